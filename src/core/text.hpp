@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace cachenet {
+
+/// Without the spaces, tabs and carriage returns around it.
+constexpr std::string_view trimmed(std::string_view text) {
+    const auto blank = [](char c) { return c == ' ' || c == '\t' || c == '\r'; };
+    while (!text.empty() && blank(text.front())) text.remove_prefix(1);
+    while (!text.empty() && blank(text.back())) text.remove_suffix(1);
+    return text;
+}
+
+/// With ASCII letters in lower case.
+std::string lower_case(std::string_view text);
+
+/// The whole of `text` as a number, or nothing. Reals are finite.
+std::optional<std::uint64_t> parse_unsigned(std::string_view text);
+std::optional<double> parse_real(std::string_view text);
+
+/// In double quotes with backslash escapes: a valid string in TOML and in JSON.
+std::string quote(std::string_view text);
+
+/// Like `quote`, but cut short and with bytes that are not UTF-8 replaced: for messages.
+std::string excerpt(std::string_view text);
+
+/// With "?" for each byte that is not part of a UTF-8 character.
+std::string as_utf8(std::string_view text);
+
+/// The same, and for each control character too: safe to show on a terminal.
+std::string printable(std::string_view text);
+
+/// `"a", "b" or "c"`.
+std::string alternatives(const std::vector<std::string>& words);
+
+/// The candidate that the fewest edits turn `word` into; empty if there are no candidates.
+std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
+
+/// With commas between the thousands.
+std::string grouped(std::uint64_t number);
+
+/// `1 rank`, `2,048 ranks`.
+std::string counted(std::uint64_t number, std::string_view noun);
+
+}  // namespace cachenet

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <limits>
+
+namespace cachenet {
+
+/// Any 64-bit number. A synthetic object's id is its rank in the catalogue, from 1.
+enum class ObjectId : std::uint64_t {};
+
+constexpr std::uint64_t number_of(ObjectId object) {
+    return static_cast<std::uint64_t>(object);
+}
+
+/// A position in node order.
+using NodeId = std::uint32_t;
+inline constexpr NodeId no_node = std::numeric_limits<NodeId>::max();
+
+using Bytes = std::uint64_t;
+inline constexpr Bytes largest_object = Bytes{1} << 53;
+
+/// A sum of sizes or delays: 10^12 requests for objects of 10 GB do not fit in 64 bits.
+__extension__ using Wide = unsigned __int128;
+
+/// Simulated time. It is an integer so that sums and orders are exact on any partition.
+using Time = std::chrono::nanoseconds;
+inline constexpr Time never = Time::max();
+
+/// No run may pass this time (146 years), so that adding two times cannot overflow.
+inline constexpr Time latest_time{std::int64_t{1} << 62};
+
+constexpr double in_seconds(Time time) {
+    return static_cast<double>(time.count()) / 1e9;
+}
+
+/// An object with its size.
+struct Entry {
+    ObjectId object{};
+    Bytes size = 1;
+
+    bool operator==(const Entry&) const = default;
+};
+
+/// How much a cache holds: a number of objects whatever their size, or a number of bytes.
+struct Capacity {
+    enum class Unit : std::uint8_t { objects, bytes };
+    static constexpr std::uint64_t unlimited = std::numeric_limits<std::int64_t>::max();
+
+    std::uint64_t amount = 0;
+    Unit unit = Unit::objects;
+
+    bool in_bytes() const { return unit == Unit::bytes; }
+    bool is_unlimited() const { return amount == unlimited; }
+
+    /// What an object of this size takes from the capacity.
+    std::uint64_t weight(Bytes size) const { return in_bytes() ? size : 1; }
+
+    bool operator==(const Capacity&) const = default;
+};
+
+/// The sum of two capacities' amounts, where "unlimited" absorbs the other.
+constexpr std::uint64_t add_amounts(std::uint64_t a, std::uint64_t b) {
+    return a + b < Capacity::unlimited ? a + b : Capacity::unlimited;
+}
+
+}  // namespace cachenet

@@ -1,0 +1,243 @@
+#include "io/hdf5.hpp"
+
+#include <algorithm>
+#include <cerrno>
+#include <utility>
+
+#include <fmt/core.h>
+#include <hdf5.h>
+
+#include "cachenet/core/error.hpp"
+#include "io/system_error.hpp"
+
+namespace cachenet::hdf5 {
+namespace {
+
+static_assert(std::is_same_v<hid_t, std::int64_t>, "HDF5 1.10 or later is needed");
+
+/// Owns an identifier of any class.
+class Id {
+public:
+    explicit Id(hid_t id) : id_(id) {}
+    Id(Id&& other) noexcept : id_(std::exchange(other.id_, -1)) {}
+    ~Id() {
+        if (id_ >= 0) H5Idec_ref(id_);
+    }
+    operator hid_t() const { return id_; }
+
+private:
+    hid_t id_;
+};
+
+/// What went wrong at the bottom of the library's error stack.
+std::string cause() {
+    std::string innermost = "the HDF5 library gave no reason";
+    const auto take_first = [](unsigned depth, const H5E_error2_t* error, void* text) -> herr_t {
+        if (depth == 0 && error->desc != nullptr) *static_cast<std::string*>(text) = error->desc;
+        return 0;
+    };
+    const std::string system_cause = last_error();
+    H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take_first, &innermost);
+    if (innermost.find("to lock") != std::string::npos) {
+        return "the file cannot be locked; if no program has it open, this file system lacks "
+               "locks: set HDF5_USE_FILE_LOCKING=FALSE";
+    }
+    // The library buries a system call's failure in a dump of its arguments.
+    return innermost.find("errno") == std::string::npos ? innermost : system_cause;
+}
+
+/// Turns the library's negative results into an Error that says what was being done.
+struct Attempt {
+    std::string_view file;
+    std::string_view action;
+    std::string_view path;
+
+    template <class Result>
+    Result operator()(Result result) const {
+        if (result >= 0) return result;
+        throw Error(fmt::format("{}: cannot {}{}: {}", file, action, path, cause()));
+    }
+};
+
+void start_library() {
+    // After a failed write, the library's own clean-up at exit crashes on the broken file.
+    H5dont_atexit();
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
+
+template <class T>
+Id type_of() {
+    if constexpr (std::is_same_v<T, std::uint64_t>) return Id(H5Tcopy(H5T_NATIVE_UINT64));
+    if constexpr (std::is_same_v<T, std::int64_t>) return Id(H5Tcopy(H5T_NATIVE_INT64));
+    if constexpr (std::is_same_v<T, double>) return Id(H5Tcopy(H5T_NATIVE_DOUBLE));
+    Id text(H5Tcopy(H5T_C_S1));
+    H5Tset_size(text, H5T_VARIABLE);
+    H5Tset_cset(text, H5T_CSET_UTF8);
+    return text;
+}
+
+/// Calls `write(type, data)` with the values as the library wants them.
+template <class T>
+void with_data(const std::vector<T>& values, const auto& write) {
+    if constexpr (std::is_same_v<T, std::string>) {
+        std::vector<const char*> texts;
+        texts.reserve(values.size());
+        for (const std::string& text : values) texts.push_back(text.c_str());
+        write(type_of<T>(), texts.data());
+    } else {
+        write(type_of<T>(), values.data());
+    }
+}
+
+/// Reads `count` values of the stored type with `read(type, data)`.
+Array::Values read_values(hid_t stored, std::size_t count, const auto& read) {
+    const auto numbers = [&]<class T>(T) {
+        std::vector<T> values(count);
+        if (count > 0) read(type_of<T>(), values.data());
+        return values;
+    };
+    const H5T_class_t kind = H5Tget_class(stored);
+    if (kind == H5T_INTEGER && H5Tget_sign(stored) == H5T_SGN_NONE) return numbers(std::uint64_t{});
+    if (kind == H5T_INTEGER) return numbers(std::int64_t{});
+    if (kind != H5T_STRING) return numbers(double{});
+    std::vector<char*> texts(count);
+    if (count > 0) read(type_of<std::string>(), texts.data());
+    std::vector<std::string> values;
+    for (char* text : texts) {
+        values.emplace_back(text == nullptr ? "" : text);
+        H5free_memory(text);
+    }
+    return values;
+}
+
+Id with_parent_groups() {
+    Id properties(H5Pcreate(H5P_LINK_CREATE));
+    H5Pset_create_intermediate_group(properties, 1);
+    return properties;
+}
+
+template <class Info>
+herr_t collect_name(hid_t /*object*/, const char* name, const Info* /*info*/, void* names) {
+    static_cast<std::vector<std::string>*>(names)->emplace_back(name);
+    return 0;
+}
+
+}  // namespace
+
+File File::create(const std::filesystem::path& path) {
+    start_library();
+    const std::string name = path.string();
+    const Attempt must{name, "create", ""};
+    return {must(H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT)), name};
+}
+
+File File::open(const std::filesystem::path& path) {
+    start_library();
+    const std::string name = path.string();
+    const Attempt must{name, "open as HDF5", ""};
+    return {must(H5Fopen(name.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT)), name};
+}
+
+File::File(File&& other) noexcept
+    : id_(std::exchange(other.id_, -1)), name_(std::move(other.name_)) {}
+
+File::~File() {
+    if (id_ >= 0) H5Fclose(id_);
+}
+
+void File::close() {
+    const Attempt must{name_, "write", ""};
+    must(H5Fclose(std::exchange(id_, -1)));
+}
+
+void File::add_group(const std::string& path) {
+    const Attempt must{name_, "write ", path};
+    const Id properties(H5Pcreate(H5P_GROUP_CREATE));
+    H5Pset_attr_creation_order(properties, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED);
+    const Id parents = with_parent_groups();
+    const Id group(must(H5Gcreate2(id_, path.c_str(), parents, properties, H5P_DEFAULT)));
+}
+
+void File::write(const std::string& path, const Array& array) {
+    const Attempt must{name_, "write ", path};
+    const std::vector<hsize_t> shape(array.shape.begin(), array.shape.end());
+    const Id space(shape.empty()
+                       ? H5Screate(H5S_SCALAR)
+                       : H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
+    const Id parents = with_parent_groups();
+    const auto store = [&](hid_t type, const void* data) {
+        const Id dataset(
+            must(H5Dcreate2(id_, path.c_str(), type, space, parents, H5P_DEFAULT, H5P_DEFAULT)));
+        if (H5Sget_simple_extent_npoints(space) == 0) return;
+        must(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
+        must(H5Dflush(dataset));  // Else small datasets are written on closing, unchecked.
+    };
+    std::visit([&](const auto& values) { with_data(values, store); }, array.values);
+}
+
+void File::set_attribute(const std::string& path, const std::string& name, const Scalar& value) {
+    const Attempt must{name_, "write ", path};
+    const Id space(H5Screate(H5S_SCALAR));
+    const Id object(must(H5Oopen(id_, path.c_str(), H5P_DEFAULT)));
+    const auto store = [&](hid_t type, const void* data) {
+        const Id attribute(
+            must(H5Acreate2(object, name.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT)));
+        must(H5Awrite(attribute, type, data));
+    };
+    std::visit([&]<class T>(const T& one) { with_data(std::vector<T>{one}, store); }, value);
+}
+
+bool File::has(const std::string& path) const {
+    return H5Lexists(id_, path.c_str(), H5P_DEFAULT) > 0;
+}
+
+Array File::read(const std::string& path) const {
+    const Attempt must{name_, "read ", path};
+    const Id dataset(must(H5Dopen2(id_, path.c_str(), H5P_DEFAULT)));
+    const Id space(must(H5Dget_space(dataset)));
+    const Id stored(must(H5Dget_type(dataset)));
+    std::vector<hsize_t> shape(must(H5Sget_simple_extent_ndims(space)));
+    H5Sget_simple_extent_dims(space, shape.data(), nullptr);
+    const auto load = [&](hid_t type, void* data) {
+        must(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
+    };
+    return {{shape.begin(), shape.end()},
+            read_values(stored, must(H5Sget_simple_extent_npoints(space)), load)};
+}
+
+std::optional<Scalar> File::attribute(const std::string& path, const std::string& name) const {
+    const Attempt must{name_, "read ", path};
+    const Id object(must(H5Oopen(id_, path.c_str(), H5P_DEFAULT)));
+    if (H5Aexists(object, name.c_str()) <= 0) return std::nullopt;
+    const Id attribute(must(H5Aopen(object, name.c_str(), H5P_DEFAULT)));
+    const Id space(must(H5Aget_space(attribute)));
+    const Id stored(must(H5Aget_type(attribute)));
+    if (H5Sget_simple_extent_npoints(space) != 1) return std::nullopt;
+    const auto load = [&](hid_t type, void* data) { must(H5Aread(attribute, type, data)); };
+    const auto first = []<class T>(const std::vector<T>& values) -> Scalar {
+        if constexpr (std::is_integral_v<T>) {
+            return static_cast<std::int64_t>(values[0]);
+        } else {
+            return values[0];
+        }
+    };
+    return std::visit(first, read_values(stored, 1, load));
+}
+
+std::vector<std::string> File::members(const std::string& path) const {
+    const Attempt must{name_, "read ", path};
+    std::vector<std::string> names;
+    must(H5Literate_by_name(id_, path.c_str(), H5_INDEX_NAME, H5_ITER_INC, nullptr,
+                            collect_name<H5L_info_t>, &names, H5P_DEFAULT));
+    return names;
+}
+
+std::vector<std::string> File::attribute_names(const std::string& path) const {
+    const Attempt must{name_, "read ", path};
+    std::vector<std::string> names;
+    must(H5Aiterate_by_name(id_, path.c_str(), H5_INDEX_CRT_ORDER, H5_ITER_INC, nullptr,
+                            collect_name<H5A_info_t>, &names, H5P_DEFAULT));
+    return names;
+}
+
+}  // namespace cachenet::hdf5

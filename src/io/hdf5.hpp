@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+/// The little of HDF5 that cachenet needs. Failures throw Error, with the file's name.
+namespace cachenet::hdf5 {
+
+using Scalar = std::variant<std::int64_t, double, std::string>;
+
+/// A dataset in row-major order. An empty shape means a scalar.
+struct Array {
+    using Values = std::variant<std::vector<std::uint64_t>, std::vector<std::int64_t>,
+                                std::vector<double>, std::vector<std::string>>;
+
+    std::vector<std::uint64_t> shape;
+    Values values;
+
+    bool operator==(const Array&) const = default;
+};
+
+/// An open file, in which groups and datasets go by their paths.
+class File {
+public:
+    static File create(const std::filesystem::path& path);
+    static File open(const std::filesystem::path& path);
+
+    File(File&& other) noexcept;
+    File& operator=(File&&) = delete;
+    ~File();
+
+    /// Flushes and closes, and unlike the destructor reports a failure.
+    void close();
+
+    /// Groups above a new group or dataset are made as needed.
+    void add_group(const std::string& path);
+    void write(const std::string& path, const Array& array);
+    void set_attribute(const std::string& path, const std::string& name, const Scalar& value);
+
+    bool has(const std::string& path) const;
+    Array read(const std::string& path) const;
+    std::optional<Scalar> attribute(const std::string& path, const std::string& name) const;
+
+    /// The names in a group, sorted.
+    std::vector<std::string> members(const std::string& path) const;
+
+    /// In the order in which they were set, for a group that `add_group` made.
+    std::vector<std::string> attribute_names(const std::string& path) const;
+
+private:
+    File(std::int64_t id, std::string name) : id_(id), name_(std::move(name)) {}
+
+    std::int64_t id_;
+    std::string name_;
+};
+
+}  // namespace cachenet::hdf5

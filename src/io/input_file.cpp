@@ -1,0 +1,64 @@
+#include "io/input_file.hpp"
+
+#include <cerrno>
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "cachenet/core/error.hpp"
+#include "io/system_error.hpp"
+
+namespace cachenet {
+
+InputFile::InputFile(const std::filesystem::path& path)
+    // Without O_NONBLOCK, opening a named pipe would wait for a writer.
+    : name_(path.string()), descriptor_(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
+    if (descriptor_ < 0) throw InputError(fmt::format("{}: cannot open: {}", name_, last_error()));
+    struct stat status {};
+    if (fstat(descriptor_, &status) != 0 || !S_ISREG(status.st_mode)) {
+        close(descriptor_);
+        throw InputError(fmt::format(
+            "{}: {}", name_,
+            S_ISDIR(status.st_mode) ? "is a folder, not a file"
+                                    : "is not a regular file; save it first, as it is read twice"));
+    }
+    size_ = static_cast<std::uint64_t>(status.st_size);
+}
+
+InputFile::~InputFile() {
+    close(descriptor_);
+}
+
+double InputFile::share_read() const {
+    return offset() >= size_ ? 1 : static_cast<double>(offset()) / static_cast<double>(size_);
+}
+
+bool InputFile::load_more() {
+    constexpr std::size_t block_size = 96 << 10;  // Stays in the processor's cache while decoded.
+    block_.drop_front(consumed_);
+    consumed_ = 0;
+    const std::size_t count = read_at(loaded_, block_.room(block_size), block_size);
+    block_.commit(count);
+    loaded_ += count;
+    return count > 0;
+}
+
+std::string InputFile::tail(std::size_t count) const {
+    std::string bytes(std::min<std::uint64_t>(count, size_), '\0');
+    bytes.resize(read_at(size_ - bytes.size(), bytes.data(), bytes.size()));
+    return bytes;
+}
+
+std::size_t InputFile::read_at(std::uint64_t offset, char* to, std::size_t count) const {
+    while (true) {
+        const ssize_t got = pread(descriptor_, to, count, static_cast<off_t>(offset));
+        if (got >= 0) return static_cast<std::size_t>(got);
+        if (errno != EINTR) {
+            throw Error(fmt::format("{}: cannot read at byte {}: {}", name_, offset, last_error()));
+        }
+    }
+}
+
+}  // namespace cachenet
