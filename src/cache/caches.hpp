@@ -1,0 +1,114 @@
+#pragma once
+
+#include <numeric>
+
+#include "cache/pieces.hpp"
+#include "cache/store.hpp"
+
+/// The two kinds of cache that every policy yields.
+namespace cachenet {
+
+template <class Rule>
+class WholeCache final : public Cache {
+public:
+    explicit WholeCache(const CacheConfig& config) : store_(config) {
+        store_.resize(config.capacity.amount, config.capacity.amount);
+    }
+
+    [[gnu::flatten]] void serve(Messages requests, std::span<const std::uint8_t> offered,
+                                std::span<std::uint8_t> hits) override {
+        store_.for_each(requests, [&](std::size_t i) {
+            const Verdict verdict = store_.lookup(requests[i].entry());
+            hits[i] = verdict == Verdict::hit ? 1 : 0;
+            if (verdict == Verdict::wanted && (offered.empty() || offered[i] != 0)) {
+                store_.insert(requests[i].entry());
+            }
+        });
+    }
+
+    [[gnu::flatten]] Verdict lookup(Entry request) override { return store_.lookup(request); }
+    [[gnu::flatten]] void insert(Entry entry) override { store_.insert(entry); }
+
+    void prefetch(Messages requests) const override {
+        for (const Message& request : requests) store_.order().prefetch(request.object);
+    }
+
+    std::vector<Entry> entries() override {
+        const auto& order = store_.order();
+        std::vector<Entry> all;
+        for (Place place = order.top(); place != nowhere; place = order.below(place)) {
+            all.push_back(order.entry(place));
+        }
+        return all;
+    }
+
+    Usage& usage() override { return store_.usage(); }
+
+private:
+    Store<Rule> store_;
+};
+
+template <class Rule>
+class CutCache final : public DividedCache {
+public:
+    explicit CutCache(const CacheConfig& config) : store_(config, Pieces(config.capacity.unit)) {}
+
+    [[gnu::flatten]] void serve(Messages requests, MessageBuffer& out) override {
+        store_.for_each(requests, [&](std::size_t i) {
+            const Message& request = requests[i];
+            const std::size_t at = out.size();
+            out.push(request);
+            pieces().report_to(out, request);
+            const auto note_piece = [&](Place place) {
+                out.view()[at].from = store_.order().tag(place).was;
+            };
+            if (store_.lookup(request.entry(), note_piece) == Verdict::wanted) {
+                store_.insert(request.entry());
+            }
+            settle();
+        });
+    }
+
+    void resize(std::span<const std::uint64_t> sizes, const Message& cause,
+                MessageBuffer& out) override {
+        Message stamp = cause;
+        stamp.kind = move;
+        pieces().report_to(out, stamp);
+        pieces().resize(sizes);
+        store_.resize(std::accumulate(sizes.begin(), sizes.end(), std::uint64_t{0}, add_amounts),
+                      *std::max_element(sizes.begin(), sizes.end()));
+        settle();
+    }
+
+private:
+    Pieces& pieces() { return store_.order().watcher(); }
+
+    void settle() {
+        pieces().settle(store_.order(), [this](Place place) { store_.evict(place); });
+    }
+
+    Store<Rule, Pieces> store_;
+};
+
+/// The row of the table of policies for `Rule`.
+template <class Rule>
+constexpr PolicyInfo describe_policy(std::string_view name) {
+    return {
+        name,
+        Rule::takes_bytes,
+        Rule::needs_favourites,
+        [](const CacheConfig& config) -> std::unique_ptr<Cache> {
+            return std::make_unique<WholeCache<Rule>>(config);
+        },
+        [](const CacheConfig& config) -> std::unique_ptr<DividedCache> {
+            return std::make_unique<CutCache<Rule>>(config);
+        },
+        [](const PolicyOptions& options, bool sized, bool divided) {
+            return Rule::extra_bytes(options, sized) +
+                   (divided ? Store<Rule, Pieces>::Order::bytes_per_entry(sized)
+                            : Store<Rule>::Order::bytes_per_entry(sized));
+        },
+    };
+}
+
+}  // namespace cachenet

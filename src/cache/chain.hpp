@@ -1,0 +1,134 @@
+#pragma once
+
+#include "cache/index.hpp"
+#include "cache/order.hpp"
+
+namespace cachenet {
+
+/// An order in which an entry can go anywhere: a doubly linked list in one array. An entry keeps
+/// its place for as long as it is cached.
+template <class Watcher>
+class Chain {
+public:
+    explicit Chain(const Contents& contents, Watcher watcher = {})
+        : index_(contents.expected),
+          one_size_(contents.one_size),
+          target_(contents.expected + 1),
+          watcher_(std::move(watcher)) {
+        resize(4);
+    }
+
+    static constexpr double bytes_per_entry(bool sized) {
+        return Index<Place>::bytes_per_entry() + sizeof(Link) + (sized ? sizeof(Bytes) : 0);
+    }
+
+    std::size_t size() const { return index_.size(); }
+    Watcher& watcher() { return watcher_; }
+    Tag& tag(Place place) { return links_[place].tag; }
+    Entry entry(Place place) const {
+        return {links_[place].object, one_size_ ? *one_size_ : sizes_[place]};
+    }
+
+    /// A word per entry for the policy's own use.
+    std::uint32_t& note(Place place) { return links_[place].note; }
+
+    Found find(ObjectId object) {
+        std::uint32_t* cell = index_.find(object);
+        return {object, cell == nullptr ? nowhere : *cell, cell};
+    }
+
+    /// Hints for a lookup that is far ahead, and for one that is near.
+    void prefetch(ObjectId object) const { index_.prefetch(object); }
+    void prefetch_near(ObjectId object) const {
+        __builtin_prefetch(&links_[index_.guess(object)], 1);
+    }
+
+    /// A hint that the entry at `place` is about to be erased.
+    void prefetch_victim(Place place) const { index_.prefetch(links_[place].object); }
+
+    Place top() const { return outward(links_[ends].below); }
+    Place bottom() const { return outward(links_[ends].above); }
+    Place above(Place place) const { return outward(links_[place].above); }
+    Place below(Place place) const { return outward(links_[place].below); }
+
+    /// Puts a new entry right above `other`; above `nowhere` is the bottom.
+    Place insert_above(Entry entry, Place other) {
+        Place place = free_;
+        if (place != ends) {
+            free_ = links_[place].below;
+        } else {
+            if (end_ == links_.size()) [[unlikely]]
+                resize(next_table_size(end_, target_));
+            place = end_++;
+        }
+        links_[place] = {.object = entry.object};
+        if (!one_size_) sizes_[place] = entry.size;
+        index_.insert(entry.object, place);
+        link(place, other);
+        return place;
+    }
+
+    void move_above(Place place, Place other) {
+        if (place == other) return;
+        watcher_.lifting(*this, place);
+        unlink(place);
+        link(place, other);
+    }
+
+    void erase(Place place) {
+        watcher_.erasing(*this, place);
+        index_.erase(links_[place].object);
+        unlink(place);
+        links_[place].below = std::exchange(free_, place);
+        const Link& next_victim = links_[links_[ends].above];
+        index_.prefetch(next_victim.object);
+        __builtin_prefetch(&links_[next_victim.above], 1);
+    }
+
+private:
+    struct Link {
+        ObjectId object{};
+        Place above = 0;
+        Place below = 0;  // Of a free link: the next free one.
+        std::uint32_t note = 0;
+        Tag tag{};
+    };
+
+    // The list is a ring through this link, which holds no entry.
+    static constexpr Place ends = 0;
+
+    static Place outward(Place place) { return place == ends ? nowhere : place; }
+
+    void link(Place place, Place other) {
+        const Place lower = other == nowhere ? ends : other;
+        const Place upper = links_[lower].above;
+        links_[place].above = upper;
+        links_[place].below = lower;
+        links_[upper].below = place;
+        links_[lower].above = place;
+        watcher_.placed(*this, place, outward(upper));
+    }
+
+    void unlink(Place place) {
+        const Link& link = links_[place];
+        links_[link.above].below = link.below;
+        links_[link.below].above = link.above;
+    }
+
+    [[gnu::noinline]] void resize(std::size_t places) {
+        check_places(places);
+        if (!one_size_) sizes_.grow(places, sizes_.size());
+        links_.grow(places, links_.size());
+    }
+
+    Index<Place> index_;
+    PageArray<Link> links_;
+    PageArray<Bytes> sizes_;
+    std::optional<Bytes> one_size_;
+    Place free_ = ends;
+    Place end_ = 1;
+    std::size_t target_;
+    [[no_unique_address]] Watcher watcher_;
+};
+
+}  // namespace cachenet

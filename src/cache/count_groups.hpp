@@ -1,0 +1,87 @@
+#pragma once
+
+#include <vector>
+
+#include "cache/order.hpp"
+
+namespace cachenet {
+
+/// Keeps a Chain sorted by a count per entry, highest on top. Among equals, the entry that reached
+/// the count last is on top. Entries of one count form a group, so each step takes O(1).
+class CountGroups {
+public:
+    /// Takes time in the number of distinct counts below `count`.
+    void insert(auto& order, Entry entry, std::uint64_t count) {
+        Place lower = nowhere;
+        for (Place next = order.bottom(); next != nowhere && of(order, next).count <= count;
+             next = order.above(lower)) {
+            lower = of(order, next).top;
+        }
+        join(order, order.insert_above(entry, lower), lower, count);
+    }
+
+    void raise(auto& order, Place place) {
+        Group& group = of(order, place);
+        const std::uint64_t count = group.count + 1;
+        const Place next = order.above(group.top);
+        const bool exists = next != nowhere && of(order, next).count == count;
+        if (!exists && group.top == group.bottom) {
+            group.count = count;
+            return;
+        }
+        const Place lower = exists ? of(order, next).top : group.top;
+        remove(order, place);
+        order.move_above(place, lower);
+        join(order, place, exists ? lower : nowhere, count);
+    }
+
+    void lower(auto& order, Place place) {
+        const std::uint64_t count = of(order, place).count - 1;
+        const Place next = order.below(of(order, place).bottom);
+        remove(order, place);
+        order.move_above(place, next);
+        join(order, place, next, count);
+    }
+
+    /// Call it while the entry is still in its place.
+    void remove(auto& order, Place place) {
+        Group& group = of(order, place);
+        if (group.top == group.bottom) {
+            unused_.push_back(order.note(place));
+        } else if (group.top == place) {
+            group.top = order.below(place);
+        } else if (group.bottom == place) {
+            group.bottom = order.above(place);
+        }
+    }
+
+private:
+    struct Group {
+        std::uint64_t count;
+        Place top;
+        Place bottom;
+    };
+
+    Group& of(auto& order, Place place) { return groups_[order.note(place)]; }
+
+    /// The entry at `place` tops the group of `lower` if that has its count, or founds a new one.
+    void join(auto& order, Place place, Place lower, std::uint64_t count) {
+        if (lower != nowhere && of(order, lower).count == count) {
+            order.note(place) = order.note(lower);
+            of(order, place).top = place;
+            return;
+        }
+        if (unused_.empty()) {
+            unused_.push_back(static_cast<std::uint32_t>(groups_.size()));
+            groups_.emplace_back();
+        }
+        order.note(place) = unused_.back();
+        unused_.pop_back();
+        of(order, place) = {count, place, place};
+    }
+
+    std::vector<Group> groups_;
+    std::vector<std::uint32_t> unused_;
+};
+
+}  // namespace cachenet

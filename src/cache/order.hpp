@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "cachenet/core/error.hpp"
+#include "core/types.hpp"
+
+/// A cache keeps its objects in an *order*: from the top, which would be evicted last, to the
+/// bottom. A policy is the rule that rearranges it. There are two containers for one, Queue and
+/// Chain, with the same operations for reading: find, size, top, bottom, above, below, entry, tag.
+namespace cachenet {
+
+/// Where an entry is in its container.
+using Place = std::uint32_t;
+inline constexpr Place nowhere = ~Place{0};
+
+/// The answer to a search, valid until the next insertion.
+struct Found {
+    ObjectId object{};
+    Place place = nowhere;
+    std::uint32_t* cell = nullptr;  ///< The entry's value in the container's index.
+
+    explicit operator bool() const { return cell != nullptr; }
+};
+
+/// What a container may assume about the objects, to save memory.
+struct Contents {
+    std::optional<Bytes> one_size;  ///< The size of all of them, if there is only one.
+    std::size_t expected = 0;       ///< How many a full cache holds; 0 if that is not known.
+};
+
+/// Which piece of a divided cache an entry is in, counted from 1, and which it was in when moves
+/// were last reported.
+struct Tag {
+    static constexpr std::uint8_t outside = 0;
+
+    std::uint8_t piece = outside;
+    std::uint8_t was = outside;
+};
+
+/// A container tells its watcher of every change. This one ignores them; Pieces is the other.
+struct Unwatched {
+    static constexpr bool uses_tags = false;
+
+    /// The entry has come to `place`, right below `above`.
+    void placed(auto& /*order*/, Place /*place*/, Place /*above*/) {}
+    /// The entry is about to leave `place`, for another or for good.
+    void lifting(auto& /*order*/, Place /*place*/) {}
+    void erasing(auto& /*order*/, Place /*place*/) {}
+    /// Every place has gone down by `count`, or has changed in some other way.
+    void shifted(Place /*count*/) {}
+    void renumbered(auto& /*order*/) {}
+};
+
+inline void check_places(std::size_t count) {
+    if (count >= nowhere) {
+        throw Error(
+            "a cache has outgrown its 32-bit places; give it a capacity below 10^9 objects");
+    }
+}
+
+}  // namespace cachenet

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "cache/chain.hpp"
+#include "cache/count_groups.hpp"
+#include "cache/policy.hpp"
+
+namespace cachenet {
+
+/// k-hit (Ramadan et al. 2017): admits an object that has had k of the last `period` requests, the
+/// present one included, and evicts the one that has had the fewest.
+class KHit : public Policy<Chain> {
+public:
+    explicit KHit(const CacheConfig& config)
+        : Policy(config), k_(config.policy.k), period_(config.policy.period) {}
+
+    void on_request(auto& order, Entry request) {
+        if (recent_.size() < period_) {
+            recent_.push_back(request.object);
+        } else {
+            forget(order, std::exchange(recent_[oldest_], request.object));
+            oldest_ = oldest_ + 1 == period_ ? 0 : oldest_ + 1;
+        }
+        requests_for_latest_ = ++requests_[request.object];
+    }
+
+    void on_hit(auto& order, Found found) { counts_.raise(order, found.place); }
+    bool on_miss(auto& /*order*/, Entry /*request*/, bool /*cache_is_full*/) const {
+        return requests_for_latest_ >= k_;
+    }
+    void on_evict(auto& order, Place place) { counts_.remove(order, place); }
+    void insert(auto& order, Entry entry) { counts_.insert(order, entry, requests_for_latest_); }
+
+private:
+    void forget(auto& order, ObjectId object) {
+        if (--requests_[object] == 0) requests_.erase(object);
+        if (const Found found = order.find(object)) counts_.lower(order, found.place);
+    }
+
+    std::uint32_t k_;
+    std::uint32_t period_;
+    std::vector<ObjectId> recent_;  // A ring.
+    std::uint32_t oldest_ = 0;
+    Index<std::uint32_t> requests_;
+    std::uint32_t requests_for_latest_ = 0;
+    CountGroups counts_;
+};
+
+}  // namespace cachenet

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "cache/policies/lru.hpp"
+#include "cache/store.hpp"
+
+namespace cachenet {
+
+/// k-LRU (Martina, Garetto and Leonardi 2014): k - 1 LRU lists of names stand before the cache, and
+/// an object enters a stage only if the stage before already held it.
+class KLru : public Lru {
+public:
+    static double extra_bytes(const PolicyOptions& options, bool sized) {
+        return (options.k - 1) * Queue<Unwatched>::bytes_per_entry(sized);
+    }
+
+    explicit KLru(const CacheConfig& config) : Lru(config) {
+        for (std::uint32_t stage = 1; stage < config.policy.k; ++stage) lists_.emplace_back(config);
+    }
+
+    void on_request(auto& /*order*/, Entry request) {
+        held_before_ = true;
+        for (Store<Lru>& list : lists_) {
+            const Verdict verdict = list.lookup(request);
+            if (verdict == Verdict::wanted && held_before_) list.insert(request);
+            held_before_ = verdict == Verdict::hit;
+        }
+    }
+
+    bool on_miss(auto& /*order*/, Entry /*request*/, bool /*cache_is_full*/) const {
+        return held_before_;
+    }
+
+    void on_resize(std::uint64_t amount) {
+        for (Store<Lru>& list : lists_) list.resize(amount, amount);
+    }
+
+private:
+    std::vector<Store<Lru>> lists_;
+    bool held_before_ = true;
+};
+
+}  // namespace cachenet

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "cache/chain.hpp"
+#include "cache/count_groups.hpp"
+#include "cache/policy.hpp"
+
+namespace cachenet {
+
+/// Least frequently used, counting only while an object is cached.
+class Lfu : public Policy<Chain> {
+public:
+    using Policy::Policy;
+
+    void on_hit(auto& order, Found found) { counts_.raise(order, found.place); }
+    void on_evict(auto& order, Place place) { counts_.remove(order, place); }
+    void insert(auto& order, Entry entry) { counts_.insert(order, entry, 1); }
+
+private:
+    CountGroups counts_;
+};
+
+}  // namespace cachenet

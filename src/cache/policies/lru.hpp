@@ -1,0 +1,16 @@
+#pragma once
+
+#include "cache/policy.hpp"
+#include "cache/queue.hpp"
+
+namespace cachenet {
+
+/// Least recently used.
+struct Lru : Policy<Queue> {
+    using Policy::Policy;
+
+    void on_hit(auto& order, Found found) { order.move_to_top(found); }
+    void insert(auto& order, Entry entry) { order.push_top(entry); }
+};
+
+}  // namespace cachenet

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "cache/chain.hpp"
+#include "cache/policy.hpp"
+
+namespace cachenet {
+
+/// Holds the most popular objects from the start: the best that any policy can do under
+/// independent requests for objects of one size.
+class Static : public Policy<Chain> {
+public:
+    static constexpr bool needs_favourites = true;
+
+    explicit Static(const CacheConfig& config) : Policy(config), favourites_(config.favourites) {}
+
+    bool on_miss(auto& /*order*/, Entry /*request*/, bool /*cache_is_full*/) { return false; }
+
+    std::optional<Entry> preload(auto& order, Capacity room, std::uint64_t heaviest) {
+        if (room.amount == 0) return std::nullopt;
+        rank_ = order.size() == 0 ? 0 : order.note(order.bottom()) + 1;
+        for (; const auto entry = favourites_(rank_); ++rank_) {
+            if (room.weight(entry->size) > heaviest) continue;
+            return room.weight(entry->size) <= room.amount ? entry : std::nullopt;
+        }
+        return std::nullopt;
+    }
+
+    void insert(auto& order, Entry entry) {
+        order.note(order.insert_above(entry, nowhere)) = rank_;
+    }
+
+private:
+    Favourites favourites_;
+    std::uint32_t rank_ = 0;
+};
+
+}  // namespace cachenet

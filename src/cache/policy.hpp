@@ -1,0 +1,48 @@
+#pragma once
+
+#include "cache/cache.hpp"
+
+namespace cachenet {
+
+/// The base of every policy. `Container` is Queue or Chain. A policy must say where a newcomer
+/// goes, with `void insert(auto& order, Entry)`, and hides whichever of these defaults it needs to.
+///
+/// The order is `auto` because the same code runs alone and over the pieces of a BIG cache.
+template <template <class> class Container>
+struct Policy {
+    template <class Watcher>
+    using Order = Container<Watcher>;
+
+    static constexpr bool takes_bytes = true;
+    static constexpr bool needs_favourites = false;
+
+    /// The policy's own memory per cached object, for estimates.
+    static double extra_bytes(const PolicyOptions& /*options*/, bool /*sized*/) { return 0; }
+
+    explicit Policy(const CacheConfig& /*config*/) {}
+
+    /// Every request, before it is looked up.
+    void on_request(auto& /*order*/, Entry /*request*/) {}
+
+    void on_hit(auto& /*order*/, Found /*found*/) {}
+
+    /// Every miss for an object that could fit. True to admit it.
+    bool on_miss(auto& /*order*/, Entry /*request*/, bool /*cache_is_full*/) { return true; }
+
+    /// Who makes room for a newcomer.
+    Place victim(auto& order) { return order.bottom(); }
+
+    /// Before an entry leaves, whether as the victim or for another reason.
+    void on_evict(auto& /*order*/, Place /*place*/) {}
+
+    /// The capacity has been set or changed.
+    void on_resize(std::uint64_t /*amount*/) {}
+
+    /// After that, an object to insert unasked that weighs at most `room`; asked until it has none.
+    /// Objects over `heaviest` can never be held.
+    std::optional<Entry> preload(auto& /*order*/, Capacity /*room*/, std::uint64_t /*heaviest*/) {
+        return std::nullopt;
+    }
+};
+
+}  // namespace cachenet

@@ -1,0 +1,189 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+
+#include "cache/index.hpp"
+#include "cache/order.hpp"
+
+namespace cachenet {
+
+/// An order that grows only at the top, kept as a log: the array lists the entries oldest first,
+/// and moving one to the top writes it again at the end and marks its old place dead.
+///
+/// Against a linked list, a hit touches no neighbours, and the coming victims lie side by side,
+/// where they can be prefetched long before they are needed.
+template <class Watcher>
+class Queue {
+public:
+    explicit Queue(const Contents& contents, Watcher watcher = {})
+        : index_(contents.expected),
+          one_size_(contents.one_size),
+          target_(stretch * contents.expected),
+          watcher_(std::move(watcher)) {
+        resize(word_bits);
+    }
+
+    static constexpr double bytes_per_entry(bool sized) {
+        const std::size_t slot =
+            sizeof(ObjectId) + (sized ? sizeof(Bytes) : 0) + (Watcher::uses_tags ? sizeof(Tag) : 0);
+        return Index<Place>::bytes_per_entry() + stretch * (static_cast<double>(slot) + 1. / 8);
+    }
+
+    std::size_t size() const { return index_.size(); }
+    Watcher& watcher() { return watcher_; }
+    Tag& tag(Place place) { return tags_[place]; }
+    Entry entry(Place place) const {
+        return {objects_[place], one_size_ ? *one_size_ : sizes_[place]};
+    }
+
+    Found find(ObjectId object) {
+        std::uint32_t* cell = index_.find(object);
+        return {object, cell == nullptr ? nowhere : *cell - base_, cell};
+    }
+
+    /// Hints for a lookup that is far ahead, and for one that is near.
+    void prefetch(ObjectId object) const { index_.prefetch(object); }
+    void prefetch_near(ObjectId /*object*/) const {}
+
+    Place top() const { return below(end_); }
+    Place bottom() const { return bottom_ == end_ ? nowhere : bottom_; }
+
+    Place above(Place place) const {
+        const Place next = live_from(place + 1);
+        return next == end_ ? nowhere : next;
+    }
+
+    Place below(Place place) const {
+        if (place == bottom_) return nowhere;
+        for (Place at = place - 1;; at -= at % word_bits + 1) {
+            const std::uint64_t live = ~dead_[at / word_bits] << (word_bits - 1 - at % word_bits);
+            if (live != 0) return at - std::countl_zero(live);
+        }
+    }
+
+    void push_top(Entry entry) {
+        if (end_ == objects_.size()) [[unlikely]]
+            make_room();
+        index_.insert(entry.object, end_ + base_);
+        append(entry, Tag{});
+    }
+
+    void move_to_top(Found found) {
+        if (end_ == objects_.size()) [[unlikely]]
+            make_room();
+        const Place place = *found.cell - base_;
+        *found.cell = end_ + base_;
+        watcher_.lifting(*this, place);
+        append({found.object, one_size_ ? 0 : sizes_[place]},
+               Watcher::uses_tags ? std::exchange(tags_[place], Tag{}) : Tag{});
+        mark_dead(place);
+    }
+
+    void erase(Place place) {
+        watcher_.erasing(*this, place);
+        index_.erase(objects_[place]);
+        mark_dead(place);
+        // Keep some victims ahead of the bottom on their way from memory.
+        scout_ = live_from(std::min(std::max(scout_ + 1, bottom_ + scouting_distance), end_));
+        if (scout_ < end_) index_.prefetch(objects_[scout_]);
+    }
+
+private:
+    static constexpr Place word_bits = 64;
+    static constexpr Place scouting_distance = 24;
+    static constexpr std::size_t stretch = 2;  // Places per entry.
+
+    /// The first live place at or after `place`. Places from `end_` on count as live.
+    Place live_from(Place place) const {
+        for (;; place += word_bits - place % word_bits) {
+            const std::uint64_t live = ~dead_[place / word_bits] >> place % word_bits;
+            if (live != 0) return place + std::countr_zero(live);
+        }
+    }
+
+    void mark_dead(Place place) {
+        dead_[place / word_bits] |= std::uint64_t{1} << place % word_bits;
+        if (place == bottom_) bottom_ = live_from(place + 1);
+    }
+
+    void append(Entry entry, Tag tag) {
+        const Place place = end_++;
+        objects_[place] = entry.object;
+        if (!one_size_) sizes_[place] = entry.size;
+        if constexpr (Watcher::uses_tags) tags_[place] = tag;
+        watcher_.placed(*this, place, nowhere);
+    }
+
+    /// Each way frees a fixed share of the log at a cost linear in it: O(1) per request.
+    [[gnu::noinline]] void make_room() {
+        const std::size_t places = objects_.size();
+        if (stretch * size() > places) {
+            resize(next_table_size(places, target_));
+        } else if (bottom_ / word_bits * word_bits > places / 8) {
+            slide();
+        } else {
+            compact();
+        }
+    }
+
+    void resize(std::size_t places) {
+        places = (places + word_bits - 1) / word_bits * word_bits;
+        check_places(places + word_bits);
+        objects_.grow(places, end_);
+        if (!one_size_) sizes_.grow(places, end_);
+        if constexpr (Watcher::uses_tags) tags_.grow(places, end_);
+        dead_.grow(places / word_bits + 1, dead_.size());
+    }
+
+    /// Drops the dead start of the log. The index keeps its values, because `base_` makes up.
+    void slide() {
+        const Place count = bottom_ / word_bits * word_bits;
+        const auto shift = [](auto& array, std::size_t by) {
+            return std::copy(array.begin() + by, array.end(), array.begin());
+        };
+        shift(objects_, count);
+        if (!one_size_) shift(sizes_, count);
+        if constexpr (Watcher::uses_tags) shift(tags_, count);
+        std::fill(shift(dead_, count / word_bits), dead_.end(), 0);
+        base_ += count;
+        end_ -= count;
+        scout_ = bottom_ -= count;
+        watcher_.shifted(count);
+    }
+
+    void compact() {
+        Place kept = 0;
+        for (Place word = bottom_ / word_bits; word < end_ / word_bits; ++word) {
+            for (std::uint64_t live = ~dead_[word]; live != 0; live &= live - 1, ++kept) {
+                const Place place = word * word_bits + std::countr_zero(live);
+                objects_[kept] = objects_[place];
+                if (!one_size_) sizes_[kept] = sizes_[place];
+                if constexpr (Watcher::uses_tags) tags_[kept] = tags_[place];
+            }
+        }
+        for (Place place = 0; place < kept; ++place) {
+            index_.prefetch(objects_[std::min(place + scouting_distance, kept)]);
+            *index_.find(objects_[place]) = place;
+        }
+        std::fill(dead_.begin(), dead_.end(), 0);
+        base_ = bottom_ = scout_ = 0;
+        end_ = kept;
+        watcher_.renumbered(*this);
+    }
+
+    Index<Place> index_;  // Holds place + base_, modulo 2^32.
+    PageArray<ObjectId> objects_;
+    PageArray<Bytes> sizes_;
+    PageArray<Tag> tags_;
+    PageArray<std::uint64_t> dead_;  // A bit per place, and a last word that stays zero.
+    std::optional<Bytes> one_size_;
+    Place base_ = 0;
+    Place bottom_ = 0;
+    Place scout_ = 0;
+    Place end_ = 0;
+    std::size_t target_;
+    [[no_unique_address]] Watcher watcher_;
+};
+
+}  // namespace cachenet

@@ -1,0 +1,89 @@
+#pragma once
+
+#include "cache/cache.hpp"
+
+namespace cachenet {
+
+/// A policy, its order and a capacity: the rules that hold for every cache.
+template <class Rule, class Watcher = Unwatched>
+class Store {
+public:
+    using Order = typename Rule::template Order<Watcher>;
+
+    /// The store holds nothing until it is given a size.
+    explicit Store(const CacheConfig& config, Watcher watcher = {})
+        : order_(config.contents, std::move(watcher)),
+          policy_(config),
+          capacity_{0, config.capacity.unit} {}
+
+    Order& order() { return order_; }
+    const Order& order() const { return order_; }
+    Usage& usage() { return usage_; }
+
+    /// Evicts from the bottom what no longer fits. Nothing over `heaviest` is admitted.
+    void resize(std::uint64_t amount, std::uint64_t heaviest) {
+        capacity_.amount = amount;
+        heaviest_ = heaviest;
+        while (usage_.used > amount) evict(order_.bottom());
+        policy_.on_resize(amount);
+        while (const auto entry = policy_.preload(order_, room(), heaviest)) {
+            insert(*entry);
+        }
+    }
+
+    /// `on_found(place)` is called on a hit, before the policy reacts to it.
+    Verdict lookup(Entry request, const auto& on_found) {
+        policy_.on_request(order_, request);
+        if (const Found found = order_.find(request.object)) {
+            on_found(found.place);
+            policy_.on_hit(order_, found);
+            return Verdict::hit;
+        }
+        const std::uint64_t weight = capacity_.weight(request.size);
+        const bool wanted = weight <= heaviest_ && policy_.on_miss(order_, request, lacks(weight));
+        return wanted ? Verdict::wanted : Verdict::unwanted;
+    }
+    Verdict lookup(Entry request) {
+        return lookup(request, [](Place /*place*/) {});
+    }
+
+    void insert(Entry entry) {
+        const std::uint64_t weight = capacity_.weight(entry.size);
+        while (lacks(weight)) evict(policy_.victim(order_));
+        policy_.insert(order_, entry);
+        usage_.add(weight);
+    }
+
+    void evict(Place place) {
+        usage_.remove(capacity_.weight(order_.entry(place).size));
+        policy_.on_evict(order_, place);
+        order_.erase(place);
+    }
+
+    /// Calls `serve(i)` for each request in turn, with later ones on their way from memory.
+    void for_each(Messages requests, const auto& serve) {
+        constexpr std::size_t far = 16;
+        constexpr std::size_t near = 6;
+        const std::size_t last = requests.size() - 1;
+        for (const Message& request : requests.first(std::min(far, requests.size()))) {
+            order_.prefetch(request.object);
+        }
+        for (std::size_t i = 0; i < requests.size(); ++i) {
+            order_.prefetch(requests[std::min(i + far, last)].object);
+            order_.prefetch_near(requests[std::min(i + near, last)].object);
+            serve(i);
+        }
+    }
+
+private:
+    Capacity room() const { return {capacity_.amount - usage_.used, capacity_.unit}; }
+    bool lacks(std::uint64_t weight) const { return weight > room().amount; }
+
+    Order order_;
+    Rule policy_;
+    Capacity capacity_;
+    std::uint64_t heaviest_ = 0;
+    Usage usage_;
+};
+
+}  // namespace cachenet
