@@ -1,0 +1,61 @@
+#include "analysis/allotment.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <limits>
+#include <numeric>
+
+#include "core/types.hpp"
+
+namespace cachenet {
+namespace {
+
+Wide sum_of(std::span<const std::uint64_t> parts) {
+    return std::accumulate(parts.begin(), parts.end(), Wide{0});
+}
+
+}  // namespace
+
+std::vector<std::uint64_t> apportion(std::uint64_t total, std::span<const std::uint64_t> weights) {
+    const Wide whole = sum_of(weights);
+    std::vector<std::uint64_t> parts;
+    Wide carried = whole - 1;  // So the first parts are the ones that are rounded up.
+    for (const std::uint64_t weight : weights) {
+        carried += Wide{total} * weight;
+        parts.push_back(static_cast<std::uint64_t>(carried / whole));
+        carried %= whole;
+    }
+    return parts;
+}
+
+std::vector<std::uint64_t> allot_by_gain(std::uint64_t places, std::span<const Claim> claims) {
+    // A price is a rate of hits per place. Positive doubles sort as their bits do, so halving the
+    // range of bits ends with two neighbouring prices, of which only the higher clears the market.
+    const auto wanted_at = [&](std::int64_t price_bits) {
+        std::vector<std::uint64_t> wanted(claims.size(), places);
+        for (std::size_t i = 0; price_bits >= 0 && i < claims.size(); ++i) {
+            const auto [gains, rate, owned] = claims[i];
+            const std::uint64_t worth =
+                rate > 0 ? gains->places_above(std::bit_cast<double>(price_bits) / rate) : 0;
+            wanted[i] = worth - std::min(worth, owned);
+        }
+        return wanted;
+    };
+    std::int64_t too_low = -1;
+    auto enough = std::bit_cast<std::int64_t>(std::numeric_limits<double>::max());
+    while (enough - too_low > 1) {
+        const std::int64_t price = too_low + (enough - too_low) / 2;
+        (sum_of(wanted_at(price)) <= places ? enough : too_low) = price;
+    }
+
+    std::vector<std::uint64_t> given = wanted_at(enough);
+    const auto left = static_cast<std::uint64_t>(places - sum_of(given));
+    if (left == 0) return given;
+    std::vector<std::uint64_t> tied = wanted_at(too_low);
+    for (std::size_t i = 0; i < tied.size(); ++i) tied[i] = too_low < 0 ? 1 : tied[i] - given[i];
+    const std::vector<std::uint64_t> more = apportion(left, tied);
+    for (std::size_t i = 0; i < given.size(); ++i) given[i] += more[i];
+    return given;
+}
+
+}  // namespace cachenet

@@ -1,0 +1,139 @@
+#include "workload/favourites.hpp"
+
+#include <algorithm>
+
+#include "cache/index.hpp"
+#include "workload/object_choice.hpp"
+#include "workload/trace_stream.hpp"
+
+namespace cachenet {
+namespace {
+
+struct Candidate {
+    Entry entry;
+    double requests = 0;
+};
+
+/// Sums requests by object. An object keeps the size with which it came first.
+class Poll {
+public:
+    std::size_t size() const { return candidates_.size(); }
+    const std::vector<Candidate>& candidates() const { return candidates_; }
+
+    void add(Entry entry, double requests) {
+        std::uint32_t& number = numbers_[entry.object];
+        if (number == 0) {
+            candidates_.push_back({entry});
+            number = static_cast<std::uint32_t>(candidates_.size());
+        }
+        candidates_[number - 1].requests += requests;
+    }
+
+private:
+    Index<std::uint32_t> numbers_;
+    std::vector<Candidate> candidates_;
+};
+
+/// Sorts them, and keeps those that fit in `capacity` and the first that does not.
+void keep_best(std::vector<Candidate>& all, Capacity capacity) {
+    std::erase_if(all, [=](const Candidate& one) {
+        return capacity.weight(one.entry.size) > capacity.amount;
+    });
+    std::sort(all.begin(), all.end(), [](const Candidate& a, const Candidate& b) {
+        return std::tie(b.requests, a.entry.object) < std::tie(a.requests, b.entry.object);
+    });
+    std::size_t kept = 0;
+    for (Wide used = 0; kept < all.size() && used <= capacity.amount; ++kept) {
+        used += capacity.weight(all[kept].entry.size);
+    }
+    all.resize(kept);
+}
+
+Favourites listed(std::vector<Candidate> best) {
+    best.shrink_to_fit();
+    return [list = std::make_shared<std::vector<Candidate>>(std::move(best))](std::uint64_t rank) {
+        return rank < list->size() ? std::optional((*list)[rank].entry) : std::nullopt;
+    };
+}
+
+/// Counts the objects whose hash is from `first` to `last`, and lowers `last` if they are too many.
+Poll count_range(const Workload& workload, std::span<const NodeId> nodes, std::uint64_t first,
+                 std::uint64_t& last, std::size_t most_counted) {
+    const auto in_range = [&](ObjectId object) {
+        // Scrambled twice, or the objects of a range would crowd one end of the index.
+        return scramble(scramble(number_of(object))) - first <= last - first;
+    };
+    Poll poll;
+    MessageBuffer requests;
+    for (TraceStream trace(workload); !trace.at_end(); requests.clear()) {
+        trace.read(4096, requests);
+        for (const Message& request : requests.view()) {
+            if (!in_range(request.object)) continue;
+            if (!std::binary_search(nodes.begin(), nodes.end(), request.node)) continue;
+            poll.add(request.entry(), 1);
+        }
+        while (poll.size() > most_counted) {
+            last = first + (last - first) / 2;
+            const Poll all = std::exchange(poll, {});
+            for (const Candidate& one : all.candidates()) {
+                if (in_range(one.entry.object)) poll.add(one.entry, one.requests);
+            }
+        }
+    }
+    return poll;
+}
+
+Favourites of_trace(const Workload& workload, std::span<const NodeId> nodes, Capacity capacity,
+                    std::size_t most_counted) {
+    constexpr std::uint64_t last_hash = ~std::uint64_t{0};
+    std::vector<Candidate> best;
+    for (std::uint64_t first = 0, last = last_hash;; first = std::exchange(last, last_hash) + 1) {
+        const Poll poll = count_range(workload, nodes, first, last, most_counted);
+        best.insert(best.end(), poll.candidates().begin(), poll.candidates().end());
+        keep_best(best, capacity);
+        if (last == last_hash) return listed(std::move(best));
+    }
+}
+
+/// Each node votes only for as many objects as the cache holds, to spare a sum over the catalogue.
+Favourites of_several_rankings(const Workload& workload, std::span<const NodeId> nodes, Seed seed,
+                               Capacity capacity) {
+    const Bytes size = *workload.one_size;
+    Poll poll;
+    for (const NodeId node : nodes) {
+        const Demand& demand = workload.demands[node];
+        const Popularity& law = demand.ranks->popularity();
+        const ObjectChoice choice(workload, node, seed);
+        const std::uint64_t votes =
+            std::min(law.objects(), capacity.amount / capacity.weight(size));
+        for (std::uint64_t rank = 1; rank <= votes; ++rank) {
+            poll.add({choice.at_start(rank), size}, demand.rate * law.probability(rank));
+        }
+    }
+    std::vector<Candidate> best = poll.candidates();
+    keep_best(best, capacity);
+    return listed(std::move(best));
+}
+
+}  // namespace
+
+Favourites favourites_of(const Workload& workload, std::span<const NodeId> nodes, Seed seed,
+                         Capacity capacity, std::size_t most_counted) {
+    if (workload.trace) return of_trace(workload, nodes, capacity, most_counted);
+    const Bytes size = *workload.one_size;
+    std::uint64_t objects = 0;
+    for (const NodeId node : nodes) {
+        const Demand& demand = workload.demands[node];
+        if (demand.own_ranking && nodes.size() > 1) {
+            return of_several_rankings(workload, nodes, seed, capacity);
+        }
+        objects = std::max(objects, demand.ranks->popularity().objects());
+    }
+    if (nodes.empty() || capacity.weight(size) > capacity.amount) return listed({});
+    return [=, choice = ObjectChoice(workload, nodes.front(), seed)](std::uint64_t rank) {
+        return rank < objects ? std::optional(Entry{choice.at_start(rank + 1), size})
+                              : std::nullopt;
+    };
+}
+
+}  // namespace cachenet

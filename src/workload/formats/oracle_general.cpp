@@ -1,0 +1,110 @@
+#include "workload/formats/oracle_general.hpp"
+
+#include <bit>
+#include <cstring>
+
+#include <fmt/core.h>
+
+#include "cachenet/core/error.hpp"
+#include "core/text.hpp"
+#include "io/line_reader.hpp"
+
+namespace cachenet {
+namespace {
+
+struct [[gnu::packed]] Record {
+    std::uint32_t seconds;
+    std::uint64_t object;
+    std::uint32_t size;
+    std::int64_t next_access;  // The number of the object's next record, or -1.
+};
+static_assert(sizeof(Record) == 24 && std::endian::native == std::endian::little);
+
+Record record_at(std::string_view bytes, std::size_t index) {
+    Record record{};
+    std::memcpy(&record, bytes.data() + index * sizeof record, sizeof record);
+    return record;
+}
+
+/// Text and compressed data have next accesses of 2^56 or so, which no trace is long enough for.
+bool has_plausible_records(std::string_view head) {
+    const std::size_t count = std::min<std::size_t>(head.size() / sizeof(Record), 1000);
+    for (std::size_t i = 0; i < count; ++i) {
+        const std::int64_t next = record_at(head, i).next_access;
+        if ((next < -2 || next >> 44 > 0) && next != INT64_MAX) return false;
+    }
+    return count > 0;
+}
+
+class OracleGeneralDecoder final : public TraceDecoder {
+public:
+    explicit OracleGeneralDecoder(const TraceOptions& options) : file_(options.path) {
+        file_.load_more();
+        if (!has_plausible_records(file_.unread())) {
+            refuse_encoded(file_.name(), file_.unread());
+            if (file_.unread().find('\0') == std::string_view::npos) {
+                throw InputError(fmt::format("{}: is text, not oracleGeneral", file_.name()));
+            }
+        }
+        refuse_partial_record(file_.size());
+    }
+
+    std::size_t read(std::span<Message> records) override {
+        std::size_t filled = 0;
+        while (filled < records.size()) {
+            if (file_.unread().size() < sizeof(Record) && !file_.load_more()) {
+                refuse_partial_record(file_.offset() + file_.unread().size());
+                break;
+            }
+            const std::string_view bytes = file_.unread();
+            const std::size_t count =
+                std::min(bytes.size() / sizeof(Record), records.size() - filled);
+            for (std::size_t i = 0; i < count; ++i) {
+                const Record record = record_at(bytes, i);
+                records[filled + i] =
+                    make_request(std::chrono::seconds{record.seconds},
+                                 {ObjectId{record.object}, record.size}, no_node, true);
+            }
+            file_.consume(count * sizeof(Record));
+            filled += count;
+        }
+        return filled;
+    }
+
+    bool has_times() const override { return true; }
+    bool has_sizes() const override { return true; }
+    double share_read() const override { return file_.share_read(); }
+    std::string description() const override { return "oracleGeneral"; }
+
+private:
+    void refuse_partial_record(std::uint64_t length) const {
+        const std::uint64_t extra = length % sizeof(Record);
+        if (extra == 0) return;
+        throw InputError(fmt::format("{}: cut off: the record at byte {} has {} of its 24 bytes",
+                                     file_.name(), length - extra, extra));
+    }
+
+    InputFile file_;
+};
+
+}  // namespace
+
+bool looks_like_oracle_general(const TraceOptions& options, std::string_view head) {
+    const bool named =
+        lower_case(options.path.filename().string()).find("oraclegeneral") != std::string::npos;
+    return has_plausible_records(head) || (named && head.find('\0') != std::string_view::npos);
+}
+
+bool append_oracle_general(const Message& request, std::string& bytes) {
+    const std::int64_t seconds = request.time / std::chrono::seconds{1};
+    const Record record{static_cast<std::uint32_t>(seconds), number_of(request.object),
+                        static_cast<std::uint32_t>(request.size), -1};
+    bytes.append(reinterpret_cast<const char*>(&record), sizeof record);
+    return record.seconds == seconds && record.size == request.size;
+}
+
+std::unique_ptr<TraceDecoder> open_oracle_general(const TraceOptions& options) {
+    return std::make_unique<OracleGeneralDecoder>(options);
+}
+
+}  // namespace cachenet

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "workload/shuffle.hpp"
+#include "workload/workload.hpp"
+
+namespace cachenet {
+
+/// Which object stands behind a rank that a node has drawn. In a plain workload it is the object of
+/// that number; a node's own ranking, the periodic reshuffle and flash crowds change that.
+class ObjectChoice {
+public:
+    /// The workload must outlive it.
+    ObjectChoice(const Workload& workload, NodeId node, Seed seed);
+
+    /// Before the first reshuffle, and outside flash crowds.
+    ObjectId at_start(std::uint64_t rank) const { return ObjectId{own_ ? (*own_)(rank) : rank}; }
+
+    /// Turns ranks into objects. The first of the requests is the node's request number `first`.
+    void apply(std::span<Message> requests, std::uint64_t first) const;
+
+private:
+    void reshuffle(std::span<Message> requests) const;
+    void divert(Message& request, std::uint64_t number) const;
+
+    const Workload& workload_;
+    std::optional<Shuffle> own_;
+    RandomStream reshuffles_;
+    RandomStream crowd_;
+};
+
+}  // namespace cachenet

@@ -1,0 +1,96 @@
+#include "workload/request_stream.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "cachenet/core/error.hpp"
+#include "core/portable_math.hpp"
+
+// The wider version does the same operations on each lane, and so gives the same bits.
+#if defined(__x86_64__) && !defined(__clang__)
+#define CACHENET_VECTOR_CLONES [[gnu::target_clones("avx2", "default")]]
+#else
+#define CACHENET_VECTOR_CLONES
+#endif
+
+namespace cachenet {
+namespace {
+
+CACHENET_VECTOR_CLONES void exponentials(const std::uint64_t* bits, std::size_t count, double mean,
+                                         double* values) {
+    for (std::size_t i = 0; i < count; ++i) {
+        const auto one_to_two =
+            std::bit_cast<double>(bits[i] >> 12 | std::bit_cast<std::uint64_t>(1.0));
+        values[i] = -mean * portable::log(2 - one_to_two);
+    }
+}
+
+}  // namespace
+
+RequestStream::RequestStream(const Workload& workload, NodeId node, Seed seed)
+    : workload_(workload),
+      demand_(workload.demands[node]),
+      node_(node),
+      random_(seed, Purpose::requests, node),
+      choice_(workload, node, seed),
+      mean_gap_(1e9 / demand_.rate),
+      end_(workload.duration ? workload.expected_end() : latest_time) {
+    MessageBuffer none;
+    emit(Time{0}, none);
+}
+
+double RequestStream::progress() const {
+    if (next_time_ == never) return 1;
+    if (workload_.duration) return in_seconds(last_time_) / in_seconds(end_);
+    return static_cast<double>(issued_) / static_cast<double>(demand_.warmup + demand_.measured);
+}
+
+void RequestStream::emit(Time until, MessageBuffer& out) {
+    until = std::min(until, end_);
+    while (next_time_ != never) {
+        const std::uint64_t left = demand_.warmup + demand_.measured - issued_;
+        // Draw about as many as are due; those past `until` are drawn again next time.
+        const double due = static_cast<double>((until - last_time_).count()) / mean_gap_;
+        const std::size_t count =
+            std::min(left, static_cast<std::uint64_t>(std::clamp<double>(due + 4, 1, chunk)));
+        Message* const first = out.room(count);
+        draw(count, first);
+        const Message* const late = std::partition_point(
+            first, first + count, [=](const Message& request) { return request.time < until; });
+        if (late != first) last_time_ = late[-1].time;
+        issued_ += late - first;
+        out.commit(late - first);
+        if (late != first + count) {
+            if (late->time >= latest_time && !workload_.duration) {
+                throw InputError("simulated time has passed 146 years; raise workload.rate");
+            }
+            next_time_ = late->time < end_ ? late->time : never;
+            return;
+        }
+        if (count == left) next_time_ = never;
+    }
+}
+
+void RequestStream::draw(std::size_t count, Message* requests) const {
+    std::uint64_t gap_bits[chunk] = {};
+    double gaps[chunk];
+    const RankSampler& ranks = *demand_.ranks;
+    const Bytes size = *workload_.one_size;
+    const RandomStream random = random_;
+    for (std::size_t i = 0; i < count; ++i) {
+        const RandomStream::Block block = random.at(issued_ + i);
+        gap_bits[i] = block[0];
+        requests[i] = make_request({}, {ObjectId{ranks.rank(block[1])}, size}, node_,
+                                   issued_ + i >= demand_.warmup);
+    }
+    exponentials(gap_bits, count, mean_gap_, gaps);
+    Time time = last_time_;
+    for (std::size_t i = 0; i < count; ++i) {
+        // No two requests of a node share a time: a time and a node name one request.
+        const Time gap{static_cast<std::int64_t>(std::clamp(gaps[i] + 0.5, 1.0, 0x1p62 - 1024))};
+        requests[i].time = time = std::min(time + gap, latest_time);
+    }
+    choice_.apply({requests, count}, issued_);
+}
+
+}  // namespace cachenet

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "core/message.hpp"
+#include "workload/object_choice.hpp"
+
+namespace cachenet {
+
+/// The Poisson requests of one node. Request number i comes from block i of the node's random
+/// stream, so the requests do not depend on how many are asked for at a time.
+class RequestStream {
+public:
+    /// The workload must outlive the stream.
+    RequestStream(const Workload& workload, NodeId node, Seed seed);
+
+    /// `never` after the last request.
+    Time next_time() const { return next_time_; }
+    double progress() const;
+
+    /// Appends the requests before `until`.
+    void emit(Time until, MessageBuffer& out);
+
+private:
+    static constexpr std::size_t chunk = 256;
+
+    /// Writes the next `count` requests without taking them.
+    void draw(std::size_t count, Message* requests) const;
+
+    const Workload& workload_;
+    const Demand& demand_;
+    NodeId node_;
+    RandomStream random_;
+    ObjectChoice choice_;
+    double mean_gap_;  // In nanoseconds.
+    Time end_;
+    std::uint64_t issued_ = 0;
+    Time last_time_{0};
+    Time next_time_{0};
+};
+
+}  // namespace cachenet

@@ -1,0 +1,94 @@
+#include "workload/trace_stream.hpp"
+
+#include <fmt/core.h>
+
+#include "cachenet/core/error.hpp"
+
+namespace cachenet {
+
+TraceStream::TraceStream(const Workload& workload)
+    : workload_(workload),
+      decoder_(open_trace(*workload.trace)),
+      limit_(workload.warmup + workload.requests.value_or(Workload::max_requests)),
+      gap_(decoder_->has_times() ? Time{1} : std::max(Time{1}, workload.time_of(1))) {}
+
+double TraceStream::progress() const {
+    if (at_end_) return 1;
+    return std::max(decoder_->share_read(),
+                    static_cast<double>(records_) / static_cast<double>(limit_));
+}
+
+void TraceStream::read(std::size_t count, MessageBuffer& out) {
+    constexpr std::size_t chunk = 512;  // Completed while still in the processor's first cache.
+    while (count > 0 && !at_end_) {
+        const auto wanted = std::min<std::uint64_t>({count, chunk, limit_ - records_});
+        Message* const records = out.room(count);
+        const std::size_t got = complete({records, decoder_->read({records, wanted})});
+        out.commit(got);
+        count -= got;
+        at_end_ = got < wanted || records_ == limit_;
+    }
+    if (at_end_ && records_ <= workload_.warmup) {
+        const std::string name = workload_.trace->path.string();
+        if (records_ == 0) throw InputError(fmt::format("{}: the trace has no records", name));
+        throw InputError(fmt::format("{}: run.warmup is {}, which leaves none of its {} records",
+                                     name, workload_.warmup, records_));
+    }
+}
+
+std::size_t TraceStream::complete(std::span<Message> records) {
+    if (records_ == 0 && !records.empty()) {
+        first_time_ = records.front().time;
+        last_time_ = -gap_;
+    }
+    const std::span<const NodeId> nodes = workload_.trace->nodes;
+    const std::uint64_t first_measured = workload_.warmup - std::min(records_, workload_.warmup);
+    const Time start = first_time_;
+    const Time gap = gap_;
+    Time time = last_time_;
+    std::size_t next_node = next_node_;
+    std::uint64_t missing = 0;
+    std::size_t done = 0;
+    for (; done < records.size(); ++done) {
+        Message& record = records[done];
+        record.time = time = std::min(std::max(time + gap, record.time - start), latest_time);
+        if (workload_.duration && records_ + done == workload_.warmup) {
+            end_ = time + *workload_.duration;
+        }
+        if (time >= end_) break;
+        record.measured = done >= first_measured;
+        missing += record.size == 0 ? 1 : 0;
+        record.size = std::max<Bytes>(record.size, 1);
+        if (record.node == no_node) {
+            record.node = nodes[next_node];
+            next_node = next_node + 1 == nodes.size() ? 0 : next_node + 1;
+        }
+    }
+    if (time == latest_time) {
+        throw InputError(
+            fmt::format("{}: the trace spans more than 146 years", workload_.trace->path.string()));
+    }
+    last_time_ = time;
+    next_node_ = next_node;
+    sizes_missing_ += missing;
+    records_ += done;
+    return done;
+}
+
+std::string probe_trace(Workload& workload) {
+    constexpr std::size_t sample_size = 100'000;
+    TraceStream stream(workload);
+    MessageBuffer sample;
+    stream.read(sample_size, sample);
+    if (stream.decoder().has_times()) {
+        // Times often count whole units, so the records may span up to one more than they show.
+        const Time span = std::max(sample.view().back().time, workload.trace->time_unit);
+        workload.rate = static_cast<double>(sample.size()) / in_seconds(span);
+    }
+    workload.one_size = stream.decoder().has_sizes() ? std::nullopt : std::optional<Bytes>(1);
+    workload.mean_size =
+        static_cast<double>(bytes_of(sample.view())) / static_cast<double>(sample.size());
+    return stream.decoder().description();
+}
+
+}  // namespace cachenet

@@ -1,0 +1,80 @@
+#include "workload/trace_writer.hpp"
+
+#include <fstream>
+
+#include <fmt/format.h>
+
+#include "cachenet/core/error.hpp"
+#include "core/text.hpp"
+#include "io/fields.hpp"
+#include "io/system_error.hpp"
+#include "workload/formats/oracle_general.hpp"
+
+namespace cachenet {
+namespace {
+
+/// A layout in which each request is some bytes of its own.
+class RecordWriter final : public TraceWriter {
+public:
+    using Encoder = std::function<void(const Message&, std::string&)>;
+
+    RecordWriter(std::string name, const std::filesystem::path& draft, std::string header,
+                 Encoder encode)
+        : name_(std::move(name)),
+          file_(draft, std::ios::binary),
+          bytes_(std::move(header)),
+          encode_(std::move(encode)) {}
+
+    void write(Messages requests) override {
+        for (const Message& request : requests) encode_(request, bytes_);
+        file_ << bytes_;
+        bytes_.clear();
+        check();
+    }
+
+    void close() override {
+        file_.close();
+        check();
+    }
+
+private:
+    void check() const {
+        if (!file_)
+            throw Error(fmt::format("{}: cannot write the output: {}", name_, last_error()));
+    }
+
+    std::string name_;
+    std::ofstream file_;
+    std::string bytes_;
+    Encoder encode_;
+};
+
+}  // namespace
+
+std::unique_ptr<TraceWriter> open_trace_writer(const std::filesystem::path& target,
+                                               const std::filesystem::path& draft,
+                                               const std::vector<std::string>& node_names) {
+    const std::string name = target.string();
+    const std::string suffix = lower_case(target.extension().string());
+    if (suffix == ".csv") {
+        const auto encode = [&node_names](const Message& request, std::string& text) {
+            constexpr std::int64_t second = 1'000'000'000;
+            fmt::format_to(std::back_inserter(text), "{}.{:09},{},{},{}\n",
+                           request.time.count() / second, request.time.count() % second,
+                           number_of(request.object), request.size,
+                           csv_field(node_names[request.node]));
+        };
+        return std::make_unique<RecordWriter>(name, draft, "time,object,size,node\n", encode);
+    }
+    if (suffix == ".oraclegeneral") {
+        const auto encode = [=](const Message& request, std::string& bytes) {
+            if (append_oracle_general(request, bytes)) return;
+            throw InputError(
+                name + ": oracleGeneral holds sizes below 4 GiB and times below 136 years only");
+        };
+        return std::make_unique<RecordWriter>(name, draft, "", encode);
+    }
+    throw InputError(name + ": the suffix must name the layout: .csv or .oracleGeneral");
+}
+
+}  // namespace cachenet

@@ -1,0 +1,36 @@
+#include "workload/workload.hpp"
+
+#include <cmath>
+
+#include "core/units.hpp"
+
+namespace cachenet {
+
+void Workload::split_by_rate() {
+    rate = 0;
+    for (const Demand& demand : demands) rate += demand.rate;
+
+    // Rounding the running totals, not each part, makes the parts add up.
+    double rate_so_far = 0;
+    const auto part = [&](std::uint64_t total, std::uint64_t& given) {
+        const auto due = std::llround(static_cast<double>(total) * (rate_so_far / rate));
+        return static_cast<std::uint64_t>(due) - std::exchange(given, due);
+    };
+    std::uint64_t warmup_given = 0;
+    std::uint64_t measured_given = 0;
+    for (Demand& demand : demands) {
+        rate_so_far += demand.rate;
+        demand.warmup = part(warmup, warmup_given);
+        demand.measured = requests ? part(*requests, measured_given) : max_requests;
+    }
+}
+
+Time Workload::time_of(double count) const {
+    return time_from_seconds(count / rate).value_or(latest_time);
+}
+
+Time Workload::expected_end() const {
+    return time_of(static_cast<double>(warmup + requests.value_or(0))) + duration.value_or(Time{0});
+}
+
+}  // namespace cachenet

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "workload/rank_sampler.hpp"
+#include "workload/trace_format.hpp"
+
+namespace cachenet {
+
+/// What the users of one node ask for, under a synthetic workload.
+struct Demand {
+    double rate = 0;  ///< Requests per second.
+    std::shared_ptr<const RankSampler> ranks{};
+
+    bool own_ranking = false;  ///< Whether its order of popularity is shuffled.
+
+    /// This node's part of the requests. With a duration, `measured` is only an upper bound.
+    std::uint64_t warmup = 0;
+    std::uint64_t measured = 0;
+};
+
+/// From `start` until `end`, these objects together take a share of every node's requests.
+struct FlashCrowd {
+    Time start{};
+    Time end = never;
+    std::vector<ObjectId> objects{};
+    double share = 0;
+};
+
+/// The requests of a run: a trace, or a Poisson stream at each requesting node.
+struct Workload {
+    static constexpr std::uint64_t max_requests = 1'000'000'000'000'000;
+
+    std::uint64_t warmup = 0;
+    std::optional<std::uint64_t> requests;
+    std::optional<Time> duration;
+
+    std::optional<TraceOptions> trace;
+
+    std::vector<Demand> demands;    ///< By node. With a trace, only their rates have a meaning.
+    std::uint64_t objects = 0;      ///< The size of a synthetic catalogue.
+    std::optional<Bytes> one_size;  ///< The size of every object, if there is only one.
+    double mean_size = 1;
+
+    std::vector<FlashCrowd> flash_crowds;
+    std::optional<Time> reshuffle;  ///< How often the objects trade their ranks.
+
+    /// Of all nodes together, per second. For a trace it is taken from its first records.
+    double rate = 0;
+
+    /// Sets `rate`, and splits `warmup` and `requests` among the demands by their rates.
+    void split_by_rate();
+
+    /// The time in which the network makes this many requests, on average.
+    Time time_of(double count) const;
+
+    /// When a synthetic workload's last request is due, on average.
+    Time expected_end() const;
+};
+
+}  // namespace cachenet
