@@ -1,0 +1,68 @@
+#pragma once
+
+#include <exception>
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "core/archive.hpp"
+
+namespace cachenet {
+
+/// Bytes for, or from, another rank.
+struct Parcel {
+    int rank = 0;
+    ByteBuffer bytes{};
+};
+
+/// The ranks of a job. This base class is the job of one rank, which needs no MPI.
+class Communicator {
+public:
+    virtual ~Communicator() = default;
+
+    virtual int rank() const { return 0; }
+    virtual int size() const { return 1; }
+
+    /// How many of the ranks are on this machine.
+    virtual int ranks_on_host() const { return 1; }
+
+    /// Replaces each value by its least over all ranks.
+    virtual void minimum(std::span<std::int64_t> /*values*/) {}
+
+    /// Sends each outgoing parcel to its rank, and fills each incoming one from its rank.
+    virtual void exchange(std::span<const Parcel> /*outgoing*/, std::span<Parcel> /*incoming*/) {}
+
+    /// Ends all ranks at once, after a failure that the others cannot be told of.
+    [[noreturn]] virtual void abort(int exit_code);
+};
+
+/// The MPI job if a launcher started this program, else a job of one rank: starting MPI takes
+/// longer than a small study does. MPI's counts are `int`, so no message exceeds `largest_message`.
+std::unique_ptr<Communicator> join_job(std::size_t largest_message = std::size_t{1} << 30);
+
+/// If any rank passes a failure, every rank throws that of the lowest such rank, as an Error or an
+/// InputError. All ranks must call it.
+void share_failure(Communicator& ranks, const std::exception_ptr& failure);
+
+/// Runs `work`, which must not communicate, on every rank, and shares its failure.
+void together(Communicator& ranks, const std::function<void()>& work);
+
+/// Leaves in `value` on rank 0 the result of `value.merge(other)` over all ranks, in rank order.
+template <class T>
+void reduce(Communicator& ranks, T& value) {
+    for (int step = 1; step < ranks.size(); step *= 2) {
+        Parcel parcel{ranks.rank() ^ step};
+        if (parcel.rank < ranks.rank()) {
+            Packer{parcel.bytes}(value);
+            return ranks.exchange({&parcel, 1}, {});
+        }
+        if (parcel.rank >= ranks.size()) continue;
+        ranks.exchange({}, {&parcel, 1});
+        T other = value;
+        Unpacker{parcel.bytes.view()}(other);
+        value.merge(other);
+    }
+}
+
+}  // namespace cachenet

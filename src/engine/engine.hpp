@@ -1,0 +1,68 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+
+#include "engine/merge.hpp"
+#include "engine/post.hpp"
+#include "results/provenance.hpp"
+
+namespace cachenet {
+
+/// Runs a model in steps. In each, every process of a rank handles one window on some thread, and
+/// then the ranks exchange what was sent and agree on where the next window ends.
+///
+/// All ranks must make the same calls. A failure on one is thrown on all.
+class Engine {
+public:
+    /// Told the share of the requests that has been issued, once per step.
+    using Progress = std::function<void(double)>;
+
+    Engine(const Model& model, Communicator& ranks, int threads);
+
+    /// Handles everything before `pause`. Afterwards every process stands at that time, whatever
+    /// the partition, and a later call goes on from there.
+    void run(Time pause = never, const Progress& progress = {});
+
+    /// The tally of all ranks on rank 0. Call it once, at the end.
+    Tally finish();
+
+    /// What the run has cost this rank so far.
+    const Effort& effort() const { return effort_; }
+
+private:
+    struct alignas(64) Task {
+        const Island* island = nullptr;
+        std::unique_ptr<Process> process{};
+        std::vector<std::unique_ptr<Source>> sources{};
+        std::vector<Mailbox*> inputs{};
+        Time reached{0};
+        Outlook outlook{};
+    };
+
+    /// What one thread needs to run any task.
+    struct alignas(64) Worker {
+        Tally tally;
+        Merger merger{};
+        MessageBuffer scratch{};
+        std::vector<MessageBuffer> emitted{};
+        std::vector<Messages> runs{};
+    };
+
+    void build_tasks(const Model& model);
+    static void refresh_outlook(Task& task);
+    void advance(Task& task, Worker& worker);
+    void work_on_windows();
+    Outlook synchronise(const std::exception_ptr& failure);
+
+    Communicator& ranks_;
+    Plan plan_;
+    Time window_;
+    std::optional<Post> post_;
+    std::vector<Task> tasks_;  // Heaviest first, so that threads finish together.
+    std::vector<Worker> workers_;
+    std::deque<Time> window_ends_;  // By stage, so the newest first.
+    Effort effort_;
+};
+
+}  // namespace cachenet

@@ -1,0 +1,118 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/message.hpp"
+#include "results/tally.hpp"
+
+/// What a strategy gives the engine: sites, the channels between them, and processes to run them.
+namespace cachenet {
+
+using SiteId = std::uint32_t;
+using ChannelId = std::uint32_t;
+
+/// Something with state of its own, usually a cache.
+struct Site {
+    std::string name;
+    double load = 0;    ///< Expected work per request of the whole run, in any unit common to all.
+    double memory = 0;  ///< Expected bytes.
+};
+
+/// Carries messages one way, first in, first out. A message sent while handling time t must have a
+/// time of at least t + delay, and no earlier than the message sent before it.
+struct Channel {
+    SiteId from = 0;
+    SiteId to = 0;
+    Time delay{};
+};
+
+struct Layout {
+    std::vector<Site> sites;
+    std::vector<Channel> channels;
+
+    SiteId add(Site site) {
+        sites.push_back(std::move(site));
+        return static_cast<SiteId>(sites.size() - 1);
+    }
+    ChannelId connect(SiteId from, SiteId to, Time delay = {}) {
+        channels.push_back({from, to, delay});
+        return static_cast<ChannelId>(channels.size() - 1);
+    }
+};
+
+/// One window of one process.
+struct Turn {
+    /// Every message for the process with a time before `until`. They are sorted by time; ties go
+    /// by channel, then by the order of sending, so that no partition changes the order.
+    Messages batch;
+    Time until;
+    Tally& tally;
+    MessageBuffer& scratch;  ///< The process's to use until its turn ends.
+    std::span<MessageBuffer* const> outboxes;
+
+    /// Where to append messages for a channel that leaves this process.
+    MessageBuffer& outbox(ChannelId channel) const { return *outboxes[channel]; }
+};
+
+/// What a process or a source has still to do of its own accord.
+struct Outlook {
+    Time next = never;    ///< When it next acts without being sent anything.
+    Time limit = never;   ///< The next window should end by then, to bound its batch.
+    double progress = 1;  ///< The share of its requests that it has issued.
+
+    void include(const Outlook& other) {
+        next = std::min(next, other.next);
+        limit = std::min(limit, other.limit);
+        progress = std::min(progress, other.progress);
+    }
+};
+
+/// Runs one island: a site, or all the sites on a cycle of channels without delay.
+///
+/// What it does must depend on its messages and alarms alone, never on where windows end.
+class Process {
+public:
+    virtual ~Process() = default;
+
+    /// Handles the batch, and its own alarms before `turn.until`.
+    virtual void advance(const Turn& turn) = 0;
+
+    virtual Outlook outlook() const { return {}; }
+
+    /// Adds what it has counted privately. Called once, at the end.
+    virtual void report(Tally& /*tally*/) {}
+};
+
+/// Messages that arise at a site, such as its users' requests. They are made just before the
+/// site's turn, and come first among ties.
+class Source {
+public:
+    virtual ~Source() = default;
+    virtual void emit(Time until, MessageBuffer& out) = 0;
+    virtual Outlook outlook() const = 0;
+};
+
+/// A run as the engine sees it. Every rank has the same model, and builds only its own processes.
+class Model {
+public:
+    virtual ~Model() = default;
+
+    virtual const Layout& layout() const = 0;
+
+    /// `island` is in increasing order. Channels inside it are the process's own business.
+    virtual std::unique_ptr<Process> process(std::span<const SiteId> island) const = 0;
+
+    /// Null for a site that has none.
+    virtual std::unique_ptr<Source> source(SiteId site) const = 0;
+
+    /// An empty tally of the right shape.
+    virtual Tally tally() const = 0;
+
+    /// The simulated time in which the sources make one batch of a good size.
+    virtual Time window() const = 0;
+};
+
+}  // namespace cachenet

@@ -1,0 +1,116 @@
+#include <cstdlib>
+
+#include <fmt/core.h>
+#include <mpi.h>
+
+#include "core/text.hpp"
+#include "engine/communicator.hpp"
+
+namespace cachenet {
+namespace {
+
+/// MPI's default handler ends the job on any error, so no call here checks for one.
+class MpiCommunicator final : public Communicator {
+public:
+    explicit MpiCommunicator(std::size_t largest_message) : largest_message_(largest_message) {
+        int started = 0;
+        MPI_Initialized(&started);
+        owns_mpi_ = started == 0;
+        int threading = 0;
+        if (owns_mpi_) MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &threading);
+        MPI_Comm_dup(MPI_COMM_WORLD, &ranks_);
+        MPI_Comm_rank(ranks_, &rank_);
+        MPI_Comm_size(ranks_, &size_);
+        MPI_Comm host = MPI_COMM_NULL;
+        MPI_Comm_split_type(ranks_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
+        MPI_Comm_size(host, &ranks_on_host_);
+        MPI_Comm_free(&host);
+    }
+
+    ~MpiCommunicator() override {
+        // A launcher kills all ranks when one exits with an error: let rank 0 say why first.
+        MPI_Barrier(ranks_);
+        MPI_Comm_free(&ranks_);
+        if (owns_mpi_) MPI_Finalize();
+    }
+
+    int rank() const override { return rank_; }
+    int size() const override { return size_; }
+    int ranks_on_host() const override { return ranks_on_host_; }
+
+    void minimum(std::span<std::int64_t> values) override {
+        MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_INT64_T,
+                      MPI_MIN, ranks_);
+    }
+
+    // A parcel goes as full messages followed by one that is not full, if need be an empty one.
+    void exchange(std::span<const Parcel> outgoing, std::span<Parcel> incoming) override {
+        sends_.clear();
+        for (const Parcel& parcel : outgoing) {
+            const std::span<const std::byte> bytes = parcel.bytes.view();
+            for (std::size_t sent = 0; sent <= bytes.size(); sent += largest_message_) {
+                const std::size_t count = std::min(largest_message_, bytes.size() - sent);
+                MPI_Isend(bytes.data() + sent, static_cast<int>(count), MPI_BYTE, parcel.rank, 0,
+                          ranks_, &sends_.emplace_back());
+            }
+        }
+        for (Parcel& parcel : incoming) {
+            parcel.bytes.clear();
+            while (receive_part(parcel) == largest_message_) {
+            }
+        }
+        MPI_Waitall(static_cast<int>(sends_.size()), sends_.data(), MPI_STATUSES_IGNORE);
+    }
+
+    [[noreturn]] void abort(int exit_code) override {
+        MPI_Abort(ranks_, exit_code);
+        std::_Exit(exit_code);
+    }
+
+private:
+    std::size_t receive_part(Parcel& parcel) {
+        MPI_Message message = MPI_MESSAGE_NULL;
+        MPI_Status status;
+        MPI_Mprobe(parcel.rank, 0, ranks_, &message, &status);
+        int count = 0;
+        MPI_Get_count(&status, MPI_BYTE, &count);
+        MPI_Mrecv(parcel.bytes.room(count), count, MPI_BYTE, &message, MPI_STATUS_IGNORE);
+        parcel.bytes.commit(count);
+        return count;
+    }
+
+    std::size_t largest_message_;
+    bool owns_mpi_ = false;
+    MPI_Comm ranks_ = MPI_COMM_NULL;
+    int rank_ = 0;
+    int size_ = 1;
+    int ranks_on_host_ = 1;
+    std::vector<MPI_Request> sends_;
+};
+
+std::uint64_t number_in_environment(const char* name) {
+    const char* text = std::getenv(name);
+    return text == nullptr ? 0 : parse_unsigned(text).value_or(0);
+}
+
+}  // namespace
+
+std::unique_ptr<Communicator> join_job(std::size_t largest_message) {
+    int started = 0;
+    MPI_Initialized(&started);
+    const bool under_mpirun = number_in_environment("OMPI_COMM_WORLD_SIZE") > 0;
+    const bool launched = started != 0 || under_mpirun || std::getenv("PMIX_RANK") != nullptr ||
+                          std::getenv("PMI_RANK") != nullptr;
+    std::unique_ptr<Communicator> job = launched
+                                            ? std::make_unique<MpiCommunicator>(largest_message)
+                                            : std::make_unique<Communicator>();
+
+    const std::uint64_t tasks = number_in_environment("SLURM_STEP_NUM_TASKS");
+    if (tasks > 1 && job->size() == 1 && !under_mpirun) {
+        throw InputError(fmt::format(
+            "srun started {} tasks that cannot reach each other; pass it --mpi=pmix", tasks));
+    }
+    return job;
+}
+
+}  // namespace cachenet

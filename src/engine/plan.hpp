@@ -1,0 +1,44 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/model.hpp"
+
+namespace cachenet {
+
+/// The sites that one process runs.
+struct Island {
+    std::vector<SiteId> sites;
+    double load = 0;
+    double memory = 0;
+    std::uint32_t stage = 0;  ///< In step s it works on window s - stage.
+    int rank = 0;
+};
+
+/// The queue between two islands that stands for one channel with delay, or for all without.
+struct Lane {
+    std::uint32_t from = 0;
+    std::uint32_t to = 0;
+    Time delay{};
+};
+
+/// How a layout is run. It is a function of the layout and the number of ranks alone, so every
+/// rank works it out for itself.
+struct Plan {
+    static constexpr std::uint32_t no_lane = ~std::uint32_t{0};
+
+    Plan(const Layout& layout, int ranks);
+
+    std::vector<Island> islands;                 ///< In the order of their first sites.
+    std::vector<Lane> lanes;                     ///< In the order of their first channels.
+    std::vector<std::uint32_t> lane_of_channel;  ///< `no_lane` for a channel inside an island.
+    std::uint32_t stages = 1;
+
+    /// The longest window with which no delayed message can arrive late.
+    Time lookahead = never;
+};
+
+/// Assigns `rank` to each island: whole subtrees where the lanes form a tree, with even loads.
+void partition(std::vector<Island>& islands, const std::vector<Lane>& lanes, int ranks);
+
+}  // namespace cachenet

@@ -1,0 +1,81 @@
+#include "engine/post.hpp"
+
+#include <algorithm>
+#include <map>
+
+namespace cachenet {
+namespace {
+
+/// Frees what was taken, once that outweighs what would have to move.
+void discard_taken(Mailbox& box) {
+    if (2 * box.taken >= box.arrived.size()) box.arrived.drop_front(std::exchange(box.taken, 0));
+}
+
+}  // namespace
+
+Messages Mailbox::take_before(Time until) {
+    const Messages due = messages_before(arrived.view().subspan(taken), until);
+    taken += due.size();
+    return due;
+}
+
+Post::Post(const Plan& plan, Communicator& ranks) : ranks_(ranks), mailboxes_(plan.lanes.size()) {
+    std::map<int, Bundle> outgoing;
+    std::map<int, Bundle> incoming;
+    for (std::size_t lane = 0; lane < plan.lanes.size(); ++lane) {
+        const int from = plan.islands[plan.lanes[lane].from].rank;
+        const int to = plan.islands[plan.lanes[lane].to].rank;
+        if (from != ranks.rank() && to != ranks.rank()) continue;
+        mailboxes_[lane] = std::make_unique<Mailbox>();
+        Bundle& bundle = from == to ? local_ : to == ranks.rank() ? incoming[from] : outgoing[to];
+        bundle.push_back(mailboxes_[lane].get());
+    }
+    for (auto& [rank, bundle] : outgoing) {
+        outgoing_parcels_.push_back({rank});
+        outgoing_.push_back(std::move(bundle));
+    }
+    for (auto& [rank, bundle] : incoming) {
+        incoming_parcels_.push_back({rank});
+        incoming_.push_back(std::move(bundle));
+    }
+    for (const std::uint32_t lane : plan.lane_of_channel) {
+        const bool here = lane != Plan::no_lane && mailboxes_[lane] != nullptr;
+        outboxes_.push_back(here ? &mailboxes_[lane]->sent : nullptr);
+    }
+}
+
+Time Post::deliver() {
+    for (std::size_t i = 0; i < outgoing_.size(); ++i) {
+        outgoing_parcels_[i].bytes.clear();
+        Packer packer(outgoing_parcels_[i].bytes);
+        for (Mailbox* box : outgoing_[i]) {
+            packer.array(Messages(box->sent.view()));
+            messages_sent_away_ += box->sent.size();
+            box->sent.clear();
+        }
+    }
+    ranks_.exchange(outgoing_parcels_, incoming_parcels_);
+
+    Time earliest = never;
+    for (std::size_t i = 0; i < incoming_.size(); ++i) {
+        Unpacker unpacker(incoming_parcels_[i].bytes.view());
+        for (Mailbox* box : incoming_[i]) {
+            discard_taken(*box);
+            unpacker.array(box->arrived);
+            earliest = std::min(earliest, box->next_time());
+        }
+    }
+    for (Mailbox* box : local_) {
+        discard_taken(*box);
+        if (box->arrived.empty()) {
+            box->arrived.swap(box->sent);
+        } else {
+            box->arrived.append(box->sent.view());
+            box->sent.clear();
+        }
+        earliest = std::min(earliest, box->next_time());
+    }
+    return earliest;
+}
+
+}  // namespace cachenet

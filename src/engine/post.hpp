@@ -1,0 +1,56 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/communicator.hpp"
+#include "engine/plan.hpp"
+
+namespace cachenet {
+
+/// The messages of one lane. During a step its sender appends to `sent` while its receiver takes
+/// from `arrived`, so neither needs a lock.
+struct Mailbox {
+    alignas(64) MessageBuffer sent;
+    alignas(64) MessageBuffer arrived;
+    std::size_t taken = 0;
+
+    /// The time of the first message that has arrived and is not taken.
+    Time next_time() const { return taken < arrived.size() ? arrived.view()[taken].time : never; }
+
+    /// Takes the messages before `until`. They are valid until the next delivery.
+    Messages take_before(Time until);
+};
+
+/// The mailboxes of the lanes that touch one rank, and the delivery between two steps.
+class Post {
+public:
+    Post(const Plan& plan, Communicator& ranks);
+
+    Mailbox& mailbox(std::uint32_t lane) { return *mailboxes_[lane]; }
+
+    /// By channel; null where this rank cannot send.
+    std::span<MessageBuffer* const> outboxes() const { return outboxes_; }
+
+    /// Moves all that was sent to its receivers, in one parcel per neighbouring rank. Returns the
+    /// time of the earliest message that waits on this rank.
+    Time deliver();
+
+    std::uint64_t messages_sent_away() const { return messages_sent_away_; }
+
+private:
+    /// The lanes to or from one other rank, in the same order on both.
+    using Bundle = std::vector<Mailbox*>;
+
+    Communicator& ranks_;
+    std::vector<std::unique_ptr<Mailbox>> mailboxes_;  // By lane.
+    std::vector<MessageBuffer*> outboxes_;
+    Bundle local_;
+    std::vector<Bundle> outgoing_;
+    std::vector<Bundle> incoming_;
+    std::vector<Parcel> outgoing_parcels_;
+    std::vector<Parcel> incoming_parcels_;
+    std::uint64_t messages_sent_away_ = 0;
+};
+
+}  // namespace cachenet

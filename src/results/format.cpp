@@ -1,0 +1,60 @@
+#include "results/format.hpp"
+
+namespace cachenet {
+namespace {
+
+constexpr std::string_view capacity_units = "objects, or bytes where capacity_in_bytes is 1";
+
+constexpr DatasetInfo datasets[] = {
+    {"summary/requests", "requests", "Measured requests"},
+    {"summary/hits", "requests", "Requests served by a cache"},
+    {"summary/origin_requests", "requests", "Requests served by the origin"},
+    {"summary/bytes", "bytes", "Bytes requested"},
+    {"summary/hit_bytes", "bytes", "Bytes served by a cache"},
+    {"summary/hit_ratio", "1", "Hits over requests"},
+    {"summary/byte_hit_ratio", "1", "Hit bytes over bytes"},
+    {"summary/mean_latency", "s", "Mean round trip from the user to the server"},
+    {"summary/total_delay", "s", "Sum of the round trips"},
+    {"summary/mean_hops", "hops", "Mean links from the requesting node to the server"},
+    {"summary/mean_hops_saved", "hops", "Mean links from the server to the origin"},
+    {"summary/insertions", "objects", "Copies written to a node"},
+    {"summary/evictions", "objects", "Copies removed from a node"},
+    {"summary/penalty", "1", "Sum of the tiers' admission and eviction costs"},
+    {"levels/hits", "requests", "Requests served by the first, second, ... cache on their path"},
+    {"nodes/name", "", "The node's name"},
+    {"nodes/capacity", capacity_units, "What the node can hold; 2^63 - 1 is unlimited"},
+    {"nodes/capacity_in_bytes", "1", "1 if the capacity counts bytes, 0 if it counts objects"},
+    {"nodes/requests", "requests", "Requests that reached the node"},
+    {"nodes/hits", "requests", "Requests that its cache served"},
+    {"nodes/insertions", "objects", "Copies written to it"},
+    {"nodes/evictions", "objects", "Copies removed from it"},
+    {"nodes/peak_used", capacity_units, "The most that it held"},
+    {"links/source", "", "The sending node's index in nodes; -1 is a tree's origin"},
+    {"links/target", "", "The receiving node's index in nodes; -1 is a tree's origin"},
+    {"links/bytes", "bytes", "Bytes of objects carried from source to target"},
+    {"objects/first_rank", "", "The first rank of each bin, from 1"},
+    {"objects/requests", "requests", "Requests for the objects of each bin"},
+    {"objects/hits", "requests", "Hits by level and bin"},
+    {"latency/upper_edge", "s", "The longest round trip of each bin; empty bins are left out"},
+    {"latency/count", "requests", "Requests in each bin"},
+    {"series/time", "s", "The start of each step"},
+    {"series/requests", "requests", "Requests made in each step"},
+    {"series/hits", "requests", "Those of them that a cache served"},
+    {"trace/records", "records", "Records replayed, warm-up included"},
+    {"trace/distinct_objects", "objects", "Distinct objects in them; above 65,536 an estimate"},
+    {"trace/sizes_missing", "records", "Records whose size was missing or 0, and taken as 1 byte"},
+    {"big/pieces", "objects or bytes, as the capacities",
+     "Piece sizes by edge and level at the end"},
+    {"big/swaps", "objects", "Objects that moved from one piece to another"},
+    {"provenance/compute_seconds", "s", "Each rank's time at work"},
+    {"provenance/wait_seconds", "s", "Each rank's time exchanging messages and waiting for others"},
+    {"provenance/peak_bytes", "bytes", "Each rank's peak resident memory"},
+};
+
+}  // namespace
+
+std::span<const DatasetInfo> dataset_table() {
+    return datasets;
+}
+
+}  // namespace cachenet

@@ -1,0 +1,70 @@
+#include "results/results_file.hpp"
+
+#include "cachenet/core/version.hpp"
+#include "core/table.hpp"
+#include "results/format.hpp"
+
+namespace cachenet {
+namespace {
+
+hdf5::File create(const std::filesystem::path& path) {
+    try {
+        return hdf5::File::create(path);
+    } catch (const Error& error) {
+        throw InputError(error.what());
+    }
+}
+
+}  // namespace
+
+ResultsFile::ResultsFile(const std::filesystem::path& path, bool replace)
+    : output_(path, replace), file_(create(output_.draft())) {
+    file_.set_attribute("/", "format", std::string(results_format));
+    file_.set_attribute("/", "format_version", results_format_version);
+    file_.add_group("/runs");
+}
+
+void ResultsFile::add_run(std::size_t number, const RunLabel& label, const Datasets& datasets) {
+    const std::string run = "/runs/" + std::to_string(number) + "/";
+    file_.add_group(run + "parameters");
+    file_.set_attribute(run, "case", label.case_name);
+    file_.set_attribute(run, "replication", std::int64_t{label.replication});
+    file_.set_attribute(run, "scenario", label.scenario);
+    for (const auto& [key, value] : label.parameters) {
+        file_.set_attribute(run + "parameters", key, value);
+    }
+    for (const auto& [name, array] : datasets) write(run, name, array);
+}
+
+void ResultsFile::finish(const Provenance& provenance) {
+    std::vector<double> compute;
+    std::vector<double> wait;
+    std::vector<std::uint64_t> peak;
+    std::int64_t messages = 0;
+    for (const Effort& rank : provenance.ranks) {
+        compute.push_back(rank.compute_seconds);
+        wait.push_back(rank.wait_seconds);
+        peak.push_back(rank.peak_bytes);
+        messages += static_cast<std::int64_t>(rank.cross_rank_messages);
+    }
+    write("/", "provenance/compute_seconds", {{compute.size()}, compute});
+    write("/", "provenance/wait_seconds", {{wait.size()}, wait});
+    write("/", "provenance/peak_bytes", {{peak.size()}, peak});
+    file_.set_attribute("/provenance", "version", std::string(version()));
+    file_.set_attribute("/provenance", "ranks", std::ssize(provenance.ranks));
+    file_.set_attribute("/provenance", "threads", provenance.threads);
+    file_.set_attribute("/provenance", "wall_seconds", provenance.wall_seconds);
+    file_.set_attribute("/provenance", "cross_rank_messages", messages);
+    file_.close();
+    output_.publish();
+}
+
+void ResultsFile::write(const std::string& group, const std::string& name,
+                        const hdf5::Array& array) {
+    const DatasetInfo& info = row_named(dataset_table(), name);
+    file_.write(group + name, array);
+    file_.set_attribute(group + name, "description", std::string(info.description));
+    file_.set_attribute(group + name, "units", std::string(info.units));
+}
+
+}  // namespace cachenet

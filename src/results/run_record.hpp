@@ -1,0 +1,28 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "io/hdf5.hpp"
+#include "network/network.hpp"
+#include "results/tally.hpp"
+
+namespace cachenet {
+
+/// Which run of a study this is.
+struct RunLabel {
+    std::string case_name{};
+    std::uint32_t replication = 0;
+    std::vector<std::pair<std::string, hdf5::Scalar>> parameters{};  ///< The swept keys.
+    std::string scenario{};                                          ///< The resolved TOML.
+};
+
+/// A run's datasets, by their paths within its group.
+using Datasets = std::map<std::string, hdf5::Array>;
+
+/// Lays a tally out as datasets, and derives the ratios.
+Datasets datasets_of(const Tally& tally, const Network& network,
+                     const std::vector<Capacity>& capacities);
+
+}  // namespace cachenet
