@@ -1,0 +1,120 @@
+#include "strategy/big/big.hpp"
+
+#include "strategy/big/node.hpp"
+#include "strategy/big/planner.hpp"
+#include "strategy/costs.hpp"
+
+namespace cachenet {
+namespace big {
+namespace {
+
+class Big final : public Strategy {
+public:
+    explicit Big(const Setting& setting)
+        : Strategy(setting),
+          options_(setting.strategy.big),
+          division_(setting),
+          channels_(setting.network.size()) {
+        const bool by_need = options_.allotment != BigOptions::Allotment::equal;
+        if (by_need && setting.workload.trace && !setting.strategy.measures_popularity) {
+            throw Refusal("strategy.popularity",
+                          "the popularity in a trace is not known; choose \"measured\"");
+        }
+        measures_ = by_need && setting.strategy.measures_popularity;
+        pieces_ = by_need && !measures_ ? division_.by_need(division_.known_needs())
+                                        : division_.equally();
+        connect();
+        estimate_costs();
+    }
+
+    std::string parallelism() const override {
+        return std::string("Swaps only travel up, so all caches run at once.") +
+               (planner_ ? " New piece sizes take an epoch to come down, which bounds the windows."
+                         : "");
+    }
+
+    double messages_per_request() const override {
+        const double levels = setting().network.levels();
+        return levels * (levels + 3) / 2;
+    }
+
+private:
+    bool is_divided(NodeId node) const { return division_.shares_of(node).size() > 1; }
+    bool shares_copies(NodeId node) const { return options_.dedupe && is_divided(node); }
+
+    void connect() {
+        const Network& network = setting().network;
+        Layout& layout = sites_and_channels();
+        bool any_divided = false;
+        for (NodeId node = 0; node < network.size(); ++node) {
+            const NodeId next = network.route(node).next;
+            if (next != no_node) channels_[node].up = layout.connect(node, next);
+            any_divided |= is_divided(node);
+        }
+        const bool grows = options_.dedupe && options_.grow;
+        measures_ &= any_divided;
+        if (!any_divided || !(grows || measures_)) return;
+
+        planner_ = layout.add({"planner", measures_ ? cost::planning : 0});
+        for (NodeId node = 0; node < network.size(); ++node) {
+            if ((grows && shares_copies(node)) || (measures_ && network.has_users(node))) {
+                channels_[node].planner = layout.connect(node, *planner_);
+            }
+        }
+        for (const NodeId edge : network.requesters()) {
+            to_edges_.push_back(layout.connect(*planner_, edge, setting().strategy.epoch));
+        }
+    }
+
+    void estimate_costs() {
+        const Network& network = setting().network;
+        std::vector<Site>& sites = sites_and_channels().sites;
+        MissEstimator estimator(setting().workload);
+        for (const NodeId edge : network.requesters()) {
+            const std::span<const std::uint64_t> pieces = pieces_[network.row_of(edge)];
+            sites[edge].memory +=
+                memory_of(setting(), edge, Owner::role_of(setting(), edge, pieces));
+            std::size_t level = 0;
+            for (const NodeId node : network.path(edge)) {
+                const Capacity below =
+                    Owner::role_of(setting(), edge, pieces.first(level++)).expected;
+                const double misses =
+                    estimator.miss_ratio(edge, objects_in(setting().workload, below));
+                sites[node].load += (node == edge ? cost::ordering : cost::holding * misses) *
+                                    request_share(setting(), edge);
+            }
+        }
+        for (NodeId node = 0; node < network.size(); ++node) {
+            if (shares_copies(node)) sites[node].memory += shared_holder_memory(setting(), node);
+        }
+    }
+
+    std::unique_ptr<Process> process_for(std::span<const SiteId> island) const override {
+        const SiteId site = island.front();
+        if (site == planner_) return make_planner(setting(), division_, pieces_, to_edges_);
+        std::unique_ptr<Owner> owner;
+        if (setting().network.has_users(site)) {
+            owner = std::make_unique<Owner>(setting(), site,
+                                            pieces_[setting().network.row_of(site)], measures_);
+        }
+        return std::make_unique<Node>(make_holder(setting(), site, shares_copies(site)),
+                                      std::move(owner), channels_[site], setting().strategy.epoch);
+    }
+
+    const BigOptions& options_;
+    Division division_;
+    bool measures_ = false;
+    PieceSizes pieces_;
+    std::vector<Node::Channels> channels_;  // By node.
+    std::optional<SiteId> planner_;
+    std::vector<ChannelId> to_edges_;
+};
+
+}  // namespace
+}  // namespace big
+
+std::unique_ptr<Strategy> make_big(const Setting& setting) {
+    return std::make_unique<big::Big>(setting);
+}
+
+}  // namespace cachenet

@@ -1,0 +1,129 @@
+#pragma once
+
+#include "cache/cache.hpp"
+#include "cache/index.hpp"
+
+/// What a node holds for the pieces in it. The two classes have the same operations.
+namespace cachenet::big {
+
+/// Each piece has its own copies, so it is enough to weigh them.
+class PrivateCopies {
+public:
+    static constexpr bool shared = false;
+
+    explicit PrivateCopies(Capacity capacity) : capacity_(capacity) {}
+
+    Usage& usage() { return usage_; }
+
+    /// Arithmetic takes the place of branches here, as the kinds of message come in no pattern.
+    void change(Entry entry, bool added, bool dropped, bool begins_swap) {
+        usage_.peak = std::max(usage_.peak, usage_.used * (begins_swap ? 1 : 0));
+        usage_.used += capacity_.weight(entry.size) * ((added ? 1 : 0) - (dropped ? 1 : 0));
+        usage_.insertions += added ? 1 : 0;
+        usage_.evictions += dropped ? 1 : 0;
+    }
+
+    void end_swap() { usage_.peak = std::max(usage_.peak, usage_.used); }
+
+private:
+    Capacity capacity_;
+    Usage usage_;
+};
+
+/// One copy of an object serves all the pieces that name it. Those may add up to more than the
+/// capacity; an entry that finds no room stays a name, and gets its copy from a later response.
+class SharedCopies {
+public:
+    static constexpr bool shared = true;
+
+    SharedCopies(Capacity capacity, const Contents& contents)
+        : capacity_(capacity),
+          keeps_sizes_(capacity.in_bytes() && !contents.one_size),
+          names_(contents.expected + contents.expected / 8) {}
+
+    static constexpr double bytes_per_object(bool sized) {
+        return 1.125 * Index<std::uint32_t>::bytes_per_entry() +
+               (sized ? Index<Bytes>::bytes_per_entry() : 0);
+    }
+
+    Usage& usage() { return usage_; }
+
+    /// The weight of all entries, and of the distinct objects among them.
+    std::uint64_t named() const { return named_; }
+    std::uint64_t distinct() const { return distinct_; }
+
+    void prefetch(ObjectId object) const { names_.prefetch(object); }
+
+    bool serves(Entry request) {
+        const std::uint32_t* state = names_.find(request.object);
+        if (state == nullptr) return false;
+        if (*state & held) return true;
+        waiting_.push(request);
+        return false;
+    }
+
+    void add(Entry entry, bool with_copy) {
+        std::uint32_t& state = names_[entry.object];
+        if (state == 0) {
+            if (keeps_sizes_) sizes_.insert(entry.object, entry.size);
+            distinct_ += capacity_.weight(entry.size);
+        }
+        state += one_name;
+        named_ += capacity_.weight(entry.size);
+        // A swap may drop another object only after it has added this one.
+        if (with_copy && !store(entry, state)) waiting_.push(entry);
+    }
+
+    /// Returns whether there was a copy.
+    bool drop(Entry entry) {
+        std::uint32_t& state = *names_.find(entry.object);
+        const bool had_copy = (state & held) != 0;
+        named_ -= capacity_.weight(entry.size);
+        if ((state -= one_name) < one_name) {
+            const std::uint64_t weight = stored_weight(entry);
+            distinct_ -= weight;
+            if (had_copy) usage_.remove(weight);
+            names_.erase(entry.object);
+            if (keeps_sizes_) sizes_.erase(entry.object);
+        }
+        return had_copy;
+    }
+
+    bool has_waiting() const { return !waiting_.empty(); }
+
+    void end_swap() {
+        for (const Entry entry : waiting_.view()) {
+            if (std::uint32_t* state = names_.find(entry.object)) store(entry, *state);
+        }
+        waiting_.clear();
+    }
+
+private:
+    static constexpr std::uint32_t held = 1;
+    static constexpr std::uint32_t one_name = 2;
+
+    /// Edges may know one object by different sizes. The first counts.
+    std::uint64_t stored_weight(Entry entry) {
+        return keeps_sizes_ ? sizes_[entry.object] : capacity_.weight(entry.size);
+    }
+
+    bool store(Entry entry, std::uint32_t& state) {
+        if (state & held) return true;
+        const std::uint64_t weight = stored_weight(entry);
+        if (weight > capacity_.amount - usage_.used) return false;
+        state |= held;
+        usage_.add(weight);
+        return true;
+    }
+
+    Capacity capacity_;
+    bool keeps_sizes_;
+    Index<std::uint32_t> names_;
+    Index<Bytes> sizes_;
+    Buffer<Entry> waiting_;
+    std::uint64_t named_ = 0;
+    std::uint64_t distinct_ = 0;
+    Usage usage_;
+};
+
+}  // namespace cachenet::big

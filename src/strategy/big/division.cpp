@@ -1,0 +1,144 @@
+#include "strategy/big/division.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include <fmt/core.h>
+
+#include "core/text.hpp"
+#include "strategy/big/owner.hpp"
+
+namespace cachenet::big {
+namespace {
+
+/// 0 and "unlimited" go with either unit.
+bool has_unit(Capacity capacity) {
+    return capacity.amount != 0 && !capacity.is_unlimited();
+}
+
+}  // namespace
+
+Division::Division(const Setting& setting) : setting_(setting), shares_(setting.network.size()) {
+    for (const NodeCache& cache : setting.caches) rooms_.push_back(cache.capacity);
+    for (const NodeId edge : setting.network.requesters()) {
+        check_path(edge);
+        const auto row = static_cast<std::uint32_t>(by_hand_.size());
+        std::uint32_t level = 0;
+        for (const NodeId node : setting.network.path(edge))
+            shares_[node].push_back({row, level++});
+        by_hand_.emplace_back(level);
+        const auto given = setting.strategy.big.pieces.find(edge);
+        is_by_hand_.push_back(given != setting.strategy.big.pieces.end());
+        if (is_by_hand_.back()) set_by_hand(edge, given->second);
+    }
+}
+
+void Division::check_path(NodeId edge) const {
+    const std::vector<std::string>& names = setting_.network.names();
+    std::optional<NodeId> first;
+    for (const NodeId node : setting_.network.path(edge)) {
+        const Capacity capacity = setting_.caches[node].capacity;
+        if (!has_unit(capacity)) continue;
+        if (!first) first = node;
+        if (capacity.unit == setting_.caches[*first].capacity.unit) continue;
+        throw Refusal(
+            "cache.capacity",
+            fmt::format("{} and {} are parts of one BIG cache, so both must count objects, "
+                        "or both bytes",
+                        quote(names[*first]), quote(names[node])),
+            node);
+    }
+    policy_of(setting_, edge, Owner::role_of(setting_, edge, {}));
+}
+
+void Division::set_by_hand(NodeId edge, const std::vector<Capacity>& pieces) {
+    const std::vector<NodeId> path = setting_.network.path(edge);
+    const auto refuse = [&](const std::string& cause) {
+        throw Refusal("node.pieces", cause, edge);
+    };
+    if (pieces.size() != path.size()) {
+        refuse(fmt::format("has {}, but the path from {} has {}", counted(pieces.size(), "piece"),
+                           quote(setting_.network.names()[edge]), counted(path.size(), "cache")));
+    }
+    const Capacity::Unit unit = Owner::role_of(setting_, edge, {}).most.unit;
+    for (std::size_t level = 0; level < path.size(); ++level) {
+        Capacity& room = rooms_[path[level]];
+        const std::string name = quote(setting_.network.names()[path[level]]);
+        if (has_unit(pieces[level]) && pieces[level].unit != unit) {
+            refuse(fmt::format("the piece of {} must count {}, as the capacities do", name,
+                               pieces[level].in_bytes() ? "objects" : "bytes"));
+        }
+        if (pieces[level].amount > room.amount) {
+            refuse(fmt::format("the piece of {} is {}, but only {} of its capacity is left", name,
+                               grouped(pieces[level].amount), grouped(room.amount)));
+        }
+        by_hand_.back()[level] = pieces[level].amount;
+        if (!room.is_unlimited()) room.amount -= pieces[level].amount;
+    }
+}
+
+PieceSizes Division::divide(const Divider& divider) const {
+    PieceSizes sizes = by_hand_;
+    for (const NodeId node : setting_.network.from_the_edges()) {
+        std::vector<Share> open = shares_[node];
+        std::erase_if(open, [&](Share share) { return is_by_hand_[share.row]; });
+        std::vector<std::uint64_t> parts(open.size(), rooms_[node].amount);
+        if (open.size() > 1 && has_unit(rooms_[node])) parts = divider(rooms_[node], open, sizes);
+        for (std::size_t i = 0; i < open.size(); ++i) sizes[open[i].row][open[i].level] = parts[i];
+    }
+    return sizes;
+}
+
+PieceSizes Division::equally() const {
+    return divide([](Capacity room, std::span<const Share> shares, const PieceSizes& /*so_far*/) {
+        return apportion(room.amount, std::vector<std::uint64_t>(shares.size(), 1));
+    });
+}
+
+PieceSizes Division::by_need(std::span<const Need> needs) const {
+    return divide([&](Capacity room, std::span<const Share> shares, const PieceSizes& so_far) {
+        const std::uint64_t size = place_size(room.unit);
+        std::vector<Claim> claims;
+        for (const Share share : shares) {
+            const std::vector<std::uint64_t>& below = so_far[share.row];
+            const auto owned =
+                std::accumulate(below.begin(), below.end(), std::uint64_t{0}, add_amounts);
+            claims.push_back({needs[share.row].gains.get(), needs[share.row].rate, owned / size});
+        }
+        std::vector<std::uint64_t> parts = allot_by_gain(room.amount / size, claims);
+        for (std::uint64_t& part : parts) part *= size;
+        *std::max_element(parts.begin(), parts.end()) += room.amount % size;
+        return parts;
+    });
+}
+
+std::vector<Division::Need> Division::known_needs() const {
+    constexpr unsigned detail = 64;
+    const bool optimal = setting_.strategy.big.allotment == BigOptions::Allotment::optimal;
+    std::map<std::pair<const RankSampler*, std::uint64_t>, std::shared_ptr<const GainCurve>> curves;
+    std::vector<Need> needs;
+    for (const NodeId edge : setting_.network.requesters()) {
+        const Demand& demand = setting_.workload.demands[edge];
+        const Popularity& law = demand.ranks->popularity();
+        const std::uint64_t places = most_places(needs.size());
+        auto& curve = curves[{demand.ranks.get(), places}];
+        if (!curve) {
+            curve =
+                std::make_shared<GainCurve>(optimal ? GainCurve::of_lru(law.terms(), places, detail)
+                                                    : GainCurve::of_static(law, places, detail));
+        }
+        needs.push_back({curve, demand.rate});
+    }
+    return needs;
+}
+
+std::uint64_t Division::most_places(std::size_t row) const {
+    const Capacity most = Owner::role_of(setting_, setting_.network.requesters()[row], {}).most;
+    return std::min(most.amount / place_size(most.unit), Popularity::max_objects);
+}
+
+std::uint64_t Division::place_size(Capacity::Unit unit) const {
+    return Capacity{0, unit}.weight(std::llround(setting_.workload.mean_size));
+}
+
+}  // namespace cachenet::big

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "results/tally.hpp"
+#include "strategy/setting.hpp"
+
+namespace cachenet::big {
+
+/// The part of a node that holds copies. It follows the swaps of the edges at and below it, serves
+/// the requests that it can, and passes up whatever concerns the nodes above.
+class Holder {
+public:
+    virtual ~Holder() = default;
+
+    /// Takes whole swaps. `up` is null at the last node of a path.
+    virtual void handle(Messages swaps, Tally& tally, MessageBuffer* up) = 0;
+
+    /// A message of the kind `overlap`, if the pieces share their copies.
+    virtual std::optional<Message> overlap_report(Time time) const = 0;
+
+    virtual void report(Tally& tally) = 0;
+};
+
+std::unique_ptr<Holder> make_holder(const Setting& setting, NodeId node, bool shares_copies);
+
+/// The bytes that a holder of shared copies takes when it is full.
+double shared_holder_memory(const Setting& setting, NodeId node);
+
+}  // namespace cachenet::big

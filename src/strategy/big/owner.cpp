@@ -1,0 +1,82 @@
+#include "strategy/big/owner.hpp"
+
+#include <numeric>
+
+#include "strategy/big/messages.hpp"
+#include "strategy/costs.hpp"
+
+namespace cachenet::big {
+
+Owner::Owner(const Setting& setting, NodeId edge, std::vector<std::uint64_t> pieces,
+             bool counts_requests)
+    : setting_(setting), edge_(edge), pieces_(pieces), next_pieces_(std::move(pieces)) {
+    const CacheRole role = role_of(setting, edge, pieces_);
+    cache_ = policy_of(setting, edge, role).make_divided(config_of(setting, edge, role));
+    if (counts_requests) {
+        const double objects = objects_in(setting.workload, role.expected);
+        counts_.emplace(static_cast<std::size_t>(std::clamp(4 * objects, 4096.0, 1e9)));
+    }
+}
+
+CacheRole Owner::role_of(const Setting& setting, NodeId edge,
+                         std::span<const std::uint64_t> pieces) {
+    CacheRole role{.divided = true, .own_users = true};
+    role.expected.amount =
+        std::accumulate(pieces.begin(), pieces.end(), std::uint64_t{0}, add_amounts);
+    for (const NodeId node : setting.network.path(edge)) {
+        const Capacity capacity = setting.caches[node].capacity;
+        role.most.amount = add_amounts(role.most.amount, capacity.amount);
+        if (capacity.in_bytes()) role.expected.unit = role.most.unit = capacity.unit;
+    }
+    return role;
+}
+
+void Owner::start(MessageBuffer& swaps) {
+    cache_->resize(pieces_, make_request(Time{0}, {}, edge_, false), swaps);
+}
+
+void Owner::handle(Messages messages, MessageBuffer& swaps) {
+    const auto is_size = [](const Message& message) { return message.kind == piece_size; };
+    for (auto first = messages.begin();;) {
+        const auto size = std::find_if(first, messages.end(), is_size);
+        if (size != first) serve({first, size}, swaps);
+        if (size == messages.end()) return;
+        next_pieces_[size->to - 1] = size->size;
+        first = size + 1;
+    }
+}
+
+void Owner::serve(Messages requests, MessageBuffer& swaps) {
+    const std::size_t before = swaps.size();
+    if (next_pieces_ != pieces_) {
+        pieces_ = next_pieces_;
+        cache_->resize(pieces_, requests.front(), swaps);
+    }
+    cache_->serve(requests, swaps);
+    for (const Message& message : swaps.view().subspan(before)) {
+        objects_moved_ +=
+            message.measured & (message.from != Tag::outside) & (message.to != Tag::outside);
+    }
+    requests_in_epoch_ += requests.size();
+    if (counts_) counts_->add(requests);
+}
+
+void Owner::report_demand(Time time, MessageBuffer& reports) {
+    if (!counts_ || requests_in_epoch_ == 0) return;
+    reports.push(
+        make_report(time, demand, edge_, counts_->total(), std::exchange(requests_in_epoch_, 0)));
+    const auto classes = counts_->classes();
+    for (auto one = classes.rbegin(); one != classes.rend(); ++one) {
+        if (one->objects == 0) continue;
+        reports.push(make_report(time, count_class, edge_, one->requests, one->objects));
+    }
+}
+
+void Owner::report(Tally& tally) const {
+    const std::uint64_t levels = setting_.network.levels();
+    const auto all = tally.extra("big/pieces", {setting_.network.requesters().size(), levels});
+    std::copy(pieces_.begin(), pieces_.end(), &all[setting_.network.row_of(edge_) * levels]);
+    tally.extra("big/swaps")[0] += objects_moved_;
+}
+
+}  // namespace cachenet::big

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "results/tally.hpp"
+#include "strategy/node_cache.hpp"
+#include "strategy/request_counts.hpp"
+
+namespace cachenet::big {
+
+/// The part of an edge that keeps the order of its BIG cache. It sees every request, so it alone
+/// can tell what each one moves.
+class Owner {
+public:
+    Owner(const Setting& setting, NodeId edge, std::vector<std::uint64_t> pieces,
+          bool counts_requests);
+
+    static CacheRole role_of(const Setting& setting, NodeId edge,
+                             std::span<const std::uint64_t> pieces);
+
+    /// Appends the swap that fills the pieces before the first request.
+    void start(MessageBuffer& swaps);
+
+    /// Appends the swap of each request. New piece sizes among `messages` wait for the next
+    /// request, so that nothing moves after the last.
+    void handle(Messages messages, MessageBuffer& swaps);
+
+    /// Appends what the planner is to know of the demand since the last call.
+    void report_demand(Time time, MessageBuffer& reports);
+
+    void report(Tally& tally) const;
+
+private:
+    void serve(Messages requests, MessageBuffer& swaps);
+
+    const Setting& setting_;
+    NodeId edge_;
+    std::unique_ptr<DividedCache> cache_;
+    std::vector<std::uint64_t> pieces_;
+    std::vector<std::uint64_t> next_pieces_;
+    std::optional<RequestCounts> counts_;
+    std::uint64_t requests_in_epoch_ = 0;
+    std::uint64_t objects_moved_ = 0;
+};
+
+}  // namespace cachenet::big

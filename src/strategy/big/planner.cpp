@@ -1,0 +1,121 @@
+#include "strategy/big/planner.hpp"
+
+#include "strategy/big/messages.hpp"
+
+namespace cachenet::big {
+namespace {
+
+/// The popularity behind an edge's counts. Objects in a sample owe part of their counts to luck,
+/// so each gives some back to the many that were not seen (absolute discounting; Ney et al. 1994).
+std::vector<Popularity::Term> terms_from(const Message& report, Messages classes) {
+    const auto total = static_cast<double>(number_of(report.object));
+    double once = 0;
+    double twice = 0;
+    for (const Message& one : classes) {
+        if (number_of(one.object) == one.size) once = static_cast<double>(one.size);
+        if (number_of(one.object) == 2 * one.size) twice = static_cast<double>(one.size);
+    }
+    const double discount = once / (once + 2 * twice + 1);
+    std::vector<Popularity::Term> terms;
+    double unseen = 1;
+    for (const Message& one : classes) {
+        const auto objects = static_cast<double>(one.size);
+        const double count = static_cast<double>(number_of(one.object)) / objects;
+        terms.push_back({(count - discount) / total, objects});
+        unseen -= terms.back().probability * objects;
+    }
+    const double each = (1 - discount) / (2 * total);
+    if (unseen > each) terms.push_back({each, unseen / each});
+    return terms;
+}
+
+class Planner final : public Process {
+public:
+    Planner(const Setting& setting, const Division& division, PieceSizes allotted,
+            std::vector<ChannelId> channels)
+        : setting_(setting),
+          division_(division),
+          channels_(std::move(channels)),
+          allotted_(allotted),
+          told_(std::move(allotted)),
+          needs_(channels_.size(), {std::make_shared<GainCurve>()}),
+          growth_(setting.network.size(), 1) {}
+
+    void advance(const Turn& turn) override {
+        for (Messages rest = turn.batch; !rest.empty();) {
+            const Time now = rest.front().time;
+            const Messages reports = messages_before(rest, now + Time{1});
+            rest = rest.subspan(reports.size());
+            take_in(reports);
+            if (now < latest_time) tell_edges(now + setting_.strategy.epoch, turn);
+        }
+    }
+
+private:
+    void take_in(Messages reports) {
+        bool demand_changed = false;
+        for (Division::Need& need : needs_) need.rate *= rate_memory;
+        for (auto report = reports.begin(); report != reports.end(); ++report) {
+            if (report->kind == overlap && number_of(report->object) > 0) {
+                growth_[report->node] = static_cast<double>(report->size) /
+                                        static_cast<double>(number_of(report->object));
+            } else if (report->kind == demand) {
+                const auto is_class = [](const Message& one) { return one.kind == count_class; };
+                note_demand(*report,
+                            {report + 1, std::find_if_not(report + 1, reports.end(), is_class)});
+                demand_changed = true;
+            }
+        }
+        if (demand_changed) allotted_ = division_.by_need(needs_);
+    }
+
+    void note_demand(const Message& report, Messages classes) {
+        constexpr unsigned detail = 6;  // Counts are too noisy for more.
+        const std::size_t row = setting_.network.row_of(report.node);
+        const std::vector<Popularity::Term> terms = terms_from(report, classes);
+        const std::uint64_t places = division_.most_places(row);
+        const bool optimal = setting_.strategy.big.allotment == BigOptions::Allotment::optimal;
+        needs_[row].gains =
+            std::make_shared<GainCurve>(optimal ? GainCurve::of_lru(terms, places, detail)
+                                                : GainCurve::of_static(terms, places, detail));
+        needs_[row].rate += static_cast<double>(report.size);
+    }
+
+    /// If each copy at a node stands for g entries, pieces g times as large fill it.
+    void tell_edges(Time time, const Turn& turn) {
+        for (NodeId node = 0; node < setting_.network.size(); ++node) {
+            const std::uint64_t capacity = setting_.caches[node].capacity.amount;
+            for (const auto [row, level] : division_.shares_of(node)) {
+                std::uint64_t size = allotted_[row][level];
+                if (growth_[node] != 1) {
+                    const double grown = static_cast<double>(size) * growth_[node];
+                    size = grown < static_cast<double>(capacity) ? static_cast<std::uint64_t>(grown)
+                                                                 : capacity;
+                }
+                if (std::exchange(told_[row][level], size) == size) continue;
+                Message order = make_report(time, piece_size, node, 0, size);
+                order.to = level + 1;
+                turn.outbox(channels_[row]).push(order);
+            }
+        }
+    }
+
+    static constexpr double rate_memory = 0.75;  // The weight of an edge's past epochs.
+
+    const Setting& setting_;
+    const Division& division_;
+    std::vector<ChannelId> channels_;
+    PieceSizes allotted_;  // Before growth.
+    PieceSizes told_;
+    std::vector<Division::Need> needs_;
+    std::vector<double> growth_;  // By node.
+};
+
+}  // namespace
+
+std::unique_ptr<Process> make_planner(const Setting& setting, const Division& division,
+                                      PieceSizes allotted, std::vector<ChannelId> channels) {
+    return std::make_unique<Planner>(setting, division, std::move(allotted), std::move(channels));
+}
+
+}  // namespace cachenet::big

@@ -1,0 +1,35 @@
+#include "strategy/costs.hpp"
+
+#include "analysis/che.hpp"
+
+namespace cachenet {
+
+double request_share(const Setting& setting, NodeId node) {
+    if (setting.workload.trace) return 1 / static_cast<double>(setting.network.requesters().size());
+    return setting.workload.demands[node].rate / setting.workload.rate;
+}
+
+double objects_in(const Workload& workload, Capacity capacity) {
+    const double objects =
+        static_cast<double>(capacity.amount) / (capacity.in_bytes() ? workload.mean_size : 1);
+    if (workload.trace) return capacity.is_unlimited() ? 0 : objects;
+    return std::min(objects, static_cast<double>(workload.objects));
+}
+
+std::size_t expected_count(const Workload& workload, Capacity capacity) {
+    if (capacity.in_bytes() && !workload.one_size) return 0;
+    return static_cast<std::size_t>(std::min(objects_in(workload, capacity), 2e9));
+}
+
+double MissEstimator::miss_ratio(NodeId node, double objects) {
+    if (workload_.trace) return objects > 0 ? 0.6 : 1;  // Nothing is known before it is read.
+    const RankSampler* ranks = workload_.demands[node].ranks.get();
+    const auto [entry, is_new] = known_.try_emplace({ranks, objects});
+    if (is_new) {
+        entry->second =
+            std::max(0.0, 1 - estimate_lru(ranks->popularity().terms(), objects).hit_ratio);
+    }
+    return entry->second;
+}
+
+}  // namespace cachenet

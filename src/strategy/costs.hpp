@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+
+#include "strategy/setting.hpp"
+
+/// Estimates by which sites are spread over ranks. They bear on speed, never on results.
+namespace cachenet {
+
+/// Rough nanoseconds per request, from profiles of the benchmark's tree.
+namespace cost {
+inline constexpr double drawing = 12;
+inline constexpr double reading = 10;
+inline constexpr double edge_lookup = 22;
+inline constexpr double inner_lookup = 45;  ///< With merging, and more often an eviction.
+inline constexpr double ordering = 60;      ///< Of a BIG cache at its edge.
+inline constexpr double holding = 80;       ///< Of a BIG cache's swap at a node above.
+inline constexpr double planning = 40;      ///< Of allotments from measured popularity.
+}  // namespace cost
+
+/// The share of all requests that are made at `node`.
+double request_share(const Setting& setting, NodeId node);
+
+/// About how many objects fill `capacity`, or the whole catalogue if that is less.
+double objects_in(const Workload& workload, Capacity capacity);
+
+/// The same for sizing a table; 0 where sizes vary, as a guess could be far too large.
+std::size_t expected_count(const Workload& workload, Capacity capacity);
+
+class MissEstimator {
+public:
+    explicit MissEstimator(const Workload& workload) : workload_(workload) {}
+
+    /// The share of `node`'s requests that an LRU cache of so many objects would miss.
+    double miss_ratio(NodeId node, double objects);
+
+private:
+    const Workload& workload_;
+    std::map<std::pair<const RankSampler*, double>, double> known_;
+};
+
+}  // namespace cachenet

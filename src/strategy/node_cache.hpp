@@ -1,0 +1,23 @@
+#pragma once
+
+#include "strategy/setting.hpp"
+
+namespace cachenet {
+
+/// What a node's cache is for, beyond the setting.
+struct CacheRole {
+    Capacity expected{};     ///< What it will hold when full.
+    Capacity most{};         ///< What it could come to hold.
+    bool divided = false;    ///< Whether its objects move, which takes their sizes.
+    bool own_users = false;  ///< Whether it serves its own users alone, not the nodes below it too.
+};
+
+/// The row of the node's policy. Throws Refusal if the policy has no meaning for its capacity.
+const PolicyInfo& policy_of(const Setting& setting, NodeId node, const CacheRole& role);
+
+CacheConfig config_of(const Setting& setting, NodeId node, const CacheRole& role);
+
+/// The bytes that such a cache takes when it is full.
+double memory_of(const Setting& setting, NodeId node, const CacheRole& role);
+
+}  // namespace cachenet

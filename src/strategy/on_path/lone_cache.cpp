@@ -1,0 +1,62 @@
+#include "strategy/on_path/processes.hpp"
+
+namespace cachenet {
+namespace {
+
+class LoneCache final : public Process {
+public:
+    LoneCache(Stop stop, std::optional<ChannelId> onward, const Admission& rule)
+        : stop_(std::move(stop)), onward_(onward), rule_(rule) {}
+
+    void advance(const Turn& turn) override {
+        in_parts(turn.batch, longest_part, [&](Messages requests) { serve(requests, turn); });
+    }
+
+    void report(Tally& tally) override { stop_.ledger.report(tally, stop_.cache->usage()); }
+
+private:
+    static constexpr std::size_t longest_part = 512;
+
+    void serve(Messages requests, const Turn& turn) {
+        const bool measured = requests.front().measured;
+        std::uint8_t offered[longest_part];
+        std::uint8_t hits[longest_part];
+        if (rule_.offer) rule_.offer(requests, stop_.setting.strategy, stop_.random, offered);
+        stop_.ledger.meter(turn.tally, stop_.cache->usage(), measured, [&] {
+            stop_.cache->serve(requests, {offered, rule_.offer ? requests.size() : 0}, hits);
+        });
+
+        Message served[longest_part];
+        Message for_origin[longest_part];
+        Message* const missed = onward_ ? turn.outbox(*onward_).room(requests.size()) : for_origin;
+        std::size_t hit_count = 0;
+        // Each request is written to both lists and kept in one, as hits cannot be predicted.
+        for (std::size_t i = 0; i < requests.size(); ++i) {
+            served[hit_count] = missed[i - hit_count] = requests[i];
+            hit_count += hits[i];
+        }
+        const Messages misses(missed, requests.size() - hit_count);
+        if (onward_) turn.outbox(*onward_).commit(misses.size());
+
+        if (!measured) return;
+        stop_.ledger.hits(turn.tally, {served, hit_count});
+        if (onward_) {
+            stop_.ledger.misses(turn.tally, misses.size(), bytes_of(misses));
+        } else {
+            stop_.ledger.misses_to_origin(turn.tally, misses);
+        }
+    }
+
+    Stop stop_;
+    std::optional<ChannelId> onward_;
+    Admission rule_;
+};
+
+}  // namespace
+
+std::unique_ptr<Process> make_lone_cache(Stop stop, std::optional<ChannelId> onward,
+                                         const Admission& rule) {
+    return std::make_unique<LoneCache>(std::move(stop), onward, rule);
+}
+
+}  // namespace cachenet

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "strategy/on_path/admission.hpp"
+#include "strategy/strategy.hpp"
+
+namespace cachenet {
+
+/// Independent caches: the first on a request's path that holds the object serves it, and those
+/// below keep a copy as the rule says.
+std::unique_ptr<Strategy> make_on_path(const Setting& setting, const Admission& rule);
+
+template <class Rule>
+std::unique_ptr<Strategy> make_on_path(const Setting& setting) {
+    return make_on_path(setting, Admission::of<Rule>());
+}
+
+}  // namespace cachenet

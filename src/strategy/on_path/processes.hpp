@@ -1,0 +1,26 @@
+#pragma once
+
+#include "engine/model.hpp"
+#include "strategy/ledger.hpp"
+#include "strategy/on_path/admission.hpp"
+
+namespace cachenet {
+
+/// A node on the requests' paths.
+struct Stop {
+    const Setting& setting;
+    NodeId node;
+    std::unique_ptr<Cache> cache;
+    Ledger ledger;
+    RandomStream random;
+};
+
+/// One cache, which decides at the miss. Without an `onward` channel its misses go to the origin.
+std::unique_ptr<Process> make_lone_cache(Stop stop, std::optional<ChannelId> onward,
+                                         const Admission& rule);
+
+/// Caches that hold whole paths between them, in node order. Each request goes up and comes down
+/// again before the next begins.
+std::unique_ptr<Process> make_cache_island(std::vector<Stop> stops, const Admission& rule);
+
+}  // namespace cachenet

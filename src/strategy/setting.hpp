@@ -1,0 +1,61 @@
+#pragma once
+
+#include <map>
+
+#include "cache/cache.hpp"
+#include "cachenet/core/error.hpp"
+#include "network/network.hpp"
+#include "workload/workload.hpp"
+
+namespace cachenet {
+
+struct NodeCache {
+    PolicyOptions policy{};
+    Capacity capacity{};
+};
+
+struct BigOptions {
+    enum class Allotment : std::uint8_t { equal, heuristic, optimal };
+
+    bool dedupe = true;
+    Allotment allotment = Allotment::equal;
+    bool grow = true;
+    std::map<NodeId, std::vector<Capacity>> pieces{};  ///< Of the edges that have theirs by hand.
+};
+
+struct StrategyOptions {
+    std::string name{};
+    double probability = 0.5;
+    bool measures_popularity = false;
+    Time epoch = latest_time;
+    BigOptions big{};
+};
+
+/// One run, checked and typed: all that its results depend on.
+struct Setting {
+    Seed seed{};
+    Network network{};
+    Workload workload{};
+    std::vector<NodeCache> caches{};  ///< By node.
+    StrategyOptions strategy{};
+    std::uint64_t single_objects = 0;  ///< How many objects are counted one by one.
+    std::optional<Time> interval{};    ///< The step of the time series.
+};
+
+/// A strategy cannot run a setting. It knows which key is to blame, but not where that was set.
+class Refusal : public InputError {
+public:
+    Refusal(std::string key, const std::string& cause, NodeId node = no_node)
+        : InputError(cause), key_(std::move(key)), node_(node) {}
+
+    const std::string& key() const { return key_; }
+
+    /// The node that it concerns, which may have a value of its own for the key.
+    NodeId node() const { return node_; }
+
+private:
+    std::string key_;
+    NodeId node_;
+};
+
+}  // namespace cachenet

@@ -1,0 +1,75 @@
+#include "strategy/strategy.hpp"
+
+#include "strategy/costs.hpp"
+#include "strategy/trace_player.hpp"
+#include "workload/request_stream.hpp"
+
+namespace cachenet {
+namespace {
+
+class Users final : public Source {
+public:
+    Users(const Setting& setting, NodeId node) : stream_(setting.workload, node, setting.seed) {}
+
+    void emit(Time until, MessageBuffer& out) override { stream_.emit(until, out); }
+
+    Outlook outlook() const override {
+        return {.next = stream_.next_time(), .progress = stream_.progress()};
+    }
+
+private:
+    RequestStream stream_;
+};
+
+/// Long enough for each cache to be worth bringing into the processor's, and short enough for the
+/// messages to stay there.
+std::uint64_t default_window(const Network& network) {
+    return std::clamp<std::uint64_t>(4096 * network.requesters().size(), 1 << 13, 1 << 20);
+}
+
+}  // namespace
+
+Strategy::Strategy(const Setting& setting)
+    : setting_(setting), window_requests_(default_window(setting.network)) {
+    const Network& network = setting.network;
+    for (const std::string& name : network.names()) layout_.add({name});
+    if (setting.workload.trace) {
+        trace_site_ = layout_.add({"trace", cost::reading});
+        trace_channels_.resize(network.size());
+        for (const NodeId node : network.requesters()) {
+            trace_channels_[node] = layout_.connect(*trace_site_, node);
+        }
+    } else {
+        for (const NodeId node : network.requesters()) {
+            layout_.sites[node].load = cost::drawing * request_share(setting, node);
+        }
+    }
+}
+
+std::unique_ptr<Process> Strategy::process(std::span<const SiteId> island) const {
+    if (island.front() != trace_site_) return process_for(island);
+    return play_trace(setting_.workload, trace_channels_, window_requests_);
+}
+
+std::unique_ptr<Source> Strategy::source(SiteId site) const {
+    const Workload& workload = setting_.workload;
+    const bool asks =
+        !workload.trace && site < workload.demands.size() && workload.demands[site].rate > 0;
+    return asks ? std::make_unique<Users>(setting_, site) : nullptr;
+}
+
+Tally Strategy::tally() const {
+    return Tally({.nodes = setting_.network.size(),
+                  .links = setting_.network.links().size(),
+                  .levels = setting_.network.levels(),
+                  .ranks = {setting_.workload.objects, setting_.single_objects},
+                  .interval = setting_.interval});
+}
+
+Time Strategy::window() const {
+    // A trace's rate may vary widely, so its player ends each window by counting.
+    if (setting_.workload.trace) return never;
+    return setting_.workload.time_of(static_cast<double>(window_requests_));
+}
+
+}  // namespace cachenet

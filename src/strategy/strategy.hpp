@@ -1,0 +1,51 @@
+#pragma once
+
+#include "engine/model.hpp"
+#include "strategy/setting.hpp"
+
+namespace cachenet {
+
+/// What all strategies share: a site for each node, with the node's number, and the requests of
+/// its users. A strategy adds its channels and any further sites, and makes the processes.
+class Strategy : public Model {
+public:
+    const Layout& layout() const final { return layout_; }
+    std::unique_ptr<Process> process(std::span<const SiteId> island) const final;
+    std::unique_ptr<Source> source(SiteId site) const final;
+    Tally tally() const final;
+    Time window() const final;
+
+    /// Sets how many requests make a window. That changes the speed and the memory, not the
+    /// results.
+    void set_window(std::uint64_t requests) { window_requests_ = requests; }
+    std::uint64_t window_requests() const { return window_requests_; }
+
+    /// What can run side by side, and why: a sentence for the user.
+    virtual std::string parallelism() const = 0;
+
+    /// At most how many messages a request causes on all channels together.
+    virtual double messages_per_request() const { return setting_.network.levels(); }
+
+protected:
+    /// The setting must outlive the strategy, and the strategy its processes.
+    explicit Strategy(const Setting& setting);
+
+    virtual std::unique_ptr<Process> process_for(std::span<const SiteId> island) const = 0;
+
+    const Setting& setting() const { return setting_; }
+    Layout& sites_and_channels() { return layout_; }
+
+private:
+    const Setting& setting_;
+    Layout layout_;
+    std::uint64_t window_requests_;
+    std::optional<SiteId> trace_site_;
+    std::vector<ChannelId> trace_channels_;  // By node.
+};
+
+std::vector<std::string> strategy_names();
+
+/// Throws Refusal if the setting's strategy cannot run it.
+std::unique_ptr<Strategy> make_strategy(const Setting& setting);
+
+}  // namespace cachenet
