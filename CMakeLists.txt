@@ -1,0 +1,63 @@
+cmake_minimum_required(VERSION 3.25)
+project(cachenet VERSION 0.1.0 DESCRIPTION "A parallel simulator of cache networks" LANGUAGES C CXX)
+
+option(CACHENET_NATIVE "Tune for this machine's processor" OFF)
+option(CACHENET_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(CACHENET_TESTS "Build the tests" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, RelWithDebInfo or Debug" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+# A fused multiply-add rounds differently, and results must not depend on the processor.
+add_compile_options(-Wall -Wextra -Wpedantic -ffp-contract=off)
+if(CACHENET_NATIVE)
+    add_compile_options(-march=native)
+endif()
+if(CACHENET_SANITIZE)
+    add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+    add_link_options(-fsanitize=address,undefined)
+endif()
+
+find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+find_package(fmt 9 REQUIRED)
+find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(MPI REQUIRED COMPONENTS C)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(tomlplusplus 3 REQUIRED)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+
+# What it takes to include the headers in src/, which are not installed.
+add_library(cachenet_internals INTERFACE)
+target_include_directories(cachenet_internals INTERFACE src)
+target_include_directories(cachenet_internals SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
+target_link_libraries(cachenet_internals INTERFACE Boost::headers fmt::fmt)
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
+file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+list(REMOVE_ITEM library_sources ${program_sources})
+
+add_library(cachenet STATIC ${library_sources})
+add_library(cachenet::cachenet ALIAS cachenet)
+target_compile_features(cachenet PUBLIC cxx_std_20)
+target_include_directories(cachenet PUBLIC include)
+target_compile_definitions(cachenet PRIVATE
+    CACHENET_VERSION="${PROJECT_VERSION}" OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+target_link_libraries(cachenet PRIVATE
+    cachenet_internals hdf5::hdf5 MPI::MPI_C OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus)
+
+add_executable(cachenet_program ${program_sources})
+set_target_properties(cachenet_program PROPERTIES OUTPUT_NAME cachenet)
+target_link_libraries(cachenet_program PRIVATE cachenet cachenet_internals Boost::program_options)
+
+add_executable(bench_baseline EXCLUDE_FROM_ALL tools/benchmarks/baseline.cpp)
+
+if(CACHENET_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace cachenet {
+
+/// The options of `cachenet run`.
+struct RunOptions {
+    std::filesystem::path scenario{};
+    std::filesystem::path output{};        ///< By default the scenario's name with `.h5`.
+    bool force = false;                    ///< Whether an existing output is replaced.
+    std::vector<std::string> overrides{};  ///< Each `key=value`.
+    int threads = 0;                       ///< Per rank; 0 for the default.
+    std::uint64_t window = 0;              ///< Requests per window; 0 for the default.
+};
+
+/// Simulates every run of a scenario and returns the path of the results. In a program that has
+/// started MPI, all ranks must call it. Throws InputError or Error, on every rank.
+std::filesystem::path run_scenario(const RunOptions& options);
+
+}  // namespace cachenet

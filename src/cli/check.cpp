@@ -1,0 +1,113 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "cli/options.hpp"
+#include "cli/text_table.hpp"
+#include "core/text.hpp"
+#include "core/units.hpp"
+#include "engine/plan.hpp"
+#include "scenario/footprint.hpp"
+#include "scenario/study.hpp"
+
+namespace cachenet::cli {
+namespace {
+
+/// `L1.1 to L1.32, L2.1`: stretches of consecutive sites.
+std::string describe_sites(std::vector<SiteId> sites, const Layout& layout) {
+    constexpr std::size_t most = 5;
+    std::sort(sites.begin(), sites.end());
+    std::vector<std::string> stretches;
+    for (std::size_t first = 0, last = 0; first < sites.size() && stretches.size() <= most;
+         first = ++last) {
+        while (last + 1 < sites.size() && sites[last + 1] == sites[last] + 1) ++last;
+        stretches.push_back(layout.sites[sites[first]].name);
+        if (last > first) stretches.back() += " to " + layout.sites[sites[last]].name;
+    }
+    if (stretches.size() > most) stretches.back() = "...";
+    return sites.empty() ? "none" : fmt::format("{}", fmt::join(stretches, ", "));
+}
+
+std::string describe_plan(const Strategy& strategy, const Plan& plan,
+                          const std::vector<double>& memory) {
+    constexpr std::size_t most_ranks_shown = 32;
+    std::vector<std::vector<SiteId>> sites(memory.size());
+    std::vector<double> loads(memory.size());
+    double total = 0;
+    const Island* heaviest = &plan.islands.front();
+    for (const Island& island : plan.islands) {
+        sites[island.rank].insert(sites[island.rank].end(), island.sites.begin(),
+                                  island.sites.end());
+        loads[island.rank] += island.load;
+        total += island.load;
+        if (island.load > heaviest->load) heaviest = &island;
+    }
+    std::vector<std::string> columns[4];
+    for (std::size_t rank = 0; rank < std::min(memory.size(), most_ranks_shown); ++rank) {
+        columns[0].push_back(std::to_string(rank));
+        columns[1].push_back(fmt::format("{:.0f}%", 100 * loads[rank] / total));
+        columns[2].push_back(format_bytes(memory[rank]));
+        columns[3].push_back(describe_sites(sites[rank], strategy.layout()));
+    }
+    TextTable table;
+    table.add_column("rank", columns[0]);
+    table.add_column("work", columns[1]);
+    table.add_column("memory", columns[2]);
+    table.add_column("partition", columns[3], TextTable::Align::left);
+    return fmt::format(
+        "  Parallelism: {} process{} in {}. {}\n"
+        "  The heaviest ({}) has about {:.0f}% of the work, which limits the speed-up to about "
+        "{:.1f}.\n{}{}",
+        grouped(plan.islands.size()), plan.islands.size() == 1 ? "" : "es",
+        counted(plan.stages, "stage"), strategy.parallelism(),
+        printable(describe_sites(heaviest->sites, strategy.layout())), 100 * heaviest->load / total,
+        total / heaviest->load, table.text("  "),
+        memory.size() > most_ranks_shown ? "  ...\n" : "");
+}
+
+void check_study(const CommandLine& line) {
+    constexpr std::size_t most_variants_shown = 12;
+    const auto ranks = static_cast<int>(std::max<std::uint64_t>(line.count("ranks", 1'000'000), 1));
+    const Study study(line.operand(), line.all("set"));
+    std::string report;
+    Notes notes;
+    std::size_t runs = 0;
+    double most_memory = 0;
+    for (std::size_t number = 0; number < study.size(); ++number) {
+        const auto variant = study.variant(number);
+        const auto strategy = variant->strategy();
+        const Plan plan(strategy->layout(), ranks);
+        const std::vector<double> memory =
+            memory_by_rank(variant->setting(), *strategy, plan, ranks);
+        most_memory = std::max(most_memory, *std::max_element(memory.begin(), memory.end()));
+        if (number < most_variants_shown) {
+            report +=
+                fmt::format("Run {}: {}{}{} on {}\n{}\n", runs, variant->title(),
+                            variant->title().empty() ? "" : ": ", variant->setting().strategy.name,
+                            counted(variant->setting().network.size(), "node"),
+                            describe_plan(*strategy, plan, memory));
+        }
+        runs += variant->replications();
+        for (const std::string& note : variant->notes()) {
+            if (std::find(notes.begin(), notes.end(), note) == notes.end()) notes.push_back(note);
+        }
+    }
+    for (const std::string& note : notes) fmt::print(stderr, "{}\n", printable(note));
+    fmt::print("{}{} is valid: {}. Memory to ask for: {} per rank, on {}.\n", report,
+               printable(line.operand()), counted(runs, "run"), format_bytes(most_memory),
+               counted(ranks, "rank"));
+}
+
+}  // namespace
+
+void check(const Arguments& arguments, Communicator& ranks) {
+    const auto line = CommandLine::parse("check", "SCENARIO",
+                                         {{"ranks", "N", "plan for this many ranks"}, set_option},
+                                         arguments, ranks);
+    if (!line) return;
+    together(ranks, [&] {
+        if (ranks.rank() == 0) check_study(*line);
+    });
+}
+
+}  // namespace cachenet::cli

@@ -1,0 +1,85 @@
+#include <fmt/core.h>
+
+#include "cli/options.hpp"
+#include "cli/reporter.hpp"
+#include "cli/summary_forms.hpp"
+#include "core/text.hpp"
+#include "core/units.hpp"
+#include "engine/threads.hpp"
+#include "scenario/conversion.hpp"
+#include "scenario/simulation.hpp"
+
+namespace cachenet::cli {
+namespace {
+
+constexpr Option output_option{"output,o", "FILE",
+                               "the results; by default the scenario's name with .h5"};
+constexpr Option force_option{"force", nullptr, "replace an existing output"};
+constexpr Option quiet_option{"quiet", nullptr, "print only warnings and errors"};
+
+RunOptions options_from(const CommandLine& line) {
+    return {.scenario = line.operand(),
+            .output = line.text("output"),
+            .force = line.has("force"),
+            .overrides = line.all("set"),
+            .threads = static_cast<int>(line.count("threads", 4096)),
+            .window = line.count("window", 1'000'000'000)};
+}
+
+void execute_and_show(const CommandLine& line, Method& method, Communicator& ranks) {
+    const Stopwatch clock;
+    Reporter reporter(line.has("quiet"));
+    if (ranks.rank() == 0 && method.threads() > bound_cores()) {
+        reporter.note(fmt::format(
+            "warning: {} share {}; under mpirun, pass --map-by slot:PE={} or --bind-to none",
+            counted(method.threads(), "thread"), counted(bound_cores(), "core"), method.threads()));
+    }
+    const std::filesystem::path output = execute(options_from(line), method, ranks, reporter);
+    reporter.clear();
+    together(ranks, [&] {
+        if (ranks.rank() != 0 || line.has("quiet")) return;
+        fmt::print("{}", as_table(read_summaries(output)));
+        std::fflush(stdout);
+        reporter.note(fmt::format("Wrote {} in {}, on {} of {}.", output.string(),
+                                  format_seconds(clock.seconds()), counted(ranks.size(), "rank"),
+                                  counted(method.threads(), "thread")));
+    });
+}
+
+}  // namespace
+
+void run(const Arguments& arguments, Communicator& ranks) {
+    const auto line = CommandLine::parse(
+        "run", "SCENARIO",
+        {output_option,
+         force_option,
+         set_option,
+         {"threads", "N", "per rank; by default OMP_NUM_THREADS, or else the cores bound"},
+         {"window", "N", "requests per window; changes speed and memory, never results"},
+         quiet_option},
+        arguments, ranks);
+    if (!line) return;
+    Simulation simulation(options_from(*line), ranks);
+    execute_and_show(*line, simulation, ranks);
+}
+
+void convert(const Arguments& arguments, Communicator& ranks) {
+    const auto line = CommandLine::parse(
+        "convert", "SCENARIO",
+        {{"output,o", "TRACE", "its suffix names the layout: .csv or .oracleGeneral"},
+         force_option,
+         set_option,
+         quiet_option},
+        arguments, ranks);
+    if (!line) return;
+    if (!line->has("output")) throw InputError("convert needs -o TRACE");
+    together(ranks, [&] {
+        if (ranks.rank() != 0) return;
+        Reporter reporter(line->has("quiet"));
+        const std::uint64_t requests = cachenet::convert(options_from(*line), reporter);
+        reporter.note(
+            fmt::format("Wrote {} to {}.", counted(requests, "request"), line->text("output")));
+    });
+}
+
+}  // namespace cachenet::cli

@@ -1,0 +1,138 @@
+#include "cli/summary_forms.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include <fmt/format.h>
+
+#include "cli/text_table.hpp"
+#include "core/text.hpp"
+#include "core/units.hpp"
+#include "io/fields.hpp"
+
+namespace cachenet::cli {
+namespace {
+
+struct Cell {
+    std::string text;
+    bool is_number = true;
+};
+
+using Row = std::vector<std::pair<std::string, Cell>>;
+
+template <class... Types>
+Cell cell_of(const std::variant<Types...>& value) {
+    return std::visit(
+        []<class T>(const T& held) -> Cell {
+            if constexpr (std::is_arithmetic_v<T>)
+                return {fmt::to_string(held), std::isfinite(held)};
+            return {fmt::to_string(held), false};
+        },
+        value);
+}
+
+Row row_of(const RunSummary& run) {
+    Row row{{"run", {std::to_string(run.number)}},
+            {"case", {run.case_name, false}},
+            {"replication", {std::to_string(run.replication)}}};
+    for (const auto& [key, value] : run.parameters) row.emplace_back(key, cell_of(value));
+    for (const auto& [name, value] : run.figures) row.emplace_back(name, cell_of(value));
+    for (std::size_t level = 0; level < run.level_hits.size(); ++level) {
+        row.emplace_back(fmt::format("level_{}_hits", level + 1), cell_of(run.level_hits[level]));
+    }
+    return row;
+}
+
+double real(const RunSummary::Figure& figure) {
+    return std::visit([](auto value) { return static_cast<double>(value); }, figure);
+}
+
+std::string percent(double share) {
+    return std::isnan(share) ? "" : fmt::format("{:.2f}%", 100 * share);
+}
+
+}  // namespace
+
+std::string as_table(const std::vector<RunSummary>& runs) {
+    using enum TextTable::Align;
+    TextTable table;
+    const auto add = [&](const std::string& heading, const auto& cell,
+                         TextTable::Align align = right) {
+        std::vector<std::string> cells;
+        cells.reserve(runs.size());
+        for (const RunSummary& run : runs) cells.push_back(cell(run));
+        table.add_column(heading, cells, align);
+    };
+    const auto any = [&](const auto& holds) {
+        return std::any_of(runs.begin(), runs.end(), holds);
+    };
+    using Run = const RunSummary&;
+
+    add("run", [](Run run) { return std::to_string(run.number); });
+    add(
+        "case", [](Run run) { return run.case_name; }, left);
+    for (std::size_t i = 0; !runs.empty() && i < runs.front().parameters.size(); ++i) {
+        add(runs.front().parameters[i].first, [=](Run run) {
+            return i < run.parameters.size() ? cell_of(run.parameters[i].second).text : "";
+        });
+    }
+    if (any([](Run run) { return run.replication != 0; })) {
+        add("replication", [](Run run) { return std::to_string(run.replication); });
+    }
+    add("requests", [](Run run) { return grouped(std::llround(run.figure("requests"))); });
+    add("hits", [](Run run) { return percent(run.figure("hit_ratio")); });
+    if (any([](Run run) {
+            return std::abs(run.figure("byte_hit_ratio") - run.figure("hit_ratio")) > 1e-9;
+        })) {
+        add("byte hits", [](Run run) { return percent(run.figure("byte_hit_ratio")); });
+    }
+    constexpr std::size_t most_levels = 6;
+    for (std::size_t level = 0; level < most_levels; ++level) {
+        add(fmt::format("level {}", level + 1), [=](Run run) {
+            return level < run.level_hits.size()
+                       ? percent(real(run.level_hits[level]) / run.figure("requests"))
+                       : "";
+        });
+    }
+    add("origin",
+        [](Run run) { return percent(run.figure("origin_requests") / run.figure("requests")); });
+    add("latency", [](Run run) { return format_seconds(run.figure("mean_latency")); });
+    add("hops", [](Run run) { return fmt::format("{:.2f}", run.figure("mean_hops")); });
+    return table.text();
+}
+
+std::string as_csv(const std::vector<RunSummary>& runs) {
+    std::vector<std::string> names;
+    std::vector<std::map<std::string, std::string>> rows;
+    for (const RunSummary& run : runs) {
+        auto& fields = rows.emplace_back();
+        for (const auto& [name, cell] : row_of(run)) {
+            if (std::find(names.begin(), names.end(), name) == names.end()) names.push_back(name);
+            fields[name] = cell.is_number ? cell.text : csv_field(cell.text);
+        }
+    }
+    const auto line = [&](const auto& field_for) {
+        std::vector<std::string> fields;
+        std::transform(names.begin(), names.end(), std::back_inserter(fields), field_for);
+        return fmt::format("{}\n", fmt::join(fields, ","));
+    };
+    std::string text = line(csv_field);
+    for (auto& fields : rows) text += line([&](const std::string& name) { return fields[name]; });
+    return text;
+}
+
+std::string as_json(const std::vector<RunSummary>& runs) {
+    std::vector<std::string> objects;
+    for (const RunSummary& run : runs) {
+        std::vector<std::string> members;
+        for (const auto& [name, cell] : row_of(run)) {
+            members.push_back(quote(name) + ": " +
+                              (cell.is_number ? cell.text : quote(as_utf8(cell.text))));
+        }
+        objects.push_back(fmt::format("  {{{}}}", fmt::join(members, ", ")));
+    }
+    return fmt::format("[\n{}\n]\n", fmt::join(objects, ",\n"));
+}
+
+}  // namespace cachenet::cli

@@ -1,0 +1,76 @@
+#include "scenario/keys.hpp"
+
+namespace cachenet {
+namespace {
+
+constexpr Key keys[] = {
+    {"run.seed", "1"},
+    {"run.requests", "", "run.duration"},
+    {"run.duration"},
+    {"run.warmup", "0"},
+    {"run.timing", "'instant'"},
+    {"run.replications", "1"},
+    {"run.first_replication", "0"},
+
+    {"topology.levels"},
+    {"topology.delay", "'1 ms'"},
+    {"topology.access_delay", "0"},
+
+    {"workload.objects"},
+    {"workload.zipf"},
+    {"workload.rate", "1000"},
+    {"workload.size", "1"},
+    {"workload.ranking", "'same'"},
+    {"workload.reshuffle", "'never'"},
+    {"workload.flash"},
+    {"workload.flash.at"},
+    {"workload.flash.duration"},
+    {"workload.flash.objects"},
+    {"workload.flash.share"},
+    {"workload.trace", "",
+     "workload.objects workload.zipf workload.size workload.ranking workload.reshuffle "
+     "workload.flash"},
+    {"workload.format", "'auto'", "", "workload.trace"},
+    {"workload.header", "'auto'", "", "workload.trace"},
+    {"workload.time_unit", "'1 s'", "", "workload.trace"},
+    {"workload.columns"},
+    {"workload.columns.time"},
+    {"workload.columns.object"},
+    {"workload.columns.size"},
+    {"workload.columns.node"},
+
+    {"cache.policy", "'lru'"},
+    {"cache.capacity"},
+    {"cache.k", "4"},
+    {"cache.period", "500"},
+    {"cache.ghost", "10"},
+
+    {"strategy.name"},
+    {"strategy.probability", "0.5"},
+    {"strategy.sharing", "'dedupe'"},
+    {"strategy.allotment", "'equal'"},
+    {"strategy.grow", "true"},
+    {"strategy.popularity"},
+    {"strategy.epoch"},
+
+    {"output.objects", "10000"},
+    {"output.interval", "'auto'"},
+
+    {"node"},
+    {"node.name"},
+    {"node.capacity"},
+    {"node.policy"},
+    {"node.rate"},
+    {"node.objects"},
+    {"node.zipf"},
+    {"node.ranking"},
+    {"node.pieces"},
+};
+
+}  // namespace
+
+std::span<const Key> scenario_keys() {
+    return keys;
+}
+
+}  // namespace cachenet

@@ -1,0 +1,40 @@
+#include "scenario/sections.hpp"
+
+#include <fmt/core.h>
+
+#include "core/text.hpp"
+#include "results/series.hpp"
+
+namespace cachenet {
+namespace {
+
+std::optional<Time> read_interval(const Value& value, const Workload& workload) {
+    if (value.is("auto")) return std::nullopt;
+    const Time interval = value.time(Time{1}, latest_time / 2);
+    const auto steps = static_cast<std::uint64_t>(workload.expected_end() / interval);
+    if (!workload.trace && steps > Series::max_steps) {
+        value.fail(fmt::format("makes {}; the limit is {}", counted(steps, "step"),
+                               grouped(Series::max_steps)));
+    }
+    return interval;
+}
+
+}  // namespace
+
+Setting read_setting(Settings& settings, Notes& notes) {
+    Setting setting;
+    settings.at("run.timing").one_of({"instant"});
+    setting.seed = {settings.at("run.seed").count(0, INT64_MAX),
+                    static_cast<std::uint32_t>(
+                        settings.at("run.first_replication").count(0, Seed::max_replications / 2))};
+    setting.network = read_network(settings);
+    const NodeTables nodes = read_node_tables(settings, setting.network);
+    setting.workload = read_workload(settings, setting.network, nodes, notes);
+    setting.caches = read_caches(settings, setting.network, nodes);
+    setting.strategy = read_strategy(settings, nodes, setting.workload);
+    setting.single_objects = settings.at("output.objects").count(0, 100'000'000);
+    setting.interval = read_interval(settings.at("output.interval"), setting.workload);
+    return setting;
+}
+
+}  // namespace cachenet

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "scenario/settings.hpp"
+#include "strategy/setting.hpp"
+
+/// The readers of the scenario's sections. Each checks its values and names the place of a bad one.
+namespace cachenet {
+
+/// Lines for the user about how the input was understood.
+using Notes = std::vector<std::string>;
+
+/// The `[[node]]` tables by node.
+using NodeTables = std::map<NodeId, const Value*>;
+
+Network read_network(const Settings& settings);
+NodeTables read_node_tables(const Settings& settings, const Network& network);
+
+Workload read_workload(Settings& settings, const Network& network, const NodeTables& nodes,
+                       Notes& notes);
+
+std::vector<NodeCache> read_caches(const Settings& settings, const Network& network,
+                                   const NodeTables& nodes);
+
+StrategyOptions read_strategy(Settings& settings, const NodeTables& nodes,
+                              const Workload& workload);
+
+/// All of them, for the first replication. Computed defaults are recorded in `settings`.
+Setting read_setting(Settings& settings, Notes& notes);
+
+/// `read(value)` for each level, of a key that has one value for all levels or a list.
+auto per_level(const Value& value, std::size_t levels, const auto& read) {
+    if (value.is_list() && value.list().size() != levels) {
+        value.expected("one value, or a list of " + std::to_string(levels) +
+                       ", one for each level");
+    }
+    std::vector<std::decay_t<decltype(read(value))>> values;
+    for (std::size_t level = 0; level < levels; ++level) {
+        values.push_back(read(value.is_list() ? value.list()[level] : value));
+    }
+    return values;
+}
+
+}  // namespace cachenet

@@ -1,0 +1,225 @@
+#include "scenario/settings.hpp"
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "cachenet/core/error.hpp"
+#include "core/table.hpp"
+#include "scenario/keys.hpp"
+#include "scenario/toml_reader.hpp"
+
+namespace cachenet {
+namespace {
+
+bool is_key(std::string_view name) {
+    const auto keys = scenario_keys();
+    return std::any_of(keys.begin(), keys.end(), [=](const Key& key) { return key.name == name; });
+}
+
+bool has_keys_below(const std::string& name) {
+    const auto keys = scenario_keys();
+    return std::any_of(keys.begin(), keys.end(), [prefix = name + '.'](const Key& key) {
+        return key.name.starts_with(prefix);
+    });
+}
+
+std::string_view parent_of(std::string_view key) {
+    return key.substr(0, key.find('.') == std::string_view::npos ? 0 : key.rfind('.'));
+}
+
+std::string_view last_part(std::string_view key) {
+    return key.substr(key.rfind('.') + 1);
+}
+
+bool are_rivals(std::string_view a, std::string_view b) {
+    const auto lists = [](std::string_view key, std::string_view other) {
+        const std::string rivals = fmt::format(" {} ", row_named(scenario_keys(), key).rivals);
+        return rivals.find(fmt::format(" {} ", other)) != std::string::npos;
+    };
+    return lists(a, b) || lists(b, a);
+}
+
+[[noreturn]] void refuse_unknown(const Value& value) {
+    std::vector<std::string> candidates = {"case", "sweep"};
+    std::vector<std::string> elsewhere;  // With the right name, in another section.
+    for (const Key& key : scenario_keys()) {
+        candidates.emplace_back(key.name);
+        if (value.is_table()) candidates.emplace_back(key.name.substr(0, key.name.find('.')));
+        if (last_part(key.name) == last_part(value.key)) elsewhere.emplace_back(key.name);
+    }
+    std::erase(candidates, value.key);
+    throw InputError(
+        fmt::format("{}: unknown key {}; did you mean {}?", value.place(), excerpt(value.key),
+                    quote(nearest(value.key, elsewhere.empty() ? candidates : elsewhere))));
+}
+
+/// Gives the value and all in it their keys, and checks the members of its tables.
+void name_parts(Value& value, const std::string& key) {
+    value.key = key;
+    if (auto* items = std::get_if<Value::List>(&value.data)) {
+        for (Value& item : *items) name_parts(item, key);
+    } else if (auto* table = std::get_if<Value::Table>(&value.data); table && has_keys_below(key)) {
+        for (Value& member : table->members) {
+            name_parts(member, key + '.' + member.name);
+            if (!is_key(member.key)) refuse_unknown(member);
+        }
+    }
+}
+
+void flatten_into(std::vector<Value>& values, const Value& table, const std::string& prefix) {
+    for (Value member : table.members()) {
+        member.key = prefix + member.name;
+        if (is_key(member.key)) {
+            name_parts(member, std::string(member.key));
+            values.push_back(std::move(member));
+        } else if (has_keys_below(member.key)) {
+            if (!member.is_table())
+                member.expected(fmt::format("a section, headed [{}]", member.key));
+            flatten_into(values, member, member.key + '.');
+        } else {
+            refuse_unknown(member);
+        }
+    }
+}
+
+void set_member(Value& table, const Value& member) {
+    auto& members = std::get<Value::Table>(table.data).members;
+    const auto is_it = [&](const Value& one) { return one.name == member.name; };
+    const auto old = std::find_if(members.begin(), members.end(), is_it);
+    (old == members.end() ? members.emplace_back() : *old) = member;
+}
+
+const Document defaults{"the default", "", false};
+
+}  // namespace
+
+std::vector<Value> Settings::flatten(const Value& table) {
+    std::vector<Value> values;
+    flatten_into(values, table, "");
+    std::stable_sort(values.begin(), values.end(),
+                     [](const Value& a, const Value& b) { return a.line < b.line; });
+    return values;
+}
+
+void Settings::apply(const std::vector<Value>& layer) {
+    for (auto value = layer.begin(); value != layer.end(); ++value) {
+        for (auto earlier = layer.begin(); earlier != value; ++earlier) {
+            if (earlier->key == value->key)
+                value->fail("is set twice, first at " + earlier->place());
+            if (are_rivals(earlier->key, value->key)) {
+                value->fail(fmt::format("cannot stand beside {}, at {}; remove one of them",
+                                        earlier->key, earlier->place()));
+            }
+        }
+        std::erase_if(values_, [&](const auto& old) { return are_rivals(old.first, value->key); });
+        set(*value);
+    }
+}
+
+void Settings::set(Value value) {
+    if (value.key == "node") return merge_nodes(value);
+    const std::string parent(parent_of(value.key));
+    if (!is_key(parent)) {
+        values_.insert_or_assign(std::string(value.key), std::move(value));
+        return;
+    }
+    // One member of a table, or of the only table in a list.
+    Value empty = value;
+    empty.data = Value::Table{};
+    empty.key = parent;
+    Value* table = &values_.try_emplace(parent, empty).first->second;
+    if (auto* items = std::get_if<Value::List>(&table->data); items && items->size() == 1) {
+        table = &items->front();
+    }
+    if (parent == "node" || !table->is_table()) {
+        value.fail(
+            fmt::format("could mean any of several tables; set them as {} = [{{ ... }}]", parent));
+    }
+    value.name = last_part(value.key);
+    set_member(*table, value);
+}
+
+void Settings::merge_nodes(const Value& nodes) {
+    if (!nodes.is_list()) nodes.expected("tables, each headed [[node]]");
+    Value empty = nodes;
+    empty.data = Value::List{};
+    auto& all = std::get<Value::List>(values_.try_emplace("node", empty).first->second.data);
+    std::map<std::string, std::size_t> positions;
+    for (const Value& node : all) positions.emplace(node.at("name").label(), positions.size());
+    std::set<std::string> named;
+    for (const Value& node : nodes.list()) {
+        const Value& name = node.at("name");
+        if (!named.insert(name.label()).second)
+            name.fail(excerpt(name.label()) + " has two tables");
+        const auto [position, is_new] = positions.try_emplace(name.label(), all.size());
+        if (is_new) all.push_back(node);
+        for (const Value& member : node.members()) set_member(all[position->second], member);
+    }
+}
+
+void Settings::add_defaults() {
+    for (const Key& key : scenario_keys()) {
+        const auto is_rival = [&](const auto& other) { return are_rivals(other.first, key.name); };
+        if (key.fallback.empty() || find(key.name) || (!key.needs.empty() && !find(key.needs)) ||
+            std::any_of(values_.begin(), values_.end(), is_rival)) {
+            continue;
+        }
+        resolve(std::string(key.name), parse_toml_value(key.fallback, defaults).data);
+    }
+}
+
+const Value* Settings::find(std::string_view key) const {
+    const auto found = values_.find(key);
+    return found == values_.end() ? nullptr : &found->second;
+}
+
+const Value& Settings::at(std::string_view key) const {
+    if (const Value* value = find(key)) return *value;
+    std::vector<std::string> keys{std::string(key)};
+    for (const Key& other : scenario_keys()) {
+        const bool replaces = other.fallback.empty() && are_rivals(key, other.name);
+        if (replaces) keys.emplace_back(other.name);
+    }
+    throw InputError(fmt::format("{}: needs the key {}", file_, alternatives(keys)));
+}
+
+const Value::List& Settings::tables(std::string_view key) const {
+    static const Value::List none;
+    const Value* value = find(key);
+    if (value != nullptr && !value->is_list())
+        value->expected(fmt::format("tables, each headed [[{}]]", key));
+    return value != nullptr ? value->list() : none;
+}
+
+void Settings::resolve(const std::string& key, decltype(Value::data) data) {
+    const auto [value, is_new] = values_.try_emplace(key);
+    value->second.data = std::move(data);
+    if (!is_new) return;
+    value->second.key = key;
+    value->second.document = std::make_shared<const Document>(Document{file_, "", false});
+}
+
+std::string Settings::to_toml() const {
+    std::string text;
+    std::string_view section;
+    for (const Key& key : scenario_keys()) {
+        const Value* value = find(key.name);
+        if (value == nullptr || key.name == "node") continue;
+        if (std::exchange(section, parent_of(key.name)) != parent_of(key.name)) {
+            text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n", section);
+        }
+        text += fmt::format("{} = {}\n", last_part(key.name), value->to_toml());
+    }
+    for (const Value& node : tables("node")) {
+        text += "\n[[node]]\n";
+        for (const Value& member : node.members()) {
+            text += fmt::format("{} = {}\n", member.name, member.to_toml());
+        }
+    }
+    return text;
+}
+
+}  // namespace cachenet

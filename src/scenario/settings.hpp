@@ -1,0 +1,48 @@
+#pragma once
+
+#include <map>
+
+#include "scenario/value.hpp"
+
+namespace cachenet {
+
+/// The values of one run by their keys, built up in layers: the file, a case, the sweep and the
+/// command line. Only known keys get in.
+class Settings {
+public:
+    explicit Settings(std::string file) : file_(std::move(file)) {}
+
+    /// The values in `table` and its sections, each with its key. Throws for an unknown key.
+    static std::vector<Value> flatten(const Value& table);
+
+    /// Lays flattened values over the present ones. Nodes merge by name; all else is replaced.
+    void apply(const std::vector<Value>& layer);
+
+    /// To be called after the last layer.
+    void add_defaults();
+
+    const Value* find(std::string_view key) const;
+
+    /// Throws InputError if the key is missing.
+    const Value& at(std::string_view key) const;
+
+    /// The tables listed under `key`, if any.
+    const Value::List& tables(std::string_view key) const;
+
+    /// Records a value that was worked out, so that the resolved scenario has it.
+    void resolve(const std::string& key, decltype(Value::data) data);
+
+    /// A scenario file with these values.
+    std::string to_toml() const;
+
+    const std::string& file() const { return file_; }
+
+private:
+    void set(Value value);
+    void merge_nodes(const Value& nodes);
+
+    std::string file_;
+    std::map<std::string, Value, std::less<>> values_;
+};
+
+}  // namespace cachenet

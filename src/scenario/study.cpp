@@ -1,0 +1,106 @@
+#include "scenario/study.hpp"
+
+#include <fmt/core.h>
+
+#include "core/text.hpp"
+#include "scenario/toml_reader.hpp"
+
+namespace cachenet {
+namespace {
+
+/// Removes a member from a table.
+std::optional<Value> take(Value& table, std::string_view name) {
+    const Value* member = table.find(name);
+    if (member == nullptr) return std::nullopt;
+    const Value taken = *member;
+    std::erase_if(std::get<Value::Table>(table.data).members,
+                  [=](const Value& one) { return one.name == name; });
+    return taken;
+}
+
+hdf5::Scalar parameter_of(const Value& value) {
+    if (const auto* integer = std::get_if<std::int64_t>(&value.data)) return *integer;
+    if (const auto* real = std::get_if<double>(&value.data)) return *real;
+    return value.is_text() ? value.text() : value.to_toml();
+}
+
+}  // namespace
+
+Study::Study(const std::filesystem::path& file, const std::vector<std::string>& overrides)
+    : common_(file.string()) {
+    Value top = read_toml(file);
+    const std::optional<Value> cases = take(top, "case");
+    const std::optional<Value> sweep = take(top, "sweep");
+    common_.apply(Settings::flatten(top));
+    if (cases) add_cases(*cases);
+    if (cases_.empty()) cases_.emplace_back();
+    for (const Value& axis : sweep ? Settings::flatten(*sweep) : std::vector<Value>{})
+        add_axis(axis);
+    for (const std::string& assignment : overrides) add_override(assignment);
+
+    size_ = cases_.size();
+    for (const Value& axis : axes_) {
+        size_ *= axis.list().size();
+        if (size_ > max_runs)
+            axis.fail(fmt::format("the sweep has more than {} runs", grouped(max_runs)));
+    }
+}
+
+void Study::add_cases(const Value& cases) {
+    if (!cases.is_list()) cases.expected("tables, each headed [[case]]");
+    for (Value table : cases.list()) {
+        const Value name = table.at("name");
+        for (const Case& earlier : cases_) {
+            if (earlier.name == name.label())
+                name.fail("two cases are named " + excerpt(earlier.name));
+        }
+        take(table, "name");
+        cases_.push_back({name.label(), Settings::flatten(table)});
+    }
+}
+
+void Study::add_axis(const Value& axis) {
+    if (!axis.is_list() || axis.list().empty()) axis.expected("a list of the values to sweep");
+    axes_.push_back(axis);
+}
+
+void Study::add_override(const std::string& assignment) {
+    const Document option{"--set " + excerpt(assignment), "", false};
+    const std::size_t equals = assignment.find('=');
+    if (equals == std::string::npos) throw InputError(option.name + ": expected key=value");
+    std::string_view key = trimmed(std::string_view(assignment).substr(0, equals));
+    const bool sweeps = key.starts_with("sweep.");
+    if (sweeps) key.remove_prefix(key.find('.') + 1);
+
+    Value given =
+        parse_toml_value(trimmed(std::string_view(assignment).substr(equals + 1)), option);
+    given.name = key;
+    for (const Value& value : Settings::flatten({Value::Table{{given}}})) {
+        std::erase_if(axes_, [&](const Value& axis) { return axis.key == value.key; });
+        if (sweeps) {
+            add_axis(value);
+        } else {
+            overrides_.push_back(value);
+        }
+    }
+}
+
+std::unique_ptr<Variant> Study::variant(std::size_t number) const {
+    std::vector<Value> point(axes_.size());
+    for (std::size_t axis = axes_.size(); axis-- > 0;) {
+        const Value::List& values = axes_[axis].list();
+        point[axis] = values[number % values.size()];
+        number /= values.size();
+    }
+    Settings settings = common_;
+    settings.apply(cases_[number].values);
+    settings.apply(point);
+    for (const Value& value : overrides_) settings.apply({value});
+    settings.add_defaults();
+
+    RunLabel label{.case_name = cases_[number].name};
+    for (const Value& value : point) label.parameters.emplace_back(value.key, parameter_of(value));
+    return std::make_unique<Variant>(std::move(settings), std::move(label));
+}
+
+}  // namespace cachenet

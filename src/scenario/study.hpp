@@ -1,0 +1,37 @@
+#pragma once
+
+#include "scenario/variant.hpp"
+
+namespace cachenet {
+
+/// A scenario file with its cases and its sweep.
+class Study {
+public:
+    static constexpr std::size_t max_runs = 1'000'000;
+
+    /// Each override is `key=value`, or `sweep.key=[values]`. Throws InputError for an unknown key;
+    /// the values are checked variant by variant.
+    Study(const std::filesystem::path& file, const std::vector<std::string>& overrides);
+
+    /// Case by case, and within a case by the sweep, whose last key varies fastest.
+    std::size_t size() const { return size_; }
+    std::unique_ptr<Variant> variant(std::size_t number) const;
+
+private:
+    struct Case {
+        std::string name;
+        std::vector<Value> values;
+    };
+
+    void add_cases(const Value& cases);
+    void add_axis(const Value& axis);
+    void add_override(const std::string& assignment);
+
+    Settings common_;
+    std::vector<Case> cases_;
+    std::vector<Value> axes_;  // Each a list of values for its key.
+    std::vector<Value> overrides_;
+    std::size_t size_ = 0;
+};
+
+}  // namespace cachenet

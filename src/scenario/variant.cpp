@@ -1,0 +1,52 @@
+#include "scenario/variant.hpp"
+
+#include <fmt/format.h>
+
+#include "core/text.hpp"
+
+namespace cachenet {
+
+Variant::Variant(Settings settings, RunLabel label)
+    : settings_(std::move(settings)),
+      label_(std::move(label)),
+      setting_(read_setting(settings_, notes_)),
+      first_replication_(setting_.seed.replication),
+      replications_(settings_.at("run.replications").count(1, 1'000'000)) {
+    settings_.resolve("run.replications", std::int64_t{1});
+    select(0);
+}
+
+void Variant::select(std::uint32_t replication) {
+    label_.replication = setting_.seed.replication = first_replication_ + replication;
+    settings_.resolve("run.first_replication", std::int64_t{label_.replication});
+    label_.scenario = settings_.to_toml();
+}
+
+std::vector<std::filesystem::path> Variant::inputs() const {
+    std::vector<std::filesystem::path> paths;
+    if (setting_.workload.trace) paths.push_back(setting_.workload.trace->path);
+    return paths;
+}
+
+std::string Variant::title() const {
+    std::vector<std::string> parts;
+    if (!label_.case_name.empty()) parts.push_back(label_.case_name);
+    for (const auto& [key, value] : label_.parameters) {
+        parts.push_back(key + " = " +
+                        std::visit([](const auto& v) { return fmt::to_string(v); }, value));
+    }
+    return printable(fmt::format("{}", fmt::join(parts, ", ")));
+}
+
+void Variant::blame(const Refusal& refusal) const {
+    const NodeTables nodes = read_node_tables(settings_, setting_.network);
+    const std::string& key = refusal.key();
+    if (const auto table = nodes.find(refusal.node()); table != nodes.end()) {
+        if (const Value* own = table->second->find(key.substr(key.rfind('.') + 1)))
+            own->fail(refusal.what());
+    }
+    if (const Value* value = settings_.find(key)) value->fail(refusal.what());
+    throw InputError(fmt::format("{}: {}: {}", settings_.file(), key, refusal.what()));
+}
+
+}  // namespace cachenet

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "results/run_record.hpp"
+#include "scenario/sections.hpp"
+#include "strategy/strategy.hpp"
+
+namespace cachenet {
+
+/// One case of a study at one point of its sweep: runs that differ only in their replication.
+class Variant {
+public:
+    /// Throws InputError if the values do not make a run.
+    Variant(Settings settings, RunLabel label);
+
+    // Strategies refer to the setting.
+    Variant(const Variant&) = delete;
+    Variant& operator=(const Variant&) = delete;
+
+    std::uint32_t replications() const { return replications_; }
+
+    /// Moves to a replication, counted from the variant's first. A strategy made before is void.
+    void select(std::uint32_t replication);
+
+    const Setting& setting() const { return setting_; }
+    const Settings& settings() const { return settings_; }
+    const RunLabel& label() const { return label_; }
+    const Notes& notes() const { return notes_; }
+
+    /// The files that the scenario names.
+    std::vector<std::filesystem::path> inputs() const;
+
+    /// The case and the swept values, for the user. Empty if the study has neither.
+    std::string title() const;
+
+    std::unique_ptr<Strategy> strategy() const {
+        return blaming_keys([&] { return make_strategy(setting_); });
+    }
+
+    /// Returns `work()`, and adds to a Refusal from it the place of its key.
+    template <class Work>
+    std::invoke_result_t<Work> blaming_keys(const Work& work) const {
+        try {
+            return work();
+        } catch (const Refusal& refusal) {
+            blame(refusal);
+        }
+    }
+
+private:
+    [[noreturn]] void blame(const Refusal& refusal) const;
+
+    Settings settings_;
+    RunLabel label_;
+    Notes notes_;
+    Setting setting_;
+    std::uint32_t first_replication_;
+    std::uint32_t replications_;
+};
+
+}  // namespace cachenet

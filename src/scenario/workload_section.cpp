@@ -1,0 +1,157 @@
+#include <fmt/core.h>
+
+#include "core/text.hpp"
+#include "core/units.hpp"
+#include "scenario/sections.hpp"
+#include "workload/trace_stream.hpp"
+
+namespace cachenet {
+namespace {
+
+// Times are whole nanoseconds, which would show in the gaps between requests at higher rates.
+constexpr double highest_rate = 1e8;
+
+/// The node's own value for a key of the section `workload`, or else the common one.
+const Value& value_for(const Settings& settings, const NodeTables& nodes, NodeId node,
+                       const std::string& name) {
+    const auto table = nodes.find(node);
+    const Value* own = table == nodes.end() ? nullptr : table->second->find(name);
+    return own != nullptr ? *own : settings.at("workload." + name);
+}
+
+void read_length(const Settings& settings, Workload& workload) {
+    workload.warmup = settings.at("run.warmup").count(0, Workload::max_requests);
+    if (const Value* duration = settings.find("run.duration")) {
+        workload.duration = duration->time(Time{1});
+    } else if (settings.find("run.requests") || !settings.find("workload.trace")) {
+        workload.requests = settings.at("run.requests").count(1, Workload::max_requests);
+    }
+}
+
+void read_rates(const Settings& settings, const Network& network, const NodeTables& nodes,
+                Workload& workload) {
+    workload.demands.resize(network.size());
+    bool anyone_asks = false;
+    for (const NodeId node : network.requesters()) {
+        workload.demands[node].rate =
+            value_for(settings, nodes, node, "rate").real(0, highest_rate);
+        anyone_asks |= workload.demands[node].rate > 0;
+    }
+    if (!anyone_asks) settings.at("workload.rate").fail("no node has a rate above 0");
+    workload.split_by_rate();
+}
+
+void read_popularity(const Settings& settings, const Network& network, const NodeTables& nodes,
+                     Workload& workload) {
+    workload.objects = settings.at("workload.objects").count(1, Popularity::max_objects);
+    std::map<std::pair<std::uint64_t, double>, std::shared_ptr<const RankSampler>> samplers;
+    for (const NodeId node : network.requesters()) {
+        const auto value = [&](const char* name) -> const Value& {
+            return value_for(settings, nodes, node, name);
+        };
+        const std::uint64_t objects = value("objects").count(1, Popularity::max_objects);
+        const double exponent = value("zipf").real(0, 1e6);
+        auto& sampler = samplers[{objects, exponent}];
+        if (!sampler) sampler = std::make_shared<RankSampler>(Popularity::zipf(objects, exponent));
+        workload.demands[node].ranks = sampler;
+        workload.demands[node].own_ranking =
+            value("ranking").one_of({"same", "shuffled"}) != "same";
+        workload.objects = std::max(workload.objects, objects);
+    }
+    workload.one_size = settings.at("workload.size").size();
+    workload.mean_size = static_cast<double>(*workload.one_size);
+}
+
+FlashCrowd read_flash_crowd(const Value& table, std::uint64_t objects) {
+    FlashCrowd crowd{.start = table.at("at").time(), .share = table.at("share").real(0, 1)};
+    if (const Value* duration = table.find("duration")) {
+        crowd.end = crowd.start + duration->time(Time{1}, latest_time - Time{1});
+    }
+    for (const Value& object : table.at("objects").list()) {
+        crowd.objects.push_back(ObjectId{object.count(1, objects)});
+    }
+    if (crowd.objects.empty()) table.at("objects").expected("the ranks of some objects");
+    return crowd;
+}
+
+void read_changes(const Settings& settings, Workload& workload) {
+    const Value& reshuffle = settings.at("workload.reshuffle");
+    if (!reshuffle.is("never")) workload.reshuffle = reshuffle.time(Time{1});
+    const Value::List& tables = settings.tables("workload.flash");
+    for (const Value& table : tables) {
+        workload.flash_crowds.push_back(read_flash_crowd(table, workload.objects));
+    }
+    for (std::size_t i = 0; i < tables.size(); ++i) {
+        const Time start = workload.flash_crowds[i].start;
+        double sum = 0;
+        for (const FlashCrowd& crowd : workload.flash_crowds) {
+            if (crowd.start <= start && start < crowd.end) sum += crowd.share;
+        }
+        if (sum > 1 + 1e-9) {
+            tables[i].at("share").fail(fmt::format("the crowds at {} take shares that sum to {:g}",
+                                                   format_seconds(in_seconds(start)), sum));
+        }
+    }
+}
+
+void refuse_endless(const Settings& settings, const Workload& workload) {
+    const double requests = static_cast<double>(workload.warmup + workload.requests.value_or(0));
+    const double duration = in_seconds(workload.duration.value_or(Time{0}));
+    if (requests / workload.rate + duration >= in_seconds(latest_time)) {
+        settings.at("workload.rate").fail("at this rate the run would last more than 146 years");
+    }
+    if (duration * workload.rate > static_cast<double>(Workload::max_requests)) {
+        settings.at("run.duration").fail("makes more than 10^15 requests");
+    }
+}
+
+TraceColumns read_columns(const Value& table) {
+    const auto column = [&](std::string_view name) -> Column {
+        const Value* value = table.find(name);
+        if (value == nullptr) return {};
+        return value->is_text() ? Column{value->text()} : Column{value->count(1, 1'000'000)};
+    };
+    table.at("object");
+    return {column("time"), column("object"), column("size"), column("node")};
+}
+
+void read_trace(Settings& settings, const Network& network, Workload& workload, Notes& notes) {
+    const Value& file = settings.at("workload.trace");
+    TraceOptions& trace = workload.trace.emplace();
+    trace.path = file.path();
+    trace.format = settings.at("workload.format").one_of(trace_format_names());
+    trace.time_unit = settings.at("workload.time_unit").time(Time{1}, std::chrono::hours{24});
+    if (const Value& header = settings.at("workload.header"); !header.is("auto"))
+        trace.header = header.flag();
+    if (const Value* columns = settings.find("workload.columns"))
+        trace.columns = read_columns(*columns);
+    trace.nodes = network.requesters();
+    for (const NodeId node : trace.nodes) trace.node_names.push_back(network.names()[node]);
+
+    if (std::error_code unknown; !std::filesystem::exists(trace.path, unknown)) {
+        file.fail(fmt::format("there is no file {}", quote(trace.path.string())));
+    }
+    notes.push_back(fmt::format("{}: read as {}", trace.path.string(), probe_trace(workload)));
+    settings.resolve(
+        "workload.trace",
+        std::filesystem::weakly_canonical(std::filesystem::absolute(trace.path)).string());
+}
+
+}  // namespace
+
+Workload read_workload(Settings& settings, const Network& network, const NodeTables& nodes,
+                       Notes& notes) {
+    Workload workload;
+    read_length(settings, workload);
+    read_rates(settings, network, nodes, workload);
+    if (settings.find("workload.trace")) {
+        read_trace(settings, network, workload, notes);
+    } else {
+        read_popularity(settings, network, nodes, workload);
+        read_changes(settings, workload);
+        refuse_endless(settings, workload);
+    }
+    return workload;
+}
+
+}  // namespace cachenet

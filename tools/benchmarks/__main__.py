@@ -1,0 +1,37 @@
+import argparse
+import tempfile
+from pathlib import Path
+
+from . import one_cache, tree
+from .harness import Bench
+
+SECTIONS = {
+    "cache": one_cache.measure,
+    "cores": tree.measure_cores,
+    "strategies": tree.measure_strategies,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="tools/bench", description="Prints ratios of speed; above 1, the first is faster.")
+    parser.add_argument("--programs", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("cachesim", type=Path, nargs="?", help="the program of libCacheSim")
+    parser.add_argument("--only", choices=SECTIONS, action="append", help="one section")
+    parser.add_argument("--repeats", type=int, default=3, help="runs behind each median")
+    options = parser.parse_args()
+    cachesim = options.cachesim.resolve() if options.cachesim else None
+    if cachesim and not cachesim.is_file():
+        parser.error(f"there is no program {cachesim}")
+    if options.repeats < 1:
+        parser.error("--repeats must be at least 1")
+
+    print(f"{'Whole processes, median of ' + str(options.repeats):<52}{'measured':>13}   "
+          f"{'beside':<32}{'ratio':>7}")
+    with tempfile.TemporaryDirectory(prefix="cachenet-bench-") as folder:
+        bench = Bench(options.programs.resolve(), Path(folder), options.repeats, cachesim)
+        for name in options.only or SECTIONS:
+            SECTIONS[name](bench)
+
+
+main()
