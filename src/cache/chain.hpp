@@ -39,12 +39,9 @@ public:
 
     /// Hints for a lookup that is far ahead, and for one that is near.
     void prefetch(ObjectId object) const { index_.prefetch(object); }
-    void prefetch_near(ObjectId object) const {
-        __builtin_prefetch(&links_[index_.guess(object)], 1);
-    }
+    void prefetch_near(ObjectId object) const { fetch_ahead(&links_[index_.guess(object, ends)]); }
 
-    /// A hint that the entry at `place` is about to be erased.
-    void prefetch_victim(Place place) const { index_.prefetch(links_[place].object); }
+    void prefetch_victims() const {}
 
     Place top() const { return outward(links_[ends].below); }
     Place bottom() const { return outward(links_[ends].above); }
@@ -82,7 +79,7 @@ public:
         links_[place].below = std::exchange(free_, place);
         const Link& next_victim = links_[links_[ends].above];
         index_.prefetch(next_victim.object);
-        __builtin_prefetch(&links_[next_victim.above], 1);
+        fetch_ahead(&links_[next_victim.above]);
     }
 
 private:

@@ -3,6 +3,7 @@
 #include <bit>
 #include <cstdint>
 
+#include "core/bursts.hpp"
 #include "core/hash.hpp"
 #include "core/page_array.hpp"
 #include "core/types.hpp"
@@ -12,8 +13,8 @@ namespace cachenet {
 /// A hash table from objects to small values, in which a lookup usually reads one cache line.
 ///
 /// An entry goes to the first bucket with a free slot, from its home bucket on. Each bucket counts
-/// the entries that passed it, so a search stops at the first bucket that none has passed, and
-/// erasing needs neither tombstones nor shifting.
+/// the entries that passed it, in a few classes by their hash. So a search stops at the first
+/// bucket that none of its class has passed, and erasing needs neither tombstones nor shifting.
 template <class Value>
 class Index {
 public:
@@ -26,25 +27,34 @@ public:
     /// Memory per entry of a table that holds what was expected.
     static constexpr double bytes_per_entry() { return double{sizeof(Bucket)} / mean_load; }
 
-    void prefetch(ObjectId object) const { __builtin_prefetch(&buckets_[home(object)], 1); }
+    /// The next bucket too: it costs little beside the first, and one search in six needs it.
+    void prefetch(ObjectId object) const {
+        const Bucket* bucket = &buckets_[home(hash(object))];
+        fetch_ahead(bucket);
+        fetch_ahead(bucket + 1);
+    }
 
     /// The object's value or null. The pointer is valid until the next insertion.
     Value* find(ObjectId object) {
-        for (std::size_t at = home(object), left = buckets_.size();; at = after(at)) {
+        const std::uint64_t bits = hash(object);
+        for (std::size_t at = home(bits), left = buckets_.size();; at = after(at)) {
             Bucket& bucket = buckets_[at];
             if (const unsigned match = bucket.match(object)) {
                 return &bucket.values[std::countr_zero(match)];
             }
-            if (!bucket.was_passed() || --left == 0) return nullptr;
+            if ((bucket.state & most_passers * one_passer(bits)) == 0 || --left == 0)
+                return nullptr;
         }
     }
     const Value* find(ObjectId object) const { return const_cast<Index*>(this)->find(object); }
 
-    /// The object's value if it is in its home bucket, else zero. It takes no branch, for hints.
-    Value guess(ObjectId object) const {
-        const Bucket& bucket = buckets_[home(object)];
+    /// The object's value if it is in its home bucket, else `otherwise`. It takes no branch, for
+    /// hints.
+    Value guess(ObjectId object, Value otherwise) const {
+        const Bucket& bucket = buckets_[home(hash(object))];
         const unsigned match = bucket.match(object);
-        return bucket.values[std::countr_zero(match | one_passer / 2)] * (match != 0 ? 1 : 0);
+        const Value value = bucket.values[std::countr_zero(match | 1U << (slots - 1))];
+        return otherwise + (value - otherwise) * (match != 0 ? 1 : 0);
     }
 
     /// The object must be absent.
@@ -64,13 +74,14 @@ public:
     /// The object must be present.
     void erase(ObjectId object) {
         --size_;
-        for (std::size_t at = home(object);; at = after(at)) {
+        const std::uint64_t bits = hash(object);
+        for (std::size_t at = home(bits);; at = after(at)) {
             Bucket& bucket = buckets_[at];
             if (const unsigned match = bucket.match(object)) {
                 bucket.state ^= match;
                 return;
             }
-            bucket.state -= one_passer;
+            if (!bucket.lost_count(one_passer(bits))) bucket.state -= one_passer(bits);
         }
     }
 
@@ -87,15 +98,19 @@ public:
 private:
     static constexpr unsigned slots = 60 / (sizeof(ObjectId) + sizeof(Value));
     static constexpr unsigned mean_load = (slots + 1) / 2;
-    static constexpr std::uint32_t one_passer = 1U << slots;
-    static constexpr std::uint32_t all_slots = one_passer - 1;
+    static constexpr std::uint32_t all_slots = (1U << slots) - 1;
+    static constexpr unsigned count_bits = 6;
+    static constexpr std::uint32_t most_passers = (1U << count_bits) - 1;
 
     struct alignas(64) Bucket {
         ObjectId objects[slots];
         Value values[slots];
-        std::uint32_t state;  // A bit per slot in use; above those, the count of passers.
+        std::uint32_t state;  // A bit per slot in use; above those, four counts of passers.
 
-        bool was_passed() const { return state >= one_passer; }
+        /// A count that has reached its limit stays there, which only lengthens searches.
+        bool lost_count(std::uint32_t one) const {
+            return (state & most_passers * one) == most_passers * one;
+        }
 
         unsigned match(ObjectId object) const {
             unsigned equal = 0;
@@ -107,15 +122,23 @@ private:
         }
     };
 
-    std::size_t home(ObjectId object) const {
-        return scale_to(scramble(number_of(object)), buckets_.size());
+    static std::uint64_t hash(ObjectId object) {
+        const std::uint64_t product = number_of(object) * 0x9e3779b97f4a7c15;
+        return (product ^ product >> 32) * 0xd6e8feb86659fd93;
+    }
+    static std::uint32_t one_passer(std::uint64_t bits) {
+        return 1U << (slots + count_bits * (bits >> 20 & 3));
+    }
+    std::size_t home(std::uint64_t bits) const {
+        return scale_to(bits, buckets_.size());
     }
     std::size_t after(std::size_t at) const {
         return at + 1 == buckets_.size() ? 0 : at + 1;
     }
 
     Value& place(ObjectId object, Value value) {
-        for (std::size_t at = home(object);; at = after(at)) {
+        const std::uint64_t bits = hash(object);
+        for (std::size_t at = home(bits);; at = after(at)) {
             Bucket& bucket = buckets_[at];
             if (const unsigned free = ~bucket.state & all_slots) {
                 const int slot = std::countr_zero(free);
@@ -123,7 +146,7 @@ private:
                 bucket.objects[slot] = object;
                 return bucket.values[slot] = value;
             }
-            bucket.state += one_passer;
+            if (!bucket.lost_count(one_passer(bits))) bucket.state += one_passer(bits);
         }
     }
 

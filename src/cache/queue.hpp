@@ -5,6 +5,7 @@
 
 #include "cache/index.hpp"
 #include "cache/order.hpp"
+#include "core/bursts.hpp"
 
 namespace cachenet {
 
@@ -44,7 +45,19 @@ public:
 
     /// Hints for a lookup that is far ahead, and for one that is near.
     void prefetch(ObjectId object) const { index_.prefetch(object); }
-    void prefetch_near(ObjectId /*object*/) const {}
+    void prefetch_near(ObjectId object) const {
+        if constexpr (Watcher::uses_tags) {
+            const Place place = index_.guess(object, base_) - base_;
+            fetch_ahead(&tags_[place]);
+            fetch_ahead(&dead_[place / word_bits]);
+        }
+    }
+
+    /// A hint before a batch, since other caches may have had the processor in the meantime.
+    void prefetch_victims() {
+        scout_ = bottom_;
+        scout(burst + burst / 2);
+    }
 
     Place top() const { return below(end_); }
     Place bottom() const { return bottom_ == end_ ? nowhere : bottom_; }
@@ -84,14 +97,13 @@ public:
         watcher_.erasing(*this, place);
         index_.erase(objects_[place]);
         mark_dead(place);
-        // Keep some victims ahead of the bottom on their way from memory.
-        scout_ = live_from(std::min(std::max(scout_ + 1, bottom_ + scouting_distance), end_));
-        if (scout_ < end_) index_.prefetch(objects_[scout_]);
+        // A little more than a burst, as hits take some of them away.
+        if (--erasures_to_scout_ == 0) [[unlikely]]
+            scout(burst + burst / 8);
     }
 
 private:
     static constexpr Place word_bits = 64;
-    static constexpr Place scouting_distance = 24;
     static constexpr std::size_t stretch = 2;  // Places per entry.
 
     /// The first live place at or after `place`. Places from `end_` on count as live.
@@ -99,6 +111,15 @@ private:
         for (;; place += word_bits - place % word_bits) {
             const std::uint64_t live = ~dead_[place / word_bits] >> place % word_bits;
             if (live != 0) return place + std::countr_zero(live);
+        }
+    }
+
+    /// Sends the next victims that are not yet on their way from memory.
+    void scout(std::size_t victims) {
+        erasures_to_scout_ = burst;
+        for (scout_ = std::max(scout_, bottom_); victims > 0 && (scout_ = live_from(scout_)) < end_;
+             --victims) {
+            index_.prefetch(objects_[scout_++]);
         }
     }
 
@@ -162,10 +183,9 @@ private:
                 if constexpr (Watcher::uses_tags) tags_[kept] = tags_[place];
             }
         }
-        for (Place place = 0; place < kept; ++place) {
-            index_.prefetch(objects_[std::min(place + scouting_distance, kept)]);
-            *index_.find(objects_[place]) = place;
-        }
+        in_bursts(
+            kept, [&](Place place) { index_.prefetch(objects_[place]); },
+            [&](Place place) { *index_.find(objects_[place]) = place; });
         std::fill(dead_.begin(), dead_.end(), 0);
         base_ = bottom_ = scout_ = 0;
         end_ = kept;
@@ -182,6 +202,7 @@ private:
     Place bottom_ = 0;
     Place scout_ = 0;
     Place end_ = 0;
+    Place erasures_to_scout_ = 1;
     std::size_t target_;
     [[no_unique_address]] Watcher watcher_;
 };

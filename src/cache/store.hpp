@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cache/cache.hpp"
+#include "core/bursts.hpp"
 
 namespace cachenet {
 
@@ -62,17 +63,11 @@ public:
 
     /// Calls `serve(i)` for each request in turn, with later ones on their way from memory.
     void for_each(Messages requests, const auto& serve) {
-        constexpr std::size_t far = 16;
-        constexpr std::size_t near = 6;
-        const std::size_t last = requests.size() - 1;
-        for (const Message& request : requests.first(std::min(far, requests.size()))) {
-            order_.prefetch(request.object);
-        }
-        for (std::size_t i = 0; i < requests.size(); ++i) {
-            order_.prefetch(requests[std::min(i + far, last)].object);
-            order_.prefetch_near(requests[std::min(i + near, last)].object);
-            serve(i);
-        }
+        if (requests.size() >= burst && lacks(capacity_.weight(requests.front().size)))
+            order_.prefetch_victims();
+        in_bursts(
+            requests.size(), [&](std::size_t i) { order_.prefetch(requests[i].object); },
+            [&](std::size_t i) { order_.prefetch_near(requests[i].object); }, serve);
     }
 
 private:

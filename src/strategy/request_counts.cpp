@@ -1,12 +1,13 @@
 #include "strategy/request_counts.hpp"
 
+#include "core/bursts.hpp"
+
 namespace cachenet {
 
 void RequestCounts::add(Messages requests) {
-    constexpr std::size_t lead = 12;
     const std::uint64_t most_requests = std::min<std::uint64_t>(32 * most_objects_, 1U << 31);
-    for (std::size_t i = 0; i < requests.size(); ++i) {
-        counts_.prefetch(requests[std::min(i + lead, requests.size() - 1)].object);
+    const auto prefetch = [&](std::size_t i) { counts_.prefetch(requests[i].object); };
+    in_bursts(requests.size(), prefetch, [&](std::size_t i) {
         std::uint32_t& count = counts_[requests[i].object];
         if (count > 0) {
             Class& old = class_of(count);
@@ -14,12 +15,12 @@ void RequestCounts::add(Messages requests) {
             old.requests -= count;
         }
         enter(++count);
-        if (++total_ < most_requests && counts_.size() <= most_objects_) continue;
+        if (++total_ < most_requests && counts_.size() <= most_objects_) return;
         // Freeing a fixed share keeps the cost per request constant.
         do {
             halve();
         } while (4 * counts_.size() > 3 * most_objects_);
-    }
+    });
 }
 
 RequestCounts::Class& RequestCounts::class_of(std::uint32_t count) {

@@ -42,7 +42,7 @@ private:
     void read_ahead() {
         const std::size_t kept = ahead_.size();
         stream_.read(batch_ - kept, ahead_);
-        for (const Message& request : ahead_.view().subspan(kept)) distinct_.add(request.object);
+        distinct_.add(ahead_.view().subspan(kept));
     }
 
     TraceStream stream_;

@@ -1,6 +1,8 @@
 #pragma once
 
 #include "cache/index.hpp"
+#include "core/bursts.hpp"
+#include "core/message.hpp"
 
 namespace cachenet {
 
@@ -11,20 +13,26 @@ class DistinctCount {
 public:
     static constexpr std::size_t limit = 1 << 16;
 
-    void add(ObjectId object) {
-        if (is_sampled(object)) [[unlikely]]
-            add_to_sample(object);
+    void add(Messages requests) {
+        ObjectId* const chosen = chosen_.room(requests.size());
+        std::size_t count = 0;
+        for (const Message& request : requests) {
+            chosen[count] = request.object;
+            count += is_sampled(request.object) ? 1 : 0;
+        }
+        in_bursts(
+            count, [&](std::size_t i) { sample_.prefetch(chosen[i]); },
+            [&](std::size_t i) { add_to_sample(chosen[i]); });
     }
 
     std::uint64_t estimate() const { return sample_.size() * (mask_ + 1); }
     bool is_exact() const { return mask_ == 0; }
 
 private:
-    // The index goes by a hash's high bits, so this takes the low ones.
     bool is_sampled(ObjectId object) const { return (scramble(number_of(object)) & mask_) == 0; }
 
     void add_to_sample(ObjectId object) {
-        if (sample_.find(object) != nullptr) return;
+        if (!is_sampled(object) || sample_.find(object) != nullptr) return;
         sample_.insert(object, 0);
         while (sample_.size() > limit) {
             mask_ = 2 * mask_ + 1;
@@ -35,6 +43,7 @@ private:
 
     Index<std::uint32_t> sample_{limit + 1};
     std::uint64_t mask_ = 0;
+    Buffer<ObjectId> chosen_;
 };
 
 }  // namespace cachenet

@@ -60,8 +60,7 @@ Favourites listed(std::vector<Candidate> best) {
 Poll count_range(const Workload& workload, std::span<const NodeId> nodes, std::uint64_t first,
                  std::uint64_t& last, std::size_t most_counted) {
     const auto in_range = [&](ObjectId object) {
-        // Scrambled twice, or the objects of a range would crowd one end of the index.
-        return scramble(scramble(number_of(object))) - first <= last - first;
+        return scramble(number_of(object)) - first <= last - first;
     };
     Poll poll;
     MessageBuffer requests;

@@ -1,7 +1,6 @@
 #include "workload/request_stream.hpp"
 
 #include <algorithm>
-#include <bit>
 
 #include "cachenet/core/error.hpp"
 #include "core/portable_math.hpp"
@@ -16,13 +15,9 @@
 namespace cachenet {
 namespace {
 
-CACHENET_VECTOR_CLONES void exponentials(const std::uint64_t* bits, std::size_t count, double mean,
-                                         double* values) {
-    for (std::size_t i = 0; i < count; ++i) {
-        const auto one_to_two =
-            std::bit_cast<double>(bits[i] >> 12 | std::bit_cast<std::uint64_t>(1.0));
-        values[i] = -mean * portable::log(2 - one_to_two);
-    }
+/// From numbers that are uniform in (0, 1].
+CACHENET_VECTOR_CLONES void make_exponential(std::span<double> values, double mean) {
+    for (double& value : values) value = -mean * portable::log(value);
 }
 
 }  // namespace
@@ -72,18 +67,17 @@ void RequestStream::emit(Time until, MessageBuffer& out) {
 }
 
 void RequestStream::draw(std::size_t count, Message* requests) const {
-    std::uint64_t gap_bits[chunk] = {};
     double gaps[chunk];
     const RankSampler& ranks = *demand_.ranks;
     const Bytes size = *workload_.one_size;
     const RandomStream random = random_;
     for (std::size_t i = 0; i < count; ++i) {
         const RandomStream::Block block = random.at(issued_ + i);
-        gap_bits[i] = block[0];
+        gaps[i] = 1 - unit_interval(block[0]);
         requests[i] = make_request({}, {ObjectId{ranks.rank(block[1])}, size}, node_,
                                    issued_ + i >= demand_.warmup);
     }
-    exponentials(gap_bits, count, mean_gap_, gaps);
+    make_exponential({gaps, count}, mean_gap_);
     Time time = last_time_;
     for (std::size_t i = 0; i < count; ++i) {
         // No two requests of a node share a time: a time and a node name one request.

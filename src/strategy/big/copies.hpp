@@ -3,7 +3,7 @@
 #include "cache/cache.hpp"
 #include "cache/index.hpp"
 
-/// What a node holds for the pieces in it. The two classes have the same operations.
+/// What a node holds for the pieces in it.
 namespace cachenet::big {
 
 /// Each piece has its own copies, so it is enough to weigh them.
@@ -14,16 +14,7 @@ public:
     explicit PrivateCopies(Capacity capacity) : capacity_(capacity) {}
 
     Usage& usage() { return usage_; }
-
-    /// Arithmetic takes the place of branches here, as the kinds of message come in no pattern.
-    void change(Entry entry, bool added, bool dropped, bool begins_swap) {
-        usage_.peak = std::max(usage_.peak, usage_.used * (begins_swap ? 1 : 0));
-        usage_.used += capacity_.weight(entry.size) * ((added ? 1 : 0) - (dropped ? 1 : 0));
-        usage_.insertions += added ? 1 : 0;
-        usage_.evictions += dropped ? 1 : 0;
-    }
-
-    void end_swap() { usage_.peak = std::max(usage_.peak, usage_.used); }
+    Capacity capacity() const { return capacity_; }
 
 private:
     Capacity capacity_;

@@ -1,5 +1,6 @@
 #include "strategy/big/holder.hpp"
 
+#include "core/bursts.hpp"
 #include "strategy/big/copies.hpp"
 #include "strategy/big/messages.hpp"
 #include "strategy/costs.hpp"
@@ -11,36 +12,44 @@ namespace {
 /// Where a piece is, as a node sees it.
 enum Side : std::uint8_t { outside, below, here, above };
 
-/// What a message means for a node.
-struct alignas(8) Effect {
-    bool asks = false;
-    bool found = false;  ///< A request whose edge has the object in its piece here.
-    bool adds = false;
-    bool drops = false;
-    bool goes_up = false;
-    bool carries_up = false;  ///< An object crosses the link above the node.
-    bool carries_down = false;
-};
+/// What a message means for a node, as bits.
+using Effect = std::uint8_t;
+constexpr Effect asks = 1;
+constexpr Effect found = 2;  // A request that the node serves.
+constexpr Effect adds = 4;
+constexpr Effect drops = 8;
+constexpr Effect goes_up = 16;
+constexpr Effect carries_up = 32;  // An object crosses the link above the node, unasked.
+constexpr Effect carries_down = 64;
 
+/// With private pieces. With shared copies, a lookup decides what is found.
 constexpr Effect effect_of(std::uint8_t kind, Side from, Side to) {
-    if (kind == Message::request) return {.asks = true, .found = from == here};
-    const bool fetched = kind == move && from == outside;  // From the origin, unasked.
-    return {
-        .adds = to == here,
-        .drops = from == here,
-        .goes_up = from == above || to == above || fetched,
-        .carries_up = kind != move_of_name && (from == below || from == here) && to == above,
-        .carries_down = kind == move && (from == above || fetched) && (to == below || to == here),
-    };
+    if (kind == Message::request) return asks | (from == here ? found : goes_up);
+    const bool fetched = kind == move && from == outside;  // From the origin.
+    const bool sent_up = kind != move_of_name && (from == below || from == here) && to == above;
+    const bool sent_down =
+        kind == move && (from == above || fetched) && (to == below || to == here);
+    return (to == here ? adds : 0) | (from == here ? drops : 0) |
+           (from == above || to == above || fetched ? goes_up : 0) | (sent_up ? carries_up : 0) |
+           (sent_down ? carries_down : 0);
 }
 
 constexpr auto effects = [] {
     std::array<Effect, 64> all{};
-    for (std::uint8_t i = 0; i < all.size(); ++i) {
+    for (std::size_t i = 0; i < all.size(); ++i) {
         all[i] = effect_of(i / 16, static_cast<Side>(i / 4 % 4), static_cast<Side>(i % 4));
     }
     return all;
 }();
+
+/// 1 or 0. The kinds of message come in no pattern, so arithmetic is faster than branches.
+constexpr std::uint64_t has(Effect effect, Effect bit) {
+    return (effect & bit) / bit;
+}
+
+bool same_swap(const Message& a, const Message& b) {
+    return (a.time == b.time) & (a.node == b.node);
+}
 
 template <class Copies>
 class HolderOf final : public Holder {
@@ -59,7 +68,6 @@ public:
                 for (std::size_t at = 0; at < alike.size(); at += longest_part) {
                     handle_part(alike.subspan(at), tally, up);
                 }
-                copies_.end_swap();
             });
         });
     }
@@ -75,44 +83,53 @@ public:
 
 private:
     static constexpr std::size_t longest_part = 512;
-    static constexpr std::size_t lead = 24;
 
     /// Handles the first `longest_part` of `rest`.
     void handle_part(Messages rest, Tally& tally, MessageBuffer* up) {
         const std::size_t count = std::min(rest.size(), longest_part);
-        Message served[longest_part];
+        Effect effects_here[longest_part];
+        for (std::size_t i = 0; i < count; ++i) effects_here[i] = effect_here(rest[i]);
+        update(copies_, rest, {effects_here, count});
+
         Message for_origin[longest_part];
         Message* const passed = up != nullptr ? up->room(count) : for_origin;
+        const Effect passes = up != nullptr ? goes_up : goes_up | asks;
+        std::uint16_t hit_at[longest_part];
         std::size_t hits = 0;
-        std::size_t misses = 0;
+        std::size_t requests = 0;
         std::size_t passing = 0;
         // The sums of one part fit, even of the largest objects.
         std::uint64_t bytes_missed = 0;
         std::uint64_t bytes_up = 0;
         std::uint64_t bytes_down = 0;
+        auto change = changes_.begin();
         for (std::size_t i = 0; i < count; ++i) {
-            if constexpr (Copies::shared) {
-                copies_.prefetch(rest[std::min(i + lead, rest.size() - 1)].object);
+            const Effect effect = effects_here[i];
+            const Bytes size = rest[i].size;
+            passed[passing] = rest[i];
+            if (change != changes_.end() && change->first == i) [[unlikely]] {
+                passed[passing] = change++->second;
             }
-            served[hits] = passed[passing] = rest[i];
-            const Effect effect = apply(passed[passing]);
-            const bool missed = effect.asks & !effect.found;
-            hits += effect.found;
-            misses += missed;
-            passing += missed | (effect.goes_up & (up != nullptr));
-            bytes_missed += rest[i].size * missed;
-            bytes_up += rest[i].size * effect.carries_up;
-            bytes_down += rest[i].size * effect.carries_down;
+            passing += (effect & passes) == passes ? 1 : 0;
+            hit_at[hits] = i;
+            hits += has(effect, found);
+            requests += has(effect, asks);
+            bytes_missed += size * (has(effect, asks) - has(effect, found));
+            bytes_up += size * has(effect, carries_up);
+            bytes_down += size * has(effect, carries_down);
         }
+        changes_.clear();
         if (up != nullptr) up->commit(passing);
 
         if (!rest.front().measured) return;
+        Message served[longest_part];
+        for (std::size_t hit = 0; hit < hits; ++hit) served[hit] = rest[hit_at[hit]];
         ledger_.hits(tally, {served, hits});
         ledger_.transfers(tally, bytes_up, bytes_down);
         if (up != nullptr) {
-            ledger_.misses(tally, misses, bytes_missed);
+            ledger_.misses(tally, requests - hits, bytes_missed);
         } else {
-            ledger_.misses_to_origin(tally, {for_origin, misses});
+            ledger_.misses_to_origin(tally, {for_origin, passing});
         }
     }
 
@@ -120,36 +137,56 @@ private:
         return effects[16 * message.kind + 4 * sides_[message.from] + sides_[message.to]];
     }
 
-    /// Brings the copies up to date, and rewrites a move that finds none to take along.
-    Effect apply(Message& message) {
-        Effect effect = effect_here(message);
-        const bool begins_swap = (message.time != swap_time_) | (message.node != swap_edge_);
-        swap_time_ = message.time;
-        swap_edge_ = message.node;
-        if constexpr (!Copies::shared) {
-            copies_.change(message.entry(), effect.adds, effect.drops, begins_swap);
-        } else {
-            if (copies_.has_waiting() & begins_swap) copies_.end_swap();
-            if (effect.asks) {
-                effect.found = copies_.serves(message.entry());
-            } else if (effect.adds) {
-                copies_.add(message.entry(), message.kind != move_of_name);
-            } else if (effect.drops && !copies_.drop(message.entry())) {
-                if (sides_[message.to] == above && message.kind == move)
-                    message.kind = move_of_name;
-                if (sides_[message.to] == below) message.from = Tag::outside;
-                effect = effect_here(message);
-            }
+    static bool ends_swap(Messages rest, std::size_t i) {
+        return i + 1 == rest.size() || !same_swap(rest[i], rest[i + 1]);
+    }
+
+    void update(PrivateCopies& copies, Messages rest, std::span<const Effect> effects_here) {
+        Usage usage = copies.usage();
+        const Capacity capacity = copies.capacity();
+        for (std::size_t i = 0; i < effects_here.size(); ++i) {
+            const std::uint64_t added = has(effects_here[i], adds);
+            const std::uint64_t dropped = has(effects_here[i], drops);
+            usage.used += capacity.weight(rest[i].size) * (added - dropped);
+            usage.insertions += added;
+            usage.evictions += dropped;
+            usage.peak = std::max(usage.peak, usage.used * ends_swap(rest, i));
         }
-        return effect;
+        copies.usage() = usage;
+    }
+
+    void update(SharedCopies& copies, Messages rest, std::span<Effect> effects_here) {
+        const auto prefetch = [&](std::size_t i) {
+            // A message that only passes must not cost a read, nor a branch.
+            copies.prefetch(ObjectId{number_of(rest[i].object) *
+                                     ((effects_here[i] & (asks | adds | drops)) != 0)});
+        };
+        in_bursts(effects_here.size(), prefetch, [&](std::size_t i) {
+            const Message& message = rest[i];
+            Effect& effect = effects_here[i];
+            if (effect & asks) {
+                effect = asks | (copies.serves(message.entry()) ? found : goes_up);
+            } else if (effect & adds) {
+                copies.add(message.entry(), message.kind != move_of_name);
+            } else if ((effect & drops) && !copies.drop(message.entry())) {
+                effect = effect_here(changes_.emplace_back(i, without_copy(message)).second);
+            }
+            if (copies.has_waiting() & ends_swap(rest, i)) copies.end_swap();
+        });
+    }
+
+    /// What a move from here becomes when there is no copy to take along.
+    Message without_copy(Message message) const {
+        if (sides_[message.to] == above && message.kind == move) message.kind = move_of_name;
+        if (sides_[message.to] == below) message.from = Tag::outside;
+        return message;
     }
 
     NodeId node_;
     Copies copies_;
     Ledger ledger_;
-    std::array<Side, 256> sides_{};  // By piece.
-    Time swap_time_{};
-    NodeId swap_edge_ = no_node;
+    std::array<Side, 256> sides_{};                         // By piece.
+    std::vector<std::pair<std::size_t, Message>> changes_;  // To the messages of a part.
 };
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "cache/index.hpp"
+#include "core/bursts.hpp"
 #include "strategy/on_path/processes.hpp"
 
 namespace cachenet {
@@ -23,10 +24,9 @@ public:
     void advance(const Turn& turn) override {
         in_parts(turn.batch, longest_part, [&](Messages requests) {
             const bool measured = requests.front().measured;
-            for (std::size_t i = 0; i < requests.size(); ++i) {
-                if (i + lead < requests.size()) prefetch(requests[i + lead]);
-                serve(requests[i], turn.tally);
-            }
+            in_bursts(
+                requests.size(), [&](std::size_t i) { prefetch(requests[i]); },
+                [&](std::size_t i) { serve(requests[i], turn.tally); });
             for (Member* member : reached_) settle(*member, turn.tally, measured);
             reached_.clear();
         });
@@ -38,7 +38,6 @@ public:
 
 private:
     static constexpr std::size_t longest_part = 2048;
-    static constexpr std::size_t lead = 6;
 
     struct Member {
         Stop stop;
