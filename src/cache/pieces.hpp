@@ -82,7 +82,7 @@ public:
         if (!unsettled_) return;
         std::size_t settled = 0;
         Place last_settled = nowhere;
-        for (std::uint8_t number = 1; number < pieces_.size(); ++number) {
+        for (std::size_t number = 1; number < pieces_.size(); ++number) {
             Piece& piece = pieces_[number];
             while (piece.used > piece.size) demote_last(order, number, evict);
             if (piece.count > 0) last_settled = piece.last;

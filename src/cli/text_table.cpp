@@ -27,7 +27,8 @@ void TextTable::add_column(const std::string& heading, const std::vector<std::st
     lines_.resize(shown.size());
     for (std::size_t row = 0; row < shown.size(); ++row) {
         const std::string padding(width - characters_in(shown[row]), ' ');
-        lines_[row] += gap + (align == Align::left ? shown[row] + padding : padding + shown[row]);
+        lines_[row] += gap;
+        lines_[row] += align == Align::left ? shown[row] + padding : padding + shown[row];
     }
 }
 

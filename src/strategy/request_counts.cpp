@@ -1,26 +1,25 @@
 #include "strategy/request_counts.hpp"
 
-#include "core/bursts.hpp"
-
 namespace cachenet {
 
+RequestCounts::RequestCounts(double places)
+    : one_in_(std::bit_ceil(static_cast<std::uint64_t>(std::clamp(places / 512, 1.0, 1e4)))) {}
+
 void RequestCounts::add(Messages requests) {
-    const std::uint64_t most_requests = std::min<std::uint64_t>(32 * most_objects_, 1U << 31);
-    const auto prefetch = [&](std::size_t i) { counts_.prefetch(requests[i].object); };
-    in_bursts(requests.size(), prefetch, [&](std::size_t i) {
-        std::uint32_t& count = counts_[requests[i].object];
+    for (const Message& request : requests) {
+        if (++total_ >= 8 * most_objects * one_in_) halve();
+        if (scramble(number_of(request.object)) & (one_in_ - 1)) continue;
+        std::uint32_t& count = counts_[request.object];
         if (count > 0) {
             Class& old = class_of(count);
-            --old.objects;
-            old.requests -= count;
+            old.objects -= one_in_;
+            old.requests -= one_in_ * count;
         }
         enter(++count);
-        if (++total_ < most_requests && counts_.size() <= most_objects_) return;
+        if (counts_.size() <= most_objects) continue;
         // Freeing a fixed share keeps the cost per request constant.
-        do {
-            halve();
-        } while (4 * counts_.size() > 3 * most_objects_);
-    });
+        while (4 * counts_.size() > 3 * most_objects) halve();
+    }
 }
 
 RequestCounts::Class& RequestCounts::class_of(std::uint32_t count) {
@@ -30,8 +29,8 @@ RequestCounts::Class& RequestCounts::class_of(std::uint32_t count) {
 
 void RequestCounts::enter(std::uint32_t count) {
     Class& joined = class_of(count);
-    ++joined.objects;
-    joined.requests += count;
+    joined.objects += one_in_;
+    joined.requests += one_in_ * count;
 }
 
 void RequestCounts::halve() {

@@ -7,25 +7,31 @@
 
 namespace cachenet {
 
-/// Recent requests by object, in bounded memory. All counts halve whenever there are too many
+/// How recent requests spread over objects, in fixed memory.
+///
+/// For a large cache only a share of the objects is counted, chosen by hash, so that counts near
+/// the cache's last place are high enough to compare. All counts halve whenever there are too many
 /// objects or requests, so rare objects drop out and a change in demand shows in time.
 class RequestCounts {
 public:
+    static constexpr std::size_t most_objects = 1 << 14;
+    static constexpr double memory = most_objects * Index<std::uint32_t>::bytes_per_entry();
+
     /// Objects with counts within a quarter of an octave.
     struct Class {
         std::uint64_t objects = 0;
         std::uint64_t requests = 0;
     };
 
-    explicit RequestCounts(std::size_t most_objects)
-        : most_objects_(most_objects), counts_(most_objects + 1) {}
+    /// For a cache of about so many objects.
+    explicit RequestCounts(double places);
 
     void add(Messages requests);
 
-    /// Includes the requests for objects that have dropped out, halved like the rest.
+    /// Of all requests, halved like the counts.
     std::uint64_t total() const { return total_; }
 
-    /// By rising count. Many are empty.
+    /// By rising count, and scaled up to all objects. Many are empty.
     std::span<const Class> classes() const { return classes_; }
 
 private:
@@ -33,8 +39,8 @@ private:
     void enter(std::uint32_t count);
     void halve();
 
-    std::size_t most_objects_;
-    Index<std::uint32_t> counts_;
+    std::uint64_t one_in_;  // A power of two.
+    Index<std::uint32_t> counts_{most_objects + 1};
     std::uint64_t total_ = 0;
     std::array<Class, 128> classes_{};
 };

@@ -40,7 +40,11 @@ public:
 
 private:
     bool is_divided(NodeId node) const { return division_.shares_of(node).size() > 1; }
-    bool shares_copies(NodeId node) const { return options_.dedupe && is_divided(node); }
+
+    Holding holding_at(NodeId node) const {
+        if (is_divided(node) && options_.dedupe) return Holding::shared_copies;
+        return is_divided(node) && measures_ ? Holding::changing_pieces : Holding::fixed_pieces;
+    }
 
     void connect() {
         const Network& network = setting().network;
@@ -57,7 +61,7 @@ private:
 
         planner_ = layout.add({"planner", measures_ ? cost::planning : 0});
         for (NodeId node = 0; node < network.size(); ++node) {
-            if ((grows && shares_copies(node)) || (measures_ && network.has_users(node))) {
+            if ((grows && is_divided(node)) || (measures_ && network.has_users(node))) {
                 channels_[node].planner = layout.connect(node, *planner_);
             }
         }
@@ -74,6 +78,7 @@ private:
             const std::span<const std::uint64_t> pieces = pieces_[network.row_of(edge)];
             sites[edge].memory +=
                 memory_of(setting(), edge, Owner::role_of(setting(), edge, pieces));
+            if (measures_) sites[edge].memory += RequestCounts::memory;
             std::size_t level = 0;
             for (const NodeId node : network.path(edge)) {
                 const Capacity below =
@@ -85,7 +90,7 @@ private:
             }
         }
         for (NodeId node = 0; node < network.size(); ++node) {
-            if (shares_copies(node)) sites[node].memory += shared_holder_memory(setting(), node);
+            sites[node].memory += holder_memory(setting(), node, holding_at(node));
         }
     }
 
@@ -97,7 +102,7 @@ private:
             owner = std::make_unique<Owner>(setting(), site,
                                             pieces_[setting().network.row_of(site)], measures_);
         }
-        return std::make_unique<Node>(make_holder(setting(), site, shares_copies(site)),
+        return std::make_unique<Node>(make_holder(setting(), site, holding_at(site)),
                                       std::move(owner), channels_[site], setting().strategy.epoch);
     }
 

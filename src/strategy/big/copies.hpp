@@ -27,8 +27,10 @@ class SharedCopies {
 public:
     static constexpr bool shared = true;
 
-    SharedCopies(Capacity capacity, const Contents& contents)
+    /// With `apart`, edges share the room but not the copies.
+    SharedCopies(Capacity capacity, const Contents& contents, bool apart = false)
         : capacity_(capacity),
+          apart_(apart),
           keeps_sizes_(capacity.in_bytes() && !contents.one_size),
           names_(contents.expected + contents.expected / 8) {}
 
@@ -42,6 +44,11 @@ public:
     /// The weight of all entries, and of the distinct objects among them.
     std::uint64_t named() const { return named_; }
     std::uint64_t distinct() const { return distinct_; }
+
+    Entry entry_for(const Message& message) const {
+        const std::uint64_t salt = apart_ ? scramble(message.node) : 0;
+        return {ObjectId{number_of(message.object) ^ salt}, message.size};
+    }
 
     void prefetch(ObjectId object) const { names_.prefetch(object); }
 
@@ -108,6 +115,7 @@ private:
     }
 
     Capacity capacity_;
+    bool apart_;
     bool keeps_sizes_;
     Index<std::uint32_t> names_;
     Index<Bytes> sizes_;

@@ -158,17 +158,17 @@ private:
     void update(SharedCopies& copies, Messages rest, std::span<Effect> effects_here) {
         const auto prefetch = [&](std::size_t i) {
             // A message that only passes must not cost a read, nor a branch.
-            copies.prefetch(ObjectId{number_of(rest[i].object) *
+            copies.prefetch(ObjectId{number_of(copies.entry_for(rest[i]).object) *
                                      ((effects_here[i] & (asks | adds | drops)) != 0)});
         };
         in_bursts(effects_here.size(), prefetch, [&](std::size_t i) {
             const Message& message = rest[i];
             Effect& effect = effects_here[i];
             if (effect & asks) {
-                effect = asks | (copies.serves(message.entry()) ? found : goes_up);
+                effect = asks | (copies.serves(copies.entry_for(message)) ? found : goes_up);
             } else if (effect & adds) {
-                copies.add(message.entry(), message.kind != move_of_name);
-            } else if ((effect & drops) && !copies.drop(message.entry())) {
+                copies.add(copies.entry_for(message), message.kind != move_of_name);
+            } else if ((effect & drops) && !copies.drop(copies.entry_for(message))) {
                 effect = effect_here(changes_.emplace_back(i, without_copy(message)).second);
             }
             if (copies.has_waiting() & ends_swap(rest, i)) copies.end_swap();
@@ -191,18 +191,20 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Holder> make_holder(const Setting& setting, NodeId node, bool shares_copies) {
+std::unique_ptr<Holder> make_holder(const Setting& setting, NodeId node, Holding holding) {
     const Capacity capacity = setting.caches[node].capacity;
-    if (!shares_copies) {
+    if (holding == Holding::fixed_pieces) {
         return std::make_unique<HolderOf<PrivateCopies>>(setting.network, node,
                                                          PrivateCopies(capacity));
     }
     const Contents contents{setting.workload.one_size, expected_count(setting.workload, capacity)};
-    return std::make_unique<HolderOf<SharedCopies>>(setting.network, node,
-                                                    SharedCopies(capacity, contents));
+    return std::make_unique<HolderOf<SharedCopies>>(
+        setting.network, node,
+        SharedCopies(capacity, contents, holding == Holding::changing_pieces));
 }
 
-double shared_holder_memory(const Setting& setting, NodeId node) {
+double holder_memory(const Setting& setting, NodeId node, Holding holding) {
+    if (holding == Holding::fixed_pieces) return 0;
     const Capacity capacity = setting.caches[node].capacity;
     return objects_in(setting.workload, capacity) *
            SharedCopies::bytes_per_object(capacity.in_bytes() && !setting.workload.one_size);

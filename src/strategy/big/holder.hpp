@@ -20,9 +20,15 @@ public:
     virtual void report(Tally& tally) = 0;
 };
 
-std::unique_ptr<Holder> make_holder(const Setting& setting, NodeId node, bool shares_copies);
+enum class Holding : std::uint8_t {
+    fixed_pieces,     ///< Private, and together never larger than the node.
+    changing_pieces,  ///< Private, but one may grow before another has shrunk.
+    shared_copies,
+};
 
-/// The bytes that a holder of shared copies takes when it is full.
-double shared_holder_memory(const Setting& setting, NodeId node);
+std::unique_ptr<Holder> make_holder(const Setting& setting, NodeId node, Holding holding);
+
+/// The bytes that a holder takes when it is full.
+double holder_memory(const Setting& setting, NodeId node, Holding holding);
 
 }  // namespace cachenet::big

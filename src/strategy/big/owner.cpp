@@ -12,10 +12,7 @@ Owner::Owner(const Setting& setting, NodeId edge, std::vector<std::uint64_t> pie
     : setting_(setting), edge_(edge), pieces_(pieces), next_pieces_(std::move(pieces)) {
     const CacheRole role = role_of(setting, edge, pieces_);
     cache_ = policy_of(setting, edge, role).make_divided(config_of(setting, edge, role));
-    if (counts_requests) {
-        const double objects = objects_in(setting.workload, role.expected);
-        counts_.emplace(static_cast<std::size_t>(std::clamp(4 * objects, 4096.0, 1e9)));
-    }
+    if (counts_requests) counts_.emplace(objects_in(setting.workload, role.expected));
 }
 
 CacheRole Owner::role_of(const Setting& setting, NodeId edge,

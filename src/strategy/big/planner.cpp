@@ -17,12 +17,12 @@ std::vector<Popularity::Term> terms_from(const Message& report, Messages classes
     }
     const double discount = once / (once + 2 * twice + 1);
     std::vector<Popularity::Term> terms;
-    double unseen = 1;
+    double unseen = 0;
     for (const Message& one : classes) {
         const auto objects = static_cast<double>(one.size);
         const double count = static_cast<double>(number_of(one.object)) / objects;
         terms.push_back({(count - discount) / total, objects});
-        unseen -= terms.back().probability * objects;
+        unseen += discount / total * objects;
     }
     const double each = (1 - discount) / (2 * total);
     if (unseen > each) terms.push_back({each, unseen / each});

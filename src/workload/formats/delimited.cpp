@@ -53,7 +53,7 @@ private:
     /// Finds a file that stops in the middle of a record now, and not after simulating the rest.
     void refuse_cut_off_end() {
         const std::string last = lines_.unended_last_line();
-        if (trimmed(last).empty() || last.front() == '#') return;
+        if (trimmed(last).empty() || is_comment(last)) return;
         if (splitter_.split(last) && splitter_.fields().size() >= layout_.fields) return;
         while (lines_.next()) {
         }

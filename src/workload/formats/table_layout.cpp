@@ -112,10 +112,19 @@ std::string describe(const TableLayout& layout, const Row& first) {
 
 }  // namespace
 
+bool is_comment(std::string_view line) {
+    // What a spreadsheet writes for a failed formula is a damaged record.
+    for (const char* error : {"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}) {
+        if (line.starts_with(error) && line.find_first_of("0123456789") != std::string_view::npos)
+            return false;
+    }
+    return line.starts_with('#');
+}
+
 std::optional<std::string_view> next_record_line(LineReader& lines) {
     while (const auto line = lines.next()) {
         const std::size_t first = line->find_first_not_of(" \t,;");
-        if (first != std::string_view::npos && line->front() != '#') return line;
+        if (first != std::string_view::npos && !is_comment(*line)) return line;
     }
     return std::nullopt;
 }
@@ -123,7 +132,9 @@ std::optional<std::string_view> next_record_line(LineReader& lines) {
 char find_delimiter(const TraceOptions& options) {
     for (const char delimiter : {'\t', ';', ',', '|', FieldSplitter::blanks}) {
         const std::vector<Row> rows = read_sample(options, delimiter).rows;
-        if (!rows.empty() && rows.front().size() > 1) return delimiter;
+        const auto is_split = [](const Row& row) { return row.size() > 1; };
+        if (2 * std::count_if(rows.begin(), rows.end(), is_split) > std::ssize(rows))
+            return delimiter;
     }
     return FieldSplitter::whole_line;
 }

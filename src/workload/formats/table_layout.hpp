@@ -24,10 +24,12 @@ struct TableLayout {
     std::string description{};
 };
 
+bool is_comment(std::string_view line);
+
 /// The next line that is neither empty nor a comment.
 std::optional<std::string_view> next_record_line(LineReader& lines);
 
-/// `FieldSplitter::whole_line` if the file's first record is a single field.
+/// `FieldSplitter::whole_line` if most of the first records are a single field.
 char find_delimiter(const TraceOptions& options);
 
 /// Throws InputError where it would have to guess, with the `columns` line to add.

@@ -1,0 +1,29 @@
+set(CACHENET_PYTHON python3 CACHE STRING "A Python that has pytest and h5py")
+set(CACHENET_TEST_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH
+    "Public traces and topologies; the tests that read them are skipped without")
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+# The tests spend their time in the library, so they are compiled for a quick build.
+add_compile_options(-O1)
+
+file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
+add_executable(cachenet_tests ${unit_sources})
+target_include_directories(cachenet_tests PRIVATE .)
+target_compile_definitions(cachenet_tests PRIVATE
+    CACHENET_INPUTS="${PROJECT_SOURCE_DIR}/inputs" CACHENET_TEST_DATA="${CACHENET_TEST_DATA}")
+target_link_libraries(cachenet_tests PRIVATE cachenet cachenet_internals GTest::gmock_main)
+gtest_discover_tests(cachenet_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
+    PROPERTIES TIMEOUT 600 ENVIRONMENT OMP_WAIT_POLICY=passive)
+
+add_executable(engine_on_ranks parallel/engine_on_ranks.cpp)
+target_include_directories(engine_on_ranks PRIVATE .)
+target_link_libraries(engine_on_ranks PRIVATE cachenet cachenet_internals)
+
+file(GLOB_RECURSE scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py)
+foreach(script ${scripts})
+    add_test(NAME ${script} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+        COMMAND ${CACHENET_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script})
+    set_tests_properties(${script} PROPERTIES TIMEOUT 900 ENVIRONMENT
+        "CACHENET_PROGRAMS=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};CACHENET_TEST_DATA=${CACHENET_TEST_DATA}")
+endforeach()

@@ -1,0 +1,171 @@
+#include <map>
+#include <numeric>
+
+#include "support/naive_cache.hpp"
+#include "support/support.hpp"
+
+namespace cachenet::test {
+namespace {
+
+/// A random cache, and requests for it.
+class Trial {
+public:
+    Trial(const std::string& policy, std::uint64_t seed, bool may_count_bytes)
+        : dice(seed), objects_(dice.pick<std::uint64_t>({5, 40, 300})) {
+        const bool in_bytes = may_count_bytes && policy_named(policy).takes_bytes && dice.one_in(2);
+        const auto small = [&](std::uint64_t least, std::uint64_t most) {
+            return static_cast<std::uint32_t>(dice.between(least, most));
+        };
+        config.policy = {policy, small(1, 3), small(1, 200), small(0, 4)};
+        config.capacity = {dice.between(0, objects_) * (in_bytes ? 3 : 1),
+                           in_bytes ? Capacity::Unit::bytes : Capacity::Unit::objects};
+        config.contents.expected = dice.between(0, 100);
+        config.random = {{seed}, Purpose::eviction, 0};
+        config.favourites = [objects = objects_](std::uint64_t rank) {
+            return rank < objects ? std::optional(Entry{id(rank + 1), 1 + rank * 7 % 20})
+                                  : std::nullopt;
+        };
+    }
+
+    /// Sizes vary, also those of one object.
+    Message next_request() {
+        return make_request(Time{++time_}, {id(dice.skewed(objects_)), dice.skewed(20)}, 0, true);
+    }
+
+    Dice dice;
+    CacheConfig config;
+
+private:
+    static ObjectId id(std::uint64_t rank) { return ObjectId{(rank - 2) << (rank % 2 * 40)}; }
+
+    std::uint64_t objects_;
+    std::int64_t time_ = 0;
+};
+
+/// Follows the messages of a divided cache.
+struct Whereabouts {
+    std::map<ObjectId, std::pair<std::uint8_t, Bytes>> pieces;
+
+    void follow(Messages messages) {
+        for (const Message& message : messages) {
+            const auto known = pieces.find(message.object);
+            ASSERT_EQ(message.from, known == pieces.end() ? Tag::outside : known->second.first);
+            if (message.kind == Message::request) continue;
+            ASSERT_NE(message.from, message.to);
+            pieces[message.object] = {message.to, message.size};
+            if (message.to == Tag::outside) pieces.erase(message.object);
+        }
+    }
+};
+
+class EveryPolicy : public testing::TestWithParam<const char*> {};
+
+TEST_P(EveryPolicy, MatchesTheNaiveModelRequestByRequest) {
+    for (std::uint64_t seed = 0; seed < 60; ++seed) {
+        Trial trial(GetParam(), seed, true);
+        const auto cache = policy_named(GetParam()).make(trial.config);
+        NaiveCache naive(trial.config);
+        for (int i = 0; i < 2000; ++i) {
+            const Message request = trial.next_request();
+            const std::uint8_t offered = seed % 3 != 0 || trial.dice.one_in(2);
+            std::uint8_t hit = 0;
+            cache->serve({&request, 1}, {&offered, 1}, {&hit, 1});
+            ASSERT_EQ(hit, naive.serve(request.entry(), offered))
+                << "seed " << seed << ", request " << i;
+            ASSERT_EQ(cache->entries(), naive.entries()) << "seed " << seed << ", request " << i;
+        }
+        EXPECT_EQ(cache->usage().peak, naive.usage.peak);
+        EXPECT_EQ(cache->usage().insertions, naive.usage.insertions);
+        EXPECT_EQ(cache->usage().evictions, naive.usage.evictions);
+    }
+}
+
+TEST_P(EveryPolicy, CutsTheOrderOfOneCacheIntoItsPieces) {
+    for (std::uint64_t seed = 0; seed < 40; ++seed) {
+        Trial trial(GetParam(), seed, false);
+        Counts sizes(trial.dice.between(1, 5));
+        for (std::uint64_t place = 0; place < trial.config.capacity.amount; ++place) {
+            ++sizes[trial.dice.skewed(sizes.size()) * (seed + 1) % sizes.size()];
+        }
+        const auto cache = policy_named(GetParam()).make_divided(trial.config);
+        NaiveCache naive(trial.config);
+        MessageBuffer out;
+        Whereabouts seen;
+        cache->resize(sizes, trial.next_request(), out);
+        for (int i = 0; i < 1000; ++i, out.clear()) {
+            const Message request = trial.next_request();
+            cache->serve({&request, 1}, out);
+            naive.serve(request.entry());
+            ASSERT_NO_FATAL_FAILURE(seen.follow(out.view())) << "seed " << seed;
+
+            Whereabouts expected;
+            std::uint8_t piece = 0;
+            Counts room = sizes;
+            for (const Entry entry : naive.entries()) {
+                while (room[piece] == 0) ++piece;
+                --room[piece];
+                expected.pieces[entry.object] = {piece + 1, entry.size};
+            }
+            ASSERT_EQ(seen.pieces, expected.pieces) << "seed " << seed << ", request " << i;
+        }
+    }
+}
+
+TEST_P(EveryPolicy, KeepsEachPieceWithinItsSizeAsTheSizesChange) {
+    for (std::uint64_t seed = 0; seed < 60; ++seed) {
+        Trial trial(GetParam(), seed, true);
+        const auto cache = policy_named(GetParam()).make_divided(trial.config);
+        Counts sizes(trial.dice.between(1, 4));
+        MessageBuffer out;
+        Whereabouts seen;
+        for (int i = 0; i < 1500; ++i, out.clear()) {
+            const Message request = trial.next_request();
+            if (i % 100 == 0) {
+                for (auto& size : sizes)
+                    size = trial.dice.skewed(trial.config.capacity.amount + 1) - 1;
+                cache->resize(sizes, request, out);
+            }
+            cache->serve({&request, 1}, out);
+            ASSERT_NO_FATAL_FAILURE(seen.follow(out.view())) << "seed " << seed;
+            Counts used(sizes.size());
+            for (const auto& [object, where] : seen.pieces) {
+                used[where.first - 1] += trial.config.capacity.weight(where.second);
+            }
+            ASSERT_THAT(used, Pointwise(testing::Le(), sizes)) << "seed " << seed;
+        }
+    }
+}
+
+INSTANTIATE_TEST_SUITE_P(Cache, EveryPolicy,
+                         testing::Values("lru", "fifo", "random", "lfu", "k-hit", "k-lru", "climb",
+                                         "static"),
+                         [](const auto& info) {
+                             std::string name = info.param;
+                             std::erase(name, '-');
+                             return name;
+                         });
+
+TEST(Cache, RandomEvictsEachResidentEquallyOften) {
+    std::map<ObjectId, int> survivals;
+    for (std::uint64_t seed = 0; seed < 4000; ++seed) {
+        const auto cache = policy_named("random").make(
+            {.capacity = {4}, .random = {{seed}, Purpose::eviction, 0}});
+        for (std::uint64_t object = 1; object <= 5; ++object) cache->insert({ObjectId{object}});
+        for (const Entry entry : cache->entries()) ++survivals[entry.object];
+    }
+    for (std::uint64_t object = 1; object <= 4; ++object)
+        EXPECT_NEAR(survivals[ObjectId{object}], 3000, 110);
+}
+
+TEST(Cache, WeighsObjectsOf5GiBInACacheOf100TB) {
+    constexpr Bytes size = Bytes{5} << 30;
+    const auto cache =
+        policy_named("lru").make({.capacity = {100'000'000'000'000, Capacity::Unit::bytes}});
+    for (std::uint64_t object = 0; object < 20'000; ++object)
+        cache->insert({ObjectId{object}, size});
+    EXPECT_EQ(cache->entries().size(), 18'626);
+    EXPECT_EQ(cache->usage().used, 18'626 * size);
+}
+
+}  // namespace
+}  // namespace cachenet::test

@@ -1,0 +1,148 @@
+import csv
+import io
+import json
+import os
+import pty
+import resource
+import signal
+import subprocess
+import time
+
+import h5py
+import pytest
+
+AWKWARD = '=cmd|"a", <b>\\ ü'
+STUDY = f"""
+run.replications = 2
+[[case]]
+name = {json.dumps(AWKWARD)}
+strategy.name = "big"
+[sweep]
+"workload.zipf" = [0.5, 1.25]
+"""
+
+
+def test_run_prints_a_table_and_writes_the_layout_of_the_manual(user):
+    done = user("run", user.extend("study.toml", STUDY))
+    assert len(done.stdout.splitlines()) == 5 and "origin" in done.stdout
+    assert "Wrote study.h5" in done.stderr
+    manual = (user.inputs.parent / "docs/results.md").read_text()
+
+    def check(path, item):
+        if isinstance(item, h5py.Dataset):
+            assert item.attrs["description"] and "units" in item.attrs
+            assert f"`{path.rpartition('/')[2]}" in manual
+
+    with user.open("study.h5") as results:
+        assert dict(results.attrs) == {"format": "cachenet-results", "format_version": 1}
+        results.visititems(check)
+        run = results["runs/3"]
+        assert (run.attrs["case"], run.attrs["replication"]) == (AWKWARD, 1)
+        assert dict(run["parameters"].attrs) == {"workload.zipf": 1.25}
+        assert run["nodes/name"].asstr()[4] == "L2.1"
+        assert run["objects/hits"].shape == (3, 500)
+        assert run["links/target"][-2] == -1
+
+
+def test_the_stored_scenario_repeats_its_run(user):
+    user.write("ids.txt", "".join(f"{i * i % 97}\n" for i in range(3000)))
+    for options in ([], ["--set=workload.trace=ids.txt"]):
+        user.run(user.extend("study.toml", STUDY), *options, output="all.h5")
+        (user.folder / "elsewhere").mkdir(exist_ok=True)
+        with user.open("all.h5") as results:
+            user.write("elsewhere/again.toml", results["runs/3"].attrs["scenario"])
+        user.run("elsewhere/again.toml")
+        for dataset in ("nodes/hits", "series/hits", "big/pieces"):
+            assert user.values("out.h5", dataset) == user.values("all.h5", dataset)[3:]
+
+
+def test_summary_keeps_text_as_text(user):
+    user.run(user.extend("study.toml", STUDY))
+    rows = json.loads(user("summary", "out.h5", "--json").stdout)
+    assert [row["hits"] for row in rows] == user.values("out.h5", "summary/hits")
+    assert rows[2]["case"] == AWKWARD and rows[2]["workload.zipf"] == 1.25
+    table = list(csv.DictReader(io.StringIO(user("summary", "out.h5", "--csv").stdout)))
+    assert table[2]["case"] == "'" + AWKWARD
+    assert float(table[2]["hit_ratio"]) == rows[2]["hit_ratio"]
+
+
+def test_summary_refuses_other_files_and_later_formats(user):
+    assert "small.toml" in user("summary", "small.toml", exits=2).stderr
+    with h5py.File(user.folder / user.run("small.toml"), "r+") as results:
+        results.attrs["format_version"] = 2
+    assert "format version 2" in user("summary", "out.h5", exits=2).stderr
+
+
+def test_every_shipped_scenario_is_valid(user):
+    for scenario in user.inputs.glob("*.toml"):
+        assert "is valid" in user("check", scenario).stdout
+
+
+def test_check_explains_the_parallelism_and_writes_nothing(user):
+    output = user("check", "small.toml", "--ranks", 2).stdout
+    assert "7 processes in 3 stages" in output and "per rank, on 2 ranks" in output
+    assert "1 process" in user("check", "small.toml", "--set=strategy.name=lcd").stdout
+    assert user.files() == ["small.toml"]
+
+
+@pytest.mark.parametrize("arguments, message", [
+    ([], "no command"),
+    (["rnu"], 'did you mean "run"'),
+    (["run"], "expected one SCENARIO"),
+    (["run", "absent.toml"], "absent.toml: cannot open"),
+    (["run", "small.toml", "--forc"], "--forc"),
+    (["run", "small.toml", "--threads=0"], "--threads"),
+    (["run", "small.toml", "--set=cache"], "expected key=value"),
+    (["run", "small.toml", "-o", "absent/out.h5"], "absent/out.h5: cannot write"),
+    (["run", "small.toml", "-o", ".", "--force"], "cannot write"),
+    (["run", "small.toml", "-o", "small.toml", "--force"], "is an input"),
+    (["convert", "small.toml", "-o", "trace.xls"], "suffix"),
+])
+def test_bad_usage_exits_with_2_and_leaves_nothing(user, arguments, message):
+    done = user(*arguments, exits=2)
+    assert message in done.stderr and done.stdout == ""
+    assert user.files() == ["small.toml"]
+
+
+def test_an_earlier_result_survives_whatever_goes_wrong(user):
+    user.write("small.h5", "earlier")
+    assert "--force" in user("run", "small.toml", exits=2).stderr
+    user("run", "small.toml", "--force", "--set=run.requests=1e13",
+         "--set=sweep.cache.policy=['lru', 'mru']", exits=2)
+    user("run", "small.toml", "--force", exits=1,
+         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)))
+    assert (user.folder / "small.h5").read_text() == "earlier"
+    assert user.files() == ["small.h5", "small.toml"]
+
+
+def test_a_terminal_gets_a_bar_and_an_interrupt_leaves_nothing(user):
+    screen, terminal = pty.openpty()
+    command = user.command("run", "small.toml", "--set=run.requests=1e11", "--threads=1")
+    with subprocess.Popen(command, cwd=user.folder, stderr=terminal) as process:
+        os.close(terminal)
+        try:
+            shown = b""
+            while b"left" not in shown:
+                shown += os.read(screen, 1000)
+                time.sleep(0.01)
+        finally:
+            process.terminate()
+    assert b"\r[" in shown and process.returncode == -signal.SIGTERM
+    assert user.files() == ["small.toml"]
+
+
+def test_a_log_gets_plain_lines(user):
+    command = user.command("run", "small.toml", "--set=run.requests=1e11", "--threads=1")
+    with subprocess.Popen(command, cwd=user.folder, stderr=subprocess.PIPE) as process:
+        line = process.stderr.readline()
+        process.terminate()
+    assert line.endswith(b"left\n") and b"\r" not in line and b"\x1b" not in line
+
+
+@pytest.mark.parametrize("name", ["trace.csv", "trace.oracleGeneral"])
+def test_a_converted_stream_replays_to_the_same_hits(user, name):
+    options = [] if name.endswith("csv") else ["--set=topology.levels=[1,1,1]"]
+    user("convert", "small.toml", "-o", name, *options)
+    user.run("small.toml", *options, output="drawn.h5")
+    user.run("small.toml", *options, f"--set=workload.trace={name}")
+    assert user.values("out.h5", "nodes/hits") == user.values("drawn.h5", "nodes/hits")

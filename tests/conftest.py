@@ -1,0 +1,103 @@
+"""Runs the program as a user would."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import h5py
+import pytest
+
+PROGRAMS = Path(os.environ["CACHENET_PROGRAMS"])
+ROOT = Path(__file__).resolve().parent.parent
+
+ENVIRONMENT = os.environ | {
+    "OMP_WAIT_POLICY": "passive",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "ASAN_OPTIONS": "detect_leaks=0",  # Open MPI does not free all that it allocates.
+}
+if os.geteuid() == 0:
+    ENVIRONMENT |= {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+
+SMALL = """
+run.requests = 20000
+topology.levels = [4, 2, 1]
+workload.objects = 500
+workload.zipf = 0.9
+cache.capacity = [10, 20, 40]
+strategy.name = "lce"
+"""
+
+
+def check_sums(run):
+    summary = {name: value[()] for name, value in run["summary"].items()}
+    assert summary["hits"] + summary["origin_requests"] == summary["requests"]
+    for group in ("levels", "nodes", "objects", "series"):
+        if group in run:
+            assert run[group]["hits"][()].sum() == summary["hits"], group
+    assert run["latency/count"][()].sum() == summary["requests"]
+    assert (run["nodes/peak_used"][()] <= run["nodes/capacity"][()]).all()
+
+
+class User:
+    inputs = ROOT / "inputs"
+    environment = ENVIRONMENT
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.write("small.toml", SMALL)
+
+    def write(self, name, text):
+        (self.folder / name).write_text(text)
+        return name
+
+    def extend(self, name, more):
+        return self.write(name, SMALL + more)
+
+    def command(self, *arguments, ranks=1, program="cachenet"):
+        launcher = ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", str(ranks)]
+        return (launcher if ranks > 1 else []) + [PROGRAMS / program, *map(str, arguments)]
+
+    def __call__(self, *arguments, exits=0, ranks=1, program="cachenet", **options):
+        done = subprocess.run(self.command(*arguments, ranks=ranks, program=program),
+                              cwd=self.folder, env=ENVIRONMENT, capture_output=True, text=True,
+                              stdin=subprocess.DEVNULL, timeout=300, **options)
+        assert done.returncode == exits, done.stderr
+        return done
+
+    def run(self, scenario, *options, ranks=1, threads=1, output="out.h5"):
+        self("run", scenario, "-o", output, "--force", "--threads", threads, *options, ranks=ranks)
+        with self.open(output) as results:
+            for run in results["runs"].values():
+                check_sums(run)
+        return output
+
+    def open(self, name):
+        return h5py.File(self.folder / name)
+
+    def values(self, name, dataset):
+        with self.open(name) as results:
+            runs = results["runs"]
+            return [runs[f"{run}/{dataset}"][()].tolist() for run in range(len(runs))]
+
+    def differences(self, a, b, *groups):
+        done = subprocess.run(["h5diff", "-c", a, b, *(groups or ["/runs"])], cwd=self.folder,
+                              capture_output=True, text=True)
+        return done.stdout + done.stderr + ("" if done.returncode == 0 else "they differ")
+
+    def files(self):
+        return sorted(path.name for path in self.folder.iterdir())
+
+
+@pytest.fixture
+def user(tmp_path):
+    return User(tmp_path)
+
+
+@pytest.fixture
+def public_data():
+    folder = Path(os.environ["CACHENET_TEST_DATA"])
+    if not folder.is_dir():
+        pytest.skip("no public data; set CACHENET_TEST_DATA with cmake")
+    return folder

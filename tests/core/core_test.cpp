@@ -1,0 +1,62 @@
+#include <cmath>
+
+#include "core/portable_math.hpp"
+#include "core/text.hpp"
+#include "core/units.hpp"
+#include "io/fields.hpp"
+#include "support/support.hpp"
+
+namespace cachenet::test {
+namespace {
+
+TEST(Units, TellDecimalFromBinaryAndBytesFromBits) {
+    EXPECT_EQ(parse_bytes("1 TB"), 1e12);
+    EXPECT_EQ(parse_bytes("128MiB"), 134'217'728);
+    for (const char* text : {"128", "1 Mb", "MB", "1 2 MB", "1,5 GB", "inf GB", "10 ms"}) {
+        EXPECT_EQ(parse_bytes(text), std::nullopt) << text;
+    }
+    EXPECT_EQ(parse_seconds("10min"), 600);
+    EXPECT_EQ(parse_seconds("2"), 2);
+    EXPECT_EQ(parse_seconds("5 m"), std::nullopt);
+    EXPECT_EQ(time_from_seconds(*parse_seconds("4.5 ms")), Time{4'500'000});
+    EXPECT_EQ(time_from_seconds(1e10), std::nullopt);
+}
+
+TEST(PortableMath, IsAsCloseToTheCLibraryAsADoubleAllows) {
+    Dice dice(1);
+    for (int i = 0; i < 100'000; ++i) {
+        const double x = static_cast<double>(dice.between(0, 1'300'000)) / 1000 - 650;
+        ASSERT_NEAR(portable::exp(x) / std::exp(x), 1, 1e-15) << x;
+        ASSERT_NEAR(portable::log(std::exp(x)), std::log(std::exp(x)), 1e-15 * (1 + std::abs(x)))
+            << x;
+        ASSERT_NEAR(portable::one_minus_exp(std::exp(x)) / -std::expm1(-std::exp(x)), 1, 1e-12)
+            << x;
+    }
+}
+
+TEST(Text, ShowsNeitherControlCharactersNorBrokenUtf8) {
+    EXPECT_EQ(printable("Zürich\x1b[2J\xff"), "Zürich?[2J?");
+    EXPECT_EQ(quote("a\"b\\"), R"("a\"b\\")");
+    EXPECT_EQ(grouped(1'234'567), "1,234,567");
+}
+
+TEST(Fields, ComeBackFromCsvAsTheyWentIn) {
+    Dice dice(2);
+    for (int trial = 0; trial < 2000; ++trial) {
+        std::vector<std::string> fields(dice.between(1, 5), "x");
+        std::string line;
+        for (std::string& field : fields) {
+            for (auto left = dice.between(0, 6); left > 0; --left)
+                field += dice.pick({'a', ',', '"', ' ', ';'});
+            line += (line.empty() ? "" : ",") + csv_field(field += 'y');
+        }
+        FieldSplitter splitter(',');
+        ASSERT_TRUE(splitter.split(line)) << line;
+        ASSERT_EQ(std::vector<std::string>(splitter.fields().begin(), splitter.fields().end()),
+                  fields);
+    }
+    EXPECT_THAT(csv_field("=1+1"), HasSubstr("'=1+1"));
+}
+
+}  // namespace
+}  // namespace cachenet::test

@@ -1,0 +1,69 @@
+#include "engine/engine.hpp"
+
+#include "support/relay_model.hpp"
+#include "support/support.hpp"
+
+namespace cachenet::test {
+namespace {
+
+TEST(Engine, RunsCyclesWithDelayLikeOneQueueOfEvents) {
+    for (std::uint64_t seed = 0; seed < 40; ++seed) {
+        Dice dice(seed);
+        const RelayModel model(seed, Time{dice.pick({7, 100, 1'000'000})});
+        Communicator alone;
+        Engine engine(model, alone, 1 + seed % 2);
+        if (seed % 3 == 0) engine.run(Time{dice.between(1, 9000)});
+        engine.run();
+        ASSERT_EQ(engine.finish().extras.at("digests").values, model.in_sequence())
+            << "seed " << seed;
+    }
+}
+
+TEST(Plan, FusesCyclesWithoutDelayAndStagesTheRest) {
+    Layout layout;
+    for (int site = 0; site < 4; ++site) layout.add({"site", 1});
+    layout.connect(0, 1);
+    layout.connect(1, 2);
+    layout.connect(2, 1);
+    layout.connect(2, 3);
+    layout.connect(3, 0, Time{900});
+    const Plan plan(layout, 1);
+    ASSERT_EQ(plan.islands.size(), 3);
+    EXPECT_THAT(plan.islands[1].sites, ElementsAre(1, 2));
+    EXPECT_EQ(plan.stages, 3);
+    EXPECT_EQ(plan.lookahead, Time{300});
+}
+
+TEST(Plan, PutsWholeSubtreesOnRanks) {
+    Layout layout;
+    for (int site = 0; site < 7; ++site) layout.add({"site", site < 6 ? 1 : 0.01});
+    for (SiteId site = 0; site < 6; ++site) layout.connect(site, 4 + site / 2);
+    std::vector<int> ranks;
+    for (const Island& island : Plan(layout, 2).islands) ranks.push_back(island.rank);
+    EXPECT_THAT(ranks, ElementsAre(0, 0, 1, 1, 0, 1, 1));
+}
+
+TEST(Merger, SortsByTimeAndThenByRun) {
+    Merger merger;
+    for (std::uint64_t seed = 0; seed < 300; ++seed) {
+        Dice dice(seed);
+        const std::int64_t step = dice.pick<std::int64_t>({1, 1000, latest_time.count() / 100});
+        std::vector<std::vector<Message>> runs(dice.between(1, 20));
+        std::vector<Message> expected;
+        for (auto& run : runs) {
+            Time time{0};
+            for (auto left = dice.between(1, 30); left > 0; --left) {
+                time += Time{step * dice.between(0, 3)};
+                expected.push_back(
+                    run.emplace_back(make_request(time, {ObjectId{dice.bits()}}, 0, true)));
+            }
+        }
+        std::stable_sort(expected.begin(), expected.end(),
+                         [](const Message& a, const Message& b) { return a.time < b.time; });
+        const Messages merged = merger.merge(std::vector<Messages>(runs.begin(), runs.end()));
+        ASSERT_EQ(std::vector(merged.begin(), merged.end()), expected) << "seed " << seed;
+    }
+}
+
+}  // namespace
+}  // namespace cachenet::test

@@ -1,0 +1,40 @@
+"""The counts of libCacheSim and Icarus on cloudPhysicsIO."""
+
+import pytest
+
+COLUMNS = '--set=workload.columns={time = "time", object = "lbn", size = "size"}'
+MISSES = {  # With 1,000 objects, 5,000 objects and 128 MiB.
+    "oracleGeneral.bin": [94823, 91527, 93374, 95520, 91581, 93403, 95562, 89798],
+    "csv": [94823, 91527, 93151, 95520, 91581, 93185, 95562, 89798],
+    "txt": [94823, 91527, 48974, 95520, 91581, 48974, 95562, 89798],
+}
+
+
+def replay(user, trace, more, ranks):
+    scenario = user.write("replay.toml", f'workload.trace = "{trace}"\n{more}')
+    return user.run(scenario, *([COLUMNS] if trace.suffix == ".csv" else []), ranks=ranks)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("form", MISSES)
+def test_one_cache_misses_as_in_libcachesim(user, public_data, form, ranks):
+    results = replay(user, public_data / f"traces/cloudPhysicsIO.{form}", """
+        topology.levels = [1]
+        strategy.name = "lce"
+        [sweep]
+        cache.policy = ["lru", "fifo", "lfu"]
+        cache.capacity = [1000, 5000, "128 MiB"]
+        """, ranks)
+    assert user.values(results, "summary/origin_requests")[:8] == MISSES[form]
+    assert user.values(results, "summary/requests")[0] == 113872
+    assert user.values(results, "trace/distinct_objects")[0] == 48974
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_line_hits_as_in_icarus(user, public_data, ranks):
+    results = replay(user, public_data / "traces/cloudPhysicsIO.csv", """
+        topology.levels = [1, 1, 1, 1]
+        cache.capacity = 5000
+        sweep.strategy.name = ["lce", "lcd"]
+        """, ranks)
+    assert user.values(results, "levels/hits") == [[22345, 272, 23, 2], [17244, 2371, 2966, 3973]]

@@ -1,0 +1,45 @@
+from pathlib import Path
+
+import pytest
+
+SCENARIO = Path(__file__).with_name("every_strategy.toml")
+WAYS = [(1, 2, None), (2, 1, None), (3, 2, None), (5, 1, None),
+        (1, 1, 13), (1, 2, 1000), (2, 1, 300), (1, 1, 10**6)]
+
+
+@pytest.mark.parametrize("source", ["synthetic", "trace"])
+def test_ranks_threads_and_windows_change_nothing(user, source):
+    options = []
+    if source == "trace":
+        user("convert", SCENARIO, "-o", "trace.csv", "--set=topology.levels=[2,1,1]")
+        lines = (user.folder / "trace.csv").read_text().splitlines()
+        user.write("trace.csv", "".join(line.rpartition(",")[0] + "\n" for line in lines))
+        options = ["--set=workload.trace=trace.csv"]
+    user.run(SCENARIO, *options, output="alone.h5")
+    for ranks, threads, window in WAYS:
+        length = [f"--window={window}"] if window else []
+        user.run(SCENARIO, *options, *length, ranks=ranks, threads=threads)
+        assert user.differences("alone.h5", "out.h5") == "", (ranks, threads, window)
+        with user.open("out.h5") as results:
+            assert results["provenance"].attrs["ranks"] == ranks
+            assert (results["provenance"].attrs["cross_rank_messages"] > 0) == (ranks > 1)
+
+
+def test_another_seed_changes_the_results(user):
+    user.run("small.toml", output="one.h5")
+    user.run("small.toml", "--set=run.seed=2")
+    assert user.differences("one.h5", "out.h5", "/runs/0/nodes/hits")
+
+
+def test_cycles_cross_ranks_in_tiny_messages_and_a_failure_reaches_all(user):
+    output = user(ranks=3, program="engine_on_ranks").stdout
+    assert output.count("as in sequence") == 3
+    assert output.count("the site has failed") == 3
+
+
+def test_a_bad_record_late_in_a_trace_ends_all_ranks_with_one_message(user):
+    user.write("late.csv", "object,size\n" + "1,1\n" * 200000 + "2,large\n3,1\n")
+    done = user("run", "small.toml", "--set=workload.trace=late.csv", "--set=run.requests=1e6",
+                ranks=3, exits=2)
+    assert done.stderr.count('late.csv:200002: the size "large"') == 1
+    assert user.files() == ["late.csv", "small.toml"]

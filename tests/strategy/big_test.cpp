@@ -1,0 +1,209 @@
+#include <numeric>
+#include <set>
+
+#include "strategy/big/copies.hpp"
+#include "support/naive_cache.hpp"
+#include "support/random_tree.hpp"
+
+namespace cachenet::test {
+namespace {
+
+/// Each edge has one naive cache, and whatever a node holds is worked out from them afresh.
+class NaiveBig {
+public:
+    NaiveBig(const RandomTree& tree, const std::string& policy, bool dedupe)
+        : expected(tree), tree_(tree), dedupe_(dedupe) {
+        for (NodeId edge = 0; edge < tree.levels[0]; ++edge) {
+            Counts& sizes = sizes_.emplace_back();
+            for (std::size_t level = 0; level < tree.levels.size(); ++level) {
+                sizes.push_back(tree.capacities[level] / (tree.levels[0] / tree.levels[level]));
+            }
+            const Capacity sum{std::accumulate(sizes.begin(), sizes.end(), std::uint64_t{0})};
+            caches_.emplace_back(
+                CacheConfig{{policy, 2, 50, 3}, sum, {}, {{}, Purpose::eviction, edge}});
+        }
+        for (const Message& request : tree.requests) serve(request);
+    }
+
+    Expected expected;
+    std::uint64_t swaps = 0;
+
+private:
+    using Copy = std::tuple<NodeId, ObjectId, NodeId>;  // Where, what and, if private, whose.
+
+    std::map<ObjectId, std::size_t> levels_of(NodeId edge) const {
+        std::map<ObjectId, std::size_t> levels;
+        std::size_t level = 0;
+        Counts room = sizes_[edge];
+        for (const Entry entry : caches_[edge].entries()) {
+            while (room[level] == 0) ++level;
+            --room[level];
+            levels[entry.object] = level;
+        }
+        return levels;
+    }
+
+    std::set<Copy> all_copies() const {
+        std::set<Copy> copies;
+        for (NodeId edge = 0; edge < caches_.size(); ++edge) {
+            const std::vector<NodeId> path = tree_.path(edge);
+            for (const auto& [object, level] : levels_of(edge))
+                copies.emplace(path[level], object, dedupe_ ? 0 : edge);
+        }
+        return copies;
+    }
+
+    void serve(const Message& request) {
+        const std::vector<NodeId> path = tree_.path(request.node);
+        std::size_t server = 0;
+        while (server < path.size() &&
+               !copies_.contains({path[server], request.object, dedupe_ ? 0 : request.node}))
+            ++server;
+        expected.serve(request, path, server);
+
+        const auto levels_before = levels_of(request.node);
+        caches_[request.node].serve(request.entry());
+        const std::set<Copy> before = std::exchange(copies_, all_copies());
+        if (!request.measured) return;
+        for (const Copy& copy : copies_)
+            expected.insertions[std::get<0>(copy)] += !before.contains(copy);
+        for (const Copy& copy : before)
+            expected.evictions[std::get<0>(copy)] += !copies_.contains(copy);
+        for (const auto& [object, to] : levels_of(request.node)) {
+            const std::size_t from = levels_before.contains(object) ? levels_before.at(object) : to;
+            swaps += from != to;
+            if (to < from && object == request.object) continue;
+            for (std::size_t link = std::min(from, to); link < std::max(from, to); ++link) {
+                expected.link_bytes[2 * path[link] + (to < from)] += 1 + number_of(object) % 5;
+            }
+        }
+    }
+
+    const RandomTree& tree_;
+    bool dedupe_;
+    std::vector<Counts> sizes_;
+    std::vector<NaiveCache> caches_;
+    std::set<Copy> copies_;
+};
+
+TEST(BigCache, MatchesANaiveModelNodeByNode) {
+    for (std::uint64_t seed = 0; seed < 70; ++seed) {
+        RandomTree tree(seed);
+        for (std::size_t level = 1; level < tree.levels.size(); ++level) {
+            tree.capacities[level] =
+                tree.capacities[level] / 3 * (tree.levels[0] / tree.levels[level]);
+        }
+        const std::string policy =
+            tree.dice.pick({"lru", "fifo", "random", "lfu", "k-hit", "k-lru", "climb"});
+        const std::string sharing = tree.dice.pick({"dedupe", "dedupe", "none"});
+        SCOPED_TRACE(fmt::format("seed {}, {}, {}", seed, policy, sharing));
+        const Outcome run = simulate(
+            tree.keys +
+                Overrides{"strategy.name=big", "strategy.grow=false", "strategy.sharing=" + sharing,
+                          "cache.policy=" + policy,
+                          fmt::format("cache.capacity=[{}]", fmt::join(tree.capacities, ","))},
+            1, tree.dice.between(1, 999));
+        const NaiveBig naive(tree, policy, sharing == "dedupe");
+        naive.expected.check(run);
+        EXPECT_EQ(run.count("big/swaps"), naive.swaps);
+    }
+}
+
+TEST(BigCache, HitsLikeOneCacheOfTheSummedSize) {
+    for (const std::string policy :
+         {"lru", "fifo", "random", "lfu", "k-hit", "k-lru", "dclimb", "static"}) {
+        const Overrides common{"run.requests=2e5",        "workload.objects=2000",
+                               "workload.zipf=0.9",       "strategy.sharing=none",
+                               "output.interval='10 ms'", "cache.policy=" + policy};
+        const Outcome pieces =
+            simulate(common + Overrides{"strategy.name=big", "topology.levels=[4,2,1]",
+                                        "cache.capacity=[7,40,120]"});
+        const Outcome whole = simulate(
+            common + Overrides{"strategy.name=edge", "topology.levels=[4]", "cache.capacity=57"});
+        EXPECT_EQ(pieces.counts("series/hits"), whole.counts("series/hits")) << policy;
+        EXPECT_GT(pieces.counts("levels/hits")[2], 0) << policy;
+    }
+}
+
+TEST(BigCache, TakesBackTheRoomWhenOverlapFalls) {
+    // Two edges ask for the same 1000 objects, and later each for 1000 of its own.
+    Dice dice(1);
+    std::string trace;
+    for (std::uint64_t i = 0; i < 40'000; ++i) {
+        trace += fmt::format(
+            "{}\n", i < 20'000 ? i / 2 % 1000 : dice.between(1, 1000) + 1000 * (1 + i % 2));
+    }
+    const Folder folder;
+    const Overrides keys{"topology.levels=[2,1]", "cache.capacity=[10,100]", "strategy.name=big",
+                         "strategy.epoch=0.5",
+                         "workload.trace=" + folder.write("trace", trace).string()};
+    const Counts grown = simulate(keys + Overrides{"run.requests=20000"}).counts("big/pieces");
+    EXPECT_THAT(grown, ElementsAre(10, 100, 10, 100));
+    const Outcome after = simulate(keys);
+    EXPECT_THAT(after.counts("big/pieces"), ElementsAre(10, 50, 10, 50));
+    EXPECT_THAT(after.counts("nodes/peak_used"), ElementsAre(10, 10, 100));
+    EXPECT_EQ(after.counts("nodes/insertions")[2] - after.counts("nodes/evictions")[2], 100);
+}
+
+TEST(BigCache, NeverOverfillsANodeWhileItsPiecesChange) {
+    for (std::uint64_t seed = 0; seed < 60; ++seed) {
+        RandomTree tree(seed);
+        const std::string policy =
+            tree.dice.pick({"lru", "fifo", "random", "lfu", "k-hit", "k-lru", "static"});
+        Overrides keys =
+            tree.keys +
+            Overrides{"strategy.name=big",
+                      "strategy.epoch='20 ms'",
+                      "cache.policy=" + policy,
+                      "strategy.allotment=" +
+                          std::string(tree.dice.pick({"equal", "heuristic", "optimal"})),
+                      "strategy.sharing=" + std::string(tree.dice.pick({"dedupe", "none"})),
+                      seed % 2 == 0 ? "cache.capacity=17" : "cache.capacity='50 B'"};
+        SCOPED_TRACE(fmt::format("seed {}", seed));
+        EXPECT_EQ(simulate(keys).datasets, simulate(keys, 2, 7).datasets);  // Both check the peaks.
+    }
+}
+
+TEST(SharedCopies, KeepANameWithoutRoomUntilAResponseBringsItsCopy) {
+    big::SharedCopies copies({1}, {.one_size = 1});
+    const Entry a{ObjectId{1}};
+    const Entry b{ObjectId{2}};
+    copies.add(a, true);
+    copies.add(b, true);
+    copies.end_swap();
+    EXPECT_TRUE(copies.drop(a));
+    EXPECT_FALSE(copies.serves(b));
+    copies.end_swap();
+    EXPECT_TRUE(copies.serves(b));
+    EXPECT_EQ(copies.usage().peak, 1);
+}
+
+TEST(BigCache, FindsTheAllotmentOfKnownPopularityByCounting) {
+    for (const std::string allotment : {"heuristic", "optimal"}) {
+        const Overrides keys{"run.requests=3e6",
+                             "topology.levels=[3,1]",
+                             "workload.objects=1e5",
+                             "workload.zipf=0.9",
+                             "node=[{name='L1.1', rate=4000}, {name='L1.2', objects=300}]",
+                             "cache.capacity=[50,900]",
+                             "strategy.name=big",
+                             "strategy.sharing=none",
+                             "strategy.allotment=" + allotment};
+        const Outcome known = simulate(keys);
+        const Outcome measured = simulate(keys + Overrides{"strategy.popularity=measured"});
+        EXPECT_THAT(measured.reals("big/pieces"),
+                    Pointwise(DoubleNear(45), known.reals("big/pieces")))
+            << allotment;
+        EXPECT_GT(known.counts("big/pieces")[1], 500);
+
+        const Overrides larger =
+            keys + Overrides{"cache.capacity=[500,9000]", "node=[{name='L1.2', objects=3000}]"};
+        EXPECT_THAT(
+            simulate(larger + Overrides{"strategy.popularity=measured"}).reals("big/pieces"),
+            Pointwise(DoubleNear(900), simulate(larger).reals("big/pieces")))
+            << allotment;
+    }
+}
+
+}  // namespace
+}  // namespace cachenet::test

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <deque>
+
+#include "cache/cache.hpp"
+
+namespace cachenet::test {
+
+/// Every policy as the manual words it, on a plain list that is searched from end to end.
+class NaiveCache {
+public:
+    explicit NaiveCache(const CacheConfig& config);
+
+    Verdict lookup(Entry request);
+    void insert(Entry entry);
+    bool serve(Entry request, bool offered = true);
+
+    /// From the top of the order to the bottom.
+    std::vector<Entry> entries() const;
+
+    Usage usage;
+
+private:
+    struct Resident {
+        Entry entry;
+        std::uint64_t count = 0;
+    };
+
+    std::size_t position_of(ObjectId object) const;
+    void recount(std::size_t position, std::uint64_t count);
+    void note_recent(ObjectId object);
+    bool passes_name_lists(Entry request);
+    bool ghost_climbs_in(Entry request);
+    bool is(std::string_view policy) const { return config_.policy.name == policy; }
+
+    CacheConfig config_;
+    std::vector<Resident> order_;
+    std::deque<ObjectId> recent_;    // k-hit
+    std::vector<NaiveCache> lists_;  // k-lru
+    std::vector<ObjectId> ghosts_;   // climb
+    std::vector<ObjectId> urn_;      // random
+};
+
+}  // namespace cachenet::test

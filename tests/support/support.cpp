@@ -1,0 +1,107 @@
+#include "support/support.hpp"
+
+#include <fstream>
+#include <numeric>
+
+#include "scenario/simulation.hpp"
+
+namespace cachenet::test {
+namespace {
+
+void expect_conservation(const Outcome& run) {
+    const auto sum = [&](const char* name) {
+        const std::vector<double> values = run.reals(name);
+        return std::accumulate(values.begin(), values.end(), 0.0);
+    };
+    const std::pair<const char*, const char*> breakdowns[] = {
+        {"levels/hits", "hits"},          {"nodes/hits", "hits"},
+        {"series/hits", "hits"},          {"objects/hits", "hits"},
+        {"series/requests", "requests"},  {"latency/count", "requests"},
+        {"objects/requests", "requests"}, {"nodes/insertions", "insertions"},
+        {"nodes/evictions", "evictions"}};
+    for (const auto& [parts, whole] : breakdowns) {
+        if (!run.datasets.contains(parts)) continue;
+        EXPECT_EQ(sum(parts), run.real(std::string("summary/") + whole)) << parts;
+    }
+    EXPECT_EQ(sum("summary/hits") + sum("summary/origin_requests"), sum("summary/requests"));
+    EXPECT_THAT(run.counts("nodes/peak_used"),
+                Pointwise(testing::Le(), run.counts("nodes/capacity")));
+}
+
+}  // namespace
+
+Folder::Folder() {
+    std::string name = std::filesystem::temp_directory_path() / "cachenet-test-XXXXXX";
+    if (mkdtemp(name.data()) == nullptr) throw Error("cannot make " + name);
+    path_ = name;
+}
+
+Folder::~Folder() {
+    std::error_code ignored;
+    std::filesystem::remove_all(path_, ignored);
+}
+
+std::filesystem::path Folder::write(const std::string& name, std::string_view bytes) const {
+    std::ofstream(path_ / name, std::ios::binary) << bytes;
+    return path_ / name;
+}
+
+std::vector<double> Outcome::reals(const std::string& name) const {
+    if (const auto* values = std::get_if<std::vector<double>>(&datasets.at(name).values))
+        return *values;
+    const Counts values = counts(name);
+    return {values.begin(), values.end()};
+}
+
+Counts Outcome::counts(const std::string& name) const {
+    return std::get<Counts>(datasets.at(name).values);
+}
+
+std::vector<double> Outcome::shares() const {
+    std::vector<double> served = reals("levels/hits");
+    served.push_back(real("summary/origin_requests"));
+    for (double& share : served) share /= real("summary/requests");
+    return served;
+}
+
+Outcome simulate_file(const std::filesystem::path& file, const Overrides& overrides,
+                      const std::string& case_name, int threads, std::uint64_t window) {
+    const Study study(file, overrides);
+    for (std::size_t number = 0; number < study.size(); ++number) {
+        const auto variant = study.variant(number);
+        if (!case_name.empty() && variant->label().case_name != case_name) continue;
+        Communicator alone;
+        Outcome run{Simulation({.threads = threads, .window = window}, alone).run(*variant, {})};
+        expect_conservation(run);
+        return run;
+    }
+    throw Error("no case " + case_name);
+}
+
+Outcome simulate(const Overrides& keys, int threads, std::uint64_t window) {
+    return simulate_file(Folder().write("empty.toml", ""), keys, "", threads, window);
+}
+
+Overrides operator+(Overrides a, const Overrides& b) {
+    a.insert(a.end(), b.begin(), b.end());
+    return a;
+}
+
+std::filesystem::path shipped(const std::string& scenario) {
+    return std::filesystem::path(CACHENET_INPUTS) / scenario;
+}
+
+std::filesystem::path public_data(const std::string& name) {
+    return std::filesystem::path(CACHENET_TEST_DATA) / name;
+}
+
+std::string refusal_of(const std::function<void()>& work) {
+    try {
+        work();
+    } catch (const InputError& error) {
+        return error.what();
+    }
+    return "no error";
+}
+
+}  // namespace cachenet::test
