@@ -45,7 +45,7 @@ configure() {
 
 # compile TARGET...
 compile() {
-    [[ -f $build/build.ninja || -f $build/Makefile ]] || configure
+    [[ -f $build/build.ninja || -f $build/Makefile ]] || configure -DCACHENET_TESTS=OFF
     local command=(cmake --build "$build" --parallel "$(nproc)" --target "$@")
     if [[ -x $build/bin/cachenet ]]; then
         quietly "${command[@]}"
