@@ -99,6 +99,9 @@ public:
     /// `measured` from `cause`.
     virtual void resize(std::span<const std::uint64_t> pieces, const Message& cause,
                         MessageBuffer& out) = 0;
+
+    /// Calls `visit(entry, piece)` for all that it holds.
+    virtual void for_each(const std::function<void(Entry, std::size_t)>& visit) = 0;
 };
 
 /// A row of the table of policies.

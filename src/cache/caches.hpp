@@ -80,6 +80,13 @@ public:
         settle();
     }
 
+    void for_each(const std::function<void(Entry, std::size_t)>& visit) override {
+        auto& order = store_.order();
+        for (Place place = order.top(); place != nowhere; place = order.below(place)) {
+            visit(order.entry(place), order.tag(place).piece);
+        }
+    }
+
 private:
     Pieces& pieces() { return store_.order().watcher(); }
 

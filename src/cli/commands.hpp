@@ -11,6 +11,7 @@ namespace cachenet::cli {
 using Arguments = std::vector<std::string>;
 
 void run(const Arguments& arguments, Communicator& ranks);
+void predict(const Arguments& arguments, Communicator& ranks);
 void check(const Arguments& arguments, Communicator& ranks);
 void convert(const Arguments& arguments, Communicator& ranks);
 void summary(const Arguments& arguments, Communicator& ranks);

@@ -18,6 +18,7 @@ struct Command {
 
 constexpr Command commands[] = {
     {"run", "SCENARIO", "simulate, alone or under mpirun or srun", run},
+    {"predict", "SCENARIO", "compute the same results analytically", predict},
     {"check", "SCENARIO", "validate; show the partition, the parallelism and the memory", check},
     {"summary", "FILE", "print one row per run of a results file", summary},
     {"convert", "SCENARIO", "write its requests as a trace", convert},

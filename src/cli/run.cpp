@@ -7,6 +7,7 @@
 #include "core/units.hpp"
 #include "engine/threads.hpp"
 #include "scenario/conversion.hpp"
+#include "scenario/forecast.hpp"
 #include "scenario/simulation.hpp"
 
 namespace cachenet::cli {
@@ -18,10 +19,16 @@ constexpr Option force_option{"force", nullptr, "replace an existing output"};
 constexpr Option quiet_option{"quiet", nullptr, "print only warnings and errors"};
 
 RunOptions options_from(const CommandLine& line) {
+    std::vector<std::string> overrides = line.all("set");
+    for (const auto& [option, key] : {std::pair{"target", "target.hit_ratio"},
+                                      {"byte-target", "target.byte_hit_ratio"},
+                                      {"level", "target.level"}}) {
+        if (line.has(option)) overrides.push_back(fmt::format("{}={}", key, line.text(option)));
+    }
     return {.scenario = line.operand(),
             .output = line.text("output"),
             .force = line.has("force"),
-            .overrides = line.all("set"),
+            .overrides = overrides,
             .threads = static_cast<int>(line.count("threads", 4096)),
             .window = line.count("window", 1'000'000'000)};
 }
@@ -61,6 +68,24 @@ void run(const Arguments& arguments, Communicator& ranks) {
     if (!line) return;
     Simulation simulation(options_from(*line), ranks);
     execute_and_show(*line, simulation, ranks);
+}
+
+void predict(const Arguments& arguments, Communicator& ranks) {
+    const auto line = CommandLine::parse(
+        "predict", "SCENARIO",
+        {output_option,
+         force_option,
+         set_option,
+         {"target", "RATIO", "find the least capacity at --level that gives this hit ratio"},
+         {"byte-target", "RATIO", "the same for the byte hit ratio"},
+         {"level", "N", "the level whose capacity is sought, from 1 at the edge"},
+         quiet_option},
+        arguments, ranks);
+    if (!line) return;
+    if (line->has("target") && line->has("byte-target"))
+        throw InputError("choose one of --target and --byte-target");
+    Forecast forecast(ranks);
+    execute_and_show(*line, forecast, ranks);
 }
 
 void convert(const Arguments& arguments, Communicator& ranks) {

@@ -41,6 +41,13 @@ Row row_of(const RunSummary& run) {
     for (std::size_t level = 0; level < run.level_hits.size(); ++level) {
         row.emplace_back(fmt::format("level_{}_hits", level + 1), cell_of(run.level_hits[level]));
     }
+    for (std::size_t level = 0; level < run.level_hit_bytes.size(); ++level) {
+        row.emplace_back(fmt::format("level_{}_hit_bytes", level + 1),
+                         cell_of(run.level_hit_bytes[level]));
+    }
+    for (const auto& [name, ratio] : run.class_hit_ratios) {
+        row.emplace_back(fmt::format("class_{}_hit_ratio", name), Cell{fmt::to_string(ratio)});
+    }
     return row;
 }
 
@@ -50,6 +57,14 @@ double real(const RunSummary::Figure& figure) {
 
 std::string percent(double share) {
     return std::isnan(share) ? "" : fmt::format("{:.2f}%", 100 * share);
+}
+
+std::string capacity_for_target(const RunSummary& run) {
+    if (std::isnan(run.figure("target_reached"))) return "";
+    if (run.figure("target_reached") == 0) return "none is enough";
+    const double amount = run.figure("target_capacity");
+    return run.figure("target_in_bytes") == 1 ? format_bytes(amount)
+                                              : counted(std::llround(amount), "object");
 }
 
 }  // namespace
@@ -80,12 +95,18 @@ std::string as_table(const std::vector<RunSummary>& runs) {
     if (any([](Run run) { return run.replication != 0; })) {
         add("replication", [](Run run) { return std::to_string(run.replication); });
     }
+    add("least capacity", capacity_for_target);
     add("requests", [](Run run) { return grouped(std::llround(run.figure("requests"))); });
     add("hits", [](Run run) { return percent(run.figure("hit_ratio")); });
     if (any([](Run run) {
             return std::abs(run.figure("byte_hit_ratio") - run.figure("hit_ratio")) > 1e-9;
         })) {
         add("byte hits", [](Run run) { return percent(run.figure("byte_hit_ratio")); });
+        add("level 1 bytes", [](Run run) {
+            return run.level_hit_bytes.empty()
+                       ? ""
+                       : percent(real(run.level_hit_bytes[0]) / run.figure("bytes"));
+        });
     }
     constexpr std::size_t most_levels = 6;
     for (std::size_t level = 0; level < most_levels; ++level) {
@@ -97,6 +118,15 @@ std::string as_table(const std::vector<RunSummary>& runs) {
     }
     add("origin",
         [](Run run) { return percent(run.figure("origin_requests") / run.figure("requests")); });
+    for (std::size_t i = 0; !runs.empty() && i < runs.front().class_hit_ratios.size(); ++i) {
+        const std::string& name = runs.front().class_hit_ratios[i].first;
+        add(name + " hits", [&](Run run) -> std::string {
+            for (const auto& [other, ratio] : run.class_hit_ratios) {
+                if (other == name) return percent(ratio);
+            }
+            return "";
+        });
+    }
     add("latency", [](Run run) { return format_seconds(run.figure("mean_latency")); });
     add("hops", [](Run run) { return fmt::format("{:.2f}", run.figure("mean_hops")); });
     return table.text();

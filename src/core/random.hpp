@@ -12,7 +12,14 @@ namespace cachenet {
 
 /// What a stream of random numbers is for. Streams of different purposes are independent, so a
 /// strategy's draws never disturb the requests. The values enter the results: only append.
-enum class Purpose : std::uint8_t { requests, admission, eviction, ranking, flash_crowd };
+enum class Purpose : std::uint8_t {
+    requests,
+    admission,
+    eviction,
+    ranking,
+    flash_crowd,
+    object_class
+};
 
 struct Seed {
     static constexpr std::uint32_t max_replications = 1U << 24;

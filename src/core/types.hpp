@@ -13,6 +13,30 @@ constexpr std::uint64_t number_of(ObjectId object) {
     return static_cast<std::uint64_t>(object);
 }
 
+/// In a traffic mix, an id has the number of its class above its rank in that class.
+inline constexpr int rank_bits = 56;
+inline constexpr std::size_t max_classes = 64;
+
+constexpr ObjectId object_in(std::size_t object_class, std::uint64_t rank) {
+    return ObjectId{std::uint64_t{object_class} << rank_bits | rank};
+}
+
+constexpr std::size_t class_of(ObjectId object) {
+    return number_of(object) >> rank_bits;
+}
+
+constexpr std::uint64_t rank_of(ObjectId object) {
+    return number_of(object) & ((std::uint64_t{1} << rank_bits) - 1);
+}
+
+/// Some classes of a traffic mix; at first, all.
+struct ClassSet {
+    std::uint64_t bits = ~std::uint64_t{0};
+
+    bool has(std::size_t object_class) const { return (bits >> object_class & 1) != 0; }
+    bool operator==(const ClassSet&) const = default;
+};
+
 /// A position in node order.
 using NodeId = std::uint32_t;
 inline constexpr NodeId no_node = std::numeric_limits<NodeId>::max();

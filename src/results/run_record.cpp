@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <numeric>
 
 namespace cachenet {
 namespace {
@@ -34,29 +35,31 @@ Array column(const auto& rows, const auto& get) {
     return list(std::move(values));
 }
 
-double ratio(Wide part, Wide whole) {
+double ratio(auto part, auto whole) {
     return whole == 0 ? 0 : static_cast<double>(part) / static_cast<double>(whole);
 }
 
-void add_summary(const Tally& tally, Datasets& out) {
-    Tally::Served all;
-    for (const Tally::Served& row : tally.served) {
-        all.requests += row.requests;
-        all.bytes += row.bytes;
-    }
-    const Tally::Served& origin = tally.served.back();
-    NodeCounts nodes;
-    for (const NodeCounts& node : tally.nodes) {
+template <class Counts>
+void add_summary(const Counts& tally, Datasets& out) {
+    using Served = typename Counts::Served;
+    const std::span levels(tally.served.data(), tally.served.size() - 1);
+    const Served& origin = tally.served.back();
+    Served hits;
+    for (const Served& level : levels) hits += level;
+    Served all = hits;
+    all += origin;
+    typename Counts::Node nodes;
+    for (const auto& node : tally.nodes) {
         nodes.insertions += node.insertions;
         nodes.evictions += node.evictions;
     }
     out["summary/requests"] = scalar(all.requests);
-    out["summary/hits"] = scalar(all.requests - origin.requests);
+    out["summary/hits"] = scalar(hits.requests);
     out["summary/origin_requests"] = scalar(origin.requests);
     out["summary/bytes"] = scalar(all.bytes);
-    out["summary/hit_bytes"] = scalar(all.bytes - origin.bytes);
-    out["summary/hit_ratio"] = scalar(ratio(all.requests - origin.requests, all.requests));
-    out["summary/byte_hit_ratio"] = scalar(ratio(all.bytes - origin.bytes, all.bytes));
+    out["summary/hit_bytes"] = scalar(hits.bytes);
+    out["summary/hit_ratio"] = scalar(ratio(hits.requests, all.requests));
+    out["summary/byte_hit_ratio"] = scalar(ratio(hits.bytes, all.bytes));
     out["summary/mean_latency"] = scalar(ratio(tally.delay, all.requests) / 1e9);
     out["summary/total_delay"] = scalar(static_cast<double>(tally.delay) / 1e9);
     out["summary/mean_hops"] = scalar(ratio(tally.hops, all.requests));
@@ -64,24 +67,26 @@ void add_summary(const Tally& tally, Datasets& out) {
     out["summary/insertions"] = scalar(nodes.insertions);
     out["summary/evictions"] = scalar(nodes.evictions);
     out["summary/penalty"] = scalar(0.0);  // Only tiers have costs.
-    const std::span levels(tally.served.data(), tally.served.size() - 1);
-    out["levels/hits"] = column(levels, &Tally::Served::requests);
+    out["levels/hits"] = column(levels, &Served::requests);
+    out["levels/hit_bytes"] = column(levels, &Served::bytes);
 }
 
-void add_nodes(const Tally& tally, const Network& network, const std::vector<Capacity>& capacities,
-               Datasets& out) {
-    out["nodes/name"] = list(network.names());
+template <class Counts>
+void add_nodes(const Counts& tally, const Legend& legend, Datasets& out) {
+    using Node = typename Counts::Node;
+    const std::vector<Capacity>& capacities = legend.capacities;
+    out["nodes/name"] = list(legend.network.names());
     out["nodes/capacity"] = column(capacities, &Capacity::amount);
     out["nodes/capacity_in_bytes"] = column(
         capacities, [](Capacity capacity) -> std::uint64_t { return capacity.in_bytes() ? 1 : 0; });
-    out["nodes/requests"] = column(tally.nodes, &NodeCounts::requests);
-    out["nodes/hits"] = column(tally.nodes, &NodeCounts::hits);
-    out["nodes/insertions"] = column(tally.nodes, &NodeCounts::insertions);
-    out["nodes/evictions"] = column(tally.nodes, &NodeCounts::evictions);
-    out["nodes/peak_used"] = column(tally.nodes, &NodeCounts::peak_used);
+    out["nodes/requests"] = column(tally.nodes, &Node::requests);
+    out["nodes/hits"] = column(tally.nodes, &Node::hits);
+    out["nodes/insertions"] = column(tally.nodes, &Node::insertions);
+    out["nodes/evictions"] = column(tally.nodes, &Node::evictions);
+    out["nodes/peak_used"] = column(tally.nodes, &Node::peak_used);
 }
 
-void add_links(const Tally& tally, const Network& network, Datasets& out) {
+void add_links(const auto& tally, const Network& network, Datasets& out) {
     std::vector<std::int64_t> sources;
     std::vector<std::int64_t> targets;
     for (const Link& link : network.links()) {
@@ -94,11 +99,11 @@ void add_links(const Tally& tally, const Network& network, Datasets& out) {
     out["links/bytes"] = list(tally.link_bytes);
 }
 
-void add_objects(const Tally& tally, Datasets& out) {
+void add_objects(const auto& tally, Datasets& out) {
     const std::size_t bins = tally.ranks.size();
     if (bins == 0) return;
     std::vector<std::uint64_t> first_ranks(bins);
-    std::vector<std::uint64_t> requests(bins);
+    decltype(tally.by_rank) requests(bins);
     for (std::size_t bin = 0; bin < bins; ++bin) first_ranks[bin] = tally.ranks.first_rank(bin);
     for (std::size_t i = 0; i < tally.by_rank.size(); ++i) requests[i % bins] += tally.by_rank[i];
     out["objects/first_rank"] = list(std::move(first_ranks));
@@ -107,7 +112,29 @@ void add_objects(const Tally& tally, Datasets& out) {
                            std::vector(tally.by_rank.begin(), tally.by_rank.end() - bins)};
 }
 
-void add_latency(const Tally& tally, Datasets& out) {
+template <class Counts>
+void add_classes(const Counts& tally, const std::vector<std::string>& names, Datasets& out) {
+    using Served = typename Counts::Served;
+    const std::size_t classes = names.size();
+    if (classes == 0) return;
+    std::vector<Served> all(classes);
+    for (std::size_t i = 0; i < tally.by_class.size(); ++i) all[i % classes] += tally.by_class[i];
+    std::vector<double> occupancy;
+    for (auto level = tally.held.begin(); level != tally.held.end(); level += classes) {
+        const double whole = std::accumulate(level, level + classes, 0.0);
+        for (std::size_t i = 0; i < classes; ++i) occupancy.push_back(ratio(level[i], whole));
+    }
+    const std::span hits(tally.by_class.data(), tally.held.size());
+    const std::vector<std::uint64_t> by_level{hits.size() / classes, classes};
+    out["classes/name"] = list(names);
+    out["classes/requests"] = column(all, &Served::requests);
+    out["classes/bytes"] = column(all, &Served::bytes);
+    out["classes/hits"] = {by_level, column(hits, &Served::requests).values};
+    out["classes/hit_bytes"] = {by_level, column(hits, &Served::bytes).values};
+    out["classes/occupancy"] = {by_level, std::move(occupancy)};
+}
+
+void add_latency(const auto& tally, Datasets& out) {
     std::vector<std::uint32_t> bins;
     for (std::uint32_t bin = 0; bin < tally.by_latency.size(); ++bin) {
         if (tally.by_latency[bin] > 0) bins.push_back(bin);
@@ -124,18 +151,29 @@ void add_series(const Series& series, Datasets& out) {
     out["series/hits"] = column(series.steps(), &Series::Step::hits);
 }
 
+Datasets common_datasets(const auto& totals, const Legend& legend) {
+    Datasets out;
+    add_summary(totals, out);
+    add_nodes(totals, legend, out);
+    add_links(totals, legend.network, out);
+    add_objects(totals, out);
+    add_classes(totals, legend.class_names, out);
+    add_latency(totals, out);
+    return out;
+}
+
 }  // namespace
 
-Datasets datasets_of(const Tally& tally, const Network& network,
-                     const std::vector<Capacity>& capacities) {
-    Datasets out;
-    add_summary(tally, out);
-    add_nodes(tally, network, capacities, out);
-    add_links(tally, network, out);
-    add_objects(tally, out);
-    add_latency(tally, out);
+Datasets datasets_of(const Tally& tally, const Legend& legend) {
+    Datasets out = common_datasets(tally, legend);
     add_series(tally.series, out);
     for (const auto& [path, extra] : tally.extras) out[path] = {extra.shape, extra.values};
+    return out;
+}
+
+Datasets datasets_of(const Expectation& expectation, const Legend& legend) {
+    Datasets out = common_datasets(expectation, legend);
+    out.erase("nodes/peak_used");
     return out;
 }
 

@@ -21,8 +21,15 @@ struct RunLabel {
 /// A run's datasets, by their paths within its group.
 using Datasets = std::map<std::string, hdf5::Array>;
 
-/// Lays a tally out as datasets, and derives the ratios.
-Datasets datasets_of(const Tally& tally, const Network& network,
-                     const std::vector<Capacity>& capacities);
+/// What the rows of a run's tables stand for.
+struct Legend {
+    const Network& network;
+    std::vector<Capacity> capacities;
+    std::vector<std::string> class_names;
+};
+
+/// Lays the totals out as datasets, and derives the ratios.
+Datasets datasets_of(const Tally& tally, const Legend& legend);
+Datasets datasets_of(const Expectation& expectation, const Legend& legend);
 
 }  // namespace cachenet

@@ -28,6 +28,22 @@ std::vector<RunSummary::Figure> figures_in(const hdf5::Array& array) {
     return {};
 }
 
+double real_of(const RunSummary::Figure& figure) {
+    return std::visit([](auto value) { return static_cast<double>(value); }, figure);
+}
+
+void read_classes(const hdf5::File& file, const std::string& group, RunSummary& run) {
+    const hdf5::Array named = file.read(group + "name");
+    const auto* names = std::get_if<std::vector<std::string>>(&named.values);
+    const auto requests = figures_in(file.read(group + "requests"));
+    const auto hits = figures_in(file.read(group + "hits"));
+    for (std::size_t i = 0; names && i < std::min(names->size(), requests.size()); ++i) {
+        double sum = 0;
+        for (std::size_t at = i; at < hits.size(); at += requests.size()) sum += real_of(hits[at]);
+        run.class_hit_ratios.emplace_back((*names)[i], sum > 0 ? sum / real_of(requests[i]) : 0);
+    }
+}
+
 void check_format(const hdf5::File& file, const std::string& name) {
     if (attribute<std::string>(file, "/", "format") != results_format) {
         throw InputError(
@@ -60,6 +76,8 @@ RunSummary read_run(const hdf5::File& file, std::size_t number) {
             run.figures.emplace_back(info.name.substr(prefix.size()), values[0]);
     }
     run.level_hits = figures_in(file.read(group + "levels/hits"));
+    run.level_hit_bytes = figures_in(file.read(group + "levels/hit_bytes"));
+    if (file.has(group + "classes")) read_classes(file, group + "classes/", run);
     return run;
 }
 
@@ -67,7 +85,7 @@ RunSummary read_run(const hdf5::File& file, std::size_t number) {
 
 double RunSummary::figure(const std::string& name) const {
     for (const auto& [key, value] : figures) {
-        if (key == name) return std::visit([](auto v) { return static_cast<double>(v); }, value);
+        if (key == name) return real_of(value);
     }
     return std::nan("");
 }

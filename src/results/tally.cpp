@@ -13,34 +13,22 @@ void add_each(std::vector<T>& sums, const std::vector<T>& more) {
 
 }  // namespace
 
-Tally::Tally(const Shape& shape)
-    : ranks(shape.ranks),
-      served(shape.levels + 1),
-      by_rank(served.size() * ranks.size()),
-      series(shape.interval),
-      nodes(shape.nodes),
-      link_bytes(2 * shape.links) {}
-
 Wide Tally::record(const Service& service, Messages requests) {
     if (requests.empty()) return 0;
-    const bool hit = service.level != Service::origin;
-    const std::size_t row = hit ? service.level : served.size() - 1;
-    const Wide bytes = bytes_of(requests);
+    const std::size_t row = row_of(service);
     if (ranks.size() > 0) {
         const RankBins bins = ranks;
         std::uint64_t* const counts = &by_rank[row * bins.size()];
-        for (const Message& request : requests) ++counts[bins.of(number_of(request.object))];
+        for (const Message& request : requests) ++counts[bins.of(rank_of(request.object))];
     }
-
-    const std::uint64_t count = requests.size();
-    served[row].requests += count;
-    served[row].bytes += bytes;
-    if (by_latency.size() <= service.bin) by_latency.resize(service.bin + 1);
-    by_latency[service.bin] += count;
-    delay += Wide{count} * static_cast<std::uint64_t>(service.latency.count());
-    hops += count * service.hops;
-    hops_saved += count * service.hops_saved;
-    series.record(requests, hit);
+    if (classes > 0) {
+        for (const Message& request : requests) {
+            by_class[row * classes + class_of(request.object)] += {1, request.size};
+        }
+    }
+    const Wide bytes = bytes_of(requests);
+    add(service, {requests.size(), bytes});
+    series.record(requests, service.level != Service::origin);
     return bytes;
 }
 
@@ -53,10 +41,9 @@ std::span<std::uint64_t> Tally::extra(const std::string& path, std::vector<std::
 }
 
 void Tally::merge(const Tally& other) {
-    for (std::size_t row = 0; row < served.size(); ++row) {
-        served[row].requests += other.served[row].requests;
-        served[row].bytes += other.served[row].bytes;
-    }
+    add_each(served, other.served);
+    add_each(by_class, other.by_class);
+    add_each(held, other.held);
     add_each(by_rank, other.by_rank);
     add_each(by_latency, other.by_latency);
     delay += other.delay;
@@ -64,7 +51,7 @@ void Tally::merge(const Tally& other) {
     hops_saved += other.hops_saved;
     series.merge(other.series);
     for (std::size_t node = 0; node < nodes.size(); ++node) {
-        const NodeCounts& more = other.nodes[node];
+        const Node& more = other.nodes[node];
         nodes[node].requests += more.requests;
         nodes[node].hits += more.hits;
         nodes[node].insertions += more.insertions;

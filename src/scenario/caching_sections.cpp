@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "core/text.hpp"
 #include "scenario/sections.hpp"
 #include "strategy/strategy.hpp"
 
@@ -25,10 +26,21 @@ BigOptions read_big(const Settings& settings, const NodeTables& nodes) {
     return options;
 }
 
+ClassSet read_admitted(const Value& value, const std::vector<std::string>& names) {
+    if (value.is("all") || names.empty()) return {};
+    ClassSet admitted{0};
+    for (const Value& name : value.is_list() ? value.list() : Value::List{value}) {
+        const auto found = std::find(names.begin(), names.end(), name.label());
+        if (found == names.end()) name.expected(alternatives(names));
+        admitted.bits |= std::uint64_t{1} << (found - names.begin());
+    }
+    return admitted;
+}
+
 }  // namespace
 
 std::vector<NodeCache> read_caches(const Settings& settings, const Network& network,
-                                   const NodeTables& nodes) {
+                                   const NodeTables& nodes, const Workload& workload) {
     const auto policy = [](const Value& value) { return value.one_of(policy_names()); };
     const auto capacity = [](const Value& value) { return value.capacity(); };
     const auto counts = [&](const char* key, std::uint32_t least, std::uint32_t most) {
@@ -42,11 +54,15 @@ std::vector<NodeCache> read_caches(const Settings& settings, const Network& netw
     const auto periods = counts("cache.period", 1, 1'000'000'000);
     const auto ghosts = counts("cache.ghost", 0, 1'000'000'000);
 
+    const auto admitted =
+        per_level(settings.at("cache.admit"), network.levels(),
+                  [&](const Value& value) { return read_admitted(value, workload.class_names); });
     std::vector<NodeCache> caches;
     for (NodeId node = 0; node < network.size(); ++node) {
         const std::uint32_t level = network.level_of(node);
-        caches.push_back(
-            {{policies[level], ks[level], periods[level], ghosts[level]}, capacities[level]});
+        caches.push_back({{policies[level], ks[level], periods[level], ghosts[level]},
+                          capacities[level],
+                          admitted[level]});
     }
     for (const auto& [node, table] : nodes) {
         if (const Value* own = table->find("policy")) caches[node].policy.name = policy(*own);

@@ -64,7 +64,7 @@ private:
     bool leads() const { return ranks_.rank() == 0; }
 
     void prepare() {
-        study_.emplace(options_.scenario, options_.overrides);
+        study_.emplace(options_.scenario, options_.overrides, method_.assumptions());
         if (leads()) {
             refuse_to_overwrite(options_.scenario, output_);
             results_.emplace(output_, options_.force);

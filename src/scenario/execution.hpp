@@ -26,6 +26,8 @@ class Method {
 public:
     virtual ~Method() = default;
 
+    /// Values, each `key=value`, for keys that the scenario may leave out.
+    virtual std::vector<std::string> assumptions() const { return {}; }
     /// Throws InputError for a variant that it cannot do. Returns the work in one of its runs.
     virtual double check(const Variant& variant) const = 0;
 

@@ -3,6 +3,10 @@
 namespace cachenet {
 namespace {
 
+constexpr std::string_view catalogue_keys =
+    "workload.objects workload.zipf workload.geometric workload.weibull workload.popularity "
+    "workload.size workload.ranking workload.reshuffle workload.flash workload.class";
+
 constexpr Key keys[] = {
     {"run.seed", "1"},
     {"run.requests", "", "run.duration"},
@@ -17,7 +21,12 @@ constexpr Key keys[] = {
     {"topology.access_delay", "0"},
 
     {"workload.objects"},
-    {"workload.zipf"},
+    {"workload.zipf", "", "workload.geometric workload.weibull workload.popularity"},
+    {"workload.geometric", "", "workload.weibull workload.popularity"},
+    {"workload.weibull", "", "workload.popularity"},
+    {"workload.weibull.shape"},
+    {"workload.weibull.scale"},
+    {"workload.popularity"},
     {"workload.rate", "1000"},
     {"workload.size", "1"},
     {"workload.ranking", "'same'"},
@@ -27,9 +36,19 @@ constexpr Key keys[] = {
     {"workload.flash.duration"},
     {"workload.flash.objects"},
     {"workload.flash.share"},
-    {"workload.trace", "",
-     "workload.objects workload.zipf workload.size workload.ranking workload.reshuffle "
-     "workload.flash"},
+    {"workload.class", "", catalogue_keys},
+    {"workload.class.name"},
+    {"workload.class.share"},
+    {"workload.class.objects"},
+    {"workload.class.size"},
+    {"workload.class.zipf", "",
+     "workload.class.geometric workload.class.weibull workload.class.popularity"},
+    {"workload.class.geometric", "", "workload.class.weibull workload.class.popularity"},
+    {"workload.class.weibull", "", "workload.class.popularity"},
+    {"workload.class.weibull.shape"},
+    {"workload.class.weibull.scale"},
+    {"workload.class.popularity"},
+    {"workload.trace", "", catalogue_keys},
     {"workload.format", "'auto'", "", "workload.trace"},
     {"workload.header", "'auto'", "", "workload.trace"},
     {"workload.time_unit", "'1 s'", "", "workload.trace"},
@@ -45,6 +64,7 @@ constexpr Key keys[] = {
     {"cache.period", "500"},
     {"cache.ghost", "10"},
 
+    {"cache.admit", "'all'"},
     {"strategy.name"},
     {"strategy.probability", "0.5"},
     {"strategy.sharing", "'dedupe'"},
@@ -56,6 +76,9 @@ constexpr Key keys[] = {
     {"output.objects", "10000"},
     {"output.interval", "'auto'"},
 
+    {"target.hit_ratio", "", "target.byte_hit_ratio"},
+    {"target.byte_hit_ratio"},
+    {"target.level"},
     {"node"},
     {"node.name"},
     {"node.capacity"},

@@ -21,6 +21,17 @@ std::optional<Time> read_interval(const Value& value, const Workload& workload) 
 
 }  // namespace
 
+const Value& value_for(const Settings& settings, const NodeTables& nodes, NodeId node,
+                       const std::string& name) {
+    const Value* own = own_value(nodes, node, name);
+    return own != nullptr ? *own : settings.at("workload." + name);
+}
+
+const Value* own_value(const NodeTables& nodes, NodeId node, std::string_view name) {
+    const auto table = nodes.find(node);
+    return table == nodes.end() ? nullptr : table->second->find(name);
+}
+
 Setting read_setting(Settings& settings, Notes& notes) {
     Setting setting;
     settings.at("run.timing").one_of({"instant"});
@@ -30,7 +41,7 @@ Setting read_setting(Settings& settings, Notes& notes) {
     setting.network = read_network(settings);
     const NodeTables nodes = read_node_tables(settings, setting.network);
     setting.workload = read_workload(settings, setting.network, nodes, notes);
-    setting.caches = read_caches(settings, setting.network, nodes);
+    setting.caches = read_caches(settings, setting.network, nodes, setting.workload);
     setting.strategy = read_strategy(settings, nodes, setting.workload);
     setting.single_objects = settings.at("output.objects").count(0, 100'000'000);
     setting.interval = read_interval(settings.at("output.interval"), setting.workload);

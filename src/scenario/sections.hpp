@@ -12,14 +12,23 @@ using Notes = std::vector<std::string>;
 /// The `[[node]]` tables by node.
 using NodeTables = std::map<NodeId, const Value*>;
 
+/// A node's own value for a key, or null.
+const Value* own_value(const NodeTables& nodes, NodeId node, std::string_view name);
+/// The node's own value for a key of the section `workload`, or else the common one.
+const Value& value_for(const Settings& settings, const NodeTables& nodes, NodeId node,
+                       const std::string& name);
+
 Network read_network(const Settings& settings);
 NodeTables read_node_tables(const Settings& settings, const Network& network);
 
 Workload read_workload(Settings& settings, const Network& network, const NodeTables& nodes,
                        Notes& notes);
 
+/// The objects of a synthetic workload, and their popularity at each node.
+void read_catalogue(Settings& settings, const Network& network, const NodeTables& nodes,
+                    Workload& workload);
 std::vector<NodeCache> read_caches(const Settings& settings, const Network& network,
-                                   const NodeTables& nodes);
+                                   const NodeTables& nodes, const Workload& workload);
 
 StrategyOptions read_strategy(Settings& settings, const NodeTables& nodes,
                               const Workload& workload);

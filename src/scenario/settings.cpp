@@ -34,7 +34,25 @@ std::string_view last_part(std::string_view key) {
     return key.substr(key.rfind('.') + 1);
 }
 
+/// The start of `key` that is a list of tables with names, or nothing.
+std::string named_list_in(std::string_view key) {
+    for (const Key& name : scenario_keys()) {
+        const std::string list(parent_of(name.name));
+        if (last_part(name.name) == "name" && is_key(list) && key.starts_with(list + '.'))
+            return list;
+    }
+    return "";
+}
+
+/// `node.rate` for `node.L1.2.rate`: the key without the name of the table that it is meant for.
+std::string general_form(std::string_view key) {
+    const std::string list = named_list_in(key);
+    return list.empty() || is_key(key) ? std::string(key)
+                                       : fmt::format("{}.{}", list, last_part(key));
+}
+
 bool are_rivals(std::string_view a, std::string_view b) {
+    if (a == b || !is_key(a) || !is_key(b)) return false;
     const auto lists = [](std::string_view key, std::string_view other) {
         const std::string rivals = fmt::format(" {} ", row_named(scenario_keys(), key).rivals);
         return rivals.find(fmt::format(" {} ", other)) != std::string::npos;
@@ -72,8 +90,18 @@ void name_parts(Value& value, const std::string& key) {
 void flatten_into(std::vector<Value>& values, const Value& table, const std::string& prefix) {
     for (Value member : table.members()) {
         member.key = prefix + member.name;
-        if (is_key(member.key)) {
-            name_parts(member, std::string(member.key));
+        const auto is_table = [](const Value& one) { return one.is_table(); };
+        const bool leads_to_names =
+            member.is_table() && !named_list_in(member.key + '.').empty() &&
+            (is_key(member.key)
+                 ? std::all_of(member.members().begin(), member.members().end(), is_table)
+                 : !is_key(general_form(member.key)));
+        if (leads_to_names) {
+            flatten_into(values, member, member.key + '.');
+        } else if (is_key(general_form(member.key))) {
+            const std::string key = member.key;
+            name_parts(member, general_form(key));
+            member.key = key;
             values.push_back(std::move(member));
         } else if (has_keys_below(member.key)) {
             if (!member.is_table())
@@ -87,6 +115,9 @@ void flatten_into(std::vector<Value>& values, const Value& table, const std::str
 
 void set_member(Value& table, const Value& member) {
     auto& members = std::get<Value::Table>(table.data).members;
+    std::erase_if(members, [&](const Value& one) {
+        return are_rivals(general_form(one.key), general_form(member.key));
+    });
     const auto is_it = [&](const Value& one) { return one.name == member.name; };
     const auto old = std::find_if(members.begin(), members.end(), is_it);
     (old == members.end() ? members.emplace_back() : *old) = member;
@@ -121,6 +152,7 @@ void Settings::apply(const std::vector<Value>& layer) {
 
 void Settings::set(Value value) {
     if (value.key == "node") return merge_nodes(value);
+    if (!is_key(value.key)) return set_in_named_table(std::move(value));
     const std::string parent(parent_of(value.key));
     if (!is_key(parent)) {
         values_.insert_or_assign(std::string(value.key), std::move(value));
@@ -136,10 +168,34 @@ void Settings::set(Value value) {
     }
     if (parent == "node" || !table->is_table()) {
         value.fail(
-            fmt::format("could mean any of several tables; set them as {} = [{{ ... }}]", parent));
+            is_key(parent + ".name")
+                ? fmt::format("could mean any of several tables; name one, as in {}.NAME.{}",
+                              parent, last_part(value.key))
+                : fmt::format("could mean any of several tables; set them as {} = [{{ ... }}]",
+                              parent));
     }
     value.name = last_part(value.key);
     set_member(*table, value);
+}
+
+void Settings::set_in_named_table(Value value) {
+    const std::string list = named_list_in(value.key);
+    Value name = value;
+    name.data = std::string(parent_of(value.key).substr(list.size() + 1));
+    name.name = "name";
+    value.name = last_part(value.key);
+    if (list == "node") {
+        Value node = value;
+        node.data = Value::Table{{name, value}};
+        node.data = Value::List{Value(node)};
+        return merge_nodes(node);
+    }
+    const Value::List& all = tables(list);
+    for (std::size_t i = 0; i < all.size(); ++i) {
+        if (all[i].at("name").label() != name.text()) continue;
+        return set_member(std::get<Value::List>(values_.at(list).data)[i], value);
+    }
+    value.fail(fmt::format("no [[{}]] has the name {}", list, excerpt(name.text())));
 }
 
 void Settings::merge_nodes(const Value& nodes) {
@@ -200,6 +256,16 @@ void Settings::resolve(const std::string& key, decltype(Value::data) data) {
     if (!is_new) return;
     value->second.key = key;
     value->second.document = std::make_shared<const Document>(Document{file_, "", false});
+}
+
+std::filesystem::path Settings::input_file(const Value& value) {
+    std::filesystem::path path = value.path();
+    if (std::error_code unknown; !std::filesystem::exists(path, unknown)) {
+        value.fail(fmt::format("there is no file {}", quote(path.string())));
+    }
+    inputs_.push_back(std::filesystem::weakly_canonical(std::filesystem::absolute(path)));
+    const_cast<Value&>(value).data = inputs_.back().string();
+    return path;
 }
 
 std::string Settings::to_toml() const {

@@ -32,6 +32,10 @@ public:
     /// Records a value that was worked out, so that the resolved scenario has it.
     void resolve(const std::string& key, decltype(Value::data) data);
 
+    /// The existing file that one of these values names. The resolved scenario gets its full path.
+    std::filesystem::path input_file(const Value& value);
+    const std::vector<std::filesystem::path>& inputs() const { return inputs_; }
+
     /// A scenario file with these values.
     std::string to_toml() const;
 
@@ -39,10 +43,12 @@ public:
 
 private:
     void set(Value value);
+    void set_in_named_table(Value value);
     void merge_nodes(const Value& nodes);
 
     std::string file_;
     std::map<std::string, Value, std::less<>> values_;
+    std::vector<std::filesystem::path> inputs_;
 };
 
 }  // namespace cachenet

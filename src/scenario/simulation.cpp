@@ -29,9 +29,7 @@ Datasets Simulation::run(const Variant& variant, const std::function<void(double
     effort_.add(engine.effort());
     if (ranks_.rank() != 0) return {};
 
-    std::vector<Capacity> capacities;
-    for (const NodeCache& cache : variant.setting().caches) capacities.push_back(cache.capacity);
-    return datasets_of(tally, variant.setting().network, capacities);
+    return datasets_of(tally, variant.setting().legend());
 }
 
 std::filesystem::path run_scenario(const RunOptions& options) {

@@ -1,5 +1,7 @@
 #include "scenario/study.hpp"
 
+#include <utility>
+
 #include <fmt/core.h>
 
 #include "core/text.hpp"
@@ -26,8 +28,11 @@ hdf5::Scalar parameter_of(const Value& value) {
 
 }  // namespace
 
-Study::Study(const std::filesystem::path& file, const std::vector<std::string>& overrides)
+Study::Study(const std::filesystem::path& file, const std::vector<std::string>& overrides,
+             const std::vector<std::string>& assumptions)
     : common_(file.string()) {
+    for (const std::string& assignment : assumptions) add_override(assignment);
+    common_.apply(std::exchange(overrides_, {}));
     Value top = read_toml(file);
     const std::optional<Value> cases = take(top, "case");
     const std::optional<Value> sweep = take(top, "sweep");
@@ -90,6 +95,7 @@ std::unique_ptr<Variant> Study::variant(std::size_t number) const {
     for (std::size_t axis = axes_.size(); axis-- > 0;) {
         const Value::List& values = axes_[axis].list();
         point[axis] = values[number % values.size()];
+        point[axis].key = axes_[axis].key;
         number /= values.size();
     }
     Settings settings = common_;

@@ -10,8 +10,9 @@ public:
     static constexpr std::size_t max_runs = 1'000'000;
 
     /// Each override is `key=value`, or `sweep.key=[values]`. Throws InputError for an unknown key;
-    /// the values are checked variant by variant.
-    Study(const std::filesystem::path& file, const std::vector<std::string>& overrides);
+    /// the values are checked variant by variant. `assumptions` lie under the file's values.
+    Study(const std::filesystem::path& file, const std::vector<std::string>& overrides,
+          const std::vector<std::string>& assumptions = {});
 
     /// Case by case, and within a case by the sweep, whose last key varies fastest.
     std::size_t size() const { return size_; }

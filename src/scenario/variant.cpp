@@ -22,12 +22,6 @@ void Variant::select(std::uint32_t replication) {
     label_.scenario = settings_.to_toml();
 }
 
-std::vector<std::filesystem::path> Variant::inputs() const {
-    std::vector<std::filesystem::path> paths;
-    if (setting_.workload.trace) paths.push_back(setting_.workload.trace->path);
-    return paths;
-}
-
 std::string Variant::title() const {
     std::vector<std::string> parts;
     if (!label_.case_name.empty()) parts.push_back(label_.case_name);

@@ -27,7 +27,7 @@ public:
     const Notes& notes() const { return notes_; }
 
     /// The files that the scenario names.
-    std::vector<std::filesystem::path> inputs() const;
+    const std::vector<std::filesystem::path>& inputs() const { return settings_.inputs(); }
 
     /// The case and the swept values, for the user. Empty if the study has neither.
     std::string title() const;

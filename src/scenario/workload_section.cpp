@@ -11,14 +11,6 @@ namespace {
 // Times are whole nanoseconds, which would show in the gaps between requests at higher rates.
 constexpr double highest_rate = 1e8;
 
-/// The node's own value for a key of the section `workload`, or else the common one.
-const Value& value_for(const Settings& settings, const NodeTables& nodes, NodeId node,
-                       const std::string& name) {
-    const auto table = nodes.find(node);
-    const Value* own = table == nodes.end() ? nullptr : table->second->find(name);
-    return own != nullptr ? *own : settings.at("workload." + name);
-}
-
 void read_length(const Settings& settings, Workload& workload) {
     workload.warmup = settings.at("run.warmup").count(0, Workload::max_requests);
     if (const Value* duration = settings.find("run.duration")) {
@@ -39,27 +31,6 @@ void read_rates(const Settings& settings, const Network& network, const NodeTabl
     }
     if (!anyone_asks) settings.at("workload.rate").fail("no node has a rate above 0");
     workload.split_by_rate();
-}
-
-void read_popularity(const Settings& settings, const Network& network, const NodeTables& nodes,
-                     Workload& workload) {
-    workload.objects = settings.at("workload.objects").count(1, Popularity::max_objects);
-    std::map<std::pair<std::uint64_t, double>, std::shared_ptr<const RankSampler>> samplers;
-    for (const NodeId node : network.requesters()) {
-        const auto value = [&](const char* name) -> const Value& {
-            return value_for(settings, nodes, node, name);
-        };
-        const std::uint64_t objects = value("objects").count(1, Popularity::max_objects);
-        const double exponent = value("zipf").real(0, 1e6);
-        auto& sampler = samplers[{objects, exponent}];
-        if (!sampler) sampler = std::make_shared<RankSampler>(Popularity::zipf(objects, exponent));
-        workload.demands[node].ranks = sampler;
-        workload.demands[node].own_ranking =
-            value("ranking").one_of({"same", "shuffled"}) != "same";
-        workload.objects = std::max(workload.objects, objects);
-    }
-    workload.one_size = settings.at("workload.size").size();
-    workload.mean_size = static_cast<double>(*workload.one_size);
 }
 
 FlashCrowd read_flash_crowd(const Value& table, std::uint64_t objects) {
@@ -116,9 +87,8 @@ TraceColumns read_columns(const Value& table) {
 }
 
 void read_trace(Settings& settings, const Network& network, Workload& workload, Notes& notes) {
-    const Value& file = settings.at("workload.trace");
     TraceOptions& trace = workload.trace.emplace();
-    trace.path = file.path();
+    trace.path = settings.input_file(settings.at("workload.trace"));
     trace.format = settings.at("workload.format").one_of(trace_format_names());
     trace.time_unit = settings.at("workload.time_unit").time(Time{1}, std::chrono::hours{24});
     if (const Value& header = settings.at("workload.header"); !header.is("auto"))
@@ -128,13 +98,7 @@ void read_trace(Settings& settings, const Network& network, Workload& workload, 
     trace.nodes = network.requesters();
     for (const NodeId node : trace.nodes) trace.node_names.push_back(network.names()[node]);
 
-    if (std::error_code unknown; !std::filesystem::exists(trace.path, unknown)) {
-        file.fail(fmt::format("there is no file {}", quote(trace.path.string())));
-    }
     notes.push_back(fmt::format("{}: read as {}", trace.path.string(), probe_trace(workload)));
-    settings.resolve(
-        "workload.trace",
-        std::filesystem::weakly_canonical(std::filesystem::absolute(trace.path)).string());
 }
 
 }  // namespace
@@ -147,8 +111,8 @@ Workload read_workload(Settings& settings, const Network& network, const NodeTab
     if (settings.find("workload.trace")) {
         read_trace(settings, network, workload, notes);
     } else {
-        read_popularity(settings, network, nodes, workload);
-        read_changes(settings, workload);
+        read_catalogue(settings, network, nodes, workload);
+        if (workload.class_names.empty()) read_changes(settings, workload);
         refuse_endless(settings, workload);
     }
     return workload;

@@ -13,7 +13,7 @@ double objects_in(const Workload& workload, Capacity capacity) {
     const double objects =
         static_cast<double>(capacity.amount) / (capacity.in_bytes() ? workload.mean_size : 1);
     if (workload.trace) return capacity.is_unlimited() ? 0 : objects;
-    return std::min(objects, static_cast<double>(workload.objects));
+    return std::min(objects, workload.catalogue());
 }
 
 std::size_t expected_count(const Workload& workload, Capacity capacity) {
@@ -23,11 +23,10 @@ std::size_t expected_count(const Workload& workload, Capacity capacity) {
 
 double MissEstimator::miss_ratio(NodeId node, double objects) {
     if (workload_.trace) return objects > 0 ? 0.6 : 1;  // Nothing is known before it is read.
-    const RankSampler* ranks = workload_.demands[node].ranks.get();
-    const auto [entry, is_new] = known_.try_emplace({ranks, objects});
+    const Mix* mix = workload_.demands[node].mix.get();
+    const auto [entry, is_new] = known_.try_emplace({mix, objects});
     if (is_new) {
-        entry->second =
-            std::max(0.0, 1 - estimate_lru(ranks->popularity().terms(), objects).hit_ratio);
+        entry->second = std::max(0.0, 1 - estimate_lru(mix->terms(), objects).hit_ratio);
     }
     return entry->second;
 }

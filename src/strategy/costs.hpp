@@ -36,7 +36,7 @@ public:
 
 private:
     const Workload& workload_;
-    std::map<std::pair<const RankSampler*, double>, double> known_;
+    std::map<std::pair<const Mix*, double>, double> known_;
 };
 
 }  // namespace cachenet

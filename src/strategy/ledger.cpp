@@ -43,6 +43,15 @@ void Ledger::misses_to_origin(Tally& tally, Messages requests) const {
     }
 }
 
+void Ledger::report(Tally& tally, Cache& cache) const {
+    report(tally, cache.usage());
+    if (tally.classes == 0) return;
+    // A cache that counts objects keeps no sizes, so each entry's is its weight.
+    for (const Entry entry : cache.entries()) {
+        tally.held[network_.level_of(node_) * tally.classes + class_of(entry.object)] += entry.size;
+    }
+}
+
 void Ledger::transfers(Tally& tally, Wide bytes_up, Wide bytes_down) const {
     const std::size_t link = network_.route(node_).link;
     tally.link_bytes[2 * link] += bytes_up;

@@ -36,6 +36,8 @@ public:
     void report(Tally& tally, const Usage& usage) const {
         tally.nodes[node_].peak_used = has_measured_ ? usage.peak : usage.used;
     }
+    /// With what it holds of each class.
+    void report(Tally& tally, Cache& cache) const;
 
 private:
     const Network& network_;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "cache/class_filter.hpp"
 #include "core/text.hpp"
 #include "strategy/costs.hpp"
 #include "workload/favourites.hpp"
@@ -36,11 +37,19 @@ CacheConfig config_of(const Setting& setting, NodeId node, const CacheRole& role
         .contents = {one_size_of(workload, role), expected_count(workload, role.expected)},
         .random = {setting.seed, Purpose::eviction, node}};
     if (policy_of(setting, node, role).needs_favourites) {
-        const std::vector<NodeId> users =
-            role.own_users ? std::vector{node} : setting.network.requesters_through(node);
-        config.favourites = favourites_of(workload, users, setting.seed, role.most);
+        std::vector<NodeId> users;
+        if (!role.own_users) users = setting.network.requesters_through(node);
+        if (role.own_users && setting.network.has_users(node)) users = {node};
+        config.favourites =
+            favourites_of(workload, users, setting.seed, role.most,
+                          role.divided ? ClassSet{} : setting.caches[node].admitted);
     }
     return config;
+}
+
+std::unique_ptr<Cache> make_cache(const Setting& setting, NodeId node, const CacheRole& role) {
+    return admitting_only(setting.caches[node].admitted,
+                          policy_of(setting, node, role).make(config_of(setting, node, role)));
 }
 
 double memory_of(const Setting& setting, NodeId node, const CacheRole& role) {

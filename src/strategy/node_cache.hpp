@@ -17,6 +17,8 @@ const PolicyInfo& policy_of(const Setting& setting, NodeId node, const CacheRole
 
 CacheConfig config_of(const Setting& setting, NodeId node, const CacheRole& role);
 
+std::unique_ptr<Cache> make_cache(const Setting& setting, NodeId node, const CacheRole& role);
+
 /// The bytes that such a cache takes when it is full.
 double memory_of(const Setting& setting, NodeId node, const CacheRole& role);
 

@@ -5,6 +5,7 @@
 #include "cache/cache.hpp"
 #include "cachenet/core/error.hpp"
 #include "network/network.hpp"
+#include "results/run_record.hpp"
 #include "workload/workload.hpp"
 
 namespace cachenet {
@@ -12,6 +13,7 @@ namespace cachenet {
 struct NodeCache {
     PolicyOptions policy{};
     Capacity capacity{};
+    ClassSet admitted{};
 };
 
 struct BigOptions {
@@ -40,6 +42,9 @@ struct Setting {
     StrategyOptions strategy{};
     std::uint64_t single_objects = 0;  ///< How many objects are counted one by one.
     std::optional<Time> interval{};    ///< The step of the time series.
+
+    Shape shape() const;
+    Legend legend() const;
 };
 
 /// A strategy cannot run a setting. It knows which key is to blame, but not where that was set.

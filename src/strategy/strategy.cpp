@@ -59,11 +59,7 @@ std::unique_ptr<Source> Strategy::source(SiteId site) const {
 }
 
 Tally Strategy::tally() const {
-    return Tally({.nodes = setting_.network.size(),
-                  .links = setting_.network.links().size(),
-                  .levels = setting_.network.levels(),
-                  .ranks = {setting_.workload.objects, setting_.single_objects},
-                  .interval = setting_.interval});
+    return {setting_.shape(), setting_.interval};
 }
 
 Time Strategy::window() const {

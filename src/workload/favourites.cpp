@@ -101,7 +101,7 @@ Favourites of_several_rankings(const Workload& workload, std::span<const NodeId>
     Poll poll;
     for (const NodeId node : nodes) {
         const Demand& demand = workload.demands[node];
-        const Popularity& law = demand.ranks->popularity();
+        const Popularity& law = demand.mix->classes().front().law();
         const ObjectChoice choice(workload, node, seed);
         const std::uint64_t votes =
             std::min(law.objects(), capacity.amount / capacity.weight(size));
@@ -114,11 +114,36 @@ Favourites of_several_rankings(const Workload& workload, std::span<const NodeId>
     return listed(std::move(best));
 }
 
+/// Takes the next object from whichever class has the most popular one left.
+Favourites of_mix(const Mix& mix, ClassSet admitted, Capacity capacity) {
+    const std::vector<ObjectClass>& classes = mix.classes();
+    std::vector<std::uint64_t> taken(classes.size());
+    std::vector<Candidate> best;
+    for (Wide used = 0; used <= capacity.amount; used += capacity.weight(best.back().entry.size)) {
+        Candidate next;
+        for (std::size_t i = 0; i < classes.size(); ++i) {
+            const ObjectClass& one = classes[i];
+            const bool fits = admitted.has(i) && capacity.weight(one.size) <= capacity.amount;
+            if (!fits || taken[i] == one.law().objects()) continue;
+            const double requests = one.share * one.law().probability(taken[i] + 1);
+            if (requests > next.requests) next = {{object_in(i, taken[i] + 1), one.size}, requests};
+        }
+        if (next.requests == 0) break;
+        ++taken[class_of(next.entry.object)];
+        best.push_back(next);
+    }
+    return listed(std::move(best));
+}
+
 }  // namespace
 
 Favourites favourites_of(const Workload& workload, std::span<const NodeId> nodes, Seed seed,
-                         Capacity capacity, std::size_t most_counted) {
+                         Capacity capacity, ClassSet admitted, std::size_t most_counted) {
     if (workload.trace) return of_trace(workload, nodes, capacity, most_counted);
+    if (!workload.class_names.empty() && !nodes.empty()) {
+        return of_mix(*workload.demands[nodes.front()].mix, admitted, capacity);
+    }
+    if (nodes.empty()) return listed({});
     const Bytes size = *workload.one_size;
     std::uint64_t objects = 0;
     for (const NodeId node : nodes) {
@@ -126,9 +151,9 @@ Favourites favourites_of(const Workload& workload, std::span<const NodeId> nodes
         if (demand.own_ranking && nodes.size() > 1) {
             return of_several_rankings(workload, nodes, seed, capacity);
         }
-        objects = std::max(objects, demand.ranks->popularity().objects());
+        objects = std::max(objects, demand.mix->classes().front().law().objects());
     }
-    if (nodes.empty() || capacity.weight(size) > capacity.amount) return listed({});
+    if (capacity.weight(size) > capacity.amount) return listed({});
     return [=, choice = ObjectChoice(workload, nodes.front(), seed)](std::uint64_t rank) {
         return rank < objects ? std::optional(Entry{choice.at_start(rank + 1), size})
                               : std::nullopt;

@@ -9,6 +9,7 @@ namespace cachenet {
 /// fit in `capacity`. A synthetic workload is taken as it is at the start. A trace is read once for
 /// every `most_counted` of its distinct objects, which bounds the memory.
 Favourites favourites_of(const Workload& workload, std::span<const NodeId> nodes, Seed seed,
-                         Capacity capacity, std::size_t most_counted = 1 << 21);
+                         Capacity capacity, ClassSet admitted = {},
+                         std::size_t most_counted = 1 << 21);
 
 }  // namespace cachenet

@@ -25,14 +25,27 @@ public:
         double count;
     };
 
+    /// A rank, which need not be whole, that stands for `count` objects in a sum.
+    struct Point {
+        double rank;
+        double count;
+    };
+
     static Popularity zipf(std::uint64_t objects, double exponent);
+    /// Each object is `ratio` times as popular as the one before.
+    static Popularity geometric(std::uint64_t objects, double ratio);
+    /// In proportion to exp(-(rank / scale)^shape).
+    static Popularity weibull(std::uint64_t objects, double shape, double scale);
+    /// In proportion to `weights`, which are positive and sorted, highest first.
+    static Popularity listed(std::vector<double> weights);
 
     std::uint64_t objects() const { return objects_; }
 
     /// For ranks from 1.
-    double probability(std::uint64_t rank) const {
-        return weight_(static_cast<double>(rank)) / total_weight_;
-    }
+    double probability(std::uint64_t rank) const { return at(static_cast<double>(rank)); }
+    /// Whether `at` has a meaning between two ranks.
+    bool is_smooth() const { return smooth_; }
+    double at(double rank) const { return weight_(rank) / total_weight_; }
 
     /// Cuts the ranks into bands in which the last object is at least `ratio` times as popular as
     /// the first. Ranks that together draw less than `negligible` of the requests form one band.
@@ -42,14 +55,16 @@ public:
     /// object, and the tail by quadrature.
     const std::vector<Term>& terms() const { return terms_; }
 
-private:
-    /// `weight` is smooth in the rank, and need not be normalised.
-    Popularity(std::uint64_t objects, std::function<double(double)> weight);
+    /// Appends the points for the sum over a band of a function that is smooth and falls little.
+    static void add_points(Band band, std::vector<Point>& points);
 
-    void add_terms(Band band);
+private:
+    /// `weight` need not be normalised.
+    Popularity(std::uint64_t objects, std::function<double(double)> weight, bool smooth = true);
 
     std::uint64_t objects_;
     std::function<double(double)> weight_;
+    bool smooth_;
     double total_weight_ = 1;
     std::vector<Term> terms_;
 };

@@ -27,6 +27,7 @@ RequestStream::RequestStream(const Workload& workload, NodeId node, Seed seed)
       demand_(workload.demands[node]),
       node_(node),
       random_(seed, Purpose::requests, node),
+      class_random_(seed, Purpose::object_class, node),
       choice_(workload, node, seed),
       mean_gap_(1e9 / demand_.rate),
       end_(workload.duration ? workload.expected_end() : latest_time) {
@@ -68,14 +69,25 @@ void RequestStream::emit(Time until, MessageBuffer& out) {
 
 void RequestStream::draw(std::size_t count, Message* requests) const {
     double gaps[chunk];
-    const RankSampler& ranks = *demand_.ranks;
-    const Bytes size = *workload_.one_size;
     const RandomStream random = random_;
-    for (std::size_t i = 0; i < count; ++i) {
-        const RandomStream::Block block = random.at(issued_ + i);
-        gaps[i] = 1 - unit_interval(block[0]);
-        requests[i] = make_request({}, {ObjectId{ranks.rank(block[1])}, size}, node_,
-                                   issued_ + i >= demand_.warmup);
+    const auto draw_with = [&](const auto& choose) {
+        for (std::size_t i = 0; i < count; ++i) {
+            const RandomStream::Block block = random.at(issued_ + i);
+            gaps[i] = 1 - unit_interval(block[0]);
+            requests[i] = make_request({}, choose(issued_ + i, block[1]), node_,
+                                       issued_ + i >= demand_.warmup);
+        }
+    };
+    const Mix& mix = *demand_.mix;
+    if (mix.classes().size() == 1) {
+        const RankSampler& ranks = mix.classes().front().ranks;
+        draw_with([&, size = mix.classes().front().size](std::uint64_t, std::uint64_t bits) {
+            return Entry{ObjectId{ranks.rank(bits)}, size};
+        });
+    } else {
+        draw_with([&](std::uint64_t number, std::uint64_t bits) {
+            return mix.choose(class_random_.at(number)[0], bits);
+        });
     }
     make_exponential({gaps, count}, mean_gap_);
     Time time = last_time_;

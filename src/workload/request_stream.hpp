@@ -29,6 +29,7 @@ private:
     const Demand& demand_;
     NodeId node_;
     RandomStream random_;
+    RandomStream class_random_;
     ObjectChoice choice_;
     double mean_gap_;  // In nanoseconds.
     Time end_;

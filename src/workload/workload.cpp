@@ -25,6 +25,14 @@ void Workload::split_by_rate() {
     }
 }
 
+double Workload::catalogue() const {
+    for (const Demand& demand : demands) {
+        if (class_names.empty()) break;
+        if (demand.mix) return demand.mix->objects();
+    }
+    return static_cast<double>(objects);
+}
+
 Time Workload::time_of(double count) const {
     return time_from_seconds(count / rate).value_or(latest_time);
 }

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "workload/rank_sampler.hpp"
+#include "workload/mix.hpp"
 #include "workload/trace_format.hpp"
 
 namespace cachenet {
@@ -12,7 +12,7 @@ namespace cachenet {
 /// What the users of one node ask for, under a synthetic workload.
 struct Demand {
     double rate = 0;  ///< Requests per second.
-    std::shared_ptr<const RankSampler> ranks{};
+    std::shared_ptr<const Mix> mix{};
 
     bool own_ranking = false;  ///< Whether its order of popularity is shuffled.
 
@@ -39,9 +39,10 @@ struct Workload {
 
     std::optional<TraceOptions> trace;
 
-    std::vector<Demand> demands;    ///< By node. With a trace, only their rates have a meaning.
-    std::uint64_t objects = 0;      ///< The size of a synthetic catalogue.
-    std::optional<Bytes> one_size;  ///< The size of every object, if there is only one.
+    std::vector<Demand> demands;  ///< By node. With a trace, only their rates have a meaning.
+    std::uint64_t objects = 0;    ///< The size of a synthetic catalogue, or of its largest class.
+    std::vector<std::string> class_names;  ///< Empty unless the scenario has a traffic mix.
+    std::optional<Bytes> one_size;         ///< The size of every object, if there is only one.
     double mean_size = 1;
 
     std::vector<FlashCrowd> flash_crowds;
@@ -53,6 +54,8 @@ struct Workload {
     /// Sets `rate`, and splits `warmup` and `requests` among the demands by their rates.
     void split_by_rate();
 
+    /// How many objects there are, in all classes.
+    double catalogue() const;
     /// The time in which the network makes this many requests, on average.
     Time time_of(double count) const;
 

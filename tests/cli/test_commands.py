@@ -146,3 +146,19 @@ def test_a_converted_stream_replays_to_the_same_hits(user, name):
     user.run("small.toml", *options, output="drawn.h5")
     user.run("small.toml", *options, f"--set=workload.trace={name}")
     assert user.values("out.h5", "nodes/hits") == user.values("drawn.h5", "nodes/hits")
+
+
+def test_predict_writes_the_layout_of_run_and_plans_a_capacity(user):
+    user.run("small.toml")
+    user("predict", "small.toml", "-o", "model.h5", ranks=2)
+    with user.open("out.h5") as run, user.open("model.h5") as model:
+        names = []
+        model["runs/0"].visit(names.append)
+        for name in ("summary/hits", "levels/hits", "objects/hits", "links/bytes", "nodes/hits"):
+            assert model["runs/0"][name].shape == run["runs/0"][name].shape
+            assert model["runs/0"][name].dtype == float
+        assert all(name in run["runs/0"] for name in names) and "series" not in names
+    assert "origin" in user("summary", "model.h5").stdout
+    plan = ("predict", "small.toml", "--force", "--level=3", "--target=0.9")
+    assert " objects " in user(*plan).stdout
+    assert "none is enough" in user(*plan, "--set=strategy.name=edge").stdout

@@ -32,7 +32,7 @@ public:
 
     const Layout& layout() const override { return layout_; }
     std::unique_ptr<Source> source(SiteId /*site*/) const override { return nullptr; }
-    Tally tally() const override { return Tally({}); }
+    Tally tally() const override { return {{}, {}}; }
     Time window() const override { return window_; }
     std::unique_ptr<Process> process(std::span<const SiteId> island) const override {
         return std::make_unique<Relay>(*this, island.front());

@@ -3,6 +3,7 @@
 #include <fstream>
 #include <numeric>
 
+#include "scenario/forecast.hpp"
 #include "scenario/simulation.hpp"
 
 namespace cachenet::test {
@@ -18,14 +19,35 @@ void expect_conservation(const Outcome& run) {
         {"series/hits", "hits"},          {"objects/hits", "hits"},
         {"series/requests", "requests"},  {"latency/count", "requests"},
         {"objects/requests", "requests"}, {"nodes/insertions", "insertions"},
-        {"nodes/evictions", "evictions"}};
+        {"nodes/evictions", "evictions"}, {"levels/hit_bytes", "hit_bytes"},
+        {"classes/requests", "requests"}, {"classes/bytes", "bytes"},
+        {"classes/hits", "hits"},         {"classes/hit_bytes", "hit_bytes"}};
+    // Counts are exact, and expectations nearly so.
+    const bool is_counted = run.datasets.contains("nodes/peak_used");
+    const double slack = is_counted ? 0 : 1e-9;
     for (const auto& [parts, whole] : breakdowns) {
         if (!run.datasets.contains(parts)) continue;
-        EXPECT_EQ(sum(parts), run.real(std::string("summary/") + whole)) << parts;
+        const double total = run.real(std::string("summary/") + whole);
+        EXPECT_NEAR(sum(parts), total, slack * total) << parts;
     }
     EXPECT_EQ(sum("summary/hits") + sum("summary/origin_requests"), sum("summary/requests"));
+    if (!is_counted) return;
     EXPECT_THAT(run.counts("nodes/peak_used"),
                 Pointwise(testing::Le(), run.counts("nodes/capacity")));
+}
+
+Outcome outcome_of(Method& method, const std::filesystem::path& file, const Overrides& overrides,
+                   const std::string& case_name) {
+    const Study study(file, overrides, method.assumptions());
+    for (std::size_t number = 0; number < study.size(); ++number) {
+        const auto variant = study.variant(number);
+        if (!case_name.empty() && variant->label().case_name != case_name) continue;
+        method.check(*variant);
+        Outcome run{method.run(*variant, {})};
+        expect_conservation(run);
+        return run;
+    }
+    throw Error("no case " + case_name);
 }
 
 }  // namespace
@@ -66,16 +88,20 @@ std::vector<double> Outcome::shares() const {
 
 Outcome simulate_file(const std::filesystem::path& file, const Overrides& overrides,
                       const std::string& case_name, int threads, std::uint64_t window) {
-    const Study study(file, overrides);
-    for (std::size_t number = 0; number < study.size(); ++number) {
-        const auto variant = study.variant(number);
-        if (!case_name.empty() && variant->label().case_name != case_name) continue;
-        Communicator alone;
-        Outcome run{Simulation({.threads = threads, .window = window}, alone).run(*variant, {})};
-        expect_conservation(run);
-        return run;
-    }
-    throw Error("no case " + case_name);
+    Communicator alone;
+    Simulation simulation({.threads = threads, .window = window}, alone);
+    return outcome_of(simulation, file, overrides, case_name);
+}
+
+Outcome predict_file(const std::filesystem::path& file, const Overrides& overrides,
+                     const std::string& case_name) {
+    Communicator alone;
+    Forecast forecast(alone);
+    return outcome_of(forecast, file, overrides, case_name);
+}
+
+Outcome predicted(const Overrides& keys) {
+    return predict_file(Folder().write("empty.toml", ""), keys);
 }
 
 Outcome simulate(const Overrides& keys, int threads, std::uint64_t window) {

@@ -76,6 +76,11 @@ Outcome simulate_file(const std::filesystem::path& file, const Overrides& overri
 /// The same for a scenario that consists of the overrides alone.
 Outcome simulate(const Overrides& keys, int threads = 1, std::uint64_t window = 0);
 
+/// The same two for `cachenet predict`.
+Outcome predict_file(const std::filesystem::path& file, const Overrides& overrides = {},
+                     const std::string& case_name = "");
+Outcome predicted(const Overrides& keys);
+
 /// `a` and then `b`.
 Overrides operator+(Overrides a, const Overrides& b);
 

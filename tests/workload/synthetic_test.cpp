@@ -13,8 +13,9 @@ Workload zipf_workload(std::uint64_t objects, std::uint64_t requests) {
     workload.requests = requests;
     workload.objects = objects;
     workload.one_size = 1;
-    const auto ranks = std::make_shared<RankSampler>(Popularity::zipf(objects, 1));
-    workload.demands = {{.rate = 1000, .ranks = ranks}, {.rate = 3000, .ranks = ranks}};
+    const auto mix = std::make_shared<Mix>(
+        std::vector<ObjectClass>{{RankSampler(Popularity::zipf(objects, 1))}});
+    workload.demands = {{.rate = 1000, .mix = mix}, {.rate = 3000, .mix = mix}};
     workload.split_by_rate();
     return workload;
 }

@@ -120,7 +120,7 @@ TEST(Favourites, OfATraceAreTheSameInManyPassesAsInOne) {
     const NodeId second[] = {1};
     for (const std::size_t most_counted : {100, 10'000}) {
         const Favourites favourites =
-            favourites_of(trace_of(folder, text), second, {}, {500}, most_counted);
+            favourites_of(trace_of(folder, text), second, {}, {500}, {}, most_counted);
         for (std::size_t rank = 0; rank < 500; ++rank)
             ASSERT_EQ(favourites(rank), Entry{ObjectId{expected[rank].second}});
     }

@@ -2,13 +2,15 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import one_cache, tree
+from . import one_cache, prediction, tree
 from .harness import Bench
 
 SECTIONS = {
     "cache": one_cache.measure,
     "cores": tree.measure_cores,
     "strategies": tree.measure_strategies,
+    "predict": prediction.measure_cost,
+    "errors": prediction.measure_errors,
 }
 
 

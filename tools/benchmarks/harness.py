@@ -41,6 +41,10 @@ class Bench:
                                 f"--threads={threads}", *(f"--set={one}" for one in settings))
         return launcher + command if ranks > 1 else command
 
+    def predict(self, scenario: str, *settings: str) -> Command:
+        return self.cachenet("predict", scenario, "--force", "--quiet", "-o", self.results,
+                             *(f"--set={one}" for one in settings))
+
     @property
     def results(self) -> str:
         return str(self.folder / "results.h5")

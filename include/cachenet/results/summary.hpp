@@ -26,6 +26,9 @@ struct RunSummary {
 
     /// The hits at the first, second, ... cache of the requests' paths.
     std::vector<Figure> level_hits;
+    std::vector<Figure> level_hit_bytes;
+    /// The hit ratio of each class of a traffic mix, by name.
+    std::vector<std::pair<std::string, double>> class_hit_ratios;
 
     /// A figure as a real number; NaN if the run does not have it.
     double figure(const std::string& name) const;

@@ -21,4 +21,7 @@ struct RunOptions {
 /// started MPI, all ranks must call it. Throws InputError or Error, on every rank.
 std::filesystem::path run_scenario(const RunOptions& options);
 
+/// Computes the same results analytically, in this process alone.
+std::filesystem::path predict_scenario(const RunOptions& options);
+
 }  // namespace cachenet

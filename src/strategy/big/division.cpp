@@ -115,17 +115,19 @@ PieceSizes Division::by_need(std::span<const Need> needs) const {
 std::vector<Division::Need> Division::known_needs() const {
     constexpr unsigned detail = 64;
     const bool optimal = setting_.strategy.big.allotment == BigOptions::Allotment::optimal;
-    std::map<std::pair<const RankSampler*, std::uint64_t>, std::shared_ptr<const GainCurve>> curves;
+    std::map<std::pair<const Mix*, std::uint64_t>, std::shared_ptr<const GainCurve>> curves;
     std::vector<Need> needs;
     for (const NodeId edge : setting_.network.requesters()) {
         const Demand& demand = setting_.workload.demands[edge];
-        const Popularity& law = demand.ranks->popularity();
+        const Mix& mix = *demand.mix;
         const std::uint64_t places = most_places(needs.size());
-        auto& curve = curves[{demand.ranks.get(), places}];
+        auto& curve = curves[{&mix, places}];
         if (!curve) {
-            curve =
-                std::make_shared<GainCurve>(optimal ? GainCurve::of_lru(law.terms(), places, detail)
-                                                    : GainCurve::of_static(law, places, detail));
+            curve = std::make_shared<GainCurve>(
+                optimal ? GainCurve::of_lru(mix.terms(), places, detail)
+                : mix.classes().size() > 1
+                    ? GainCurve::of_static(mix.terms(), places, detail)
+                    : GainCurve::of_static(mix.classes().front().law(), places, detail));
         }
         needs.push_back({curve, demand.rate});
     }

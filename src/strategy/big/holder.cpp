@@ -171,7 +171,7 @@ private:
             } else if ((effect & drops) && !copies.drop(copies.entry_for(message))) {
                 effect = effect_here(changes_.emplace_back(i, without_copy(message)).second);
             }
-            if (copies.has_waiting() & ends_swap(rest, i)) copies.end_swap();
+            if (copies.has_waiting() && ends_swap(rest, i)) copies.end_swap();
         });
     }
 

@@ -74,6 +74,12 @@ void Owner::report(Tally& tally) const {
     const auto all = tally.extra("big/pieces", {setting_.network.requesters().size(), levels});
     std::copy(pieces_.begin(), pieces_.end(), &all[setting_.network.row_of(edge_) * levels]);
     tally.extra("big/swaps")[0] += objects_moved_;
+    if (tally.classes == 0) return;
+    const Capacity scale = role_of(setting_, edge_, {}).most;
+    cache_->for_each([&](Entry entry, std::size_t piece) {
+        tally.held[(piece - 1) * tally.classes + class_of(entry.object)] +=
+            scale.weight(entry.size);
+    });
 }
 
 }  // namespace cachenet::big

@@ -33,7 +33,7 @@ public:
     }
 
     void report(Tally& tally) override {
-        for (const Member& member : members_) member.stop.ledger.report(tally, *member.usage);
+        for (const Member& member : members_) member.stop.ledger.report(tally, *member.stop.cache);
     }
 
 private:

@@ -12,7 +12,7 @@ public:
         in_parts(turn.batch, longest_part, [&](Messages requests) { serve(requests, turn); });
     }
 
-    void report(Tally& tally) override { stop_.ledger.report(tally, stop_.cache->usage()); }
+    void report(Tally& tally) override { stop_.ledger.report(tally, *stop_.cache); }
 
 private:
     static constexpr std::size_t longest_part = 512;

@@ -49,9 +49,7 @@ private:
     }
 
     Stop stop_at(NodeId node) const {
-        const CacheRole role = role_of(node);
-        return {setting(), node,
-                policy_of(setting(), node, role).make(config_of(setting(), node, role)),
+        return {setting(), node, make_cache(setting(), node, role_of(node)),
                 Ledger(setting().network, node),
                 RandomStream(setting().seed, Purpose::admission, node)};
     }

@@ -1,0 +1,47 @@
+#include "prediction/accounts.hpp"
+
+namespace cachenet {
+
+Accounts::Accounts(const Setting& setting, const Catalogue& catalogue)
+    : totals(setting.shape()), network_(setting.network), cells_(catalogue.cells()) {
+    const Workload& workload = setting.workload;
+    seconds_ = workload.requests ? static_cast<double>(*workload.requests) / workload.rate
+                                 : in_seconds(workload.duration.value_or(Time{0}));
+}
+
+Accounts::Served Accounts::sum(const PerCell& rates, double scale) const {
+    Served all;
+    for (std::size_t i = 0; i < cells_.size(); ++i) {
+        const double requests = rates[i] * cells_[i].count;
+        all += {requests, requests * static_cast<double>(cells_[i].size)};
+    }
+    return {all.requests * scale * seconds_, all.bytes * scale * seconds_};
+}
+
+void Accounts::serve(std::uint32_t level, const PerCell& rates, double scale) {
+    // In a tree, all requesters are served alike by the nodes of one level.
+    const Route& whole = network_.route(0);
+    const Route rest = level == Service::origin ? Route{} : network_.route(network_.path(0)[level]);
+    const Service service(level, whole.hops - rest.hops, rest.hops,
+                          2 * (network_.access_delay() + whole.delay - rest.delay));
+    totals.add(service, sum(rates, scale));
+    const std::size_t row = totals.row_of(service);
+    for (std::size_t i = 0; i < cells_.size(); ++i) {
+        const Catalogue::Cell& cell = cells_[i];
+        const double requests = rates[i] * cell.count * scale * seconds_;
+        totals.by_rank[row * totals.ranks.size() + cell.bin] += requests;
+        if (totals.classes == 0) continue;
+        totals.by_class[row * totals.classes + cell.object_class] +=
+            {requests, requests * static_cast<double>(cell.size)};
+    }
+}
+
+void Accounts::hold(std::uint32_t level, Capacity capacity, const PerCell& chances, double caches) {
+    for (std::size_t i = 0; totals.classes > 0 && i < cells_.size(); ++i) {
+        const Catalogue::Cell& cell = cells_[i];
+        totals.held[level * totals.classes + cell.object_class] +=
+            caches * chances[i] * cell.count * static_cast<double>(capacity.weight(cell.size));
+    }
+}
+
+}  // namespace cachenet

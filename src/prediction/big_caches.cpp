@@ -1,0 +1,91 @@
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+#include "prediction/accounts.hpp"
+#include "strategy/big/division.hpp"
+#include "strategy/big/owner.hpp"
+
+namespace cachenet {
+namespace {
+
+/// Adds edges that have the same demand, policy and pieces, whatever their rates.
+void predict_alike(const Setting& setting, const Catalogue& catalogue,
+                   const std::vector<NodeId>& edges, const std::vector<std::uint64_t>& pieces,
+                   Accounts& accounts) {
+    double rate = 0;
+    for (const NodeId edge : edges) rate += setting.workload.demands[edge].rate;
+    const PerCell& asked = catalogue.probabilities(*setting.workload.demands[edges.front()].mix);
+    const Capacity whole = big::Owner::role_of(setting, edges.front(), pieces).expected;
+    const CacheModel model =
+        catalogue.model_of({setting.caches[edges.front()].policy, whole}, 1, asked, asked);
+
+    PerCell below(asked.size());  // The chance that an earlier piece holds the object.
+    PerCell held(asked.size());
+    PerCell served(asked.size());
+    std::vector<double> hits;
+    std::uint64_t size_so_far = 0;
+    for (std::uint32_t level = 0; level < pieces.size(); ++level) {
+        size_so_far = add_amounts(size_so_far, pieces[level]);
+        const PerCell so_far = model.held_on_top(
+            size_so_far == Capacity::unlimited ? HUGE_VAL : static_cast<double>(size_so_far));
+        for (std::size_t i = 0; i < asked.size(); ++i) {
+            held[i] = std::max(so_far[i] - below[i], 0.0);
+            served[i] = asked[i] * held[i];
+        }
+        below = so_far;
+        accounts.serve(level, served, rate);
+        accounts.hold(level, whole, held, static_cast<double>(edges.size()));
+        hits.push_back(accounts.sum(served).requests);
+    }
+    for (std::size_t i = 0; i < asked.size(); ++i) served[i] = asked[i] * (1 - below[i]);
+    accounts.serve(Service::origin, served, rate);
+
+    const double all = accounts.sum(asked).requests;
+    for (const NodeId edge : edges) {
+        const double own_rate = setting.workload.demands[edge].rate;
+        double left = all;
+        auto hit = hits.begin();
+        for (const NodeId node : setting.network.path(edge)) {
+            accounts.totals.nodes[node].requests += own_rate * left;
+            accounts.totals.nodes[node].hits += own_rate * *hit;
+            left = std::max(left - *hit++, 0.0);
+        }
+    }
+}
+
+}  // namespace
+
+std::vector<std::uint64_t> predict_big(const Setting& setting, const Catalogue& catalogue,
+                                       Accounts& accounts) {
+    const big::Division division(setting);
+    for (NodeId node = 0; setting.strategy.big.dedupe && node < setting.network.size(); ++node) {
+        if (division.shares_of(node).size() < 2) continue;
+        throw Refusal("strategy.sharing",
+                      "there is no model of copies that edges share; set sharing = \"none\", or "
+                      "use `cachenet run`");
+    }
+    const big::PieceSizes pieces = setting.strategy.big.allotment == BigOptions::Allotment::equal
+                                       ? division.equally()
+                                       : division.by_need(division.known_needs());
+    // Kinds are numbered as they come, so that the order of the sums depends on no address.
+    std::map<std::tuple<const Mix*, std::string, std::vector<std::uint64_t>>, std::size_t> kinds;
+    std::vector<std::vector<NodeId>> edges;
+    std::vector<std::uint64_t> all;
+    for (const NodeId edge : setting.network.requesters()) {
+        const std::vector<std::uint64_t>& own = pieces[setting.network.row_of(edge)];
+        const auto [kind, is_new] = kinds.try_emplace(
+            {setting.workload.demands[edge].mix.get(), setting.caches[edge].policy.name, own},
+            edges.size());
+        if (is_new) edges.emplace_back();
+        edges[kind->second].push_back(edge);
+        all.insert(all.end(), own.begin(), own.end());
+    }
+    for (const std::vector<NodeId>& alike : edges) {
+        predict_alike(setting, catalogue, alike, pieces[setting.network.row_of(alike.front())],
+                      accounts);
+    }
+    return all;
+}
+
+}  // namespace cachenet

@@ -1,0 +1,154 @@
+#include <algorithm>
+#include <deque>
+#include <tuple>
+
+#include "prediction/accounts.hpp"
+
+namespace cachenet {
+namespace {
+
+/// Requests that go on to the next cache, per second and object.
+struct Stream {
+    PerCell rates;
+    /// After a request, none for the same object follows for this long, as the cache below has it.
+    PerCell gaps;
+    PerCell favours;  ///< The rates at the users, before any cache.
+};
+
+/// A stream, by its number, that runs `speed` times as fast.
+struct Feed {
+    std::size_t stream = 0;
+    double speed = 1;
+
+    auto operator<=>(const Feed&) const = default;
+};
+
+/// How many of each feed reach a cache.
+using Feeds = std::map<Feed, double>;
+
+/// What all caches of one level with the same options and feeds do, at a speed of 1.
+struct Behaviour {
+    std::size_t misses;  // The number of their stream.
+    PerCell hits;
+    PerCell held;
+    Accounts::Served served;
+    Accounts::Served missed;
+    double insertions = 0;
+    double caches = 0;
+    double speeds = 0;  // Summed over the caches.
+};
+
+/// Goes up level by level, and works out each distinct cache once.
+class IndependentCaches {
+public:
+    IndependentCaches(const Setting& setting, const Catalogue& catalogue, Accounts& accounts)
+        : setting_(setting),
+          catalogue_(catalogue),
+          accounts_(accounts),
+          feeds_(setting.network.size()) {}
+
+    void predict() {
+        const Network& network = setting_.network;
+        for (const NodeId node : network.from_the_edges()) {
+            const double speed = network.has_users(node) ? add_users(node) : 1;
+            Behaviour& behaviour = behaviour_of(node);
+            ++behaviour.caches;
+            behaviour.speeds += speed;
+            Expectation::Node& counts = accounts_.totals.nodes[node];
+            counts.hits = speed * behaviour.served.requests;
+            counts.requests = counts.hits + speed * behaviour.missed.requests;
+            counts.insertions = counts.evictions = speed * behaviour.insertions;
+            const Route& route = network.route(node);
+            accounts_.totals.link_bytes[2 * route.link + 1] = speed * behaviour.missed.bytes;
+            if (route.next != no_node && speed > 0) ++feeds_[route.next][{behaviour.misses, speed}];
+        }
+        for (const auto& [kind, behaviour] : known_) {
+            const std::uint32_t level = std::get<0>(kind);
+            accounts_.serve(level, behaviour.hits, behaviour.speeds);
+            accounts_.hold(level, {0, std::get<3>(kind)}, behaviour.held, behaviour.caches);
+            if (level + 1 < network.levels()) continue;
+            accounts_.serve(Service::origin, streams_[behaviour.misses].rates, behaviour.speeds);
+        }
+    }
+
+private:
+    using Kind = std::tuple<std::uint32_t, std::string, std::uint64_t, Capacity::Unit, Feeds>;
+
+    /// Returns their rate, on which an edge's hit probabilities do not depend.
+    double add_users(NodeId node) {
+        const Demand& demand = setting_.workload.demands[node];
+        const auto [known, is_new] = users_.try_emplace(demand.mix.get(), streams_.size());
+        const PerCell& rates = catalogue_.probabilities(*demand.mix);
+        if (is_new) streams_.push_back({rates, PerCell(rates.size()), rates});
+        feeds_[node][{known->second}] = 1;
+        return demand.rate;
+    }
+
+    Behaviour& behaviour_of(NodeId node) {
+        const std::string& strategy = setting_.strategy.name;
+        const std::uint32_t level = setting_.network.level_of(node);
+        NodeCache cache = setting_.caches[node];
+        if (strategy == "none" || (strategy == "edge" && level > 0)) cache.capacity = {};
+        Kind kind{level, cache.policy.name, cache.capacity.amount, cache.capacity.unit,
+                  std::move(feeds_[node])};
+        const auto known = known_.find(kind);
+        if (known != known_.end()) return known->second;
+        Behaviour behaviour = work_out(cache, std::get<Feeds>(kind));
+        return known_.emplace(std::move(kind), std::move(behaviour)).first->second;
+    }
+
+    Behaviour work_out(const NodeCache& cache, const Feeds& feeds) {
+        const std::size_t cells = catalogue_.cells().size();
+        Stream out{PerCell(cells), PerCell(cells), PerCell(cells)};
+        for (const auto& [feed, count] : feeds) {
+            for (std::size_t i = 0; i < cells; ++i) {
+                out.rates[i] += count * feed.speed * streams_[feed.stream].rates[i];
+                out.favours[i] += count * feed.speed * streams_[feed.stream].favours[i];
+            }
+        }
+        const double offered = setting_.strategy.name == "lcp" ? setting_.strategy.probability : 1;
+        const CacheModel model = catalogue_.model_of(cache, offered, out.rates, out.favours);
+
+        // With one feeder this is the correction of Ramadan et al. (2017, section III), and with
+        // many it tends to the independence that Fricker et al. (2012) assume.
+        Behaviour behaviour{streams_.size(), PerCell(cells), PerCell(cells), {}, {}};
+        for (const auto& [feed, count] : feeds) {
+            const Stream& in = streams_[feed.stream];
+            for (std::size_t i = 0; i < cells; ++i) {
+                const double rate = feed.speed * in.rates[i];
+                const double gap = in.gaps[i] / feed.speed;
+                behaviour.hits[i] += count * rate * model.hit(i, rate, gap);
+                if (feeds.size() == 1 && count == 1) out.gaps[i] = gap;
+            }
+        }
+        PerCell insertions(cells);
+        for (std::size_t i = 0; i < cells; ++i) {
+            behaviour.held[i] = model.held(i);
+            out.rates[i] = std::max(out.rates[i] - behaviour.hits[i], 0.0);
+            insertions[i] = out.rates[i] * model.admission(i);
+            if (insertions[i] > 0)
+                out.gaps[i] = std::max(out.gaps[i], model.admission(i) * model.time());
+        }
+        behaviour.served = accounts_.sum(behaviour.hits);
+        behaviour.missed = accounts_.sum(out.rates);
+        behaviour.insertions = accounts_.sum(insertions).requests;
+        streams_.push_back(std::move(out));
+        return behaviour;
+    }
+
+    const Setting& setting_;
+    const Catalogue& catalogue_;
+    Accounts& accounts_;
+    std::vector<Feeds> feeds_;  // By node.
+    std::deque<Stream> streams_;
+    std::map<const Mix*, std::size_t> users_;
+    std::map<Kind, Behaviour> known_;
+};
+
+}  // namespace
+
+void predict_independent(const Setting& setting, const Catalogue& catalogue, Accounts& accounts) {
+    IndependentCaches(setting, catalogue, accounts).predict();
+}
+
+}  // namespace cachenet

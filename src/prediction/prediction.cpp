@@ -1,0 +1,112 @@
+#include "prediction/prediction.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include <boost/math/tools/toms748_solve.hpp>
+#include <fmt/format.h>
+
+#include "core/text.hpp"
+#include "prediction/accounts.hpp"
+
+namespace cachenet {
+namespace {
+
+std::uint64_t whole(double amount) {
+    return amount < 0x1p63 ? std::llround(amount) : Capacity::unlimited;
+}
+
+Datasets predict_over(const Catalogue& catalogue, const Setting& setting) {
+    Accounts accounts(setting, catalogue);
+    if (setting.strategy.name != "big") {
+        predict_independent(setting, catalogue, accounts);
+        return datasets_of(accounts.totals, setting.legend());
+    }
+    std::vector<std::uint64_t> pieces = predict_big(setting, catalogue, accounts);
+    Datasets datasets = datasets_of(accounts.totals, setting.legend());
+    datasets["big/pieces"] = {{setting.network.requesters().size(), setting.network.levels()},
+                              std::move(pieces)};
+    std::erase_if(datasets, [](const auto& dataset) {  // The model does not follow the swaps.
+        const std::string& name = dataset.first;
+        return name.ends_with("/insertions") || name.ends_with("/evictions") ||
+               name.starts_with("links/");
+    });
+    return datasets;
+}
+
+}  // namespace
+
+void check_predictable(const Setting& setting) {
+    const auto refuse = [](const char* key, std::string_view what, NodeId node = no_node) {
+        throw Refusal(key, fmt::format("there is no model of {}; use `cachenet run`", what), node);
+    };
+    const Workload& workload = setting.workload;
+    const std::string& strategy = setting.strategy.name;
+    if (workload.trace) refuse("workload.trace", "a trace, whose requests are not independent");
+    if (workload.reshuffle) refuse("workload.reshuffle", "a demand that changes");
+    if (!workload.flash_crowds.empty()) refuse("workload.flash", "a demand that changes");
+    const bool layered = strategy == "lce" || strategy == "lcp";
+    if (!layered && strategy != "none" && strategy != "edge" && strategy != "big") {
+        refuse("strategy.name",
+               quote(strategy) + ", under which caches depend on those above them");
+    }
+    for (NodeId node = 0; node < setting.network.size() && strategy != "none"; ++node) {
+        const std::string& policy = setting.caches[node].policy.name;
+        if ((layered || setting.network.has_users(node)) && !CacheModel::kind_of(policy)) {
+            refuse("cache.policy", "the policy " + quote(policy), node);
+        }
+        if (layered && workload.demands[node].own_ranking && setting.network.levels() > 1) {
+            refuse("workload.ranking", "a cache above nodes with rankings of their own", node);
+        }
+    }
+}
+
+Datasets predict(const Setting& setting) {
+    return predict_over(Catalogue(setting), setting);
+}
+
+Datasets plan_capacity(Setting setting, const Target& target) {
+    const Catalogue catalogue(setting);
+    std::vector<Capacity*> capacities;
+    for (NodeId node = 0; node < setting.network.size(); ++node) {
+        if (setting.network.level_of(node) == target.level)
+            capacities.push_back(&setting.caches[node].capacity);
+    }
+    const auto [given, unit] = *capacities.front();
+    Datasets datasets;
+    // Positive if the target is reached, and never 0, at which the search would stop early.
+    const auto surplus = [&, unit = unit](double amount) {
+        for (Capacity* capacity : capacities) *capacity = {whole(amount), unit};
+        datasets = predict_over(catalogue, setting);
+        const hdf5::Array& ratio =
+            datasets.at(target.of_bytes ? "summary/byte_hit_ratio" : "summary/hit_ratio");
+        const double above =
+            std::get<std::vector<double>>(ratio.values).front() - target.ratio + 1e-12;
+        return above == 0 ? 1e-18 : above;
+    };
+    const auto set = [&](const char* name, std::uint64_t value) {
+        datasets[name] = {{}, std::vector<std::uint64_t>{value}};
+    };
+    if (surplus(HUGE_VAL) < 0) {
+        set("summary/target_reached", 0);
+        return datasets;
+    }
+    double enough = 0;
+    if (surplus(0) < 0) {
+        double too_little = 0;
+        enough = given == Capacity::unlimited ? 1 : std::max(static_cast<double>(given), 1.0);
+        while (surplus(enough) < 0) too_little = std::exchange(enough, 8 * enough);
+        const auto is_close = [](double a, double b) { return b - a <= std::max(1.0, 1e-9 * b); };
+        std::uintmax_t most_steps = 300;
+        enough =
+            boost::math::tools::toms748_solve(surplus, too_little, enough, is_close, most_steps)
+                .second;
+        surplus(enough);
+    }
+    set("summary/target_reached", 1);
+    set("summary/target_capacity", whole(enough));
+    set("summary/target_in_bytes", unit == Capacity::Unit::bytes ? 1 : 0);
+    return datasets;
+}
+
+}  // namespace cachenet

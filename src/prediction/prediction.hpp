@@ -1,0 +1,24 @@
+#pragma once
+
+#include "strategy/setting.hpp"
+
+namespace cachenet {
+
+/// A hit ratio to reach by the choice of one level's capacity.
+struct Target {
+    double ratio = 0;
+    bool of_bytes = false;
+    std::uint32_t level = 0;  ///< From 0 at the edge.
+};
+
+/// Throws Refusal, with the reason, for a setting that has no model.
+void check_predictable(const Setting& setting);
+
+/// The datasets of a run in its steady state, without those that cannot be known.
+Datasets predict(const Setting& setting);
+
+/// The same with the least capacity at the target's level that reaches it, in the unit that the
+/// level has. If none does, with an unlimited one.
+Datasets plan_capacity(Setting setting, const Target& target);
+
+}  // namespace cachenet

@@ -1,0 +1,120 @@
+#include <cmath>
+#include <functional>
+
+#include <fmt/format.h>
+
+#include "core/text.hpp"
+#include "scenario/sections.hpp"
+#include "workload/weights_file.hpp"
+
+namespace cachenet {
+namespace {
+
+/// Looks a key up, in the section `workload` or in a class; a `required` one is never null.
+using Lookup = std::function<const Value*(const std::string& name, bool required)>;
+
+Popularity read_law(Settings& settings, const Lookup& find) {
+    const Value* law = nullptr;
+    for (const char* name : {"zipf", "geometric", "weibull", "popularity"}) {
+        const Value* value = find(name, false);
+        if (value != nullptr && law != nullptr) value->fail("cannot stand beside " + law->key);
+        if (value != nullptr) law = value;
+    }
+    if (law == nullptr) law = find("zipf", true);
+    if (law->key.ends_with("popularity")) {
+        std::vector<double> weights = read_weights(settings.input_file(*law));
+        if (const Value* top = find("objects", false))
+            weights.resize(top->count(1, weights.size()));
+        return Popularity::listed(std::move(weights));
+    }
+    const std::uint64_t objects = find("objects", true)->count(1, Popularity::max_objects);
+    if (law->key.ends_with("zipf")) return Popularity::zipf(objects, law->real(0, 1e6));
+    if (law->key.ends_with("geometric"))
+        return Popularity::geometric(objects, law->real(1e-100, 1));
+    return Popularity::weibull(objects, law->at("shape").real(1e-3, 20),
+                               law->at("scale").real(1e-6, 1e15));
+}
+
+void read_one_class(Settings& settings, const Network& network, const NodeTables& nodes,
+                    Workload& workload) {
+    const Bytes size = settings.at("workload.size").size();
+    if (const Value* objects = settings.find("workload.objects")) {
+        workload.objects = objects->count(1, Popularity::max_objects);
+    }
+    std::map<std::pair<std::string, std::string>, std::shared_ptr<const Mix>> mixes;
+    for (const NodeId node : network.requesters()) {
+        const auto own_text = [&](const char* name) {
+            const Value* own = own_value(nodes, node, name);
+            return own != nullptr ? own->to_toml() : "";
+        };
+        const Lookup find = [&](const std::string& name, bool required) -> const Value* {
+            if (const Value* own = own_value(nodes, node, name)) return own;
+            if (name != "objects" && own_value(nodes, node, "zipf") != nullptr) return nullptr;
+            return required ? &settings.at("workload." + name) : settings.find("workload." + name);
+        };
+        auto& mix = mixes[{own_text("objects"), own_text("zipf")}];
+        if (!mix) {
+            mix = std::make_shared<Mix>(
+                std::vector<ObjectClass>{{RankSampler(read_law(settings, find)), size}});
+        }
+        workload.demands[node].mix = mix;
+        workload.demands[node].own_ranking =
+            value_for(settings, nodes, node, "ranking").one_of({"same", "shuffled"}) != "same";
+        workload.objects = std::max(workload.objects, mix->classes().front().law().objects());
+    }
+    workload.one_size = size;
+    workload.mean_size = static_cast<double>(size);
+}
+
+std::shared_ptr<const Mix> read_classes(Settings& settings, std::vector<std::string>& names) {
+    const Value::List& tables = settings.tables("workload.class");
+    if (tables.empty() || tables.size() > max_classes) {
+        settings.at("workload.class").expected(fmt::format("1 to {} tables", max_classes));
+    }
+    std::vector<ObjectClass> classes;
+    double sum = 0;
+    for (const Value& table : tables) {
+        const Value& name = table.at("name");
+        if (name.is("all")) name.fail("\"all\" stands for every class in cache.admit");
+        if (std::find(names.begin(), names.end(), name.label()) != names.end()) {
+            name.fail("two classes are named " + excerpt(name.label()));
+        }
+        names.push_back(name.label());
+        const Lookup find = [&](const std::string& key, bool required) {
+            return required ? &table.at(key) : table.find(key);
+        };
+        const Bytes size = table.find("size") != nullptr ? table.at("size").size() : 1;
+        const double share = table.at("share").real(0, 1);
+        classes.push_back(
+            {RankSampler(read_law(settings, find)), size, share / static_cast<double>(size)});
+        sum += share;
+    }
+    if (std::abs(sum - 1) > 1e-6) {
+        tables.back().at("share").fail(fmt::format("the shares sum to {:.7g}, not to 1", sum));
+    }
+    return std::make_shared<Mix>(std::move(classes));
+}
+
+}  // namespace
+
+void read_catalogue(Settings& settings, const Network& network, const NodeTables& nodes,
+                    Workload& workload) {
+    if (!settings.find("workload.class")) return read_one_class(settings, network, nodes, workload);
+    const std::shared_ptr<const Mix> mix = read_classes(settings, workload.class_names);
+    for (const NodeId node : network.requesters()) {
+        for (const char* name : {"objects", "zipf", "ranking"}) {
+            const Value* own = own_value(nodes, node, name);
+            if (own != nullptr && !own->is("same"))
+                own->fail("all nodes ask for the same traffic mix");
+        }
+        workload.demands[node].mix = mix;
+    }
+    workload.mean_size = mix->mean_size();
+    workload.one_size = mix->classes().front().size;
+    for (const ObjectClass& one : mix->classes()) {
+        workload.objects = std::max(workload.objects, one.law().objects());
+        if (one.size != workload.one_size) workload.one_size.reset();
+    }
+}
+
+}  // namespace cachenet

@@ -1,0 +1,50 @@
+#include "scenario/forecast.hpp"
+
+#include "prediction/prediction.hpp"
+
+namespace cachenet {
+namespace {
+
+std::optional<Target> read_target(const Variant& variant) {
+    const Settings& settings = variant.settings();
+    const Value* of_bytes = settings.find("target.byte_hit_ratio");
+    if (!of_bytes && !settings.find("target.hit_ratio") && !settings.find("target.level")) {
+        return std::nullopt;
+    }
+    const std::uint32_t levels = variant.setting().network.levels();
+    const bool is_plain = levels == 1 && !settings.find("target.level");
+    return Target{.ratio = (of_bytes ? *of_bytes : settings.at("target.hit_ratio")).real(0, 1),
+                  .of_bytes = of_bytes != nullptr,
+                  .level = static_cast<std::uint32_t>(
+                      is_plain ? 0 : settings.at("target.level").count(1, levels) - 1)};
+}
+
+}  // namespace
+
+double Forecast::check(const Variant& variant) const {
+    variant.blaming_keys([&] { check_predictable(variant.setting()); });
+    read_target(variant);
+    return 1;
+}
+
+Datasets Forecast::run(const Variant& variant, const std::function<void(double)>& progress) {
+    Datasets datasets;
+    together(ranks_, [&] {
+        if (ranks_.rank() != 0) return;
+        const std::optional<Target> target = read_target(variant);
+        datasets = variant.blaming_keys([&] {
+            return target ? plan_capacity(variant.setting(), *target) : predict(variant.setting());
+        });
+    });
+    if (progress) progress(1);
+    return datasets;
+}
+
+std::filesystem::path predict_scenario(const RunOptions& options) {
+    Communicator alone;
+    Forecast forecast(alone);
+    Observer silent;
+    return execute(options, forecast, alone, silent);
+}
+
+}  // namespace cachenet

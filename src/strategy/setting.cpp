@@ -1,0 +1,19 @@
+#include "strategy/setting.hpp"
+
+namespace cachenet {
+
+Shape Setting::shape() const {
+    return {.nodes = network.size(),
+            .links = network.links().size(),
+            .levels = network.levels(),
+            .classes = workload.class_names.size(),
+            .ranks = {workload.objects, single_objects}};
+}
+
+Legend Setting::legend() const {
+    Legend legend{network, {}, workload.class_names};
+    for (const NodeCache& cache : caches) legend.capacities.push_back(cache.capacity);
+    return legend;
+}
+
+}  // namespace cachenet

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <vector>
+
+#include "workload/rank_sampler.hpp"
+
+namespace cachenet {
+
+/// Objects of one size under one popularity law.
+struct ObjectClass {
+    RankSampler ranks;
+    Bytes size = 1;
+    double share = 1;  ///< Of the requests.
+
+    const Popularity& law() const { return ranks.popularity(); }
+};
+
+/// All that a node's users choose from. A plain catalogue is a mix of one class.
+class Mix {
+public:
+    /// The shares need not sum to 1.
+    explicit Mix(std::vector<ObjectClass> classes);
+
+    const std::vector<ObjectClass>& classes() const { return classes_; }
+    double objects() const;
+    /// Of the objects that are asked for.
+    double mean_size() const;
+    /// The terms of all classes, most popular first.
+    const std::vector<Popularity::Term>& terms() const { return terms_; }
+
+    /// An object, as a function of two words of uniform bits.
+    Entry choose(std::uint64_t for_class, std::uint64_t for_rank) const;
+
+private:
+    std::vector<ObjectClass> classes_;
+    std::vector<double> shares_so_far_;
+    std::vector<Popularity::Term> terms_;
+};
+
+}  // namespace cachenet
