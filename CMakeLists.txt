@@ -29,7 +29,10 @@ find_package(fmt 9 REQUIRED)
 find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(MPI REQUIRED COMPONENTS C)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(pugixml REQUIRED)
 find_package(tomlplusplus 3 REQUIRED)
+find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
+find_library(METIS_LIBRARY metis REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 # What it takes to include the headers in src/, which are not installed.
@@ -49,7 +52,9 @@ target_include_directories(cachenet PUBLIC include)
 target_compile_definitions(cachenet PRIVATE
     CACHENET_VERSION="${PROJECT_VERSION}" OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(cachenet PRIVATE
-    cachenet_internals hdf5::hdf5 MPI::MPI_C OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus)
+    cachenet_internals hdf5::hdf5 MPI::MPI_C OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus
+    pugixml::pugixml ${METIS_LIBRARY})
+target_include_directories(cachenet SYSTEM PRIVATE ${METIS_INCLUDE_DIR})
 
 add_executable(cachenet_program ${program_sources})
 set_target_properties(cachenet_program PROPERTIES OUTPUT_NAME cachenet)

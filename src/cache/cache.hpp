@@ -31,7 +31,8 @@ struct CacheConfig {
     Capacity capacity{};
     Contents contents{};
     RandomStream random{};
-    Favourites favourites{};  ///< Only for a policy that `needs_favourites`.
+    Favourites favourites{};                ///< Only for a policy that `needs_favourites`.
+    std::function<bool(ObjectId)> shuns{};  ///< Those of them that it must not hold, if any.
 };
 
 /// What a lookup found.
@@ -74,6 +75,9 @@ public:
     virtual void insert(Entry entry) = 0;
 
     virtual void prefetch(Messages requests) const = 0;
+
+    /// Sets the amount of its capacity, and evicts what no longer fits.
+    virtual void resize(std::uint64_t amount) = 0;
 
     /// From the top of the order to the bottom.
     virtual std::vector<Entry> entries() = 0;

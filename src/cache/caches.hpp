@@ -33,6 +33,8 @@ public:
         for (const Message& request : requests) store_.order().prefetch(request.object);
     }
 
+    void resize(std::uint64_t amount) override { store_.resize(amount, amount); }
+
     std::vector<Entry> entries() override {
         const auto& order = store_.order();
         std::vector<Entry> all;

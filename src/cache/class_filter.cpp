@@ -28,6 +28,7 @@ public:
     }
     void insert(Entry entry) override { cache_->insert(entry); }
     void prefetch(Messages requests) const override { cache_->prefetch(requests); }
+    void resize(std::uint64_t amount) override { cache_->resize(amount); }
     std::vector<Entry> entries() override { return cache_->entries(); }
     Usage& usage() override { return cache_->usage(); }
 

@@ -18,7 +18,8 @@ enum class Purpose : std::uint8_t {
     eviction,
     ranking,
     flash_crowd,
-    object_class
+    object_class,
+    origin
 };
 
 struct Seed {

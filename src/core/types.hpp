@@ -83,6 +83,25 @@ struct Capacity {
     bool operator==(const Capacity&) const = default;
 };
 
+/// How fast a link or a device works.
+struct Bandwidth {
+    enum class Unit : std::uint8_t { objects, bits };
+
+    double per_second = 0;  ///< 0 is unlimited.
+    Unit unit = Unit::objects;
+
+    /// The time that an object of this size takes, to the nearest nanosecond.
+    Time time_for(Bytes size) const {
+        if (per_second == 0) return Time{0};
+        const double amount = unit == Unit::bits ? 8 * static_cast<double>(size) : 1;
+        const double nanoseconds = amount * 1e9 / per_second + 0.5;
+        return nanoseconds < 0x1p61 ? Time{static_cast<std::int64_t>(nanoseconds)}
+                                    : latest_time / 2;
+    }
+
+    bool operator==(const Bandwidth&) const = default;
+};
+
 /// The sum of two capacities' amounts, where "unlimited" absorbs the other.
 constexpr std::uint64_t add_amounts(std::uint64_t a, std::uint64_t b) {
     return a + b < Capacity::unlimited ? a + b : Capacity::unlimited;

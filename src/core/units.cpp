@@ -51,6 +51,27 @@ std::optional<double> parse_bytes(std::string_view text) {
     return parse_quantity(text, byte_units);
 }
 
+std::optional<Bandwidth> parse_bandwidth(std::string_view text) {
+    constexpr Unit prefixes[] = {{"", 1},    {"k", 1e3}, {"K", 1e3},
+                                 {"M", 1e6}, {"G", 1e9}, {"T", 1e12}};
+    text = trimmed(text);
+    if (text == "unlimited") return Bandwidth{};
+    const auto positive = [](std::optional<double> amount, Bandwidth::Unit unit) {
+        return amount > 0.0 && amount < 1e30 ? std::optional(Bandwidth{*amount, unit})
+                                             : std::nullopt;
+    };
+    for (const std::string_view bits : {"b/s", "bit/s", "bps"}) {
+        if (!text.ends_with(bits)) continue;
+        text.remove_suffix(bits.size());
+        return positive(parse_quantity(text, prefixes), Bandwidth::Unit::bits);
+    }
+    if (text.ends_with("B/s")) {
+        return positive(8 * parse_bytes(text.substr(0, text.size() - 2)).value_or(0),
+                        Bandwidth::Unit::bits);
+    }
+    return positive(parse_real(text), Bandwidth::Unit::objects);
+}
+
 std::optional<Time> time_from_seconds(double seconds) {
     if (!(seconds >= 0 && seconds < in_seconds(latest_time))) return std::nullopt;
     return Time{std::llround(seconds * 1e9)};

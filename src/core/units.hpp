@@ -14,6 +14,10 @@ std::optional<double> parse_seconds(std::string_view text);
 /// "1 TB" or "128MiB" in bytes. Nothing without a unit of bytes: "Mb" would mean bits.
 std::optional<double> parse_bytes(std::string_view text);
 
+/// "10 Gb/s", "100 Mbps" or "2 GB/s"; a bare number is objects per second. Nothing unless it is
+/// above 0, or "unlimited".
+std::optional<Bandwidth> parse_bandwidth(std::string_view text);
+
 /// To the nearest nanosecond. Nothing if it is negative or past `latest_time`.
 std::optional<Time> time_from_seconds(double seconds);
 

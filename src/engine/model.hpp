@@ -32,6 +32,7 @@ struct Channel {
 struct Layout {
     std::vector<Site> sites;
     std::vector<Channel> channels;
+    bool is_tree = true;  ///< Whether ranks get whole subtrees, or the parts of a graph.
 
     SiteId add(Site site) {
         sites.push_back(std::move(site));

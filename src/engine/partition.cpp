@@ -1,4 +1,8 @@
 #include <algorithm>
+#include <cmath>
+#include <map>
+
+#include <metis.h>
 
 #include "engine/plan.hpp"
 
@@ -46,9 +50,70 @@ int fill_ranks(std::vector<Island>& islands, const std::vector<std::uint32_t>& o
     return rank + 1;
 }
 
+double heaviest_rank(const std::vector<Island>& islands, int ranks) {
+    std::vector<double> loads(ranks);
+    for (const Island& island : islands) loads[island.rank] += island.load;
+    return *std::max_element(loads.begin(), loads.end());
+}
+
+/// A lane weighs as much as the lighter of its ends, which bounds its traffic.
+bool assign_by_metis(std::vector<Island>& islands, const std::vector<Lane>& lanes, double total,
+                     idx_t ranks) {
+    std::vector<idx_t> weights;
+    weights.reserve(islands.size());
+    for (const Island& island : islands)
+        weights.push_back(1 + static_cast<idx_t>(1e7 * island.load / total));
+    std::vector<std::map<idx_t, idx_t>> adjacent(islands.size());
+    for (const Lane& lane : lanes) {
+        const auto from = static_cast<idx_t>(lane.from);
+        const auto to = static_cast<idx_t>(lane.to);
+        adjacent[from][to] = adjacent[to][from] = 1 + std::min(weights[from], weights[to]) / 256;
+    }
+    std::vector<idx_t> starts{0};
+    std::vector<idx_t> others;
+    std::vector<idx_t> traffic;
+    for (const auto& list : adjacent) {
+        for (const auto& [other, weight] : list) {
+            others.push_back(other);
+            traffic.push_back(weight);
+        }
+        starts.push_back(static_cast<idx_t>(others.size()));
+    }
+    idx_t options[METIS_NOPTIONS];
+    METIS_SetDefaultOptions(options);
+    options[METIS_OPTION_SEED] = 1;  // Every rank must come to the same answer.
+    options[METIS_OPTION_UFACTOR] = 10;
+    auto count = static_cast<idx_t>(islands.size());
+    idx_t constraints = 1;
+    idx_t cut = 0;
+    std::vector<idx_t> parts(islands.size());
+    const int status = METIS_PartGraphRecursive(&count, &constraints, starts.data(), others.data(),
+                                                weights.data(), nullptr, traffic.data(), &ranks,
+                                                nullptr, nullptr, options, &cut, parts.data());
+    for (std::size_t i = 0; i < islands.size(); ++i) islands[i].rank = parts[i];
+    return status == METIS_OK;
+}
+
 }  // namespace
 
-void partition(std::vector<Island>& islands, const std::vector<Lane>& lanes, int ranks) {
+void partition_graph(std::vector<Island>& islands, const std::vector<Lane>& lanes, int ranks) {
+    partition_tree(islands, lanes, ranks);
+    double total = 0;
+    double heaviest = 0;
+    for (const Island& island : islands) {
+        total += island.load;
+        heaviest = std::max(heaviest, island.load);
+    }
+    // METIS complains on standard output when it runs out of vertices to bisect.
+    if (ranks == 1 || lanes.empty() || 2 * heaviest * ranks >= total) return;
+    std::vector<Island> cut = islands;
+    if (assign_by_metis(cut, lanes, total, ranks) &&
+        heaviest_rank(cut, ranks) <= 1.1 * heaviest_rank(islands, ranks)) {
+        islands = std::move(cut);
+    }
+}
+
+void partition_tree(std::vector<Island>& islands, const std::vector<Lane>& lanes, int ranks) {
     if (ranks == 1) return;
     const std::vector<std::uint32_t> order = children_first(islands.size(), lanes);
     double too_low = 0;

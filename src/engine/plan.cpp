@@ -86,7 +86,7 @@ Plan::Plan(const Layout& layout, int ranks) {
         lane_of_channel.push_back(number);
     }
     lookahead = lookahead_of(islands, lanes);
-    partition(islands, lanes, ranks);
+    (layout.is_tree ? partition_tree : partition_graph)(islands, lanes, ranks);
 }
 
 }  // namespace cachenet

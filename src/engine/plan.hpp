@@ -38,7 +38,8 @@ struct Plan {
     Time lookahead = never;
 };
 
-/// Assigns `rank` to each island: whole subtrees where the lanes form a tree, with even loads.
-void partition(std::vector<Island>& islands, const std::vector<Lane>& lanes, int ranks);
+/// Each assigns `rank` to the islands, with even loads: by whole subtrees, or with few lanes cut.
+void partition_tree(std::vector<Island>& islands, const std::vector<Lane>& lanes, int ranks);
+void partition_graph(std::vector<Island>& islands, const std::vector<Lane>& lanes, int ranks);
 
 }  // namespace cachenet

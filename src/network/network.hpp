@@ -1,80 +1,135 @@
 #pragma once
 
-#include <optional>
-#include <string>
-#include <string_view>
-#include <unordered_map>
-#include <vector>
+#include <span>
 
-#include "core/types.hpp"
+#include "core/hash.hpp"
+#include "network/topology.hpp"
 
 namespace cachenet {
 
-/// A link, usable both ways. In a tree, `b` is the parent of `a`, or `no_node` for the origin.
-struct Link {
-    NodeId a = 0;
-    NodeId b = 0;
-    Time delay{};
+/// A position in the list of origins.
+using OriginId = std::uint32_t;
+
+/// One direction of a link: twice its number from a to b, and one more from b to a.
+using ArcId = std::uint32_t;
+
+constexpr ArcId reverse_of(ArcId arc) {
+    return arc ^ 1;
+}
+
+/// A link as one of its nodes sees it.
+struct Neighbour {
+    NodeId node;  ///< `no_node` for the origin of a tree.
+    ArcId arc;    ///< Towards it.
 };
 
-/// The way from one node to the origin.
+/// The way from one node to one origin.
 struct Route {
-    NodeId next = no_node;   ///< The next node that can cache; `no_node` if the origin comes first.
-    std::uint32_t link = 0;  ///< The first link.
+    NodeId next = no_node;  ///< `no_node` if the origin comes next, or is here.
+    ArcId arc = 0;          ///< The first.
     std::uint32_t hops = 0;
-    Time delay{};  ///< One way.
+    std::uint32_t caches = 0;  ///< On the way, with this node's and without the origin's.
+    Time delay{};              ///< One way.
 };
 
-/// The nodes, in node order, and their routes to the origin.
+/// What the nodes of a graph do. Each list is in node order.
+struct Roles {
+    std::vector<NodeId> requesters;
+    std::vector<NodeId> caches;
+    std::vector<NodeId> origins;
+};
+
+enum class Routing : std::uint8_t { fewest_hops, least_delay };
+
+/// The nodes, in node order, and their routes to each origin.
 class Network {
 public:
-    static constexpr std::size_t max_nodes = 2'000'000;
-    static constexpr std::size_t max_levels = 200;
+    static constexpr std::size_t max_nodes = Graph::max_nodes;
+    static constexpr std::size_t max_tree_levels = 200;
+    static constexpr std::size_t max_routes = 25'000'000;  ///< Nodes times origins.
 
     /// `levels` counts the caches of each level, edge first, and each count divides the one before.
-    /// `delays` has the delay of the link above each level.
-    static Network tree(const std::vector<std::uint64_t>& levels, const std::vector<Time>& delays,
+    /// `above` has the delay and bandwidth of the link above each level.
+    static Network tree(const std::vector<std::uint64_t>& levels, const std::vector<Link>& above,
                         Time access_delay);
+    static Network graph(Topology topology, Roles roles, Routing routing, Time access_delay);
 
-    NodeId size() const { return static_cast<NodeId>(names_.size()); }
-    const std::vector<std::string>& names() const { return names_; }
+    bool is_tree() const { return origins_.front() == no_node; }
+    NodeId size() const { return static_cast<NodeId>(topology_.names.size()); }
+    const std::vector<std::string>& names() const { return topology_.names; }
     std::optional<NodeId> find(const std::string& name) const;
-    const std::vector<Link>& links() const { return links_; }
+    const Topology& topology() const { return topology_; }
+    const std::vector<Link>& links() const { return topology_.links; }
+    const Link& link_of(ArcId arc) const { return topology_.links[arc / 2]; }
+    /// In node order.
+    std::span<const Neighbour> neighbours(NodeId node) const { return neighbours_[node]; }
+    Time access_delay() const { return access_delay_; }
 
     /// The nodes that have users.
     const std::vector<NodeId>& requesters() const { return requesters_; }
     bool has_users(NodeId node) const;
-
     /// A requester's position in `requesters`.
     std::size_t row_of(NodeId requester) const;
+    /// False for a mere router, and for the only origin.
+    bool has_cache(NodeId node) const { return has_cache_[node] != 0; }
+    /// A tree has one, which is `no_node`.
+    const std::vector<NodeId>& origins() const { return origins_; }
+    bool has_one_origin() const { return origins_.size() == 1; }
 
-    /// The requesters whose paths include `node`, in node order.
-    std::vector<NodeId> requesters_through(NodeId node) const;
+    const Route& route(NodeId node, OriginId origin = 0) const {
+        return routes_[std::size_t{origin} * size() + node];
+    }
+    /// Whether a route as good as the chosen one leads from `node` over its neighbour `next`.
+    bool is_on_the_way(NodeId node, Neighbour next, OriginId origin) const;
+    /// The least delay from every node to one.
+    std::vector<Time> delays_to(NodeId node) const;
 
-    Time access_delay() const { return access_delay_; }
-
-    const Route& route(NodeId node) const { return routes_[node]; }
-
-    /// The most caches on any path.
+    /// The most caches on any request's path, and at least 1.
     std::uint32_t levels() const { return levels_; }
+    /// A node's level in a tree, from 0 at the edge. A graph has one such level.
+    std::uint32_t level_of(NodeId node) const { return is_tree() ? levels_ - route(node).hops : 0; }
+    std::uint32_t tree_levels() const { return is_tree() ? levels_ : 1; }
 
-    /// A node's level in a tree, from 0 at the edge.
-    std::uint32_t level_of(NodeId node) const { return levels_ - routes_[node].hops; }
-
-    /// All nodes, each before the next on its route.
+    /// The requesters whose requests can reach `node`, in node order.
+    std::vector<NodeId> requesters_through(NodeId node) const;
+    /// All nodes, each before the next on its route to the first origin.
     std::vector<NodeId> from_the_edges() const;
-
-    /// The nodes that a request from `node` can meet, beginning with itself.
+    /// The caches that a request from `node` can meet on its way there.
     std::vector<NodeId> path(NodeId node) const;
 
 private:
-    std::vector<std::string> names_;
+    void index_nodes();
+    /// By node, with `next` never `no_node` but at the target, and without `caches`.
+    std::vector<Route> routes_to(NodeId target, Routing routing,
+                                 std::vector<NodeId>& nearest_first) const;
+
+    Topology topology_;
     std::unordered_map<std::string, NodeId> by_name_;
-    std::vector<Link> links_;
-    std::vector<Route> routes_;
+    std::vector<std::vector<Neighbour>> neighbours_;
     std::vector<NodeId> requesters_;
-    std::uint32_t levels_ = 0;
+    std::vector<std::uint8_t> has_cache_;
+    std::vector<NodeId> origins_{no_node};
+    std::vector<Route> routes_;  // By origin and node.
+    Routing routing_ = Routing::fewest_hops;
+    std::uint32_t levels_ = 1;
     Time access_delay_{};
+};
+
+/// Which origin has an object: one drawn uniformly, by a hash of its id.
+class OriginChoice {
+public:
+    OriginChoice(const Network& network, std::uint64_t key)
+        : count_(network.origins().size()), key_(key) {}
+
+    OriginId operator()(ObjectId object) const {
+        return count_ == 1
+                   ? 0
+                   : static_cast<OriginId>(scale_to(scramble(number_of(object) ^ key_), count_));
+    }
+
+private:
+    std::uint64_t count_;
+    std::uint64_t key_;
 };
 
 }  // namespace cachenet

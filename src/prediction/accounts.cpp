@@ -1,5 +1,7 @@
 #include "prediction/accounts.hpp"
 
+#include "strategy/ledger.hpp"
+
 namespace cachenet {
 
 Accounts::Accounts(const Setting& setting, const Catalogue& catalogue)
@@ -20,10 +22,8 @@ Accounts::Served Accounts::sum(const PerCell& rates, double scale) const {
 
 void Accounts::serve(std::uint32_t level, const PerCell& rates, double scale) {
     // In a tree, all requesters are served alike by the nodes of one level.
-    const Route& whole = network_.route(0);
     const Route rest = level == Service::origin ? Route{} : network_.route(network_.path(0)[level]);
-    const Service service(level, whole.hops - rest.hops, rest.hops,
-                          2 * (network_.access_delay() + whole.delay - rest.delay));
+    const Service service = service_between(network_, network_.route(0), rest);
     totals.add(service, sum(rates, scale));
     const std::size_t row = totals.row_of(service);
     for (std::size_t i = 0; i < cells_.size(); ++i) {

@@ -59,7 +59,7 @@ public:
             counts.requests = counts.hits + speed * behaviour.missed.requests;
             counts.insertions = counts.evictions = speed * behaviour.insertions;
             const Route& route = network.route(node);
-            accounts_.totals.link_bytes[2 * route.link + 1] = speed * behaviour.missed.bytes;
+            accounts_.totals.link_bytes[reverse_of(route.arc)] = speed * behaviour.missed.bytes;
             if (route.next != no_node && speed > 0) ++feeds_[route.next][{behaviour.misses, speed}];
         }
         for (const auto& [kind, behaviour] : known_) {

@@ -42,13 +42,13 @@ void check_predictable(const Setting& setting) {
     };
     const Workload& workload = setting.workload;
     const std::string& strategy = setting.strategy.name;
+    if (!setting.network.is_tree()) refuse("topology.origin", "a graph, only of a tree");
     if (workload.trace) refuse("workload.trace", "a trace, whose requests are not independent");
     if (workload.reshuffle) refuse("workload.reshuffle", "a demand that changes");
     if (!workload.flash_crowds.empty()) refuse("workload.flash", "a demand that changes");
     const bool layered = strategy == "lce" || strategy == "lcp";
     if (!layered && strategy != "none" && strategy != "edge" && strategy != "big") {
-        refuse("strategy.name",
-               quote(strategy) + ", under which caches depend on those above them");
+        refuse("strategy.name", quote(strategy));
     }
     for (NodeId node = 0; node < setting.network.size() && strategy != "none"; ++node) {
         const std::string& policy = setting.caches[node].policy.name;

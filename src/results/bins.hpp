@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstdint>
 
@@ -44,12 +45,21 @@ private:
     std::size_t size_ = 0;
 };
 
+inline constexpr auto powers_of_ten = [] {
+    std::array<std::uint64_t, 20> all{1};
+    for (std::size_t i = 1; i < all.size(); ++i) all[i] = 10 * all[i - 1];
+    return all;
+}();
+
 /// Latencies are rounded up to three significant digits, so round ones stay exact.
 constexpr std::uint32_t latency_bin(Time latency) {
-    std::int64_t digits = latency.count();
-    std::uint32_t decades = 0;
-    for (; digits > 1000; ++decades) digits = (digits + 9) / 10;
-    return 900 * decades + static_cast<std::uint32_t>(digits);
+    const auto nanoseconds = static_cast<std::uint64_t>(latency.count());
+    if (nanoseconds <= 1000) return nanoseconds;
+    // 1233 / 4096 is just below the logarithm of 2, so this is right or one too few.
+    auto digits = static_cast<std::uint32_t>(std::bit_width(nanoseconds - 1) * 1233 >> 12);
+    digits += nanoseconds > powers_of_ten[digits] ? 1 : 0;
+    return 900 * (digits - 3) +
+           static_cast<std::uint32_t>((nanoseconds - 1) / powers_of_ten[digits - 3] + 1);
 }
 
 constexpr double latency_bin_edge(std::uint32_t bin) {

@@ -57,6 +57,8 @@ constexpr DatasetInfo datasets[] = {
     {"big/pieces", "objects or bytes, as the capacities",
      "Piece sizes by edge and level at the end"},
     {"big/swaps", "objects", "Objects that moved from one piece to another"},
+    {"distance/capacity", capacity_units,
+     "The size of each node's list for each distance from 1, at the end"},
     {"provenance/compute_seconds", "s", "Each rank's time at work"},
     {"provenance/wait_seconds", "s", "Each rank's time exchanging messages and waiting for others"},
     {"provenance/peak_bytes", "bytes", "Each rank's peak resident memory"},

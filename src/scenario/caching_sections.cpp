@@ -44,18 +44,19 @@ std::vector<NodeCache> read_caches(const Settings& settings, const Network& netw
     const auto policy = [](const Value& value) { return value.one_of(policy_names()); };
     const auto capacity = [](const Value& value) { return value.capacity(); };
     const auto counts = [&](const char* key, std::uint32_t least, std::uint32_t most) {
-        return per_level(settings.at(key), network.levels(), [=](const Value& value) {
+        return per_level(settings.at(key), network.tree_levels(), [=](const Value& value) {
             return static_cast<std::uint32_t>(value.count(least, most));
         });
     };
-    const auto policies = per_level(settings.at("cache.policy"), network.levels(), policy);
-    const auto capacities = per_level(settings.at("cache.capacity"), network.levels(), capacity);
+    const auto policies = per_level(settings.at("cache.policy"), network.tree_levels(), policy);
+    const auto capacities =
+        per_level(settings.at("cache.capacity"), network.tree_levels(), capacity);
     const auto ks = counts("cache.k", 1, 1000);
     const auto periods = counts("cache.period", 1, 1'000'000'000);
     const auto ghosts = counts("cache.ghost", 0, 1'000'000'000);
 
     const auto admitted =
-        per_level(settings.at("cache.admit"), network.levels(),
+        per_level(settings.at("cache.admit"), network.tree_levels(),
                   [&](const Value& value) { return read_admitted(value, workload.class_names); });
     std::vector<NodeCache> caches;
     for (NodeId node = 0; node < network.size(); ++node) {
@@ -67,6 +68,9 @@ std::vector<NodeCache> read_caches(const Settings& settings, const Network& netw
     for (const auto& [node, table] : nodes) {
         if (const Value* own = table->find("policy")) caches[node].policy.name = policy(*own);
         if (const Value* own = table->find("capacity")) caches[node].capacity = capacity(*own);
+    }
+    for (NodeId node = 0; node < network.size(); ++node) {
+        if (!network.has_cache(node)) caches[node].capacity.amount = 0;
     }
     return caches;
 }

@@ -19,6 +19,18 @@ std::optional<Time> read_interval(const Value& value, const Workload& workload) 
     return interval;
 }
 
+/// Each level has a counter for each, so very long paths get fewer than the default.
+std::uint64_t read_single_objects(Settings& settings, const Setting& setting, Notes& notes) {
+    const std::uint64_t count = settings.at("output.objects").count(0, 100'000'000);
+    const std::uint64_t most = 2'000'000 / setting.network.levels();
+    if (!settings.is_default("output.objects") || std::min(count, setting.workload.objects) <= most)
+        return count;
+    settings.resolve("output.objects", static_cast<std::int64_t>(most));
+    notes.push_back(fmt::format("paths have up to {}, so output.objects is {}",
+                                counted(setting.network.levels(), "cache"), most));
+    return most;
+}
+
 }  // namespace
 
 const Value& value_for(const Settings& settings, const NodeTables& nodes, NodeId node,
@@ -38,12 +50,12 @@ Setting read_setting(Settings& settings, Notes& notes) {
     setting.seed = {settings.at("run.seed").count(0, INT64_MAX),
                     static_cast<std::uint32_t>(
                         settings.at("run.first_replication").count(0, Seed::max_replications / 2))};
-    setting.network = read_network(settings);
+    setting.network = read_network(settings, notes);
     const NodeTables nodes = read_node_tables(settings, setting.network);
     setting.workload = read_workload(settings, setting.network, nodes, notes);
     setting.caches = read_caches(settings, setting.network, nodes, setting.workload);
     setting.strategy = read_strategy(settings, nodes, setting.workload);
-    setting.single_objects = settings.at("output.objects").count(0, 100'000'000);
+    setting.single_objects = read_single_objects(settings, setting, notes);
     setting.interval = read_interval(settings.at("output.interval"), setting.workload);
     return setting;
 }

@@ -18,7 +18,8 @@ const Value* own_value(const NodeTables& nodes, NodeId node, std::string_view na
 const Value& value_for(const Settings& settings, const NodeTables& nodes, NodeId node,
                        const std::string& name);
 
-Network read_network(const Settings& settings);
+Network read_network(Settings& settings, Notes& notes);
+NodeId read_node(const Value& name, const Network& network);
 NodeTables read_node_tables(const Settings& settings, const Network& network);
 
 Workload read_workload(Settings& settings, const Network& network, const NodeTables& nodes,
@@ -39,8 +40,9 @@ Setting read_setting(Settings& settings, Notes& notes);
 /// `read(value)` for each level, of a key that has one value for all levels or a list.
 auto per_level(const Value& value, std::size_t levels, const auto& read) {
     if (value.is_list() && value.list().size() != levels) {
-        value.expected("one value, or a list of " + std::to_string(levels) +
-                       ", one for each level");
+        value.expected(levels == 1 ? "one value"
+                                   : "one value, or a list of " + std::to_string(levels) +
+                                         ", one for each level");
     }
     std::vector<std::decay_t<decltype(read(value))>> values;
     for (std::size_t level = 0; level < levels; ++level) {

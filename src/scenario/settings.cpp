@@ -224,6 +224,7 @@ void Settings::add_defaults() {
             continue;
         }
         resolve(std::string(key.name), parse_toml_value(key.fallback, defaults).data);
+        defaulted_.insert(key.name);
     }
 }
 

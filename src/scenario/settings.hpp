@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "scenario/value.hpp"
 
@@ -26,6 +27,7 @@ public:
     /// Throws InputError if the key is missing.
     const Value& at(std::string_view key) const;
 
+    bool is_default(std::string_view key) const { return defaulted_.contains(key); }
     /// The tables listed under `key`, if any.
     const Value::List& tables(std::string_view key) const;
 
@@ -48,6 +50,7 @@ private:
 
     std::string file_;
     std::map<std::string, Value, std::less<>> values_;
+    std::set<std::string_view> defaulted_;
     std::vector<std::filesystem::path> inputs_;
 };
 

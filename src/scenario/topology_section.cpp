@@ -6,12 +6,15 @@
 namespace cachenet {
 namespace {
 
-constexpr Time longest_delay = std::chrono::hours{24};
+Time read_delay(const Value& value) {
+    return value.time(Time{0}, Link::longest_delay);
+}
 
 std::vector<std::uint64_t> read_levels(const Value& value) {
-    if (!value.is_list() || value.list().empty() || value.list().size() > Network::max_levels) {
+    if (!value.is_list() || value.list().empty() ||
+        value.list().size() > Network::max_tree_levels) {
         value.expected(fmt::format("a list of 1 to {} counts of caches, such as [4, 2, 1]",
-                                   Network::max_levels));
+                                   Network::max_tree_levels));
     }
     std::vector<std::uint64_t> levels;
     std::uint64_t nodes = 0;
@@ -32,31 +35,164 @@ std::vector<std::uint64_t> read_levels(const Value& value) {
     return levels;
 }
 
+Network read_tree(const Settings& settings) {
+    const std::vector<std::uint64_t> levels = read_levels(settings.at("topology.levels"));
+    const auto delays = per_level(settings.at("topology.delay"), levels.size(), read_delay);
+    const auto bandwidths = per_level(settings.at("topology.bandwidth"), levels.size(),
+                                      [](const Value& value) { return value.bandwidth(); });
+    std::vector<Link> above;
+    for (std::size_t level = 0; level < levels.size(); ++level)
+        above.push_back({0, 0, delays[level], bandwidths[level]});
+    return Network::tree(levels, above, read_delay(settings.at("topology.access_delay")));
+}
+
+Graph read_links(const Value& links) {
+    Graph graph(links.document->name);
+    graph.delay_unit = std::chrono::seconds{1};
+    for (const Value& link : links.list()) {
+        if (!link.is_list() || link.list().size() < 2 || link.list().size() > 4) {
+            link.expected(
+                "two nodes, and at will a delay and a bandwidth, such as [\"a\", \"b\", \"5 ms\"]");
+        }
+        const Value::List& items = link.list();
+        const auto text_of = [](const Value& value) {
+            return value.is_text() ? value.text() : value.to_toml();
+        };
+        Attributes attributes;
+        if (items.size() > 2) attributes["delay"] = text_of(items[2]);
+        if (items.size() > 3) attributes["bandwidth"] = text_of(items[3]);
+        graph.add_link(items[0].label(), items[1].label(), link.document->has_lines ? link.line : 0,
+                       attributes);
+    }
+    if (graph.nodes().empty()) links.expected("at least one link");
+    return graph;
+}
+
+Topology read_topology(Settings& settings, Notes& notes) {
+    LinkOptions options{read_delay(settings.at("topology.delay")),
+                        settings.at("topology.bandwidth").bandwidth()};
+    if (const Value* links = settings.find("topology.links"))
+        return tidy_up(read_links(*links), options, notes);
+
+    const std::string& source =
+        settings.at("topology.delay_from").one_of({"file", "coordinates", "scenario"});
+    options.delays_from_file = source != "scenario";
+    options.delays_from_coordinates = source == "coordinates";
+    options.bandwidths_from_file =
+        settings.at("topology.bandwidth_from").one_of({"file", "scenario"}) == "file";
+    if (const Value& unit = settings.at("topology.delay_unit"); !unit.is("auto")) {
+        options.delay_unit = unit.time(Time{1}, Link::longest_delay);
+    }
+    std::string format = settings.at("topology.format").one_of(graph_format_names());
+    const Graph graph = read_graph(settings.input_file(settings.at("topology.file")), format);
+    Topology topology = tidy_up(graph, options, notes);
+    // Two exports of one graph seldom list its links alike.
+    for (Link& link : topology.links) {
+        if (link.a > link.b) std::swap(link.a, link.b);
+    }
+    std::sort(topology.links.begin(), topology.links.end(),
+              [](const Link& x, const Link& y) { return std::tie(x.a, x.b) < std::tie(y.a, y.b); });
+    notes.push_back(fmt::format("{}: read as {}: {} and {}", graph.file(), format,
+                                counted(topology.names.size(), "node"),
+                                counted(topology.links.size(), "link")));
+    return topology;
+}
+
+[[noreturn]] void refuse_unknown_node(const Value& name, const Topology& topology) {
+    for (NodeId node = 0; node < topology.attributes.size(); ++node) {
+        const auto label = topology.attributes[node].find("label");
+        if (label == topology.attributes[node].end() || label->second != name.label()) continue;
+        name.fail(fmt::format("nodes go by their ids; the one with the label {} is {}",
+                              excerpt(name.label()), quote(topology.names[node])));
+    }
+    name.fail(fmt::format("there is no node {}; did you mean {}?", excerpt(name.label()),
+                          quote(nearest(name.label(), topology.names))));
+}
+
+bool has_attributes(const Attributes& attributes, const Value& table) {
+    return std::all_of(table.members().begin(), table.members().end(), [&](const Value& wanted) {
+        const auto found = attributes.find(lower_case(wanted.name));
+        const std::string text = wanted.is_text() ? wanted.text() : wanted.to_toml();
+        return found != attributes.end() &&
+               (found->second == text ||
+                (parse_real(text) && parse_real(text) == parse_real(found->second)));
+    });
+}
+
+/// `everyone` is the word for all nodes.
+std::vector<NodeId> choose_nodes(const Value& value, const Topology& topology,
+                                 std::string_view everyone) {
+    const std::vector<std::string>& names = topology.names;
+    std::vector<int> degrees(names.size());
+    for (const Link& link : topology.links) {
+        ++degrees[link.a];
+        ++degrees[link.b];
+    }
+    const bool is_name =
+        value.is_text() && std::find(names.begin(), names.end(), value.text()) != names.end();
+    const bool by_degree = !is_name && (value.is("leaves") || value.is("inner"));
+    std::map<std::string, const Value*> wanted;
+    if (value.is_list()) {
+        for (const Value& name : value.list()) wanted[name.label()] = &name;
+    } else if (!value.is_table() && !value.is(everyone) && !by_degree) {
+        wanted[value.label()] = &value;
+    }
+    std::vector<NodeId> nodes;
+    for (NodeId node = 0; node < names.size(); ++node) {
+        const bool is_chosen = value.is_table() ? has_attributes(topology.attributes[node], value)
+                               : by_degree      ? value.is("leaves") == (degrees[node] == 1)
+                                           : value.is(everyone) || wanted.erase(names[node]) > 0;
+        if (is_chosen) nodes.push_back(node);
+    }
+    if (!wanted.empty()) refuse_unknown_node(*wanted.begin()->second, topology);
+    if (nodes.empty()) value.fail("chooses no node");
+    return nodes;
+}
+
 }  // namespace
 
-Network read_network(const Settings& settings) {
-    const auto delay = [](const Value& value) { return value.time(Time{0}, longest_delay); };
-    const std::vector<std::uint64_t> levels = read_levels(settings.at("topology.levels"));
-    return Network::tree(levels, per_level(settings.at("topology.delay"), levels.size(), delay),
-                         delay(settings.at("topology.access_delay")));
+Network read_network(Settings& settings, Notes& notes) {
+    if (!settings.find("topology.links") && !settings.find("topology.file"))
+        return read_tree(settings);
+    Topology topology = read_topology(settings, notes);
+    const Value& origin = settings.at("topology.origin");
+    Roles roles{choose_nodes(settings.at("topology.requesters"), topology, "all"),
+                choose_nodes(settings.at("topology.caches"), topology, "all"),
+                choose_nodes(origin, topology, "spread")};
+    if (roles.origins.size() * topology.names.size() > Network::max_routes) {
+        origin.fail(
+            fmt::format("{} and {} need more than {} routes; name one origin, or a list of a few",
+                        counted(roles.origins.size(), "origin"),
+                        counted(topology.names.size(), "node"), grouped(Network::max_routes)));
+    }
+    const bool by_hops = settings.at("topology.routing").one_of({"hops", "delay"}) == "hops";
+    return Network::graph(std::move(topology), std::move(roles),
+                          by_hops ? Routing::fewest_hops : Routing::least_delay,
+                          read_delay(settings.at("topology.access_delay")));
+}
+
+NodeId read_node(const Value& name, const Network& network) {
+    const std::optional<NodeId> node = network.find(name.label());
+    if (!node) refuse_unknown_node(name, network.topology());
+    return *node;
 }
 
 NodeTables read_node_tables(const Settings& settings, const Network& network) {
     NodeTables tables;
     for (const Value& table : settings.tables("node")) {
         const Value& name = table.at("name");
-        const auto node = network.find(name.label());
-        if (!node) {
-            name.fail(fmt::format("there is no node {}; did you mean {}?", excerpt(name.label()),
-                                  quote(nearest(name.label(), network.names()))));
+        const NodeId node = read_node(name, network);
+        const Value* capacity = table.find("capacity");
+        if (capacity != nullptr && !network.has_cache(node) && network.origins().front() != node) {
+            capacity->fail(fmt::format("{} is not among topology.caches", quote(name.label())));
         }
         for (const char* key : {"rate", "objects", "zipf", "ranking", "pieces"}) {
             const Value* value = table.find(key);
-            if (value != nullptr && !network.has_users(*node)) {
+            if (value != nullptr && !network.has_users(node)) {
                 value->fail(fmt::format("{} has no users of its own", quote(name.label())));
             }
         }
-        tables.emplace(*node, &table);
+        tables.emplace(node, &table);
     }
     return tables;
 }

@@ -121,6 +121,11 @@ Capacity Value::capacity() const {
     expected("a whole number of objects, bytes such as \"1 TB\" or \"128 MiB\", or \"unlimited\"");
 }
 
+Bandwidth Value::bandwidth() const {
+    if (const auto speed = parse_bandwidth(is_text() ? text() : to_toml())) return *speed;
+    expected("objects per second, a rate such as \"10 Gb/s\", or \"unlimited\"");
+}
+
 std::filesystem::path Value::path() const {
     if (text().empty()) expected("a file's name");
     return document->folder / text();

@@ -48,6 +48,7 @@ struct Value {
     Time time(Time least = Time{0}, Time most = latest_time) const;
     Bytes size() const;
     Capacity capacity() const;
+    Bandwidth bandwidth() const;
     std::filesystem::path path() const;
 
     const List& list() const;

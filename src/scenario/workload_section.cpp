@@ -20,13 +20,46 @@ void read_length(const Settings& settings, Workload& workload) {
     }
 }
 
+/// For each requester, its attribute over the mean of them.
+std::vector<double> read_weights_of_nodes(const Value& attribute, const Network& network) {
+    if (network.is_tree())
+        attribute.fail("the nodes of a tree have no attributes; use [[node]] rate");
+    std::vector<double> weights;
+    double sum = 0;
+    for (const NodeId node : network.requesters()) {
+        const Attributes& attributes = network.topology().attributes[node];
+        const auto found = attributes.find(lower_case(attribute.text()));
+        const double weight =
+            found == attributes.end() ? -1 : parse_real(found->second).value_or(-1);
+        if (weight < 0 || weight > 1e100) {
+            attribute.fail(
+                fmt::format("the node {} has no number from 0 as its {}; give it one, or leave it "
+                            "out of topology.requesters",
+                            quote(network.names()[node]), excerpt(attribute.text())));
+        }
+        weights.push_back(weight);
+        sum += weight;
+    }
+    if (sum == 0) attribute.fail("is 0 at every requesting node");
+    for (double& weight : weights) weight = weight * static_cast<double>(weights.size()) / sum;
+    return weights;
+}
+
 void read_rates(const Settings& settings, const Network& network, const NodeTables& nodes,
                 Workload& workload) {
     workload.demands.resize(network.size());
+    const Value* attribute = settings.find("workload.rate_by");
+    const std::vector<double> weights =
+        attribute ? read_weights_of_nodes(*attribute, network) : std::vector<double>{};
     bool anyone_asks = false;
     for (const NodeId node : network.requesters()) {
         workload.demands[node].rate =
             value_for(settings, nodes, node, "rate").real(0, highest_rate);
+        if (attribute != nullptr && own_value(nodes, node, "rate") == nullptr) {
+            workload.demands[node].rate *= weights[network.row_of(node)];
+            if (workload.demands[node].rate > highest_rate)
+                attribute->fail("gives a node more than 10^8 requests a second");
+        }
         anyone_asks |= workload.demands[node].rate > 0;
     }
     if (!anyone_asks) settings.at("workload.rate").fail("no node has a rate above 0");

@@ -1,46 +1,51 @@
 #include "strategy/ledger.hpp"
 
 namespace cachenet {
-namespace {
 
-/// For a request from `requester` that the node with the route `server` serves.
-Service service_of(const Network& network, NodeId requester, const Route& server,
-                   std::uint32_t level) {
-    const Route& whole = network.route(requester);
-    return {level, whole.hops - server.hops, server.hops,
-            2 * (network.access_delay() + whole.delay - server.delay)};
+Ledger::Ledger(const Setting& setting, NodeId node)
+    : network_(setting.network), origin_of_(setting.origin_choice()), node_(node) {
+    if (!network_.is_tree()) return;
+    here_ = service_between(network_, network_.route(0), network_.route(node));
+    origin_ = service_between(network_, network_.route(0), {});
 }
 
-Wide& bytes_down(Tally& tally, const Route& route) {
-    return tally.link_bytes[2 * route.link + 1];
+Wide Ledger::record(Tally& tally, Messages requests, bool hit) const {
+    if (network_.is_tree() || requests.empty())
+        return tally.record(hit ? here_ : origin_, requests);
+    for (const Message& request : requests) {
+        const OriginId origin = origin_of_(request.object);
+        const Route rest = hit ? network_.route(node_, origin) : Route{};
+        tally.record_one(service_between(network_, network_.route(request.node, origin), rest),
+                         request);
+    }
+    tally.series.record(requests, hit);
+    return bytes_of(requests);
 }
-
-}  // namespace
-
-// In a tree, all requesters are served alike by the nodes of one level.
-Ledger::Ledger(const Network& network, NodeId node)
-    : network_(network),
-      node_(node),
-      here_(service_of(network, 0, network.route(node), network.level_of(node))),
-      origin_(service_of(network, 0, Route{}, Service::origin)) {}
 
 void Ledger::hits(Tally& tally, Messages requests) const {
-    tally.record(here_, requests);
+    record(tally, requests, true);
     tally.nodes[node_].requests += requests.size();
     tally.nodes[node_].hits += requests.size();
 }
 
-void Ledger::misses(Tally& tally, std::uint64_t requests, Wide bytes) const {
-    tally.nodes[node_].requests += requests;
-    bytes_down(tally, network_.route(node_)) += bytes;
+void Ledger::misses_to_origin(Tally& tally, Messages requests) const {
+    if (requests.empty()) return;
+    const Wide bytes = record(tally, requests, false);
+    if (network_.has_one_origin()) return pass_to_origin(tally, 0, requests.size(), bytes);
+    for (const Message& request : requests)
+        pass_to_origin(tally, origin_of_(request.object), 1, request.size);
 }
 
-void Ledger::misses_to_origin(Tally& tally, Messages requests) const {
-    const Wide bytes = tally.record(origin_, requests);
-    for (NodeId node = node_; node != no_node; node = network_.route(node).next) {
-        tally.nodes[node].requests += requests.size();
-        bytes_down(tally, network_.route(node)) += bytes;
+void Ledger::pass_to_origin(Tally& tally, OriginId origin, std::uint64_t requests,
+                            Wide bytes) const {
+    const NodeId last = network_.origins()[origin];
+    for (NodeId node = node_; node != no_node && node != last;) {
+        const Route& route = network_.route(node, origin);
+        tally.nodes[node].requests += requests;
+        tally.link_bytes[reverse_of(route.arc)] += bytes;
+        node = route.next;
     }
+    if (last != no_node) tally.nodes[last].requests += requests;
 }
 
 void Ledger::report(Tally& tally, Cache& cache) const {
@@ -53,9 +58,10 @@ void Ledger::report(Tally& tally, Cache& cache) const {
 }
 
 void Ledger::transfers(Tally& tally, Wide bytes_up, Wide bytes_down) const {
-    const std::size_t link = network_.route(node_).link;
-    tally.link_bytes[2 * link] += bytes_up;
-    tally.link_bytes[2 * link + 1] += bytes_down;
+    const Route& route = network_.route(node_);
+    if (route.hops == 0) return;
+    tally.link_bytes[route.arc] += bytes_up;
+    tally.link_bytes[reverse_of(route.arc)] += bytes_down;
 }
 
 }  // namespace cachenet

@@ -1,36 +1,53 @@
 #pragma once
 
-#include "cache/cache.hpp"
-#include "network/network.hpp"
 #include "results/tally.hpp"
+#include "strategy/setting.hpp"
 
 namespace cachenet {
+
+/// For a request that sets out on the route `whole`, and is served where `rest` of it is left.
+inline Service service_between(const Network& network, const Route& whole, const Route& rest) {
+    return {rest.hops == 0 ? Service::origin : whole.caches - rest.caches, whole.hops - rest.hops,
+            rest.hops, 2 * (network.access_delay() + whole.delay - rest.delay)};
+}
 
 /// Counts what happens at one node. It is to be told only of measured requests.
 class Ledger {
 public:
-    Ledger(const Network& network, NodeId node);
+    Ledger(const Setting& setting, NodeId node);
 
     /// The node's cache served these.
     void hits(Tally& tally, Messages requests) const;
 
-    /// These went on to the next cache, and their objects came back over the node's link.
-    void misses(Tally& tally, std::uint64_t requests, Wide bytes) const;
+    /// These went on to the next node of a route, and their objects came back from there.
+    void misses(Tally& tally, const Route& route, std::uint64_t requests, Wide bytes) const {
+        tally.nodes[node_].requests += requests;
+        tally.link_bytes[reverse_of(route.arc)] += bytes;
+    }
 
     /// These went on to the origin, past any cache above.
     void misses_to_origin(Tally& tally, Messages requests) const;
 
-    /// Objects crossed the node's link for another reason than to answer a request.
+    /// Objects crossed the node's link to the one origin for another reason than to answer a
+    /// request.
     void transfers(Tally& tally, Wide bytes_up, Wide bytes_down) const;
 
     /// Runs `work`, which changes `usage`, and counts the changes if they are `measured`.
     void meter(Tally& tally, Usage& usage, bool measured, const auto& work) {
-        if (measured && !std::exchange(has_measured_, true)) usage.peak = usage.used;
-        const Usage before = usage;
+        const Usage before = begin_metering(usage, measured);
         work();
-        if (!measured) return;
-        tally.nodes[node_].insertions += usage.insertions - before.insertions;
-        tally.nodes[node_].evictions += usage.evictions - before.evictions;
+        if (measured) count_changes(tally, before, usage);
+    }
+
+    /// The two halves of that.
+    Usage begin_metering(Usage& usage, bool measured) {
+        if (measured && !std::exchange(has_measured_, true)) usage.peak = usage.used;
+        return usage;
+    }
+
+    void count_changes(Tally& tally, const Usage& before, const Usage& after) const {
+        tally.nodes[node_].insertions += after.insertions - before.insertions;
+        tally.nodes[node_].evictions += after.evictions - before.evictions;
     }
 
     void report(Tally& tally, const Usage& usage) const {
@@ -40,8 +57,14 @@ public:
     void report(Tally& tally, Cache& cache) const;
 
 private:
+    /// Returns their bytes.
+    Wide record(Tally& tally, Messages requests, bool hit) const;
+    void pass_to_origin(Tally& tally, OriginId origin, std::uint64_t requests, Wide bytes) const;
+
     const Network& network_;
+    OriginChoice origin_of_;
     NodeId node_;
+    // In a tree, all requests that a node serves or passes on are served alike.
     Service here_;
     Service origin_;
     bool has_measured_ = false;

@@ -37,12 +37,23 @@ CacheConfig config_of(const Setting& setting, NodeId node, const CacheRole& role
         .contents = {one_size_of(workload, role), expected_count(workload, role.expected)},
         .random = {setting.seed, Purpose::eviction, node}};
     if (policy_of(setting, node, role).needs_favourites) {
-        std::vector<NodeId> users;
-        if (!role.own_users) users = setting.network.requesters_through(node);
-        if (role.own_users && setting.network.has_users(node)) users = {node};
-        config.favourites =
-            favourites_of(workload, users, setting.seed, role.most,
-                          role.divided ? ClassSet{} : setting.caches[node].admitted);
+        const Network& network = setting.network;
+        const std::vector<NodeId> users =
+            role.own_users ? std::vector{node} : network.requesters_through(node);
+        const ClassSet admitted = role.divided ? ClassSet{} : setting.caches[node].admitted;
+        if (network.has_one_origin()) {
+            config.favourites = favourites_of(workload, users, setting.seed, role.most, admitted);
+        } else {
+            // The node's own objects are passed over, so it needs a longer list.
+            const std::uint64_t amount = role.most.amount;
+            const Capacity spare{
+                add_amounts(add_amounts(amount, amount), add_amounts(amount, amount > 0 ? 100 : 0)),
+                role.most.unit};
+            config.favourites = favourites_of(workload, users, setting.seed, spare, admitted);
+            config.shuns = [origin_of = setting.origin_choice(), &network, node](ObjectId object) {
+                return network.origins()[origin_of(object)] == node;
+            };
+        }
     }
     return config;
 }

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <array>
+#include <functional>
+#include <vector>
 
 #include "cache/index.hpp"
 #include "core/message.hpp"
@@ -23,8 +25,10 @@ public:
         std::uint64_t requests = 0;
     };
 
-    /// For a cache of about so many objects.
-    explicit RequestCounts(double places);
+    /// For a cache of about so many objects. Each of the `groups`, which `group_of` tells apart,
+    /// has classes of its own.
+    explicit RequestCounts(double places, std::size_t groups = 1,
+                           std::function<std::size_t(ObjectId)> group_of = {});
 
     void add(Messages requests);
 
@@ -32,17 +36,18 @@ public:
     std::uint64_t total() const { return total_; }
 
     /// By rising count, and scaled up to all objects. Many are empty.
-    std::span<const Class> classes() const { return classes_; }
+    std::span<const Class> classes(std::size_t group = 0) const { return classes_[group]; }
 
 private:
-    Class& class_of(std::uint32_t count);
-    void enter(std::uint32_t count);
+    Class& class_of(ObjectId object, std::uint32_t count);
+    void enter(ObjectId object, std::uint32_t count);
     void halve();
 
     std::uint64_t one_in_;  // A power of two.
     Index<std::uint32_t> counts_{most_objects + 1};
     std::uint64_t total_ = 0;
-    std::array<Class, 128> classes_{};
+    std::vector<std::array<Class, 128>> classes_;
+    std::function<std::size_t(ObjectId)> group_of_;
 };
 
 }  // namespace cachenet

@@ -2,6 +2,10 @@
 
 namespace cachenet {
 
+OriginChoice Setting::origin_choice() const {
+    return {network, RandomStream(seed, Purpose::origin, no_node).at(0)[0]};
+}
+
 Shape Setting::shape() const {
     return {.nodes = network.size(),
             .links = network.links().size(),

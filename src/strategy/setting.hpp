@@ -43,6 +43,7 @@ struct Setting {
     std::uint64_t single_objects = 0;  ///< How many objects are counted one by one.
     std::optional<Time> interval{};    ///< The step of the time series.
 
+    OriginChoice origin_choice() const;
     Shape shape() const;
     Legend legend() const;
 };

@@ -22,9 +22,11 @@ private:
 };
 
 /// Long enough for each cache to be worth bringing into the processor's, and short enough for the
-/// messages to stay there.
+/// messages to stay there. Each level of a path buffers a window, so long paths get short ones.
 std::uint64_t default_window(const Network& network) {
-    return std::clamp<std::uint64_t>(4096 * network.requesters().size(), 1 << 13, 1 << 20);
+    const std::uint64_t most =
+        std::clamp<std::uint64_t>((1 << 23) / network.levels(), 1 << 13, 1 << 20);
+    return std::clamp<std::uint64_t>(4096 * network.requesters().size(), 1 << 13, most);
 }
 
 }  // namespace
@@ -32,6 +34,7 @@ std::uint64_t default_window(const Network& network) {
 Strategy::Strategy(const Setting& setting)
     : setting_(setting), window_requests_(default_window(setting.network)) {
     const Network& network = setting.network;
+    layout_.is_tree = network.is_tree();
     for (const std::string& name : network.names()) layout_.add({name});
     if (setting.workload.trace) {
         trace_site_ = layout_.add({"trace", cost::reading});

@@ -12,7 +12,7 @@ public:
     const Layout& layout() const final { return layout_; }
     std::unique_ptr<Process> process(std::span<const SiteId> island) const final;
     std::unique_ptr<Source> source(SiteId site) const final;
-    Tally tally() const final;
+    Tally tally() const override;
     Time window() const final;
 
     /// Sets how many requests make a window. That changes the speed and the memory, not the

@@ -1,5 +1,6 @@
 #include "core/table.hpp"
 #include "strategy/big/big.hpp"
+#include "strategy/distance/distance.hpp"
 #include "strategy/on_path/on_path.hpp"
 #include "strategy/on_path/rules.hpp"
 
@@ -12,9 +13,13 @@ struct StrategyInfo {
 };
 
 constexpr StrategyInfo strategies[] = {
-    {"none", make_on_path<NoCaching>},          {"edge", make_on_path<EdgeOnly>},
-    {"lce", make_on_path<LeaveCopyEverywhere>}, {"lcp", make_on_path<LeaveCopyProbabilistically>},
-    {"lcd", make_on_path<LeaveCopyDown>},       {"big", make_big},
+    {"none", make_on_path<NoCaching>},
+    {"edge", make_on_path<EdgeOnly>},
+    {"lce", make_on_path<LeaveCopyEverywhere>},
+    {"lcp", make_on_path<LeaveCopyProbabilistically>},
+    {"lcd", make_on_path<LeaveCopyDown>},
+    {"big", make_big},
+    {"distance", make_distance},
 };
 
 }  // namespace

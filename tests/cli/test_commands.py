@@ -162,3 +162,15 @@ def test_predict_writes_the_layout_of_run_and_plans_a_capacity(user):
     plan = ("predict", "small.toml", "--force", "--level=3", "--target=0.9")
     assert " objects " in user(*plan).stdout
     assert "none is enough" in user(*plan, "--set=strategy.name=edge").stdout
+
+
+def test_check_says_what_runs_in_parallel_on_a_graph(user):
+    graph = ("check", user.inputs / "big-geant.toml", "--ranks=2", "--set=strategy.name=lce")
+    assert "34 processes" in user(*graph).stdout
+    tangled = user(*graph, "--set=topology.origin=spread").stdout
+    assert "1 process in" in tangled and "With many origins" in tangled
+    assert "34 processes" in user("check", user.inputs / "distance-geant.toml").stdout
+    wrong = user.extend("wrong.toml", 'topology.origin = "z"\ntopology.links = [[1, 2]]')
+    user.write(wrong, (user.folder / wrong).read_text().replace("topology.levels", "#"))
+    assert 'wrong.toml:8: topology.origin: there is no node "z"' in user(
+        "check", wrong, exits=2).stderr

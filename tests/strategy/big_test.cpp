@@ -1,9 +1,11 @@
 #include <numeric>
 #include <set>
 
+#include <fmt/format.h>
+
 #include "strategy/big/copies.hpp"
 #include "support/naive_cache.hpp"
-#include "support/random_tree.hpp"
+#include "support/random_network.hpp"
 
 namespace cachenet::test {
 namespace {
@@ -11,18 +13,20 @@ namespace {
 /// Each edge has one naive cache, and whatever a node holds is worked out from them afresh.
 class NaiveBig {
 public:
-    NaiveBig(const RandomTree& tree, const std::string& policy, bool dedupe)
-        : expected(tree), tree_(tree), dedupe_(dedupe) {
-        for (NodeId edge = 0; edge < tree.levels[0]; ++edge) {
-            Counts& sizes = sizes_.emplace_back();
-            for (std::size_t level = 0; level < tree.levels.size(); ++level) {
-                sizes.push_back(tree.capacities[level] / (tree.levels[0] / tree.levels[level]));
-            }
-            const Capacity sum{std::accumulate(sizes.begin(), sizes.end(), std::uint64_t{0})};
-            caches_.emplace_back(
-                CacheConfig{{policy, 2, 50, 3}, sum, {}, {{}, Purpose::eviction, edge}});
+    /// Each owner has a piece of `shares[node]` in each cache on its way.
+    NaiveBig(const RandomNetwork& network, const Counts& shares, const std::string& policy,
+             bool dedupe)
+        : expected(network), network_(network), dedupe_(dedupe) {
+        for (const NodeId edge : network.requesters) {
+            const std::vector<NodeId> way = network.way(edge);
+            std::vector<std::size_t> places;
+            for (const std::size_t at : network.caches_on(way))
+                places.insert(places.end(), shares[way[at]], at);
+            const CacheConfig config{
+                {policy, 2, 50, 3}, {places.size()}, {}, {{}, Purpose::eviction, edge}};
+            owners_.emplace(edge, Edge{way, places, NaiveCache(config)});
         }
-        for (const Message& request : tree.requests) serve(request);
+        for (const Message& request : network.requests) serve(request);
     }
 
     Expected expected;
@@ -31,38 +35,38 @@ public:
 private:
     using Copy = std::tuple<NodeId, ObjectId, NodeId>;  // Where, what and, if private, whose.
 
+    struct Edge {
+        std::vector<NodeId> way;
+        std::vector<std::size_t> places;  // For each place in the order, its position on the way.
+        NaiveCache cache;
+    };
+
     std::map<ObjectId, std::size_t> levels_of(NodeId edge) const {
         std::map<ObjectId, std::size_t> levels;
-        std::size_t level = 0;
-        Counts room = sizes_[edge];
-        for (const Entry entry : caches_[edge].entries()) {
-            while (room[level] == 0) ++level;
-            --room[level];
-            levels[entry.object] = level;
-        }
+        auto place = owners_.at(edge).places.begin();
+        for (const Entry entry : owners_.at(edge).cache.entries()) levels[entry.object] = *place++;
         return levels;
     }
 
     std::set<Copy> all_copies() const {
         std::set<Copy> copies;
-        for (NodeId edge = 0; edge < caches_.size(); ++edge) {
-            const std::vector<NodeId> path = tree_.path(edge);
-            for (const auto& [object, level] : levels_of(edge))
-                copies.emplace(path[level], object, dedupe_ ? 0 : edge);
+        for (const auto& [edge, owner] : owners_) {
+            for (const auto& [object, at] : levels_of(edge))
+                copies.emplace(owner.way[at], object, dedupe_ ? 0 : edge);
         }
         return copies;
     }
 
     void serve(const Message& request) {
-        const std::vector<NodeId> path = tree_.path(request.node);
+        const std::vector<NodeId>& path = owners_.at(request.node).way;
         std::size_t server = 0;
-        while (server < path.size() &&
+        while (server + 1 < path.size() &&
                !copies_.contains({path[server], request.object, dedupe_ ? 0 : request.node}))
             ++server;
         expected.serve(request, path, server);
 
         const auto levels_before = levels_of(request.node);
-        caches_[request.node].serve(request.entry());
+        owners_.at(request.node).cache.serve(request.entry());
         const std::set<Copy> before = std::exchange(copies_, all_copies());
         if (!request.measured) return;
         for (const Copy& copy : copies_)
@@ -74,36 +78,37 @@ private:
             swaps += from != to;
             if (to < from && object == request.object) continue;
             for (std::size_t link = std::min(from, to); link < std::max(from, to); ++link) {
-                expected.link_bytes[2 * path[link] + (to < from)] += 1 + number_of(object) % 5;
+                expected.link_bytes[network_.arc(path[link], path[link + 1]) ^ (to < from)] +=
+                    1 + number_of(object) % 5;
             }
         }
     }
 
-    const RandomTree& tree_;
+    const RandomNetwork& network_;
     bool dedupe_;
-    std::vector<Counts> sizes_;
-    std::vector<NaiveCache> caches_;
+    std::map<NodeId, Edge> owners_;
     std::set<Copy> copies_;
 };
 
 TEST(BigCache, MatchesANaiveModelNodeByNode) {
-    for (std::uint64_t seed = 0; seed < 70; ++seed) {
-        RandomTree tree(seed);
-        for (std::size_t level = 1; level < tree.levels.size(); ++level) {
-            tree.capacities[level] =
-                tree.capacities[level] / 3 * (tree.levels[0] / tree.levels[level]);
+    for (std::uint64_t seed = 0; seed < 150; ++seed) {
+        RandomNetwork network(seed, true);
+        Counts shares = std::exchange(network.capacities, Counts(network.size));
+        for (std::uint64_t& share : shares) share /= 3;
+        for (const NodeId edge : network.requesters) {
+            const std::vector<NodeId> way = network.way(edge);
+            for (const std::size_t at : network.caches_on(way))
+                network.capacities[way[at]] += shares[way[at]];
         }
         const std::string policy =
-            tree.dice.pick({"lru", "fifo", "random", "lfu", "k-hit", "k-lru", "climb"});
-        const std::string sharing = tree.dice.pick({"dedupe", "dedupe", "none"});
+            network.dice.pick({"lru", "fifo", "random", "lfu", "k-hit", "k-lru", "climb"});
+        const std::string sharing = network.dice.pick({"dedupe", "dedupe", "none"});
         SCOPED_TRACE(fmt::format("seed {}, {}, {}", seed, policy, sharing));
         const Outcome run = simulate(
-            tree.keys +
-                Overrides{"strategy.name=big", "strategy.grow=false", "strategy.sharing=" + sharing,
-                          "cache.policy=" + policy,
-                          fmt::format("cache.capacity=[{}]", fmt::join(tree.capacities, ","))},
-            1, tree.dice.between(1, 999));
-        const NaiveBig naive(tree, policy, sharing == "dedupe");
+            network.keys() + Overrides{"strategy.name=big", "strategy.grow=false",
+                                       "strategy.sharing=" + sharing, "cache.policy=" + policy},
+            1, network.dice.between(1, 999));
+        const NaiveBig naive(network, shares, policy, sharing == "dedupe");
         naive.expected.check(run);
         EXPECT_EQ(run.count("big/swaps"), naive.swaps);
     }
@@ -147,18 +152,16 @@ TEST(BigCache, TakesBackTheRoomWhenOverlapFalls) {
 
 TEST(BigCache, NeverOverfillsANodeWhileItsPiecesChange) {
     for (std::uint64_t seed = 0; seed < 60; ++seed) {
-        RandomTree tree(seed);
+        RandomNetwork network(seed, true);
+        for (std::uint64_t& capacity : network.capacities) capacity *= seed % 2 == 0 ? 1 : 3;
         const std::string policy =
-            tree.dice.pick({"lru", "fifo", "random", "lfu", "k-hit", "k-lru", "static"});
+            network.dice.pick({"lru", "fifo", "random", "lfu", "k-hit", "k-lru", "static"});
         Overrides keys =
-            tree.keys +
-            Overrides{"strategy.name=big",
-                      "strategy.epoch='20 ms'",
-                      "cache.policy=" + policy,
+            network.keys(seed % 2 == 0 ? "" : " B") +
+            Overrides{"strategy.name=big", "strategy.epoch='5 s'", "cache.policy=" + policy,
                       "strategy.allotment=" +
-                          std::string(tree.dice.pick({"equal", "heuristic", "optimal"})),
-                      "strategy.sharing=" + std::string(tree.dice.pick({"dedupe", "none"})),
-                      seed % 2 == 0 ? "cache.capacity=17" : "cache.capacity='50 B'"};
+                          std::string(network.dice.pick({"equal", "heuristic", "optimal"})),
+                      "strategy.sharing=" + std::string(network.dice.pick({"dedupe", "none"}))};
         SCOPED_TRACE(fmt::format("seed {}", seed));
         EXPECT_EQ(simulate(keys).datasets, simulate(keys, 2, 7).datasets);  // Both check the peaks.
     }

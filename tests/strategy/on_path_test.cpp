@@ -1,56 +1,58 @@
+#include <fmt/format.h>
+
 #include "support/naive_cache.hpp"
-#include "support/random_tree.hpp"
+#include "support/random_network.hpp"
 
 namespace cachenet::test {
 namespace {
 
-Expected hop_by_hop(const RandomTree& tree, const std::string& strategy,
+Expected hop_by_hop(const RandomNetwork& network, const std::string& strategy,
                     const std::string& policy) {
     std::vector<NaiveCache> caches;
-    for (std::size_t level = 0; level < tree.levels.size(); ++level) {
-        const bool used = strategy != "none" && (strategy != "edge" || level == 0);
-        for (std::uint64_t i = 0; i < tree.levels[level]; ++i) {
-            const RandomStream random({}, Purpose::eviction, caches.size());
-            caches.emplace_back(
-                CacheConfig{{policy, 2, 50, 3}, {used ? tree.capacities[level] : 0}, {}, random});
-        }
+    for (NodeId node = 0; node < network.size; ++node) {
+        caches.emplace_back(CacheConfig{
+            {policy, 2, 50, 3}, {network.capacities[node]}, {}, {{}, Purpose::eviction, node}});
     }
-    Expected expected(tree);
-    for (const Message& request : tree.requests) {
-        const std::vector<NodeId> path = tree.path(request.node);
-        std::vector<Verdict> misses;
-        for (const NodeId node : path) {
-            const Verdict verdict = caches[node].lookup(request.entry());
-            if (verdict == Verdict::hit) break;
-            misses.push_back(verdict);
+    Expected expected(network);
+    for (const Message& request : network.requests) {
+        const std::vector<NodeId> way = network.way(request.node, request.object);
+        std::size_t server = way.size() - 1;
+        std::vector<std::pair<NodeId, Verdict>> misses;
+        for (const std::size_t at : network.caches_on(way)) {
+            if (strategy == "none" || (strategy == "edge" && !misses.empty())) break;
+            const Verdict verdict = caches[way[at]].lookup(request.entry());
+            if (verdict == Verdict::hit) {
+                server = at;
+                break;
+            }
+            misses.emplace_back(way[at], verdict);
         }
-        expected.serve(request, path, misses.size());
-        for (std::size_t level = 0; level < misses.size(); ++level) {
-            if (misses[level] != Verdict::wanted ||
-                (strategy == "lcd" && level + 1 < misses.size()))
+        expected.serve(request, way, server);
+        for (const auto& [node, verdict] : misses) {
+            if (verdict != Verdict::wanted || (strategy == "lcd" && node != misses.back().first))
                 continue;
-            NaiveCache& cache = caches[path[level]];
-            const std::uint64_t evictions = cache.usage.evictions;
-            cache.insert(request.entry());
-            expected.insertions[path[level]] += request.measured;
-            expected.evictions[path[level]] +=
-                request.measured * (cache.usage.evictions - evictions);
+            const std::uint64_t evictions = caches[node].usage.evictions;
+            caches[node].insert(request.entry());
+            expected.insertions[node] += request.measured;
+            expected.evictions[node] +=
+                request.measured * (caches[node].usage.evictions - evictions);
         }
     }
     return expected;
 }
 
 TEST(IndependentCaches, MatchANaiveModelHopByHop) {
-    for (std::uint64_t seed = 0; seed < 120; ++seed) {
-        RandomTree tree(seed);
-        const std::string strategy = tree.dice.pick({"none", "edge", "lce", "lce", "lcd", "lcd"});
+    for (std::uint64_t seed = 0; seed < 400; ++seed) {
+        RandomNetwork network(seed, false);
+        const std::string strategy =
+            network.dice.pick({"none", "edge", "lce", "lce", "lcd", "lcd"});
         const std::string policy =
-            tree.dice.pick({"lru", "fifo", "random", "lfu", "k-hit", "k-lru", "climb"});
+            network.dice.pick({"lru", "fifo", "random", "lfu", "k-hit", "k-lru", "climb"});
         SCOPED_TRACE(fmt::format("seed {}, {}, {}", seed, strategy, policy));
-        hop_by_hop(tree, strategy, policy)
-            .check(simulate(
-                tree.keys + Overrides{"strategy.name=" + strategy, "cache.policy=" + policy}, 1,
-                tree.dice.between(1, 999)));
+        const Overrides keys =
+            network.keys() + Overrides{"strategy.name=" + strategy, "cache.policy=" + policy};
+        hop_by_hop(network, strategy, policy)
+            .check(simulate(keys, 1, network.dice.between(1, 999)));
     }
 }
 

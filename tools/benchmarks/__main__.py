@@ -2,13 +2,14 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import one_cache, prediction, tree
+from . import graphs, one_cache, prediction, tree
 from .harness import Bench
 
 SECTIONS = {
     "cache": one_cache.measure,
     "cores": tree.measure_cores,
     "strategies": tree.measure_strategies,
+    "graphs": graphs.measure,
     "predict": prediction.measure_cost,
     "errors": prediction.measure_errors,
 }
@@ -19,6 +20,7 @@ def main() -> None:
         prog="tools/bench", description="Prints ratios of speed; above 1, the first is faster.")
     parser.add_argument("--programs", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("cachesim", type=Path, nargs="?", help="the program of libCacheSim")
+    parser.add_argument("--data", type=Path, help="a folder with zoo/ of the Topology Zoo")
     parser.add_argument("--only", choices=SECTIONS, action="append", help="one section")
     parser.add_argument("--repeats", type=int, default=3, help="runs behind each median")
     options = parser.parse_args()
@@ -31,7 +33,8 @@ def main() -> None:
     print(f"{'Whole processes, median of ' + str(options.repeats):<52}{'measured':>13}   "
           f"{'beside':<32}{'ratio':>7}")
     with tempfile.TemporaryDirectory(prefix="cachenet-bench-") as folder:
-        bench = Bench(options.programs.resolve(), Path(folder), options.repeats, cachesim)
+        bench = Bench(options.programs.resolve(), Path(folder), options.repeats, cachesim,
+                      options.data.resolve() if options.data else None)
         for name in options.only or SECTIONS:
             SECTIONS[name](bench)
 

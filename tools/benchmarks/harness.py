@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Optional
 
 Command = list[str]
+INPUTS = Path(__file__).resolve().parents[2] / "inputs"
 
 
 @dataclass
@@ -25,6 +26,7 @@ class Bench:
     folder: Path
     repeats: int
     cachesim: Optional[Path]
+    data: Optional[Path]
 
     def scenario(self, name: str, keys: dict[str, Any]) -> str:
         """Writes a scenario file. JSON's numbers, strings and lists are TOML's too."""

@@ -1,11 +1,9 @@
 """What `cachenet predict` costs, and how far it is from simulation."""
 
-from pathlib import Path
 from typing import Any
 
-from .harness import Bench, show
+from .harness import INPUTS, Bench, show
 
-INPUTS = Path(__file__).resolve().parents[2] / "inputs"
 ONE = {"run.requests": 2e7, "run.warmup": 1e7, "topology.levels": [1], "workload.objects": 1e4,
        "workload.zipf": 0.8, "cache.capacity": 1000, "strategy.name": "lce"}
 LINE = {"topology.levels": [1, 1, 1, 1], "cache.capacity": 300}

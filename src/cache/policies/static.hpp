@@ -11,7 +11,8 @@ class Static : public Policy<Chain> {
 public:
     static constexpr bool needs_favourites = true;
 
-    explicit Static(const CacheConfig& config) : Policy(config), favourites_(config.favourites) {}
+    explicit Static(const CacheConfig& config)
+        : Policy(config), favourites_(config.favourites), shuns_(config.shuns) {}
 
     bool on_miss(auto& /*order*/, Entry /*request*/, bool /*cache_is_full*/) { return false; }
 
@@ -19,7 +20,7 @@ public:
         if (room.amount == 0) return std::nullopt;
         rank_ = order.size() == 0 ? 0 : order.note(order.bottom()) + 1;
         for (; const auto entry = favourites_(rank_); ++rank_) {
-            if (room.weight(entry->size) > heaviest) continue;
+            if (room.weight(entry->size) > heaviest || (shuns_ && shuns_(entry->object))) continue;
             return room.weight(entry->size) <= room.amount ? entry : std::nullopt;
         }
         return std::nullopt;
@@ -31,6 +32,7 @@ public:
 
 private:
     Favourites favourites_;
+    std::function<bool(ObjectId)> shuns_;
     std::uint32_t rank_ = 0;
 };
 

@@ -1,5 +1,7 @@
 #include "strategy/big/big.hpp"
 
+#include <fmt/format.h>
+
 #include "strategy/big/node.hpp"
 #include "strategy/big/planner.hpp"
 #include "strategy/costs.hpp"
@@ -38,8 +40,20 @@ public:
         return levels * (levels + 3) / 2;
     }
 
+    Tally tally() const override {
+        Tally empty = Strategy::tally();
+        empty.extra("big/pieces",
+                    {setting().network.requesters().size(), setting().network.levels()});
+        empty.extra("big/swaps");
+        return empty;
+    }
+
 private:
     bool is_divided(NodeId node) const { return division_.shares_of(node).size() > 1; }
+
+    bool owns_pieces(NodeId node) const {
+        return setting().network.has_users(node) && setting().network.route(node).caches > 0;
+    }
 
     Holding holding_at(NodeId node) const {
         if (is_divided(node) && options_.dedupe) return Holding::shared_copies;
@@ -52,7 +66,10 @@ private:
         bool any_divided = false;
         for (NodeId node = 0; node < network.size(); ++node) {
             const NodeId next = network.route(node).next;
-            if (next != no_node) channels_[node].up = layout.connect(node, next);
+            if (next != no_node) {
+                channels_[node].up = layout.connect(node, next);
+                channels_[next].is_fed = true;
+            }
             any_divided |= is_divided(node);
         }
         const bool grows = options_.dedupe && options_.grow;
@@ -61,7 +78,7 @@ private:
 
         planner_ = layout.add({"planner", measures_ ? cost::planning : 0});
         for (NodeId node = 0; node < network.size(); ++node) {
-            if ((grows && is_divided(node)) || (measures_ && network.has_users(node))) {
+            if ((grows && is_divided(node)) || (measures_ && owns_pieces(node))) {
                 channels_[node].planner = layout.connect(node, *planner_);
             }
         }
@@ -79,14 +96,15 @@ private:
             sites[edge].memory +=
                 memory_of(setting(), edge, Owner::role_of(setting(), edge, pieces));
             if (measures_) sites[edge].memory += RequestCounts::memory;
+            sites[edge].load += cost::ordering * request_share(setting(), edge);
             std::size_t level = 0;
             for (const NodeId node : network.path(edge)) {
                 const Capacity below =
                     Owner::role_of(setting(), edge, pieces.first(level++)).expected;
                 const double misses =
                     estimator.miss_ratio(edge, objects_in(setting().workload, below));
-                sites[node].load += (node == edge ? cost::ordering : cost::holding * misses) *
-                                    request_share(setting(), edge);
+                if (node != edge)
+                    sites[node].load += cost::holding * misses * request_share(setting(), edge);
             }
         }
         for (NodeId node = 0; node < network.size(); ++node) {
@@ -98,7 +116,7 @@ private:
         const SiteId site = island.front();
         if (site == planner_) return make_planner(setting(), division_, pieces_, to_edges_);
         std::unique_ptr<Owner> owner;
-        if (setting().network.has_users(site)) {
+        if (owns_pieces(site)) {
             owner = std::make_unique<Owner>(setting(), site,
                                             pieces_[setting().network.row_of(site)], measures_);
         }
@@ -115,10 +133,24 @@ private:
     std::vector<ChannelId> to_edges_;
 };
 
+void check_network(const Network& network) {
+    if (!network.has_one_origin()) {
+        throw Refusal("topology.origin",
+                      "a BIG cache lies along one path, so \"big\" needs one origin; name a node");
+    }
+    if (network.levels() > DividedCache::max_pieces) {
+        throw Refusal(
+            "strategy.name",
+            fmt::format("a BIG cache has at most {} pieces, and a path here has {} caches",
+                        DividedCache::max_pieces, network.levels()));
+    }
+}
+
 }  // namespace
 }  // namespace big
 
 std::unique_ptr<Strategy> make_big(const Setting& setting) {
+    big::check_network(setting.network);
     return std::make_unique<big::Big>(setting);
 }
 

@@ -54,11 +54,16 @@ bool same_swap(const Message& a, const Message& b) {
 template <class Copies>
 class HolderOf final : public Holder {
 public:
-    HolderOf(const Network& network, NodeId node, Copies copies)
-        : node_(node), copies_(std::move(copies)), ledger_(network, node) {
-        const std::size_t level = network.level_of(node) + 1;
+    HolderOf(const Setting& setting, NodeId node, Copies copies)
+        : node_(node),
+          route_(setting.network.route(node)),
+          copies_(std::move(copies)),
+          ledger_(setting, node) {
+        const std::size_t first = pieces_before(setting.network, node) + 1;
         for (std::size_t piece = 1; piece < sides_.size(); ++piece) {
-            sides_[piece] = piece < level ? below : piece == level ? here : above;
+            sides_[piece] = piece < first                                       ? below
+                            : piece == first && setting.network.has_cache(node) ? here
+                                                                                : above;
         }
     }
 
@@ -127,7 +132,7 @@ private:
         ledger_.hits(tally, {served, hits});
         ledger_.transfers(tally, bytes_up, bytes_down);
         if (up != nullptr) {
-            ledger_.misses(tally, requests - hits, bytes_missed);
+            ledger_.misses(tally, route_, requests - hits, bytes_missed);
         } else {
             ledger_.misses_to_origin(tally, {for_origin, passing});
         }
@@ -183,6 +188,7 @@ private:
     }
 
     NodeId node_;
+    Route route_;
     Copies copies_;
     Ledger ledger_;
     std::array<Side, 256> sides_{};                         // By piece.
@@ -194,13 +200,11 @@ private:
 std::unique_ptr<Holder> make_holder(const Setting& setting, NodeId node, Holding holding) {
     const Capacity capacity = setting.caches[node].capacity;
     if (holding == Holding::fixed_pieces) {
-        return std::make_unique<HolderOf<PrivateCopies>>(setting.network, node,
-                                                         PrivateCopies(capacity));
+        return std::make_unique<HolderOf<PrivateCopies>>(setting, node, PrivateCopies(capacity));
     }
     const Contents contents{setting.workload.one_size, expected_count(setting.workload, capacity)};
     return std::make_unique<HolderOf<SharedCopies>>(
-        setting.network, node,
-        SharedCopies(capacity, contents, holding == Holding::changing_pieces));
+        setting, node, SharedCopies(capacity, contents, holding == Holding::changing_pieces));
 }
 
 double holder_memory(const Setting& setting, NodeId node, Holding holding) {

@@ -1,9 +1,16 @@
 #pragma once
 
 #include "cache/cache.hpp"
+#include "network/network.hpp"
 
 /// The kinds of message under `big`, beside requests.
 namespace cachenet::big {
+
+/// Messages number the pieces as the longest path does, so that all agree at each node. This many
+/// come before the first piece at or above `node`.
+inline std::uint32_t pieces_before(const Network& network, NodeId node) {
+    return network.levels() - std::min(network.route(node).caches, network.levels());
+}
 
 /// `object` goes `from` the piece at one level `to` that at another, or enters or leaves the BIG
 /// cache of the edge `node`. A request and its moves have the same time and node, and travel

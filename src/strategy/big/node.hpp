@@ -12,6 +12,7 @@ public:
     struct Channels {
         std::optional<ChannelId> up{};
         std::optional<ChannelId> planner{};
+        bool is_fed = false;  ///< Whether other nodes send it their swaps.
     };
 
     Node(std::unique_ptr<Holder> holder, std::unique_ptr<Owner> owner, Channels channels,
@@ -28,6 +29,8 @@ public:
 
 private:
     void handle(Messages messages, const Turn& turn);
+    /// At an inner node that has users of its own.
+    void handle_mixed(Messages messages, const Turn& turn);
     void hold(Messages swaps, const Turn& turn);
 
     std::unique_ptr<Holder> holder_;
@@ -35,6 +38,8 @@ private:
     Channels channels_;
     EpochClock clock_;
     bool started_;
+    MessageBuffer own_;
+    MessageBuffer passing_;
 };
 
 }  // namespace cachenet::big

@@ -28,8 +28,22 @@ CacheRole Owner::role_of(const Setting& setting, NodeId edge,
     return role;
 }
 
+bool Owner::wants(const Message& message) const {
+    return message.kind == piece_size || message.node == edge_;
+}
+
 void Owner::start(MessageBuffer& swaps) {
     cache_->resize(pieces_, make_request(Time{0}, {}, edge_, false), swaps);
+    renumber(swaps.view());
+}
+
+void Owner::renumber(std::span<Message> swaps) const {
+    const std::uint32_t offset = pieces_before(setting_.network, edge_);
+    if (offset == 0) return;
+    for (Message& message : swaps) {
+        message.from += message.from != Tag::outside ? offset : 0;
+        message.to += message.to != Tag::outside ? offset : 0;
+    }
 }
 
 void Owner::handle(Messages messages, MessageBuffer& swaps) {
@@ -50,6 +64,7 @@ void Owner::serve(Messages requests, MessageBuffer& swaps) {
         cache_->resize(pieces_, requests.front(), swaps);
     }
     cache_->serve(requests, swaps);
+    renumber(swaps.view().subspan(before));
     for (const Message& message : swaps.view().subspan(before)) {
         objects_moved_ +=
             message.measured & (message.from != Tag::outside) & (message.to != Tag::outside);

@@ -16,6 +16,9 @@ public:
     static CacheRole role_of(const Setting& setting, NodeId edge,
                              std::span<const std::uint64_t> pieces);
 
+    /// Whether a message is for it, and not part of another owner's swap.
+    bool wants(const Message& message) const;
+
     /// Appends the swap that fills the pieces before the first request.
     void start(MessageBuffer& swaps);
 
@@ -29,6 +32,7 @@ public:
     void report(Tally& tally) const;
 
 private:
+    void renumber(std::span<Message> swaps) const;
     void serve(Messages requests, MessageBuffer& swaps);
 
     const Setting& setting_;

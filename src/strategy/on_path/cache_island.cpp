@@ -1,5 +1,3 @@
-#include <algorithm>
-
 #include "cache/index.hpp"
 #include "core/bursts.hpp"
 #include "strategy/on_path/processes.hpp"
@@ -9,15 +7,17 @@ namespace {
 
 class CacheIsland final : public Process {
 public:
-    CacheIsland(std::vector<Stop> stops, const Admission& rule) : rule_(rule) {
+    CacheIsland(std::vector<Stop> stops, const Admission& rule)
+        : rule_(rule),
+          network_(stops.front().setting.network),
+          origin_of_(stops.front().setting.origin_choice()),
+          is_whole_(stops.size() == network_.size()),
+          misses_(std::min<std::size_t>(network_.levels(), stops.size())) {
         for (Stop& stop : stops) {
             numbers_.insert(ObjectId{stop.node}, static_cast<std::uint32_t>(members_.size()));
             Usage& usage = stop.cache->usage();
-            members_.push_back({std::move(stop), &usage});
-        }
-        for (Member& member : members_) {
-            const NodeId next = member.stop.setting.network.route(member.stop.node).next;
-            if (next != no_node) member.next = &member_at(next);
+            const bool caches = network_.has_cache(stop.node);
+            members_.push_back({std::move(stop), &usage, caches});
         }
     }
 
@@ -42,13 +42,12 @@ private:
     struct Member {
         Stop stop;
         Usage* usage;
-        Member* next = nullptr;
-
-        // The requests of the present part that have reached it.
-        std::uint64_t requests = 0;
+        bool caches;
+        // Of the present part.
+        bool is_reached = false;
+        Usage before{};
         MessageBuffer hits{};
         MessageBuffer for_origin{};
-        Wide bytes_missed = 0;
     };
 
     struct Miss {
@@ -56,43 +55,56 @@ private:
         Verdict verdict;
     };
 
-    Member& member_at(NodeId node) { return members_[*numbers_.find(ObjectId{node})]; }
+    Member& member_at(NodeId node) {
+        return members_[is_whole_ ? node : *numbers_.find(ObjectId{node})];
+    }
 
     void prefetch(const Message& request) {
-        for (const Member* member = &member_at(request.node); member; member = member->next) {
-            member->stop.cache->prefetch({&request, 1});
+        constexpr int most_hops = 6;
+        const OriginId origin = origin_of_(request.object);
+        NodeId node = request.node;
+        for (int hop = 0; hop < most_hops && node != no_node; ++hop) {
+            member_at(node).stop.cache->prefetch({&request, 1});
+            node = network_.route(node, origin).next;
         }
     }
 
     void serve(const Message& request, Tally& tally) {
-        Miss misses[Network::max_levels];
+        const OriginId origin = origin_of_(request.object);
         std::uint32_t miss_count = 0;
-        for (Member* member = &member_at(request.node);; member = member->next) {
-            if (member->requests++ == 0) {
-                reached_.push_back(member);
-                member->stop.ledger.meter(tally, *member->usage, request.measured, [] {});
+        for (NodeId node = request.node;;) {
+            Member& member = member_at(node);
+            const Route& route = network_.route(node, origin);
+            if (!member.is_reached) open(member, request.measured);
+            if (member.caches && route.hops > 0) {
+                const Verdict verdict = member.stop.cache->lookup(request.entry());
+                if (verdict == Verdict::hit) {
+                    member.hits.push(request);
+                    break;
+                }
+                misses_[miss_count++] = {&member, verdict};
             }
-            const Verdict verdict = member->stop.cache->lookup(request.entry());
-            if (verdict == Verdict::hit) {
-                member->hits.push(request);
+            if (route.next == no_node || (miss_count > 0 && rule_.reach == Reach::first_cache)) {
+                member.for_origin.push(request);
                 break;
             }
-            misses[miss_count++] = {member, verdict};
-            if (member->next == nullptr) {
-                member->for_origin.push(request);
-                break;
-            }
-            member->bytes_missed += request.size;
+            if (request.measured) member.stop.ledger.misses(tally, route, 1, request.size);
+            node = route.next;
         }
         for (std::uint32_t below = 1; below <= miss_count; ++below) {
-            const Miss& miss = misses[miss_count - below];
+            const Miss& miss = misses_[miss_count - below];
             Stop& stop = miss.member->stop;
             if (miss.verdict == Verdict::wanted &&
                 rule_.admits({request, stop.setting.strategy, stop.random, below})) {
-                stop.ledger.meter(tally, *miss.member->usage, request.measured,
-                                  [&] { stop.cache->insert(request.entry()); });
+                stop.cache->insert(request.entry());
             }
         }
+    }
+
+    void open(Member& member, bool measured) {
+        member.is_reached = true;
+        member.before = member.stop.ledger.begin_metering(*member.usage, measured);
+        reached_.push_back(&member);
     }
 
     static void settle(Member& member, Tally& tally, bool measured) {
@@ -100,19 +112,21 @@ private:
             const Ledger& ledger = member.stop.ledger;
             ledger.hits(tally, member.hits.view());
             ledger.misses_to_origin(tally, member.for_origin.view());
-            ledger.misses(tally, member.requests - member.hits.size() - member.for_origin.size(),
-                          member.bytes_missed);
+            ledger.count_changes(tally, member.before, *member.usage);
         }
-        member.requests = 0;
+        member.is_reached = false;
         member.hits.clear();
         member.for_origin.clear();
-        member.bytes_missed = 0;
     }
 
     Admission rule_;
+    const Network& network_;
+    OriginChoice origin_of_;
+    bool is_whole_;
     std::vector<Member> members_;
     Index<std::uint32_t> numbers_;  // From nodes to members.
     std::vector<Member*> reached_;
+    std::vector<Miss> misses_;
 };
 
 }  // namespace

@@ -6,18 +6,41 @@ namespace {
 class LoneCache final : public Process {
 public:
     LoneCache(Stop stop, std::optional<ChannelId> onward, const Admission& rule)
-        : stop_(std::move(stop)), onward_(onward), rule_(rule) {}
+        : stop_(std::move(stop)),
+          network_(stop_.setting.network),
+          origin_of_(stop_.setting.origin_choice()),
+          onward_(onward),
+          rule_(rule) {}
 
     void advance(const Turn& turn) override {
-        in_parts(turn.batch, longest_part, [&](Messages requests) { serve(requests, turn); });
+        in_parts(turn.batch, longest_part, [&](Messages requests) {
+            serve(network_.has_one_origin() ? requests : without_own(requests, turn), turn);
+        });
     }
 
-    void report(Tally& tally) override { stop_.ledger.report(tally, *stop_.cache); }
+    void report(Tally& tally) override {
+        stop_.ledger.report(tally, *stop_.cache);
+        if (stop_.report) stop_.report(tally);
+    }
 
 private:
     static constexpr std::size_t longest_part = 512;
 
+    /// Serves the requests for objects whose origin the node is, and returns the others.
+    Messages without_own(Messages requests, const Turn& turn) {
+        Message own[longest_part];
+        std::size_t count = 0;
+        turn.scratch.clear();
+        for (const Message& request : requests) {
+            const bool is_own = network_.origins()[origin_of_(request.object)] == stop_.node;
+            is_own ? void(own[count++] = request) : turn.scratch.push(request);
+        }
+        if (requests.front().measured) stop_.ledger.misses_to_origin(turn.tally, {own, count});
+        return turn.scratch.view();
+    }
+
     void serve(Messages requests, const Turn& turn) {
+        if (requests.empty()) return;
         const bool measured = requests.front().measured;
         std::uint8_t offered[longest_part];
         std::uint8_t hits[longest_part];
@@ -41,13 +64,16 @@ private:
         if (!measured) return;
         stop_.ledger.hits(turn.tally, {served, hit_count});
         if (onward_) {
-            stop_.ledger.misses(turn.tally, misses.size(), bytes_of(misses));
+            stop_.ledger.misses(turn.tally, network_.route(stop_.node), misses.size(),
+                                bytes_of(misses));
         } else {
             stop_.ledger.misses_to_origin(turn.tally, misses);
         }
     }
 
     Stop stop_;
+    const Network& network_;
+    OriginChoice origin_of_;
     std::optional<ChannelId> onward_;
     Admission rule_;
 };

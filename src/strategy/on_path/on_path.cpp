@@ -11,18 +11,38 @@ class OnPath final : public Strategy {
 public:
     OnPath(const Setting& setting, const Admission& rule)
         : Strategy(setting), rule_(rule), onward_(setting.network.size()) {
+        const Network& network = setting.network;
+        const auto has_cache = [&](NodeId node) { return network.has_cache(node); };
+        const bool stays_home =
+            rule.reach == Reach::no_cache ||
+            (rule.reach == Reach::first_cache &&
+             std::all_of(network.requesters().begin(), network.requesters().end(), has_cache));
+        is_tangled_ = !stays_home && !network.has_one_origin();
         Layout& layout = sites_and_channels();
-        for (NodeId node = 0; node < setting.network.size(); ++node) {
-            layout.sites[node].memory = memory_of(setting, node, role_of(node));
-            const NodeId next = setting.network.route(node).next;
-            if (next == no_node || rule.reach != Reach::all_caches) continue;
-            onward_[node] = layout.connect(node, next);
-            if (rule.needs_server) layout.connect(next, node);
+        for (NodeId node = 0; node < network.size(); ++node) {
+            layout.sites[node].memory =
+                memory_of(setting, node, on_path_role(setting, node, rule.reach));
+            const NodeId next = network.route(node).next;
+            if (is_tangled_) {
+                for (const Neighbour other : network.neighbours(node))
+                    layout.connect(node, other.node);
+            } else if (next != no_node && !stays_home &&
+                       (rule.reach == Reach::all_caches || !has_cache(node))) {
+                onward_[node] = layout.connect(node, next);
+                if (rule.needs_server) layout.connect(next, node);
+            }
         }
         estimate_loads();
     }
 
     std::string parallelism() const override {
+        if (is_tangled_) {
+            return "With many origins, requests cross the links both ways, and under instant "
+                   "timing each "
+                   "must see what the one before left. So all caches run as one process; one "
+                   "origin, or "
+                   "timing = \"timed\", would let them run side by side.";
+        }
         if (rule_.needs_server) {
             return "A cache waits for those above it to know where the object came from, so the "
                    "caches that share a path run as one process.";
@@ -30,9 +50,13 @@ public:
         return "A cache decides at the miss and nothing flows back down, so all run at once.";
     }
 
+    double messages_per_request() const override {
+        return is_tangled_ || rule_.needs_server ? 1 : Strategy::messages_per_request();
+    }
+
 private:
     std::unique_ptr<Process> process_for(std::span<const SiteId> island) const override {
-        if (!rule_.needs_server) {
+        if (!rule_.needs_server && !is_tangled_) {
             return make_lone_cache(stop_at(island.front()), onward_[island.front()], rule_);
         }
         std::vector<Stop> stops;
@@ -40,41 +64,53 @@ private:
         return make_cache_island(std::move(stops), rule_);
     }
 
-    CacheRole role_of(NodeId node) const {
-        const bool first_only = rule_.reach == Reach::first_cache;
-        const bool used =
-            first_only ? setting().network.has_users(node) : rule_.reach != Reach::no_cache;
-        const Capacity capacity = used ? setting().caches[node].capacity : Capacity{};
-        return {.expected = capacity, .most = capacity, .own_users = first_only};
-    }
-
     Stop stop_at(NodeId node) const {
-        return {setting(), node, make_cache(setting(), node, role_of(node)),
-                Ledger(setting().network, node),
-                RandomStream(setting().seed, Purpose::admission, node)};
+        return {setting(), node,
+                make_cache(setting(), node, on_path_role(setting(), node, rule_.reach)),
+                Ledger(setting(), node), RandomStream(setting().seed, Purpose::admission, node)};
     }
 
     /// The caches of a path hold much the same, so together they miss what the largest would.
     void estimate_loads() {
-        const Workload& workload = setting().workload;
-        MissEstimator estimator(workload);
-        for (const NodeId edge : setting().network.requesters()) {
-            double largest = 0;
-            for (const NodeId node : setting().network.path(edge)) {
-                const double each = node == edge ? cost::edge_lookup : cost::inner_lookup;
-                sites_and_channels().sites[node].load +=
-                    each * request_share(setting(), edge) * estimator.miss_ratio(edge, largest);
-                if (rule_.reach != Reach::all_caches) break;
-                largest = std::max(largest, objects_in(workload, setting().caches[node].capacity));
-            }
+        const Network& network = setting().network;
+        MissEstimator estimator(setting().workload);
+        struct Inflow {
+            double share = 0;
+            double misses = 0;
+            NodeId edge = no_node;  // One of those that it comes from.
+        };
+        std::vector<Inflow> inflows(network.size());
+        for (const NodeId node : network.from_the_edges()) {
+            Inflow flow = inflows[node];
+            const double own = network.has_users(node) ? request_share(setting(), node) : 0;
+            sites_and_channels().sites[node].load +=
+                cost::edge_lookup * own + cost::inner_lookup * flow.misses;
+            if (own > 0) flow.edge = node;
+            if (!onward_[node] || flow.edge == no_node) continue;
+            const double ratio = estimator.miss_ratio(
+                flow.edge, objects_in(setting().workload, setting().caches[node].capacity));
+            Inflow& next = inflows[network.route(node).next];
+            next = {next.share + flow.share + own,
+                    next.misses + ratio * own + std::min(flow.misses, ratio * flow.share),
+                    flow.edge};
         }
     }
 
+    bool is_tangled_ = false;  // Whether requests pass from cache to cache in all directions.
     Admission rule_;
     std::vector<std::optional<ChannelId>> onward_;
 };
 
 }  // namespace
+
+CacheRole on_path_role(const Setting& setting, NodeId node, Reach reach) {
+    const Network& network = setting.network;
+    const bool first_only = reach == Reach::first_cache;
+    const bool used = first_only ? network.level_of(node) == 0 : reach != Reach::no_cache;
+    const Capacity capacity = used ? setting.caches[node].capacity : Capacity{};
+    return {
+        .expected = capacity, .most = capacity, .own_users = first_only && network.has_users(node)};
+}
 
 std::unique_ptr<Strategy> make_on_path(const Setting& setting, const Admission& rule) {
     return std::make_unique<OnPath>(setting, rule);

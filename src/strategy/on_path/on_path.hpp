@@ -1,9 +1,13 @@
 #pragma once
 
+#include "strategy/node_cache.hpp"
 #include "strategy/on_path/admission.hpp"
 #include "strategy/strategy.hpp"
 
 namespace cachenet {
+
+/// What a node's cache is for under a rule with this reach.
+CacheRole on_path_role(const Setting& setting, NodeId node, Reach reach);
 
 /// Independent caches: the first on a request's path that holds the object serves it, and those
 /// below keep a copy as the rule says.

@@ -13,6 +13,7 @@ struct Stop {
     std::unique_ptr<Cache> cache;
     Ledger ledger;
     RandomStream random;
+    std::function<void(Tally&)> report{};  ///< For datasets of the cache's own.
 };
 
 /// One cache, which decides at the miss. Without an `onward` channel its misses go to the origin.

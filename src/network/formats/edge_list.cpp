@@ -1,0 +1,139 @@
+#include <algorithm>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "core/text.hpp"
+#include "core/units.hpp"
+#include "io/fields.hpp"
+#include "network/graph.hpp"
+
+namespace cachenet {
+namespace {
+
+using Fields = std::vector<std::string>;
+
+std::optional<std::size_t> column_of(const Fields& header,
+                                     std::initializer_list<std::string_view> names) {
+    const auto found = std::find_first_of(header.begin(), header.end(), names.begin(), names.end());
+    return found == header.end() ? std::nullopt : std::optional(found - header.begin());
+}
+
+/// The `{'delay': 0.005}` that NetworkX writes after a link.
+Attributes attributes_in(std::string_view braces) {
+    std::string text(braces);
+    std::erase_if(text, [](char c) { return c == '{' || c == '}' || c == '\'' || c == '"'; });
+    FieldSplitter splitter(',');
+    splitter.split(text);
+    Attributes attributes;
+    for (const std::string_view pair : splitter.fields()) {
+        const std::size_t colon = pair.find(':');
+        if (colon == std::string_view::npos) continue;
+        attributes[lower_case(trimmed(pair.substr(0, colon)))] = trimmed(pair.substr(colon + 1));
+    }
+    return attributes;
+}
+
+/// A link to a line: two nodes, then a delay and a bandwidth, or whatever a header names.
+class EdgeListReader {
+public:
+    EdgeListReader(Graph& graph, std::optional<char> delimiter)
+        : graph_(graph), delimiter_(delimiter) {}
+
+    void read(std::string_view text) {
+        while (!text.empty()) {
+            const std::string_view whole = text.substr(0, text.find('\n'));
+            text.remove_prefix(std::min(text.size(), whole.size() + 1));
+            ++line_;
+            std::string_view line =
+                trimmed(whole.substr(0, std::min(whole.find(" #"), whole.find("\t#"))));
+            if (line.find_first_not_of(" \t,;") == std::string_view::npos || line[0] == '#' ||
+                line[0] == '%')
+                continue;
+            Attributes attributes;
+            if (line.ends_with('}') && line.find('{') != std::string_view::npos) {
+                attributes = attributes_in(line.substr(line.find('{')));
+                line = trimmed(line.substr(0, line.find('{')));
+            }
+            take(split(line), std::move(attributes));
+        }
+    }
+
+private:
+    Fields split(std::string_view line) {
+        for (const char delimiter : {';', ',', '\t'}) {
+            if (!delimiter_ && line.find(delimiter) != std::string_view::npos)
+                delimiter_ = delimiter;
+        }
+        if (!delimiter_) delimiter_ = FieldSplitter::blanks;
+        FieldSplitter splitter(*delimiter_);
+        if (!splitter.split(line)) graph_.fail(line_, "a quoted field is not closed where it ends");
+        Fields fields;
+        for (const std::string_view field : splitter.fields()) {
+            const std::string one = "1 " + std::string(field);
+            const bool is_unit = delimiter_ == FieldSplitter::blanks && fields.size() > 2 &&
+                                 parse_real(fields.back()) &&
+                                 (parse_seconds(one) || parse_bandwidth(one));
+            if (!is_unit) fields.emplace_back();
+            fields.back() += field;
+        }
+        while (fields.size() > 2 && fields.back().empty()) fields.pop_back();
+        return fields;
+    }
+
+    bool takes_as_header(Fields names) {
+        for (std::string& name : names) {
+            name = lower_case(name);
+            std::erase_if(name, [](char c) {
+                return c == ' ' || c == '_' || c == '-' || c == '(' || c == ')';
+            });
+        }
+        const auto a = column_of(names, {"source", "src", "from", "nodea", "sourcenode", "fromnode",
+                                         "sourceid", "fromnodeid"});
+        const auto b = column_of(names, {"target", "dst", "dest", "destination", "to", "nodeb",
+                                         "targetnode", "tonode", "targetid", "tonodeid"});
+        // Two nodes may well be named "node1" and "node2", so those make no header by themselves.
+        if (!(a && b) && !(names.size() > 2 &&
+                           (names[2].starts_with("delay") || names[2].starts_with("latency"))))
+            return false;
+        a_ = a && b ? *a : 0;
+        b_ = a && b ? *b : 1;
+        columns_ = std::move(names);
+        return true;
+    }
+
+    void take(Fields fields, Attributes attributes) {
+        if (std::exchange(is_first_, false) && takes_as_header(fields)) return;
+        if (fields.size() <= std::max(a_, b_) || fields.size() > columns_.size()) {
+            graph_.fail(line_, fmt::format("has {}; a link is two nodes, and then at most {} more",
+                                           counted(fields.size(), "field"), columns_.size() - 2));
+        }
+        for (std::size_t i = 0; i < fields.size(); ++i) {
+            if (i == a_ || i == b_ || fields[i].empty()) continue;
+            if (delimiter_ == ';') std::replace(fields[i].begin(), fields[i].end(), ',', '.');
+            attributes[columns_[i]] = fields[i];
+        }
+        graph_.add_link(fields[a_], fields[b_], line_, std::move(attributes));
+    }
+
+    Graph& graph_;
+    std::optional<char> delimiter_;
+    std::uint64_t line_ = 0;
+    bool is_first_ = true;
+    Fields columns_{"source", "target", "delay", "bandwidth"};
+    std::size_t a_ = 0;
+    std::size_t b_ = 1;
+};
+
+}  // namespace
+
+void read_edge_list(std::string_view text, Graph& graph) {
+    EdgeListReader(graph, std::nullopt).read(text);
+}
+
+void read_rocketfuel(std::string_view text, Graph& graph) {
+    graph.delay_unit = std::chrono::milliseconds{1};
+    EdgeListReader(graph, FieldSplitter::blanks).read(text);
+}
+
+}  // namespace cachenet

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "core/types.hpp"
+
+namespace cachenet {
+
+/// By their names in lower case.
+using Attributes = std::map<std::string, std::string>;
+
+/// A topology as its file has it: with any parallel links, self-loops and stray nodes.
+class Graph {
+public:
+    static constexpr std::size_t max_nodes = 2'000'000;
+
+    struct Node {
+        std::string name;
+        std::uint64_t line;
+        Attributes attributes;
+    };
+
+    struct Edge {
+        NodeId a;
+        NodeId b;
+        std::uint64_t line;
+        Attributes attributes;
+    };
+
+    explicit Graph(std::string file) : file_(std::move(file)) {}
+
+    const std::string& file() const { return file_; }
+    const std::vector<Node>& nodes() const { return nodes_; }
+    const std::vector<Edge>& edges() const { return edges_; }
+
+    /// Each throws InputError for a repeated or an unknown id.
+    NodeId add_node(const std::string& name, std::uint64_t line, Attributes attributes = {});
+    void add_edge(const std::string& a, const std::string& b, std::uint64_t line,
+                  Attributes attributes);
+    /// An edge, and its nodes if they are new.
+    void add_link(const std::string& a, const std::string& b, std::uint64_t line,
+                  Attributes attributes);
+
+    [[noreturn]] void fail(std::uint64_t line, std::string_view cause) const;
+
+    /// What a bare number means as a delay, if the file or its layout says so.
+    std::optional<Time> delay_unit;
+
+private:
+    std::string file_;
+    std::vector<Node> nodes_;
+    std::vector<Edge> edges_;
+    std::unordered_map<std::string, NodeId> numbers_;
+};
+
+/// "auto" and the names of the layouts.
+std::vector<std::string> graph_format_names();
+
+/// Reads a topology file, and leaves in `format` the layout that it was taken for.
+Graph read_graph(const std::filesystem::path& path, std::string& format);
+
+/// The readers of the layouts. Each throws InputError with the line.
+void read_graphml(std::string_view text, Graph& graph);
+void read_gml(std::string_view text, Graph& graph);
+void read_edge_list(std::string_view text, Graph& graph);
+void read_rocketfuel(std::string_view text, Graph& graph);
+
+}  // namespace cachenet

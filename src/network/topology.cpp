@@ -1,0 +1,211 @@
+#include "network/topology.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+
+#include <boost/pending/disjoint_sets.hpp>
+#include <fmt/format.h>
+
+#include "core/text.hpp"
+#include "core/units.hpp"
+
+namespace cachenet {
+namespace {
+
+/// The first of these attributes that has a value.
+const Attributes::value_type* first_of(const Attributes& attributes,
+                                       std::initializer_list<const char*> names) {
+    for (const char* name : names) {
+        const auto found = attributes.find(name);
+        if (found != attributes.end() && !found->second.empty()) return &*found;
+    }
+    return nullptr;
+}
+
+/// For each node its number in the largest component, or `no_node`. Of equals the first is taken.
+std::vector<NodeId> largest_component(const Graph& graph) {
+    const std::size_t count = graph.nodes().size();
+    boost::disjoint_sets_with_storage<> sets(count);
+    for (const Graph::Edge& edge : graph.edges())
+        sets.union_set(std::size_t{edge.a}, std::size_t{edge.b});
+    std::vector<std::size_t> sizes(count);
+    for (std::size_t node = 0; node < count; ++node) ++sizes[sets.find_set(node)];
+    std::size_t largest = sets.find_set(std::size_t{0});
+    for (std::size_t node = 0; node < count; ++node) {
+        if (sizes[sets.find_set(node)] > sizes[largest]) largest = sets.find_set(node);
+    }
+    std::vector<NodeId> numbers(count, no_node);
+    for (std::size_t node = 0, kept = 0; node < count; ++node) {
+        if (sets.find_set(node) == largest) numbers[node] = kept++;
+    }
+    return numbers;
+}
+
+/// All the edges between two nodes.
+struct Parallels {
+    NodeId a;
+    NodeId b;
+    std::optional<Time> delay{};
+    /// By direction, as a directed file lists each link twice.
+    std::array<Bandwidth, 2> bandwidths{};
+};
+
+class Tidier {
+public:
+    Tidier(const Graph& graph, const LinkOptions& options, std::vector<std::string>& notes)
+        : graph_(graph), options_(options), notes_(notes), numbers_(largest_component(graph)) {}
+
+    Topology topology() {
+        Topology topology;
+        std::vector<std::string> left_out;
+        for (NodeId node = 0; node < numbers_.size(); ++node) {
+            const Graph::Node& one = graph_.nodes()[node];
+            (numbers_[node] == no_node ? left_out : topology.names).push_back(one.name);
+            if (numbers_[node] != no_node) topology.attributes.push_back(one.attributes);
+        }
+        if (!left_out.empty()) warn_of(left_out);
+
+        std::size_t unplaced = 0;
+        for (const Parallels& bundle : bundles()) {
+            std::optional<Time> delay = bundle.delay;
+            if (!delay && options_.delays_from_coordinates) {
+                delay = delay_between(graph_.nodes()[bundle.a], graph_.nodes()[bundle.b]);
+                unplaced += delay ? 0 : 1;
+            }
+            const auto [there, back] = bundle.bandwidths;
+            const Bandwidth own = there.per_second > back.per_second ? there : back;
+            topology.links.push_back({numbers_[bundle.a], numbers_[bundle.b],
+                                      delay.value_or(options_.delay),
+                                      own.per_second > 0 ? own : options_.bandwidth});
+        }
+        if (unplaced > 0)
+            warn(fmt::format("topology.delay stands in for {} without coordinates",
+                             counted(unplaced, "link")));
+        if (doubts_unit_)
+            warn("its delays are taken as seconds; if they are not, set topology.delay_unit");
+        return topology;
+    }
+
+private:
+    void warn(const std::string& text) {
+        notes_.push_back(fmt::format("warning: {}: {}", graph_.file(), text));
+    }
+
+    void warn_of(std::vector<std::string> names) {
+        constexpr std::size_t most_shown = 20;
+        const std::size_t count = names.size();
+        names.resize(std::min(count, most_shown));
+        for (std::string& name : names) name = excerpt(name);
+        warn(fmt::format(
+            "the graph is not connected; its largest component is used, and {} left out: {}{}",
+            counted(count, "node"), fmt::join(names, ", "), count > most_shown ? ", ..." : ""));
+    }
+
+    std::vector<Parallels> bundles() {
+        std::vector<Parallels> all;
+        std::map<std::pair<NodeId, NodeId>, std::size_t> known;
+        for (const Graph::Edge& edge : graph_.edges()) {
+            const std::optional<Time> delay = delay_of(edge);
+            const std::optional<Bandwidth> bandwidth = bandwidth_of(edge);
+            if (edge.a == edge.b || numbers_[edge.a] == no_node) continue;
+            const auto [number, is_new] =
+                known.try_emplace(std::minmax(edge.a, edge.b), all.size());
+            if (is_new) all.push_back({edge.a, edge.b});
+            Parallels& bundle = all[number->second];
+            if (delay) bundle.delay = std::min(*delay, bundle.delay.value_or(never));
+            if (!bandwidth) continue;
+            Bandwidth& sum = bundle.bandwidths[edge.a == bundle.a ? 0 : 1];
+            if (sum.per_second > 0 && sum.unit != bandwidth->unit) {
+                graph_.fail(edge.line, "parallel links must all count objects, or all bits");
+            }
+            sum = {sum.per_second + bandwidth->per_second, bandwidth->unit};
+        }
+        return all;
+    }
+
+    std::optional<Time> delay_of(const Graph::Edge& edge) {
+        const auto* given = first_of(edge.attributes, {"delay", "latency", "delay_ms", "latency_ms",
+                                                       "delayms", "latencyms"});
+        if (given == nullptr || !options_.delays_from_file) return std::nullopt;
+        const auto& [name, text] = *given;
+        std::optional<double> seconds = parse_seconds(text);
+        if (const auto bare = parse_real(text)) {
+            const std::optional<Time> unit = name.ends_with("ms")  ? std::chrono::milliseconds{1}
+                                             : options_.delay_unit ? options_.delay_unit
+                                                                   : graph_.delay_unit;
+            if (unit) seconds = *bare * in_seconds(*unit);
+            doubts_unit_ |= !unit && *bare >= 1;
+        }
+        const std::optional<Time> delay = time_from_seconds(seconds.value_or(-1));
+        if (!delay || *delay > Link::longest_delay) {
+            graph_.fail(edge.line,
+                        fmt::format("the delay {} is not a time from 0 to 24 h", excerpt(text)));
+        }
+        return delay;
+    }
+
+    std::optional<Bandwidth> bandwidth_of(const Graph::Edge& edge) const {
+        const auto* given = first_of(edge.attributes, {"bandwidth", "linkspeedraw"});
+        if (given == nullptr || !options_.bandwidths_from_file) return std::nullopt;
+        const auto& [name, text] = *given;
+        // The Topology Zoo counts bits, and writes 0 for a speed that it does not know.
+        const bool of_zoo = name == "linkspeedraw";
+        if (of_zoo && parse_real(text) == 0.0) return std::nullopt;
+        const auto bandwidth = parse_bandwidth(of_zoo ? text + " b/s" : text);
+        if (!bandwidth) {
+            graph_.fail(
+                edge.line,
+                fmt::format(
+                    "the bandwidth {} is neither objects per second nor a rate such as \"10 Gb/s\"",
+                    excerpt(text)));
+        }
+        return bandwidth;
+    }
+
+    std::optional<double> radians(const Graph::Node& node, std::initializer_list<const char*> names,
+                                  double most) const {
+        const auto* given = first_of(node.attributes, names);
+        if (given == nullptr) return std::nullopt;
+        const std::optional<double> degrees = parse_real(given->second);
+        if (!degrees || std::abs(*degrees) > most) {
+            graph_.fail(node.line, fmt::format("the {} {} is not in degrees", given->first,
+                                               excerpt(given->second)));
+        }
+        return *degrees * std::numbers::pi / 180;
+    }
+
+    /// Along the great circle, at the 200 km per millisecond of light in fibre. Whole microseconds
+    /// hide the last bits of the C library's functions, which differ between processors.
+    std::optional<Time> delay_between(const Graph::Node& a, const Graph::Node& b) const {
+        const auto north = [&](const Graph::Node& node) {
+            return radians(node, {"latitude", "lat"}, 90);
+        };
+        const auto east = [&](const Graph::Node& node) {
+            return radians(node, {"longitude", "lon", "lng"}, 360);
+        };
+        const auto [north_a, north_b, east_a, east_b] =
+            std::array{north(a), north(b), east(a), east(b)};
+        if (!north_a || !north_b || !east_a || !east_b) return std::nullopt;
+        const auto haversine = [](double angle) { return std::pow(std::sin(angle / 2), 2); };
+        const double apart = haversine(*north_b - *north_a) +
+                             std::cos(*north_a) * std::cos(*north_b) * haversine(*east_b - *east_a);
+        const double kilometres = 2 * 6371 * std::asin(std::sqrt(std::clamp(apart, 0.0, 1.0)));
+        return std::chrono::microseconds{std::llround(kilometres * 5)};
+    }
+
+    const Graph& graph_;
+    const LinkOptions& options_;
+    std::vector<std::string>& notes_;
+    std::vector<NodeId> numbers_;
+    bool doubts_unit_ = false;
+};
+
+}  // namespace
+
+Topology tidy_up(const Graph& graph, const LinkOptions& options, std::vector<std::string>& notes) {
+    return Tidier(graph, options, notes).topology();
+}
+
+}  // namespace cachenet

@@ -1,0 +1,193 @@
+#include "strategy/distance/split_cache.hpp"
+
+#include <cmath>
+
+#include "analysis/allotment.hpp"
+#include "core/bursts.hpp"
+#include "strategy/costs.hpp"
+#include "strategy/node_cache.hpp"
+#include "workload/object_choice.hpp"
+
+namespace cachenet {
+
+double SplitCache::check(const Setting& setting, NodeId node) {
+    const CacheRole role{setting.caches[node].capacity, setting.caches[node].capacity};
+    if (policy_of(setting, node, role).needs_favourites) {
+        throw Refusal(
+            "cache.policy",
+            "\"distance\" sizes lists that replace their objects, which \"static\" never does",
+            node);
+    }
+    if (setting.workload.trace && !setting.strategy.measures_popularity) {
+        throw Refusal("strategy.popularity",
+                      "the popularity in a trace is not known; choose \"measured\"");
+    }
+    return memory_of(setting, node, role) +
+           (setting.strategy.measures_popularity ? RequestCounts::memory : 0);
+}
+
+std::uint32_t SplitCache::farthest(const Network& network) {
+    std::uint32_t hops = 1;
+    for (OriginId origin = 0; origin < network.origins().size(); ++origin) {
+        for (const NodeId node : network.requesters())
+            hops = std::max(hops, network.route(node, origin).hops);
+    }
+    return hops;
+}
+
+SplitCache::SplitCache(const Setting& setting, NodeId node)
+    : setting_(setting),
+      node_(node),
+      origin_of_(setting.origin_choice()),
+      capacity_(setting.network.has_users(node) ? setting.caches[node].capacity : Capacity{}),
+      epoch_end_(setting.strategy.epoch) {
+    for (OriginId origin = 0; origin < setting.network.origins().size(); ++origin) {
+        const std::uint32_t hops = setting.network.route(node, origin).hops;
+        if (hops == 0) continue;
+        origins_.resize(std::max<std::size_t>(origins_.size(), hops));
+        ++origins_[hops - 1];
+    }
+    if (setting.strategy.measures_popularity && !setting.network.has_one_origin()) {
+        counts_.emplace(objects_in(setting.workload, capacity_), origins_.size(),
+                        [this](ObjectId object) { return distance_of(object) - 1; });
+    }
+    sizes_ = best_sizes();
+    for (std::size_t i = 0; i < sizes_.size(); ++i) {
+        const Capacity part{sizes_[i], capacity_.unit};
+        lists_.push_back(origins_[i] > 0 ? make_cache(setting, node, {part, capacity_}) : nullptr);
+    }
+}
+
+std::vector<std::uint64_t> SplitCache::best_sizes() const {
+    if (origins_.empty()) return {};
+    if (capacity_.is_unlimited()) {
+        std::vector<std::uint64_t> sizes;
+        for (const std::uint64_t origins : origins_)
+            sizes.push_back(origins > 0 ? Capacity::unlimited : 0);
+        return sizes;
+    }
+    if (capacity_.amount == 0 || setting_.network.has_one_origin())
+        return apportion(capacity_.amount, origins_);
+    return split_by_distance(capacity_.amount, counts_ ? counted_objects() : known_objects(),
+                             origins_);
+}
+
+std::vector<DistantObjects> SplitCache::known_objects() const {
+    // Past this rank, a band of objects spreads over the distances as the origins do.
+    constexpr std::uint64_t exact_head = 1 << 16;
+    const ObjectChoice choice(setting_.workload, node_, setting_.seed);
+    const std::vector<ObjectClass>& classes = setting_.workload.demands[node_].mix->classes();
+    const auto all_origins = static_cast<double>(setting_.network.origins().size());
+    std::vector<DistantObjects> objects;
+    for (std::size_t number = 0; number < classes.size(); ++number) {
+        if (!setting_.caches[node_].admitted.has(number)) continue;
+        const Popularity& law = classes[number].law();
+        const std::uint64_t weight = capacity_.weight(classes[number].size);
+        const auto share_of = [&](std::uint64_t rank) {
+            return classes[number].share * law.probability(rank);
+        };
+        // Once the farthest objects alone would fill the cache, no later one can be worth more.
+        std::uint64_t far_left = capacity_.amount / weight;
+        for (std::uint64_t rank = 1; rank <= std::min(law.objects(), exact_head) && far_left > 0;
+             ++rank) {
+            const std::uint32_t distance =
+                distance_of(object_in(number, number_of(choice.at_start(rank))));
+            if (distance > 0) objects.push_back({distance, share_of(rank), 1, weight});
+            far_left -= distance == origins_.size() ? 1 : 0;
+        }
+        if (far_left == 0 || law.objects() <= exact_head) continue;
+        for (Popularity::Band band : law.bands(0.99, 1e-30)) {
+            band.first = std::max(band.first, exact_head + 1);
+            for (std::uint32_t i = 0; i < origins_.size() && band.first <= band.last; ++i) {
+                const double count = static_cast<double>(band.count()) *
+                                     static_cast<double>(origins_[i]) / all_origins;
+                objects.push_back({i + 1, share_of((band.first + band.last) / 2),
+                                   static_cast<std::uint64_t>(std::llround(count)), weight});
+            }
+        }
+    }
+    return objects;
+}
+
+std::vector<DistantObjects> SplitCache::counted_objects() const {
+    const std::uint64_t weight = capacity_.weight(std::llround(setting_.workload.mean_size));
+    std::vector<DistantObjects> objects;
+    for (std::uint32_t i = 0; i < origins_.size(); ++i) {
+        for (const auto [count, requests] : counts_->classes(i)) {
+            if (count > 0)
+                objects.push_back({i + 1,
+                                   static_cast<double>(requests) / static_cast<double>(count),
+                                   count, weight});
+        }
+    }
+    return objects;
+}
+
+void SplitCache::change(Cache& list, const auto& work) {
+    const Usage before = list.usage();
+    work();
+    const Usage& after = list.usage();
+    usage_.used += after.used - before.used;
+    usage_.peak = std::max(usage_.peak, usage_.used);
+    usage_.insertions += after.insertions - before.insertions;
+    usage_.evictions += after.evictions - before.evictions;
+}
+
+void SplitCache::resize(std::uint64_t amount) {
+    capacity_.amount = amount;
+    sizes_ = best_sizes();
+    for (std::size_t i = 0; i < sizes_.size(); ++i) {
+        if (lists_[i]) change(*lists_[i], [&] { lists_[i]->resize(sizes_[i]); });
+    }
+}
+
+void SplitCache::observe(const Message& request) {
+    if (!counts_) return;
+    if (request.time >= epoch_end_) {
+        const Time epoch = setting_.strategy.epoch;
+        epoch_end_ = epoch * (request.time / epoch + 1);
+        resize(capacity_.amount);
+    }
+    counts_->add({&request, 1});
+}
+
+void SplitCache::serve(Messages requests, std::span<const std::uint8_t> offered,
+                       std::span<std::uint8_t> hits) {
+    std::fill_n(hits.begin(), requests.size(), 0);
+    if (capacity_.amount == 0) return;
+    in_bursts(
+        requests.size(), [&](std::size_t i) { prefetch(requests.subspan(i, 1)); },
+        [&](std::size_t i) {
+            observe(requests[i]);
+            const Verdict verdict = lookup(requests[i].entry());
+            hits[i] = verdict == Verdict::hit ? 1 : 0;
+            if (verdict == Verdict::wanted && (offered.empty() || offered[i] != 0))
+                insert(requests[i].entry());
+        });
+}
+
+void SplitCache::insert(Entry entry) {
+    Cache& list = list_of(entry.object);
+    change(list, [&] { list.insert(entry); });
+}
+
+void SplitCache::prefetch(Messages requests) const {
+    for (const Message& request : requests) list_of(request.object).prefetch({&request, 1});
+}
+
+std::vector<Entry> SplitCache::entries() {
+    std::vector<Entry> all;
+    for (const auto& list : lists_) {
+        const std::vector<Entry> some = list ? list->entries() : std::vector<Entry>{};
+        all.insert(all.end(), some.begin(), some.end());
+    }
+    return all;
+}
+
+void SplitCache::report(Tally& tally, std::uint32_t farthest) const {
+    const auto all = tally.extra("distance/capacity", {setting_.network.size(), farthest});
+    std::copy_n(sizes_.begin(), std::min<std::size_t>(sizes_.size(), farthest),
+                &all[std::size_t{node_} * farthest]);
+}
+
+}  // namespace cachenet
