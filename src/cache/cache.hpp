@@ -48,6 +48,7 @@ struct Usage {
     std::uint64_t peak = 0;
     std::uint64_t insertions = 0;
     std::uint64_t evictions = 0;
+    std::span<TierCounts> tiers{};  ///< Of a cache that has any, since they were last zeroed.
 
     void add(std::uint64_t weight) {
         used += weight;
@@ -67,12 +68,17 @@ public:
     /// Looks up each request, and on a miss inserts the object if the request is `offered` (all
     /// are, if that is empty). Sets `hits[i]` to 1 or 0.
     virtual void serve(Messages requests, std::span<const std::uint8_t> offered,
-                       std::span<std::uint8_t> hits) = 0;
+                       std::span<std::uint8_t> hits);
+
+    /// Tells a cache that follows the time of a request, before its `lookup`.
+    virtual void observe(const Message& /*request*/) {}
 
     /// The two halves of serving one request, for when the offer depends on other caches.
     virtual Verdict lookup(Entry request) = 0;
     /// The object must be absent, and its lookup must have said `wanted`.
     virtual void insert(Entry entry) = 0;
+    /// The same, for when other requests may have come since the lookup.
+    virtual void insert_late(Entry entry) = 0;
 
     virtual void prefetch(Messages requests) const = 0;
 

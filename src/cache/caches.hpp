@@ -29,6 +29,10 @@ public:
     [[gnu::flatten]] Verdict lookup(Entry request) override { return store_.lookup(request); }
     [[gnu::flatten]] void insert(Entry entry) override { store_.insert(entry); }
 
+    void insert_late(Entry entry) override {
+        if (store_.could_take(entry)) insert(entry);
+    }
+
     void prefetch(Messages requests) const override {
         for (const Message& request : requests) store_.order().prefetch(request.object);
     }

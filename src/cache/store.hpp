@@ -48,6 +48,10 @@ public:
         return lookup(request, [](Place /*place*/) {});
     }
 
+    bool could_take(Entry entry) {
+        return capacity_.weight(entry.size) <= heaviest_ && !order_.find(entry.object);
+    }
+
     void insert(Entry entry) {
         const std::uint64_t weight = capacity_.weight(entry.size);
         while (lacks(weight)) evict(policy_.victim(order_));

@@ -128,6 +128,12 @@ std::string as_table(const std::vector<RunSummary>& runs) {
         });
     }
     add("latency", [](Run run) { return format_seconds(run.figure("mean_latency")); });
+    if (any([](Run run) { return !std::isnan(run.figure("aggregated")); })) {  // A timed run.
+        add("99% within", [](Run run) { return format_seconds(run.figure("latency_p99")); });
+    }
+    if (any([](Run run) { return run.figure("penalty") > 0; })) {
+        add("penalty", [](Run run) { return grouped(std::llround(run.figure("penalty"))); });
+    }
     add("hops", [](Run run) { return fmt::format("{:.2f}", run.figure("mean_hops")); });
     return table.text();
 }

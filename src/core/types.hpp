@@ -99,7 +99,37 @@ struct Bandwidth {
                                     : latest_time / 2;
     }
 
+    /// Infinite if it is unlimited.
+    double objects_per_second(double mean_size) const {
+        if (per_second == 0) return std::numeric_limits<double>::infinity();
+        return unit == Unit::bits ? per_second / (8 * mean_size) : per_second;
+    }
+
     bool operator==(const Bandwidth&) const = default;
+};
+
+/// One storage device of a cache.
+struct Tier {
+    static constexpr std::size_t most = 16;  ///< At one node.
+
+    std::uint64_t capacity = 0;  ///< In objects.
+    Bandwidth read{};
+    Bandwidth write{};
+    double read_rate = 1;  ///< `read` in objects per second, by which policies weigh the tier.
+    double admit_cost = 0;
+    double evict_cost = 0;
+};
+
+struct TierCounts {
+    std::uint64_t hits = 0;
+    std::uint64_t insertions = 0;
+    std::uint64_t evictions = 0;
+
+    void operator+=(const TierCounts& more) {
+        hits += more.hits;
+        insertions += more.insertions;
+        evictions += more.evictions;
+    }
 };
 
 /// The sum of two capacities' amounts, where "unlimited" absorbs the other.

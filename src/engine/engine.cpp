@@ -55,16 +55,18 @@ void Engine::refresh_outlook(Task& task) {
     for (const auto& source : task.sources) task.outlook.include(source->outlook());
 }
 
-void Engine::run(Time pause, const Progress& progress) {
+bool Engine::run(Time pause, const Progress& progress) {
     std::exception_ptr failure;
     while (true) {
         const Outlook outlook = synchronise(failure);
         if (progress) progress(outlook.progress);
-        if (outlook.next >= pause) return;
+        if (outlook.next == never) return true;
+        const Time earliest = std::min(outlook.next, outlook.chore);
+        if (earliest >= pause) return false;
 
         // Starting at the earliest event skips idle time. No message can come from before it, so
         // the lookahead still holds.
-        const Time start = std::max(window_ends_.front(), outlook.next);
+        const Time start = std::max(window_ends_.front(), earliest);
         const Time full = start < never - window_ ? start + window_ : never;
         window_ends_.pop_back();
         window_ends_.push_front(std::min(pause, std::clamp(outlook.limit, start, full)));
@@ -86,7 +88,7 @@ void Engine::work_on_windows() {
 
 void Engine::advance(Task& task, Worker& worker) {
     const Time until = window_ends_[task.island->stage];
-    const bool acts = task.outlook.next < until;
+    const bool acts = std::min(task.outlook.next, task.outlook.chore) < until;
     worker.runs.clear();
     if (worker.emitted.size() < task.sources.size()) worker.emitted.resize(task.sources.size());
     for (std::size_t i = 0; acts && i < task.sources.size(); ++i) {
@@ -113,17 +115,19 @@ void Engine::advance(Task& task, Worker& worker) {
 
 Outlook Engine::synchronise(const std::exception_ptr& failure) {
     const Stopwatch waiting;
-    Outlook outlook{.next = post_->deliver()};
+    Outlook outlook = post_->deliver();
     for (const Task& task : tasks_) outlook.include(task.outlook);
 
     constexpr double progress_steps = 1e9;
     std::int64_t least[] = {failure ? 0 : 1, outlook.next.count(), outlook.limit.count(),
-                            static_cast<std::int64_t>(outlook.progress * progress_steps)};
+                            static_cast<std::int64_t>(outlook.progress * progress_steps),
+                            outlook.chore.count()};
     ranks_.minimum(least);
     if (least[0] == 0) share_failure(ranks_, failure);
     effort_.wait_seconds += waiting.seconds();
     effort_.cross_rank_messages = post_->messages_sent_away();
-    return {Time{least[1]}, Time{least[2]}, static_cast<double>(least[3]) / progress_steps};
+    return {Time{least[1]}, Time{least[2]}, static_cast<double>(least[3]) / progress_steps,
+            Time{least[4]}};
 }
 
 Tally Engine::finish() {

@@ -21,8 +21,8 @@ public:
     Engine(const Model& model, Communicator& ranks, int threads);
 
     /// Handles everything before `pause`. Afterwards every process stands at that time, whatever
-    /// the partition, and a later call goes on from there.
-    void run(Time pause = never, const Progress& progress = {});
+    /// the partition, and a later call goes on from there. Returns whether the run is over.
+    bool run(Time pause = never, const Progress& progress = {});
 
     /// The tally of all ranks on rank 0. Call it once, at the end.
     Tally finish();

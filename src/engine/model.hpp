@@ -19,6 +19,9 @@ struct Site {
     std::string name;
     double load = 0;    ///< Expected work per request of the whole run, in any unit common to all.
     double memory = 0;  ///< Expected bytes.
+    /// Whether it has so little to do in a window that a rank had better run all such sites as one
+    /// island. That must not change what they do.
+    bool is_sparse = false;
 };
 
 /// Carries messages one way, first in, first out. A message sent while handling time t must have a
@@ -27,6 +30,7 @@ struct Channel {
     SiteId from = 0;
     SiteId to = 0;
     Time delay{};
+    bool for_chores = false;  ///< Whether a run may end with its messages unread.
 };
 
 struct Layout {
@@ -38,8 +42,8 @@ struct Layout {
         sites.push_back(std::move(site));
         return static_cast<SiteId>(sites.size() - 1);
     }
-    ChannelId connect(SiteId from, SiteId to, Time delay = {}) {
-        channels.push_back({from, to, delay});
+    ChannelId connect(SiteId from, SiteId to, Time delay = {}, bool for_chores = false) {
+        channels.push_back({from, to, delay, for_chores});
         return static_cast<ChannelId>(channels.size() - 1);
     }
 };
@@ -63,9 +67,13 @@ struct Outlook {
     Time next = never;    ///< When it next acts without being sent anything.
     Time limit = never;   ///< The next window should end by then, to bound its batch.
     double progress = 1;  ///< The share of its requests that it has issued.
+    /// When it next does something that is not worth going on for, such as VIP's slots. How many
+    /// chores are done after all else depends on the windows, so they must leave no mark.
+    Time chore = never;
 
     void include(const Outlook& other) {
         next = std::min(next, other.next);
+        chore = std::min(chore, other.chore);
         limit = std::min(limit, other.limit);
         progress = std::min(progress, other.progress);
     }

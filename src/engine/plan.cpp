@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 
 #include <boost/graph/adjacency_list.hpp>
 #include <boost/graph/strong_components.hpp>
@@ -54,7 +55,30 @@ Time lookahead_of(const std::vector<Island>& islands, const std::vector<Lane>& l
 
 }  // namespace
 
-Plan::Plan(const Layout& layout, int ranks) {
+Plan::Plan(const Layout& layout, int ranks, bool fuses) : Plan(layout) {
+    (layout.is_tree ? partition_tree : partition_graph)(islands, lanes, ranks);
+    const auto is_sparse = [](const Site& site) { return site.is_sparse; };
+    if (fuses && std::any_of(layout.sites.begin(), layout.sites.end(), is_sparse))
+        fuse_sparse_sites(layout, ranks);
+}
+
+void Plan::fuse_sparse_sites(Layout layout, int ranks) {
+    std::vector<int> rank_of(layout.sites.size());
+    std::vector<std::optional<SiteId>> first(ranks);
+    for (const Island& island : islands) {
+        for (const SiteId site : island.sites) {
+            rank_of[site] = island.rank;
+            if (!layout.sites[site].is_sparse) continue;
+            const SiteId hub = first[island.rank].emplace(first[island.rank].value_or(site));
+            layout.connect(hub, site);
+            layout.connect(site, hub);
+        }
+    }
+    *this = Plan(layout);
+    for (Island& island : islands) island.rank = rank_of[island.sites.front()];
+}
+
+Plan::Plan(const Layout& layout) {
     const std::vector<std::uint32_t> sets = connected_sets(layout);
     const std::vector<std::uint32_t> stage_of_set = stages_of(layout, sets);
 
@@ -75,7 +99,7 @@ Plan::Plan(const Layout& layout, int ranks) {
     std::map<std::pair<std::uint32_t, std::uint32_t>, std::uint32_t> instant_lanes;
     for (const Channel& channel : layout.channels) {
         const Lane lane{island_of_set[sets[channel.from]], island_of_set[sets[channel.to]],
-                        channel.delay};
+                        channel.delay, channel.for_chores};
         auto number = static_cast<std::uint32_t>(lanes.size());
         if (lane.from == lane.to) {
             number = no_lane;
@@ -86,7 +110,6 @@ Plan::Plan(const Layout& layout, int ranks) {
         lane_of_channel.push_back(number);
     }
     lookahead = lookahead_of(islands, lanes);
-    (layout.is_tree ? partition_tree : partition_graph)(islands, lanes, ranks);
 }
 
 }  // namespace cachenet

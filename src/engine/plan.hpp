@@ -20,6 +20,7 @@ struct Lane {
     std::uint32_t from = 0;
     std::uint32_t to = 0;
     Time delay{};
+    bool for_chores = false;
 };
 
 /// How a layout is run. It is a function of the layout and the number of ranks alone, so every
@@ -27,7 +28,8 @@ struct Lane {
 struct Plan {
     static constexpr std::uint32_t no_lane = ~std::uint32_t{0};
 
-    Plan(const Layout& layout, int ranks);
+    /// Without `fuses`, the islands and lanes are the same for any number of ranks.
+    Plan(const Layout& layout, int ranks, bool fuses = true);
 
     std::vector<Island> islands;                 ///< In the order of their first sites.
     std::vector<Lane> lanes;                     ///< In the order of their first channels.
@@ -36,6 +38,10 @@ struct Plan {
 
     /// The longest window with which no delayed message can arrive late.
     Time lookahead = never;
+
+private:
+    explicit Plan(const Layout& layout);
+    void fuse_sparse_sites(Layout layout, int ranks);
 };
 
 /// Each assigns `rank` to the islands, with even loads: by whole subtrees, or with few lanes cut.

@@ -27,6 +27,7 @@ Post::Post(const Plan& plan, Communicator& ranks) : ranks_(ranks), mailboxes_(pl
         const int to = plan.islands[plan.lanes[lane].to].rank;
         if (from != ranks.rank() && to != ranks.rank()) continue;
         mailboxes_[lane] = std::make_unique<Mailbox>();
+        mailboxes_[lane]->for_chores = plan.lanes[lane].for_chores;
         Bundle& bundle = from == to ? local_ : to == ranks.rank() ? incoming[from] : outgoing[to];
         bundle.push_back(mailboxes_[lane].get());
     }
@@ -44,7 +45,7 @@ Post::Post(const Plan& plan, Communicator& ranks) : ranks_(ranks), mailboxes_(pl
     }
 }
 
-Time Post::deliver() {
+Outlook Post::deliver() {
     for (std::size_t i = 0; i < outgoing_.size(); ++i) {
         outgoing_parcels_[i].bytes.clear();
         Packer packer(outgoing_parcels_[i].bytes);
@@ -56,13 +57,17 @@ Time Post::deliver() {
     }
     ranks_.exchange(outgoing_parcels_, incoming_parcels_);
 
-    Time earliest = never;
+    Outlook earliest;
+    const auto note = [&](const Mailbox& box) {
+        Time& time = box.for_chores ? earliest.chore : earliest.next;
+        time = std::min(time, box.next_time());
+    };
     for (std::size_t i = 0; i < incoming_.size(); ++i) {
         Unpacker unpacker(incoming_parcels_[i].bytes.view());
         for (Mailbox* box : incoming_[i]) {
             discard_taken(*box);
             unpacker.array(box->arrived);
-            earliest = std::min(earliest, box->next_time());
+            note(*box);
         }
     }
     for (Mailbox* box : local_) {
@@ -73,7 +78,7 @@ Time Post::deliver() {
             box->arrived.append(box->sent.view());
             box->sent.clear();
         }
-        earliest = std::min(earliest, box->next_time());
+        note(*box);
     }
     return earliest;
 }

@@ -14,6 +14,7 @@ struct Mailbox {
     alignas(64) MessageBuffer sent;
     alignas(64) MessageBuffer arrived;
     std::size_t taken = 0;
+    bool for_chores = false;
 
     /// The time of the first message that has arrived and is not taken.
     Time next_time() const { return taken < arrived.size() ? arrived.view()[taken].time : never; }
@@ -33,8 +34,8 @@ public:
     std::span<MessageBuffer* const> outboxes() const { return outboxes_; }
 
     /// Moves all that was sent to its receivers, in one parcel per neighbouring rank. Returns the
-    /// time of the earliest message that waits on this rank.
-    Time deliver();
+    /// times of the earliest messages that wait on this rank.
+    Outlook deliver();
 
     std::uint64_t messages_sent_away() const { return messages_sent_away_; }
 

@@ -43,6 +43,8 @@ void check_predictable(const Setting& setting) {
     const Workload& workload = setting.workload;
     const std::string& strategy = setting.strategy.name;
     if (!setting.network.is_tree()) refuse("topology.origin", "a graph, only of a tree");
+    if (setting.timed) refuse("run.timing", "queues");
+    if (setting.shape().tiers > 0) refuse("cache.tier", "tiers");
     if (workload.trace) refuse("workload.trace", "a trace, whose requests are not independent");
     if (workload.reshuffle) refuse("workload.reshuffle", "a demand that changes");
     if (!workload.flash_crowds.empty()) refuse("workload.flash", "a demand that changes");

@@ -66,7 +66,7 @@ void add_summary(const Counts& tally, Datasets& out) {
     out["summary/mean_hops_saved"] = scalar(ratio(tally.hops_saved, all.requests));
     out["summary/insertions"] = scalar(nodes.insertions);
     out["summary/evictions"] = scalar(nodes.evictions);
-    out["summary/penalty"] = scalar(0.0);  // Only tiers have costs.
+    out["summary/penalty"] = scalar(0.0);  // Unless there are tiers.
     out["levels/hits"] = column(levels, &Served::requests);
     out["levels/hit_bytes"] = column(levels, &Served::bytes);
 }
@@ -141,6 +141,16 @@ void add_latency(const auto& tally, Datasets& out) {
     }
     out["latency/upper_edge"] = column(bins, latency_bin_edge);
     out["latency/count"] = column(bins, [&](std::uint32_t bin) { return tally.by_latency[bin]; });
+    const double all = std::accumulate(tally.by_latency.begin(), tally.by_latency.end(), 0.0);
+    for (const int percent : {50, 90, 95, 99}) {
+        double so_far = 0;
+        const auto reaches = [&](std::uint32_t bin) {
+            return 100 * (so_far += tally.by_latency[bin]) >= percent * all;
+        };
+        const auto bin = std::find_if(bins.begin(), bins.end(), reaches);
+        out["summary/latency_p" + std::to_string(percent)] =
+            scalar(bin == bins.end() ? 0 : latency_bin_edge(*bin));
+    }
 }
 
 void add_series(const Series& series, Datasets& out) {
@@ -149,6 +159,41 @@ void add_series(const Series& series, Datasets& out) {
     out["series/time"] = list(std::move(times));
     out["series/requests"] = column(series.steps(), &Series::Step::requests);
     out["series/hits"] = column(series.steps(), &Series::Step::hits);
+}
+
+void add_tiers(const Tally& tally, const Legend& legend, Datasets& out) {
+    if (tally.tiers.empty()) return;
+    const std::vector<std::uint64_t> shape{tally.nodes.size(), tally.tiers_per_node};
+    out["tiers/hits"] = {shape, column(tally.tiers, &TierCounts::hits).values};
+    out["tiers/insertions"] = {shape, column(tally.tiers, &TierCounts::insertions).values};
+    out["tiers/evictions"] = {shape, column(tally.tiers, &TierCounts::evictions).values};
+    double penalty = 0;
+    for (std::size_t node = 0; node < legend.tiers.size(); ++node) {
+        const TierCounts* counts = &tally.tiers[node * tally.tiers_per_node];
+        for (const Tier& tier : legend.tiers[node]) {
+            penalty += tier.admit_cost * static_cast<double>(counts->insertions) +
+                       tier.evict_cost * static_cast<double>(counts->evictions);
+            ++counts;
+        }
+    }
+    out["summary/penalty"] = scalar(penalty);
+}
+
+void add_queues(const Tally& tally, Datasets& out) {
+    if (tally.aggregated.empty()) return;
+    const Time issuing = std::max(tally.span.last_request - tally.span.first_request, Time{0});
+    const auto use = [&](const Tally::QueueCounts& queue) {
+        return ratio(queue.busy, issuing.count());
+    };
+    out["links/utilisation"] = column(tally.link_queues, use);
+    out["links/peak_queue"] = column(tally.link_queues, &Tally::QueueCounts::peak);
+    out["nodes/aggregated"] = list(tally.aggregated);
+    out["summary/aggregated"] =
+        scalar(std::accumulate(tally.aggregated.begin(), tally.aggregated.end(), std::uint64_t{0}));
+    if (tally.tiers.empty()) return;
+    const std::vector<std::uint64_t> shape{tally.nodes.size(), tally.tiers_per_node};
+    out["tiers/utilisation"] = {shape, column(tally.tier_queues, use).values};
+    out["tiers/peak_queue"] = {shape, column(tally.tier_queues, &Tally::QueueCounts::peak).values};
 }
 
 Datasets common_datasets(const auto& totals, const Legend& legend) {
@@ -167,6 +212,8 @@ Datasets common_datasets(const auto& totals, const Legend& legend) {
 Datasets datasets_of(const Tally& tally, const Legend& legend) {
     Datasets out = common_datasets(tally, legend);
     add_series(tally.series, out);
+    add_tiers(tally, legend, out);
+    add_queues(tally, out);
     for (const auto& [path, extra] : tally.extras) out[path] = {extra.shape, extra.values};
     return out;
 }

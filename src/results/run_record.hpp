@@ -26,6 +26,7 @@ struct Legend {
     const Network& network;
     std::vector<Capacity> capacities;
     std::vector<std::string> class_names;
+    std::vector<std::vector<Tier>> tiers{};  ///< By node.
 };
 
 /// Lays the totals out as datasets, and derives the ratios.

@@ -59,8 +59,15 @@ void Tally::merge(const Tally& other) {
         nodes[node].peak_used = std::max(nodes[node].peak_used, more.peak_used);
     }
     add_each(link_bytes, other.link_bytes);
+    add_each(tiers, other.tiers);
+    add_each(tier_queues, other.tier_queues);
+    add_each(link_queues, other.link_queues);
+    add_each(aggregated, other.aggregated);
+    span = {std::min(span.first_request, other.span.first_request),
+            std::max(span.last_request, other.span.last_request),
+            std::max(span.last_answer, other.span.last_answer)};
     for (const auto& [path, more] : other.extras) {
-        extras[path].shape = more.shape;
+        extras[path].shape = std::max(extras[path].shape, more.shape);
         add_each(extras[path].values, more.values);
     }
 }

@@ -20,7 +20,32 @@ struct Tally : Totals<std::uint64_t, Wide> {
         static void fields(auto& self, auto& archive) { archive(self.shape, self.values); }
     };
 
-    Tally(const Shape& shape, std::optional<Time> interval) : Totals(shape), series(interval) {}
+    /// Of one direction of a link, or of a tier.
+    struct QueueCounts {
+        Wide busy = 0;  ///< In nanoseconds.
+        std::uint64_t peak = 0;
+
+        void operator+=(const QueueCounts& more) {
+            busy += more.busy;
+            peak = std::max(peak, more.peak);
+        }
+    };
+
+    /// When the measured requests of a timed run were made, and when the last was answered.
+    struct Span {
+        Time first_request = never;
+        Time last_request{0};
+        Time last_answer{0};
+    };
+
+    Tally(const Shape& shape, std::optional<Time> interval)
+        : Totals(shape),
+          series(interval),
+          tiers_per_node(shape.tiers),
+          tiers(shape.nodes * shape.tiers),
+          tier_queues(shape.timed ? tiers.size() : 0),
+          link_queues(shape.timed ? 2 * shape.links : 0),
+          aggregated(shape.timed ? shape.nodes : 0) {}
 
     /// Counts measured requests, in order of time, that were all served alike. Returns their bytes.
     Wide record(const Service& service, Messages requests);
@@ -40,10 +65,18 @@ struct Tally : Totals<std::uint64_t, Wide> {
 
     static void fields(auto& self, auto& archive) {
         archive(self.served, self.by_rank, self.by_class, self.held, self.by_latency, self.delay,
-                self.hops, self.hops_saved, self.series, self.nodes, self.link_bytes, self.extras);
+                self.hops, self.hops_saved, self.series, self.nodes, self.link_bytes, self.tiers,
+                self.tier_queues, self.link_queues, self.aggregated, self.span, self.extras);
     }
 
     Series series;
+    std::size_t tiers_per_node;
+    std::vector<TierCounts> tiers;  ///< By node and tier.
+    // Only a timed run has the next four.
+    std::vector<QueueCounts> tier_queues;
+    std::vector<QueueCounts> link_queues;
+    std::vector<std::uint64_t> aggregated;  ///< By node.
+    Span span;
     std::map<std::string, Extra> extras;
 };
 

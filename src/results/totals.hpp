@@ -32,6 +32,8 @@ struct Shape {
     std::size_t levels = 0;
     std::size_t classes = 0;  ///< 0 without a traffic mix.
     RankBins ranks{};
+    std::size_t tiers = 0;  ///< The most at any node.
+    bool timed = false;
 };
 
 /// What a simulation counts, and what a prediction expects.

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "cache/tiered_cache.hpp"
 #include "core/text.hpp"
 #include "scenario/sections.hpp"
 #include "strategy/strategy.hpp"
@@ -37,11 +38,44 @@ ClassSet read_admitted(const Value& value, const std::vector<std::string>& names
     return admitted;
 }
 
+void read_tiers(const Value& tables, const Workload& workload, NodeCache& cache) {
+    if (!tables.is_list() || tables.list().empty() || tables.list().size() > Tier::most) {
+        tables.expected(fmt::format("1 to {} tables, each headed [[{}]]", Tier::most, tables.key));
+    }
+    cache.tiers.clear();
+    cache.capacity = {};
+    for (const Value& table : tables.list()) {
+        const Capacity capacity = table.at("capacity").capacity();
+        if (capacity.in_bytes() && !workload.one_size) {
+            table.at("capacity")
+                .fail("a tier counts objects, so it takes bytes only if all have one size");
+        }
+        const auto speed = [&](const char* key) {
+            return table.find(key) ? table.at(key).bandwidth() : Bandwidth{};
+        };
+        const auto cost = [&](const char* key) {
+            return table.find(key) ? table.at(key).real(0, 1e6) : 0;
+        };
+        const Bandwidth read = speed("read_rate");
+        cache.tiers.push_back(
+            {capacity.amount / capacity.weight(workload.one_size.value_or(1)), read,
+             speed("write_rate"),
+             read.per_second > 0 ? read.objects_per_second(workload.mean_size) : 1,
+             cost("admit_cost"), cost("evict_cost")});
+        cache.capacity.amount = add_amounts(cache.capacity.amount, cache.tiers.back().capacity);
+    }
+}
+
 }  // namespace
 
 std::vector<NodeCache> read_caches(const Settings& settings, const Network& network,
                                    const NodeTables& nodes, const Workload& workload) {
-    const auto policy = [](const Value& value) { return value.one_of(policy_names()); };
+    const auto policy = [](const Value& value) {
+        std::vector<std::string> names = policy_names();
+        names.emplace_back("cost-lfu");
+        return value.one_of(names);
+    };
+    const Value* tiers = settings.find("cache.tier");
     const auto capacity = [](const Value& value) { return value.capacity(); };
     const auto counts = [&](const char* key, std::uint32_t least, std::uint32_t most) {
         return per_level(settings.at(key), network.tree_levels(), [=](const Value& value) {
@@ -50,7 +84,8 @@ std::vector<NodeCache> read_caches(const Settings& settings, const Network& netw
     };
     const auto policies = per_level(settings.at("cache.policy"), network.tree_levels(), policy);
     const auto capacities =
-        per_level(settings.at("cache.capacity"), network.tree_levels(), capacity);
+        tiers ? std::vector<Capacity>(policies.size())
+              : per_level(settings.at("cache.capacity"), network.tree_levels(), capacity);
     const auto ks = counts("cache.k", 1, 1000);
     const auto periods = counts("cache.period", 1, 1'000'000'000);
     const auto ghosts = counts("cache.ghost", 0, 1'000'000'000);
@@ -64,15 +99,50 @@ std::vector<NodeCache> read_caches(const Settings& settings, const Network& netw
         caches.push_back({{policies[level], ks[level], periods[level], ghosts[level]},
                           capacities[level],
                           admitted[level]});
+        if (tiers != nullptr) read_tiers(*tiers, workload, caches.back());
     }
     for (const auto& [node, table] : nodes) {
         if (const Value* own = table->find("policy")) caches[node].policy.name = policy(*own);
-        if (const Value* own = table->find("capacity")) caches[node].capacity = capacity(*own);
+        if (const Value* own = table->find("tier")) read_tiers(*own, workload, caches[node]);
+        if (const Value* own = table->find("capacity")) {
+            caches[node].capacity = capacity(*own);
+            caches[node].tiers.clear();
+        }
     }
     for (NodeId node = 0; node < network.size(); ++node) {
-        if (!network.has_cache(node)) caches[node].capacity.amount = 0;
+        if (network.has_cache(node)) continue;
+        caches[node].capacity.amount = 0;
+        caches[node].tiers.clear();
     }
     return caches;
+}
+
+void fit_tiers(const Settings& settings, const NodeTables& nodes, Setting& setting, Notes& notes) {
+    const std::string& strategy = setting.strategy.name;
+    bool are_dropped = false;
+    for (NodeId node = 0; node < setting.network.size(); ++node) {
+        NodeCache& cache = setting.caches[node];
+        const Value* own = own_value(nodes, node, "policy");
+        const Value& policy = own != nullptr ? *own : settings.at("cache.policy");
+        if (!uses_tiers(strategy)) {
+            are_dropped |= !std::exchange(cache.tiers, {}).empty();
+            if (cache.policy.name == "cost-lfu")
+                policy.fail(fmt::format("\"cost-lfu\" needs tiers, which {} does not use",
+                                        quote(strategy)));
+        } else if (strategy == "vip" || cache.capacity.amount == 0) {
+            continue;
+        } else if (cache.tiers.empty() && cache.policy.name == "cost-lfu") {
+            if (cache.capacity.in_bytes())
+                policy.fail("\"cost-lfu\" needs a capacity in objects, or [[cache.tier]]");
+            cache.tiers = {{cache.capacity.amount}};
+        } else if (!cache.tiers.empty() && !TieredCache::rule_named(cache.policy.name)) {
+            policy.expected("\"lru\", \"fifo\", \"random\" or \"cost-lfu\" for a cache with tiers");
+        }
+    }
+    if (are_dropped)
+        notes.push_back(fmt::format(
+            "warning: {} takes a node's tiers as one cache, without their rates and costs",
+            quote(strategy)));
 }
 
 StrategyOptions read_strategy(Settings& settings, const NodeTables& nodes,
@@ -92,7 +162,10 @@ StrategyOptions read_strategy(Settings& settings, const NodeTables& nodes,
         .measures_popularity =
             settings.at("strategy.popularity").one_of({"known", "measured"}) != "known",
         .epoch = settings.at("strategy.epoch").time(shortest_epoch, longest_epoch),
+        .omega = settings.at("strategy.omega").real(0, 1e12),
         .big = read_big(settings, nodes),
+        .vip = {settings.at("strategy.slot").time(shortest_epoch, std::chrono::hours{24 * 365}),
+                settings.at("strategy.window").count(1, 1'000'000'000)},
     };
 }
 

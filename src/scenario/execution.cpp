@@ -7,6 +7,7 @@
 
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
+#include "scenario/findings.hpp"
 
 namespace cachenet {
 namespace {
@@ -17,24 +18,6 @@ std::uint64_t peak_resident_bytes() {
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
     return static_cast<std::uint64_t>(usage.ru_maxrss) * 1024;
-}
-
-/// What a trace turned out to hold, which bounds what any cache can do with it.
-Notes notes_on_trace(const fs::path& trace, const Datasets& datasets) {
-    const auto count = [&](const char* name) {
-        return std::get<std::vector<std::uint64_t>>(datasets.at(name).values).front();
-    };
-    const std::uint64_t records = count("trace/records");
-    const std::uint64_t distinct = std::min(records, count("trace/distinct_objects"));
-    Notes notes{fmt::format(
-        "{}: {} for {}{}, so at most {:.1f}% of them can hit without preloading", trace.string(),
-        counted(records, "request"), distinct > 65'536 ? "about " : "", counted(distinct, "object"),
-        100 * static_cast<double>(records - distinct) / static_cast<double>(records))};
-    if (const std::uint64_t missing = count("trace/sizes_missing")) {
-        notes.push_back(fmt::format("warning: {}: {} with a missing or zero size, taken as 1 byte",
-                                    trace.string(), counted(missing, "record")));
-    }
-    return notes;
 }
 
 class Execution {
@@ -106,6 +89,11 @@ private:
                 results_->add_run(runs_done_, variant->label(), datasets);
                 const auto& trace = variant->setting().workload.trace;
                 if (trace) tell(notes_on_trace(trace->path, datasets));
+                if (warned_of_load_ == number) return;
+                const Notes load = notes_on_load(variant->setting().network, datasets,
+                                                 fmt::format("run {}", runs_done_));
+                if (!load.empty()) warned_of_load_ = number;
+                tell(load);
             });
             work_done_ += work_[number];
             ++runs_done_;
@@ -121,7 +109,8 @@ private:
     std::optional<Study> study_;
     std::optional<ResultsFile> results_;
     std::set<std::string> told_;
-    std::vector<double> work_;  // Of one run, by variant.
+    std::optional<std::size_t> warned_of_load_;  // Once for each variant is enough.
+    std::vector<double> work_;                   // Of one run, by variant.
     double all_work_ = 0;
     double work_done_ = 0;
     std::size_t runs_ = 0;

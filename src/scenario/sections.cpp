@@ -31,6 +31,24 @@ std::uint64_t read_single_objects(Settings& settings, const Setting& setting, No
     return most;
 }
 
+std::optional<TimedOptions> read_timing(const Settings& settings, const Setting& setting) {
+    // By default the queues together stay within a few gigabytes.
+    const std::size_t queues =
+        2 * setting.network.links().size() + setting.network.size() * setting.shape().tiers;
+    const Value& limit = settings.at("run.queue_limit");
+    const TimedOptions options{
+        .requests_queue = settings.at("topology.requests_queue").flag(),
+        .aggregate = settings.at("strategy.aggregate").flag(),
+        .least_response_time =
+            settings.at("strategy.forwarding").one_of({"shortest", "lrt"}) == "lrt",
+        .queue_limit = limit.is("auto")
+                           ? std::clamp<std::uint64_t>(10'000'000 / (queues + 1), 10'000, 1'000'000)
+                           : limit.count(1, 1'000'000'000)};
+    return settings.at("run.timing").one_of({"instant", "timed"}) == "timed"
+               ? std::optional(options)
+               : std::nullopt;
+}
+
 }  // namespace
 
 const Value& value_for(const Settings& settings, const NodeTables& nodes, NodeId node,
@@ -46,7 +64,6 @@ const Value* own_value(const NodeTables& nodes, NodeId node, std::string_view na
 
 Setting read_setting(Settings& settings, Notes& notes) {
     Setting setting;
-    settings.at("run.timing").one_of({"instant"});
     setting.seed = {settings.at("run.seed").count(0, INT64_MAX),
                     static_cast<std::uint32_t>(
                         settings.at("run.first_replication").count(0, Seed::max_replications / 2))};
@@ -55,6 +72,8 @@ Setting read_setting(Settings& settings, Notes& notes) {
     setting.workload = read_workload(settings, setting.network, nodes, notes);
     setting.caches = read_caches(settings, setting.network, nodes, setting.workload);
     setting.strategy = read_strategy(settings, nodes, setting.workload);
+    fit_tiers(settings, nodes, setting, notes);
+    setting.timed = read_timing(settings, setting);
     setting.single_objects = read_single_objects(settings, setting, notes);
     setting.interval = read_interval(settings.at("output.interval"), setting.workload);
     return setting;

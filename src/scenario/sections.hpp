@@ -34,6 +34,9 @@ std::vector<NodeCache> read_caches(const Settings& settings, const Network& netw
 StrategyOptions read_strategy(Settings& settings, const NodeTables& nodes,
                               const Workload& workload);
 
+/// Leaves tiers only where the strategy runs them, and checks their policies.
+void fit_tiers(const Settings& settings, const NodeTables& nodes, Setting& setting, Notes& notes);
+
 /// All of them, for the first replication. Computed defaults are recorded in `settings`.
 Setting read_setting(Settings& settings, Notes& notes);
 

@@ -29,7 +29,7 @@ Datasets Simulation::run(const Variant& variant, const std::function<void(double
     effort_.add(engine.effort());
     if (ranks_.rank() != 0) return {};
 
-    return datasets_of(tally, variant.setting().legend());
+    return strategy->datasets(tally);
 }
 
 std::filesystem::path run_scenario(const RunOptions& options) {

@@ -16,6 +16,7 @@ inline constexpr double inner_lookup = 45;  ///< With merging, and more often an
 inline constexpr double ordering = 85;      ///< Of a BIG cache at its edge.
 inline constexpr double holding = 80;       ///< Of a BIG cache's swap at a node above.
 inline constexpr double planning = 40;      ///< Of allotments from measured popularity.
+inline constexpr double timed_visit = 200;  ///< Of a request and its answer at one node.
 }  // namespace cost
 
 /// The share of all requests that are made at `node`.

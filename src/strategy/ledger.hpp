@@ -42,12 +42,16 @@ public:
     /// The two halves of that.
     Usage begin_metering(Usage& usage, bool measured) {
         if (measured && !std::exchange(has_measured_, true)) usage.peak = usage.used;
+        std::fill(usage.tiers.begin(), usage.tiers.end(), TierCounts{});
         return usage;
     }
 
     void count_changes(Tally& tally, const Usage& before, const Usage& after) const {
         tally.nodes[node_].insertions += after.insertions - before.insertions;
         tally.nodes[node_].evictions += after.evictions - before.evictions;
+        for (std::size_t tier = 0; tier < after.tiers.size(); ++tier) {
+            tally.tiers[node_ * tally.tiers_per_node + tier] += after.tiers[tier];
+        }
     }
 
     void report(Tally& tally, const Usage& usage) const {

@@ -17,7 +17,9 @@ std::optional<Bytes> one_size_of(const Workload& workload, const CacheRole& role
 }  // namespace
 
 const PolicyInfo& policy_of(const Setting& setting, NodeId node, const CacheRole& role) {
-    const PolicyInfo& policy = policy_named(setting.caches[node].policy.name);
+    // Any policy will do for a cache that holds nothing, also one that needs tiers.
+    const PolicyInfo& policy =
+        policy_named(role.most.amount == 0 ? "lru" : setting.caches[node].policy.name);
     if (role.most.in_bytes() && !policy.takes_bytes) {
         throw Refusal(
             "cache.capacity",
@@ -58,12 +60,27 @@ CacheConfig config_of(const Setting& setting, NodeId node, const CacheRole& role
     return config;
 }
 
+bool has_tiers(const Setting& setting, NodeId node, const CacheRole& role) {
+    return !setting.caches[node].tiers.empty() && role.most.amount > 0;
+}
+
+std::unique_ptr<TieredCache> make_tiers(const Setting& setting, NodeId node) {
+    const NodeCache& cache = setting.caches[node];
+    return std::make_unique<TieredCache>(
+        cache.tiers, TieredCache::rule_named(cache.policy.name).value_or(TieredCache::Rule::lru),
+        setting.strategy.omega, RandomStream(setting.seed, Purpose::eviction, node));
+}
+
 std::unique_ptr<Cache> make_cache(const Setting& setting, NodeId node, const CacheRole& role) {
+    if (has_tiers(setting, node, role))
+        return admitting_only(setting.caches[node].admitted, make_tiers(setting, node));
     return admitting_only(setting.caches[node].admitted,
                           policy_of(setting, node, role).make(config_of(setting, node, role)));
 }
 
 double memory_of(const Setting& setting, NodeId node, const CacheRole& role) {
+    if (has_tiers(setting, node, role))
+        return objects_in(setting.workload, role.expected) * TieredCache::bytes_per_object;
     const bool sized = !one_size_of(setting.workload, role);
     return objects_in(setting.workload, role.expected) *
            policy_of(setting, node, role)

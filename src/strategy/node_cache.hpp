@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cache/tiered_cache.hpp"
 #include "strategy/setting.hpp"
 
 namespace cachenet {
@@ -17,6 +18,8 @@ const PolicyInfo& policy_of(const Setting& setting, NodeId node, const CacheRole
 
 CacheConfig config_of(const Setting& setting, NodeId node, const CacheRole& role);
 
+bool has_tiers(const Setting& setting, NodeId node, const CacheRole& role);
+std::unique_ptr<TieredCache> make_tiers(const Setting& setting, NodeId node);
 std::unique_ptr<Cache> make_cache(const Setting& setting, NodeId node, const CacheRole& role);
 
 /// The bytes that such a cache takes when it is full.

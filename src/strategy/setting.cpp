@@ -7,16 +7,23 @@ OriginChoice Setting::origin_choice() const {
 }
 
 Shape Setting::shape() const {
+    std::size_t tiers = 0;
+    for (const NodeCache& cache : caches) tiers = std::max(tiers, cache.tiers.size());
     return {.nodes = network.size(),
             .links = network.links().size(),
             .levels = network.levels(),
             .classes = workload.class_names.size(),
-            .ranks = {workload.objects, single_objects}};
+            .ranks = {workload.objects, single_objects},
+            .tiers = tiers,
+            .timed = timed.has_value()};
 }
 
 Legend Setting::legend() const {
     Legend legend{network, {}, workload.class_names};
-    for (const NodeCache& cache : caches) legend.capacities.push_back(cache.capacity);
+    for (const NodeCache& cache : caches) {
+        legend.capacities.push_back(cache.capacity);
+        legend.tiers.push_back(cache.tiers);
+    }
     return legend;
 }
 

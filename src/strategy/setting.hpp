@@ -14,6 +14,7 @@ struct NodeCache {
     PolicyOptions policy{};
     Capacity capacity{};
     ClassSet admitted{};
+    std::vector<Tier> tiers{};  ///< If it has any, `capacity` is their sum.
 };
 
 struct BigOptions {
@@ -25,12 +26,27 @@ struct BigOptions {
     std::map<NodeId, std::vector<Capacity>> pieces{};  ///< Of the edges that have theirs by hand.
 };
 
+struct VipOptions {
+    Time slot = std::chrono::seconds{1};
+    std::uint64_t window = 100;  ///< In slots.
+};
+
+/// What only a timed run uses.
+struct TimedOptions {
+    bool requests_queue = false;
+    bool aggregate = false;
+    bool least_response_time = false;
+    std::uint64_t queue_limit = 0;
+};
+
 struct StrategyOptions {
     std::string name{};
     double probability = 0.5;
     bool measures_popularity = false;
     Time epoch = latest_time;
+    double omega = 0;  ///< How much the tiers' costs weigh.
     BigOptions big{};
+    VipOptions vip{};
 };
 
 /// One run, checked and typed: all that its results depend on.
@@ -40,8 +56,9 @@ struct Setting {
     Workload workload{};
     std::vector<NodeCache> caches{};  ///< By node.
     StrategyOptions strategy{};
-    std::uint64_t single_objects = 0;  ///< How many objects are counted one by one.
-    std::optional<Time> interval{};    ///< The step of the time series.
+    std::optional<TimedOptions> timed{};  ///< Nothing under instant timing.
+    std::uint64_t single_objects = 0;     ///< How many objects are counted one by one.
+    std::optional<Time> interval{};       ///< The step of the time series.
 
     OriginChoice origin_choice() const;
     Shape shape() const;

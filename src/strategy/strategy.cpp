@@ -1,6 +1,7 @@
 #include "strategy/strategy.hpp"
 
 #include "strategy/costs.hpp"
+#include "strategy/timed/station.hpp"
 #include "strategy/trace_player.hpp"
 #include "workload/request_stream.hpp"
 
@@ -31,7 +32,7 @@ std::uint64_t default_window(const Network& network) {
 
 }  // namespace
 
-Strategy::Strategy(const Setting& setting)
+Strategy::Strategy(const Setting& setting, bool with_chores)
     : setting_(setting), window_requests_(default_window(setting.network)) {
     const Network& network = setting.network;
     layout_.is_tree = network.is_tree();
@@ -47,11 +48,33 @@ Strategy::Strategy(const Setting& setting)
             layout_.sites[node].load = cost::drawing * request_share(setting, node);
         }
     }
+    if (setting.timed) wiring_.emplace(setting, layout_, with_chores);
 }
 
 std::unique_ptr<Process> Strategy::process(std::span<const SiteId> island) const {
+    if (wiring_ && wiring_->is_station(island.front())) {
+        return std::make_unique<timed::District>(
+            *wiring_, island, [&](timed::District& district, SiteId site) {
+                return wiring_->node_of(site) == no_node ? tree_origin(district, site)
+                                                         : station_for(district, site);
+            });
+    }
     if (island.front() != trace_site_) return process_for(island);
     return play_trace(setting_.workload, trace_channels_, window_requests_);
+}
+
+std::unique_ptr<Process> Strategy::process_for(std::span<const SiteId> /*island*/) const {
+    throw Error("the strategy has no process for instant timing");
+}
+
+std::unique_ptr<timed::Station> Strategy::station_for(timed::District& /*district*/,
+                                                      NodeId /*node*/) const {
+    throw Error("the strategy has no station for timed links");
+}
+
+std::unique_ptr<timed::Station> Strategy::tree_origin(timed::District& district,
+                                                      SiteId site) const {
+    return std::make_unique<timed::Station>(setting_, district, site);
 }
 
 std::unique_ptr<Source> Strategy::source(SiteId site) const {

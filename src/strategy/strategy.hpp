@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/model.hpp"
-#include "strategy/setting.hpp"
+#include "strategy/timed/district.hpp"
 
 namespace cachenet {
 
@@ -13,7 +13,12 @@ public:
     std::unique_ptr<Process> process(std::span<const SiteId> island) const final;
     std::unique_ptr<Source> source(SiteId site) const final;
     Tally tally() const override;
-    Time window() const final;
+    Time window() const override;
+
+    /// The results, from the tally of the whole run.
+    virtual Datasets datasets(const Tally& tally) const {
+        return datasets_of(tally, setting_.legend());
+    }
 
     /// Sets how many requests make a window. That changes the speed and the memory, not the
     /// results.
@@ -21,16 +26,26 @@ public:
     std::uint64_t window_requests() const { return window_requests_; }
 
     /// What can run side by side, and why: a sentence for the user.
-    virtual std::string parallelism() const = 0;
+    std::string parallelism() const {
+        return wiring_ ? wiring_->parallelism() : instant_parallelism();
+    }
 
     /// At most how many messages a request causes on all channels together.
     virtual double messages_per_request() const { return setting_.network.levels(); }
 
 protected:
     /// The setting must outlive the strategy, and the strategy its processes.
-    explicit Strategy(const Setting& setting);
+    /// Under timed links, the channels between the nodes are made here.
+    explicit Strategy(const Setting& setting, bool with_chores = false);
 
-    virtual std::unique_ptr<Process> process_for(std::span<const SiteId> island) const = 0;
+    virtual std::string instant_parallelism() const { return ""; }
+    /// For any island but those of a timed network's nodes.
+    virtual std::unique_ptr<Process> process_for(std::span<const SiteId> island) const;
+    /// For such a node.
+    virtual std::unique_ptr<timed::Station> station_for(timed::District& district,
+                                                        NodeId node) const;
+    virtual std::unique_ptr<timed::Station> tree_origin(timed::District& district,
+                                                        SiteId site) const;
 
     const Setting& setting() const { return setting_; }
     Layout& sites_and_channels() { return layout_; }
@@ -39,11 +54,15 @@ private:
     const Setting& setting_;
     Layout layout_;
     std::uint64_t window_requests_;
+    std::optional<timed::Wiring> wiring_;
     std::optional<SiteId> trace_site_;
     std::vector<ChannelId> trace_channels_;  // By node.
 };
 
 std::vector<std::string> strategy_names();
+
+/// Whether the strategy of this name runs caches of several tiers.
+bool uses_tiers(std::string_view strategy);
 
 /// Throws Refusal if the setting's strategy cannot run it.
 std::unique_ptr<Strategy> make_strategy(const Setting& setting);

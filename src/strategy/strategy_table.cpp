@@ -3,6 +3,7 @@
 #include "strategy/distance/distance.hpp"
 #include "strategy/on_path/on_path.hpp"
 #include "strategy/on_path/rules.hpp"
+#include "strategy/vip/vip.hpp"
 
 namespace cachenet {
 namespace {
@@ -10,22 +11,24 @@ namespace {
 struct StrategyInfo {
     std::string_view name;
     std::unique_ptr<Strategy> (*make)(const Setting&);
+    bool uses_tiers = true;
 };
 
 constexpr StrategyInfo strategies[] = {
-    {"none", make_on_path<NoCaching>},
-    {"edge", make_on_path<EdgeOnly>},
-    {"lce", make_on_path<LeaveCopyEverywhere>},
-    {"lcp", make_on_path<LeaveCopyProbabilistically>},
-    {"lcd", make_on_path<LeaveCopyDown>},
-    {"big", make_big},
-    {"distance", make_distance},
+    {"none", make_on_path<NoCaching>},          {"edge", make_on_path<EdgeOnly>},
+    {"lce", make_on_path<LeaveCopyEverywhere>}, {"lcp", make_on_path<LeaveCopyProbabilistically>},
+    {"lcd", make_on_path<LeaveCopyDown>},       {"big", make_big, false},
+    {"distance", make_distance, false},         {"vip", make_vip},
 };
 
 }  // namespace
 
 std::vector<std::string> strategy_names() {
     return names_in(strategies);
+}
+
+bool uses_tiers(std::string_view strategy) {
+    return row_named(strategies, strategy).uses_tiers;
 }
 
 std::unique_ptr<Strategy> make_strategy(const Setting& setting) {

@@ -174,3 +174,11 @@ def test_check_says_what_runs_in_parallel_on_a_graph(user):
     user.write(wrong, (user.folder / wrong).read_text().replace("topology.levels", "#"))
     assert 'wrong.toml:8: topology.origin: there is no node "z"' in user(
         "check", wrong, exits=2).stderr
+
+
+def test_an_overloaded_link_or_tier_is_named_in_a_warning(user):
+    study = ("run", user.inputs / "vip-abilene.toml", "--quiet", "--set=run.replications=1")
+    warnings = user(*study).stderr.splitlines()
+    assert warnings[0].startswith('warning: run 0: the link from "')
+    assert warnings[1].startswith("warning: run 1: tier ") and "is overloaded" in warnings[1]
+    assert user(*study, "--force", "--set=workload.rate=1").stderr == ""

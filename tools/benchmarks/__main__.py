@@ -2,7 +2,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import graphs, one_cache, prediction, tree
+from . import graphs, one_cache, prediction, timed, tree
 from .harness import Bench
 
 SECTIONS = {
@@ -10,6 +10,7 @@ SECTIONS = {
     "cores": tree.measure_cores,
     "strategies": tree.measure_strategies,
     "graphs": graphs.measure,
+    "timed": timed.measure,
     "predict": prediction.measure_cost,
     "errors": prediction.measure_errors,
 }

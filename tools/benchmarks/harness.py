@@ -81,4 +81,4 @@ def show(what: str, measured: str, beside: str = "", ratio: Optional[float] = No
 
 
 def rate(requests: float, timing: Timing) -> str:
-    return f"{requests / timing.seconds / 1e6:.1f} M/s"
+    return f"{requests / timing.seconds / 1e6:.3g} M/s"

@@ -28,7 +28,10 @@ public:
         return requests_for_latest_ >= k_;
     }
     void on_evict(auto& order, Place place) { counts_.remove(order, place); }
-    void insert(auto& order, Entry entry) { counts_.insert(order, entry, requests_for_latest_); }
+    void insert(auto& order, Entry entry) {
+        const std::uint32_t* requests = requests_.find(entry.object);
+        counts_.insert(order, entry, requests == nullptr ? 0 : *requests);
+    }
 
 private:
     void forget(auto& order, ObjectId object) {

@@ -4,6 +4,7 @@
 
 #include "strategy/big/node.hpp"
 #include "strategy/big/planner.hpp"
+#include "strategy/big/station.hpp"
 #include "strategy/costs.hpp"
 
 namespace cachenet {
@@ -29,7 +30,7 @@ public:
         estimate_costs();
     }
 
-    std::string parallelism() const override {
+    std::string instant_parallelism() const override {
         return std::string("Swaps only travel up, so all caches run at once.") +
                (planner_ ? " New piece sizes take an epoch to come down, which bounds the windows."
                          : "");
@@ -66,7 +67,7 @@ private:
         bool any_divided = false;
         for (NodeId node = 0; node < network.size(); ++node) {
             const NodeId next = network.route(node).next;
-            if (next != no_node) {
+            if (next != no_node && !setting().timed) {
                 channels_[node].up = layout.connect(node, next);
                 channels_[next].is_fed = true;
             }
@@ -115,13 +116,29 @@ private:
     std::unique_ptr<Process> process_for(std::span<const SiteId> island) const override {
         const SiteId site = island.front();
         if (site == planner_) return make_planner(setting(), division_, pieces_, to_edges_);
-        std::unique_ptr<Owner> owner;
-        if (owns_pieces(site)) {
-            owner = std::make_unique<Owner>(setting(), site,
-                                            pieces_[setting().network.row_of(site)], measures_);
+        return std::make_unique<Node>(parts_of(site), channels_[site], setting().strategy.epoch);
+    }
+
+    std::unique_ptr<timed::Station> station_for(timed::District& district,
+                                                NodeId node) const override {
+        const bool is_origin = node == setting().network.origins().front();
+        return std::make_unique<Station>(setting(), district, node,
+                                         is_origin ? Parts{} : parts_of(node));
+    }
+
+    std::unique_ptr<timed::Station> tree_origin(timed::District& district,
+                                                SiteId site) const override {
+        return std::make_unique<Station>(setting(), district, site, Parts{});
+    }
+
+    Parts parts_of(NodeId node) const {
+        Parts parts{make_holder(setting(), node, holding_at(node)), nullptr,
+                    channels_[node].planner};
+        if (owns_pieces(node)) {
+            parts.owner = std::make_unique<Owner>(
+                setting(), node, pieces_[setting().network.row_of(node)], measures_);
         }
-        return std::make_unique<Node>(make_holder(setting(), site, holding_at(site)),
-                                      std::move(owner), channels_[site], setting().strategy.epoch);
+        return parts;
     }
 
     const BigOptions& options_;

@@ -67,11 +67,11 @@ public:
         }
     }
 
-    void handle(Messages swaps, Tally& tally, MessageBuffer* up) override {
+    void handle(Messages swaps, Tally& tally, MessageBuffer* up, Passage* passage) override {
         in_parts(swaps, swaps.size(), [&](Messages alike) {
             ledger_.meter(tally, copies_.usage(), alike.front().measured, [&] {
                 for (std::size_t at = 0; at < alike.size(); at += longest_part) {
-                    handle_part(alike.subspan(at), tally, up);
+                    handle_part(alike.subspan(at), tally, up, passage);
                 }
             });
         });
@@ -90,7 +90,7 @@ private:
     static constexpr std::size_t longest_part = 512;
 
     /// Handles the first `longest_part` of `rest`.
-    void handle_part(Messages rest, Tally& tally, MessageBuffer* up) {
+    void handle_part(Messages rest, Tally& tally, MessageBuffer* up, Passage* passage) {
         const std::size_t count = std::min(rest.size(), longest_part);
         Effect effects_here[longest_part];
         for (std::size_t i = 0; i < count; ++i) effects_here[i] = effect_here(rest[i]);
@@ -126,15 +126,26 @@ private:
         changes_.clear();
         if (up != nullptr) up->commit(passing);
 
+        if (passage != nullptr) note_passage(rest, {effects_here, count}, *passage);
         if (!rest.front().measured) return;
+        ledger_.transfers(tally, bytes_up, bytes_down);
+        if (passage != nullptr) return;
         Message served[longest_part];
         for (std::size_t hit = 0; hit < hits; ++hit) served[hit] = rest[hit_at[hit]];
         ledger_.hits(tally, {served, hits});
-        ledger_.transfers(tally, bytes_up, bytes_down);
         if (up != nullptr) {
             ledger_.misses(tally, route_, requests - hits, bytes_missed);
         } else {
             ledger_.misses_to_origin(tally, {for_origin, passing});
+        }
+    }
+
+    static void note_passage(Messages swap, std::span<const Effect> effects_here,
+                             Passage& passage) {
+        for (std::size_t i = 0; i < effects_here.size(); ++i) {
+            if (effects_here[i] & found) passage.is_served = true;
+            if (effects_here[i] & carries_up) passage.going_up.push(swap[i].size);
+            if (effects_here[i] & carries_down) passage.coming_down.push(swap[i].size);
         }
     }
 

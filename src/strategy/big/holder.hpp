@@ -5,6 +5,14 @@
 
 namespace cachenet::big {
 
+/// What came of a swap at a node, for a timed run, which counts requests itself.
+struct Passage {
+    bool is_served = false;
+    /// The sizes of the objects that cross the link above the node unasked.
+    Buffer<Bytes> going_up;
+    Buffer<Bytes> coming_down;
+};
+
 /// The part of a node that holds copies. It follows the swaps of the edges at and below it, serves
 /// the requests that it can, and passes up whatever concerns the nodes above.
 class Holder {
@@ -12,7 +20,8 @@ public:
     virtual ~Holder() = default;
 
     /// Takes whole swaps. `up` is null at the last node of a path.
-    virtual void handle(Messages swaps, Tally& tally, MessageBuffer* up) = 0;
+    virtual void handle(Messages swaps, Tally& tally, MessageBuffer* up,
+                        Passage* passage = nullptr) = 0;
 
     /// A message of the kind `overlap`, if the pieces share their copies.
     virtual std::optional<Message> overlap_report(Time time) const = 0;

@@ -34,8 +34,12 @@ inline constexpr std::uint8_t demand = 5;
 /// After that, highest first: it has `size` objects of about one count, which sum to `object`.
 inline constexpr std::uint8_t count_class = 6;
 
-/// From the planner: the piece at the level `to`, from 1, is to have this `size`.
+/// From the planner to the edge `node`: the piece at the level `to`, from 1, is to have this
+/// `size`.
 inline constexpr std::uint8_t piece_size = 7;
+
+/// Under timed links, to the next node: an object of this `size` takes the link back.
+inline constexpr std::uint8_t cargo = 8;
 
 inline Message make_report(Time time, std::uint8_t kind, NodeId node, std::uint64_t object,
                            std::uint64_t size) {

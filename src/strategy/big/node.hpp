@@ -1,12 +1,11 @@
 #pragma once
 
-#include "strategy/big/holder.hpp"
-#include "strategy/big/owner.hpp"
+#include "strategy/big/parts.hpp"
 #include "strategy/epoch_clock.hpp"
 
 namespace cachenet::big {
 
-/// The process of one node: a holder of copies, and at an edge also the owner of a BIG cache.
+/// The process of one node under instant timing.
 class Node final : public Process {
 public:
     struct Channels {
@@ -15,17 +14,15 @@ public:
         bool is_fed = false;  ///< Whether other nodes send it their swaps.
     };
 
-    Node(std::unique_ptr<Holder> holder, std::unique_ptr<Owner> owner, Channels channels,
-         Time epoch)
-        : holder_(std::move(holder)),
-          owner_(std::move(owner)),
+    Node(Parts parts, Channels channels, Time epoch)
+        : parts_(std::move(parts)),
           channels_(channels),
           clock_(channels.planner ? epoch : never),
-          started_(owner_ == nullptr) {}
+          started_(parts_.owner == nullptr) {}
 
     void advance(const Turn& turn) override;
     Outlook outlook() const override { return {.next = started_ ? clock_.next_end() : Time{0}}; }
-    void report(Tally& tally) override;
+    void report(Tally& tally) override { parts_.report(tally); }
 
 private:
     void handle(Messages messages, const Turn& turn);
@@ -33,8 +30,7 @@ private:
     void handle_mixed(Messages messages, const Turn& turn);
     void hold(Messages swaps, const Turn& turn);
 
-    std::unique_ptr<Holder> holder_;
-    std::unique_ptr<Owner> owner_;
+    Parts parts_;
     Channels channels_;
     EpochClock clock_;
     bool started_;

@@ -29,7 +29,7 @@ CacheRole Owner::role_of(const Setting& setting, NodeId edge,
 }
 
 bool Owner::wants(const Message& message) const {
-    return message.kind == piece_size || message.node == edge_;
+    return message.node == edge_;
 }
 
 void Owner::start(MessageBuffer& swaps) {

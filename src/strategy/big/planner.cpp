@@ -93,7 +93,8 @@ private:
                                                                  : capacity;
                 }
                 if (std::exchange(told_[row][level], size) == size) continue;
-                Message order = make_report(time, piece_size, node, 0, size);
+                Message order =
+                    make_report(time, piece_size, setting_.network.requesters()[row], 0, size);
                 order.to = level + 1;
                 turn.outbox(channels_[row]).push(order);
             }

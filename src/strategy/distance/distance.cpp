@@ -3,10 +3,14 @@
 #include "strategy/costs.hpp"
 #include "strategy/distance/split_cache.hpp"
 #include "strategy/on_path/processes.hpp"
-#include "strategy/on_path/rules.hpp"
+#include "strategy/timed/station.hpp"
 
 namespace cachenet {
 namespace {
+
+struct OwnCacheOnly : AdmissionRule {
+    static constexpr Reach reach = Reach::own_cache;
+};
 
 class Distance final : public Strategy {
 public:
@@ -19,7 +23,7 @@ public:
         }
     }
 
-    std::string parallelism() const override {
+    std::string instant_parallelism() const override {
         return "Each node serves its own users, and a miss goes straight to the origin, so all run "
                "at once.";
     }
@@ -28,14 +32,21 @@ public:
 
 private:
     std::unique_ptr<Process> process_for(std::span<const SiteId> island) const override {
-        const NodeId node = island.front();
+        return make_lone_cache(stop_at(island.front()), std::nullopt,
+                               Admission::of<OwnCacheOnly>());
+    }
+
+    std::unique_ptr<timed::Station> station_for(timed::District& district,
+                                                NodeId node) const override {
+        return make_cache_station(stop_at(node), district, Admission::of<OwnCacheOnly>());
+    }
+
+    Stop stop_at(NodeId node) const {
         auto cache = std::make_unique<SplitCache>(setting(), node);
         const auto report = [&split = *cache, columns = farthest_](Tally& tally) {
             split.report(tally, columns);
         };
-        return make_lone_cache(
-            {setting(), node, std::move(cache), Ledger(setting(), node), {}, report}, std::nullopt,
-            Admission::of<EdgeOnly>());
+        return {setting(), node, std::move(cache), Ledger(setting(), node), {}, report};
     }
 
     std::uint32_t farthest_;

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "analysis/allotment.hpp"
-#include "core/bursts.hpp"
 #include "strategy/costs.hpp"
 #include "strategy/node_cache.hpp"
 #include "workload/object_choice.hpp"
@@ -151,19 +150,9 @@ void SplitCache::observe(const Message& request) {
     counts_->add({&request, 1});
 }
 
-void SplitCache::serve(Messages requests, std::span<const std::uint8_t> offered,
-                       std::span<std::uint8_t> hits) {
-    std::fill_n(hits.begin(), requests.size(), 0);
-    if (capacity_.amount == 0) return;
-    in_bursts(
-        requests.size(), [&](std::size_t i) { prefetch(requests.subspan(i, 1)); },
-        [&](std::size_t i) {
-            observe(requests[i]);
-            const Verdict verdict = lookup(requests[i].entry());
-            hits[i] = verdict == Verdict::hit ? 1 : 0;
-            if (verdict == Verdict::wanted && (offered.empty() || offered[i] != 0))
-                insert(requests[i].entry());
-        });
+void SplitCache::insert_late(Entry entry) {
+    Cache& list = list_of(entry.object);
+    change(list, [&] { list.insert_late(entry); });
 }
 
 void SplitCache::insert(Entry entry) {

@@ -18,18 +18,16 @@ public:
     /// The most hops from any requester to any origin, and at least 1.
     static std::uint32_t farthest(const Network& network);
 
-    void serve(Messages requests, std::span<const std::uint8_t> offered,
-               std::span<std::uint8_t> hits) override;
+    /// Under measured popularity, the first request of each epoch has the lists sized anew.
+    void observe(const Message& request) override;
     Verdict lookup(Entry request) override { return list_of(request.object).lookup(request); }
+    void insert_late(Entry entry) override;
     void insert(Entry entry) override;
     void prefetch(Messages requests) const override;
     void resize(std::uint64_t amount) override;
     std::vector<Entry> entries() override;
     Usage& usage() override { return usage_; }
 
-    /// Tells it of a request before the lookup, for measured popularity. The first of each epoch
-    /// has the lists sized anew.
-    void observe(const Message& request);
     void report(Tally& tally, std::uint32_t farthest) const;
 
 private:

@@ -6,7 +6,8 @@ namespace cachenet {
 
 /// An object on its way down to the user, at a cache that missed it.
 struct Delivery {
-    const Message& request;
+    Entry entry;
+    std::uint64_t number;  ///< How many requests the cache had seen before this one.
     const StrategyOptions& options;
     const RandomStream& random;
 
@@ -14,13 +15,11 @@ struct Delivery {
     std::uint32_t caches_below_server = 0;
 
     /// A number in [0, 1) that belongs to this request at this cache.
-    double chance() const {
-        return unit_interval(random.at(scramble(request.time.count()) + request.node)[0]);
-    }
+    double chance() const { return unit_interval(random.at(number)[0]); }
 };
 
 /// Which caches on its path a request is looked up in.
-enum class Reach : std::uint8_t { no_cache, first_cache, all_caches };
+enum class Reach : std::uint8_t { no_cache, own_cache, first_cache, all_caches };
 
 /// The base of every admission rule, which hides whichever of these defaults it needs to.
 struct AdmissionRule {
@@ -40,14 +39,16 @@ struct Admission {
     bool (*admits)(const Delivery&);
 
     /// Asks `admits` about each request in one loop. Null if the answer is always yes.
-    void (*offer)(Messages, const StrategyOptions&, const RandomStream&, std::uint8_t* offered);
+    void (*offer)(Messages, std::uint64_t first_number, const StrategyOptions&, const RandomStream&,
+                  std::uint8_t* offered);
 
     template <class Rule>
     static constexpr Admission of() {
-        const auto offer_each = [](Messages requests, const StrategyOptions& options,
-                                   const RandomStream& random, std::uint8_t* offered) {
+        const auto offer_each = [](Messages requests, std::uint64_t number,
+                                   const StrategyOptions& options, const RandomStream& random,
+                                   std::uint8_t* offered) {
             for (const Message& request : requests) {
-                *offered++ = Rule::admits({request, options, random}) ? 1 : 0;
+                *offered++ = Rule::admits({request.entry(), number++, options, random}) ? 1 : 0;
             }
         };
         const bool always = Rule::admits == AdmissionRule::admits;

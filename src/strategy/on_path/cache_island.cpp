@@ -78,6 +78,7 @@ private:
             if (!member.is_reached) open(member, request.measured);
             if (member.caches && route.hops > 0) {
                 const Verdict verdict = member.stop.cache->lookup(request.entry());
+                ++member.stop.lookups;
                 if (verdict == Verdict::hit) {
                     member.hits.push(request);
                     break;
@@ -95,7 +96,8 @@ private:
             const Miss& miss = misses_[miss_count - below];
             Stop& stop = miss.member->stop;
             if (miss.verdict == Verdict::wanted &&
-                rule_.admits({request, stop.setting.strategy, stop.random, below})) {
+                rule_.admits({request.entry(), stop.lookups - 1, stop.setting.strategy, stop.random,
+                              below})) {
                 stop.cache->insert(request.entry());
             }
         }

@@ -14,7 +14,9 @@ public:
 
     void advance(const Turn& turn) override {
         in_parts(turn.batch, longest_part, [&](Messages requests) {
-            serve(network_.has_one_origin() ? requests : without_own(requests, turn), turn);
+            const bool is_origin =
+                !network_.has_one_origin() || network_.origins().front() == stop_.node;
+            serve(is_origin ? without_own(requests, turn) : requests, turn);
         });
     }
 
@@ -44,7 +46,9 @@ private:
         const bool measured = requests.front().measured;
         std::uint8_t offered[longest_part];
         std::uint8_t hits[longest_part];
-        if (rule_.offer) rule_.offer(requests, stop_.setting.strategy, stop_.random, offered);
+        if (rule_.offer)
+            rule_.offer(requests, stop_.lookups, stop_.setting.strategy, stop_.random, offered);
+        stop_.lookups += requests.size();
         stop_.ledger.meter(turn.tally, stop_.cache->usage(), measured, [&] {
             stop_.cache->serve(requests, {offered, rule_.offer ? requests.size() : 0}, hits);
         });

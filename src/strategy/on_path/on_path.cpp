@@ -3,6 +3,7 @@
 #include "strategy/costs.hpp"
 #include "strategy/node_cache.hpp"
 #include "strategy/on_path/processes.hpp"
+#include "strategy/timed/station.hpp"
 
 namespace cachenet {
 namespace {
@@ -22,6 +23,7 @@ public:
         for (NodeId node = 0; node < network.size(); ++node) {
             layout.sites[node].memory =
                 memory_of(setting, node, on_path_role(setting, node, rule.reach));
+            if (setting.timed) continue;
             const NodeId next = network.route(node).next;
             if (is_tangled_) {
                 for (const Neighbour other : network.neighbours(node))
@@ -32,10 +34,10 @@ public:
                 if (rule.needs_server) layout.connect(next, node);
             }
         }
-        estimate_loads();
+        if (!setting.timed) estimate_loads();
     }
 
-    std::string parallelism() const override {
+    std::string instant_parallelism() const override {
         if (is_tangled_) {
             return "With many origins, requests cross the links both ways, and under instant "
                    "timing each "
@@ -62,6 +64,13 @@ private:
         std::vector<Stop> stops;
         for (const NodeId node : island) stops.push_back(stop_at(node));
         return make_cache_island(std::move(stops), rule_);
+    }
+
+    std::unique_ptr<timed::Station> station_for(timed::District& district,
+                                                NodeId node) const override {
+        if (has_tiers(setting(), node, on_path_role(setting(), node, rule_.reach)))
+            return make_tiered_station(setting(), node, district, rule_);
+        return make_cache_station(stop_at(node), district, rule_);
     }
 
     Stop stop_at(NodeId node) const {

@@ -3,6 +3,7 @@
 #include "engine/model.hpp"
 #include "strategy/ledger.hpp"
 #include "strategy/on_path/admission.hpp"
+#include "strategy/timed/district.hpp"
 
 namespace cachenet {
 
@@ -14,6 +15,7 @@ struct Stop {
     Ledger ledger;
     RandomStream random;
     std::function<void(Tally&)> report{};  ///< For datasets of the cache's own.
+    std::uint64_t lookups = 0;
 };
 
 /// One cache, which decides at the miss. Without an `onward` channel its misses go to the origin.
@@ -23,5 +25,13 @@ std::unique_ptr<Process> make_lone_cache(Stop stop, std::optional<ChannelId> onw
 /// Caches that hold whole paths between them, in node order. Each request goes up and comes down
 /// again before the next begins.
 std::unique_ptr<Process> make_cache_island(std::vector<Stop> stops, const Admission& rule);
+
+/// The same decisions under timed links: the lookup when a request arrives, and the insertion when
+/// its object does.
+std::unique_ptr<timed::Station> make_cache_station(Stop stop, timed::District& district,
+                                                   const Admission& rule);
+std::unique_ptr<timed::Station> make_tiered_station(const Setting& setting, NodeId node,
+                                                    timed::District& district,
+                                                    const Admission& rule);
 
 }  // namespace cachenet

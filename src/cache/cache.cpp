@@ -1,0 +1,20 @@
+#include "cache/cache.hpp"
+
+#include "core/bursts.hpp"
+
+namespace cachenet {
+
+void Cache::serve(Messages requests, std::span<const std::uint8_t> offered,
+                  std::span<std::uint8_t> hits) {
+    in_bursts(
+        requests.size(), [&](std::size_t i) { prefetch(requests.subspan(i, 1)); },
+        [&](std::size_t i) {
+            observe(requests[i]);
+            const Verdict verdict = lookup(requests[i].entry());
+            hits[i] = verdict == Verdict::hit ? 1 : 0;
+            if (verdict == Verdict::wanted && (offered.empty() || offered[i] != 0))
+                insert(requests[i].entry());
+        });
+}
+
+}  // namespace cachenet

@@ -1,0 +1,94 @@
+#include "strategy/timed/district.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+#include "strategy/timed/station.hpp"
+
+namespace cachenet::timed {
+
+bool District::Event::operator>(const Event& other) const {
+    if (message.time != other.message.time) return message.time > other.message.time;
+    return std::tuple(member, inlet, std::uint64_t{number}) >
+           std::tuple(other.member, other.inlet, std::uint64_t{other.number});
+}
+
+District::District(const Wiring& wiring, std::span<const SiteId> sites, const Maker& make)
+    : wiring_(wiring) {
+    for (const SiteId site : sites)
+        members_.insert(ObjectId{site}, static_cast<std::uint32_t>(members_.size()));
+    for (const SiteId site : sites) stations_.push_back(make(*this, site));
+}
+
+District::~District() = default;
+
+void District::advance(const Turn& turn) {
+    turn_ = &turn;
+    for (Messages rest = turn.batch;;) {
+        while (!rest.empty() &&
+               (events_.empty() || rest.front().time <= events_.front().message.time))
+            rest = accept_first(rest);
+        if (events_.empty() || events_.front().message.time >= turn.until) return;
+        std::pop_heap(events_.begin(), events_.end(), std::greater<>{});
+        const Event event = events_.back();
+        events_.pop_back();
+        chores_ -= event.is_chore ? 1 : 0;
+        now_ = event.message.time;
+        stations_[event.member]->handle(event.message);
+    }
+}
+
+Outlook District::outlook() const {
+    if (events_.empty()) return {};
+    const Time first = events_.front().message.time;
+    return events_.size() > chores_ ? Outlook{.next = first} : Outlook{.chore = first};
+}
+
+void District::report(Tally& tally) {
+    for (const auto& station : stations_) station->report(tally);
+}
+
+void District::send(const Message& message, Messages contents) {
+    const Address address = Address::of(message);
+    if (members_.find(ObjectId{wiring_.end_of(address.arc).site}) != nullptr)
+        return accept(message, contents);
+    MessageBuffer& outbox = turn_->outbox(wiring_.channel(address.arc, address.track));
+    outbox.push(message);
+    for (Message content : contents) {
+        content.time = message.time;
+        outbox.push(content);
+    }
+}
+
+void District::remind(SiteId site, const Message& message, bool is_chore) {
+    push(site, itself, message, is_chore);
+}
+
+Messages District::accept_first(Messages batch) {
+    const Message& message = batch.front();
+    if (message.kind < asks) {
+        push(message.node, message.kind == Message::request ? users : outside, message, false);
+        return batch.subspan(1);
+    }
+    const std::size_t contents =
+        message.kind == parcel || message.kind == parcel_asks ? number_of(message.object) : 0;
+    accept(message, batch.subspan(1, contents));
+    return batch.subspan(1 + contents);
+}
+
+void District::accept(const Message& message, Messages contents) {
+    const Address address = Address::of(message);
+    const auto [site, port] = wiring_.end_of(address.arc);
+    if (!contents.empty())
+        stations_[*members_.find(ObjectId{site})]->store(port, message.time, contents);
+    push(site, links + tracks * port + static_cast<std::uint32_t>(address.track), message,
+         address.track == Track::chores);
+}
+
+void District::push(SiteId site, std::uint32_t inlet, const Message& message, bool is_chore) {
+    events_.push_back({message, *members_.find(ObjectId{site}), inlet, events_made_++, is_chore});
+    std::push_heap(events_.begin(), events_.end(), std::greater<>{});
+    chores_ += is_chore ? 1 : 0;
+}
+
+}  // namespace cachenet::timed

@@ -1,0 +1,103 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "analysis/placement.hpp"
+#include "cache/ranked_set.hpp"
+#include "core/backlog.hpp"
+
+namespace cachenet::vip {
+
+/// An amount of virtual interest packets, in thousandths, so that a rate times a slot is whole.
+using Vips = std::int64_t;
+inline constexpr Vips one_vip = 1000;
+
+Vips vips_in_slot(double rate, Time slot);
+
+struct Amount {
+    ObjectId object{};
+    Vips vips = 0;
+};
+
+/// One node's part of the virtual plane. It knows of its neighbours only what it is told, and keeps
+/// only counts above 0. In each slot: `hear` their counts, `decide`, `receive`, and `close`.
+class VirtualPlane {
+public:
+    /// Whether VIPs for an object may leave by a port.
+    using Permission = std::function<bool(std::uint32_t port, ObjectId object)>;
+
+    /// `allotments` has for each port what the link back can carry in a slot.
+    VirtualPlane(std::span<const Tier> tiers, std::vector<Vips> allotments, double omega, Time slot,
+                 Permission permits);
+
+    Vips count(ObjectId object) const;
+    /// The sum of all counts.
+    Vips backlog() const { return backlog_; }
+    std::optional<std::size_t> tier_of(ObjectId object) const;
+
+    /// A neighbour's count at the last close, for an object that may go to it.
+    void hear(std::uint32_t port, Amount count);
+    /// Local requests, or a neighbour's flow. Not for an object whose origin the node is.
+    void receive(Amount amount) { inflow_.push(amount); }
+
+    /// Places objects and allots the links. Returns the virtual penalty.
+    double decide();
+    /// What was decided to leave by each port; 0 VIPs if nothing.
+    std::span<const Amount> flows() const { return flows_; }
+
+    /// Updates the counts.
+    void close();
+    /// Of the slot that was closed: the new counts that differ, and the inflow by object.
+    std::span<const Amount> changed() const { return changed_.view(); }
+    std::span<const Amount> inflow() const { return closed_inflow_.view(); }
+
+private:
+    struct VirtualTier {
+        Tier real;
+        Vips drain;
+        Placer::Benefit admit_cost;
+        Placer::Benefit evict_cost;
+        /// The residents that have no VIPs, highest object first. They are all worth the same, so
+        /// a slot need look only at as many as could be displaced.
+        RankedSet<std::uint64_t> idle{};
+    };
+
+    struct Candidate {
+        ObjectId object;
+        Vips vips;
+        std::size_t tier;  // The number of tiers for outside.
+    };
+
+    struct Link {
+        Vips allotment;
+        Index<Vips> counts{};        // The neighbour's.
+        RankedSet<Vips> pressure{};  // The neighbour's count less ours, where that is negative.
+    };
+
+    void gather_candidates();
+    double place();
+    void allot();
+    void set_count(ObjectId object, Vips vips);
+    void update_pressure(Link& link, ObjectId object, Vips own);
+
+    std::vector<VirtualTier> tiers_;
+    std::vector<Link> links_;
+    Permission permits_;
+    RankedSet<Vips> counts_;  // Negated, so that the largest comes first.
+    Vips backlog_ = 0;
+    Index<std::uint32_t> placed_;    // From objects to tiers.
+    std::vector<Candidate> active_;  // The residents that had VIPs in this slot.
+    std::vector<Amount> flows_;
+    Buffer<Amount> inflow_;
+
+    Buffer<Amount> closed_inflow_;
+    Buffer<Amount> changed_;
+    Placer placer_;
+    std::vector<Candidate> candidates_;
+    std::vector<Placer::Benefit> benefits_;
+    std::vector<std::uint64_t> room_;
+    std::vector<std::pair<Vips, std::uint32_t>> claims_;
+};
+
+}  // namespace cachenet::vip
