@@ -17,4 +17,12 @@ void Cache::serve(Messages requests, std::span<const std::uint8_t> offered,
         });
 }
 
+void Cache::resize(std::uint64_t /*amount*/) {
+    throw Error("this kind of cache cannot change its size");
+}
+
+void Cache::erase(ObjectId /*object*/) {
+    throw Error("this kind of cache cannot remove an object");
+}
+
 }  // namespace cachenet

@@ -77,13 +77,18 @@ public:
     virtual Verdict lookup(Entry request) = 0;
     /// The object must be absent, and its lookup must have said `wanted`.
     virtual void insert(Entry entry) = 0;
-    /// The same, for when other requests may have come since the lookup.
-    virtual void insert_late(Entry entry) = 0;
+    /// The same, for when other requests may have come since the lookup. Adds to `victims`, if
+    /// given, which only a plain cache allows.
+    virtual void insert_late(Entry entry, Buffer<ObjectId>* victims = nullptr) = 0;
+    /// Without the policy noticing.
+    virtual bool holds(ObjectId object) = 0;
 
     virtual void prefetch(Messages requests) const = 0;
 
-    /// Sets the amount of its capacity, and evicts what no longer fits.
-    virtual void resize(std::uint64_t amount) = 0;
+    /// Sets the amount of its capacity, and evicts what no longer fits. Not for a cache of tiers.
+    virtual void resize(std::uint64_t amount);
+    /// Evicts an object that it holds. Only for a plain cache.
+    virtual void erase(ObjectId object);
 
     /// From the top of the order to the bottom.
     virtual std::vector<Entry> entries() = 0;

@@ -29,9 +29,15 @@ public:
     [[gnu::flatten]] Verdict lookup(Entry request) override { return store_.lookup(request); }
     [[gnu::flatten]] void insert(Entry entry) override { store_.insert(entry); }
 
-    void insert_late(Entry entry) override {
-        if (store_.could_take(entry)) insert(entry);
+    [[gnu::flatten]] void insert_late(Entry entry, Buffer<ObjectId>* victims) override {
+        if (!store_.could_take(entry)) return;
+        store_.insert(entry, [&](Place victim) {
+            if (victims != nullptr) victims->push(store_.order().entry(victim).object);
+        });
     }
+
+    bool holds(ObjectId object) override { return static_cast<bool>(store_.order().find(object)); }
+    void erase(ObjectId object) override { store_.evict(store_.order().find(object).place); }
 
     void prefetch(Messages requests) const override {
         for (const Message& request : requests) store_.order().prefetch(request.object);

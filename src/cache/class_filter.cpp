@@ -27,7 +27,11 @@ public:
         return admits(request.object) ? cache_->lookup(request) : Verdict::unwanted;
     }
     void insert(Entry entry) override { cache_->insert(entry); }
-    void insert_late(Entry entry) override { cache_->insert_late(entry); }
+    void insert_late(Entry entry, Buffer<ObjectId>* victims) override {
+        cache_->insert_late(entry, victims);
+    }
+    bool holds(ObjectId object) override { return cache_->holds(object); }
+    void erase(ObjectId object) override { cache_->erase(object); }
     void prefetch(Messages requests) const override { cache_->prefetch(requests); }
     void resize(std::uint64_t amount) override { cache_->resize(amount); }
     std::vector<Entry> entries() override { return cache_->entries(); }

@@ -53,8 +53,16 @@ public:
     }
 
     void insert(Entry entry) {
+        insert(entry, [](Place /*victim*/) {});
+    }
+
+    void insert(Entry entry, const auto& on_victim) {
         const std::uint64_t weight = capacity_.weight(entry.size);
-        while (lacks(weight)) evict(policy_.victim(order_));
+        while (lacks(weight)) {
+            const Place victim = policy_.victim(order_);
+            on_victim(victim);
+            evict(victim);
+        }
         policy_.insert(order_, entry);
         usage_.add(weight);
     }

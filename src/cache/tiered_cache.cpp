@@ -134,8 +134,9 @@ void TieredCache::prefetch(Messages requests) const {
     for (const Message& request : requests) records_.prefetch(request.object);
 }
 
-void TieredCache::resize(std::uint64_t /*amount*/) {
-    throw Error("a cache of tiers cannot change its size");
+bool TieredCache::holds(ObjectId object) {
+    const Record* record = records_.find(object);
+    return record != nullptr && record->tier != 0;
 }
 
 std::vector<Entry> TieredCache::entries() {

@@ -47,9 +47,9 @@ public:
 
     Verdict lookup(Entry entry) override;
     void insert(Entry entry) override;
-    void insert_late(Entry entry) override { insert(entry); }
+    void insert_late(Entry entry, Buffer<ObjectId>* /*victims*/) override { insert(entry); }
+    bool holds(ObjectId object) override;
     void prefetch(Messages requests) const override;
-    void resize(std::uint64_t amount) override;
     std::vector<Entry> entries() override;
     Usage& usage() override { return usage_; }
 

@@ -134,6 +134,10 @@ std::string as_table(const std::vector<RunSummary>& runs) {
     if (any([](Run run) { return run.figure("penalty") > 0; })) {
         add("penalty", [](Run run) { return grouped(std::llround(run.figure("penalty"))); });
     }
+    add("traffic/bytes", [](Run run) {
+        const double traffic = run.figure("traffic_bytes");
+        return std::isnan(traffic) ? "" : fmt::format("{:.2f}", traffic / run.figure("bytes"));
+    });
     add("hops", [](Run run) { return fmt::format("{:.2f}", run.figure("mean_hops")); });
     return table.text();
 }

@@ -11,10 +11,12 @@ namespace cachenet {
 
 /// The one record that travels between processes. The engine reads only its time.
 ///
-/// Kind 0 is a user's request for `object`, of `size` bytes, made at `node`. A strategy numbers its
-/// own kinds from 1, and gives the fields their meaning there.
+/// Kind 0 is a user's request for `object`, of `size` bytes, made at `node`, and an update is
+/// its new version, sent to `node`. A strategy numbers its own kinds from 1, and gives the fields
+/// their meaning there.
 struct Message {
     static constexpr std::uint8_t request = 0;
+    static constexpr std::uint8_t update = 15;
 
     Time time;
     ObjectId object;

@@ -19,7 +19,9 @@ enum class Purpose : std::uint8_t {
     ranking,
     flash_crowd,
     object_class,
-    origin
+    origin,
+    updates,
+    beacons
 };
 
 struct Seed {

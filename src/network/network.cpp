@@ -122,12 +122,9 @@ bool Network::is_on_the_way(NodeId node, Neighbour next, OriginId origin) const 
     return length_of(via, routing_) == length_of(route(node, origin), routing_);
 }
 
-std::vector<Time> Network::delays_to(NodeId node) const {
+std::vector<Route> Network::routes_to(NodeId target) const {
     std::vector<NodeId> unused;
-    std::vector<Time> delays;
-    for (const Route& route : routes_to(node, Routing::least_delay, unused))
-        delays.push_back(route.delay);
-    return delays;
+    return routes_to(target, routing_, unused);
 }
 
 std::optional<NodeId> Network::find(const std::string& name) const {

@@ -81,8 +81,9 @@ public:
     }
     /// Whether a route as good as the chosen one leads from `node` over its neighbour `next`.
     bool is_on_the_way(NodeId node, Neighbour next, OriginId origin) const;
-    /// The least delay from every node to one.
-    std::vector<Time> delays_to(NodeId node) const;
+    /// From every node of a graph to any one, with `next` never `no_node` but there, and without
+    /// `caches`.
+    std::vector<Route> routes_to(NodeId target) const;
 
     /// The most caches on any request's path, and at least 1.
     std::uint32_t levels() const { return levels_; }
@@ -99,7 +100,6 @@ public:
 
 private:
     void index_nodes();
-    /// By node, with `next` never `no_node` but at the target, and without `caches`.
     std::vector<Route> routes_to(NodeId target, Routing routing,
                                  std::vector<NodeId>& nearest_first) const;
 

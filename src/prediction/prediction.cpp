@@ -45,6 +45,9 @@ void check_predictable(const Setting& setting) {
     if (!setting.network.is_tree()) refuse("topology.origin", "a graph, only of a tree");
     if (setting.timed) refuse("run.timing", "queues");
     if (setting.shape().tiers > 0) refuse("cache.tier", "tiers");
+    if (workload.updates)
+        refuse(workload.updates->trace ? "workload.update_trace" : "workload.update_rate",
+               "updates");
     if (workload.trace) refuse("workload.trace", "a trace, whose requests are not independent");
     if (workload.reshuffle) refuse("workload.reshuffle", "a demand that changes");
     if (!workload.flash_crowds.empty()) refuse("workload.flash", "a demand that changes");

@@ -218,6 +218,11 @@ Datasets datasets_of(const Tally& tally, const Legend& legend) {
     return out;
 }
 
+void add_traffic(const Tally& tally, Datasets& out) {
+    out["summary/updates"] = out["cloud/updates"] = scalar(tally.updates);
+    out["summary/traffic_bytes"] = out["cloud/traffic_bytes"] = scalar(tally.bytes_moved);
+}
+
 Datasets datasets_of(const Expectation& expectation, const Legend& legend) {
     Datasets out = common_datasets(expectation, legend);
     out.erase("nodes/peak_used");

@@ -33,4 +33,7 @@ struct Legend {
 Datasets datasets_of(const Tally& tally, const Legend& legend);
 Datasets datasets_of(const Expectation& expectation, const Legend& legend);
 
+/// Adds the updates and the traffic, by which clouds are compared with independent caches.
+void add_traffic(const Tally& tally, Datasets& out);
+
 }  // namespace cachenet

@@ -47,6 +47,8 @@ void Tally::merge(const Tally& other) {
     add_each(by_rank, other.by_rank);
     add_each(by_latency, other.by_latency);
     delay += other.delay;
+    bytes_moved += other.bytes_moved;
+    updates += other.updates;
     hops += other.hops;
     hops_saved += other.hops_saved;
     series.merge(other.series);

@@ -65,11 +65,13 @@ struct Tally : Totals<std::uint64_t, Wide> {
 
     static void fields(auto& self, auto& archive) {
         archive(self.served, self.by_rank, self.by_class, self.held, self.by_latency, self.delay,
-                self.hops, self.hops_saved, self.series, self.nodes, self.link_bytes, self.tiers,
-                self.tier_queues, self.link_queues, self.aggregated, self.span, self.extras);
+                self.bytes_moved, self.updates, self.hops, self.hops_saved, self.series, self.nodes,
+                self.link_bytes, self.tiers, self.tier_queues, self.link_queues, self.aggregated,
+                self.span, self.extras);
     }
 
     Series series;
+    std::uint64_t updates = 0;
     std::size_t tiers_per_node;
     std::vector<TierCounts> tiers;  ///< By node and tier.
     // Only a timed run has the next four.

@@ -77,6 +77,7 @@ struct Totals {
         if (by_latency.size() <= service.bin) by_latency.resize(service.bin + 1);
         by_latency[service.bin] += amount.requests;
         delay += Sum{amount.requests} * static_cast<Count>(service.latency.count());
+        bytes_moved += service.hops > 0 ? amount.bytes : 0;
         hops += amount.requests * service.hops;
         hops_saved += amount.requests * service.hops_saved;
     }
@@ -88,7 +89,8 @@ struct Totals {
     std::vector<Served> by_class;  ///< A row of classes for each.
     std::vector<Sum> held;         ///< By level and class, in the unit of the capacities.
     std::vector<Count> by_latency;
-    Sum delay = 0;  ///< In nanoseconds.
+    Sum delay = 0;        ///< In nanoseconds.
+    Sum bytes_moved = 0;  ///< From one node to another, however far.
     Sum hops = 0;
     Sum hops_saved = 0;
     std::vector<Node> nodes;

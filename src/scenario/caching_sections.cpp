@@ -103,6 +103,8 @@ std::vector<NodeCache> read_caches(const Settings& settings, const Network& netw
     }
     for (const auto& [node, table] : nodes) {
         if (const Value* own = table->find("policy")) caches[node].policy.name = policy(*own);
+        if (const Value* own = table->find("capability"))
+            caches[node].capability = own->real(1e-6, 1e6);
         if (const Value* own = table->find("tier")) read_tiers(*own, workload, caches[node]);
         if (const Value* own = table->find("capacity")) {
             caches[node].capacity = capacity(*own);

@@ -13,6 +13,10 @@ namespace {
 /// Looks a key up, in the section `workload` or in a class; a `required` one is never null.
 using Lookup = std::function<const Value*(const std::string& name, bool required)>;
 
+const Value* common_value(const Settings& settings, const std::string& name, bool required) {
+    return required ? &settings.at("workload." + name) : settings.find("workload." + name);
+}
+
 Popularity read_law(Settings& settings, const Lookup& find) {
     const Value* law = nullptr;
     for (const char* name : {"zipf", "geometric", "weibull", "popularity"}) {
@@ -50,7 +54,7 @@ void read_one_class(Settings& settings, const Network& network, const NodeTables
         const Lookup find = [&](const std::string& name, bool required) -> const Value* {
             if (const Value* own = own_value(nodes, node, name)) return own;
             if (name != "objects" && own_value(nodes, node, "zipf") != nullptr) return nullptr;
-            return required ? &settings.at("workload." + name) : settings.find("workload." + name);
+            return common_value(settings, name, required);
         };
         auto& mix = mixes[{own_text("objects"), own_text("zipf")}];
         if (!mix) {
@@ -96,6 +100,24 @@ std::shared_ptr<const Mix> read_classes(Settings& settings, std::vector<std::str
 }
 
 }  // namespace
+
+std::shared_ptr<const Mix> read_update_mix(Settings& settings, const Network& network,
+                                           const Workload& workload) {
+    std::vector<ObjectClass> classes;
+    if (workload.class_names.empty()) {
+        const Lookup find = [&](const std::string& name, bool required) {
+            return common_value(settings, name, required);
+        };
+        classes.push_back({RankSampler(read_law(settings, find)), workload.one_size.value_or(1)});
+    } else {
+        classes = workload.demands[network.requesters().front()].mix->classes();
+    }
+    if (const Value* exponent = settings.find("workload.update_zipf")) {
+        for (ObjectClass& one : classes)
+            one.ranks = RankSampler(Popularity::zipf(one.law().objects(), exponent->real(0, 1e6)));
+    }
+    return std::make_shared<Mix>(std::move(classes));
+}
 
 void read_catalogue(Settings& settings, const Network& network, const NodeTables& nodes,
                     Workload& workload) {

@@ -72,6 +72,7 @@ Setting read_setting(Settings& settings, Notes& notes) {
     setting.workload = read_workload(settings, setting.network, nodes, notes);
     setting.caches = read_caches(settings, setting.network, nodes, setting.workload);
     setting.strategy = read_strategy(settings, nodes, setting.workload);
+    setting.strategy.cloud = read_clouds(settings, setting);
     fit_tiers(settings, nodes, setting, notes);
     setting.timed = read_timing(settings, setting);
     setting.single_objects = read_single_objects(settings, setting, notes);

@@ -28,12 +28,16 @@ Workload read_workload(Settings& settings, const Network& network, const NodeTab
 /// The objects of a synthetic workload, and their popularity at each node.
 void read_catalogue(Settings& settings, const Network& network, const NodeTables& nodes,
                     Workload& workload);
+/// What synthetic updates choose from.
+std::shared_ptr<const Mix> read_update_mix(Settings& settings, const Network& network,
+                                           const Workload& workload);
 std::vector<NodeCache> read_caches(const Settings& settings, const Network& network,
                                    const NodeTables& nodes, const Workload& workload);
 
 StrategyOptions read_strategy(Settings& settings, const NodeTables& nodes,
                               const Workload& workload);
 
+CloudOptions read_clouds(Settings& settings, const Setting& setting);
 /// Leaves tiers only where the strategy runs them, and checks their policies.
 void fit_tiers(const Settings& settings, const NodeTables& nodes, Setting& setting, Notes& notes);
 

@@ -134,6 +134,35 @@ void read_trace(Settings& settings, const Network& network, Workload& workload, 
     notes.push_back(fmt::format("{}: read as {}", trace.path.string(), probe_trace(workload)));
 }
 
+void read_update_trace(Settings& settings, const Value& file, Workload& workload, Notes& notes) {
+    TraceOptions& trace = workload.updates.emplace().trace.emplace();
+    trace.path = settings.input_file(file);
+    if (workload.trace) trace.time_unit = workload.trace->time_unit;
+    if (const Value* columns = settings.find("workload.update_columns"))
+        trace.columns = read_columns(*columns);
+    trace.ignores_nodes = true;
+    const std::unique_ptr<TraceDecoder> decoder = open_trace(trace);
+    Message first{};
+    if (decoder->read({&first, 1}) == 0) file.fail("has no updates");
+    if (!decoder->has_times())
+        file.fail("needs a column of times; name it in workload.update_columns");
+    if (!workload.trace && first.time >= workload.expected_end())
+        file.fail("begins after the last request; its times must count from the start of the run");
+    notes.push_back(fmt::format("{}: read as {}", trace.path.string(), decoder->description()));
+}
+
+void read_updates(Settings& settings, const Network& network, Workload& workload, Notes& notes) {
+    if (const Value* file = settings.find("workload.update_trace"))
+        return read_update_trace(settings, *file, workload, notes);
+    const Value* rate = settings.find("workload.update_rate");
+    if (rate == nullptr || rate->real(0, highest_rate) == 0) return;
+    if (workload.trace)
+        rate->fail("needs a synthetic catalogue; beside a trace, give workload.update_trace");
+    workload.updates =
+        Updates{rate->real(0, highest_rate), read_update_mix(settings, network, workload),
+                settings.at("workload.update_ranking").one_of({"shuffled", "same"}) == "shuffled"};
+}
+
 }  // namespace
 
 Workload read_workload(Settings& settings, const Network& network, const NodeTables& nodes,
@@ -148,6 +177,7 @@ Workload read_workload(Settings& settings, const Network& network, const NodeTab
         if (workload.class_names.empty()) read_changes(settings, workload);
         refuse_endless(settings, workload);
     }
+    read_updates(settings, network, workload, notes);
     return workload;
 }
 

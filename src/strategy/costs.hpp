@@ -17,6 +17,8 @@ inline constexpr double ordering = 85;      ///< Of a BIG cache at its edge.
 inline constexpr double holding = 80;       ///< Of a BIG cache's swap at a node above.
 inline constexpr double planning = 40;      ///< Of allotments from measured popularity.
 inline constexpr double timed_visit = 200;  ///< Of a request and its answer at one node.
+inline constexpr double publishing = 4;
+inline constexpr double cooperating = 150;  ///< In a cloud.
 }  // namespace cost
 
 /// The share of all requests that are made at `node`.

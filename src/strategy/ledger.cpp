@@ -36,6 +36,12 @@ void Ledger::misses_to_origin(Tally& tally, Messages requests) const {
         pass_to_origin(tally, origin_of_(request.object), 1, request.size);
 }
 
+void Ledger::pushed(Tally& tally, Entry entry) const {
+    const OriginId origin = origin_of_(entry.object);
+    if (network_.route(node_, origin).hops > 0) tally.bytes_moved += entry.size;
+    pass_to_origin(tally, origin, 0, entry.size);
+}
+
 void Ledger::pass_to_origin(Tally& tally, OriginId origin, std::uint64_t requests,
                             Wide bytes) const {
     const NodeId last = network_.origins()[origin];

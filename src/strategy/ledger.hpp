@@ -28,6 +28,12 @@ public:
     /// These went on to the origin, past any cache above.
     void misses_to_origin(Tally& tally, Messages requests) const;
 
+    /// The origin sent the node a body unasked.
+    void pushed(Tally& tally, Entry entry) const;
+    /// A request went from the node to the object's origin; the caller counts how it was served.
+    void fetched(Tally& tally, Entry entry) const {
+        pass_to_origin(tally, origin_of_(entry.object), 1, entry.size);
+    }
     /// Objects crossed the node's link to the one origin for another reason than to answer a
     /// request.
     void transfers(Tally& tally, Wide bytes_up, Wide bytes_down) const;
@@ -74,12 +80,15 @@ private:
     bool has_measured_ = false;
 };
 
-/// Calls `handle(part)` for parts of at most `longest` messages that are all measured, or all not.
+/// Calls `handle(part)` for parts of at most `longest` messages that are all measured or all not,
+/// and all updates or none.
 void in_parts(Messages messages, std::size_t longest, const auto& handle) {
     while (!messages.empty()) {
         const std::size_t limit = std::min(longest, messages.size());
         std::size_t length = 1;
-        while (length < limit && messages[length].measured == messages[0].measured) ++length;
+        while (length < limit && messages[length].measured == messages[0].measured &&
+               (messages[length].kind == Message::update) == (messages[0].kind == Message::update))
+            ++length;
         handle(messages.first(length));
         messages = messages.subspan(length);
     }

@@ -14,6 +14,7 @@ struct NodeCache {
     PolicyOptions policy{};
     Capacity capacity{};
     ClassSet admitted{};
+    double capability = 1;      ///< As a beacon point.
     std::vector<Tier> tiers{};  ///< If it has any, `capacity` is their sum.
 };
 
@@ -29,6 +30,37 @@ struct BigOptions {
 struct VipOptions {
     Time slot = std::chrono::seconds{1};
     std::uint64_t window = 100;  ///< In slots.
+};
+
+struct CloudOptions {
+    static constexpr std::size_t max_size = 64;
+
+    enum class Placement : std::uint8_t { adhoc, beacon, utility };
+
+    struct Weights {
+        double availability = 1;
+        double space = 1;
+        double consistency = 1;
+        double frequency = 1;
+    };
+
+    struct Failure {
+        Time at;
+        NodeId node;
+    };
+
+    std::size_t size = 10;
+    std::size_t landmarks = 4;
+    Time peer_delay{};
+    bool is_dynamic = true;
+    std::size_t ring_size = 2;
+    std::uint32_t ring_range = 1000;
+    Time cycle = std::chrono::hours{1};
+    bool load_detail = true;
+    Placement placement = Placement::utility;
+    double threshold = 0.5;
+    Weights weights{};
+    std::vector<Failure> failures{};  ///< In order of time.
 };
 
 /// What only a timed run uses.
@@ -47,6 +79,7 @@ struct StrategyOptions {
     double omega = 0;  ///< How much the tiers' costs weigh.
     BigOptions big{};
     VipOptions vip{};
+    CloudOptions cloud{};
 };
 
 /// One run, checked and typed: all that its results depend on.

@@ -48,7 +48,22 @@ Strategy::Strategy(const Setting& setting, bool with_chores)
             layout_.sites[node].load = cost::drawing * request_share(setting, node);
         }
     }
+    if (setting.workload.updates) publisher_ = layout_.add({"updates"});
     if (setting.timed) wiring_.emplace(setting, layout_, with_chores);
+}
+
+void Strategy::subscribe(NodeId node) {
+    if (!publisher_) return;
+    subscribers_.push_back({node, layout_.connect(*publisher_, node)});
+    const double per_request = setting_.workload.updates->rate / setting_.workload.rate;
+    layout_.sites[*publisher_].load += cost::publishing * per_request;
+    layout_.sites[node].load += cost::edge_lookup * per_request;
+}
+
+Datasets Strategy::datasets(const Tally& tally) const {
+    Datasets out = datasets_of(tally, setting_.legend());
+    if (publisher_) add_traffic(tally, out);
+    return out;
 }
 
 std::unique_ptr<Process> Strategy::process(std::span<const SiteId> island) const {
@@ -59,6 +74,8 @@ std::unique_ptr<Process> Strategy::process(std::span<const SiteId> island) const
                                                          : station_for(district, site);
             });
     }
+    if (island.front() == publisher_)
+        return make_publisher(setting_, subscribers_, window_requests_);
     if (island.front() != trace_site_) return process_for(island);
     return play_trace(setting_.workload, trace_channels_, window_requests_);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/model.hpp"
+#include "strategy/publisher.hpp"
 #include "strategy/timed/district.hpp"
 
 namespace cachenet {
@@ -16,9 +17,7 @@ public:
     Time window() const override;
 
     /// The results, from the tally of the whole run.
-    virtual Datasets datasets(const Tally& tally) const {
-        return datasets_of(tally, setting_.legend());
-    }
+    virtual Datasets datasets(const Tally& tally) const;
 
     /// Sets how many requests make a window. That changes the speed and the memory, not the
     /// results.
@@ -47,6 +46,9 @@ protected:
     virtual std::unique_ptr<timed::Station> tree_origin(timed::District& district,
                                                         SiteId site) const;
 
+    /// Has the node sent every update, if there are any.
+    void subscribe(NodeId node);
+
     const Setting& setting() const { return setting_; }
     Layout& sites_and_channels() { return layout_; }
 
@@ -55,6 +57,8 @@ private:
     Layout layout_;
     std::uint64_t window_requests_;
     std::optional<timed::Wiring> wiring_;
+    std::optional<SiteId> publisher_;
+    std::vector<Subscriber> subscribers_;
     std::optional<SiteId> trace_site_;
     std::vector<ChannelId> trace_channels_;  // By node.
 };

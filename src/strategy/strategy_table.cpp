@@ -1,5 +1,6 @@
 #include "core/table.hpp"
 #include "strategy/big/big.hpp"
+#include "strategy/cloud/clouds.hpp"
 #include "strategy/distance/distance.hpp"
 #include "strategy/on_path/on_path.hpp"
 #include "strategy/on_path/rules.hpp"
@@ -12,13 +13,19 @@ struct StrategyInfo {
     std::string_view name;
     std::unique_ptr<Strategy> (*make)(const Setting&);
     bool uses_tiers = true;
+    bool takes_updates = true;
 };
 
 constexpr StrategyInfo strategies[] = {
-    {"none", make_on_path<NoCaching>},          {"edge", make_on_path<EdgeOnly>},
-    {"lce", make_on_path<LeaveCopyEverywhere>}, {"lcp", make_on_path<LeaveCopyProbabilistically>},
-    {"lcd", make_on_path<LeaveCopyDown>},       {"big", make_big, false},
-    {"distance", make_distance, false},         {"vip", make_vip},
+    {"none", make_on_path<NoCaching>},
+    {"edge", make_on_path<EdgeOnly>},
+    {"lce", make_on_path<LeaveCopyEverywhere>},
+    {"lcp", make_on_path<LeaveCopyProbabilistically>},
+    {"lcd", make_on_path<LeaveCopyDown>},
+    {"big", make_big, false, false},
+    {"distance", make_distance, false},
+    {"vip", make_vip, true, false},
+    {"cloud", make_clouds, false},
 };
 
 }  // namespace
@@ -32,7 +39,14 @@ bool uses_tiers(std::string_view strategy) {
 }
 
 std::unique_ptr<Strategy> make_strategy(const Setting& setting) {
-    return row_named(strategies, setting.strategy.name).make(setting);
+    const StrategyInfo& strategy = row_named(strategies, setting.strategy.name);
+    if (const auto& updates = setting.workload.updates;
+        updates && (!strategy.takes_updates || setting.timed)) {
+        throw Refusal(updates->trace ? "workload.update_trace" : "workload.update_rate",
+                      strategy.takes_updates ? "updates need instant timing"
+                                             : quote(strategy.name) + " cannot take updates");
+    }
+    return strategy.make(setting);
 }
 
 }  // namespace cachenet

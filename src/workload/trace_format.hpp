@@ -35,6 +35,7 @@ struct TraceOptions {
     /// The requesting nodes in node order, and their names.
     std::vector<NodeId> nodes{0};
     std::vector<std::string> node_names{};
+    bool ignores_nodes = false;
 };
 
 /// Reads one layout of trace. Bad records throw InputError with their line or offset.

@@ -20,6 +20,8 @@ public:
     double progress() const;
 
     const TraceDecoder& decoder() const { return *decoder_; }
+    /// What the file has for time 0.
+    Time first_time() const { return first_time_; }
     std::uint64_t records() const { return records_; }
     std::uint64_t sizes_missing() const { return sizes_missing_; }
 

@@ -29,6 +29,14 @@ struct FlashCrowd {
     double share = 0;
 };
 
+/// Changes to objects at their origins: a Poisson stream, or a trace.
+struct Updates {
+    double rate = 0;  ///< Per second, in all.
+    std::shared_ptr<const Mix> mix{};
+    bool are_shuffled = true;  ///< Whether their order of popularity differs from the requests'.
+    std::optional<TraceOptions> trace{};
+};
+
 /// The requests of a run: a trace, or a Poisson stream at each requesting node.
 struct Workload {
     static constexpr std::uint64_t max_requests = 1'000'000'000'000'000;
@@ -47,6 +55,8 @@ struct Workload {
 
     std::vector<FlashCrowd> flash_crowds;
     std::optional<Time> reshuffle;  ///< How often the objects trade their ranks.
+
+    std::optional<Updates> updates;
 
     /// Of all nodes together, per second. For a trace it is taken from its first records.
     double rate = 0;

@@ -9,16 +9,21 @@ WAYS = [(1, 2, None), (2, 1, None), (3, 2, None), (5, 1, None),
 
 @pytest.mark.parametrize("source", ["synthetic", "trace"])
 def test_ranks_threads_and_windows_change_nothing(user, source):
-    options = []
+    scenario, options = SCENARIO, []
     if source == "trace":
         user("convert", SCENARIO, "-o", "trace.csv", "--set=topology.levels=[2,1,1]")
         lines = (user.folder / "trace.csv").read_text().splitlines()
         user.write("trace.csv", "".join(line.rpartition(",")[0] + "\n" for line in lines))
+        user.write("updates.csv", "time,object\n" + "".join(
+            f"{number // 50 / 10},{number % 97}\n" for number in range(3000)))
         options = ["--set=workload.trace=trace.csv"]
-    user.run(SCENARIO, *options, output="alone.h5")
+        scenario = user.write("replay.toml", SCENARIO.read_text().replace(
+            "update_rate = 2000", 'update_trace = "updates.csv"').replace(
+            "ring.edges", str(SCENARIO.with_name("ring.edges"))))
+    user.run(scenario, *options, output="alone.h5")
     for ranks, threads, window in WAYS:
         length = [f"--window={window}"] if window else []
-        user.run(SCENARIO, *options, *length, ranks=ranks, threads=threads)
+        user.run(scenario, *options, *length, ranks=ranks, threads=threads)
         assert user.differences("alone.h5", "out.h5") == "", (ranks, threads, window)
         with user.open("out.h5") as results:
             assert results["provenance"].attrs["ranks"] == ranks

@@ -2,7 +2,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import graphs, one_cache, prediction, timed, tree
+from . import clouds, graphs, one_cache, prediction, timed, tree
 from .harness import Bench
 
 SECTIONS = {
@@ -11,6 +11,7 @@ SECTIONS = {
     "strategies": tree.measure_strategies,
     "graphs": graphs.measure,
     "timed": timed.measure,
+    "clouds": clouds.measure,
     "predict": prediction.measure_cost,
     "errors": prediction.measure_errors,
 }

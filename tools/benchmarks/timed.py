@@ -20,7 +20,7 @@ def measure(bench: Bench) -> None:
     show("GEANT, vip, 1e9 objects", rate(requests, large), f"1e3 objects {rate(requests, small)}",
          small.seconds / large.seconds)
 
-    requests = 2_000_000
+    requests = 1_000_000
     busy = bench.scenario("busy", {
         "run.timing": "timed", "run.requests": requests, "strategy.slot": "100 ms",
         "topology.file": str(write_grid(bench, 20, 20)), "topology.bandwidth": 1e5,

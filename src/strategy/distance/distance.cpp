@@ -17,6 +17,7 @@ public:
     explicit Distance(const Setting& setting)
         : Strategy(setting), farthest_(SplitCache::farthest(setting.network)) {
         for (const NodeId node : setting.network.requesters()) {
+            subscribe(node);
             Site& site = sites_and_channels().sites[node];
             site.memory = SplitCache::check(setting, node);
             site.load += cost::inner_lookup * request_share(setting, node);

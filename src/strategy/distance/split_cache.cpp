@@ -150,9 +150,9 @@ void SplitCache::observe(const Message& request) {
     counts_->add({&request, 1});
 }
 
-void SplitCache::insert_late(Entry entry) {
+void SplitCache::insert_late(Entry entry, Buffer<ObjectId>* victims) {
     Cache& list = list_of(entry.object);
-    change(list, [&] { list.insert_late(entry); });
+    change(list, [&] { list.insert_late(entry, victims); });
 }
 
 void SplitCache::insert(Entry entry) {

@@ -21,7 +21,10 @@ public:
     /// Under measured popularity, the first request of each epoch has the lists sized anew.
     void observe(const Message& request) override;
     Verdict lookup(Entry request) override { return list_of(request.object).lookup(request); }
-    void insert_late(Entry entry) override;
+    void insert_late(Entry entry, Buffer<ObjectId>* victims) override;
+    bool holds(ObjectId object) override {
+        return distance_of(object) > 0 && list_of(object).holds(object);
+    }
     void insert(Entry entry) override;
     void prefetch(Messages requests) const override;
     void resize(std::uint64_t amount) override;

@@ -23,6 +23,11 @@ public:
 
     void advance(const Turn& turn) override {
         in_parts(turn.batch, longest_part, [&](Messages requests) {
+            if (requests.front().kind == Message::update) {
+                for (const Message& update : requests)
+                    member_at(update.node).stop.take(update, turn.tally);
+                return;
+            }
             const bool measured = requests.front().measured;
             in_bursts(
                 requests.size(), [&](std::size_t i) { prefetch(requests[i]); },

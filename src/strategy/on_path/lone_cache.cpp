@@ -14,6 +14,10 @@ public:
 
     void advance(const Turn& turn) override {
         in_parts(turn.batch, longest_part, [&](Messages requests) {
+            if (requests.front().kind == Message::update) {
+                for (const Message& update : requests) stop_.take(update, turn.tally);
+                return;
+            }
             const bool is_origin =
                 !network_.has_one_origin() || network_.origins().front() == stop_.node;
             serve(is_origin ? without_own(requests, turn) : requests, turn);

@@ -23,6 +23,7 @@ public:
         for (NodeId node = 0; node < network.size(); ++node) {
             layout.sites[node].memory =
                 memory_of(setting, node, on_path_role(setting, node, rule.reach));
+            if (on_path_role(setting, node, rule.reach).most.amount > 0) subscribe(node);
             if (setting.timed) continue;
             const NodeId next = network.route(node).next;
             if (is_tangled_) {

@@ -16,6 +16,11 @@ struct Stop {
     RandomStream random;
     std::function<void(Tally&)> report{};  ///< For datasets of the cache's own.
     std::uint64_t lookups = 0;
+
+    /// The origin pushes a new version to each holder, which leaves the order as it is.
+    void take(const Message& update, Tally& tally) const {
+        if (update.measured && cache->holds(update.object)) ledger.pushed(tally, update.entry());
+    }
 };
 
 /// One cache, which decides at the miss. Without an `onward` channel its misses go to the origin.

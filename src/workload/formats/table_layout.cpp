@@ -156,7 +156,7 @@ TableLayout find_layout(const TraceOptions& options, char delimiter) {
     layout.object = locate(columns.object, sample, layout.has_header).value_or(0);
     layout.time = locate(columns.time, sample, layout.has_header);
     layout.size = locate(columns.size, sample, layout.has_header);
-    layout.node = locate(columns.node, sample, layout.has_header);
+    if (!options.ignores_nodes) layout.node = locate(columns.node, sample, layout.has_header);
     layout.description = describe(layout, sample.rows.front());
     return layout;
 }

@@ -1,0 +1,213 @@
+#include "strategy/cloud/cloud.hpp"
+
+#include <algorithm>
+
+#include "strategy/cloud/utility.hpp"
+
+namespace cachenet::cloud {
+namespace {
+
+std::vector<double> capabilities_of(const std::vector<Cloud::Peer>& peers) {
+    std::vector<double> all;
+    all.reserve(peers.size());
+    for (const Cloud::Peer& peer : peers) all.push_back(peer.capability);
+    return all;
+}
+
+}  // namespace
+
+Cloud::Cloud(const CloudOptions& options, std::vector<Peer> peers, std::uint64_t key)
+    : options_(options),
+      rings_(options, capabilities_of(peers), key),
+      alive_(~Members{0} >> (64 - peers.size())) {
+    for (Peer& peer : peers) members_.push_back({std::move(peer)});
+}
+
+void Cloud::prefetch(Member user, const Message& message) const {
+    if (alive_ == 0) return;
+    members_[rings_.beacon_of(message.object)].records.prefetch(message.object);
+    if (weighs_utility()) updates_.prefetch(message.object);
+    if (message.kind == Message::update) return;
+    members_[user].peer.cache->prefetch({&message, 1});
+    if (weighs_utility()) members_[user].requests.prefetch(message.object);
+    if (weighs_space()) members_[user].last_used.prefetch(message.object);
+}
+
+Cloud::Answer Cloud::request(Member user, Entry document, Time now, Member origin) {
+    if (alive_ == 0) return {};
+    const std::vector<Member>& neighbours = members_[user].peer.nearest_first;
+    const auto is_alive = [&](Member member) { return (alive_ & only(member)) != 0; };
+    Answer answer{.cache = is_alive(user)
+                               ? user
+                               : *std::find_if(neighbours.begin(), neighbours.end(), is_alive)};
+    if (answer.cache == origin) return answer;
+
+    if (weighs_utility()) members_[answer.cache].requests.add(document.object);
+    Verdict verdict = look_up(answer.cache, document, now);
+    if (verdict == Verdict::hit) return {answer.cache, nobody, answer.cache};
+    answer.beacon = rings_.contact(document.object);
+
+    Member keeper = answer.cache;
+    if (options_.placement == CloudOptions::Placement::beacon) {
+        keeper = answer.beacon;
+        if (keeper != answer.cache)
+            verdict = keeper == origin ? Verdict::unwanted : look_up(keeper, document, now);
+        if (verdict == Verdict::hit) answer.server = keeper;
+    } else if ((answer.server = nearest_holder(answer.cache, document.object)) != nobody) {
+        look_up(answer.server, document, now);
+    }
+    if (verdict == Verdict::wanted &&
+        (!weighs_utility() || is_worth_storing(keeper, document.object))) {
+        store(answer.keeper = keeper, document, now);
+    }
+    return answer;
+}
+
+Verdict Cloud::look_up(Member member, Entry document, Time now) {
+    const Verdict verdict = cache_of(member).lookup(document);
+    if (verdict == Verdict::hit && weighs_space())
+        members_[member].last_used[document.object] = now;
+    return verdict;
+}
+
+Member Cloud::nearest_holder(Member member, ObjectId document) {
+    const Members holders = recorded(document);
+    if (holders == 0) return nobody;
+    for (const Member other : members_[member].peer.nearest_first) {
+        if ((holders & only(other)) == 0) continue;
+        if (!is_recovering() || cache_of(other).holds(document)) return other;
+        record(document, other, false);
+    }
+    return nobody;
+}
+
+bool Cloud::is_worth_storing(Member member, ObjectId document) const {
+    const State& state = members_[member];
+    const Members holders = recorded(document);
+    Prospect copy{state.requests.of(document), state.requests.mean_of_stored(),
+                  updates_.of(document), std::popcount(holders), state.residence};
+    for_each_member(holders, [&](Member holder) {
+        copy.other_residence = std::max(copy.other_residence, members_[holder].residence);
+    });
+    return utility_of(copy, options_.weights) > options_.threshold;
+}
+
+void Cloud::store(Member member, Entry document, Time now) {
+    State& state = members_[member];
+    victims_.clear();
+    cache_of(member).insert_late(document, &victims_);
+    for (const ObjectId victim : victims_.view()) {
+        if (weighs_space()) state.residence = in_seconds(now - state.last_used[victim]);
+        note_gone(member, victim);
+    }
+    ++state.stored;
+    record(document.object, member, true);
+    if (weighs_utility()) state.requests.set_stored(document.object, true);
+    if (weighs_space()) state.last_used[document.object] = now;
+}
+
+void Cloud::note_gone(Member member, ObjectId document) {
+    State& state = members_[member];
+    --state.stored;
+    record(document, member, false);
+    if (weighs_utility()) state.requests.set_stored(document, false);
+    if (weighs_space()) state.last_used.erase(document);
+}
+
+Members Cloud::recorded(ObjectId document) const {
+    const Members* holders =
+        alive_ == 0 ? nullptr : members_[rings_.beacon_of(document)].records.find(document);
+    return holders == nullptr ? 0 : *holders;
+}
+
+std::size_t Cloud::records() const {
+    std::size_t count = 0;
+    for (const State& state : members_) count += state.records.size();
+    return count;
+}
+
+void Cloud::record(ObjectId document, Member member, bool holds) {
+    Index<Members>& records = members_[rings_.beacon_of(document)].records;
+    Members& holders = records[document];
+    const bool was_held = holders != 0;
+    holders = holds ? holders | only(member) : holders & ~only(member);
+    if (weighs_utility() && was_held != (holders != 0)) updates_.set_stored(document, !was_held);
+    if (holders == 0) records.erase(document);
+}
+
+Cloud::Push Cloud::update(ObjectId document) {
+    if (alive_ == 0) return {};
+    const Member beacon = rings_.contact(document);
+    if (weighs_utility()) updates_.add(document);
+    if (recovering_ & only(beacon)) {
+        for_each_member(alive_, [&](Member member) {
+            record(document, member, cache_of(member).holds(document));
+        });
+    }
+    return {beacon, recorded(document)};
+}
+
+void Cloud::end_cycle(int cycles) {
+    if (std::exchange(recovering_, 0) != 0) {
+        std::vector<std::pair<ObjectId, Members>> old;
+        for (const State& state : members_) {
+            state.records.for_each(
+                [&](ObjectId document, Members holders) { old.emplace_back(document, holders); });
+        }
+        for (const auto& one : old)
+            for_each_member(one.second, [&](Member member) { record(one.first, member, false); });
+        for_each_member(alive_, [&](Member member) {
+            for (const Entry entry : cache_of(member).entries()) record(entry.object, member, true);
+        });
+    }
+    rings_.end_cycle();
+    if (options_.is_dynamic) hand_over();
+    updates_.halve(cycles);
+    for (State& state : members_) {
+        state.requests.halve(cycles);
+        state.replica.clear();
+        if (!state.peer.will_fail) continue;
+        state.records.for_each([&](ObjectId document, Members holders) {
+            state.replica.emplace_back(document, holders);
+        });
+    }
+}
+
+void Cloud::hand_over() {
+    for_each_member(alive_, [&](Member member) {
+        std::vector<ObjectId> moved;
+        members_[member].records.keep_if([&](ObjectId document, Members holders) {
+            const Member beacon = rings_.beacon_of(document);
+            if (beacon == member) return true;
+            members_[beacon].records.insert(document, holders);
+            moved.push_back(document);
+            return false;
+        });
+        if (options_.placement != CloudOptions::Placement::beacon) return;
+        std::sort(moved.begin(), moved.end());  // The order of a table must not reach a policy.
+        for (const ObjectId document : moved) {
+            cache_of(member).erase(document);
+            note_gone(member, document);
+        }
+    });
+}
+
+void Cloud::fail(Member member) {
+    if ((alive_ & only(member)) == 0) return;
+    State& state = members_[member];
+    for (const Entry entry : cache_of(member).entries()) note_gone(member, entry.object);
+    cache_of(member).resize(0);
+    if (weighs_utility())
+        state.records.for_each(
+            [&](ObjectId document, Members) { updates_.set_stored(document, false); });
+    state.records = Index<Members>();
+
+    alive_ &= ~only(member);
+    recovering_ = (recovering_ | rings_.remove(member)) & alive_;
+    for (const auto& one : std::exchange(state.replica, {})) {
+        for_each_member(one.second & alive_,
+                        [&](Member holder) { record(one.first, holder, true); });
+    }
+}
+
+}  // namespace cachenet::cloud

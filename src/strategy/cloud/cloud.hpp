@@ -1,0 +1,89 @@
+#pragma once
+
+#include "strategy/cloud/recent_counts.hpp"
+#include "strategy/cloud/rings.hpp"
+
+namespace cachenet::cloud {
+
+inline constexpr Member nobody = ~Member{0};
+
+/// The protocol of one cache cloud: lookups and updates through beacon points, placement, the
+/// hand-over of records, and failures. It says what happened, and leaves the counting to its
+/// caller.
+///
+/// A beacon that takes over from a failed one has only that one's records as of the last cycle.
+/// Until the next, when all members announce what they hold, it tells every member of each update.
+/// So no copy is ever outdated.
+class Cloud {
+public:
+    struct Peer {
+        std::unique_ptr<Cache> cache;
+        std::vector<Member> nearest_first;  ///< The others.
+        double capability = 1;
+        bool will_fail = false;  ///< Only then is a replica of its records worth keeping.
+    };
+
+    struct Answer {
+        Member cache = nobody;   ///< Where the users went; `nobody` if the whole cloud has failed.
+        Member beacon = nobody;  ///< If there was a lookup.
+        Member server = nobody;  ///< `nobody` for the origin.
+        Member keeper = nobody;  ///< Who stored a copy. A beacon that does so passes the body on.
+    };
+
+    struct Push {
+        Member beacon = nobody;
+        Members holders = 0;
+    };
+
+    /// The options must outlive it.
+    Cloud(const CloudOptions& options, std::vector<Peer> peers, std::uint64_t key);
+
+    /// `origin` is the member at which the document has its origin, if any.
+    Answer request(Member user, Entry document, Time now, Member origin = nobody);
+    Push update(ObjectId document);
+    void prefetch(Member user, const Message& message) const;
+
+    /// With the number of cycles that have ended since the last call.
+    void end_cycle(int cycles);
+    void fail(Member member);
+
+    Cache& cache_of(Member member) { return *members_[member].peer.cache; }
+    std::uint64_t stored_at(Member member) const { return members_[member].stored; }
+    /// Who holds the document by the records of its beacon.
+    Members recorded(ObjectId document) const;
+    std::size_t records() const;
+    bool is_recovering() const { return recovering_ != 0; }
+
+private:
+    struct State {
+        Peer peer;
+        std::uint64_t stored = 0;
+        Index<Members> records{};  // Of the documents whose beacon it is.
+        std::vector<std::pair<ObjectId, Members>> replica{};
+        // For utility placement.
+        RecentCounts requests{};
+        Index<Time> last_used{};
+        double residence = 1e30;
+    };
+
+    bool weighs_utility() const { return options_.placement == CloudOptions::Placement::utility; }
+    bool weighs_space() const { return weighs_utility() && options_.weights.space > 0; }
+    Verdict look_up(Member member, Entry document, Time now);
+    Member nearest_holder(Member member, ObjectId document);
+    bool is_worth_storing(Member member, ObjectId document) const;
+    void store(Member member, Entry document, Time now);
+    void note_gone(Member member, ObjectId document);
+    void record(ObjectId document, Member member, bool holds);
+    void hand_over();
+
+    const CloudOptions& options_;
+    std::vector<State> members_;
+    Rings rings_;
+    Members alive_;
+    Members recovering_ = 0;
+    RecentCounts
+        updates_;  // A beacon's counts move with its records, so the cloud keeps one table.
+    Buffer<ObjectId> victims_;
+};
+
+}  // namespace cachenet::cloud

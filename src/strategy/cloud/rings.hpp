@@ -1,0 +1,65 @@
+#pragma once
+
+#include <bit>
+
+#include "strategy/setting.hpp"
+
+namespace cachenet::cloud {
+
+/// A position in a cloud.
+using Member = std::uint32_t;
+/// A bit for each.
+using Members = std::uint64_t;
+
+constexpr Members only(Member member) {
+    return Members{1} << member;
+}
+
+void for_each_member(Members members, const auto& visit) {
+    for (; members != 0; members &= members - 1)
+        visit(static_cast<Member>(std::countr_zero(members)));
+}
+
+/// Which member of a cloud is a document's beacon point. One half of its hash picks a ring, in
+/// proportion to the rings' capabilities, and the other a value in some member's sub-range. Static
+/// hashing is equal rings of one.
+class Rings {
+public:
+    Rings(const CloudOptions& options, std::vector<double> capabilities, std::uint64_t key);
+
+    /// Some member must be alive.
+    Member beacon_of(ObjectId document) const { return beacon_at(locate(document)); }
+    /// The same, for a lookup or an update, which adds to the load.
+    Member contact(ObjectId document);
+
+    void end_cycle();
+    /// Gives the member's sub-range to its neighbour in the ring, or if it was the last, the ring's
+    /// documents to the next ring. Returns who may have gained.
+    Members remove(Member member);
+
+private:
+    struct Ring {
+        Member first;
+        std::uint64_t hash_end;  // Of 2^32.
+        std::size_t heir;        // The ring that has its documents: itself, while it has members.
+        std::vector<std::uint32_t> ends{};
+        std::vector<std::uint64_t> loads{};  // By value, in this cycle.
+    };
+
+    struct Spot {
+        std::size_t ring;
+        std::uint32_t value;
+    };
+
+    Spot locate(ObjectId document) const;
+    Member beacon_at(Spot spot) const;
+    Members alive_in(const Ring& ring) const;
+
+    std::vector<Ring> rings_;
+    std::vector<double> capabilities_;  // 0 once it has failed.
+    std::uint32_t range_;
+    bool detail_;
+    std::uint64_t key_;
+};
+
+}  // namespace cachenet::cloud

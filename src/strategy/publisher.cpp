@@ -1,0 +1,62 @@
+#include "strategy/publisher.hpp"
+
+#include "workload/update_stream.hpp"
+
+namespace cachenet {
+namespace {
+
+class Publisher final : public Process {
+public:
+    Publisher(const Setting& setting, std::span<const Subscriber> subscribers, std::size_t batch)
+        : stream_(setting.workload, setting.seed),
+          subscribers_(subscribers),
+          batch_(batch / (subscribers.size() + 1) + 16) {
+        read_ahead();
+    }
+
+    void advance(const Turn& turn) override {
+        const Messages due = messages_before(ahead_.view(), turn.until);
+        for (Message update : due) {
+            turn.tally.updates += update.measured ? 1 : 0;
+            for (const auto [node, channel] : subscribers_) {
+                update.node = node;
+                turn.outbox(channel).push(update);
+            }
+        }
+        ahead_.drop_front(due.size());
+        read_ahead();
+    }
+
+    Outlook outlook() const override {
+        if (ahead_.empty()) return {};
+        return {ahead_.view().front().time,
+                ahead_.view().back().time + Time{is_one_time() ? 1 : 0}};
+    }
+
+private:
+    /// Updates of one time must leave in one window, so a later one has to be in sight.
+    void read_ahead() {
+        while (ahead_.size() < batch_ || is_one_time()) {
+            const std::size_t had = ahead_.size();
+            stream_.read(batch_, ahead_);
+            if (ahead_.size() == had) return;
+        }
+    }
+
+    bool is_one_time() const { return ahead_.view().front().time == ahead_.view().back().time; }
+
+    UpdateStream stream_;
+    std::span<const Subscriber> subscribers_;
+    std::size_t batch_;
+    MessageBuffer ahead_;
+};
+
+}  // namespace
+
+std::unique_ptr<Process> make_publisher(const Setting& setting,
+                                        std::span<const Subscriber> subscribers,
+                                        std::size_t batch) {
+    return std::make_unique<Publisher>(setting, subscribers, batch);
+}
+
+}  // namespace cachenet

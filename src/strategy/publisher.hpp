@@ -1,0 +1,19 @@
+#pragma once
+
+#include "engine/model.hpp"
+#include "strategy/setting.hpp"
+
+namespace cachenet {
+
+/// A node that is told of every update, and the channel to it.
+struct Subscriber {
+    NodeId node;
+    ChannelId channel;
+};
+
+/// The process that sends each update to all subscribers, in about `batch` messages a window. The
+/// setting and the subscribers must outlive it.
+std::unique_ptr<Process> make_publisher(const Setting& setting,
+                                        std::span<const Subscriber> subscribers, std::size_t batch);
+
+}  // namespace cachenet
