@@ -3,6 +3,7 @@ project(cachenet VERSION 0.1.0 DESCRIPTION "A parallel simulator of cache networ
 
 option(CACHENET_NATIVE "Tune for this machine's processor" OFF)
 option(CACHENET_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(CACHENET_FUZZ "Build the fuzz targets, with clang" OFF)
 option(CACHENET_TESTS "Build the tests" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -24,11 +25,18 @@ if(CACHENET_SANITIZE)
     add_link_options(-fsanitize=address,undefined)
 endif()
 
+if(CACHENET_FUZZ)
+    add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 find_package(fmt 9 REQUIRED)
 find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(MPI REQUIRED COMPONENTS C)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(LibLZMA REQUIRED)
+find_package(ZLIB REQUIRED)
+find_package(zstd REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(tomlplusplus 3 REQUIRED)
 find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
@@ -53,7 +61,7 @@ target_compile_definitions(cachenet PRIVATE
     CACHENET_VERSION="${PROJECT_VERSION}" OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(cachenet PRIVATE
     cachenet_internals hdf5::hdf5 MPI::MPI_C OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus
-    pugixml::pugixml ${METIS_LIBRARY})
+    LibLZMA::LibLZMA ZLIB::ZLIB zstd::libzstd_shared pugixml::pugixml ${METIS_LIBRARY})
 target_include_directories(cachenet SYSTEM PRIVATE ${METIS_INCLUDE_DIR})
 
 add_executable(cachenet_program ${program_sources})
@@ -62,6 +70,9 @@ target_link_libraries(cachenet_program PRIVATE cachenet cachenet_internals Boost
 
 add_executable(bench_baseline EXCLUDE_FROM_ALL tools/benchmarks/baseline.cpp)
 
+if(CACHENET_FUZZ)
+    add_subdirectory(tests/fuzz)
+endif()
 if(CACHENET_TESTS)
     enable_testing()
     add_subdirectory(tests)

@@ -30,7 +30,8 @@ RunOptions options_from(const CommandLine& line) {
             .force = line.has("force"),
             .overrides = overrides,
             .threads = static_cast<int>(line.count("threads", 4096)),
-            .window = line.count("window", 1'000'000'000)};
+            .window = line.count("window", 1'000'000'000),
+            .overcommit = line.has("overcommit")};
 }
 
 void execute_and_show(const CommandLine& line, Method& method, Communicator& ranks) {
@@ -63,6 +64,7 @@ void run(const Arguments& arguments, Communicator& ranks) {
          set_option,
          {"threads", "N", "per rank; by default OMP_NUM_THREADS, or else the cores bound"},
          {"window", "N", "requests per window; changes speed and memory, never results"},
+         {"overcommit", nullptr, "try a run that seems not to fit in memory"},
          quiet_option},
         arguments, ranks);
     if (!line) return;
@@ -91,7 +93,7 @@ void predict(const Arguments& arguments, Communicator& ranks) {
 void convert(const Arguments& arguments, Communicator& ranks) {
     const auto line = CommandLine::parse(
         "convert", "SCENARIO",
-        {{"output,o", "TRACE", "its suffix names the layout: .csv or .oracleGeneral"},
+        {{"output,o", "TRACE", "its suffix names the layout: .csv, .oracleGeneral or .h5"},
          force_option,
          set_option,
          quiet_option},

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <mutex>
 #include <utility>
 
 #include <fmt/core.h>
@@ -46,11 +47,23 @@ std::string cause() {
     return innermost.find("errno") == std::string::npos ? innermost : system_cause;
 }
 
-/// Turns the library's negative results into an Error that says what was being done.
+/// The library is seldom built for threads, and threads read traces.
+std::unique_lock<std::recursive_mutex> take_turn() {
+    static std::recursive_mutex library;
+    std::unique_lock turn(library);
+    // After a failed write, the library's own clean-up at exit crashes on the broken file.
+    H5dont_atexit();
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+    return turn;
+}
+
+/// Has the library to itself, and turns its negative results into an Error that says what was being
+/// done.
 struct Attempt {
     std::string_view file;
     std::string_view action;
     std::string_view path;
+    std::unique_lock<std::recursive_mutex> turn = take_turn();
 
     template <class Result>
     Result operator()(Result result) const {
@@ -58,12 +71,6 @@ struct Attempt {
         throw Error(fmt::format("{}: cannot {}{}: {}", file, action, path, cause()));
     }
 };
-
-void start_library() {
-    // After a failed write, the library's own clean-up at exit crashes on the broken file.
-    H5dont_atexit();
-    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-}
 
 template <class T>
 Id type_of() {
@@ -110,6 +117,21 @@ Array::Values read_values(hid_t stored, std::size_t count, const auto& read) {
     return values;
 }
 
+/// Some rows of a table, as the library wants them described.
+struct Rows {
+    Rows(hid_t dataset, hsize_t first, hsize_t count, hsize_t columns)
+        : shape{count, columns},
+          in_memory(H5Screate_simple(2, shape, nullptr)),
+          in_file(H5Dget_space(dataset)) {
+        const hsize_t corner[] = {first, 0};
+        H5Sselect_hyperslab(in_file, H5S_SELECT_SET, corner, nullptr, shape, nullptr);
+    }
+
+    hsize_t shape[2];
+    Id in_memory;
+    Id in_file;
+};
+
 Id with_parent_groups() {
     Id properties(H5Pcreate(H5P_LINK_CREATE));
     H5Pset_create_intermediate_group(properties, 1);
@@ -125,14 +147,12 @@ herr_t collect_name(hid_t /*object*/, const char* name, const Info* /*info*/, vo
 }  // namespace
 
 File File::create(const std::filesystem::path& path) {
-    start_library();
     const std::string name = path.string();
     const Attempt must{name, "create", ""};
     return {must(H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT)), name};
 }
 
 File File::open(const std::filesystem::path& path) {
-    start_library();
     const std::string name = path.string();
     const Attempt must{name, "open as HDF5", ""};
     return {must(H5Fopen(name.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT)), name};
@@ -142,6 +162,7 @@ File::File(File&& other) noexcept
     : id_(std::exchange(other.id_, -1)), name_(std::move(other.name_)) {}
 
 File::~File() {
+    const auto turn = take_turn();
     if (id_ >= 0) H5Fclose(id_);
 }
 
@@ -187,7 +208,51 @@ void File::set_attribute(const std::string& path, const std::string& name, const
     std::visit([&]<class T>(const T& one) { with_data(std::vector<T>{one}, store); }, value);
 }
 
+void File::append_rows(const std::string& path, std::span<const std::uint64_t> values,
+                       std::uint64_t columns, std::uint64_t chunk_rows) {
+    const Attempt must{name_, "write ", path};
+    if (!has(path)) {
+        const hsize_t none[] = {0, columns};
+        const hsize_t most[] = {H5S_UNLIMITED, columns};
+        const hsize_t chunk[] = {chunk_rows, columns};
+        const Id space(H5Screate_simple(2, none, most));
+        const Id properties(H5Pcreate(H5P_DATASET_CREATE));
+        H5Pset_chunk(properties, 2, chunk);
+        H5Pset_fletcher32(properties);
+        const Id made(must(H5Dcreate2(id_, path.c_str(), H5T_NATIVE_UINT64, space, H5P_DEFAULT,
+                                      properties, H5P_DEFAULT)));
+    }
+    const Id dataset(must(H5Dopen2(id_, path.c_str(), H5P_DEFAULT)));
+    const std::uint64_t first =
+        must(H5Sget_simple_extent_npoints(Id(H5Dget_space(dataset)))) / columns;
+    const hsize_t grown[] = {first + values.size() / columns, columns};
+    must(H5Dset_extent(dataset, grown));
+    const Rows rows(dataset, first, values.size() / columns, columns);
+    must(H5Dwrite(dataset, H5T_NATIVE_UINT64, rows.in_memory, rows.in_file, H5P_DEFAULT,
+                  values.data()));
+    must(H5Dflush(dataset));
+}
+
+std::size_t File::read_rows(const std::string& path, std::uint64_t first, std::uint64_t columns,
+                            std::span<std::uint64_t> values) const {
+    const Attempt must{name_, "read ", path};
+    const Id dataset(must(H5Dopen2(id_, path.c_str(), H5P_DEFAULT)));
+    const Id space(must(H5Dget_space(dataset)));
+    hsize_t shape[2] = {};
+    if (H5Sget_simple_extent_ndims(space) == 2) H5Sget_simple_extent_dims(space, shape, nullptr);
+    if (shape[1] != columns)
+        throw Error(fmt::format("{}: {} is not a table of {} columns", name_, path, columns));
+    const std::uint64_t count = std::min<std::uint64_t>(
+        values.size() / columns, shape[0] - std::min<std::uint64_t>(first, shape[0]));
+    if (count == 0) return 0;
+    const Rows rows(dataset, first, count, columns);
+    must(H5Dread(dataset, H5T_NATIVE_UINT64, rows.in_memory, rows.in_file, H5P_DEFAULT,
+                 values.data()));
+    return count;
+}
+
 bool File::has(const std::string& path) const {
+    const auto turn = take_turn();
     return H5Lexists(id_, path.c_str(), H5P_DEFAULT) > 0;
 }
 
@@ -222,6 +287,19 @@ std::optional<Scalar> File::attribute(const std::string& path, const std::string
         }
     };
     return std::visit(first, read_values(stored, 1, load));
+}
+
+void File::check_format(std::string_view format, std::string_view what, std::int64_t latest) const {
+    if (attribute_or_zero<std::string>("/", "format") != format) {
+        throw InputError(
+            fmt::format("{}: is an HDF5 file, but not one of cachenet's {}", name_, what));
+    }
+    const auto version = attribute_or_zero<std::int64_t>("/", "format_version");
+    if (version < 1 || version > latest) {
+        throw InputError(fmt::format(
+            "{}: has format version {}, and this cachenet reads up to {}; use a later cachenet",
+            name_, version, latest));
+    }
 }
 
 std::vector<std::string> File::members(const std::string& path) const {

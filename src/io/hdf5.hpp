@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <optional>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -41,10 +42,27 @@ public:
     void write(const std::string& path, const Array& array);
     void set_attribute(const std::string& path, const std::string& name, const Scalar& value);
 
+    /// Adds rows to a table of integers, which it makes if need be, stored in chunks of
+    /// `chunk_rows`.
+    void append_rows(const std::string& path, std::span<const std::uint64_t> values,
+                     std::uint64_t columns, std::uint64_t chunk_rows);
+    /// Reads rows of such a table from `first` on, and returns how many.
+    std::size_t read_rows(const std::string& path, std::uint64_t first, std::uint64_t columns,
+                          std::span<std::uint64_t> values) const;
+
     bool has(const std::string& path) const;
     Array read(const std::string& path) const;
     std::optional<Scalar> attribute(const std::string& path, const std::string& name) const;
 
+    /// The attribute if it is there and has this type, and else 0 or "".
+    template <class T>
+    T attribute_or_zero(const std::string& path, const std::string& name) const {
+        const auto value = attribute(path, name);
+        return value && std::holds_alternative<T>(*value) ? std::get<T>(*value) : T{};
+    }
+    /// Throws InputError unless the root says that the file has this format, in a version up to
+    /// `latest`.
+    void check_format(std::string_view format, std::string_view what, std::int64_t latest) const;
     /// The names in a group, sorted.
     std::vector<std::string> members(const std::string& path) const;
 

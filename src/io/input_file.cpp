@@ -14,13 +14,14 @@ namespace cachenet {
 
 InputFile::InputFile(const std::filesystem::path& path)
     // Without O_NONBLOCK, opening a named pipe would wait for a writer.
-    : name_(path.string()), descriptor_(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
-    if (descriptor_ < 0) throw InputError(fmt::format("{}: cannot open: {}", name_, last_error()));
+    : ByteStream(path.string()),
+      descriptor_(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
+    if (descriptor_ < 0) throw InputError(fmt::format("{}: cannot open: {}", name(), last_error()));
     struct stat status {};
     if (fstat(descriptor_, &status) != 0 || !S_ISREG(status.st_mode)) {
         close(descriptor_);
         throw InputError(fmt::format(
-            "{}: {}", name_,
+            "{}: {}", name(),
             S_ISDIR(status.st_mode) ? "is a folder, not a file"
                                     : "is not a regular file; save it first, as it is read twice"));
     }
@@ -35,16 +36,6 @@ double InputFile::share_read() const {
     return offset() >= size_ ? 1 : static_cast<double>(offset()) / static_cast<double>(size_);
 }
 
-bool InputFile::load_more() {
-    constexpr std::size_t block_size = 96 << 10;  // Stays in the processor's cache while decoded.
-    block_.drop_front(consumed_);
-    consumed_ = 0;
-    const std::size_t count = read_at(loaded_, block_.room(block_size), block_size);
-    block_.commit(count);
-    loaded_ += count;
-    return count > 0;
-}
-
 std::string InputFile::tail(std::size_t count) const {
     std::string bytes(std::min<std::uint64_t>(count, size_), '\0');
     bytes.resize(read_at(size_ - bytes.size(), bytes.data(), bytes.size()));
@@ -56,9 +47,16 @@ std::size_t InputFile::read_at(std::uint64_t offset, char* to, std::size_t count
         const ssize_t got = pread(descriptor_, to, count, static_cast<off_t>(offset));
         if (got >= 0) return static_cast<std::size_t>(got);
         if (errno != EINTR) {
-            throw Error(fmt::format("{}: cannot read at byte {}: {}", name_, offset, last_error()));
+            throw Error(
+                fmt::format("{}: cannot read at byte {}: {}", name(), offset, last_error()));
         }
     }
+}
+
+std::unique_ptr<ByteStream> open_input(const std::filesystem::path& path) {
+    auto file = std::make_unique<InputFile>(path);
+    file->load_more();
+    return unpacked(std::move(file));
 }
 
 }  // namespace cachenet

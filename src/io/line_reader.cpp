@@ -1,82 +1,68 @@
 #include "io/line_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cachenet/core/error.hpp"
-#include "core/units.hpp"
+#include "core/text.hpp"
 
 namespace cachenet {
 
-using namespace std::string_view_literals;
-
-void refuse_encoded(const std::string& name, std::string_view head) {
-    struct Mark {
-        std::string_view bytes;
-        std::string_view cause;
-    };
-    constexpr Mark marks[] = {
-        {"\x1F\x8B\x08", "is compressed with gzip; unpack it first"},
-        {"\x28\xB5\x2F\xFD", "is compressed with zstd; unpack it first"},
-        {"\xFD\x37zXZ", "is compressed with xz; unpack it first"},
-        {"BZh91AY", "is compressed with bzip2; unpack it first"},
-        {"PK\x03\x04", "is a zip archive or a spreadsheet; unpack it, or export it as CSV"},
-        {"\x89HDF", "is an HDF5 file, not text"},
-        {"\xFF\xFE", "is in UTF-16 or UTF-32; save it as UTF-8"},
-        {"\xFE\xFF", "is in UTF-16; save it as UTF-8"},
-        {"\0\0\xFE\xFF"sv, "is in UTF-32; save it as UTF-8"}};
-    for (const Mark& mark : marks) {
-        if (head.starts_with(mark.bytes)) throw InputError(fmt::format("{}: {}", name, mark.cause));
-    }
-}
-
-LineReader::LineReader(const std::filesystem::path& path) : file_(path) {
-    file_.load_more();
-    const std::string_view head = file_.unread();
-    refuse_encoded(file_.name(), head);
+LineReader::LineReader(const std::filesystem::path& path, std::size_t longest)
+    : stream_(in_utf8(open_input(path))), longest_(longest) {
+    const std::string_view head = stream_->unread();
     if (head.find('\0') != std::string_view::npos) {
-        throw InputError(fmt::format("{}: has a zero byte at offset {}, so it is not UTF-8 text",
-                                     file_.name(), head.find('\0')));
+        throw InputError(fmt::format("{}: has a zero byte at offset {}, so it is not text",
+                                     stream_->name(), head.find('\0')));
     }
-    if (head.starts_with("\xEF\xBB\xBF")) file_.consume(3);
-    if (head.find('\n') == std::string_view::npos && head.find('\r') != std::string_view::npos) {
+    if (head.find('\n') == std::string_view::npos && head.find('\r') != std::string_view::npos)
         ending_ = '\r';
-    }
 }
 
-std::optional<std::string_view> LineReader::next() {
-    std::size_t end = file_.unread().find(ending_);
-    while (end == std::string_view::npos && file_.unread().size() <= longest_line &&
-           file_.load_more()) {
-        end = file_.unread().find(ending_);
+std::optional<std::string_view> LineReader::next_from_new_block() {
+    std::size_t end = std::string_view::npos;
+    for (std::size_t searched = stream_->unread().size();
+         end == std::string_view::npos && searched <= longest_ && stream_->load_more();) {
+        end = stream_->unread().find(ending_, searched);
+        searched = stream_->unread().size();
     }
-    if (file_.unread().empty()) return std::nullopt;
-    ++line_number_;
-    std::string_view line = file_.unread().substr(0, end);
-    if (line.size() > longest_line) fail("the line is longer than 1 MiB");
-    file_.consume(line.size() + (end == std::string_view::npos ? 0 : 1));
-    if (line.ends_with('\r')) line.remove_suffix(1);
+    if (stream_->unread().empty()) return std::nullopt;
+    const std::string_view line =
+        take(stream_->unread().substr(0, end), end == std::string_view::npos ? 0 : 1);
+    if (line.size() >= longest_)
+        fail(fmt::format("the line is longer than the limit of {}", counted(longest_, "byte")));
     return line;
 }
 
 std::string LineReader::unended_last_line() const {
-    const std::string tail = file_.tail(longest_line);
+    const auto* file = dynamic_cast<const InputFile*>(stream_.get());
+    const std::string tail = file == nullptr ? "" : file->tail(longest_line);
     const std::size_t end = tail.rfind(ending_);
     return end == std::string::npos ? "" : tail.substr(end + 1);
 }
 
 void LineReader::fail(std::string_view cause) const {
-    throw InputError(fmt::format("{}:{}: {}", file_.name(), line_number_, cause));
+    throw InputError(fmt::format("{}:{}: {}", stream_->name(), line_number_, cause));
 }
 
-std::string read_text(const std::filesystem::path& path) {
-    constexpr std::uint64_t largest = 64'000'000;
-    LineReader lines(path);
-    if (lines.file().size() > largest) {
-        throw InputError(
-            fmt::format("{}: is larger than {}", path.string(), format_bytes(largest)));
-    }
+std::string read_text(const std::filesystem::path& path, std::vector<std::string>& notes) {
+    constexpr std::size_t largest = 256'000'000;
+    const auto refuse_above_limit = [&](std::uint64_t size) {
+        if (size > largest)
+            throw InputError(fmt::format("{}: is larger than the limit of 256 MB", path.string()));
+    };
+    refuse_above_limit(InputFile(path).size());
+    LineReader lines(path, largest);
     std::string text;
-    while (const auto line = lines.next()) (text += *line) += '\n';
+    bool has_warned = false;
+    while (const auto line = lines.next()) {
+        refuse_above_limit(text.size() + line->size());
+        const std::string decoded = from_code_page(*line);
+        if (decoded != *line && !std::exchange(has_warned, true)) {
+            notes.push_back(fmt::format("warning: {}:{}: is not UTF-8, and is read as Windows-1252",
+                                        path.string(), lines.line_number()));
+        }
+        (text += decoded) += '\n';
+    }
     return text;
 }
 

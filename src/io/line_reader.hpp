@@ -1,44 +1,57 @@
 #pragma once
 
 #include <optional>
-#include <string>
-#include <string_view>
+#include <vector>
 
 #include "io/input_file.hpp"
 
 namespace cachenet {
 
-/// The lines of a UTF-8 file, with or without a byte-order mark, ended by LF, CRLF or CR.
+/// The lines of a text file, ended by LF, CRLF or CR. It may be compressed, and in any form of
+/// Unicode. Bytes of a code page come as they are.
 class LineReader {
 public:
     static constexpr std::size_t longest_line = 1 << 20;
 
-    /// Throws InputError for a file that is marked as compressed or as another encoding.
-    explicit LineReader(const std::filesystem::path& path);
+    /// Throws InputError for a file that is not text.
+    explicit LineReader(const std::filesystem::path& path, std::size_t longest = longest_line);
 
     /// The next line without its ending, valid until the next call.
-    std::optional<std::string_view> next();
+    std::optional<std::string_view> next() {
+        const std::string_view rest = stream_->unread();
+        const std::size_t end = rest.find(ending_);
+        return end == std::string_view::npos ? next_from_new_block() : take(rest.substr(0, end), 1);
+    }
 
-    /// The last line if nothing ends it, as in a file that was cut off; else empty.
+    /// The last line if nothing ends it, as in a file that was cut off. Empty otherwise, and where
+    /// only reading the whole file would tell.
     std::string unended_last_line() const;
 
     /// The number of the line that `next` returned last, from 1.
     std::uint64_t line_number() const { return line_number_; }
-    const InputFile& file() const { return file_; }
+    const ByteStream& file() const { return *stream_; }
 
     /// Throws InputError with the file's name and that line's number.
     [[noreturn]] void fail(std::string_view cause) const;
 
 private:
-    InputFile file_;
+    std::string_view take(std::string_view line, std::size_t ending) {
+        ++line_number_;
+        stream_->consume(line.size() + ending);
+        while (line.ends_with('\r')) line.remove_suffix(1);
+        return line;
+    }
+
+    std::optional<std::string_view> next_from_new_block();
+
+    std::unique_ptr<ByteStream> stream_;
+    std::size_t longest_;
     char ending_ = '\n';
     std::uint64_t line_number_ = 0;
 };
 
-/// A whole small text file, with LF endings.
-std::string read_text(const std::filesystem::path& path);
-
-/// Throws InputError if `head`, the start of a file, marks it as compressed or as UTF-16 or UTF-32.
-void refuse_encoded(const std::string& name, std::string_view head);
+/// A whole text file of up to 256 MB, in UTF-8 with LF endings. A guess at its code page adds a
+/// warning to `notes`.
+std::string read_text(const std::filesystem::path& path, std::vector<std::string>& notes);
 
 }  // namespace cachenet

@@ -90,8 +90,9 @@ std::vector<std::string> graph_format_names() {
     return names;
 }
 
-Graph read_graph(const std::filesystem::path& path, std::string& format) {
-    const std::string text = read_text(path);
+Graph read_graph(const std::filesystem::path& path, std::string& format,
+                 std::vector<std::string>& notes) {
+    const std::string text = read_text(path, notes);
     for (const GraphFormat& one : graph_formats) {
         if (format == "auto" && one.recognises(path, text)) format = one.name;
     }

@@ -62,7 +62,8 @@ private:
 std::vector<std::string> graph_format_names();
 
 /// Reads a topology file, and leaves in `format` the layout that it was taken for.
-Graph read_graph(const std::filesystem::path& path, std::string& format);
+Graph read_graph(const std::filesystem::path& path, std::string& format,
+                 std::vector<std::string>& notes);
 
 /// The readers of the layouts. Each throws InputError with the line.
 void read_graphml(std::string_view text, Graph& graph);

@@ -21,6 +21,11 @@ struct RunLabel {
 /// A run's datasets, by their paths within its group.
 using Datasets = std::map<std::string, hdf5::Array>;
 
+/// The first value of a dataset of counts.
+inline std::uint64_t count_in(const Datasets& datasets, const std::string& name) {
+    return std::get<std::vector<std::uint64_t>>(datasets.at(name).values).front();
+}
+
 /// What the rows of a run's tables stand for.
 struct Legend {
     const Network& network;

@@ -12,12 +12,6 @@
 namespace cachenet {
 namespace {
 
-template <class T>
-T attribute(const hdf5::File& file, const std::string& path, const std::string& name) {
-    const auto value = file.attribute(path, name);
-    return value && std::holds_alternative<T>(*value) ? std::get<T>(*value) : T{};
-}
-
 std::vector<RunSummary::Figure> figures_in(const hdf5::Array& array) {
     if (const auto* counts = std::get_if<std::vector<std::uint64_t>>(&array.values)) {
         return {counts->begin(), counts->end()};
@@ -44,25 +38,12 @@ void read_classes(const hdf5::File& file, const std::string& group, RunSummary& 
     }
 }
 
-void check_format(const hdf5::File& file, const std::string& name) {
-    if (attribute<std::string>(file, "/", "format") != results_format) {
-        throw InputError(
-            fmt::format("{}: is an HDF5 file, but not one of cachenet's results", name));
-    }
-    const auto version = attribute<std::int64_t>(file, "/", "format_version");
-    if (version < 1 || version > results_format_version) {
-        throw InputError(fmt::format(
-            "{}: has format version {}, and this cachenet reads up to {}; use a later cachenet",
-            name, version, results_format_version));
-    }
-}
-
 RunSummary read_run(const hdf5::File& file, std::size_t number) {
     const std::string group = fmt::format("/runs/{}/", number);
     RunSummary run;
     run.number = number;
-    run.case_name = attribute<std::string>(file, group, "case");
-    run.replication = attribute<std::int64_t>(file, group, "replication");
+    run.case_name = file.attribute_or_zero<std::string>(group, "case");
+    run.replication = file.attribute_or_zero<std::int64_t>(group, "replication");
     for (const std::string& key : file.attribute_names(group + "parameters")) {
         const auto value = file.attribute(group + "parameters", key);
         if (value) run.parameters.emplace_back(key, *value);
@@ -94,7 +75,7 @@ std::vector<RunSummary> read_summaries(const std::filesystem::path& path) {
     const InputFile readable(path);  // Its complaints are plainer than those of HDF5.
     try {
         const hdf5::File file = hdf5::File::open(path);
-        check_format(file, path.string());
+        file.check_format(results_format, "results", results_format_version);
         std::vector<RunSummary> runs(file.members("/runs").size());
         for (std::size_t number = 0; number < runs.size(); ++number) {
             runs[number] = read_run(file, number);

@@ -1,6 +1,7 @@
 #include "scenario/conversion.hpp"
 
 #include "engine/merge.hpp"
+#include "scenario/findings.hpp"
 #include "workload/request_stream.hpp"
 #include "workload/trace_stream.hpp"
 #include "workload/trace_writer.hpp"
@@ -13,12 +14,15 @@ constexpr std::size_t batch = 1 << 16;
 /// Takes requests, and the share of all that they complete.
 using Sink = std::function<void(Messages, double)>;
 
-void replay(const Workload& workload, const Sink& sink) {
+void replay(const Workload& workload, const Sink& sink, Observer& observer) {
     MessageBuffer requests;
-    for (TraceStream trace(workload); !trace.at_end(); requests.clear()) {
+    TraceStream trace(workload);
+    for (; !trace.at_end(); requests.clear()) {
         trace.read(batch, requests);
         sink(requests.view(), trace.progress());
     }
+    for (const std::string& note : notes_on_trace(*workload.trace, trace.facts()))
+        observer.note(note);
 }
 
 void draw(const Setting& setting, const Sink& sink) {
@@ -54,14 +58,18 @@ std::uint64_t convert(const RunOptions& options, Observer& observer) {
 
     AtomicFile output(options.output, options.force);
     observer.drafting(output.draft());
-    const auto writer = open_trace_writer(options.output, output.draft(), setting.network.names());
+    TraceNodes nodes{setting.network.requesters(), {}};
+    for (const NodeId node : nodes.nodes) nodes.names.push_back(setting.network.names()[node]);
+    nodes.are_own = nodes.nodes.size() > 1 &&
+                    (!setting.workload.trace || open_trace(*setting.workload.trace)->has_nodes());
+    const auto writer = open_trace_writer(options.output, output.draft(), nodes);
     std::uint64_t written = 0;
     const Sink sink = [&](Messages requests, double share) {
         writer->write(requests);
         written += requests.size();
         observer.progress(share, 0, 1);
     };
-    setting.workload.trace ? replay(setting.workload, sink) : draw(setting, sink);
+    setting.workload.trace ? replay(setting.workload, sink, observer) : draw(setting, sink);
     writer->close();
     output.publish();
     return written;

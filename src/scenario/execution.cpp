@@ -88,7 +88,7 @@ private:
                 if (!leads()) return;
                 results_->add_run(runs_done_, variant->label(), datasets);
                 const auto& trace = variant->setting().workload.trace;
-                if (trace) tell(notes_on_trace(trace->path, datasets));
+                if (trace) tell(notes_on_trace(*trace, datasets));
                 if (warned_of_load_ == number) return;
                 const Notes load = notes_on_load(variant->setting().network, datasets,
                                                  fmt::format("run {}", runs_done_));

@@ -4,25 +4,36 @@
 
 #include "core/text.hpp"
 #include "strategy/timed/wiring.hpp"
+#include "workload/distinct_count.hpp"
 
 namespace cachenet {
 
-/// What a trace turned out to hold, which bounds what any cache can do with it.
-Notes notes_on_trace(const std::filesystem::path& trace, const Datasets& datasets) {
-    const auto count = [&](const char* name) {
-        return std::get<std::vector<std::uint64_t>>(datasets.at(name).values).front();
-    };
-    const std::uint64_t records = count("trace/records");
-    const std::uint64_t distinct = std::min(records, count("trace/distinct_objects"));
+Notes notes_on_trace(const TraceOptions& trace, const TraceFacts& facts) {
+    const std::string name = trace.path.string();
+    const std::uint64_t distinct = std::min(facts.records, facts.distinct_objects);
+    const char* about = distinct > DistinctCount::limit ? "about " : "";
     Notes notes{fmt::format(
-        "{}: {} for {}{}, so at most {:.1f}% of them can hit without preloading", trace.string(),
-        counted(records, "request"), distinct > 65'536 ? "about " : "", counted(distinct, "object"),
-        100 * static_cast<double>(records - distinct) / static_cast<double>(records))};
-    if (const std::uint64_t missing = count("trace/sizes_missing")) {
-        notes.push_back(fmt::format("warning: {}: {} with a missing or zero size, taken as 1 byte",
-                                    trace.string(), counted(missing, "record")));
-    }
+        "{}: {} for {}{}, so at most {:.1f}% of them can hit without preloading", name,
+        counted(facts.records, "request"), about, counted(distinct, "object"),
+        100 * static_cast<double>(facts.records - distinct) / static_cast<double>(facts.records))};
+    const auto warn = [&](std::uint64_t count, const std::string& text) {
+        if (count > 0) notes.push_back(fmt::format("warning: {}: {}", name, text));
+    };
+    warn(facts.sizes_missing,
+         counted(facts.sizes_missing, "record") + " with a missing or zero size, taken as 1 byte");
+    warn(facts.resized_objects, fmt::format("the size of {}{} changes; a cached copy keeps its own",
+                                            about, counted(facts.resized_objects, "object")));
+    warn(facts.steps_back, fmt::format("time steps back {}; {}", counted(facts.steps_back, "time"),
+                                       trace.reorder_span ? "the records were reordered"
+                                                          : "the file's order is kept"));
     return notes;
+}
+
+Notes notes_on_trace(const TraceOptions& trace, const Datasets& datasets) {
+    TraceFacts facts;
+    for (const auto& [name, member] : TraceFacts::members())
+        facts.*member = count_in(datasets, "trace/" + std::string(name));
+    return notes_on_trace(trace, facts);
 }
 
 Notes notes_on_load(const Network& network, const Datasets& datasets, const std::string& run) {

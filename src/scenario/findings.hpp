@@ -1,11 +1,13 @@
 #pragma once
 
 #include "scenario/sections.hpp"
+#include "workload/trace_facts.hpp"
 
 namespace cachenet {
 
 /// What the user should know of a finished run, beyond its results.
-Notes notes_on_trace(const std::filesystem::path& trace, const Datasets& datasets);
+Notes notes_on_trace(const TraceOptions& trace, const TraceFacts& facts);
+Notes notes_on_trace(const TraceOptions& trace, const Datasets& datasets);
 /// A warning that names the busiest link or tier, if it was given more than it can do.
 Notes notes_on_load(const Network& network, const Datasets& datasets, const std::string& run);
 

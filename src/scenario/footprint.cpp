@@ -1,6 +1,59 @@
 #include "scenario/footprint.hpp"
 
+#include <cmath>
+#include <fstream>
+
+#include <sys/resource.h>
+#include <unistd.h>
+
 namespace cachenet {
+
+namespace {
+
+/// The share of the caches that the run is long enough to fill.
+double share_filled(const Setting& setting, const Plan& plan) {
+    constexpr double most_per_copy = 150;
+    const auto preloads = [](const NodeCache& cache) { return cache.policy.name == "static"; };
+    if (std::any_of(setting.caches.begin(), setting.caches.end(), preloads) &&
+        !setting.workload.trace)
+        return 1;
+    double full = 1;
+    for (const Island& island : plan.islands) full += island.memory;
+    return std::min(
+        1.0, setting.workload.all_requests() * setting.network.levels() * most_per_copy / full);
+}
+
+/// The least limit of this process's control groups, in either version of their files.
+double control_group_limit() {
+    double least = HUGE_VAL;
+    std::ifstream groups("/proc/self/cgroup");
+    for (std::string line; std::getline(groups, line);) {
+        const bool is_unified = line.starts_with("0::");
+        if (!is_unified && line.find(":memory:") == std::string::npos) continue;
+        for (std::filesystem::path group = line.substr(line.rfind(':') + 1);;
+             group = group.parent_path()) {
+            std::ifstream file(is_unified ? "/sys/fs/cgroup" + group.string() + "/memory.max"
+                                          : "/sys/fs/cgroup/memory" + group.string() +
+                                                "/memory.limit_in_bytes");
+            if (double limit = 0; file >> limit) least = std::min(least, limit);
+            if (group == group.parent_path()) break;
+        }
+    }
+    return least;
+}
+
+}  // namespace
+
+double memory_available(int ranks_on_host) {
+    const double physical =
+        static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+    double bytes = std::min(physical, control_group_limit()) / ranks_on_host;
+    for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+        if (rlimit limit{}; getrlimit(resource, &limit) == 0)
+            bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
+    }
+    return bytes;
+}
 
 std::vector<double> memory_by_rank(const Setting& setting, const Strategy& strategy,
                                    const Plan& plan, int ranks) {
@@ -14,15 +67,17 @@ std::vector<double> memory_by_rank(const Setting& setting, const Strategy& strat
     const RankBins bins(setting.workload.objects, setting.single_objects);
     const double counters =
         3 * 8.0 * static_cast<double>(bins.size()) * (setting.network.levels() + 1);
-    const double window = copies_of_a_window * sizeof(Message) * strategy.messages_per_request() *
-                          static_cast<double>(strategy.window_requests());
+    const double window =
+        copies_of_a_window * sizeof(Message) * strategy.messages_per_request() *
+        std::min(static_cast<double>(strategy.window_requests()), setting.workload.all_requests());
+    const double filled = share_filled(setting, plan);
     double total_load = 0;
     for (const Island& island : plan.islands) total_load += island.load;
 
     std::vector<double> bytes(ranks, program + per_node * setting.network.size() + counters);
     for (const Island& island : plan.islands) {
-        bytes[island.rank] += while_growing * island.memory + per_process * island.sites.size() +
-                              window * island.load / total_load;
+        bytes[island.rank] += while_growing * filled * island.memory +
+                              per_process * island.sites.size() + window * island.load / total_load;
     }
     return bytes;
 }

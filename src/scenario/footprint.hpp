@@ -5,8 +5,12 @@
 
 namespace cachenet {
 
-/// An estimate of each rank's peak bytes with full caches, meant to err on the high side.
+/// An estimate of each rank's peak bytes.
 std::vector<double> memory_by_rank(const Setting& setting, const Strategy& strategy,
                                    const Plan& plan, int ranks);
+
+/// What one of so many ranks on this machine can have: its share of the memory, or of its control
+/// group's, or its own limit.
+double memory_available(int ranks_on_host);
 
 }  // namespace cachenet

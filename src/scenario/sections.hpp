@@ -28,6 +28,8 @@ Workload read_workload(Settings& settings, const Network& network, const NodeTab
 /// The objects of a synthetic workload, and their popularity at each node.
 void read_catalogue(Settings& settings, const Network& network, const NodeTables& nodes,
                     Workload& workload);
+void read_trace(Settings& settings, const Network& network, Workload& workload, Notes& notes);
+void read_update_trace(Settings& settings, const Value& file, Workload& workload, Notes& notes);
 /// What synthetic updates choose from.
 std::shared_ptr<const Mix> read_update_mix(Settings& settings, const Network& network,
                                            const Workload& workload);

@@ -15,9 +15,13 @@ public:
     Effort effort() const override { return effort_; }
 
 private:
+    std::unique_ptr<Strategy> strategy_of(const Variant& variant) const;
+
     Communicator& ranks_;
     int threads_;
     std::uint64_t window_;
+    bool overcommits_;
+    double memory_;
     Effort effort_;
 };
 

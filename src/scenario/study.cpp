@@ -33,7 +33,7 @@ Study::Study(const std::filesystem::path& file, const std::vector<std::string>& 
     : common_(file.string()) {
     for (const std::string& assignment : assumptions) add_override(assignment);
     common_.apply(std::exchange(overrides_, {}));
-    Value top = read_toml(file);
+    Value top = read_toml(file, notes_);
     const std::optional<Value> cases = take(top, "case");
     const std::optional<Value> sweep = take(top, "sweep");
     common_.apply(Settings::flatten(top));
@@ -106,7 +106,7 @@ std::unique_ptr<Variant> Study::variant(std::size_t number) const {
 
     RunLabel label{.case_name = cases_[number].name};
     for (const Value& value : point) label.parameters.emplace_back(value.key, parameter_of(value));
-    return std::make_unique<Variant>(std::move(settings), std::move(label));
+    return std::make_unique<Variant>(std::move(settings), std::move(label), notes_);
 }
 
 }  // namespace cachenet

@@ -28,6 +28,7 @@ private:
     void add_axis(const Value& axis);
     void add_override(const std::string& assignment);
 
+    Notes notes_;
     Settings common_;
     std::vector<Case> cases_;
     std::vector<Value> axes_;  // Each a list of values for its key.

@@ -64,10 +64,10 @@ void refuse_deep_keys(const std::string& name, std::string_view text) {
 
 }  // namespace
 
-Value read_toml(const std::filesystem::path& path) {
+Value read_toml(const std::filesystem::path& path, std::vector<std::string>& notes) {
     const auto document =
         std::make_shared<const Document>(Document{path.string(), path.parent_path()});
-    const std::string text = read_text(path);
+    const std::string text = read_text(path, notes);
     refuse_deep_keys(document->name, text);
     try {
         return convert(toml::parse(text), "", document);

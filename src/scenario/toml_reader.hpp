@@ -5,7 +5,7 @@
 namespace cachenet {
 
 /// The table at the top of a TOML file.
-Value read_toml(const std::filesystem::path& path);
+Value read_toml(const std::filesystem::path& path, std::vector<std::string>& notes);
 
 /// One value as TOML would have it. Anything else is taken as text, which spares a command line
 /// the quotes in `strategy.name=lcd`.

@@ -84,7 +84,8 @@ Topology read_topology(Settings& settings, Notes& notes) {
         options.delay_unit = unit.time(Time{1}, Link::longest_delay);
     }
     std::string format = settings.at("topology.format").one_of(graph_format_names());
-    const Graph graph = read_graph(settings.input_file(settings.at("topology.file")), format);
+    const Graph graph =
+        read_graph(settings.input_file(settings.at("topology.file")), format, notes);
     Topology topology = tidy_up(graph, options, notes);
     // Two exports of one graph seldom list its links alike.
     for (Link& link : topology.links) {

@@ -6,9 +6,10 @@
 
 namespace cachenet {
 
-Variant::Variant(Settings settings, RunLabel label)
+Variant::Variant(Settings settings, RunLabel label, Notes notes)
     : settings_(std::move(settings)),
       label_(std::move(label)),
+      notes_(std::move(notes)),
       setting_(read_setting(settings_, notes_)),
       first_replication_(setting_.seed.replication),
       replications_(settings_.at("run.replications").count(1, 1'000'000)) {

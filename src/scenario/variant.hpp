@@ -10,7 +10,7 @@ namespace cachenet {
 class Variant {
 public:
     /// Throws InputError if the values do not make a run.
-    Variant(Settings settings, RunLabel label);
+    Variant(Settings settings, RunLabel label, Notes notes);
 
     // Strategies refer to the setting.
     Variant(const Variant&) = delete;

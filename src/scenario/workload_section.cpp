@@ -3,7 +3,6 @@
 #include "core/text.hpp"
 #include "core/units.hpp"
 #include "scenario/sections.hpp"
-#include "workload/trace_stream.hpp"
 
 namespace cachenet {
 namespace {
@@ -107,48 +106,6 @@ void refuse_endless(const Settings& settings, const Workload& workload) {
     if (duration * workload.rate > static_cast<double>(Workload::max_requests)) {
         settings.at("run.duration").fail("makes more than 10^15 requests");
     }
-}
-
-TraceColumns read_columns(const Value& table) {
-    const auto column = [&](std::string_view name) -> Column {
-        const Value* value = table.find(name);
-        if (value == nullptr) return {};
-        return value->is_text() ? Column{value->text()} : Column{value->count(1, 1'000'000)};
-    };
-    table.at("object");
-    return {column("time"), column("object"), column("size"), column("node")};
-}
-
-void read_trace(Settings& settings, const Network& network, Workload& workload, Notes& notes) {
-    TraceOptions& trace = workload.trace.emplace();
-    trace.path = settings.input_file(settings.at("workload.trace"));
-    trace.format = settings.at("workload.format").one_of(trace_format_names());
-    trace.time_unit = settings.at("workload.time_unit").time(Time{1}, std::chrono::hours{24});
-    if (const Value& header = settings.at("workload.header"); !header.is("auto"))
-        trace.header = header.flag();
-    if (const Value* columns = settings.find("workload.columns"))
-        trace.columns = read_columns(*columns);
-    trace.nodes = network.requesters();
-    for (const NodeId node : trace.nodes) trace.node_names.push_back(network.names()[node]);
-
-    notes.push_back(fmt::format("{}: read as {}", trace.path.string(), probe_trace(workload)));
-}
-
-void read_update_trace(Settings& settings, const Value& file, Workload& workload, Notes& notes) {
-    TraceOptions& trace = workload.updates.emplace().trace.emplace();
-    trace.path = settings.input_file(file);
-    if (workload.trace) trace.time_unit = workload.trace->time_unit;
-    if (const Value* columns = settings.find("workload.update_columns"))
-        trace.columns = read_columns(*columns);
-    trace.ignores_nodes = true;
-    const std::unique_ptr<TraceDecoder> decoder = open_trace(trace);
-    Message first{};
-    if (decoder->read({&first, 1}) == 0) file.fail("has no updates");
-    if (!decoder->has_times())
-        file.fail("needs a column of times; name it in workload.update_columns");
-    if (!workload.trace && first.time >= workload.expected_end())
-        file.fail("begins after the last request; its times must count from the start of the run");
-    notes.push_back(fmt::format("{}: read as {}", trace.path.string(), decoder->description()));
 }
 
 void read_updates(Settings& settings, const Network& network, Workload& workload, Notes& notes) {

@@ -12,7 +12,8 @@ double request_share(const Setting& setting, NodeId node) {
 double objects_in(const Workload& workload, Capacity capacity) {
     const double objects =
         static_cast<double>(capacity.amount) / (capacity.in_bytes() ? workload.mean_size : 1);
-    if (workload.trace) return capacity.is_unlimited() ? 0 : objects;
+    if (workload.trace)
+        return capacity.is_unlimited() ? 0 : std::min(objects, 2 * workload.trace_records + 1e3);
     return std::min(objects, workload.catalogue());
 }
 

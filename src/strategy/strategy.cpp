@@ -3,6 +3,7 @@
 #include "strategy/costs.hpp"
 #include "strategy/timed/station.hpp"
 #include "strategy/trace_player.hpp"
+#include "workload/formats/stored_trace.hpp"
 #include "workload/request_stream.hpp"
 
 namespace cachenet {
@@ -37,7 +38,7 @@ Strategy::Strategy(const Setting& setting, bool with_chores)
     const Network& network = setting.network;
     layout_.is_tree = network.is_tree();
     for (const std::string& name : network.names()) layout_.add({name});
-    if (setting.workload.trace) {
+    if (setting.workload.trace && !setting.workload.stored) {
         trace_site_ = layout_.add({"trace", cost::reading});
         trace_channels_.resize(network.size());
         for (const NodeId node : network.requesters()) {
@@ -62,6 +63,10 @@ void Strategy::subscribe(NodeId node) {
 
 Datasets Strategy::datasets(const Tally& tally) const {
     Datasets out = datasets_of(tally, setting_.legend());
+    if (const auto& stored = setting_.workload.stored) {
+        for (const auto& [name, member] : TraceFacts::members())
+            out["trace/" + std::string(name)] = {{}, std::vector{stored->facts().*member}};
+    }
     if (publisher_) add_traffic(tally, out);
     return out;
 }
@@ -96,6 +101,9 @@ std::unique_ptr<timed::Station> Strategy::tree_origin(timed::District& district,
 
 std::unique_ptr<Source> Strategy::source(SiteId site) const {
     const Workload& workload = setting_.workload;
+    if (workload.stored && site < setting_.network.size() && setting_.network.has_users(site)) {
+        return read_own_table(workload, setting_.network.row_of(site), site);
+    }
     const bool asks =
         !workload.trace && site < workload.demands.size() && workload.demands[site].rate > 0;
     return asks ? std::make_unique<Users>(setting_, site) : nullptr;

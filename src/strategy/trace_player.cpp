@@ -1,6 +1,6 @@
 #include "strategy/trace_player.hpp"
 
-#include "workload/distinct_count.hpp"
+#include "workload/formats/stored_trace.hpp"
 #include "workload/trace_stream.hpp"
 
 namespace cachenet {
@@ -33,27 +33,55 @@ public:
     }
 
     void report(Tally& tally) override {
-        tally.extra("trace/records")[0] = stream_.records();
-        tally.extra("trace/distinct_objects")[0] = distinct_.estimate();
-        tally.extra("trace/sizes_missing")[0] = stream_.sizes_missing();
+        const TraceFacts facts = stream_.facts();
+        for (const auto& [name, member] : TraceFacts::members())
+            tally.extra("trace/" + std::string(name))[0] = facts.*member;
     }
 
 private:
-    void read_ahead() {
-        const std::size_t kept = ahead_.size();
-        stream_.read(batch_ - kept, ahead_);
-        distinct_.add(ahead_.view().subspan(kept));
-    }
+    void read_ahead() { stream_.read(batch_ - ahead_.size(), ahead_); }
 
     TraceStream stream_;
     std::span<const NodeId> nodes_;
     std::span<const ChannelId> channels_;
     std::size_t batch_;
     MessageBuffer ahead_;
-    DistinctCount distinct_;
+};
+
+class TableSource final : public Source {
+public:
+    TableSource(const Workload& workload, std::size_t table, NodeId node)
+        : trace_(*workload.stored), cursor_(trace_, table), node_(node), warmup_(workload.warmup) {}
+
+    void emit(Time until, MessageBuffer& out) override {
+        for (; !cursor_.at_end(); cursor_.advance()) {
+            Message request = cursor_.request(node_);
+            if ((request.time -= trace_.first_time()) >= until) return;
+            request.measured = cursor_.number() >= warmup_;
+            out.push(request);
+        }
+    }
+
+    Outlook outlook() const override {
+        if (cursor_.at_end()) return {};
+        return {
+            cursor_.request(node_).time - trace_.first_time(),
+            cursor_.horizon() - trace_.first_time(),
+            static_cast<double>(cursor_.number()) / static_cast<double>(trace_.facts().records)};
+    }
+
+private:
+    const StoredTrace& trace_;
+    StoredTrace::Cursor cursor_;
+    NodeId node_;
+    std::uint64_t warmup_;
 };
 
 }  // namespace
+
+std::unique_ptr<Source> read_own_table(const Workload& workload, std::size_t table, NodeId node) {
+    return std::make_unique<TableSource>(workload, table, node);
+}
 
 std::unique_ptr<Process> play_trace(const Workload& workload, std::span<const ChannelId> channels,
                                     std::size_t batch) {

@@ -6,34 +6,44 @@
 
 namespace cachenet {
 
-/// Counts distinct objects in bounded memory, by keeping those whose hash falls in a range that
-/// halves whenever too many do (Wegman's adaptive sampling). Exact up to `limit`; beyond it the
-/// standard error is about 0.5%.
+/// Counts distinct objects, and those whose size changes, in bounded memory, by keeping those whose
+/// hash falls in a range that halves whenever too many do (Wegman's adaptive sampling). Exact up to
+/// `limit`; beyond it the standard error is about 0.5%.
 class DistinctCount {
 public:
     static constexpr std::size_t limit = 1 << 16;
 
     void add(Messages requests) {
-        ObjectId* const chosen = chosen_.room(requests.size());
+        Entry* const chosen = chosen_.room(requests.size());
         std::size_t count = 0;
         for (const Message& request : requests) {
-            chosen[count] = request.object;
+            chosen[count] = request.entry();
             count += is_sampled(request.object) ? 1 : 0;
         }
         in_bursts(
-            count, [&](std::size_t i) { sample_.prefetch(chosen[i]); },
+            count, [&](std::size_t i) { sample_.prefetch(chosen[i].object); },
             [&](std::size_t i) { add_to_sample(chosen[i]); });
     }
 
     std::uint64_t estimate() const { return sample_.size() * (mask_ + 1); }
+    std::uint64_t resized() const {
+        std::uint64_t count = 0;
+        sample_.for_each([&](ObjectId /*object*/, std::uint32_t size) { count += size & 1; });
+        return count * (mask_ + 1);
+    }
     bool is_exact() const { return mask_ == 0; }
 
 private:
     bool is_sampled(ObjectId object) const { return (scramble(number_of(object)) & mask_) == 0; }
 
-    void add_to_sample(ObjectId object) {
-        if (!is_sampled(object) || sample_.find(object) != nullptr) return;
-        sample_.insert(object, 0);
+    void add_to_sample(Entry entry) {
+        if (!is_sampled(entry.object)) return;
+        const auto size = static_cast<std::uint32_t>(entry.size ^ entry.size >> 31) << 1;
+        if (std::uint32_t* first = sample_.find(entry.object)) {
+            *first |= *first != size ? 1 : 0;
+            return;
+        }
+        sample_.insert(entry.object, size);
         while (sample_.size() > limit) {
             mask_ = 2 * mask_ + 1;
             sample_.keep_if(
@@ -41,9 +51,9 @@ private:
         }
     }
 
-    Index<std::uint32_t> sample_{limit + 1};
+    Index<std::uint32_t> sample_{limit + 1};  // Bits of the first size, above one for a change.
     std::uint64_t mask_ = 0;
-    Buffer<ObjectId> chosen_;
+    Buffer<Entry> chosen_;
 };
 
 }  // namespace cachenet

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "core/message.hpp"
+#include "io/dates.hpp"
 
 namespace cachenet {
 
@@ -27,10 +28,14 @@ struct TraceColumns {
 
 struct TraceOptions {
     std::filesystem::path path{};
+    std::vector<std::filesystem::path> later_paths{};  ///< Of a trace in several files.
     std::string format = "auto";
     TraceColumns columns{};
-    std::optional<bool> header{};  ///< Whether the first line is one; by default, as it looks.
-    Time time_unit = std::chrono::seconds{1};
+    std::optional<bool> header{};     ///< Whether the first line is one; by default, as it looks.
+    std::optional<Time> time_unit{};  ///< By default as the header or the numbers' size suggest.
+    DateOrder date_order = DateOrder::unknown;
+    /// If given, records are sorted by time, and may be this late.
+    std::optional<Time> reorder_span{};
 
     /// The requesting nodes in node order, and their names.
     std::vector<NodeId> nodes{0};
@@ -49,7 +54,10 @@ public:
 
     virtual bool has_times() const = 0;
     virtual bool has_sizes() const = 0;
+    virtual bool has_nodes() const { return false; }
     virtual double share_read() const = 0;
+    /// The file, and the line or offset that it has come to.
+    virtual std::string place() const = 0;
 
     /// How the file was understood, for the user.
     virtual std::string description() const = 0;

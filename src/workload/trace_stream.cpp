@@ -1,8 +1,12 @@
 #include "workload/trace_stream.hpp"
 
+#include <cmath>
+
 #include <fmt/core.h>
 
 #include "cachenet/core/error.hpp"
+#include "core/text.hpp"
+#include "workload/reordering.hpp"
 
 namespace cachenet {
 
@@ -10,7 +14,14 @@ TraceStream::TraceStream(const Workload& workload)
     : workload_(workload),
       decoder_(open_trace(*workload.trace)),
       limit_(workload.warmup + workload.requests.value_or(Workload::max_requests)),
-      gap_(decoder_->has_times() ? Time{1} : std::max(Time{1}, workload.time_of(1))) {}
+      gap_(decoder_->has_times() ? Time{1} : std::max(Time{1}, workload.time_of(1))) {
+    if (const auto span = workload.trace->reorder_span; span && decoder_->has_times())
+        decoder_ = reordered(std::move(decoder_), *span, steps_back_);
+}
+
+TraceFacts TraceStream::facts() const {
+    return {records_, distinct_.estimate(), sizes_missing_, distinct_.resized(), steps_back_};
+}
 
 double TraceStream::progress() const {
     if (at_end_) return 1;
@@ -24,6 +35,7 @@ void TraceStream::read(std::size_t count, MessageBuffer& out) {
         const auto wanted = std::min<std::uint64_t>({count, chunk, limit_ - records_});
         Message* const records = out.room(count);
         const std::size_t got = complete({records, decoder_->read({records, wanted})});
+        distinct_.add({records, got});
         out.commit(got);
         count -= got;
         at_end_ = got < wanted || records_ == limit_;
@@ -48,9 +60,12 @@ std::size_t TraceStream::complete(std::span<Message> records) {
     Time time = last_time_;
     std::size_t next_node = next_node_;
     std::uint64_t missing = 0;
+    std::uint64_t steps_back = 0;
+    Time stamp = last_stamp_;
     std::size_t done = 0;
     for (; done < records.size(); ++done) {
         Message& record = records[done];
+        steps_back += record.time < std::exchange(stamp, record.time) ? 1 : 0;
         record.time = time = std::min(std::max(time + gap, record.time - start), latest_time);
         if (workload_.duration && records_ + done == workload_.warmup) {
             end_ = time + *workload_.duration;
@@ -69,6 +84,8 @@ std::size_t TraceStream::complete(std::span<Message> records) {
             fmt::format("{}: the trace spans more than 146 years", workload_.trace->path.string()));
     }
     last_time_ = time;
+    last_stamp_ = stamp;
+    steps_back_ += steps_back;
     next_node_ = next_node;
     sizes_missing_ += missing;
     records_ += done;
@@ -82,13 +99,18 @@ std::string probe_trace(Workload& workload) {
     stream.read(sample_size, sample);
     if (stream.decoder().has_times()) {
         // Times often count whole units, so the records may span up to one more than they show.
-        const Time span = std::max(sample.view().back().time, workload.trace->time_unit);
+        const Time span = std::max(sample.view().back().time, Time{std::chrono::seconds{1}});
         workload.rate = static_cast<double>(sample.size()) / in_seconds(span);
     }
     workload.one_size = stream.decoder().has_sizes() ? std::nullopt : std::optional<Bytes>(1);
     workload.mean_size =
         static_cast<double>(bytes_of(sample.view())) / static_cast<double>(sample.size());
-    return stream.decoder().description();
+    const double share = stream.at_end() ? 1 : std::max(stream.progress(), 1e-9);
+    workload.trace_records = std::round(static_cast<double>(sample.size()) / share);
+    const std::string records = stream.at_end()
+                                    ? counted(sample.size(), "record")
+                                    : fmt::format("about {:.2g} records", workload.trace_records);
+    return fmt::format("{}; {}", stream.decoder().description(), records);
 }
 
 }  // namespace cachenet

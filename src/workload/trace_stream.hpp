@@ -1,5 +1,7 @@
 #pragma once
 
+#include "workload/distinct_count.hpp"
+#include "workload/trace_facts.hpp"
 #include "workload/workload.hpp"
 
 namespace cachenet {
@@ -12,6 +14,8 @@ class TraceStream {
 public:
     /// The workload must outlive the stream.
     explicit TraceStream(const Workload& workload);
+    TraceStream(const TraceStream&) = delete;
+    TraceStream& operator=(const TraceStream&) = delete;
 
     /// Appends up to `count` requests, and fewer only at the end.
     void read(std::size_t count, MessageBuffer& out);
@@ -22,8 +26,8 @@ public:
     const TraceDecoder& decoder() const { return *decoder_; }
     /// What the file has for time 0.
     Time first_time() const { return first_time_; }
-    std::uint64_t records() const { return records_; }
-    std::uint64_t sizes_missing() const { return sizes_missing_; }
+    /// Of the records so far.
+    TraceFacts facts() const;
 
 private:
     /// Turns records into requests, and returns how many of them are within the run's duration.
@@ -39,6 +43,9 @@ private:
     std::size_t next_node_ = 0;
     std::uint64_t records_ = 0;
     std::uint64_t sizes_missing_ = 0;
+    std::uint64_t steps_back_ = 0;
+    Time last_stamp_ = -never;  // As the file has it.
+    DistinctCount distinct_;
     bool at_end_ = false;
 };
 

@@ -9,6 +9,7 @@
 #include "io/fields.hpp"
 #include "io/system_error.hpp"
 #include "workload/formats/oracle_general.hpp"
+#include "workload/formats/stored_trace.hpp"
 
 namespace cachenet {
 namespace {
@@ -53,19 +54,23 @@ private:
 
 std::unique_ptr<TraceWriter> open_trace_writer(const std::filesystem::path& target,
                                                const std::filesystem::path& draft,
-                                               const std::vector<std::string>& node_names) {
+                                               const TraceNodes& nodes) {
     const std::string name = target.string();
     const std::string suffix = lower_case(target.extension().string());
     if (suffix == ".csv") {
-        const auto encode = [&node_names](const Message& request, std::string& text) {
+        const auto encode = [&nodes](const Message& request, std::string& text) {
             constexpr std::int64_t second = 1'000'000'000;
-            fmt::format_to(std::back_inserter(text), "{}.{:09},{},{},{}\n",
+            fmt::format_to(std::back_inserter(text), "{}.{:09},{},{}",
                            request.time.count() / second, request.time.count() % second,
-                           number_of(request.object), request.size,
-                           csv_field(node_names[request.node]));
+                           number_of(request.object), request.size);
+            if (nodes.are_own)
+                (text += ',') += csv_field(nodes.names[nodes.position_of(request.node)]);
+            text += '\n';
         };
-        return std::make_unique<RecordWriter>(name, draft, "time,object,size,node\n", encode);
+        return std::make_unique<RecordWriter>(
+            name, draft, nodes.are_own ? "time,object,size,node\n" : "time,object,size\n", encode);
     }
+    if (suffix == ".h5" || suffix == ".hdf5") return make_stored_trace(draft, nodes);
     if (suffix == ".oraclegeneral") {
         const auto encode = [=](const Message& request, std::string& bytes) {
             if (append_oracle_general(request, bytes)) return;
@@ -74,7 +79,7 @@ std::unique_ptr<TraceWriter> open_trace_writer(const std::filesystem::path& targ
         };
         return std::make_unique<RecordWriter>(name, draft, "", encode);
     }
-    throw InputError(name + ": the suffix must name the layout: .csv or .oracleGeneral");
+    throw InputError(name + ": the suffix must name the layout: .csv, .oracleGeneral or .h5");
 }
 
 }  // namespace cachenet

@@ -9,6 +9,17 @@
 
 namespace cachenet {
 
+/// The requesting nodes of a trace that is written.
+struct TraceNodes {
+    std::vector<NodeId> nodes;  ///< In node order.
+    std::vector<std::string> names;
+    bool are_own = false;  ///< Whether a request's node is its own, and was not just dealt to it.
+
+    std::size_t position_of(NodeId node) const {
+        return std::lower_bound(nodes.begin(), nodes.end(), node) - nodes.begin();
+    }
+};
+
 /// Writes requests in one layout of trace. Failures throw Error.
 class TraceWriter {
 public:
@@ -18,10 +29,10 @@ public:
     virtual void close() = 0;
 };
 
-/// A writer to `draft`, in the layout that the suffix of `target` names. `node_names` must outlive
+/// A writer to `draft`, in the layout that the suffix of `target` names. `nodes` must outlive
 /// it.
 std::unique_ptr<TraceWriter> open_trace_writer(const std::filesystem::path& target,
                                                const std::filesystem::path& draft,
-                                               const std::vector<std::string>& node_names);
+                                               const TraceNodes& nodes);
 
 }  // namespace cachenet

@@ -9,6 +9,8 @@
 
 namespace cachenet {
 
+class StoredTrace;
+
 /// What the users of one node ask for, under a synthetic workload.
 struct Demand {
     double rate = 0;  ///< Requests per second.
@@ -46,7 +48,9 @@ struct Workload {
     std::optional<Time> duration;
 
     std::optional<TraceOptions> trace;
-
+    double trace_records = 0;  ///< About how many will be replayed.
+    /// The trace, if each node can read its own table of it.
+    std::shared_ptr<const StoredTrace> stored;
     std::vector<Demand> demands;  ///< By node. With a trace, only their rates have a meaning.
     std::uint64_t objects = 0;    ///< The size of a synthetic catalogue, or of its largest class.
     std::vector<std::string> class_names;  ///< Empty unless the scenario has a traffic mix.
@@ -66,6 +70,10 @@ struct Workload {
 
     /// How many objects there are, in all classes.
     double catalogue() const;
+    /// About how many the run has, warm-up included.
+    double all_requests() const {
+        return trace ? trace_records : in_seconds(expected_end()) * rate;
+    }
     /// The time in which the network makes this many requests, on average.
     Time time_of(double count) const;
 

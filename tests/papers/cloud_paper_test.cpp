@@ -22,8 +22,11 @@ TEST(CacheClouds, MoveTheReferenceTrafficPerRequest) {
             const int draws = rate == 1000 && file == std::string("cloud-limited.toml") ? 8 : 1;
             traffic.push_back(0);
             for (int draw = 0; draw < draws; ++draw) {
-                const Overrides keys{fmt::format("workload.update_rate={}", rate), fmt::format("run.first_replication={}", draw)};
-                traffic.back() += simulate_file(shipped(file), keys, placement).real("cloud/traffic_bytes") / 2e6 / draws;
+                const Overrides keys{fmt::format("workload.update_rate={}", rate),
+                                     fmt::format("run.first_replication={}", draw)};
+                traffic.back() +=
+                    simulate_file(shipped(file), keys, placement).real("cloud/traffic_bytes") /
+                    2e6 / draws;
             }
             EXPECT_NEAR(traffic.back() / expected[traffic.size() - 1], 1, 0.1)
                 << file << " " << rate << " " << placement;

@@ -38,3 +38,29 @@ def test_a_line_hits_as_in_icarus(user, public_data, ranks):
         sweep.strategy.name = ["lce", "lcd"]
         """, ranks)
     assert user.values(results, "levels/hits") == [[22345, 272, 23, 2], [17244, 2371, 2966, 3973]]
+
+
+ONE_CACHE = 'topology.levels = [1]\nstrategy.name = "lce"\ncache.capacity = 1000\n'
+
+
+@pytest.mark.parametrize("name, timing, facts", [
+    ("cloudPhysicsIO.csv", "instant", {"resized_objects": 4937}),
+    ("webcachesim_test.tr", "instant", {"records": 10492, "distinct_objects": 960}),
+    *(("apache_combined.log", timing, {"records": 10000, "distinct_objects": 1498,
+                                       "steps_back": 4915, "sizes_missing": 669})
+      for timing in ("instant", "timed")),
+])
+def test_a_public_trace_has_its_known_counts(user, public_data, name, timing, facts):
+    results = replay(user, public_data / "traces" / name, f'{ONE_CACHE}run.timing = "{timing}"', 1)
+    assert {fact: user.values(results, f"trace/{fact}")[0] for fact in facts} == facts
+
+
+@pytest.mark.parametrize("suffix", ["csv", "oracleGeneral", "h5"])
+@pytest.mark.parametrize("form", MISSES)
+def test_a_conversion_has_the_same_misses(user, public_data, form, suffix):
+    source = public_data / f"traces/cloudPhysicsIO.{form}"
+    scenario = user.write("convert.toml", f'{ONE_CACHE}workload.trace = "{source}"')
+    user("convert", scenario, "-o", f"copy.{suffix}", *([COLUMNS] if form == "csv" else []))
+    user.run(scenario, f"--set=workload.trace=copy.{suffix}",
+             "--set=sweep.cache.capacity=[1000, 5000, '128 MiB']")
+    assert user.values("out.h5", "summary/origin_requests") == MISSES[form][:3]

@@ -70,6 +70,60 @@ TEST(Trace, ReadsATableHoweverItIsSpelt) {
     }
 }
 
+TEST(Trace, RecognisesEachPublicLayout) {
+    const char* layouts[] = {
+        "5 7 100\n7 8 20\n9 7 100\n",
+        "5 7 100 3 0\n7 8 20 1 1\n9 7 100 3 0\n",
+        "relative_unix\thashed_path_query\timage_type\tresponse_size\ttime_firstbyte\n0\t-"
+        "71\tjpeg\t100\t1e-4\n2\t71\tpng\t20\t1e-4\n4\t-71\tjpeg\t100\t1e-4\n",
+        "0,q:a,b,10,90,1,get,0\n2,q:a,c,10,10,1,set,60\n4,q:a,b,10,90,2,gets,0\n",
+        "timestamp,cacheKey,OpType,objectSize,responseSize\n1678863600002,ab,1,100,"
+        "7\n1678863602002,cd,1,20,7\n1678863604002,ab,1,100,9\n",
+        "h - - [17/May/2015:10:05:03 +0000] \"GET /a b HTTP/1.1\" 200 100\nh - u "
+        "[17/May/2015:12:05:05 +0200] \"GET /a\\\" c HTTP/1.1\" 200 20 \"-\" \"x\n"
+        "g - - [17/May/2015:10:05:07 +0000] \"HEAD /a b HTTP/1.0\" 304 100\n",
+        "1286536308.779    180 h TCP_MISS/200 100 GET http://x/a - DIRECT/h "
+        "text/html\n1286536310.779 1 h TCP_HIT/200 20 GET http://x/b - NONE/- -\n"
+        "1286536312.779 1 g TCP_HIT/200 100 GET http://x/a - NONE/- -\n",
+        "Requests of May;;\nsep=;\n\nTime (ms);Object ID;Size "
+        "(bytes)\n0,5;\xE9;100,0\n;;\n2000,5;\xE8;20\n4000,5;\xE9;0,1 KB",
+        "date,time,URL,bytes\n12/31/2023,23:59:58,/a,100\n01/01/2024,00:00:00,/"
+        "b,20\ndate,time,URL,bytes\n01/01/2024,00:00:02,/a,100\n"};
+    for (const char* text : layouts) {
+        const std::vector<Message> read = read_all(text);
+        ASSERT_EQ(read.size(), 3) << text;
+        const std::uint64_t a = number_of(read[0].object);
+        EXPECT_NE(read[0].object, read[1].object) << text;
+        EXPECT_THAT(read,
+                    ElementsAre(request(0, a, 100, 0), request(2, number_of(read[1].object), 20, 1),
+                                request(4, a, 100, 0)))
+            << text;
+    }
+}
+
+TEST(Trace, IsSortedForATimedRunWithinItsSpan) {
+    for (std::uint64_t seed = 0; seed < 50; ++seed) {
+        Dice dice(seed);
+        std::string text = "time,object\n";
+        std::vector<std::pair<std::uint64_t, std::uint64_t>> records;
+        for (std::uint64_t i = 0; i < 500; ++i)
+            text += fmt::format("{},{}\n",
+                                records.emplace_back(i / 3 + dice.between(0, 10), i).first, i);
+        std::sort(records.begin(), records.end());
+        const Folder folder;
+        Workload workload = trace_of(folder, text);
+        workload.trace->reorder_span = std::chrono::seconds{10};
+        MessageBuffer out;
+        TraceStream(workload).read(1000, out);
+        ASSERT_EQ(out.size(), 500);
+        for (std::size_t i = 0; i < 500; ++i)
+            ASSERT_EQ(number_of(out.view()[i].object), records[i].second) << seed;
+        workload.trace->reorder_span = std::chrono::seconds{2};
+        EXPECT_THAT(refusal_of([&] { TraceStream(workload).read(1000, out); }),
+                    testing::ContainsRegex("trace:[0-9]+: time steps back by"));
+    }
+}
+
 TEST(Trace, KeepsTheOrderOfTheRecordsAndDealsThemInTurn) {
     const std::vector<Message> requests = read_all("time,object\n9,1\n3,2\n3,3\n");
     for (std::size_t i = 0; i < 3; ++i) {
@@ -88,7 +142,13 @@ TEST(Trace, TellsTextIdsApart) {
 TEST(Trace, NamesTheLineOfWhatItCannotRead) {
     const std::pair<const char*, const char*> examples[] = {
         {"", "is empty"},
-        {"title\ntime,object\n1,2\n2,3\n", "trace:2: 2 fields"},
+        {"id,url,size\n5,/a,1\n5,/b,1\n", "which of 3 columns"},
+        {"id,title,size\n1,a,1\n2,a,1\n3,b,1\n", "is the object"},
+        {"1 100 5\n2 100 6\n3 100 7\n4 100 5\n", "is the object"},
+        {"time,object\n01/02/2024,1\n",
+         "trace:2: the time \"01/02/2024\" could begin with the day"},
+        {"object\n1.23457E+15\n", "trace:2: the id \"1.23457E+15\" has lost digits"},
+        {"object,size\n1,1.000\n", "trace:2: the size \"1.000\""},
         {"time,object\n1,2\n#N/A,3\n", "trace:3: the time"},
         {"time,object\n", "no records"},
         {"1,2,3,4,5\n1,2,3,4,5\n", "columns = {"},

@@ -15,6 +15,7 @@ struct RunOptions {
     std::vector<std::string> overrides{};  ///< Each `key=value`.
     int threads = 0;                       ///< Per rank; 0 for the default.
     std::uint64_t window = 0;              ///< Requests per window; 0 for the default.
+    bool overcommit = false;  ///< Whether to try a run that seems not to fit in memory.
 };
 
 /// Simulates every run of a scenario and returns the path of the results. In a program that has

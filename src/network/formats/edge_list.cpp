@@ -5,7 +5,7 @@
 
 #include "core/text.hpp"
 #include "core/units.hpp"
-#include "io/fields.hpp"
+#include "io/table.hpp"
 #include "network/graph.hpp"
 
 namespace cachenet {
@@ -41,15 +41,32 @@ public:
         : graph_(graph), delimiter_(delimiter) {}
 
     void read(std::string_view text) {
+        constexpr std::uint64_t most_titles = 10;
+        const std::string_view all = text;
+        // Whatever stands above a header is a title.
+        for (std::uint64_t titles = 0; titles <= most_titles && !text.empty(); ++titles) {
+            const std::string_view line = text.substr(0, text.find('\n'));
+            text.remove_prefix(std::min(text.size(), line.size() + 1));
+            const std::optional<char> given = delimiter_;
+            if (!is_filler(line) && line.find_first_of("%{") == std::string_view::npos &&
+                takes_as_header(split(line))) {
+                line_ = titles + 1;
+                return read_links(text);
+            }
+            delimiter_ = given;
+        }
+        read_links(all);
+    }
+
+private:
+    void read_links(std::string_view text) {
         while (!text.empty()) {
             const std::string_view whole = text.substr(0, text.find('\n'));
             text.remove_prefix(std::min(text.size(), whole.size() + 1));
             ++line_;
             std::string_view line =
                 trimmed(whole.substr(0, std::min(whole.find(" #"), whole.find("\t#"))));
-            if (line.find_first_not_of(" \t,;") == std::string_view::npos || line[0] == '#' ||
-                line[0] == '%')
-                continue;
+            if (is_filler(line) || line[0] == '%') continue;
             Attributes attributes;
             if (line.ends_with('}') && line.find('{') != std::string_view::npos) {
                 attributes = attributes_in(line.substr(line.find('{')));
@@ -59,7 +76,6 @@ public:
         }
     }
 
-private:
     Fields split(std::string_view line) {
         for (const char delimiter : {';', ',', '\t'}) {
             if (!delimiter_ && line.find(delimiter) != std::string_view::npos)
@@ -67,7 +83,7 @@ private:
         }
         if (!delimiter_) delimiter_ = FieldSplitter::blanks;
         FieldSplitter splitter(*delimiter_);
-        if (!splitter.split(line)) graph_.fail(line_, "a quoted field is not closed where it ends");
+        if (!splitter.split(line)) return {};
         Fields fields;
         for (const std::string_view field : splitter.fields()) {
             const std::string one = "1 " + std::string(field);
@@ -82,12 +98,7 @@ private:
     }
 
     bool takes_as_header(Fields names) {
-        for (std::string& name : names) {
-            name = lower_case(name);
-            std::erase_if(name, [](char c) {
-                return c == ' ' || c == '_' || c == '-' || c == '(' || c == ')';
-            });
-        }
+        for (std::string& name : names) name = plain_name(name);
         const auto a = column_of(names, {"source", "src", "from", "nodea", "sourcenode", "fromnode",
                                          "sourceid", "fromnodeid"});
         const auto b = column_of(names, {"target", "dst", "dest", "destination", "to", "nodeb",
@@ -103,15 +114,16 @@ private:
     }
 
     void take(Fields fields, Attributes attributes) {
-        if (std::exchange(is_first_, false) && takes_as_header(fields)) return;
+        if (fields.empty()) graph_.fail(line_, "a quoted field is not closed where it ends");
+        if (graph_.edges().empty() && takes_as_header(fields)) return;
         if (fields.size() <= std::max(a_, b_) || fields.size() > columns_.size()) {
             graph_.fail(line_, fmt::format("has {}; a link is two nodes, and then at most {} more",
                                            counted(fields.size(), "field"), columns_.size() - 2));
         }
         for (std::size_t i = 0; i < fields.size(); ++i) {
             if (i == a_ || i == b_ || fields[i].empty()) continue;
-            if (delimiter_ == ';') std::replace(fields[i].begin(), fields[i].end(), ',', '.');
-            attributes[columns_[i]] = fields[i];
+            attributes[columns_[i]] =
+                plain_number(fields[i], delimiter_.value_or(',')).value_or(fields[i]);
         }
         graph_.add_link(fields[a_], fields[b_], line_, std::move(attributes));
     }
@@ -119,7 +131,6 @@ private:
     Graph& graph_;
     std::optional<char> delimiter_;
     std::uint64_t line_ = 0;
-    bool is_first_ = true;
     Fields columns_{"source", "target", "delay", "bandwidth"};
     std::size_t a_ = 0;
     std::size_t b_ = 1;

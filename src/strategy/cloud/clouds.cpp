@@ -45,10 +45,9 @@ public:
         Datasets out = Strategy::datasets(tally);
         add_traffic(tally, out);
         const Workload& workload = setting().workload;
-        const double documents =
-            workload.trace
-                ? static_cast<double>(tally.extras.at("trace/distinct_objects").values[0])
-                : workload.catalogue();
+        const double documents = workload.trace
+                                     ? static_cast<double>(count_in(out, "trace/distinct_objects"))
+                                     : workload.catalogue();
         std::vector<double> shares;
         for (const std::uint64_t stored : tally.extras.at("cloud/stored_share").values)
             shares.push_back(static_cast<double>(stored) / documents);

@@ -6,7 +6,6 @@
 namespace cachenet {
 
 bool looks_like_table(const TraceOptions& options, std::string_view head);
-bool looks_like_text(const TraceOptions& options, std::string_view head);
 
 std::unique_ptr<TraceDecoder> open_table(const TraceOptions& options);
 std::unique_ptr<TraceDecoder> open_id_list(const TraceOptions& options);

@@ -7,7 +7,7 @@
 
 #include "cachenet/core/error.hpp"
 #include "core/text.hpp"
-#include "io/line_reader.hpp"
+#include "io/input_file.hpp"
 
 namespace cachenet {
 namespace {
@@ -38,25 +38,23 @@ bool has_plausible_records(std::string_view head) {
 
 class OracleGeneralDecoder final : public TraceDecoder {
 public:
-    explicit OracleGeneralDecoder(const TraceOptions& options) : file_(options.path) {
-        file_.load_more();
-        if (!has_plausible_records(file_.unread())) {
-            refuse_encoded(file_.name(), file_.unread());
-            if (file_.unread().find('\0') == std::string_view::npos) {
-                throw InputError(fmt::format("{}: is text, not oracleGeneral", file_.name()));
-            }
+    explicit OracleGeneralDecoder(const TraceOptions& options) : file_(open_input(options.path)) {
+        if (!has_plausible_records(file_->unread()) &&
+            file_->unread().find('\0') == std::string_view::npos) {
+            throw InputError(fmt::format("{}: is text, not oracleGeneral", file_->name()));
         }
-        refuse_partial_record(file_.size());
+        if (const auto* plain = dynamic_cast<const InputFile*>(file_.get()))
+            refuse_partial_record(plain->size());
     }
 
     std::size_t read(std::span<Message> records) override {
         std::size_t filled = 0;
         while (filled < records.size()) {
-            if (file_.unread().size() < sizeof(Record) && !file_.load_more()) {
-                refuse_partial_record(file_.offset() + file_.unread().size());
+            if (file_->unread().size() < sizeof(Record) && !file_->load_more()) {
+                refuse_partial_record(file_->offset() + file_->unread().size());
                 break;
             }
-            const std::string_view bytes = file_.unread();
+            const std::string_view bytes = file_->unread();
             const std::size_t count =
                 std::min(bytes.size() / sizeof(Record), records.size() - filled);
             for (std::size_t i = 0; i < count; ++i) {
@@ -65,7 +63,7 @@ public:
                     make_request(std::chrono::seconds{record.seconds},
                                  {ObjectId{record.object}, record.size}, no_node, true);
             }
-            file_.consume(count * sizeof(Record));
+            file_->consume(count * sizeof(Record));
             filled += count;
         }
         return filled;
@@ -73,18 +71,21 @@ public:
 
     bool has_times() const override { return true; }
     bool has_sizes() const override { return true; }
-    double share_read() const override { return file_.share_read(); }
-    std::string description() const override { return "oracleGeneral"; }
+    double share_read() const override { return file_->share_read(); }
+    std::string place() const override {
+        return fmt::format("{}: byte {}", file_->name(), file_->offset());
+    }
+    std::string description() const override { return with_coding("oracleGeneral", *file_); }
 
 private:
     void refuse_partial_record(std::uint64_t length) const {
         const std::uint64_t extra = length % sizeof(Record);
         if (extra == 0) return;
         throw InputError(fmt::format("{}: cut off: the record at byte {} has {} of its 24 bytes",
-                                     file_.name(), length - extra, extra));
+                                     file_->name(), length - extra, extra));
     }
 
-    InputFile file_;
+    std::unique_ptr<ByteStream> file_;
 };
 
 }  // namespace
@@ -92,7 +93,10 @@ private:
 bool looks_like_oracle_general(const TraceOptions& options, std::string_view head) {
     const bool named =
         lower_case(options.path.filename().string()).find("oraclegeneral") != std::string::npos;
-    return has_plausible_records(head) || (named && head.find('\0') != std::string_view::npos);
+    const bool is_utf32 =
+        head.starts_with({"\xFF\xFE\0\0", 4}) || head.starts_with({"\0\0\xFE\xFF", 4});
+    return (has_plausible_records(head) && !is_utf32) ||
+           (named && head.find('\0') != std::string_view::npos);
 }
 
 bool append_oracle_general(const Message& request, std::string& bytes) {

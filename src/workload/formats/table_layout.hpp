@@ -1,36 +1,27 @@
 #pragma once
 
-#include <optional>
-#include <string>
-#include <string_view>
-
-#include "io/line_reader.hpp"
 #include "workload/trace_format.hpp"
 
 namespace cachenet {
 
 /// Where a text trace keeps what, as its first lines and the scenario say.
 struct TableLayout {
-    char delimiter = ',';
     std::size_t fields = 1;
-    bool has_header = false;
-
+    std::uint64_t lines_before = 0;  ///< Titles, and the header.
+    std::vector<std::string> header{};
     /// Field numbers from 0.
     std::size_t object = 0;
     std::optional<std::size_t> time{};
+    std::optional<std::size_t> date{};  ///< If the time is one of day.
     std::optional<std::size_t> size{};
     std::optional<std::size_t> node{};
-
-    std::string description{};
+    /// Twitter's: the key may hold commas, and the size is the sum of two fields.
+    bool is_twitter = false;
+    Time time_unit = std::chrono::seconds{1};
+    DateOrder date_order = DateOrder::unknown;
+    std::string name{};
+    std::string description{};  ///< Of the columns.
 };
-
-bool is_comment(std::string_view line);
-
-/// The next line that is neither empty nor a comment.
-std::optional<std::string_view> next_record_line(LineReader& lines);
-
-/// `FieldSplitter::whole_line` if most of the first records are a single field.
-char find_delimiter(const TraceOptions& options);
 
 /// Throws InputError where it would have to guess, with the `columns` line to add.
 TableLayout find_layout(const TraceOptions& options, char delimiter);

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "core/buffer.hpp"
+
+namespace cachenet {
+
+/// Bytes that are read front to back in blocks, so that memory does not depend on their number.
+/// A stream may decode another. Damage throws InputError.
+class ByteStream {
+public:
+    explicit ByteStream(std::string name) : name_(std::move(name)) {}
+    virtual ~ByteStream() = default;
+
+    const std::string& name() const { return name_; }
+    /// The offset of the first unread byte.
+    std::uint64_t offset() const { return loaded_ - unread().size(); }
+    std::string_view unread() const {
+        return {block_.view().data() + consumed_, block_.size() - consumed_};
+    }
+    void consume(std::size_t count) { consumed_ += count; }
+
+    /// Adds a block to the unread bytes, which may move. False at the end.
+    bool load_more() {
+        constexpr std::size_t block_size = 96
+                                           << 10;  // Stays in the processor's cache while decoded.
+        block_.drop_front(std::exchange(consumed_, 0));
+        const std::size_t count = fill({block_.room(block_size), block_size});
+        block_.commit(count);
+        loaded_ += count;
+        return count > 0;
+    }
+
+    /// Of the file on disk, roughly.
+    virtual double share_read() const = 0;
+    /// How it was decoded, as in "zstd, UTF-16LE"; empty for the file as it is.
+    virtual std::string coding() const { return ""; }
+
+protected:
+    std::uint64_t loaded() const { return loaded_; }
+    /// Returns how many bytes it wrote: none only at the end.
+    virtual std::size_t fill(std::span<char> room) = 0;
+
+private:
+    std::string name_;
+    std::uint64_t loaded_ = 0;
+    Buffer<char> block_;
+    std::size_t consumed_ = 0;
+};
+
+/// Each takes a stream with its first block loaded, and returns one: the same, unless its start
+/// marks it as gzip, zstd or xz, or as UTF-16 or UTF-32, which becomes UTF-8.
+std::unique_ptr<ByteStream> unpacked(std::unique_ptr<ByteStream> stream);
+std::unique_ptr<ByteStream> in_utf8(std::unique_ptr<ByteStream> stream);
+
+/// `csv` or `csv (gzip)`.
+inline std::string with_coding(const std::string& layout, const ByteStream& stream) {
+    return stream.coding().empty() ? layout : layout + " (" + stream.coding() + ")";
+}
+
+/// `text` itself if it is UTF-8, and else its reading in Windows-1252.
+std::string from_code_page(std::string_view text);
+
+}  // namespace cachenet

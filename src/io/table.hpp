@@ -1,0 +1,40 @@
+#pragma once
+
+#include "io/fields.hpp"
+#include "io/line_reader.hpp"
+
+namespace cachenet {
+
+/// What all tables in text have in common, whatever they list.
+
+/// Whether a line is no record: empty, only delimiters, or a comment.
+bool is_filler(std::string_view line);
+
+/// The next line that is a record.
+inline std::optional<std::string_view> next_record_line(LineReader& lines) {
+    std::optional<std::string_view> line;
+    while ((line = lines.next()) &&
+           (line->empty() || line->front() < '0' || line->front() == ';') && is_filler(*line)) {
+    }
+    return line;
+}
+
+struct Row {
+    std::uint64_t line;
+    std::vector<std::string> fields;  ///< None if a quote is left open.
+};
+
+/// The first records of a file, in UTF-8.
+std::vector<Row> first_rows(const std::filesystem::path& path, char delimiter, std::size_t count);
+
+/// The one that splits most of the first records alike, or `FieldSplitter::whole_line`.
+char find_delimiter(const std::filesystem::path& path);
+
+/// A column's name in lower case, without all that is no letter or digit.
+std::string plain_name(std::string_view name);
+
+/// A number whose decimal mark may be a comma, unless that is the `delimiter`, and whose thousands
+/// may be marked. Nothing if it could be read in two ways.
+std::optional<std::string> plain_number(std::string_view text, char delimiter);
+
+}  // namespace cachenet

@@ -1,0 +1,168 @@
+#include <fmt/format.h>
+#include <lzma.h>
+#include <zstd.h>
+
+#define ZLIB_CONST
+#include <zlib.h>
+
+#include "cachenet/core/error.hpp"
+#include "io/byte_stream.hpp"
+
+namespace cachenet {
+namespace {
+
+/// An archive of one or more members, one after the other.
+class Archive : public ByteStream {
+public:
+    Archive(std::unique_ptr<ByteStream> packed, std::string_view coding)
+        : ByteStream(packed->name()), packed_(std::move(packed)), coding_(coding) {}
+    Archive(const Archive&) = delete;
+    Archive& operator=(const Archive&) = delete;
+
+    double share_read() const override { return packed_->share_read(); }
+    std::string coding() const override { return coding_; }
+
+protected:
+    struct Step {
+        std::size_t taken;
+        std::size_t written;
+        bool ends_member;
+    };
+
+    /// Decodes as much as it can; `in` is empty at the end of the file.
+    virtual Step decode(std::string_view in, std::span<char> out) = 0;
+
+    [[noreturn]] void fail(std::string_view cause) const {
+        throw InputError(fmt::format("{}: the {} data is damaged after byte {}: {}", name(),
+                                     coding_, packed_->offset(), cause));
+    }
+
+private:
+    std::size_t fill(std::span<char> room) final {
+        std::size_t written = 0;
+        while (written < room.size()) {
+            const bool is_over = packed_->unread().empty() && !packed_->load_more();
+            if (is_over && is_whole_) break;
+            const Step step = decode(packed_->unread(), room.subspan(written));
+            packed_->consume(step.taken);
+            written += step.written;
+            is_whole_ = step.ends_member;
+            if (is_over && step.written == 0 && !is_whole_) {
+                throw InputError(
+                    fmt::format("{}: cut off: the {} data stops at byte {}, before its end", name(),
+                                coding_, packed_->offset()));
+            }
+        }
+        return written;
+    }
+
+    std::unique_ptr<ByteStream> packed_;
+    std::string coding_;
+    bool is_whole_ = false;
+};
+
+class Gzip final : public Archive {
+public:
+    explicit Gzip(std::unique_ptr<ByteStream> packed) : Archive(std::move(packed), "gzip") {
+        if (inflateInit2(&state_, MAX_WBITS + 16) != Z_OK) throw std::bad_alloc();
+    }
+    ~Gzip() override { inflateEnd(&state_); }
+
+private:
+    Step decode(std::string_view in, std::span<char> out) override {
+        if (state_.total_in == 0 && in.starts_with('\0'))
+            return {1, 0, true};  // Tapes and some tools pad.
+        state_.next_in = reinterpret_cast<const Bytef*>(in.data());
+        state_.avail_in = in.size();
+        state_.next_out = reinterpret_cast<Bytef*>(out.data());
+        state_.avail_out = out.size();
+        const int status = inflate(&state_, Z_NO_FLUSH);
+        if (status != Z_OK && status != Z_BUF_ERROR && status != Z_STREAM_END)
+            fail(state_.msg ? state_.msg : zError(status));
+        if (status == Z_STREAM_END) inflateReset(&state_);
+        return {in.size() - state_.avail_in, out.size() - state_.avail_out, status == Z_STREAM_END};
+    }
+
+    z_stream state_{};
+};
+
+class Zstd final : public Archive {
+public:
+    explicit Zstd(std::unique_ptr<ByteStream> packed)
+        : Archive(std::move(packed), "zstd"), state_(ZSTD_createDCtx()) {
+        if (state_ == nullptr) throw std::bad_alloc();
+        ZSTD_DCtx_setParameter(state_, ZSTD_d_windowLogMax, 31);  // As `zstd --long=31` writes.
+    }
+    ~Zstd() override { ZSTD_freeDCtx(state_); }
+
+private:
+    Step decode(std::string_view in, std::span<char> out) override {
+        ZSTD_inBuffer source{in.data(), in.size(), 0};
+        ZSTD_outBuffer target{out.data(), out.size(), 0};
+        const std::size_t status = ZSTD_decompressStream(state_, &target, &source);
+        if (ZSTD_isError(status) != 0) fail(ZSTD_getErrorName(status));
+        return {source.pos, target.pos, status == 0};
+    }
+
+    ZSTD_DCtx* state_;
+};
+
+class Xz final : public Archive {
+public:
+    explicit Xz(std::unique_ptr<ByteStream> packed) : Archive(std::move(packed), "xz") {
+        if (lzma_stream_decoder(&state_, std::uint64_t{2} << 30, LZMA_CONCATENATED) != LZMA_OK)
+            throw std::bad_alloc();
+    }
+    ~Xz() override { lzma_end(&state_); }
+
+private:
+    Step decode(std::string_view in, std::span<char> out) override {
+        state_.next_in = reinterpret_cast<const std::uint8_t*>(in.data());
+        state_.avail_in = in.size();
+        state_.next_out = reinterpret_cast<std::uint8_t*>(out.data());
+        state_.avail_out = out.size();
+        const lzma_ret status = lzma_code(&state_, in.empty() ? LZMA_FINISH : LZMA_RUN);
+        if (status == LZMA_MEMLIMIT_ERROR || status == LZMA_MEM_ERROR)
+            fail("it needs too much memory");
+        if (status != LZMA_OK && status != LZMA_BUF_ERROR && status != LZMA_STREAM_END)
+            fail("it cannot be decoded");
+        return {in.size() - state_.avail_in, out.size() - state_.avail_out,
+                status == LZMA_STREAM_END};
+    }
+
+    lzma_stream state_ = LZMA_STREAM_INIT;
+};
+
+void refuse_containers(const ByteStream& stream) {
+    const std::string_view head = stream.unread();
+    const char* cause = head.starts_with("BZh") && head.substr(3).find("1AY&SY") == 1
+                            ? "is compressed with bzip2; unpack it, or use gzip, zstd or xz"
+                        : head.starts_with("PK\x03\x04")
+                            ? "is a zip archive or a spreadsheet; unpack it, or export it as CSV"
+                        : head.size() > 262 && head.substr(257, 5) == "ustar"
+                            ? "is a tar archive; unpack it first"
+                        : head.starts_with("PAR1\x15") ? "is a Parquet file; export it as CSV"
+                                                       : nullptr;
+    if (cause != nullptr) throw InputError(fmt::format("{}: {}", stream.name(), cause));
+}
+
+}  // namespace
+
+std::unique_ptr<ByteStream> unpacked(std::unique_ptr<ByteStream> stream) {
+    const std::string_view head = stream->unread();
+    // A parallel zstd begins with a frame to be skipped.
+    const bool skips =
+        head.size() > 4 && (head[0] & 0xF0) == 0x50 && head.substr(1, 3) == "\x2A\x4D\x18";
+    if (head.starts_with("\x1F\x8B\x08")) {
+        stream = std::make_unique<Gzip>(std::move(stream));
+    } else if (head.starts_with("\x28\xB5\x2F\xFD") || skips) {
+        stream = std::make_unique<Zstd>(std::move(stream));
+    } else if (head.starts_with("\xFD\x37zXZ")) {
+        stream = std::make_unique<Xz>(std::move(stream));
+    }
+    if (stream->unread().empty()) stream->load_more();
+    refuse_containers(*stream);
+    return stream;
+}
+
+}  // namespace cachenet

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/types.hpp"
+
+namespace cachenet {
+
+enum class Role : std::uint8_t { time, object, size, node };
+
+/// The columns of a header that have one of the usual names for a role. Where one has a name that
+/// leaves no doubt, it alone is returned.
+std::vector<std::size_t> columns_named_for(Role role, const std::vector<std::string>& header);
+
+/// The unit in a name such as `time_ms`, or 0.
+Time unit_in_name(const std::string& name);
+
+}  // namespace cachenet

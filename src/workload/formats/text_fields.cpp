@@ -1,0 +1,105 @@
+#include "workload/formats/text_fields.hpp"
+
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "core/hash.hpp"
+#include "core/text.hpp"
+#include "core/units.hpp"
+
+namespace cachenet {
+namespace {
+
+/// Digits with at most one point, without the rounding of a double.
+std::optional<Time> exact_time(std::string_view number, Time unit) {
+    const std::size_t point = std::min(number.find('.'), number.size());
+    const auto whole = parse_unsigned(number.substr(0, point));
+    if (!whole || *whole >= static_cast<std::uint64_t>(latest_time / unit)) return std::nullopt;
+    std::uint64_t fraction = 0;
+    std::uint64_t scale = 1;
+    for (const char digit : number.substr(std::min(point + 1, number.size()))) {
+        if (digit < '0' || digit > '9') return std::nullopt;
+        if (scale > 1'000'000'000'000) continue;
+        fraction = 10 * fraction + (digit - '0');
+        scale *= 10;
+    }
+    const Wide product = Wide{fraction} * static_cast<std::uint64_t>(unit.count()) + scale / 2;
+    return unit * static_cast<std::int64_t>(*whole) +
+           Time{static_cast<std::int64_t>(product / scale)};
+}
+
+/// Such as 1.23457E+15, which is what a spreadsheet leaves of a long number.
+bool is_rounded_number(std::string_view field) {
+    return field.size() > 5 && (field[1] == '.' || field[1] == ',') && field[0] >= '1' &&
+           field[0] <= '9' &&
+           (field.substr(field.size() - 4, 2) == "E+" || field.substr(field.size() - 4, 2) == "e+");
+}
+
+}  // namespace
+
+std::string LineDecoder::place() const {
+    return fmt::format("{}:{}", lines_.file().name(), lines_.line_number());
+}
+
+// A number stands for itself, and any other text for its hash. "007" is not the number 7.
+ObjectId LineDecoder::object_in(std::string_view field) const {
+    const auto number = field.size() > 1 && field[0] == '0' ? std::nullopt : parse_unsigned(field);
+    if (number) return ObjectId{*number};
+    if (field.empty() || (field[0] == '#' && !is_filler(field)))
+        lines_.fail(
+            fmt::format("the object's field is {}", field.empty() ? "empty" : excerpt(field)));
+    if (is_rounded_number(field))
+        lines_.fail(
+            fmt::format("the id {} has lost digits, as in a spreadsheet; export the column as text",
+                        excerpt(field)));
+    return ObjectId{hash_text(field)};
+}
+
+Bytes LineDecoder::size_in(std::string_view field) const {
+    if (const auto whole = parse_unsigned(field); whole && *whole <= largest_object) return *whole;
+    for (const char* missing : {"", "-", "-1", "na", "n/a", "nan", "null", "none", "\\n"}) {
+        if (lower_case(field) == missing) return 0;
+    }
+    // A size is whole, so a mark before three digits parts thousands; but "1.000" may be 1.
+    const bool has_point = field.find('.') != std::string_view::npos;
+    const std::string number =
+        plain_number(field, field.ends_with("000") ? delimiter_ : ',').value_or("");
+    const bool is_doubtful =
+        has_point && field.size() > 4 && field.size() < 8 && field[field.size() - 4] == '.';
+    const double bare = is_doubtful ? -1 : parse_real(number).value_or(-1);
+    const double bytes = bare >= 0 ? bare : std::round(parse_bytes(number).value_or(-1));
+    if (bytes < 0 || bytes > largest_object || bytes != std::floor(bytes)) {
+        lines_.fail(fmt::format("the size {} is not plainly a whole number of bytes, up to 9 PB",
+                                excerpt(field)));
+    }
+    return static_cast<Bytes>(bytes);
+}
+
+Time LineDecoder::time_in(std::string_view field, Time unit, DateOrder order) const {
+    const bool is_plain = delimiter_ != ';' || field.find('.') == std::string_view::npos;
+    if (const auto exact = is_plain ? exact_time(field, unit) : std::nullopt) return *exact;
+    if (const auto date =
+            field.size() > 4 && !parse_unsigned(field) ? parse_date(field, order) : std::nullopt)
+        return *date;
+    // Times often have three decimals, and seldom marks between their thousands.
+    const std::string number = plain_number(field, delimiter_).value_or(std::string(field));
+    if (const auto exact = exact_time(number, unit)) return *exact;
+    if (const auto real = parse_real(number)) {
+        const double nanoseconds = *real * static_cast<double>(unit.count());
+        if (std::abs(nanoseconds) < 0x1.fp61) return Time{std::llround(nanoseconds)};
+        lines_.fail(
+            fmt::format("the time {} is past 146 years; if it counts a smaller unit, set "
+                        "workload.time_unit, for example to \"1 ms\"",
+                        excerpt(field)));
+    }
+    if (parse_date(field, DateOrder::day_first) || parse_date(field, DateOrder::month_first)) {
+        lines_.fail(
+            fmt::format("the time {} could begin with the day or the month; set "
+                        "workload.date_order to \"dmy\" or \"mdy\"",
+                        excerpt(field)));
+    }
+    lines_.fail(fmt::format("the time {} is neither a number nor a date", excerpt(field)));
+}
+
+}  // namespace cachenet
