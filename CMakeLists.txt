@@ -54,18 +54,28 @@ file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 list(REMOVE_ITEM library_sources ${program_sources})
 
 add_library(cachenet STATIC ${library_sources})
+# Most of the time goes to the system's headers, so each part is compiled, and linted, as one unit.
+# Names in anonymous namespaces must therefore differ within a part.
+foreach(source ${library_sources})
+    file(RELATIVE_PATH part ${PROJECT_SOURCE_DIR}/src ${source})
+    string(REGEX REPLACE "^(strategy/(big|cloud|vip|timed)|[a-z]+)/.*" "\\1" part ${part})
+    string(MAKE_C_IDENTIFIER ${part} part)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${part})
+endforeach()
+set_target_properties(cachenet PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 add_library(cachenet::cachenet ALIAS cachenet)
 target_compile_features(cachenet PUBLIC cxx_std_20)
 target_include_directories(cachenet PUBLIC include)
 target_compile_definitions(cachenet PRIVATE
-    CACHENET_VERSION="${PROJECT_VERSION}" OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+    CACHENET_VERSION="${PROJECT_VERSION}" OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX ZLIB_CONST)
 target_link_libraries(cachenet PRIVATE
     cachenet_internals hdf5::hdf5 MPI::MPI_C OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus
     LibLZMA::LibLZMA ZLIB::ZLIB zstd::libzstd_shared pugixml::pugixml ${METIS_LIBRARY})
 target_include_directories(cachenet SYSTEM PRIVATE ${METIS_INCLUDE_DIR})
 
 add_executable(cachenet_program ${program_sources})
-set_target_properties(cachenet_program PROPERTIES OUTPUT_NAME cachenet)
+set_target_properties(cachenet_program PROPERTIES OUTPUT_NAME cachenet
+    UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(cachenet_program PRIVATE cachenet cachenet_internals Boost::program_options)
 
 add_executable(bench_baseline EXCLUDE_FROM_ALL tools/benchmarks/baseline.cpp)

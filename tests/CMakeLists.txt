@@ -9,6 +9,7 @@ add_compile_options(-O1)
 
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
 add_executable(cachenet_tests ${unit_sources})
+set_target_properties(cachenet_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 9)
 target_include_directories(cachenet_tests PRIVATE .)
 target_compile_definitions(cachenet_tests PRIVATE
     CACHENET_INPUTS="${PROJECT_SOURCE_DIR}/inputs" CACHENET_TEST_DATA="${CACHENET_TEST_DATA}")

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "cache/order.hpp"
+#include "core/archive.hpp"
 #include "core/message.hpp"
 #include "core/random.hpp"
 
@@ -49,6 +50,8 @@ struct Usage {
     std::uint64_t insertions = 0;
     std::uint64_t evictions = 0;
     std::span<TierCounts> tiers{};  ///< Of a cache that has any, since they were last zeroed.
+
+    void keep(Archive& archive) { archive(used, peak, insertions, evictions); }
 
     void add(std::uint64_t weight) {
         used += weight;
@@ -94,6 +97,7 @@ public:
     virtual std::vector<Entry> entries() = 0;
 
     virtual Usage& usage() = 0;
+    virtual void keep(Archive& archive) = 0;
 };
 
 /// One cache whose order is cut into pieces, numbered from 1 at the top. It reports each change as
@@ -117,6 +121,7 @@ public:
 
     /// Calls `visit(entry, piece)` for all that it holds.
     virtual void for_each(const std::function<void(Entry, std::size_t)>& visit) = 0;
+    virtual void keep(Archive& archive) = 0;
 };
 
 /// A row of the table of policies.

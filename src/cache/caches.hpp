@@ -56,6 +56,8 @@ public:
 
     Usage& usage() override { return store_.usage(); }
 
+    void keep(Archive& archive) override { archive(store_); }
+
 private:
     Store<Rule> store_;
 };
@@ -98,6 +100,8 @@ public:
             visit(order.entry(place), order.tag(place).piece);
         }
     }
+
+    void keep(Archive& archive) override { archive(store_); }
 
 private:
     Pieces& pieces() { return store_.order().watcher(); }

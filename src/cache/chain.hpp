@@ -82,6 +82,8 @@ public:
         fetch_ahead(&links_[next_victim.above]);
     }
 
+    void keep(Archive& archive) { archive(index_, links_, sizes_, free_, end_, watcher_); }
+
 private:
     struct Link {
         ObjectId object{};

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "cache/order.hpp"
+#include "core/archive.hpp"
 
 namespace cachenet {
 
@@ -54,6 +55,8 @@ public:
             group.bottom = order.above(place);
         }
     }
+
+    void keep(Archive& archive) { archive(groups_, unused_); }
 
 private:
     struct Group {

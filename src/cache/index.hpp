@@ -95,6 +95,8 @@ public:
         });
     }
 
+    void keep(Archive& archive) { archive(buckets_, size_); }
+
 private:
     static constexpr unsigned slots = 60 / (sizeof(ObjectId) + sizeof(Value));
     static constexpr unsigned mean_load = (slots + 1) / 2;

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "cachenet/core/error.hpp"
+#include "core/archive.hpp"
 #include "core/types.hpp"
 
 /// A cache keeps its objects in an *order*: from the top, which would be evicted last, to the
@@ -51,6 +52,7 @@ struct Unwatched {
     /// Every place has gone down by `count`, or has changed in some other way.
     void shifted(Place /*count*/) {}
     void renumbered(auto& /*order*/) {}
+    void keep(Archive& /*archive*/) {}
 };
 
 inline void check_places(std::size_t count) {

@@ -100,6 +100,8 @@ public:
         unsettled_ = false;
     }
 
+    void keep(Archive& archive) { archive(pieces_, unsettled_); }
+
 private:
     struct Piece {
         std::uint64_t size = 0;

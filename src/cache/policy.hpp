@@ -35,6 +35,8 @@ struct Policy {
     /// Before an entry leaves, whether as the victim or for another reason.
     void on_evict(auto& /*order*/, Place /*place*/) {}
 
+    /// Whatever else it remembers between requests, for checkpoints.
+    void keep(Archive& /*archive*/) {}
     /// The capacity has been set or changed.
     void on_resize(std::uint64_t /*amount*/) {}
 

@@ -71,6 +71,8 @@ public:
         }
     }
 
+    void keep(Archive& archive) { archive(heap_, handles_, positions_, unused_); }
+
 private:
     /// Moves the gap to where `item` belongs, and puts it there.
     void settle(Item item, std::size_t gap) {

@@ -53,6 +53,10 @@ public:
     std::vector<Entry> entries() override;
     Usage& usage() override { return usage_; }
 
+    void keep(Archive& archive) override {
+        archive(score_unit_, random_, records_, residents_, clock_, usage_);
+    }
+
 private:
     struct Record {
         std::uint64_t score;  // Under LRU, the number of the latest request.

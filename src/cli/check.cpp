@@ -33,14 +33,12 @@ std::string describe_plan(const Strategy& strategy, const Plan& plan,
     constexpr std::size_t most_ranks_shown = 32;
     std::vector<std::vector<SiteId>> sites(memory.size());
     std::vector<double> loads(memory.size());
-    double total = 0;
-    const Island* heaviest = &plan.islands.front();
+    const double total = plan.load();
+    const Island* heaviest = &plan.heaviest();
     for (const Island& island : plan.islands) {
         sites[island.rank].insert(sites[island.rank].end(), island.sites.begin(),
                                   island.sites.end());
         loads[island.rank] += island.load;
-        total += island.load;
-        if (island.load > heaviest->load) heaviest = &island;
     }
     std::vector<std::string> columns[4];
     for (std::size_t rank = 0; rank < std::min(memory.size(), most_ranks_shown); ++rank) {
@@ -76,7 +74,12 @@ void check_study(const CommandLine& line) {
     for (std::size_t number = 0; number < study.size(); ++number) {
         const auto variant = study.variant(number);
         const auto strategy = variant->strategy();
+        strategy->set_window(0, ranks);
         const Plan plan(strategy->layout(), ranks);
+        if (line.has("partition")) {
+            for (const Island& island : plan.islands) fmt::print("{}\n", island.rank);
+            return;
+        }
         const std::vector<double> memory =
             memory_by_rank(variant->setting(), *strategy, plan, ranks);
         most_memory = std::max(most_memory, *std::max_element(memory.begin(), memory.end()));
@@ -101,9 +104,12 @@ void check_study(const CommandLine& line) {
 }  // namespace
 
 void check(const Arguments& arguments, Communicator& ranks) {
-    const auto line = CommandLine::parse("check", "SCENARIO",
-                                         {{"ranks", "N", "plan for this many ranks"}, set_option},
-                                         arguments, ranks);
+    const auto line = CommandLine::parse(
+        "check", "SCENARIO",
+        {{"ranks", "N", "plan for this many ranks"},
+         set_option,
+         {"partition", nullptr, "print only the rank of each process of the first run"}},
+        arguments, ranks);
     if (!line) return;
     together(ranks, [&] {
         if (ranks.rank() == 0) check_study(*line);

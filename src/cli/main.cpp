@@ -1,3 +1,4 @@
+#include <csignal>
 #include <cstdio>
 
 #include <fmt/core.h>
@@ -5,6 +6,7 @@
 #include "cachenet/core/version.hpp"
 #include "cli/commands.hpp"
 #include "core/table.hpp"
+#include "scenario/execution.hpp"
 
 namespace cachenet::cli {
 namespace {
@@ -21,6 +23,7 @@ constexpr Command commands[] = {
     {"predict", "SCENARIO", "compute the same results analytically", predict},
     {"check", "SCENARIO", "validate; show the partition, the parallelism and the memory", check},
     {"summary", "FILE", "print one row per run of a results file", summary},
+    {"merge", "FILE...", "join the parts of a study", merge},
     {"convert", "SCENARIO", "write its requests as a trace", convert},
 };
 
@@ -51,11 +54,16 @@ void dispatch(const Arguments& arguments, Communicator& ranks) {
 
 int run_program(const Arguments& arguments) {
     std::unique_ptr<Communicator> ranks;
+    std::signal(SIGUSR1, [](int /*signal*/) { request_stop(); });
     try {
         ranks = join_job();
         dispatch(arguments, *ranks);
         if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
         return 0;
+    } catch (const Stopped& stop) {
+        if (ranks->rank() == 0)
+            std::fprintf(stderr, "cachenet: %s; pass --resume to go on\n", stop.what());
+        return 75;
     } catch (const Error& error) {  // All ranks have it.
         if (!ranks || ranks->rank() == 0) std::fprintf(stderr, "cachenet: %s\n", error.what());
         return dynamic_cast<const InputError*>(&error) != nullptr ? 2 : 1;

@@ -13,10 +13,11 @@ struct Option {
     const char* help;
 };
 
+inline constexpr Option force_option{"force", nullptr, "replace an existing output"};
 inline constexpr Option set_option{"set", "KEY=VALUE",
                                    "override a key of the scenario; repeatable"};
 
-/// A command's one operand and its options.
+/// A command's operand, or several if its name ends in dots, and its options.
 class CommandLine {
 public:
     /// Nothing if help was asked for, which rank 0 has then printed. Throws InputError.

@@ -45,9 +45,9 @@ void Reporter::note(const std::string& line) {
 void Reporter::progress(double share, std::size_t run, std::size_t runs) {
     const double elapsed = clock_.seconds();
     if (quiet_ || elapsed < next_report_ || share <= 0) return;
-    std::string line =
-        fmt::format("{:3.0f}%, run {} of {}, {} left", std::floor(100 * share), run + 1, runs,
-                    format_seconds(std::ceil(elapsed * (1 - share) / share)));
+    std::string line = fmt::format("{:3.0f}%, run {} of {}, {} left", std::floor(100 * share),
+                                   std::min(run + 1, runs), runs,
+                                   format_seconds(std::ceil(elapsed * (1 - share) / share)));
     if (on_terminal_) {
         constexpr int width = 30;
         line = fmt::format("\r[{:<{}}] {}\x1b[K", std::string(static_cast<int>(share * width), '#'),

@@ -15,8 +15,17 @@ namespace {
 
 constexpr Option output_option{"output,o", "FILE",
                                "the results; by default the scenario's name with .h5"};
-constexpr Option force_option{"force", nullptr, "replace an existing output"};
 constexpr Option quiet_option{"quiet", nullptr, "print only warnings and errors"};
+
+double checkpoint_seconds(const CommandLine& line) {
+    if (!line.has("checkpoint-every")) return RunOptions{}.checkpoint_seconds;
+    const double seconds = parse_seconds(line.text("checkpoint-every")).value_or(0);
+    if (seconds <= 0)
+        throw InputError("--checkpoint-every: expected a time such as 10min, found " +
+                         excerpt(line.text("checkpoint-every")));
+    if (!line.has("checkpoint")) throw InputError("--checkpoint-every needs --checkpoint DIR");
+    return seconds;
+}
 
 RunOptions options_from(const CommandLine& line) {
     std::vector<std::string> overrides = line.all("set");
@@ -25,22 +34,30 @@ RunOptions options_from(const CommandLine& line) {
                                       {"level", "target.level"}}) {
         if (line.has(option)) overrides.push_back(fmt::format("{}={}", key, line.text(option)));
     }
+    const std::string part = line.has("part") ? line.text("part") : "1/1";
+    const std::size_t slash = std::min(part.find('/'), part.size());
     return {.scenario = line.operand(),
             .output = line.text("output"),
             .force = line.has("force"),
             .overrides = overrides,
             .threads = static_cast<int>(line.count("threads", 4096)),
             .window = line.count("window", 1'000'000'000),
-            .overcommit = line.has("overcommit")};
+            .overcommit = line.has("overcommit"),
+            .checkpoint = line.text("checkpoint"),
+            .checkpoint_seconds = checkpoint_seconds(line),
+            .resume = line.has("resume"),
+            .parts = parse_unsigned(part.substr(std::min(slash + 1, part.size()))).value_or(0),
+            .part = parse_unsigned(part.substr(0, slash)).value_or(0) - 1};
 }
 
-void execute_and_show(const CommandLine& line, Method& method, Communicator& ranks) {
+void execute_and_show(const CommandLine& line, const Method& method, Communicator& ranks) {
+    const int threads = threads_for(options_from(line), ranks);
     const Stopwatch clock;
     Reporter reporter(line.has("quiet"));
-    if (ranks.rank() == 0 && method.threads() > bound_cores()) {
+    if (ranks.rank() == 0 && threads > bound_cores()) {
         reporter.note(fmt::format(
             "warning: {} share {}; under mpirun, pass --map-by slot:PE={} or --bind-to none",
-            counted(method.threads(), "thread"), counted(bound_cores(), "core"), method.threads()));
+            counted(threads, "thread"), counted(bound_cores(), "core"), threads));
     }
     const std::filesystem::path output = execute(options_from(line), method, ranks, reporter);
     reporter.clear();
@@ -50,7 +67,7 @@ void execute_and_show(const CommandLine& line, Method& method, Communicator& ran
         std::fflush(stdout);
         reporter.note(fmt::format("Wrote {} in {}, on {} of {}.", output.string(),
                                   format_seconds(clock.seconds()), counted(ranks.size(), "rank"),
-                                  counted(method.threads(), "thread")));
+                                  counted(threads, "thread")));
     });
 }
 
@@ -65,11 +82,15 @@ void run(const Arguments& arguments, Communicator& ranks) {
          {"threads", "N", "per rank; by default OMP_NUM_THREADS, or else the cores bound"},
          {"window", "N", "requests per window; changes speed and memory, never results"},
          {"overcommit", nullptr, "try a run that seems not to fit in memory"},
+         {"checkpoint", "DIR",
+          "save the state there, at times and on SIGUSR1, which also stops the run"},
+         {"checkpoint-every", "TIME", "such as 10min; by default 30min"},
+         {"resume", nullptr, "go on from that folder's checkpoint, if it has one"},
+         {"part", "I/N", "do only the I-th of every N runs, for `cachenet merge`"},
          quiet_option},
         arguments, ranks);
     if (!line) return;
-    Simulation simulation(options_from(*line), ranks);
-    execute_and_show(*line, simulation, ranks);
+    execute_and_show(*line, Simulation(options_from(*line)), ranks);
 }
 
 void predict(const Arguments& arguments, Communicator& ranks) {
@@ -86,8 +107,7 @@ void predict(const Arguments& arguments, Communicator& ranks) {
     if (!line) return;
     if (line->has("target") && line->has("byte-target"))
         throw InputError("choose one of --target and --byte-target");
-    Forecast forecast(ranks);
-    execute_and_show(*line, forecast, ranks);
+    execute_and_show(*line, Forecast(), ranks);
 }
 
 void convert(const Arguments& arguments, Communicator& ranks) {

@@ -2,9 +2,9 @@
 
 #include <cstring>
 #include <map>
-#include <span>
+#include <optional>
 #include <string>
-#include <type_traits>
+#include <variant>
 #include <vector>
 
 #include "cachenet/core/error.hpp"
@@ -14,105 +14,130 @@ namespace cachenet {
 
 using ByteBuffer = Buffer<std::byte>;
 
-/// Values that are packed as their bytes. Any other class lists its members once for both
-/// directions: `static void fields(auto& self, auto& archive) { archive(self.a, self.b); }`.
+class Archive;
+
+/// A class that lists its state once for both directions: `void keep(Archive& archive) { archive(a,
+/// b); }`.
 template <class T>
-concept Plain = std::is_trivially_copyable_v<T>;
+concept Keeps = requires(T& value, Archive& archive) {
+    value.keep(archive);
+};
 
-/// Appends values to a buffer, for another rank.
-class Packer {
+/// Any other must be plain bytes, without pointers.
+template <class T>
+concept Plain = std::is_trivially_copyable_v<T> && !Keeps<T>;
+
+/// Writes values, or reads them back in the same order: for another rank, or for a checkpoint.
+///
+/// What is kept in checkpoints is their format. A change to it needs a new version in
+/// engine/checkpoint.
+class Archive {
 public:
-    explicit Packer(ByteBuffer& bytes) : bytes_(bytes) {}
+    explicit Archive(bool is_reading) : is_reading_(is_reading) {}
+    virtual ~Archive() = default;
 
-    void operator()(const auto&... values) { (pack(values), ...); }
+    bool is_reading() const { return is_reading_; }
+    void operator()(auto&... values) { (keep(values), ...); }
 
-    template <Plain T>
-    void array(std::span<const T> values) {
-        pack(values.size());
-        bytes_.append(std::as_bytes(values));
+    /// Returns `count`, or the one that was written.
+    std::size_t length(std::size_t count) {
+        keep(count);
+        return count;
     }
 
-private:
     template <class T>
-    void pack(const T& value) {
+    void each(std::span<T> values) {
         if constexpr (Plain<T>) {
-            bytes_.append(std::as_bytes(std::span(&value, 1)));
+            if (!values.empty()) transfer(values.data(), values.size_bytes());
         } else {
-            T::fields(value, *this);
+            for (T& value : values) keep(value);
         }
     }
 
-    void pack(const std::string& text) { array(std::span(text)); }
+protected:
+    virtual void transfer(void* bytes, std::size_t count) = 0;
 
-    template <Plain T>
-    void pack(const std::vector<T>& values) {
-        array(std::span(values));
+private:
+    void keep(Keeps auto& value) { value.keep(*this); }
+    void keep(Plain auto& value) { transfer(&value, sizeof value); }
+
+    void keep(std::string& text) {
+        text.resize(length(text.size()));
+        each(std::span(text));
+    }
+
+    /// Elements that cannot be made from nothing must be there already; so must what a pointer
+    /// owns.
+    template <class T>
+    void keep(std::vector<T>& values) {
+        const std::size_t count = length(values.size());
+        if constexpr (std::is_default_constructible_v<T>) values.resize(count);
+        if (count != values.size()) throw Error("the kept state has another shape");
+        each(std::span(values));
+    }
+
+    template <class T>
+    void keep(std::unique_ptr<T>& owned) {
+        if (owned) keep(*owned);
+    }
+
+    template <class T>
+    void keep(Buffer<T>& values) {
+        const std::size_t count = length(values.size());
+        values.clear();
+        each(std::span(values.room(count), count));
+        values.commit(count);
+    }
+
+    template <class A, class B>
+    void keep(std::pair<A, B>& pair) requires(!Plain<std::pair<A, B>>) {
+        (*this)(pair.first, pair.second);
     }
 
     template <class Key, class T>
-    void pack(const std::map<Key, T>& values) {
-        pack(values.size());
-        for (const auto& [key, value] : values) (*this)(key, value);
+    void keep(std::map<Key, T>& values) {
+        const std::size_t count = length(values.size());
+        if (is_reading_) values.clear();
+        auto next = values.begin();
+        for (std::size_t i = 0; i < count; ++i) {
+            Key key = is_reading_ ? Key{} : next++->first;
+            keep(key);
+            keep(values[key]);
+        }
+    }
+
+    template <class... Types>
+    void keep(std::variant<Types...>& value) {
+        const std::size_t index = length(value.index());
+        std::size_t i = 0;
+        ((i++ == index && index != value.index() ? void(value.template emplace<Types>()) : void()),
+         ...);
+        std::visit([this](auto& held) { this->keep(held); }, value);
+    }
+
+    bool is_reading_;
+};
+
+class Packer final : public Archive {
+public:
+    explicit Packer(ByteBuffer& bytes) : Archive(false), bytes_(bytes) {}
+
+private:
+    void transfer(void* bytes, std::size_t count) override {
+        bytes_.append({static_cast<const std::byte*>(bytes), count});
     }
 
     ByteBuffer& bytes_;
 };
 
-/// Reads back what a Packer wrote, in the same order.
-class Unpacker {
+class Unpacker final : public Archive {
 public:
-    explicit Unpacker(std::span<const std::byte> bytes) : bytes_(bytes) {}
-
-    void operator()(auto&... values) { (unpack(values), ...); }
-
-    /// Appends the next array to `values`.
-    template <Plain T>
-    void array(Buffer<T>& values) {
-        const std::size_t count = length();
-        copy(values.room(count), count * sizeof(T));
-        values.commit(count);
-    }
+    explicit Unpacker(std::span<const std::byte> bytes) : Archive(true), bytes_(bytes) {}
 
 private:
-    template <class T>
-    void unpack(T& value) {
-        if constexpr (Plain<T>) {
-            copy(&value, sizeof value);
-        } else {
-            T::fields(value, *this);
-        }
-    }
-
-    void unpack(std::string& text) {
-        text.resize(length());
-        copy(text.data(), text.size());
-    }
-
-    template <Plain T>
-    void unpack(std::vector<T>& values) {
-        values.resize(length());
-        copy(values.data(), values.size() * sizeof(T));
-    }
-
-    template <class Key, class T>
-    void unpack(std::map<Key, T>& values) {
-        values.clear();
-        for (std::size_t left = length(); left > 0; --left) {
-            Key key;
-            unpack(key);
-            unpack(values[key]);
-        }
-    }
-
-    std::size_t length() {
-        std::size_t count = 0;
-        unpack(count);
-        return count;
-    }
-
-    void copy(void* to, std::size_t count) {
+    void transfer(void* bytes, std::size_t count) override {
         if (count > bytes_.size()) throw Error("packed data ends early");
-        if (count > 0) std::memcpy(to, bytes_.data(), count);
+        std::memcpy(bytes, bytes_.data(), count);
         bytes_ = bytes_.subspan(count);
     }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/archive.hpp"
 #include "core/buffer.hpp"
 
 namespace cachenet {
@@ -19,6 +20,8 @@ public:
         taken_ += count;
         if (2 * taken_ >= records_.size()) records_.drop_front(std::exchange(taken_, 0));
     }
+
+    void keep(Archive& archive) { archive(records_, taken_); }
 
 private:
     Buffer<T> records_;

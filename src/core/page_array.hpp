@@ -5,6 +5,8 @@
 #include <type_traits>
 #include <utility>
 
+#include "core/archive.hpp"
+
 namespace cachenet {
 
 /// Zeroed memory aligned to a cache line, on huge pages if it is large enough to fill one.
@@ -43,6 +45,11 @@ public:
         PageArray larger(size);
         std::copy_n(data_, kept, larger.data_);
         *this = std::move(larger);
+    }
+
+    void keep(Archive& archive) {
+        if (const std::size_t size = archive.length(size_); size != size_) *this = PageArray(size);
+        archive.each(std::span(data_, size_));
     }
 
 private:

@@ -10,7 +10,7 @@ struct Failure {
     bool bad_input = false;
     std::string message;
 
-    static void fields(auto& self, auto& archive) { archive(self.bad_input, self.message); }
+    void keep(Archive& archive) { archive(bad_input, message); }
 };
 
 Failure describe(const std::exception_ptr& failure) {

@@ -9,9 +9,10 @@
 
 namespace cachenet {
 
-Engine::Engine(const Model& model, Communicator& ranks, int threads)
-    : ranks_(ranks),
-      plan_(model.layout(), ranks.size()),
+Engine::Engine(const Model& model, Communicator& ranks, int threads, bool resumable)
+    : model_(model),
+      ranks_(ranks),
+      plan_(model.layout(), ranks.size(), !resumable),
       window_(std::clamp(model.window(), Time{1}, std::min(plan_.lookahead, latest_time))),
       window_ends_(plan_.stages, Time{0}) {
     const Stopwatch building;
@@ -55,10 +56,14 @@ void Engine::refresh_outlook(Task& task) {
     for (const auto& source : task.sources) task.outlook.include(source->outlook());
 }
 
-bool Engine::run(Time pause, const Progress& progress) {
+bool Engine::run(Time pause, const Progress& progress, const std::function<Wish()>& wish) {
     std::exception_ptr failure;
+    wish_ = Wish::go_on;
+    const std::uint64_t first_step = steps_;
     while (true) {
-        const Outlook outlook = synchronise(failure);
+        const Outlook outlook =
+            synchronise(failure, wish && steps_ > first_step ? wish() : Wish::go_on);
+        if (wish_ != Wish::go_on) pause = std::min(pause, window_ends_.front());
         if (progress) progress(outlook.progress);
         if (outlook.next == never) return true;
         const Time earliest = std::min(outlook.next, outlook.chore);
@@ -71,6 +76,7 @@ bool Engine::run(Time pause, const Progress& progress) {
         window_ends_.pop_back();
         window_ends_.push_front(std::min(pause, std::clamp(outlook.limit, start, full)));
 
+        ++steps_;
         const Stopwatch working;
         try {
             work_on_windows();
@@ -89,6 +95,12 @@ void Engine::work_on_windows() {
 void Engine::advance(Task& task, Worker& worker) {
     const Time until = window_ends_[task.island->stage];
     const bool acts = std::min(task.outlook.next, task.outlook.chore) < until;
+    const auto is_due = [=](const Mailbox* input) { return input->next_time() < until; };
+    if (!acts && std::none_of(task.inputs.begin(), task.inputs.end(), is_due)) {
+        task.reached = until;
+        return;
+    }
+    const Stopwatch clock;
     worker.runs.clear();
     if (worker.emitted.size() < task.sources.size()) worker.emitted.resize(task.sources.size());
     for (std::size_t i = 0; acts && i < task.sources.size(); ++i) {
@@ -98,7 +110,7 @@ void Engine::advance(Task& task, Worker& worker) {
         if (!emitted.empty()) worker.runs.emplace_back(emitted.view());
     }
     for (Mailbox* input : task.inputs) {
-        if (input->next_time() < until) worker.runs.push_back(input->take_before(until));
+        if (is_due(input)) worker.runs.push_back(input->take_before(until));
     }
     const Messages batch = worker.merger.merge(worker.runs);
     if (!batch.empty() && batch.front().time < task.reached) {
@@ -108,26 +120,79 @@ void Engine::advance(Task& task, Worker& worker) {
                         batch.front().time.count()));
     }
     task.reached = until;
-    if (batch.empty() && !acts) return;
     task.process->advance({batch, until, worker.tally, worker.scratch, post_->outboxes()});
     refresh_outlook(task);
+    task.seconds += clock.seconds();
 }
 
-Outlook Engine::synchronise(const std::exception_ptr& failure) {
+Outlook Engine::synchronise(const std::exception_ptr& failure, Wish wish) {
     const Stopwatch waiting;
     Outlook outlook = post_->deliver();
     for (const Task& task : tasks_) outlook.include(task.outlook);
 
     constexpr double progress_steps = 1e9;
-    std::int64_t least[] = {failure ? 0 : 1, outlook.next.count(), outlook.limit.count(),
-                            static_cast<std::int64_t>(outlook.progress * progress_steps),
-                            outlook.chore.count()};
+    std::int64_t least[] = {
+        failure ? 0 : 1,       outlook.next.count(),
+        outlook.limit.count(), static_cast<std::int64_t>(outlook.progress * progress_steps),
+        outlook.chore.count(), -static_cast<std::int64_t>(std::max(wish, wish_))};
     ranks_.minimum(least);
     if (least[0] == 0) share_failure(ranks_, failure);
+    wish_ = static_cast<Wish>(-least[5]);
     effort_.wait_seconds += waiting.seconds();
     effort_.cross_rank_messages = post_->messages_sent_away();
     return {Time{least[1]}, Time{least[2]}, static_cast<double>(least[3]) / progress_steps,
             Time{least[4]}};
+}
+
+std::vector<Checkpoint::Part> Engine::parts() {
+    std::vector<Checkpoint::Part> all;
+    for (Task& task : tasks_) {
+        all.push_back({Checkpoint::Kind::process, task.island->sites.front(),
+                       [&task](Archive& archive) { archive(task.process, task.sources); }});
+    }
+    for (std::uint32_t lane = 0; lane < plan_.lanes.size(); ++lane) {
+        if (plan_.islands[plan_.lanes[lane].to].rank != ranks_.rank()) continue;
+        all.push_back({Checkpoint::Kind::lane, lane,
+                       [&box = post_->mailbox(lane)](Archive& archive) { archive(box); }});
+    }
+    return all;
+}
+
+void Engine::save(Checkpoint& checkpoint) {
+    std::vector<Checkpoint::Part> all = parts();
+    for (Worker& worker : workers_)
+        all.push_back(
+            {Checkpoint::Kind::tally, 0, [&worker](Archive& archive) { archive(worker.tally); }});
+    checkpoint.write_state(ranks_, window_ends_.front(), all);
+}
+
+void Engine::restore(Checkpoint& checkpoint) {
+    const std::optional<Time> time = checkpoint.read_state(ranks_, parts(), [&](Archive& archive) {
+        Tally earlier = model_.tally();
+        archive(earlier);
+        workers_.front().tally.merge(earlier);
+    });
+    std::fill(window_ends_.begin(), window_ends_.end(), time.value_or(Time{0}));
+    for (Task& task : tasks_) refresh_outlook(task);
+}
+
+Profile Engine::profile() {
+    Profile profile{.steps = steps_, .stages = plan_.stages};
+    for (const Island& island : plan_.islands)
+        profile.names.push_back(model_.layout().sites[island.sites.front()].name);
+    profile.seconds.resize(plan_.islands.size());
+    for (const Task& task : tasks_)
+        profile.seconds[task.island - plan_.islands.data()] = task.seconds;
+    for (std::uint32_t number = 0; number < plan_.lanes.size(); ++number) {
+        const Lane& lane = plan_.lanes[number];
+        profile.sources.push_back(lane.from);
+        profile.targets.push_back(lane.to);
+        profile.bytes.push_back(plan_.islands[lane.to].rank == ranks_.rank()
+                                    ? sizeof(Message) * post_->mailbox(number).all_taken
+                                    : 0);
+    }
+    reduce(ranks_, profile);
+    return profile;
 }
 
 Tally Engine::finish() {

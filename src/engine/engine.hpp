@@ -3,6 +3,7 @@
 #include <deque>
 #include <functional>
 
+#include "engine/checkpoint.hpp"
 #include "engine/merge.hpp"
 #include "engine/post.hpp"
 #include "results/provenance.hpp"
@@ -18,11 +19,25 @@ public:
     /// Told the share of the requests that has been issued, once per step.
     using Progress = std::function<void(double)>;
 
-    Engine(const Model& model, Communicator& ranks, int threads);
+    /// What the ranks want, asked once per step. The most urgent wish of any counts for all.
+    enum class Wish : std::uint8_t { go_on, pause, stop };
+
+    /// Only an engine that is `resumable` can be saved or restored.
+    Engine(const Model& model, Communicator& ranks, int threads, bool resumable = false);
 
     /// Handles everything before `pause`. Afterwards every process stands at that time, whatever
     /// the partition, and a later call goes on from there. Returns whether the run is over.
-    bool run(Time pause = never, const Progress& progress = {});
+    bool run(Time pause = never, const Progress& progress = {},
+             const std::function<Wish()>& wish = {});
+    /// Why the last `run` paused before the time that it was given.
+    Wish wish() const { return wish_; }
+
+    /// Between two runs; and before the first, on any number of ranks.
+    void save(Checkpoint& checkpoint);
+    void restore(Checkpoint& checkpoint);
+
+    /// The work of each process and the traffic on each lane, on rank 0.
+    Profile profile();
 
     /// The tally of all ranks on rank 0. Call it once, at the end.
     Tally finish();
@@ -38,6 +53,7 @@ private:
         std::vector<Mailbox*> inputs{};
         Time reached{0};
         Outlook outlook{};
+        double seconds = 0;
     };
 
     /// What one thread needs to run any task.
@@ -53,8 +69,10 @@ private:
     static void refresh_outlook(Task& task);
     void advance(Task& task, Worker& worker);
     void work_on_windows();
-    Outlook synchronise(const std::exception_ptr& failure);
+    Outlook synchronise(const std::exception_ptr& failure, Wish wish);
+    std::vector<Checkpoint::Part> parts();
 
+    const Model& model_;
     Communicator& ranks_;
     Plan plan_;
     Time window_;
@@ -63,6 +81,8 @@ private:
     std::vector<Worker> workers_;
     std::deque<Time> window_ends_;  // By stage, so the newest first.
     Effort effort_;
+    Wish wish_ = Wish::go_on;
+    std::uint64_t steps_ = 0;
 };
 
 }  // namespace cachenet

@@ -93,6 +93,9 @@ public:
 
     /// Adds what it has counted privately. Called once, at the end.
     virtual void report(Tally& /*tally*/) {}
+
+    /// All that has changed since it was made, for a checkpoint between two turns.
+    virtual void keep(Archive& archive) = 0;
 };
 
 /// Messages that arise at a site, such as its users' requests. They are made just before the
@@ -102,6 +105,7 @@ public:
     virtual ~Source() = default;
     virtual void emit(Time until, MessageBuffer& out) = 0;
     virtual Outlook outlook() const = 0;
+    virtual void keep(Archive& archive) = 0;
 };
 
 /// A run as the engine sees it. Every rank has the same model, and builds only its own processes.

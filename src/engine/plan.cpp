@@ -62,6 +62,17 @@ Plan::Plan(const Layout& layout, int ranks, bool fuses) : Plan(layout) {
         fuse_sparse_sites(layout, ranks);
 }
 
+double Plan::load() const {
+    double sum = 0;
+    for (const Island& island : islands) sum += island.load;
+    return sum;
+}
+
+const Island& Plan::heaviest() const {
+    return *std::max_element(islands.begin(), islands.end(),
+                             [](const Island& a, const Island& b) { return a.load < b.load; });
+}
+
 void Plan::fuse_sparse_sites(Layout layout, int ranks) {
     std::vector<int> rank_of(layout.sites.size());
     std::vector<std::optional<SiteId>> first(ranks);

@@ -31,6 +31,11 @@ struct Plan {
     /// Without `fuses`, the islands and lanes are the same for any number of ranks.
     Plan(const Layout& layout, int ranks, bool fuses = true);
 
+    double load() const;
+    const Island& heaviest() const;
+    /// How many cores it can keep busy.
+    double width() const { return load() / heaviest().load; }
+
     std::vector<Island> islands;                 ///< In the order of their first sites.
     std::vector<Lane> lanes;                     ///< In the order of their first channels.
     std::vector<std::uint32_t> lane_of_channel;  ///< `no_lane` for a channel inside an island.

@@ -16,6 +16,7 @@ void discard_taken(Mailbox& box) {
 Messages Mailbox::take_before(Time until) {
     const Messages due = messages_before(arrived.view().subspan(taken), until);
     taken += due.size();
+    all_taken += due.size();
     return due;
 }
 
@@ -50,7 +51,7 @@ Outlook Post::deliver() {
         outgoing_parcels_[i].bytes.clear();
         Packer packer(outgoing_parcels_[i].bytes);
         for (Mailbox* box : outgoing_[i]) {
-            packer.array(Messages(box->sent.view()));
+            packer(box->sent);
             messages_sent_away_ += box->sent.size();
             box->sent.clear();
         }
@@ -66,7 +67,9 @@ Outlook Post::deliver() {
         Unpacker unpacker(incoming_parcels_[i].bytes.view());
         for (Mailbox* box : incoming_[i]) {
             discard_taken(*box);
-            unpacker.array(box->arrived);
+            const std::size_t count = unpacker.length(0);
+            unpacker.each(std::span(box->arrived.room(count), count));
+            box->arrived.commit(count);
             note(*box);
         }
     }

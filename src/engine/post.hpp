@@ -14,6 +14,7 @@ struct Mailbox {
     alignas(64) MessageBuffer sent;
     alignas(64) MessageBuffer arrived;
     std::size_t taken = 0;
+    std::uint64_t all_taken = 0;
     bool for_chores = false;
 
     /// The time of the first message that has arrived and is not taken.
@@ -21,6 +22,11 @@ struct Mailbox {
 
     /// Takes the messages before `until`. They are valid until the next delivery.
     Messages take_before(Time until);
+
+    void keep(Archive& archive) {
+        arrived.drop_front(std::exchange(taken, 0));
+        archive(arrived);
+    }
 };
 
 /// The mailboxes of the lanes that touch one rank, and the delivery between two steps.

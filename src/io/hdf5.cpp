@@ -208,6 +208,11 @@ void File::set_attribute(const std::string& path, const std::string& name, const
     std::visit([&]<class T>(const T& one) { with_data(std::vector<T>{one}, store); }, value);
 }
 
+void File::copy(const File& from, const std::string& path) {
+    const Attempt must{from.name_, "copy ", path};
+    must(H5Ocopy(from.id_, path.c_str(), id_, path.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+}
+
 void File::append_rows(const std::string& path, std::span<const std::uint64_t> values,
                        std::uint64_t columns, std::uint64_t chunk_rows) {
     const Attempt must{name_, "write ", path};

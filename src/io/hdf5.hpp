@@ -9,6 +9,8 @@
 #include <vector>
 
 /// The little of HDF5 that cachenet needs. Failures throw Error, with the file's name.
+#include "core/archive.hpp"
+
 namespace cachenet::hdf5 {
 
 using Scalar = std::variant<std::int64_t, double, std::string>;
@@ -21,6 +23,7 @@ struct Array {
     std::vector<std::uint64_t> shape;
     Values values;
 
+    void keep(Archive& archive) { archive(shape, values); }
     bool operator==(const Array&) const = default;
 };
 
@@ -42,6 +45,8 @@ public:
     void write(const std::string& path, const Array& array);
     void set_attribute(const std::string& path, const std::string& name, const Scalar& value);
 
+    /// A group with all in it, to the same path.
+    void copy(const File& from, const std::string& path);
     /// Adds rows to a table of integers, which it makes if need be, stored in chunks of
     /// `chunk_rows`.
     void append_rows(const std::string& path, std::span<const std::uint64_t> values,
@@ -77,3 +82,16 @@ private:
 };
 
 }  // namespace cachenet::hdf5
+
+namespace cachenet {
+
+/// Whatever is wrong with a file that is being read is bad input.
+auto as_input(const auto& read) {
+    try {
+        return read();
+    } catch (const Error& error) {
+        throw InputError(error.what());
+    }
+}
+
+}  // namespace cachenet

@@ -1,9 +1,7 @@
 #include <fmt/format.h>
 #include <lzma.h>
-#include <zstd.h>
-
-#define ZLIB_CONST
 #include <zlib.h>
+#include <zstd.h>
 
 #include "cachenet/core/error.hpp"
 #include "io/byte_stream.hpp"
@@ -12,12 +10,12 @@ namespace cachenet {
 namespace {
 
 /// An archive of one or more members, one after the other.
-class Archive : public ByteStream {
+class Packed : public ByteStream {
 public:
-    Archive(std::unique_ptr<ByteStream> packed, std::string_view coding)
+    Packed(std::unique_ptr<ByteStream> packed, std::string_view coding)
         : ByteStream(packed->name()), packed_(std::move(packed)), coding_(coding) {}
-    Archive(const Archive&) = delete;
-    Archive& operator=(const Archive&) = delete;
+    Packed(const Packed&) = delete;
+    Packed& operator=(const Packed&) = delete;
 
     double share_read() const override { return packed_->share_read(); }
     std::string coding() const override { return coding_; }
@@ -61,9 +59,9 @@ private:
     bool is_whole_ = false;
 };
 
-class Gzip final : public Archive {
+class Gzip final : public Packed {
 public:
-    explicit Gzip(std::unique_ptr<ByteStream> packed) : Archive(std::move(packed), "gzip") {
+    explicit Gzip(std::unique_ptr<ByteStream> packed) : Packed(std::move(packed), "gzip") {
         if (inflateInit2(&state_, MAX_WBITS + 16) != Z_OK) throw std::bad_alloc();
     }
     ~Gzip() override { inflateEnd(&state_); }
@@ -86,10 +84,10 @@ private:
     z_stream state_{};
 };
 
-class Zstd final : public Archive {
+class Zstd final : public Packed {
 public:
     explicit Zstd(std::unique_ptr<ByteStream> packed)
-        : Archive(std::move(packed), "zstd"), state_(ZSTD_createDCtx()) {
+        : Packed(std::move(packed), "zstd"), state_(ZSTD_createDCtx()) {
         if (state_ == nullptr) throw std::bad_alloc();
         ZSTD_DCtx_setParameter(state_, ZSTD_d_windowLogMax, 31);  // As `zstd --long=31` writes.
     }
@@ -107,9 +105,9 @@ private:
     ZSTD_DCtx* state_;
 };
 
-class Xz final : public Archive {
+class Xz final : public Packed {
 public:
-    explicit Xz(std::unique_ptr<ByteStream> packed) : Archive(std::move(packed), "xz") {
+    explicit Xz(std::unique_ptr<ByteStream> packed) : Packed(std::move(packed), "xz") {
         if (lzma_stream_decoder(&state_, std::uint64_t{2} << 30, LZMA_CONCATENATED) != LZMA_OK)
             throw std::bad_alloc();
     }

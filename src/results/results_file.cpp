@@ -5,20 +5,9 @@
 #include "results/format.hpp"
 
 namespace cachenet {
-namespace {
-
-hdf5::File create(const std::filesystem::path& path) {
-    try {
-        return hdf5::File::create(path);
-    } catch (const Error& error) {
-        throw InputError(error.what());
-    }
-}
-
-}  // namespace
 
 ResultsFile::ResultsFile(const std::filesystem::path& path, bool replace)
-    : output_(path, replace), file_(create(output_.draft())) {
+    : output_(path, replace), file_(as_input([&] { return hdf5::File::create(output_.draft()); })) {
     file_.set_attribute("/", "format", std::string(results_format));
     file_.set_attribute("/", "format_version", results_format_version);
     file_.add_group("/runs");
@@ -34,6 +23,10 @@ void ResultsFile::add_run(std::size_t number, const RunLabel& label, const Datas
         file_.set_attribute(run + "parameters", key, value);
     }
     for (const auto& [name, array] : datasets) write(run, name, array);
+}
+
+void ResultsFile::copy_run(const hdf5::File& from, std::size_t number) {
+    file_.copy(from, "/runs/" + std::to_string(number));
 }
 
 void ResultsFile::finish(const Provenance& provenance) {
@@ -55,6 +48,17 @@ void ResultsFile::finish(const Provenance& provenance) {
     file_.set_attribute("/provenance", "threads", provenance.threads);
     file_.set_attribute("/provenance", "wall_seconds", provenance.wall_seconds);
     file_.set_attribute("/provenance", "cross_rank_messages", messages);
+    file_.set_attribute("/provenance", "study", provenance.study);
+    file_.set_attribute("/provenance", "runs_in_study", provenance.runs_in_study);
+    if (const std::optional<Profile>& profile = provenance.profile) {
+        write("/", "provenance/processes/name", {{profile->names.size()}, profile->names});
+        write("/", "provenance/processes/seconds", {{profile->seconds.size()}, profile->seconds});
+        write("/", "provenance/channels/source", {{profile->sources.size()}, profile->sources});
+        write("/", "provenance/channels/target", {{profile->targets.size()}, profile->targets});
+        write("/", "provenance/channels/bytes", {{profile->bytes.size()}, profile->bytes});
+        file_.set_attribute("/provenance", "steps", static_cast<std::int64_t>(profile->steps));
+        file_.set_attribute("/provenance", "stages", static_cast<std::int64_t>(profile->stages));
+    }
     file_.close();
     output_.publish();
 }

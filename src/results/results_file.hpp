@@ -15,6 +15,7 @@ public:
     const std::filesystem::path& draft() const { return output_.draft(); }
 
     void add_run(std::size_t number, const RunLabel& label, const Datasets& datasets);
+    void copy_run(const hdf5::File& from, std::size_t number);
     void finish(const Provenance& provenance);
 
 private:

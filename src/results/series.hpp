@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/archive.hpp"
 #include "core/message.hpp"
 
 namespace cachenet {
@@ -37,9 +38,8 @@ public:
     const std::vector<Step>& steps() const { return steps_; }
     Time start_of(std::size_t step) const { return interval_ * (first_ + step); }
 
-    static void fields(auto& self, auto& archive) {
-        archive(self.interval_, self.first_, self.steps_, self.current_, self.current_start_,
-                self.current_end_);
+    void keep(Archive& archive) {
+        archive(interval_, first_, steps_, current_, current_start_, current_end_);
     }
 
 private:

@@ -5,9 +5,8 @@
 #include <fmt/core.h>
 
 #include "cachenet/core/error.hpp"
-#include "io/hdf5.hpp"
-#include "io/input_file.hpp"
 #include "results/format.hpp"
+#include "results/reading.hpp"
 
 namespace cachenet {
 namespace {
@@ -72,18 +71,12 @@ double RunSummary::figure(const std::string& name) const {
 }
 
 std::vector<RunSummary> read_summaries(const std::filesystem::path& path) {
-    const InputFile readable(path);  // Its complaints are plainer than those of HDF5.
-    try {
-        const hdf5::File file = hdf5::File::open(path);
-        file.check_format(results_format, "results", results_format_version);
-        std::vector<RunSummary> runs(file.members("/runs").size());
-        for (std::size_t number = 0; number < runs.size(); ++number) {
-            runs[number] = read_run(file, number);
-        }
+    const hdf5::File file = open_results(path);
+    return as_input([&] {
+        std::vector<RunSummary> runs;
+        for (const std::size_t number : run_numbers(file)) runs.push_back(read_run(file, number));
         return runs;
-    } catch (const Error& error) {
-        throw InputError(error.what());
-    }
+    });
 }
 
 }  // namespace cachenet

@@ -58,7 +58,7 @@ void Tally::merge(const Tally& other) {
         nodes[node].hits += more.hits;
         nodes[node].insertions += more.insertions;
         nodes[node].evictions += more.evictions;
-        nodes[node].peak_used = std::max(nodes[node].peak_used, more.peak_used);
+        nodes[node].peak_used += more.peak_used;  // Each shard reports once.
     }
     add_each(link_bytes, other.link_bytes);
     add_each(tiers, other.tiers);

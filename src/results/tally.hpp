@@ -17,7 +17,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
         std::vector<std::uint64_t> shape;
         std::vector<std::uint64_t> values;
 
-        static void fields(auto& self, auto& archive) { archive(self.shape, self.values); }
+        void keep(Archive& archive) { archive(shape, values); }
     };
 
     /// Of one direction of a link, or of a tier.
@@ -63,11 +63,10 @@ struct Tally : Totals<std::uint64_t, Wide> {
 
     void merge(const Tally& other);
 
-    static void fields(auto& self, auto& archive) {
-        archive(self.served, self.by_rank, self.by_class, self.held, self.by_latency, self.delay,
-                self.bytes_moved, self.updates, self.hops, self.hops_saved, self.series, self.nodes,
-                self.link_bytes, self.tiers, self.tier_queues, self.link_queues, self.aggregated,
-                self.span, self.extras);
+    void keep(Archive& archive) {
+        archive(served, by_rank, by_class, held, by_latency, delay, bytes_moved, updates, hops,
+                hops_saved, series, nodes, link_bytes, tiers, tier_queues, link_queues, aggregated,
+                span, extras);
     }
 
     Series series;

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "cache/shards.hpp"
 #include "cache/tiered_cache.hpp"
 #include "core/text.hpp"
 #include "scenario/sections.hpp"
@@ -88,6 +89,7 @@ std::vector<NodeCache> read_caches(const Settings& settings, const Network& netw
               : per_level(settings.at("cache.capacity"), network.tree_levels(), capacity);
     const auto ks = counts("cache.k", 1, 1000);
     const auto periods = counts("cache.period", 1, 1'000'000'000);
+    const auto shards = counts("cache.shards", 1, max_shards);
     const auto ghosts = counts("cache.ghost", 0, 1'000'000'000);
 
     const auto admitted =
@@ -98,13 +100,16 @@ std::vector<NodeCache> read_caches(const Settings& settings, const Network& netw
         const std::uint32_t level = network.level_of(node);
         caches.push_back({{policies[level], ks[level], periods[level], ghosts[level]},
                           capacities[level],
-                          admitted[level]});
+                          admitted[level],
+                          shards[level]});
         if (tiers != nullptr) read_tiers(*tiers, workload, caches.back());
     }
     for (const auto& [node, table] : nodes) {
         if (const Value* own = table->find("policy")) caches[node].policy.name = policy(*own);
         if (const Value* own = table->find("capability"))
             caches[node].capability = own->real(1e-6, 1e6);
+        if (const Value* own = table->find("shards"))
+            caches[node].shards = own->count(1, max_shards);
         if (const Value* own = table->find("tier")) read_tiers(*own, workload, caches[node]);
         if (const Value* own = table->find("capacity")) {
             caches[node].capacity = capacity(*own);
@@ -114,6 +119,7 @@ std::vector<NodeCache> read_caches(const Settings& settings, const Network& netw
     for (NodeId node = 0; node < network.size(); ++node) {
         if (network.has_cache(node)) continue;
         caches[node].capacity.amount = 0;
+        caches[node].shards = 1;
         caches[node].tiers.clear();
     }
     return caches;
@@ -126,6 +132,10 @@ void fit_tiers(const Settings& settings, const NodeTables& nodes, Setting& setti
         NodeCache& cache = setting.caches[node];
         const Value* own = own_value(nodes, node, "policy");
         const Value& policy = own != nullptr ? *own : settings.at("cache.policy");
+        if (cache.shards > 1 && uses_tiers(strategy) &&
+            (!cache.tiers.empty() || cache.policy.name == "cost-lfu")) {
+            settings.at("cache.shards").fail("a cache with tiers cannot have shards");
+        }
         if (!uses_tiers(strategy)) {
             are_dropped |= !std::exchange(cache.tiers, {}).empty();
             if (cache.policy.name == "cost-lfu")

@@ -3,6 +3,7 @@
 #include "cachenet/scenario/run.hpp"
 #include "engine/communicator.hpp"
 #include "results/results_file.hpp"
+#include "scenario/method.hpp"
 #include "scenario/study.hpp"
 
 namespace cachenet {
@@ -21,25 +22,15 @@ public:
     virtual void drafting(const std::filesystem::path& /*draft*/) {}
 };
 
-/// Gives the datasets of each run of a study.
-class Method {
-public:
-    virtual ~Method() = default;
+/// Asks the execution to stop at a checkpoint, if it writes any. A signal handler may call it.
+void request_stop();
+bool is_stop_requested();
 
-    /// Values, each `key=value`, for keys that the scenario may leave out.
-    virtual std::vector<std::string> assumptions() const { return {}; }
-    /// Throws InputError for a variant that it cannot do. Returns the work in one of its runs.
-    virtual double check(const Variant& variant) const = 0;
-
-    /// Called on all ranks, which must fail together. Only rank 0 needs to return the datasets.
-    virtual Datasets run(const Variant& variant, const std::function<void(double)>& progress) = 0;
-
-    virtual int threads() const { return 1; }
-    virtual Effort effort() const { return {}; }
-};
+/// The threads of each rank.
+int threads_for(const RunOptions& options, const Communicator& ranks);
 
 /// Checks every variant, does every run and writes the results, whose path it returns.
-std::filesystem::path execute(const RunOptions& options, Method& method, Communicator& ranks,
+std::filesystem::path execute(const RunOptions& options, const Method& method, Communicator& ranks,
                               Observer& observer);
 
 }  // namespace cachenet

@@ -71,9 +71,7 @@ std::vector<double> memory_by_rank(const Setting& setting, const Strategy& strat
         copies_of_a_window * sizeof(Message) * strategy.messages_per_request() *
         std::min(static_cast<double>(strategy.window_requests()), setting.workload.all_requests());
     const double filled = share_filled(setting, plan);
-    double total_load = 0;
-    for (const Island& island : plan.islands) total_load += island.load;
-
+    const double total_load = plan.load();
     std::vector<double> bytes(ranks, program + per_node * setting.network.size() + counters);
     for (const Island& island : plan.islands) {
         bytes[island.rank] += while_growing * filled * island.memory +

@@ -1,6 +1,7 @@
 #include "scenario/forecast.hpp"
 
 #include "prediction/prediction.hpp"
+#include "scenario/execution.hpp"
 
 namespace cachenet {
 namespace {
@@ -21,30 +22,28 @@ std::optional<Target> read_target(const Variant& variant) {
 
 }  // namespace
 
-double Forecast::check(const Variant& variant) const {
+Estimate Forecast::check(const Variant& variant, const Communicator& /*ranks*/) const {
     variant.blaming_keys([&] { check_predictable(variant.setting()); });
     read_target(variant);
-    return 1;
+    return {};
 }
 
-Datasets Forecast::run(const Variant& variant, const std::function<void(double)>& progress) {
+Datasets Forecast::run(const Variant& variant, const Assignment& assignment) const {
     Datasets datasets;
-    together(ranks_, [&] {
-        if (ranks_.rank() != 0) return;
+    together(assignment.ranks, [&] {
+        if (assignment.ranks.rank() != 0) return;
         const std::optional<Target> target = read_target(variant);
         datasets = variant.blaming_keys([&] {
             return target ? plan_capacity(variant.setting(), *target) : predict(variant.setting());
         });
     });
-    if (progress) progress(1);
     return datasets;
 }
 
 std::filesystem::path predict_scenario(const RunOptions& options) {
     Communicator alone;
-    Forecast forecast(alone);
     Observer silent;
-    return execute(options, forecast, alone, silent);
+    return execute(options, Forecast(), alone, silent);
 }
 
 }  // namespace cachenet

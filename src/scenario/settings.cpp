@@ -224,7 +224,6 @@ void Settings::add_defaults() {
             continue;
         }
         resolve(std::string(key.name), parse_toml_value(key.fallback, defaults).data);
-        defaulted_.insert(key.name);
     }
 }
 
@@ -255,6 +254,7 @@ void Settings::resolve(const std::string& key, decltype(Value::data) data) {
     const auto [value, is_new] = values_.try_emplace(key);
     value->second.data = std::move(data);
     if (!is_new) return;
+    defaulted_.insert(key);
     value->second.key = key;
     value->second.document = std::make_shared<const Document>(Document{file_, "", false});
 }
@@ -269,12 +269,13 @@ std::filesystem::path Settings::input_file(const Value& value) {
     return path;
 }
 
-std::string Settings::to_toml() const {
+std::string Settings::to_toml(bool with_defaults) const {
     std::string text;
     std::string_view section;
     for (const Key& key : scenario_keys()) {
         const Value* value = find(key.name);
-        if (value == nullptr || key.name == "node") continue;
+        if (value == nullptr || key.name == "node" || (!with_defaults && is_default(key.name)))
+            continue;
         if (std::exchange(section, parent_of(key.name)) != parent_of(key.name)) {
             text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n", section);
         }

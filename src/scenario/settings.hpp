@@ -39,7 +39,7 @@ public:
     const std::vector<std::filesystem::path>& inputs() const { return inputs_; }
 
     /// A scenario file with these values.
-    std::string to_toml() const;
+    std::string to_toml(bool with_defaults = true) const;
 
     const std::string& file() const { return file_; }
 
@@ -50,7 +50,7 @@ private:
 
     std::string file_;
     std::map<std::string, Value, std::less<>> values_;
-    std::set<std::string_view> defaulted_;
+    std::set<std::string, std::less<>> defaulted_;
     std::vector<std::filesystem::path> inputs_;
 };
 

@@ -1,28 +1,22 @@
 #pragma once
 
-#include "scenario/execution.hpp"
+#include "cachenet/scenario/run.hpp"
+#include "scenario/method.hpp"
 
 namespace cachenet {
 
-/// The method of `cachenet run`: each run on the engine, over all ranks and threads.
+/// The method of `cachenet run`: each run on the engine.
 class Simulation final : public Method {
 public:
-    Simulation(const RunOptions& options, Communicator& ranks);
+    explicit Simulation(RunOptions options) : options_(std::move(options)) {}
 
-    double check(const Variant& variant) const override;
-    Datasets run(const Variant& variant, const std::function<void(double)>& progress) override;
-    int threads() const override { return threads_; }
-    Effort effort() const override { return effort_; }
+    Estimate check(const Variant& variant, const Communicator& ranks) const override;
+    Datasets run(const Variant& variant, const Assignment& assignment) const override;
 
 private:
-    std::unique_ptr<Strategy> strategy_of(const Variant& variant) const;
+    std::unique_ptr<Strategy> strategy_of(const Variant& variant, int ranks) const;
 
-    Communicator& ranks_;
-    int threads_;
-    std::uint64_t window_;
-    bool overcommits_;
-    double memory_;
-    Effort effort_;
+    RunOptions options_;
 };
 
 }  // namespace cachenet

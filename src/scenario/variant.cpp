@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/text.hpp"
+#include "io/input_file.hpp"
 
 namespace cachenet {
 
@@ -21,6 +22,18 @@ void Variant::select(std::uint32_t replication) {
     label_.replication = setting_.seed.replication = first_replication_ + replication;
     settings_.resolve("run.first_replication", std::int64_t{label_.replication});
     label_.scenario = settings_.to_toml();
+}
+
+std::uint64_t Variant::digest() const {
+    std::string text = fmt::format("{} {} {} {}", first_replication_, replications_,
+                                   quote(label_.case_name), settings_.to_toml(false));
+    for (const std::filesystem::path& path : inputs()) {
+        InputFile file(path);
+        file.load_more();
+        text +=
+            fmt::format("{} {} {}", file.size(), file.unread(), file.tail(file.unread().size()));
+    }
+    return hash_text(text);
 }
 
 std::string Variant::title() const {

@@ -29,6 +29,8 @@ public:
     /// The files that the scenario names.
     const std::vector<std::filesystem::path>& inputs() const { return settings_.inputs(); }
 
+    /// Tells it from other variants. Defaults are left out, as a later version has more of them.
+    std::uint64_t digest() const;
     /// The case and the swept values, for the user. Empty if the study has neither.
     std::string title() const;
 

@@ -61,10 +61,12 @@ public:
     }
 
     void report(Tally& tally, const Usage& usage) const {
-        tally.nodes[node_].peak_used = has_measured_ ? usage.peak : usage.used;
+        tally.nodes[node_].peak_used += has_measured_ ? usage.peak : usage.used;
     }
     /// With what it holds of each class.
     void report(Tally& tally, Cache& cache) const;
+
+    void keep(Archive& archive) { archive(has_measured_); }
 
 private:
     /// Returns their bytes.

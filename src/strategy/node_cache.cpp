@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "cache/class_filter.hpp"
+#include "cache/shards.hpp"
 #include "core/text.hpp"
 #include "strategy/costs.hpp"
 #include "workload/favourites.hpp"
@@ -12,6 +13,17 @@ namespace {
 
 std::optional<Bytes> one_size_of(const Workload& workload, const CacheRole& role) {
     return role.expected.in_bytes() || role.divided ? workload.one_size : 1;
+}
+
+CacheConfig config_of_shard(CacheConfig config, Seed seed, NodeId node, std::uint32_t shard,
+                            std::uint32_t shards) {
+    config.capacity = part_for_shard(config.capacity, shard, shards);
+    config.contents.expected = (config.contents.expected + shards - 1) / shards;
+    config.random = {seed, Purpose::eviction, stream_of_shard(node, shard)};
+    config.shuns = [=, shuns = config.shuns](ObjectId object) {
+        return shard_of(object, shards) != shard || (shuns && shuns(object));
+    };
+    return config;
 }
 
 }  // namespace
@@ -43,15 +55,17 @@ CacheConfig config_of(const Setting& setting, NodeId node, const CacheRole& role
         const std::vector<NodeId> users =
             role.own_users ? std::vector{node} : network.requesters_through(node);
         const ClassSet admitted = role.divided ? ClassSet{} : setting.caches[node].admitted;
-        if (network.has_one_origin()) {
-            config.favourites = favourites_of(workload, users, setting.seed, role.most, admitted);
-        } else {
-            // The node's own objects are passed over, so it needs a longer list.
-            const std::uint64_t amount = role.most.amount;
-            const Capacity spare{
-                add_amounts(add_amounts(amount, amount), add_amounts(amount, amount > 0 ? 100 : 0)),
-                role.most.unit};
-            config.favourites = favourites_of(workload, users, setting.seed, spare, admitted);
+        // The node's own objects and those of other shards are passed over, which takes a longer
+        // list.
+        const std::uint64_t amount = role.most.amount;
+        const bool skips =
+            amount > 0 && (!network.has_one_origin() || setting.caches[node].shards > 1);
+        const Capacity spare{add_amounts(add_amounts(amount, amount),
+                                         add_amounts(amount, 100 * setting.caches[node].shards)),
+                             role.most.unit};
+        config.favourites =
+            favourites_of(workload, users, setting.seed, skips ? spare : role.most, admitted);
+        if (!network.has_one_origin()) {
             config.shuns = [origin_of = setting.origin_choice(), &network, node](ObjectId object) {
                 return network.origins()[origin_of(object)] == node;
             };
@@ -74,8 +88,18 @@ std::unique_ptr<TieredCache> make_tiers(const Setting& setting, NodeId node) {
 std::unique_ptr<Cache> make_cache(const Setting& setting, NodeId node, const CacheRole& role) {
     if (has_tiers(setting, node, role))
         return admitting_only(setting.caches[node].admitted, make_tiers(setting, node));
-    return admitting_only(setting.caches[node].admitted,
-                          policy_of(setting, node, role).make(config_of(setting, node, role)));
+    const std::uint32_t count =
+        role.most.amount > 0 || role.shard ? setting.caches[node].shards : 1;
+    const CacheConfig whole = config_of(setting, node, role);
+    std::vector<std::unique_ptr<Cache>> shards;
+    for (std::uint32_t shard = role.shard.value_or(0); shard <= role.shard.value_or(count - 1);
+         ++shard) {
+        shards.push_back(policy_of(setting, node, role)
+                             .make(count == 1
+                                       ? whole
+                                       : config_of_shard(whole, setting.seed, node, shard, count)));
+    }
+    return admitting_only(setting.caches[node].admitted, join_shards(std::move(shards)));
 }
 
 double memory_of(const Setting& setting, NodeId node, const CacheRole& role) {

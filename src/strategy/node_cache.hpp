@@ -11,7 +11,14 @@ struct CacheRole {
     Capacity most{};         ///< What it could come to hold.
     bool divided = false;    ///< Whether its objects move, which takes their sizes.
     bool own_users = false;  ///< Whether it serves its own users alone, not the nodes below it too.
+    std::optional<std::uint32_t> shard{};  ///< If it is to be just one of the node's shards.
 };
+
+/// What stands for the node in the random streams of one of its shards.
+constexpr NodeId stream_of_shard(NodeId node, std::uint32_t shard) {
+    static_assert(Network::max_nodes <= 1 << 21);
+    return node | shard << 21;
+}
 
 /// The row of the node's policy. Throws Refusal if the policy has no meaning for its capacity.
 const PolicyInfo& policy_of(const Setting& setting, NodeId node, const CacheRole& role);

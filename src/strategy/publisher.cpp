@@ -23,8 +23,14 @@ public:
                 turn.outbox(channel).push(update);
             }
         }
-        ahead_.drop_front(due.size());
-        read_ahead();
+        pass(due.size());
+    }
+
+    /// A resumed run makes the updates again up to where it was.
+    void keep(Archive& archive) override {
+        const std::uint64_t sent = archive.length(sent_);
+        while (sent_ < sent && !ahead_.empty())
+            pass(std::min<std::uint64_t>(sent - sent_, ahead_.size()));
     }
 
     Outlook outlook() const override {
@@ -34,6 +40,12 @@ public:
     }
 
 private:
+    void pass(std::size_t count) {
+        ahead_.drop_front(count);
+        sent_ += count;
+        read_ahead();
+    }
+
     /// Updates of one time must leave in one window, so a later one has to be in sight.
     void read_ahead() {
         while (ahead_.size() < batch_ || is_one_time()) {
@@ -49,6 +61,7 @@ private:
     std::span<const Subscriber> subscribers_;
     std::size_t batch_;
     MessageBuffer ahead_;
+    std::uint64_t sent_ = 0;
 };
 
 }  // namespace

@@ -14,6 +14,7 @@ struct NodeCache {
     PolicyOptions policy{};
     Capacity capacity{};
     ClassSet admitted{};
+    std::uint32_t shards = 1;
     double capability = 1;      ///< As a beacon point.
     std::vector<Tier> tiers{};  ///< If it has any, `capacity` is their sum.
 };

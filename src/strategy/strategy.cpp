@@ -19,22 +19,25 @@ public:
         return {.next = stream_.next_time(), .progress = stream_.progress()};
     }
 
+    void keep(Archive& archive) override { archive(stream_); }
+
 private:
     RequestStream stream_;
 };
 
 /// Long enough for each cache to be worth bringing into the processor's, and short enough for the
 /// messages to stay there. Each level of a path buffers a window, so long paths get short ones.
-std::uint64_t default_window(const Network& network) {
+std::uint64_t default_window(const Network& network, int ranks) {
     const std::uint64_t most =
         std::clamp<std::uint64_t>((1 << 23) / network.levels(), 1 << 13, 1 << 20);
-    return std::clamp<std::uint64_t>(4096 * network.requesters().size(), 1 << 13, most);
+    return std::clamp<std::uint64_t>(4096 * network.requesters().size(), 1 << 13,
+                                     most * std::max(ranks / 16, 1));
 }
 
 }  // namespace
 
 Strategy::Strategy(const Setting& setting, bool with_chores)
-    : setting_(setting), window_requests_(default_window(setting.network)) {
+    : setting_(setting), window_requests_(default_window(setting.network, 1)) {
     const Network& network = setting.network;
     layout_.is_tree = network.is_tree();
     for (const std::string& name : network.names()) layout_.add({name});
@@ -53,12 +56,16 @@ Strategy::Strategy(const Setting& setting, bool with_chores)
     if (setting.timed) wiring_.emplace(setting, layout_, with_chores);
 }
 
-void Strategy::subscribe(NodeId node) {
+void Strategy::set_window(std::uint64_t requests, int ranks) {
+    window_requests_ = requests > 0 ? requests : default_window(setting_.network, ranks);
+}
+
+void Strategy::subscribe(SiteId site) {
     if (!publisher_) return;
-    subscribers_.push_back({node, layout_.connect(*publisher_, node)});
+    subscribers_.push_back({site, layout_.connect(*publisher_, site)});
     const double per_request = setting_.workload.updates->rate / setting_.workload.rate;
     layout_.sites[*publisher_].load += cost::publishing * per_request;
-    layout_.sites[node].load += cost::edge_lookup * per_request;
+    layout_.sites[site].load += cost::edge_lookup * per_request;
 }
 
 Datasets Strategy::datasets(const Tally& tally) const {

@@ -19,9 +19,9 @@ public:
     /// The results, from the tally of the whole run.
     virtual Datasets datasets(const Tally& tally) const;
 
-    /// Sets how many requests make a window. That changes the speed and the memory, not the
-    /// results.
-    void set_window(std::uint64_t requests) { window_requests_ = requests; }
+    /// Sets how many requests make a window; with 0, as suits so many ranks. That changes the speed
+    /// and the memory, not the results.
+    void set_window(std::uint64_t requests, int ranks);
     std::uint64_t window_requests() const { return window_requests_; }
 
     /// What can run side by side, and why: a sentence for the user.
@@ -46,8 +46,8 @@ protected:
     virtual std::unique_ptr<timed::Station> tree_origin(timed::District& district,
                                                         SiteId site) const;
 
-    /// Has the node sent every update, if there are any.
-    void subscribe(NodeId node);
+    /// Has a site sent every update, if there are any.
+    void subscribe(SiteId site);
 
     const Setting& setting() const { return setting_; }
     Layout& sites_and_channels() { return layout_; }

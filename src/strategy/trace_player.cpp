@@ -38,6 +38,17 @@ public:
             tally.extra("trace/" + std::string(name))[0] = facts.*member;
     }
 
+    /// A decoder's state cannot be kept, so a resumed run reads the trace up to where it was.
+    void keep(Archive& archive) override {
+        const std::uint64_t played = archive.length(stream_.facts().records - ahead_.size());
+        for (std::uint64_t left = archive.is_reading() ? played : 0; left > 0 && !ahead_.empty();
+             read_ahead()) {
+            const std::size_t count = std::min<std::uint64_t>(left, ahead_.size());
+            ahead_.drop_front(count);
+            left -= count;
+        }
+    }
+
 private:
     void read_ahead() { stream_.read(batch_ - ahead_.size(), ahead_); }
 
@@ -69,6 +80,8 @@ public:
             cursor_.horizon() - trace_.first_time(),
             static_cast<double>(cursor_.number()) / static_cast<double>(trace_.facts().records)};
     }
+
+    void keep(Archive& archive) override { archive(cursor_); }
 
 private:
     const StoredTrace& trace_;

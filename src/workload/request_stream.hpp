@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/archive.hpp"
 #include "core/message.hpp"
 #include "workload/object_choice.hpp"
 
@@ -18,6 +19,8 @@ public:
 
     /// Appends the requests before `until`.
     void emit(Time until, MessageBuffer& out);
+
+    void keep(Archive& archive) { archive(issued_, last_time_, next_time_); }
 
 private:
     static constexpr std::size_t chunk = 256;

@@ -95,6 +95,8 @@ private:
         Outlook outlook() const override {
             return {.next = started_ < starts ? start(started_).time : never};
         }
+        void keep(Archive& /*archive*/) override { throw Error("a relay is not kept"); }
+
         void report(Tally& tally) override { tally.extra("digests", {sites})[site_] = digest_; }
 
     private:

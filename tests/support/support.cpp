@@ -5,6 +5,7 @@
 
 #include "scenario/forecast.hpp"
 #include "scenario/simulation.hpp"
+#include "scenario/study.hpp"
 
 namespace cachenet::test {
 namespace {
@@ -43,14 +44,15 @@ void expect_conservation(const Outcome& run) {
                 Pointwise(testing::Le(), run.counts("nodes/capacity")));
 }
 
-Outcome outcome_of(Method& method, const std::filesystem::path& file, const Overrides& overrides,
-                   const std::string& case_name) {
+Outcome outcome_of(const Method& method, int threads, const std::filesystem::path& file,
+                   const Overrides& overrides, const std::string& case_name) {
     const Study study(file, overrides, method.assumptions());
     for (std::size_t number = 0; number < study.size(); ++number) {
         const auto variant = study.variant(number);
         if (!case_name.empty() && variant->label().case_name != case_name) continue;
-        method.check(*variant);
-        Outcome run{method.run(*variant, {})};
+        Communicator alone;
+        method.check(*variant, alone);
+        Outcome run{method.run(*variant, {alone, threads})};
         expect_conservation(run);
         return run;
     }
@@ -95,16 +97,12 @@ std::vector<double> Outcome::shares() const {
 
 Outcome simulate_file(const std::filesystem::path& file, const Overrides& overrides,
                       const std::string& case_name, int threads, std::uint64_t window) {
-    Communicator alone;
-    Simulation simulation({.threads = threads, .window = window}, alone);
-    return outcome_of(simulation, file, overrides, case_name);
+    return outcome_of(Simulation({.window = window}), threads, file, overrides, case_name);
 }
 
 Outcome predict_file(const std::filesystem::path& file, const Overrides& overrides,
                      const std::string& case_name) {
-    Communicator alone;
-    Forecast forecast(alone);
-    return outcome_of(forecast, file, overrides, case_name);
+    return outcome_of(Forecast(), 1, file, overrides, case_name);
 }
 
 Outcome predicted(const Overrides& keys) {

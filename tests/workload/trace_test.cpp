@@ -148,6 +148,7 @@ TEST(Trace, NamesTheLineOfWhatItCannotRead) {
         {"time,object\n01/02/2024,1\n",
          "trace:2: the time \"01/02/2024\" could begin with the day"},
         {"object\n1.23457E+15\n", "trace:2: the id \"1.23457E+15\" has lost digits"},
+        {"date,object\n45352.375,1\n", "count of days"},
         {"object,size\n1,1.000\n", "trace:2: the size \"1.000\""},
         {"time,object\n1,2\n#N/A,3\n", "trace:3: the time"},
         {"time,object\n", "no records"},

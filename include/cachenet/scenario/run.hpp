@@ -15,7 +15,13 @@ struct RunOptions {
     std::vector<std::string> overrides{};  ///< Each `key=value`.
     int threads = 0;                       ///< Per rank; 0 for the default.
     std::uint64_t window = 0;              ///< Requests per window; 0 for the default.
-    bool overcommit = false;  ///< Whether to try a run that seems not to fit in memory.
+    bool overcommit = false;             ///< Whether to try a run that seems not to fit in memory.
+    std::filesystem::path checkpoint{};  ///< A folder; by default there are no checkpoints.
+    double checkpoint_seconds = 1800;    ///< Of wall time between two.
+    bool resume = false;                 ///< Whether to go on from what that folder has.
+    /// Only every so many of the runs are done, from the one numbered `part` on.
+    std::size_t parts = 1;
+    std::size_t part = 0;
 };
 
 /// Simulates every run of a scenario and returns the path of the results. In a program that has

@@ -33,6 +33,8 @@ public:
         counts_.insert(order, entry, requests == nullptr ? 0 : *requests);
     }
 
+    void keep(Archive& archive) { archive(recent_, oldest_, requests_, counts_); }
+
 private:
     void forget(auto& order, ObjectId object) {
         if (--requests_[object] == 0) requests_.erase(object);

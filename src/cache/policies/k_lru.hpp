@@ -34,6 +34,8 @@ public:
         for (Store<Lru>& list : lists_) list.resize(amount, amount);
     }
 
+    void keep(Archive& archive) { archive(lists_); }
+
 private:
     std::vector<Store<Lru>> lists_;
     bool held_before_ = true;

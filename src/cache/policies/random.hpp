@@ -30,6 +30,8 @@ public:
         residents_.push_back(place);
     }
 
+    void keep(Archive& archive) { archive(random_, residents_, below_gap_); }
+
 private:
     RandomStream random_;
     std::vector<Place> residents_;  // An entry's note is its number here.

@@ -17,7 +17,8 @@ public:
         : Strategy(setting),
           options_(setting.strategy.big),
           division_(setting),
-          channels_(setting.network.size()) {
+          shards_(setting, sites_and_channels(), true),
+          is_fed_(setting.network.size()) {
         const bool by_need = options_.allotment != BigOptions::Allotment::equal;
         if (by_need && setting.workload.trace && !setting.strategy.measures_popularity) {
             throw Refusal("strategy.popularity",
@@ -28,6 +29,7 @@ public:
                                         : division_.equally();
         connect();
         estimate_costs();
+        shards_.spread_costs();
     }
 
     std::string instant_parallelism() const override {
@@ -58,7 +60,9 @@ private:
 
     Holding holding_at(NodeId node) const {
         if (is_divided(node) && options_.dedupe) return Holding::shared_copies;
-        return is_divided(node) && measures_ ? Holding::changing_pieces : Holding::fixed_pieces;
+        const bool can_overflow =
+            (is_divided(node) && measures_) || setting().caches[node].shards > 1;
+        return can_overflow ? Holding::changing_pieces : Holding::fixed_pieces;
     }
 
     void connect() {
@@ -68,8 +72,8 @@ private:
         for (NodeId node = 0; node < network.size(); ++node) {
             const NodeId next = network.route(node).next;
             if (next != no_node && !setting().timed) {
-                channels_[node].up = layout.connect(node, next);
-                channels_[next].is_fed = true;
+                shards_.connect_onward(node);
+                is_fed_[next] = true;
             }
             any_divided |= is_divided(node);
         }
@@ -80,7 +84,8 @@ private:
         planner_ = layout.add({"planner", measures_ ? cost::planning : 0});
         for (NodeId node = 0; node < network.size(); ++node) {
             if ((grows && is_divided(node)) || (measures_ && owns_pieces(node))) {
-                channels_[node].planner = layout.connect(node, *planner_);
+                for (const SiteId site : shards_.sites_of(node))
+                    to_planner_[site] = layout.connect(site, *planner_);
             }
         }
         for (const NodeId edge : network.requesters()) {
@@ -116,7 +121,9 @@ private:
     std::unique_ptr<Process> process_for(std::span<const SiteId> island) const override {
         const SiteId site = island.front();
         if (site == planner_) return make_planner(setting(), division_, pieces_, to_edges_);
-        return std::make_unique<Node>(parts_of(site), channels_[site], setting().strategy.epoch);
+        return std::make_unique<Node>(parts_of(site), shards_.onward_from(site),
+                                      is_fed_[shards_.shard_at(site).node],
+                                      setting().strategy.epoch);
     }
 
     std::unique_ptr<timed::Station> station_for(timed::District& district,
@@ -131,9 +138,11 @@ private:
         return std::make_unique<Station>(setting(), district, site, Parts{});
     }
 
-    Parts parts_of(NodeId node) const {
-        Parts parts{make_holder(setting(), node, holding_at(node)), nullptr,
-                    channels_[node].planner};
+    Parts parts_of(SiteId site) const {
+        const auto [node, shard] = shards_.shard_at(site);
+        Parts parts{make_holder(setting(), node, holding_at(node), shard.value_or(0)), nullptr,
+                    std::nullopt};
+        if (to_planner_.contains(site)) parts.planner = to_planner_.at(site);
         if (owns_pieces(node)) {
             parts.owner = std::make_unique<Owner>(
                 setting(), node, pieces_[setting().network.row_of(node)], measures_);
@@ -145,12 +154,22 @@ private:
     Division division_;
     bool measures_ = false;
     PieceSizes pieces_;
-    std::vector<Node::Channels> channels_;  // By node.
+    ShardSites shards_;
+    std::vector<bool> is_fed_;  // By node.
+    std::map<SiteId, ChannelId> to_planner_;
     std::optional<SiteId> planner_;
     std::vector<ChannelId> to_edges_;
 };
 
-void check_network(const Network& network) {
+void check_network(const Setting& setting) {
+    const Network& network = setting.network;
+    for (NodeId node = 0; node < network.size(); ++node) {
+        if (setting.caches[node].shards == 1 || (!setting.timed && !network.has_users(node)))
+            continue;
+        throw Refusal(
+            "cache.shards",
+            "\"big\" has shards only under instant timing, and only at nodes without users", node);
+    }
     if (!network.has_one_origin()) {
         throw Refusal("topology.origin",
                       "a BIG cache lies along one path, so \"big\" needs one origin; name a node");
@@ -167,7 +186,7 @@ void check_network(const Network& network) {
 }  // namespace big
 
 std::unique_ptr<Strategy> make_big(const Setting& setting) {
-    big::check_network(setting.network);
+    big::check_network(setting);
     return std::make_unique<big::Big>(setting);
 }
 

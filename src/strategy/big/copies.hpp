@@ -15,6 +15,7 @@ public:
 
     Usage& usage() { return usage_; }
     Capacity capacity() const { return capacity_; }
+    void keep(Archive& archive) { archive(usage_); }
 
 private:
     Capacity capacity_;
@@ -95,6 +96,8 @@ public:
         }
         waiting_.clear();
     }
+
+    void keep(Archive& archive) { archive(names_, sizes_, named_, distinct_, usage_); }
 
 private:
     static constexpr std::uint32_t held = 1;

@@ -1,5 +1,6 @@
 #include "strategy/big/holder.hpp"
 
+#include "cache/shards.hpp"
 #include "core/bursts.hpp"
 #include "strategy/big/copies.hpp"
 #include "strategy/big/messages.hpp"
@@ -85,6 +86,8 @@ public:
     }
 
     void report(Tally& tally) override { ledger_.report(tally, copies_.usage()); }
+
+    void keep(Archive& archive) override { archive(copies_, ledger_); }
 
 private:
     static constexpr std::size_t longest_part = 512;
@@ -208,8 +211,10 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Holder> make_holder(const Setting& setting, NodeId node, Holding holding) {
-    const Capacity capacity = setting.caches[node].capacity;
+std::unique_ptr<Holder> make_holder(const Setting& setting, NodeId node, Holding holding,
+                                    std::uint32_t shard) {
+    const Capacity capacity =
+        part_for_shard(setting.caches[node].capacity, shard, setting.caches[node].shards);
     if (holding == Holding::fixed_pieces) {
         return std::make_unique<HolderOf<PrivateCopies>>(setting, node, PrivateCopies(capacity));
     }

@@ -27,6 +27,7 @@ public:
     virtual std::optional<Message> overlap_report(Time time) const = 0;
 
     virtual void report(Tally& tally) = 0;
+    virtual void keep(Archive& archive) = 0;
 };
 
 enum class Holding : std::uint8_t {
@@ -35,7 +36,8 @@ enum class Holding : std::uint8_t {
     shared_copies,
 };
 
-std::unique_ptr<Holder> make_holder(const Setting& setting, NodeId node, Holding holding);
+std::unique_ptr<Holder> make_holder(const Setting& setting, NodeId node, Holding holding,
+                                    std::uint32_t shard);
 
 /// The bytes that a holder takes when it is full.
 double holder_memory(const Setting& setting, NodeId node, Holding holding);

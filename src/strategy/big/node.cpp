@@ -15,7 +15,7 @@ void Node::advance(const Turn& turn) {
 
 void Node::handle(Messages messages, const Turn& turn) {
     if (!parts_.owner) return hold(messages, turn);
-    if (channels_.is_fed) return handle_mixed(messages, turn);
+    if (is_fed_) return handle_mixed(messages, turn);
     constexpr std::size_t part = 256;  // So that its swaps stay in the processor's first cache.
     for (std::size_t at = 0; at < messages.size(); at += part) {
         turn.scratch.clear();
@@ -42,7 +42,8 @@ void Node::handle_mixed(Messages messages, const Turn& turn) {
 }
 
 void Node::hold(Messages swaps, const Turn& turn) {
-    parts_.holder->handle(swaps, turn.tally, channels_.up ? &turn.outbox(*channels_.up) : nullptr);
+    parts_.holder->handle(swaps, turn.tally, up_ ? &up_.outbox(turn) : nullptr);
+    up_.flush(turn);
 }
 
 }  // namespace cachenet::big

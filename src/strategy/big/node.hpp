@@ -2,27 +2,26 @@
 
 #include "strategy/big/parts.hpp"
 #include "strategy/epoch_clock.hpp"
+#include "strategy/shard_sites.hpp"
 
 namespace cachenet::big {
 
 /// The process of one node under instant timing.
 class Node final : public Process {
 public:
-    struct Channels {
-        std::optional<ChannelId> up{};
-        std::optional<ChannelId> planner{};
-        bool is_fed = false;  ///< Whether other nodes send it their swaps.
-    };
-
-    Node(Parts parts, Channels channels, Time epoch)
+    /// It `is_fed` if other nodes send it their swaps.
+    Node(Parts parts, Onward up, bool is_fed, Time epoch)
         : parts_(std::move(parts)),
-          channels_(channels),
-          clock_(channels.planner ? epoch : never),
+          up_(std::move(up)),
+          is_fed_(is_fed),
+          clock_(parts_.planner ? epoch : never),
           started_(parts_.owner == nullptr) {}
 
     void advance(const Turn& turn) override;
     Outlook outlook() const override { return {.next = started_ ? clock_.next_end() : Time{0}}; }
     void report(Tally& tally) override { parts_.report(tally); }
+
+    void keep(Archive& archive) override { archive(parts_, clock_, started_); }
 
 private:
     void handle(Messages messages, const Turn& turn);
@@ -31,7 +30,8 @@ private:
     void hold(Messages swaps, const Turn& turn);
 
     Parts parts_;
-    Channels channels_;
+    Onward up_;
+    bool is_fed_;
     EpochClock clock_;
     bool started_;
     MessageBuffer own_;

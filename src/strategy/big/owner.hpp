@@ -31,6 +31,11 @@ public:
 
     void report(Tally& tally) const;
 
+    void keep(Archive& archive) {
+        archive(cache_, pieces_, next_pieces_, requests_in_epoch_, objects_moved_);
+        if (counts_) archive(*counts_);
+    }
+
 private:
     void renumber(std::span<Message> swaps) const;
     void serve(Messages requests, MessageBuffer& swaps);

@@ -20,6 +20,8 @@ struct Parts {
         if (owner) owner->report_demand(time, reports);
     }
 
+    void keep(Archive& archive) { archive(holder, owner); }
+
     void report(Tally& tally) const {
         holder->report(tally);
         if (owner) owner->report(tally);

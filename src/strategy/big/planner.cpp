@@ -51,14 +51,24 @@ public:
         }
     }
 
+    void keep(Archive& archive) override {
+        archive(allotted_, told_, growth_);
+        for (Division::Need& need : needs_) {
+            GainCurve gains = *need.gains;
+            archive(gains, need.rate);
+            need.gains = std::make_shared<GainCurve>(std::move(gains));
+        }
+    }
+
 private:
     void take_in(Messages reports) {
         bool demand_changed = false;
+        std::map<NodeId, std::pair<double, double>> overlaps;  // Summed over a node's shards.
         for (Division::Need& need : needs_) need.rate *= rate_memory;
         for (auto report = reports.begin(); report != reports.end(); ++report) {
             if (report->kind == overlap && number_of(report->object) > 0) {
-                growth_[report->node] = static_cast<double>(report->size) /
-                                        static_cast<double>(number_of(report->object));
+                overlaps[report->node].first += static_cast<double>(report->size);
+                overlaps[report->node].second += static_cast<double>(number_of(report->object));
             } else if (report->kind == demand) {
                 const auto is_class = [](const Message& one) { return one.kind == count_class; };
                 note_demand(*report,
@@ -66,6 +76,7 @@ private:
                 demand_changed = true;
             }
         }
+        for (const auto& [node, sums] : overlaps) growth_[node] = sums.first / sums.second;
         if (demand_changed) allotted_ = division_.by_need(needs_);
     }
 

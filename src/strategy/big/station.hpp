@@ -15,6 +15,11 @@ public:
 
     void report(Tally& tally) override;
 
+    void keep(Archive& archive) override {
+        timed::Station::keep(archive);
+        archive(parts_, awaits_epoch_);
+    }
+
 private:
     std::optional<Hit> look_up(Errand& errand) override;
     void open(std::uint32_t port, Messages parcel) override;

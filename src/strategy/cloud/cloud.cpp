@@ -173,6 +173,13 @@ void Cloud::end_cycle(int cycles) {
     }
 }
 
+void Cloud::keep(Archive& archive) {
+    archive(rings_, alive_, recovering_, updates_);
+    for (State& state : members_)
+        archive(state.peer.cache, state.stored, state.records, state.replica, state.requests,
+                state.last_used, state.residence);
+}
+
 void Cloud::hand_over() {
     for_each_member(alive_, [&](Member member) {
         std::vector<ObjectId> moved;

@@ -54,6 +54,8 @@ public:
     std::size_t records() const;
     bool is_recovering() const { return recovering_ != 0; }
 
+    void keep(Archive& archive);
+
 private:
     struct State {
         Peer peer;

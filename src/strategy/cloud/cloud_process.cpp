@@ -67,6 +67,11 @@ public:
         }
     }
 
+    void keep(Archive& archive) override {
+        archive(ways_, cloud_, ledgers_, beacon_loads_, before_, is_metering_, cycle_end_,
+                failures_);
+    }
+
 private:
     Way& way(Member from, Member to) { return ways_[from * nodes_.size() + to]; }
 

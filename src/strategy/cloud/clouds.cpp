@@ -12,6 +12,7 @@ namespace {
 class Bystander final : public Process {
 public:
     void advance(const Turn& /*turn*/) override {}
+    void keep(Archive& /*archive*/) override {}
 };
 
 class Clouds final : public Strategy {

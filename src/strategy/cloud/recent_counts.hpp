@@ -19,6 +19,8 @@ public:
     void set_stored(ObjectId document, bool is_stored);
     void halve(int times);
 
+    void keep(Archive& archive) { archive(counts_, stored_, stored_sum_); }
+
 private:
     static constexpr std::uint32_t one = 16;
     static constexpr std::uint32_t stored_bit = 1U << 31;

@@ -37,6 +37,11 @@ public:
     /// documents to the next ring. Returns who may have gained.
     Members remove(Member member);
 
+    void keep(Archive& archive) {
+        archive(capabilities_);
+        for (Ring& ring : rings_) archive(ring.heir, ring.ends, ring.loads);
+    }
+
 private:
     struct Ring {
         Member first;

@@ -33,8 +33,7 @@ public:
 
 private:
     std::unique_ptr<Process> process_for(std::span<const SiteId> island) const override {
-        return make_lone_cache(stop_at(island.front()), std::nullopt,
-                               Admission::of<OwnCacheOnly>());
+        return make_lone_cache(stop_at(island.front()), {}, Admission::of<OwnCacheOnly>());
     }
 
     std::unique_ptr<timed::Station> station_for(timed::District& district,

@@ -53,7 +53,7 @@ SplitCache::SplitCache(const Setting& setting, NodeId node)
     sizes_ = best_sizes();
     for (std::size_t i = 0; i < sizes_.size(); ++i) {
         const Capacity part{sizes_[i], capacity_.unit};
-        lists_.push_back(origins_[i] > 0 ? make_cache(setting, node, {part, capacity_}) : nullptr);
+        parts_.push_back(origins_[i] > 0 ? make_cache(setting, node, {part, capacity_}) : nullptr);
     }
 }
 
@@ -122,22 +122,10 @@ std::vector<DistantObjects> SplitCache::counted_objects() const {
     return objects;
 }
 
-void SplitCache::change(Cache& list, const auto& work) {
-    const Usage before = list.usage();
-    work();
-    const Usage& after = list.usage();
-    usage_.used += after.used - before.used;
-    usage_.peak = std::max(usage_.peak, usage_.used);
-    usage_.insertions += after.insertions - before.insertions;
-    usage_.evictions += after.evictions - before.evictions;
-}
-
 void SplitCache::resize(std::uint64_t amount) {
     capacity_.amount = amount;
     sizes_ = best_sizes();
-    for (std::size_t i = 0; i < sizes_.size(); ++i) {
-        if (lists_[i]) change(*lists_[i], [&] { lists_[i]->resize(sizes_[i]); });
-    }
+    for (std::size_t i = 0; i < sizes_.size(); ++i) resize_part(i, sizes_[i]);
 }
 
 void SplitCache::observe(const Message& request) {
@@ -148,29 +136,6 @@ void SplitCache::observe(const Message& request) {
         resize(capacity_.amount);
     }
     counts_->add({&request, 1});
-}
-
-void SplitCache::insert_late(Entry entry, Buffer<ObjectId>* victims) {
-    Cache& list = list_of(entry.object);
-    change(list, [&] { list.insert_late(entry, victims); });
-}
-
-void SplitCache::insert(Entry entry) {
-    Cache& list = list_of(entry.object);
-    change(list, [&] { list.insert(entry); });
-}
-
-void SplitCache::prefetch(Messages requests) const {
-    for (const Message& request : requests) list_of(request.object).prefetch({&request, 1});
-}
-
-std::vector<Entry> SplitCache::entries() {
-    std::vector<Entry> all;
-    for (const auto& list : lists_) {
-        const std::vector<Entry> some = list ? list->entries() : std::vector<Entry>{};
-        all.insert(all.end(), some.begin(), some.end());
-    }
-    return all;
 }
 
 void SplitCache::report(Tally& tally, std::uint32_t farthest) const {

@@ -41,6 +41,10 @@ public:
         for (const Member& member : members_) member.stop.ledger.report(tally, *member.stop.cache);
     }
 
+    void keep(Archive& archive) override {
+        for (Member& member : members_) archive(member.stop);
+    }
+
 private:
     static constexpr std::size_t longest_part = 2048;
 

@@ -5,11 +5,11 @@ namespace {
 
 class LoneCache final : public Process {
 public:
-    LoneCache(Stop stop, std::optional<ChannelId> onward, const Admission& rule)
+    LoneCache(Stop stop, Onward onward, const Admission& rule)
         : stop_(std::move(stop)),
           network_(stop_.setting.network),
           origin_of_(stop_.setting.origin_choice()),
-          onward_(onward),
+          onward_(std::move(onward)),
           rule_(rule) {}
 
     void advance(const Turn& turn) override {
@@ -21,6 +21,7 @@ public:
             const bool is_origin =
                 !network_.has_one_origin() || network_.origins().front() == stop_.node;
             serve(is_origin ? without_own(requests, turn) : requests, turn);
+            onward_.flush(turn);
         });
     }
 
@@ -28,6 +29,8 @@ public:
         stop_.ledger.report(tally, *stop_.cache);
         if (stop_.report) stop_.report(tally);
     }
+
+    void keep(Archive& archive) override { archive(stop_); }
 
 private:
     static constexpr std::size_t longest_part = 512;
@@ -59,7 +62,7 @@ private:
 
         Message served[longest_part];
         Message for_origin[longest_part];
-        Message* const missed = onward_ ? turn.outbox(*onward_).room(requests.size()) : for_origin;
+        Message* const missed = onward_ ? onward_.outbox(turn).room(requests.size()) : for_origin;
         std::size_t hit_count = 0;
         // Each request is written to both lists and kept in one, as hits cannot be predicted.
         for (std::size_t i = 0; i < requests.size(); ++i) {
@@ -67,7 +70,7 @@ private:
             hit_count += hits[i];
         }
         const Messages misses(missed, requests.size() - hit_count);
-        if (onward_) turn.outbox(*onward_).commit(misses.size());
+        if (onward_) onward_.outbox(turn).commit(misses.size());
 
         if (!measured) return;
         stop_.ledger.hits(turn.tally, {served, hit_count});
@@ -82,15 +85,14 @@ private:
     Stop stop_;
     const Network& network_;
     OriginChoice origin_of_;
-    std::optional<ChannelId> onward_;
+    Onward onward_;
     Admission rule_;
 };
 
 }  // namespace
 
-std::unique_ptr<Process> make_lone_cache(Stop stop, std::optional<ChannelId> onward,
-                                         const Admission& rule) {
-    return std::make_unique<LoneCache>(std::move(stop), onward, rule);
+std::unique_ptr<Process> make_lone_cache(Stop stop, Onward onward, const Admission& rule) {
+    return std::make_unique<LoneCache>(std::move(stop), std::move(onward), rule);
 }
 
 }  // namespace cachenet

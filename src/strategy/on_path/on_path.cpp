@@ -11,7 +11,11 @@ namespace {
 class OnPath final : public Strategy {
 public:
     OnPath(const Setting& setting, const Admission& rule)
-        : Strategy(setting), rule_(rule), onward_(setting.network.size()) {
+        : Strategy(setting),
+          rule_(rule),
+          shards_(setting, sites_and_channels(),
+                  !setting.timed && !rule.needs_server && rule.reach == Reach::all_caches &&
+                      setting.network.has_one_origin()) {
         const Network& network = setting.network;
         const auto has_cache = [&](NodeId node) { return network.has_cache(node); };
         const bool stays_home =
@@ -23,7 +27,9 @@ public:
         for (NodeId node = 0; node < network.size(); ++node) {
             layout.sites[node].memory =
                 memory_of(setting, node, on_path_role(setting, node, rule.reach));
-            if (on_path_role(setting, node, rule.reach).most.amount > 0) subscribe(node);
+            for (const SiteId site : shards_.sites_of(node)) {
+                if (on_path_role(setting, node, rule.reach).most.amount > 0) subscribe(site);
+            }
             if (setting.timed) continue;
             const NodeId next = network.route(node).next;
             if (is_tangled_) {
@@ -31,11 +37,12 @@ public:
                     layout.connect(node, other.node);
             } else if (next != no_node && !stays_home &&
                        (rule.reach == Reach::all_caches || !has_cache(node))) {
-                onward_[node] = layout.connect(node, next);
+                shards_.connect_onward(node);
                 if (rule.needs_server) layout.connect(next, node);
             }
         }
         if (!setting.timed) estimate_loads();
+        shards_.spread_costs();
     }
 
     std::string instant_parallelism() const override {
@@ -60,7 +67,9 @@ public:
 private:
     std::unique_ptr<Process> process_for(std::span<const SiteId> island) const override {
         if (!rule_.needs_server && !is_tangled_) {
-            return make_lone_cache(stop_at(island.front()), onward_[island.front()], rule_);
+            const auto [node, shard] = shards_.shard_at(island.front());
+            return make_lone_cache(stop_at(node, shard), shards_.onward_from(island.front()),
+                                   rule_);
         }
         std::vector<Stop> stops;
         for (const NodeId node : island) stops.push_back(stop_at(node));
@@ -74,10 +83,12 @@ private:
         return make_cache_station(stop_at(node), district, rule_);
     }
 
-    Stop stop_at(NodeId node) const {
-        return {setting(), node,
-                make_cache(setting(), node, on_path_role(setting(), node, rule_.reach)),
-                Ledger(setting(), node), RandomStream(setting().seed, Purpose::admission, node)};
+    Stop stop_at(NodeId node, std::optional<std::uint32_t> shard = {}) const {
+        CacheRole role = on_path_role(setting(), node, rule_.reach);
+        role.shard = shard;
+        return {setting(), node, make_cache(setting(), node, role), Ledger(setting(), node),
+                RandomStream(setting().seed, Purpose::admission,
+                             stream_of_shard(node, shard.value_or(0)))};
     }
 
     /// The caches of a path hold much the same, so together they miss what the largest would.
@@ -96,7 +107,7 @@ private:
             sites_and_channels().sites[node].load +=
                 cost::edge_lookup * own + cost::inner_lookup * flow.misses;
             if (own > 0) flow.edge = node;
-            if (!onward_[node] || flow.edge == no_node) continue;
+            if (!shards_.onward_from(node) || flow.edge == no_node) continue;
             const double ratio = estimator.miss_ratio(
                 flow.edge, objects_in(setting().workload, setting().caches[node].capacity));
             Inflow& next = inflows[network.route(node).next];
@@ -108,7 +119,7 @@ private:
 
     bool is_tangled_ = false;  // Whether requests pass from cache to cache in all directions.
     Admission rule_;
-    std::vector<std::optional<ChannelId>> onward_;
+    ShardSites shards_;
 };
 
 }  // namespace

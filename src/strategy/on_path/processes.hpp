@@ -3,6 +3,7 @@
 #include "engine/model.hpp"
 #include "strategy/ledger.hpp"
 #include "strategy/on_path/admission.hpp"
+#include "strategy/shard_sites.hpp"
 #include "strategy/timed/district.hpp"
 
 namespace cachenet {
@@ -17,15 +18,16 @@ struct Stop {
     std::function<void(Tally&)> report{};  ///< For datasets of the cache's own.
     std::uint64_t lookups = 0;
 
+    void keep(Archive& archive) { archive(cache, ledger, lookups); }
+
     /// The origin pushes a new version to each holder, which leaves the order as it is.
     void take(const Message& update, Tally& tally) const {
         if (update.measured && cache->holds(update.object)) ledger.pushed(tally, update.entry());
     }
 };
 
-/// One cache, which decides at the miss. Without an `onward` channel its misses go to the origin.
-std::unique_ptr<Process> make_lone_cache(Stop stop, std::optional<ChannelId> onward,
-                                         const Admission& rule);
+/// One cache, which decides at the miss. Without a way `onward` its misses go to the origin.
+std::unique_ptr<Process> make_lone_cache(Stop stop, Onward onward, const Admission& rule);
 
 /// Caches that hold whole paths between them, in node order. Each request goes up and comes down
 /// again before the next begins.

@@ -15,6 +15,11 @@ public:
         if (stop_.report) stop_.report(tally);
     }
 
+    void keep(Archive& archive) override {
+        Station::keep(archive);
+        archive(stop_);
+    }
+
 private:
     std::optional<Hit> look_up(Errand& errand) override {
         const bool caches = network_.has_cache(node_);
@@ -51,6 +56,11 @@ public:
         : TieredStation(setting, district, node, make_tiers(setting, node)),
           rule_(rule),
           random_(setting.seed, Purpose::admission, node) {}
+
+    void keep(Archive& archive) override {
+        TieredStation::keep(archive);
+        archive(lookups_);
+    }
 
 private:
     std::optional<Hit> look_up(Errand& errand) override {

@@ -48,6 +48,10 @@ void District::report(Tally& tally) {
     for (const auto& station : stations_) station->report(tally);
 }
 
+void District::keep(Archive& archive) {
+    archive(stations_, events_, events_made_, chores_);
+}
+
 void District::send(const Message& message, Messages contents) {
     const Address address = Address::of(message);
     if (members_.find(ObjectId{wiring_.end_of(address.arc).site}) != nullptr)

@@ -24,6 +24,8 @@ public:
     Outlook outlook() const override;
     void report(Tally& tally) override;
 
+    void keep(Archive& archive) override;
+
     // For the stations.
     const Wiring& wiring() const { return wiring_; }
     const Turn& turn() const { return *turn_; }

@@ -23,6 +23,8 @@ public:
         return ends_.view().back();
     }
 
+    void keep(Archive& archive) { archive(ends_); }
+
 private:
     Backlog<Time> ends_;
 };

@@ -16,6 +16,7 @@ public:
     /// Keeps the contents of a parcel until it is due.
     void store(std::uint32_t port, Time due, Messages contents);
     virtual void report(Tally& /*tally*/) {}
+    virtual void keep(Archive& archive) { archive(ports_, errands_, unused_, on_their_way_); }
 
 protected:
     static constexpr std::uint32_t none = ~std::uint32_t{0};
@@ -54,6 +55,8 @@ protected:
         Server link{};
         Time round_trip{0};  ///< Of the latest answer.
         Backlog<Message> parcels{};
+
+        void keep(Archive& archive) { archive(link, round_trip, parcels); }
     };
 
     /// Each request arrives, whoever is to serve it.

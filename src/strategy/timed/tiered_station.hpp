@@ -15,6 +15,11 @@ public:
 
     void report(Tally& tally) override { ledger_.report(tally, *cache_); }
 
+    void keep(Archive& archive) override {
+        Station::keep(archive);
+        archive(cache_, ledger_, devices_);
+    }
+
 protected:
     /// Whether the object is offered to the tiers.
     virtual bool admits(const Errand& /*errand*/) const { return true; }

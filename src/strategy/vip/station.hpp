@@ -18,6 +18,11 @@ class Station final : public timed::TieredStation {
 public:
     Station(const Setting& setting, timed::District& district, SiteId site);
 
+    void keep(Archive& archive) override {
+        TieredStation::keep(archive);
+        archive(plane_, slot_, window_, flows_);
+    }
+
 private:
     /// What a closed slot added to the window of a score or, with a port, of a flow.
     struct Contribution {

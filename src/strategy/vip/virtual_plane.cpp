@@ -179,6 +179,12 @@ void VirtualPlane::close() {
     changed_.commit(kept);
 }
 
+void VirtualPlane::keep(Archive& archive) {
+    archive(counts_, backlog_, placed_, active_, flows_, inflow_);
+    for (VirtualTier& tier : tiers_) archive(tier.idle);
+    for (Link& link : links_) archive(link.counts, link.pressure);
+}
+
 void VirtualPlane::set_count(ObjectId object, Vips vips) {
     vips > 0 ? counts_.set(object, -vips) : counts_.erase(object);
     for (std::uint32_t port = 0; port < links_.size(); ++port) {

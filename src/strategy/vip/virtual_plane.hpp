@@ -52,6 +52,8 @@ public:
     std::span<const Amount> changed() const { return changed_.view(); }
     std::span<const Amount> inflow() const { return closed_inflow_.view(); }
 
+    void keep(Archive& archive);
+
 private:
     struct VirtualTier {
         Tier real;

@@ -25,15 +25,6 @@ std::string table_of(std::size_t number) {
     return fmt::format("/requests/{}", number);
 }
 
-/// Whatever is wrong with a file that is being read is bad input.
-auto as_input(const auto& read) {
-    try {
-        return read();
-    } catch (const Error& error) {
-        throw InputError(error.what());
-    }
-}
-
 class StoredTraceWriter final : public TraceWriter {
 public:
     StoredTraceWriter(const std::filesystem::path& draft, const TraceNodes& nodes)

@@ -269,6 +269,15 @@ private:
         if (unit == Time{0}) {  // Only one unit makes such a number a date of our times.
             const double number =
                 parse_real(plain_number(first, delimiter_).value_or("")).value_or(0);
+            const std::string name =
+                layout_.header.empty() ? "" : plain_name(layout_.header[column]);
+            if (!options_.time_unit && number >= 36526 && number < 73050 &&
+                (name.starts_with("date") || name == "timestamp")) {
+                fail(
+                    fmt::format("the time {} may be a spreadsheet's count of days; set "
+                                "workload.time_unit to \"1 d\" or \"1 s\"",
+                                excerpt(first)));
+            }
             const auto is_epoch_in = [=](double per_second) {
                 return number >= 6e8 * per_second && number < 4e9 * per_second;
             };

@@ -49,11 +49,14 @@ ObjectId LineDecoder::object_in(std::string_view field) const {
     if (field.empty() || (field[0] == '#' && !is_filler(field)))
         lines_.fail(
             fmt::format("the object's field is {}", field.empty() ? "empty" : excerpt(field)));
-    if (is_rounded_number(field))
-        lines_.fail(
-            fmt::format("the id {} has lost digits, as in a spreadsheet; export the column as text",
-                        excerpt(field)));
-    return ObjectId{hash_text(field)};
+    if (!is_rounded_number(field)) return ObjectId{hash_text(field)};
+    const std::uint64_t exponent = parse_unsigned(field.substr(field.size() - 2)).value_or(99);
+    const std::optional<double> exact = parse_real(field);
+    if (exact && exponent < 15 && (exponent < 6 || exponent + 6 <= field.size()))
+        return ObjectId{static_cast<std::uint64_t>(std::llround(*exact))};
+    lines_.fail(
+        fmt::format("the id {} has lost digits, as in a spreadsheet; export the column as text",
+                    excerpt(field)));
 }
 
 Bytes LineDecoder::size_in(std::string_view field) const {

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "cache/cache.hpp"
+
+namespace cachenet {
+
+/// A cache can be split evenly over servers, each with its own order, by a hash of the object.
+inline constexpr std::uint32_t max_shards = 1024;
+
+constexpr std::uint32_t shard_of(ObjectId object, std::uint32_t shards) {
+    return static_cast<std::uint32_t>(scale_to(scramble(~number_of(object)), shards));
+}
+
+inline Capacity part_for_shard(Capacity whole, std::uint32_t shard, std::uint32_t shards) {
+    return whole.is_unlimited()
+               ? whole
+               : Capacity{(whole.amount + shards - 1 - shard) / shards, whole.unit};
+}
+
+/// A cache that is made of others, of which one is in charge of each object.
+class CompositeCache : public Cache {
+public:
+    Verdict lookup(Entry request) final { return part_for(request.object).lookup(request); }
+    void insert(Entry entry) final;
+    void insert_late(Entry entry, Buffer<ObjectId>* victims) final;
+    bool holds(ObjectId object) override { return part_for(object).holds(object); }
+    void erase(ObjectId object) final;
+    void prefetch(Messages requests) const final;
+    std::vector<Entry> entries() final;
+    Usage& usage() final { return usage_; }
+    void keep(Archive& archive) override { archive(parts_, usage_); }
+
+protected:
+    virtual Cache& part_for(ObjectId object) const = 0;
+    void resize_part(std::size_t part, std::uint64_t amount);
+
+    std::vector<std::unique_ptr<Cache>> parts_;  ///< Null for one that is never in charge.
+    Usage usage_;
+
+private:
+    /// Runs `work` on a part, and takes its changes over into the whole cache's usage.
+    void change(Cache& part, const auto& work);
+};
+
+/// All shards of a cache in one process.
+std::unique_ptr<Cache> join_shards(std::vector<std::unique_ptr<Cache>> shards);
+
+}  // namespace cachenet

@@ -1,0 +1,182 @@
+#include "engine/checkpoint.hpp"
+
+#include <array>
+
+#include <fmt/format.h>
+
+namespace cachenet {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::uint64_t checkpoint_version = 1;
+
+struct Heading {
+    std::array<char, 24> format{"cachenet-checkpoint"};
+    std::uint64_t version = checkpoint_version;
+    std::uint64_t study = 0;
+};
+
+struct Listed {
+    std::uint64_t key;
+    std::uint64_t rank;
+    Section section;
+};
+
+struct PartList {
+    std::vector<Listed> parts;
+
+    void merge(const PartList& more) {
+        parts.insert(parts.end(), more.parts.begin(), more.parts.end());
+    }
+    void keep(Archive& archive) { archive(parts); }
+};
+
+std::uint64_t key_of(Checkpoint::Kind kind, std::uint32_t number) {
+    return std::uint64_t{static_cast<std::uint8_t>(kind)} << 32 | number;
+}
+
+/// Puts the heading before what `keep` keeps, and checks it on reading.
+Keeper headed(const fs::path& path, std::uint64_t study, Keeper keep) {
+    return [=, keep = std::move(keep)](Archive& archive) {
+        Heading heading{.study = study};
+        archive(heading);
+        if (heading.format != Heading{}.format)
+            throw InputError(path.string() + ": is not a checkpoint");
+        if (heading.version != checkpoint_version) {
+            throw InputError(fmt::format(
+                "{}: has format version {}, and this cachenet reads up to {}; use a later cachenet",
+                path.string(), heading.version, checkpoint_version));
+        }
+        if (heading.study != study)
+            throw InputError(path.string() +
+                             ": is the checkpoint of another scenario, or of other input files or "
+                             "--set options");
+        keep(archive);
+    };
+}
+
+std::vector<fs::path> files_named(const fs::path& folder,
+                                  const std::function<bool(const std::string&)>& is_wanted) {
+    std::vector<fs::path> found;
+    std::error_code absent;
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder, absent)) {
+        if (is_wanted(entry.path().filename().string())) found.push_back(entry.path());
+    }
+    return found;
+}
+
+bool is_of_a_run(const std::string& name) {
+    const std::size_t dot = name.find_first_not_of("0123456789", 4);
+    if (!name.starts_with("run-") || dot == 4 || dot == std::string::npos) return false;
+    return name.substr(dot).starts_with(".state") || name.substr(dot).starts_with(".results");
+}
+
+void remove_files(const std::vector<fs::path>& files) {
+    std::error_code ignored;
+    for (const fs::path& file : files) fs::remove(file, ignored);
+}
+
+}  // namespace
+
+Checkpoint::Checkpoint(fs::path folder, std::uint64_t study, std::size_t run)
+    : folder_(std::move(folder)), study_(study), run_(run) {}
+
+bool Checkpoint::is_in(const fs::path& folder, std::uint64_t study) {
+    const std::vector<fs::path> files = files_named(folder, [](const std::string& name) {
+        return is_of_a_run(name) && (name.ends_with(".state") || name.ends_with(".results"));
+    });
+    for (const fs::path& file : files)
+        read_sealed(file, headed(file, study, [](Archive& /*archive*/) {}));
+    return !files.empty();
+}
+
+void Checkpoint::remove_all(const fs::path& folder) {
+    remove_files(files_named(folder, [](const std::string& name) {
+        return is_of_a_run(name) && name.ends_with(".state");
+    }));
+    remove_files(files_named(folder, is_of_a_run));
+    if (std::error_code ignored; !fs::is_symlink(folder, ignored)) fs::remove(folder, ignored);
+}
+
+fs::path Checkpoint::path_of(std::string_view suffix) const {
+    return folder_ / fmt::format("run-{}.{}", run_, suffix);
+}
+
+fs::path Checkpoint::rank_file(std::uint64_t generation, std::uint64_t rank) const {
+    return path_of(fmt::format("state-{}.rank-{}", generation, rank));
+}
+
+void Checkpoint::remove_rank_files(bool of_present_too) const {
+    const std::string any = fmt::format("run-{}.state-", run_);
+    const std::string present = fmt::format("{}{}.", any, generation_);
+    remove_files(files_named(folder_, [&](const std::string& name) {
+        return name.starts_with(any) && (of_present_too || !name.starts_with(present));
+    }));
+}
+
+void Checkpoint::read_results(const Keeper& keep) const {
+    read_sealed(path_of("results"), headed(path_of("results"), study_, keep));
+}
+
+void Checkpoint::write_results(const Keeper& keep) const {
+    write_sealed(path_of("results"), headed(path_of("results"), study_, keep));
+    if (std::error_code ignored; fs::remove(path_of("state"), ignored)) remove_rank_files(true);
+}
+
+void Checkpoint::write_state(Communicator& ranks, Time time, std::span<const Part> parts) {
+    std::uint64_t generation = generation_ + 1;
+    const fs::path own = rank_file(generation, ranks.rank());
+    PartList list;
+    try {
+        together(ranks, [&] {
+            SectionWriter file(own);
+            for (const Part& part : parts)
+                list.parts.push_back({key_of(part.kind, part.number),
+                                      static_cast<std::uint64_t>(ranks.rank()),
+                                      file.write(part.keep)});
+            file.close();
+        });
+        reduce(ranks, list);
+        together(ranks, [&] {
+            if (ranks.rank() != 0) return;
+            write_sealed(path_of("state"), headed(path_of("state"), study_, [&](Archive& archive) {
+                             archive(generation, time, list);
+                         }));
+        });
+    } catch (const Error& error) {
+        remove_files({own});
+        throw Error(fmt::format("{}{}", error.what(),
+                                generation_ > 0 ? "; the checkpoint before is still good" : ""));
+    }
+    generation_ = generation;
+    if (ranks.rank() == 0) remove_rank_files(false);
+}
+
+std::optional<Time> Checkpoint::read_state(Communicator& ranks, std::span<const Part> parts,
+                                           const Keeper& keep_tally) {
+    std::optional<Time> found;
+    together(ranks, [&] {
+        if (!exists(path_of("state"))) return;
+        Time time{0};
+        PartList list;
+        read_sealed(path_of("state"), headed(path_of("state"), study_, [&](Archive& archive) {
+                        archive(generation_, time, list);
+                    }));
+        std::map<std::uint64_t, const Keeper*> wanted;
+        for (const Part& part : parts) wanted[key_of(part.kind, part.number)] = &part.keep;
+        for (const auto& [key, rank, section] : list.parts) {
+            const bool is_tally = key >> 32 == static_cast<std::uint8_t>(Kind::tally);
+            if (is_tally && static_cast<int>(rank % ranks.size()) == ranks.rank())
+                read_section(rank_file(generation_, rank), section, keep_tally);
+            if (const auto part = wanted.extract(key))
+                read_section(rank_file(generation_, rank), section, *part.mapped());
+        }
+        if (!wanted.empty())
+            throw InputError(path_of("state").string() + ": lacks parts of this run");
+        found = time;
+    });
+    return found;
+}
+
+}  // namespace cachenet

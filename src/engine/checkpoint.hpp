@@ -1,0 +1,64 @@
+#pragma once
+
+#include "core/types.hpp"
+#include "engine/communicator.hpp"
+#include "io/sealed_file.hpp"
+
+namespace cachenet {
+
+/// The run was stopped on request, and its state is saved.
+class Stopped : public Error {
+public:
+    using Error::Error;
+};
+
+/// What one run of a study keeps in a folder: its results once it has finished, and until then its
+/// last whole state.
+///
+/// A state is a file from each rank, and a list of their parts. New files stand beside the old ones
+/// until a new list has taken the old one's name, so a failure at any moment leaves one whole
+/// state.
+class Checkpoint {
+public:
+    enum class Kind : std::uint8_t { process, lane, tally };
+
+    struct Part {
+        Kind kind;
+        std::uint32_t number;
+        Keeper keep;
+    };
+
+    /// `study` tells this scenario from others.
+    Checkpoint(std::filesystem::path folder, std::uint64_t study, std::size_t run);
+
+    /// Whether the folder has a checkpoint of any run. Throws InputError unless it is of this
+    /// study.
+    static bool is_in(const std::filesystem::path& folder, std::uint64_t study);
+    /// Removes all runs' files, and the folder if that empties it.
+    static void remove_all(const std::filesystem::path& folder);
+
+    bool has_results() const { return exists(path_of("results")); }
+    void read_results(const Keeper& keep) const;
+    /// The state is removed afterwards.
+    void write_results(const Keeper& keep) const;
+
+    /// All ranks call these two with their own parts. They fail together.
+    void write_state(Communicator& ranks, Time time, std::span<const Part> parts);
+    /// The tallies of the ranks that wrote it are shared out, and each read by `keep_tally`.
+    /// Returns the time of the state, or nothing if there is none.
+    std::optional<Time> read_state(Communicator& ranks, std::span<const Part> parts,
+                                   const Keeper& keep_tally);
+
+private:
+    std::filesystem::path path_of(std::string_view suffix) const;
+    std::filesystem::path rank_file(std::uint64_t generation, std::uint64_t rank) const;
+    /// Of all generations but the present.
+    void remove_rank_files(bool of_present_too) const;
+
+    std::filesystem::path folder_;
+    std::uint64_t study_;
+    std::size_t run_;
+    std::uint64_t generation_ = 0;
+};
+
+}  // namespace cachenet

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+
+#include "core/archive.hpp"
+
+namespace cachenet {
+
+/// A stretch of a file with its checksum.
+struct Section {
+    std::uint64_t offset = 0;
+    std::uint64_t length = 0;
+    std::uint64_t checksum = 0;
+};
+
+using Keeper = std::function<void(Archive&)>;
+
+/// A file of sections, written without a copy in memory. Failures throw Error.
+class SectionWriter final : private Archive {
+public:
+    explicit SectionWriter(const std::filesystem::path& path);
+    SectionWriter(const SectionWriter&) = delete;
+    SectionWriter& operator=(const SectionWriter&) = delete;
+    ~SectionWriter() override;
+
+    Section write(const Keeper& keep);
+    /// Returns when all is on the disk.
+    void close();
+
+private:
+    void transfer(void* bytes, std::size_t count) override;
+    void check(bool succeeded) const;
+
+    std::string name_;
+    std::FILE* file_;
+    Section current_;
+};
+
+/// Checks the section, and only then has `keep` read it. Throws InputError with the file's name.
+void read_section(const std::filesystem::path& path, const Section& section, const Keeper& keep);
+
+/// A small file that carries its own checksum, and takes its name only when it is whole.
+void write_sealed(const std::filesystem::path& path, const Keeper& keep);
+void read_sealed(const std::filesystem::path& path, const Keeper& keep);
+
+}  // namespace cachenet

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "io/hdf5.hpp"
+
+namespace cachenet {
+
+/// Throws InputError for a file that is not a results file, or is of a later format version.
+hdf5::File open_results(const std::filesystem::path& path);
+
+/// In order. A part of a study has only some.
+std::vector<std::size_t> run_numbers(const hdf5::File& results);
+
+/// Joins the parts of one study into one file. Throws InputError if a run is missing, unless that
+/// is allowed, or is there twice.
+void merge_results(const std::vector<std::filesystem::path>& parts,
+                   const std::filesystem::path& output, bool replace, bool allow_missing);
+
+}  // namespace cachenet

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "engine/checkpoint.hpp"
+#include "results/provenance.hpp"
+#include "scenario/variant.hpp"
+
+namespace cachenet {
+
+/// What is known of a run beforehand.
+struct Estimate {
+    double work = 1;
+    double width = 1;   ///< How many cores it can keep busy.
+    double memory = 0;  ///< Bytes, on one rank alone.
+};
+
+/// The means for one run.
+struct Assignment {
+    Communicator& ranks;
+    int threads = 1;
+    std::function<void(double)> progress{};
+    Checkpoint* checkpoint = nullptr;
+    Effort* effort = nullptr;    ///< Added to.
+    Profile* profile = nullptr;  ///< Set.
+};
+
+/// Gives the datasets of each run of a study.
+class Method {
+public:
+    virtual ~Method() = default;
+
+    /// Values, each `key=value`, for keys that the scenario may leave out.
+    virtual std::vector<std::string> assumptions() const { return {}; }
+    /// Throws InputError for a variant that it cannot do on these ranks.
+    virtual Estimate check(const Variant& variant, const Communicator& ranks) const = 0;
+    /// Called on all ranks of the assignment, which must fail together. Only the first needs to
+    /// return the datasets. Threads may call it at once. Throws Stopped after a last checkpoint.
+    virtual Datasets run(const Variant& variant, const Assignment& assignment) const = 0;
+};
+
+}  // namespace cachenet

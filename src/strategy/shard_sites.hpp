@@ -1,0 +1,64 @@
+#pragma once
+
+#include "cache/shards.hpp"
+#include "engine/model.hpp"
+#include "strategy/setting.hpp"
+
+namespace cachenet {
+
+/// The channels from a process to the next node: one, or one to each of its shards.
+class Onward {
+public:
+    Onward() = default;
+    Onward(ChannelId first, std::uint32_t shards) : first_(first), shards_(shards) {}
+
+    explicit operator bool() const { return shards_ > 0; }
+
+    /// Where to append messages, which `flush` then sends on.
+    MessageBuffer& outbox(const Turn& turn) {
+        return shards_ == 1 ? turn.outbox(first_) : unsorted_;
+    }
+
+    void flush(const Turn& turn) {
+        for (const Message& message : unsorted_.view())
+            turn.outbox(first_ + shard_of(message.object, shards_)).push(message);
+        unsorted_.clear();
+    }
+
+private:
+    ChannelId first_ = 0;
+    std::uint32_t shards_ = 0;
+    MessageBuffer unsorted_;
+};
+
+/// Gives each shard of a node a site, so that they can run apart. The first has the node's own.
+/// Requests arise at one site, so a node with users keeps its shards in one.
+class ShardSites {
+public:
+    struct Shard {
+        NodeId node;
+        std::optional<std::uint32_t> number;  ///< Nothing for a node that has one site.
+    };
+
+    /// Without `splits`, no node has more than one.
+    ShardSites(const Setting& setting, Layout& layout, bool splits);
+
+    std::span<const SiteId> sites_of(NodeId node) const { return sites_[node]; }
+    Shard shard_at(SiteId site) const;
+
+    /// From each site of a node to each of the next node on its route.
+    void connect_onward(NodeId node);
+    Onward onward_from(SiteId site) const;
+
+    /// Shares out the load and the memory that stand at each node's first site.
+    void spread_costs();
+
+private:
+    const Network& network_;
+    Layout& layout_;
+    std::vector<std::vector<SiteId>> sites_;
+    std::map<SiteId, Shard> further_;
+    std::map<SiteId, ChannelId> first_channels_;
+};
+
+}  // namespace cachenet

@@ -1,0 +1,112 @@
+"""Stopping, killing and resuming; and a study in parts."""
+
+import os
+import random
+import resource
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+EVERY_STRATEGY = Path(__file__).with_name("every_strategy.toml")
+KEEP = ("-o", "out.h5", "--checkpoint", "saved", "--resume", "--threads=1")
+LONG = ("small.toml", "--set=run.requests=1e8", "--set=cache.capacity=1e5",
+        "--set=workload.objects=1e6")
+
+
+def saved(user):
+    return {path.name: path.stat().st_mtime_ns for path in (user.folder / "saved").glob("*")}
+
+
+def interrupt(user, arguments, ranks, stop, delay=0.0):
+    """Starts a run, and calls `stop` soon after it has saved something. Returns the exit code."""
+    folder = user.folder / "saved"
+    before = set(os.listdir(folder)) if folder.exists() else set()
+    with subprocess.Popen(user.command("run", *arguments, *KEEP, ranks=ranks), cwd=user.folder,
+                          env=user.environment, stdin=subprocess.DEVNULL,
+                          stdout=subprocess.DEVNULL, start_new_session=True) as process:
+        while process.poll() is None and not (
+                folder.exists() and any(".state-" in name and name not in before
+                                        for name in os.listdir(folder))):
+            time.sleep(0.002)
+        time.sleep(delay)
+        if process.poll() is None:
+            stop(process)
+        return process.wait(timeout=120)
+
+
+def ask_to_stop(process):
+    process.send_signal(signal.SIGUSR1)
+
+
+def kill(process):
+    """The ranks first, as they would outlive their launcher for a while."""
+    children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+    for pid in [*map(int, children), process.pid]:
+        try:
+            os.kill(pid, signal.SIGKILL)
+        except ProcessLookupError:
+            pass
+
+
+@pytest.mark.parametrize("stop", [ask_to_stop, kill])
+def test_a_study_that_is_interrupted_again_and_again_has_the_same_bits(user, stop):
+    user.run(EVERY_STRATEGY, output="whole.h5")
+    dice = random.Random(1)
+    often = (EVERY_STRATEGY, "--checkpoint-every=1ms", "--window=1000", "--quiet")
+    codes = []
+    while not (user.folder / "out.h5").exists():
+        codes.append(interrupt(user, often, 1 + len(codes) % 3, stop, dice.uniform(0, 0.3)))
+    assert len(codes) > 2 and set(codes[:-1]) == {75 if stop is ask_to_stop else -signal.SIGKILL}
+    assert user.differences("whole.h5", "out.h5") == ""
+
+
+@pytest.fixture
+def stopped(user):
+    assert interrupt(user, (*LONG, "--checkpoint-every=0.05"), 2, ask_to_stop) == 75
+    assert user.files() == ["saved", "small.toml"]
+    return user
+
+
+def test_a_damaged_or_foreign_checkpoint_is_refused_by_name(stopped):
+    before = saved(stopped)
+    assert "another scenario" in stopped("run", *LONG, "--set=run.seed=2", *KEEP, exits=2).stderr
+    assert "--resume" in stopped("run", *LONG, "--checkpoint=saved", exits=2).stderr
+    assert saved(stopped) == before and len(before) == 3
+    for name in before:
+        path = stopped.folder / "saved" / name
+        whole = path.read_bytes()
+        middle = len(whole) // 2
+        flipped = whole[:middle] + bytes([whole[middle] ^ 1]) + whole[middle + 1:]
+        for damaged in (flipped, whole[:-1]):
+            path.write_bytes(damaged)
+            assert f"saved/{name}: is damaged" in stopped("run", *LONG, *KEEP, exits=2).stderr
+        path.write_bytes(whole)
+
+
+def test_a_full_disk_leaves_the_earlier_checkpoint_whole(stopped):
+    before = saved(stopped)
+    done = stopped("run", *LONG, *KEEP, "--checkpoint-every=0.01", exits=1,
+                   preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10**5, 10**5)))
+    assert "cannot write" in done.stderr and "the checkpoint before is still good" in done.stderr
+    assert saved(stopped) == before
+    assert "resuming" in stopped("run", *LONG, *KEEP, "--threads=2").stderr
+    assert stopped.values("out.h5", "summary/requests") == [10**8]
+    assert stopped.files() == ["out.h5", "small.toml"]
+
+
+def test_the_parts_of_a_study_merge_into_the_whole(user):
+    study = user.extend("study.toml", "run.replications = 3\nsweep.workload.zipf = [0.7, 1]")
+    user.run(study, output="whole.h5")
+    for part in (1, 2, 3, 4):
+        user("run", study, f"--part={part}/4", "-o", f"{part}.h5")
+    user.run(study, "--set=run.seed=2", output="other.h5")
+    for parts, message in ((["1.h5", "2.h5", "4.h5"], "no file has run 2"),
+                           (["1.h5", "1.h5"], "run 0 is in 1.h5 too"),
+                           (["1.h5", "other.h5"], "other.h5: is of another study")):
+        assert message in user("merge", *parts, "-o", "out.h5", exits=2).stderr
+    user("merge", "4.h5", "2.h5", "3.h5", "1.h5", "-o", "out.h5")
+    assert user.differences("whole.h5", "out.h5") == ""
+    assert user("summary", "out.h5").stdout == user("summary", "whole.h5").stdout

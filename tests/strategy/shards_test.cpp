@@ -1,0 +1,50 @@
+#include "cache/shards.hpp"
+
+#include <fmt/format.h>
+
+#include "support/naive_cache.hpp"
+#include "support/support.hpp"
+
+namespace cachenet::test {
+namespace {
+
+TEST(Shards, AreCachesOfAnEvenPartInOneProcessOrInMany) {
+    Dice dice(1);
+    std::vector<NaiveCache> shards;
+    for (const std::uint64_t capacity : {11, 11, 10})
+        shards.emplace_back(CacheConfig{{}, {capacity}});
+    std::string trace;
+    std::uint64_t hits = 0;
+    for (int i = 0; i < 5000; ++i) {
+        const ObjectId object{dice.skewed(200)};
+        hits += shards[shard_of(object, 3)].serve({object});
+        trace += fmt::format("{}\n", number_of(object));
+    }
+    const Folder folder;
+    const Overrides keys{"topology.levels=[2,1]", "cache.capacity=[0,32]", "cache.shards=3",
+                         "workload.rate=1", "workload.trace=" + folder.write("t", trace).string()};
+    for (const Overrides& how : {Overrides{"strategy.name=lce"},
+                                 {"strategy.name=lcd"},
+                                 {"strategy.name=lce", "run.timing=timed"}}) {
+        const Outcome run = simulate(keys + how, 2);
+        EXPECT_THAT(run.counts("nodes/hits"), ElementsAre(0, 0, hits));
+        EXPECT_THAT(run.counts("nodes/peak_used"), ElementsAre(0, 0, 32));
+    }
+}
+
+TEST(Shards, OfALargeRootCostAlmostNoHits) {
+    for (const Overrides& keys : {Overrides{"strategy.name=big"},
+                                  {"strategy.name=big", "strategy.sharing=none"},
+                                  {"strategy.name=lce", "cache.policy=static"}}) {
+        const auto shares = [&](const char* shards) {
+            return simulate_file(shipped("big-tree.toml"),
+                                 keys + Overrides{"run.requests=1e6", shards})
+                .shares();
+        };
+        EXPECT_THAT(shares("cache.shards=[1,2,4]"),
+                    Pointwise(DoubleNear(0.006), shares("cache.shards=1")));
+    }
+}
+
+}  // namespace
+}  // namespace cachenet::test
