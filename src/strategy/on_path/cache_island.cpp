@@ -1,5 +1,6 @@
 #include "cache/index.hpp"
 #include "core/bursts.hpp"
+#include "strategy/costs.hpp"
 #include "strategy/on_path/processes.hpp"
 
 namespace cachenet {
@@ -13,12 +14,16 @@ public:
           origin_of_(stops.front().setting.origin_choice()),
           is_whole_(stops.size() == network_.size()),
           misses_(std::min<std::size_t>(network_.levels(), stops.size())) {
+        double objects = 0;
         for (Stop& stop : stops) {
             numbers_.insert(ObjectId{stop.node}, static_cast<std::uint32_t>(members_.size()));
             Usage& usage = stop.cache->usage();
+            objects += objects_in(stop.setting.workload, stop.setting.caches[stop.node].capacity);
             const bool caches = network_.has_cache(stop.node);
             members_.push_back({std::move(stop), &usage, caches});
         }
+        // Hints cost more than they save where all caches fit in the processor's.
+        hops_ahead_ = objects > 0 && objects < 1e5 ? 0 : 6;
     }
 
     void advance(const Turn& turn) override {
@@ -69,10 +74,10 @@ private:
     }
 
     void prefetch(const Message& request) {
-        constexpr int most_hops = 6;
+        if (hops_ahead_ == 0) return;
         const OriginId origin = origin_of_(request.object);
         NodeId node = request.node;
-        for (int hop = 0; hop < most_hops && node != no_node; ++hop) {
+        for (int hop = 0; hop < hops_ahead_ && node != no_node; ++hop) {
             member_at(node).stop.cache->prefetch({&request, 1});
             node = network_.route(node, origin).next;
         }
@@ -85,16 +90,12 @@ private:
             Member& member = member_at(node);
             const Route& route = network_.route(node, origin);
             if (!member.is_reached) open(member, request.measured);
-            if (member.caches && route.hops > 0) {
-                const Verdict verdict = member.stop.cache->lookup(request.entry());
-                ++member.stop.lookups;
-                if (verdict == Verdict::hit) {
-                    member.hits.push(request);
-                    break;
-                }
-                misses_[miss_count++] = {&member, verdict};
+            const bool is_asked = member.caches && route.hops > 0;
+            if (is_asked && hits_at(member, request.entry(), miss_count)) {
+                member.hits.push(request);
+                break;
             }
-            if (route.next == no_node || (miss_count > 0 && rule_.reach == Reach::first_cache)) {
+            if (route.next == no_node || (is_asked && rule_.reach == Reach::first_cache)) {
                 member.for_origin.push(request);
                 break;
             }
@@ -110,6 +111,20 @@ private:
                 stop.cache->insert(request.entry());
             }
         }
+    }
+
+    /// Where the rule must know the server, a miss waits in `misses_`.
+    bool hits_at(Member& member, Entry request, std::uint32_t& miss_count) {
+        Stop& stop = member.stop;
+        const std::uint64_t number = stop.lookups++;
+        if (!rule_.needs_server) {
+            return stop.cache->serve_one(
+                request, rule_.offer == nullptr ||
+                             rule_.admits({request, number, stop.setting.strategy, stop.random}));
+        }
+        const Verdict verdict = stop.cache->lookup(request);
+        if (verdict != Verdict::hit) misses_[miss_count++] = {&member, verdict};
+        return verdict == Verdict::hit;
     }
 
     void open(Member& member, bool measured) {
@@ -134,6 +149,7 @@ private:
     const Network& network_;
     OriginChoice origin_of_;
     bool is_whole_;
+    int hops_ahead_ = 0;
     std::vector<Member> members_;
     Index<std::uint32_t> numbers_;  // From nodes to members.
     std::vector<Member*> reached_;

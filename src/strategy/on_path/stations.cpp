@@ -21,6 +21,10 @@ public:
     }
 
 private:
+    const Cache* cache() const override {
+        return rule_.reach != Reach::own_cache ? stop_.cache.get() : nullptr;
+    }
+
     std::optional<Hit> look_up(Errand& errand) override {
         const bool caches = network_.has_cache(node_);
         errand.passes_caches =

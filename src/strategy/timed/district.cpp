@@ -24,6 +24,9 @@ District::~District() = default;
 
 void District::advance(const Turn& turn) {
     turn_ = &turn;
+    if (stations_.size() == 1)
+        stations_.front()->prefetch(
+            turn.batch.first(std::min<std::size_t>(turn.batch.size(), 256)));
     for (Messages rest = turn.batch;;) {
         while (!rest.empty() &&
                (events_.empty() || rest.front().time <= events_.front().message.time))

@@ -43,6 +43,24 @@ void Station::handle(const Message& message) {
     }
 }
 
+void Station::prefetch(Messages batch) const {
+    const Cache* const own = cache();
+    for (const Message& message : batch) {
+        if (message.kind == answers) {
+            const Errand* errand = &errands_[Address::of(message).errand];
+            fetch_ahead(errand);
+            fetch_ahead(&errand->answer);
+        } else if ((message.kind == asks || message.kind == Message::request) && node_ != no_node) {
+            __builtin_prefetch(&network_.route(node_, origin_of_(message.object)));
+            if (own != nullptr) own->prefetch({&message, 1});
+        }
+    }
+    for (const Message& message : batch) {
+        if (message.kind == answers && own != nullptr)
+            own->prefetch({&errands_[Address::of(message).errand].request, 1});
+    }
+}
+
 void Station::store(std::uint32_t port, Time due, Messages contents) {
     for (Message content : contents) {
         content.time = due;

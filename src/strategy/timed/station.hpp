@@ -13,6 +13,8 @@ public:
     virtual ~Station() = default;
 
     void handle(const Message& message);
+    /// Hints, for a batch that is all for this station.
+    void prefetch(Messages batch) const;
     /// Keeps the contents of a parcel until it is due.
     void store(std::uint32_t port, Time due, Messages contents);
     virtual void report(Tally& /*tally*/) {}
@@ -59,6 +61,7 @@ protected:
         void keep(Archive& archive) { archive(link, round_trip, parcels); }
     };
 
+    virtual const Cache* cache() const { return nullptr; }
     /// Each request arrives, whoever is to serve it.
     virtual void arrive(const Errand& /*errand*/) {}
     /// A request for another origin's object that does not pass the caches.

@@ -24,6 +24,7 @@ protected:
     /// Whether the object is offered to the tiers.
     virtual bool admits(const Errand& /*errand*/) const { return true; }
 
+    const Cache* cache() const override { return cache_.get(); }
     std::optional<Hit> look_up(Errand& errand) override;
     void deliver(const Errand& errand) override;
     void hear(const Message& message) override;
