@@ -12,11 +12,13 @@ endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 # A fused multiply-add rounds differently, and results must not depend on the processor.
 add_compile_options(-Wall -Wextra -Wpedantic -ffp-contract=off)
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition> -fvisibility-inlines-hidden)
 if(CACHENET_NATIVE)
     add_compile_options(-march=native)
 endif()
@@ -79,6 +81,11 @@ set_target_properties(cachenet_program PROPERTIES OUTPUT_NAME cachenet
 target_link_libraries(cachenet_program PRIVATE cachenet cachenet_internals Boost::program_options)
 
 add_executable(bench_baseline EXCLUDE_FROM_ALL tools/benchmarks/baseline.cpp)
+
+add_executable(bench_limit EXCLUDE_FROM_ALL tools/benchmarks/limit.cpp)
+target_link_libraries(bench_limit PRIVATE cachenet cachenet_internals)
+
+include(cmake/install.cmake)
 
 if(CACHENET_FUZZ)
     add_subdirectory(tests/fuzz)

@@ -10,11 +10,14 @@ void Cache::serve(Messages requests, std::span<const std::uint8_t> offered,
         requests.size(), [&](std::size_t i) { prefetch(requests.subspan(i, 1)); },
         [&](std::size_t i) {
             observe(requests[i]);
-            const Verdict verdict = lookup(requests[i].entry());
-            hits[i] = verdict == Verdict::hit ? 1 : 0;
-            if (verdict == Verdict::wanted && (offered.empty() || offered[i] != 0))
-                insert(requests[i].entry());
+            hits[i] = serve_one(requests[i].entry(), offered.empty() || offered[i] != 0) ? 1 : 0;
         });
+}
+
+bool Cache::serve_one(Entry request, bool offered) {
+    const Verdict verdict = lookup(request);
+    if (verdict == Verdict::wanted && offered) insert(request);
+    return verdict == Verdict::hit;
 }
 
 void Cache::resize(std::uint64_t /*amount*/) {

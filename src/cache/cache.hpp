@@ -73,6 +73,9 @@ public:
     virtual void serve(Messages requests, std::span<const std::uint8_t> offered,
                        std::span<std::uint8_t> hits);
 
+    /// The same for one request. Returns whether it hit.
+    virtual bool serve_one(Entry request, bool offered);
+
     /// Tells a cache that follows the time of a request, before its `lookup`.
     virtual void observe(const Message& /*request*/) {}
 

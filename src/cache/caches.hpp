@@ -18,12 +18,14 @@ public:
     [[gnu::flatten]] void serve(Messages requests, std::span<const std::uint8_t> offered,
                                 std::span<std::uint8_t> hits) override {
         store_.for_each(requests, [&](std::size_t i) {
-            const Verdict verdict = store_.lookup(requests[i].entry());
-            hits[i] = verdict == Verdict::hit ? 1 : 0;
-            if (verdict == Verdict::wanted && (offered.empty() || offered[i] != 0)) {
-                store_.insert(requests[i].entry());
-            }
+            hits[i] = serve_one(requests[i].entry(), offered.empty() || offered[i] != 0) ? 1 : 0;
         });
+    }
+
+    [[gnu::flatten]] bool serve_one(Entry request, bool offered) override {
+        const Verdict verdict = store_.lookup(request);
+        if (verdict == Verdict::wanted && offered) store_.insert(request);
+        return verdict == Verdict::hit;
     }
 
     [[gnu::flatten]] Verdict lookup(Entry request) override { return store_.lookup(request); }

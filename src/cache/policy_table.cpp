@@ -1,5 +1,6 @@
 #include "cache/caches.hpp"
 #include "cache/policies/climb.hpp"
+#include "cache/policies/custom.hpp"
 #include "cache/policies/fifo.hpp"
 #include "cache/policies/k_hit.hpp"
 #include "cache/policies/k_lru.hpp"
@@ -7,6 +8,7 @@
 #include "cache/policies/lru.hpp"
 #include "cache/policies/random.hpp"
 #include "cache/policies/static.hpp"
+#include "cache/tiered_cache.hpp"
 #include "core/table.hpp"
 
 namespace cachenet {
@@ -20,14 +22,47 @@ constexpr PolicyInfo policies[] = {
     describe_policy<Static>("static"),
 };
 
+struct Registered {
+    PolicyInfo info;
+    std::function<std::unique_ptr<CustomPolicy>()> make;
+};
+
+std::map<std::string, Registered, std::less<>>& registered_policies() {
+    static std::map<std::string, Registered, std::less<>> all;
+    return all;
+}
+
 }  // namespace
 
 std::vector<std::string> policy_names() {
-    return names_in(policies);
+    std::vector<std::string> names = names_in(policies);
+    for (const auto& [name, policy] : registered_policies()) names.push_back(name);
+    return names;
 }
 
 const PolicyInfo& policy_named(std::string_view name) {
-    return row_named(policies, name);
+    const auto own = registered_policies().find(name);
+    return own != registered_policies().end() ? own->second.info : row_named(policies, name);
+}
+
+void register_policy(const std::string& name, std::function<std::unique_ptr<CustomPolicy>()> make) {
+    const std::vector<std::string> names = policy_names();
+    if (std::count(names.begin(), names.end(), name) > 0 || TieredCache::rule_named(name))
+        throw InputError("there is a policy " + excerpt(name) + " already");
+    auto& [kept_name, policy] = *registered_policies().try_emplace(name).first;
+    policy = {describe_policy<Custom>(kept_name), std::move(make)};
+}
+
+std::unique_ptr<CustomPolicy> make_registered_policy(const std::string& name) {
+    return registered_policies().at(name).make();
+}
+
+std::string CustomPolicy::save() const {
+    throw Error("a custom policy needs `save` and `restore` for checkpoints");
+}
+
+void CustomPolicy::restore(const std::string& /*saved*/) {
+    throw Error("a custom policy needs `save` and `restore` for checkpoints");
 }
 
 }  // namespace cachenet

@@ -77,7 +77,10 @@ void check_study(const CommandLine& line) {
         strategy->set_window(0, ranks);
         const Plan plan(strategy->layout(), ranks);
         if (line.has("partition")) {
-            for (const Island& island : plan.islands) fmt::print("{}\n", island.rank);
+            std::vector<int> places;
+            for (const Island& island : plan.islands) places.push_back(island.rank);
+            fmt::print("{{\"window\": {}, \"ranks\": [{}]}}\n", strategy->window_requests(),
+                       fmt::join(places, ", "));
             return;
         }
         const std::vector<double> memory =
@@ -104,12 +107,13 @@ void check_study(const CommandLine& line) {
 }  // namespace
 
 void check(const Arguments& arguments, Communicator& ranks) {
-    const auto line = CommandLine::parse(
-        "check", "SCENARIO",
-        {{"ranks", "N", "plan for this many ranks"},
-         set_option,
-         {"partition", nullptr, "print only the rank of each process of the first run"}},
-        arguments, ranks);
+    const auto line =
+        CommandLine::parse("check", "SCENARIO",
+                           {{"ranks", "N", "plan for this many ranks"},
+                            set_option,
+                            {"partition", nullptr,
+                             "print only the first run's window and each process's rank, as JSON"}},
+                           arguments, ranks);
     if (!line) return;
     together(ranks, [&] {
         if (ranks.rank() == 0) check_study(*line);

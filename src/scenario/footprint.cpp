@@ -57,11 +57,10 @@ double memory_available(int ranks_on_host) {
 
 std::vector<double> memory_by_rank(const Setting& setting, const Strategy& strategy,
                                    const Plan& plan, int ranks) {
-    constexpr double program = 60e6;   // With MPI and HDF5.
+    constexpr double program = 40e6;   // With MPI and HDF5.
     constexpr double per_node = 1000;  // What every rank knows of every node.
     constexpr double per_process = 8000;
-    constexpr double while_growing =
-        1.25;  // A table's last step copies it from a quarter its size.
+    constexpr double while_growing = 1.1;  // One table at a time is copied from a quarter its size.
     constexpr double copies_of_a_window = 4;  // Drawn, sent, delivered and merged.
 
     const RankBins bins(setting.workload.objects, setting.single_objects);

@@ -1,0 +1,74 @@
+"""An installed cachenet, in another folder and for a user who is not root."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+from conftest import ENVIRONMENT, PROGRAMS, ROOT
+
+BUILD = PROGRAMS.parent
+pytestmark = pytest.mark.skipif(b"__asan_init" in (PROGRAMS / "cachenet").read_bytes(),
+                                reason="a build with sanitizers is not for installing")
+
+
+@pytest.fixture
+def home():
+    with tempfile.TemporaryDirectory(prefix="cachenet home ") as name:
+        Path(name).chmod(0o777)
+        yield Path(name)
+
+
+def call(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def as_a_user(home, *command):
+    nobody = {"user": 65534, "group": 65534, "extra_groups": []} if os.geteuid() == 0 else {}
+    return call(*command, cwd=home, **nobody,
+                env=ENVIRONMENT | {"HOME": str(home), "PATH": "/usr/bin:/bin"})
+
+
+def check_a_study_and_its_report(home, prefix):
+    as_a_user(home, prefix / "bin/cachenet", "run", "--set=run.requests=1e4",
+              prefix / "share/cachenet/inputs/big-abilene.toml", "--set=run.warmup=0")
+    as_a_user(home, prefix / "bin/cachenet-report", "big-abilene.h5")
+    assert "dCLIMB" in (home / "big-abilene.html").read_text()
+    assert os.access(prefix / "share/cachenet/jobs/submit", os.X_OK)
+
+
+def test_from_a_prefix_with_a_policy_from_outside(home):
+    prefix = home / "prefix"
+    call("cmake", "--install", BUILD, "--prefix", prefix)
+    check_a_study_and_its_report(home, prefix)
+
+    example = prefix / "share/cachenet/examples/own_policy"
+    as_a_user(home, "cmake", "-S", example, "-B", "own", f"-DCMAKE_PREFIX_PATH={prefix}")
+    as_a_user(home, "cmake", "--build", "own")
+    lines = as_a_user(home, home / "own/own_policy", example / "study.toml").splitlines()
+    ratios = {name: float(ratio) for name, ratio in (line.split(": ") for line in lines)}
+    assert ratios["second chance"] > ratios["FIFO"] + 0.01
+
+
+def test_from_the_debian_package(home):
+    if not shutil.which("dpkg-shlibdeps"):
+        pytest.skip("a Debian package needs dpkg-dev")
+    call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", home / "package")
+    package, = home.glob("package/*.deb")
+    assert "libhdf5" in call("dpkg-deb", "--field", package, "Depends")
+    call("dpkg-deb", "--extract", package, home / "system")
+    check_a_study_and_its_report(home, home / "system/usr")
+
+
+def test_the_python_package_installs_by_itself(home):
+    shutil.copytree(ROOT / "tools", home / "source")
+    call(sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--no-build-isolation",
+         "--target", home / "site", home / "source")
+    assert (home / "site/cachenet/py.typed").exists()
+    assert "--figures" in call(home / "site/bin/cachenet-report", "--help",
+                               env=os.environ | {"PYTHONPATH": str(home / "site")})
