@@ -1,0 +1,24 @@
+# shellcheck shell=bash
+# Sourced by the job scripts.
+
+set -euo pipefail
+export CACHENET_JOBS
+CACHENET_JOBS=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+# shellcheck source=jobs/site.sh
+source "$CACHENET_JOBS/site.sh"
+
+export OMP_NUM_THREADS=${SLURM_CPUS_PER_TASK:-1}
+
+# on_all_ranks ARGUMENT...: `cachenet run`. srun does not inherit --cpus-per-task from its job.
+on_all_ranks() {
+    local options
+    read -ra options <<<"$CACHENET_SRUN"
+    srun "${options[@]}" --cpus-per-task="$OMP_NUM_THREADS" cachenet run "$@"
+}
+
+# scaling_study strong|weak ARGUMENT...: on 1, 2, 4, ... and all of the job's tasks.
+scaling_study() {
+    local counts=() count
+    for ((count = 1; count < SLURM_NTASKS; count *= 2)); do counts+=("$count"); done
+    cachenet-scaling "$@" --threads "$OMP_NUM_THREADS" --ranks "${counts[@]}" "$SLURM_NTASKS"
+}

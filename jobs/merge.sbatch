@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# Usage: jobs/submit merge.sbatch OUTPUT FOLDER
+# Merges the parts of a study. sweep.sbatch submits it.
+#SBATCH --job-name=cachenet-merge
+#SBATCH --ntasks=1
+#SBATCH --cpus-per-task=1
+#SBATCH --time=0:20:00
+# shellcheck source=jobs/common.sh
+source "${CACHENET_JOBS:-$SLURM_SUBMIT_DIR/jobs}/common.sh"
+
+cachenet merge "$2"/*.h5 -o "$1"

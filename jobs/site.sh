@@ -1,0 +1,12 @@
+# shellcheck shell=bash
+# All that depends on the cluster. Every job script reads this file, and so does jobs/submit.
+
+# export SBATCH_ACCOUNT=my-project
+# export SBATCH_PARTITION=compute
+# module load gcc openmpi hdf5
+
+# Options for every srun. `srun --mpi=list` shows what the cluster has.
+export CACHENET_SRUN=${CACHENET_SRUN:---mpi=pmix}
+
+# Where the programs are: beside this folder in a clone, or above it in an installation.
+export PATH=$CACHENET_JOBS/../build/bin:$CACHENET_JOBS/../../../bin:$PATH

@@ -1,0 +1,57 @@
+"""A tree of 4,096 edges on many ranks, and on two hosts that are network namespaces."""
+
+import os
+import subprocess
+
+import pytest
+
+SMALLER = ("--set=run.requests=4e5", "--set=cache.shards=[1,1,8]", "--set=cache.capacity=50")
+
+
+def test_sixteen_ranks_have_the_bits_of_one(user):
+    tree = user.inputs / "scaling-strong.toml"
+    user.run(tree, *SMALLER, output="one.h5")
+    assert user.differences("one.h5", user.run(tree, *SMALLER, ranks=16)) == ""
+
+
+@pytest.fixture
+def hosts():
+    """Two namespaces with a link between them, and none to the outside."""
+    names = {f"10.77.0.{number}": f"cachenet-{os.getpid()}-{number}" for number in (1, 2)}
+    first, second = names.values()
+    steps = [f"netns add {first}", f"netns add {second}",
+             f"link add wire netns {first} type veth peer name wire netns {second}"]
+    for address, name in names.items():
+        steps += [f"-n {name} address add {address}/24 dev wire", f"-n {name} link set wire up",
+                  f"-n {name} link set lo up"]
+    try:
+        for step in steps:
+            done = subprocess.run(f"ip {step}", shell=True, capture_output=True, text=True)
+            if done.returncode != 0:
+                pytest.skip(f"network namespaces cannot be made: {done.stderr}")
+        yield names
+    finally:
+        for name in names.values():
+            subprocess.run(f"ip netns delete {name}", shell=True, capture_output=True)
+
+
+def test_two_hosts_over_tcp_have_the_bits_of_one(user, hosts):
+    first, second = hosts.values()
+    agent = user.folder / user.write("agent", f"""#!/bin/sh
+        while [ "${{1#-}}" != "$1" ]; do shift; done
+        shift
+        exec ip netns exec {second} unshare --uts sh -c "hostname second; $*"
+        """)
+    agent.chmod(0o755)
+    tree = user.inputs / "scaling-strong.toml"
+    launch = ["ip", "netns", "exec", first, "mpirun", "--host", ",".join(hosts), "--bind-to",
+              "none", "--mca", "plm_rsh_agent", agent, "--mca", "rtc", "^hwloc"]
+    over_the_wire = {"OMPI_MCA_btl": "self,tcp", "OMPI_MCA_pml": "ob1",
+                     "OMPI_MCA_btl_tcp_if_include": "wire", "OMPI_MCA_oob_tcp_if_include": "wire"}
+    subprocess.run(launch + user.command("run", tree, *SMALLER, "-o", "two.h5", "--threads=1"),
+                   cwd=user.folder, env=user.environment | over_the_wire, check=True, timeout=200,
+                   stdin=subprocess.DEVNULL)
+    assert user.differences("two.h5", user.run(tree, *SMALLER)) == ""
+    sent = subprocess.check_output(["ip", "netns", "exec", second, "cat",
+                                    "/sys/class/net/wire/statistics/tx_bytes"])
+    assert int(sent) > 10**6

@@ -1,0 +1,141 @@
+"""Every script of jobs/ on a private SLURM of one node, which listens on loopback only."""
+
+import getpass
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import pytest
+from conftest import ENVIRONMENT, PROGRAMS, ROOT
+
+SEARCH = f"{PROGRAMS}:{os.environ['PATH']}:/usr/sbin"
+CONFIGURATION = """
+ClusterName=cachenet
+SlurmctldHost={host}(127.0.0.1)
+SlurmctldPort={ports[0]}
+SlurmdPort={ports[1]}
+SlurmUser={user}
+SlurmdUser={user}
+AuthInfo=socket={folder}/munge.socket,cred_expire=10
+CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
+StateSaveLocation={folder}/state
+SlurmdSpoolDir={folder}/spool
+SlurmctldPidFile={folder}/slurmctld.pid
+SlurmdPidFile={folder}/slurmd.pid
+ProctrackType=proctrack/linuxproc
+MpiDefault=pmix
+MailProg=/bin/true
+SelectType=select/cons_tres
+SchedulerParameters=sched_interval=1,batch_sched_delay=0,sched_min_interval=0,bf_interval=1
+SlurmdParameters=config_overrides
+NodeName={host} NodeAddr=127.0.0.1 CPUs=4
+PartitionName=all Nodes=ALL Default=YES
+"""
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def comes_true(condition, seconds):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.1)
+    return True
+
+
+class Slurm:
+    def __init__(self, folder):
+        self.environment = {name: value for name, value in ENVIRONMENT.items()
+                            if not name.startswith(("SLURM", "SBATCH"))}
+        self.environment |= {"SLURM_CONF": str(folder / "slurm.conf"), "PATH": SEARCH}
+
+    def __call__(self, *command, **options):
+        return subprocess.run(list(map(str, command)), env=self.environment, text=True,
+                              capture_output=True, timeout=120, **options).stdout.strip()
+
+    def submit(self, user, *arguments):
+        job = self(ROOT / "jobs/submit", "--parsable", *arguments, cwd=user.folder)
+        assert job.isdigit()
+        return job
+
+    def finish(self, user):
+        """Waits for all jobs, and returns their logs."""
+        is_done = comes_true(lambda: self("squeue", "--noheader") == "", 200)
+        logs = "".join(log.read_text() for log in user.folder.glob("slurm-*.out"))
+        assert is_done, self("squeue") + logs
+        return logs
+
+
+@pytest.fixture(scope="module")
+def slurm():
+    for program in ("munged", "slurmctld", "slurmd", "sbatch"):
+        if not shutil.which(program, path=SEARCH):
+            pytest.skip(f"SLURM cannot be started: there is no {program}")
+    with tempfile.TemporaryDirectory(prefix="slurm-") as name, open(f"{name}/log", "w") as log:
+        folder = Path(name)
+        folder.chmod(0o755)
+        (folder / "slurm.conf").write_text(CONFIGURATION.format(
+            host=socket.gethostname().partition(".")[0], ports=(free_port(), free_port()),
+            user=getpass.getuser(), folder=folder))
+        (folder / "munge.key").write_bytes(os.urandom(128))
+        (folder / "munge.key").chmod(0o600)
+        cluster = Slurm(folder)
+        munged = ["munged", "--foreground", "--force", f"--socket={folder}/munge.socket",
+                  *(f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "seed"))]
+        daemons = []
+        try:
+            for command in (munged, ["slurmctld", "-D"], ["slurmd", "-D"]):
+                daemons.append(subprocess.Popen(command, env=cluster.environment, cwd=folder,
+                                                stdout=log, stderr=log))
+                comes_true((folder / "munge.socket").exists, 10)
+            if not comes_true(lambda: cluster("sinfo", "--noheader", "--format=%T") == "idle", 30):
+                pytest.skip("SLURM cannot be started: " + (folder / "log").read_text()[-500:])
+            yield cluster
+            cluster("scancel", "--me")
+        finally:
+            for daemon in reversed(daemons):
+                daemon.terminate()
+                daemon.wait()
+
+
+def test_a_hybrid_job(user, slurm):
+    slurm.submit(user, "--ntasks=2", "--cpus-per-task=2", "hybrid.sbatch", "small.toml")
+    assert "on 2 ranks of 2 threads" in slurm.finish(user)
+    assert user.differences(user.run("small.toml"), "small.h5") == ""
+
+
+def test_a_sweep_as_an_array_is_merged(user, slurm):
+    study = user.extend("study.toml", "sweep.run.seed = [1, 2, 3, 4, 5]")
+    slurm.submit(user, "--array=1-3", "--cpus-per-task=1", "sweep.sbatch", study, "whole $x.h5")
+    logs = slurm.finish(user)
+    assert user.differences(user.run(study), "whole $x.h5") == "", logs
+
+
+@pytest.mark.parametrize("kind", ["strong", "weak"])
+def test_a_scaling_study(user, slurm, kind):
+    slurm.submit(user, "--ntasks=2", f"{kind}-scaling.sbatch", "small.toml")
+    logs = slurm.finish(user)
+    assert "efficiency" in logs and ("A projection" in logs) == (kind == "strong")
+    assert (user.folder / f"scaling/{kind}.png").read_bytes().startswith(b"\x89PNG")
+    assert user.values(f"scaling/{kind}-2x1.h5", "summary/requests") == [
+        20000 if kind == "strong" else 40000]
+
+
+def test_a_signalled_job_requeues_itself_and_finishes(user, slurm):
+    long = ("--set=run.requests=1e8", "--checkpoint-every=0.2")
+    job = slurm.submit(user, "--ntasks=2", "--cpus-per-task=1", "checkpoint.sbatch", "small.toml",
+                       "long.h5", *long)
+    assert comes_true((user.folder / "long.h5.checkpoint/run-0.state").exists, 60)
+    slurm("scancel", "--signal=USR1", job)
+    logs = slurm.finish(user)
+    assert "stopped at a checkpoint" in logs and "resuming from its checkpoint" in logs
+    assert user.differences(user.run("small.toml", long[0], threads=2), "long.h5") == ""
