@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import h5py
@@ -10,6 +11,7 @@ import pytest
 PROGRAMS = Path(os.environ["CACHENET_PROGRAMS"])
 ROOT = Path(__file__).resolve().parent.parent
 
+sys.path.insert(0, str(ROOT / "tools"))
 ENVIRONMENT = os.environ | {
     "OMP_WAIT_POLICY": "passive",
     "OMPI_MCA_btl": "self,vader",
@@ -41,7 +43,9 @@ def check_sums(run):
 
 
 class User:
+    root = ROOT
     inputs = ROOT / "inputs"
+    programs = PROGRAMS
     environment = ENVIRONMENT
 
     def __init__(self, folder):

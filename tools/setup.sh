@@ -68,3 +68,10 @@ python_with() {
     echo "No python3 can import $1" >&2
     return 1
 }
+
+# run_module MODULE [ARGUMENT...]: ends this script with a Python module of this folder.
+run_module() {
+    local python
+    python=$(python_with "h5py, pandas, matplotlib")
+    PYTHONPATH=$root/tools PATH=$build/bin:$PATH exec "$python" -m "$@"
+}

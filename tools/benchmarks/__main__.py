@@ -7,6 +7,8 @@ from .harness import Bench
 
 SECTIONS = {
     "cache": one_cache.measure,
+    "text": one_cache.measure_text,
+    "icarus": tree.measure_beside_icarus,
     "cores": tree.measure_cores,
     "strategies": tree.measure_strategies,
     "graphs": graphs.measure,
@@ -19,9 +21,10 @@ SECTIONS = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(
-        prog="tools/bench", description="Prints ratios of speed; above 1, the first is faster.")
+        prog="tools/bench", description="Prints ratios from runs side by side.")
     parser.add_argument("--programs", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("cachesim", type=Path, nargs="?", help="the program of libCacheSim")
+    parser.add_argument("--icarus", type=Path, help="a folder from which Icarus can be imported")
     parser.add_argument("--data", type=Path, help="a folder with zoo/ of the Topology Zoo")
     parser.add_argument("--only", choices=SECTIONS, action="append", help="one section")
     parser.add_argument("--repeats", type=int, default=3, help="runs behind each median")
@@ -32,11 +35,12 @@ def main() -> None:
     if options.repeats < 1:
         parser.error("--repeats must be at least 1")
 
-    print(f"{'Whole processes, median of ' + str(options.repeats):<52}{'measured':>13}   "
-          f"{'beside':<32}{'ratio':>7}")
+    print(f"{'Whole processes, median of ' + str(options.repeats):<54}{'measured':>12}   "
+          f"{'beside':<32}{'ratio':>7}{'limit':>10}")
     with tempfile.TemporaryDirectory(prefix="cachenet-bench-") as folder:
         bench = Bench(options.programs.resolve(), Path(folder), options.repeats, cachesim,
-                      options.data.resolve() if options.data else None)
+                      options.data.resolve() if options.data else None,
+                      options.icarus.resolve() if options.icarus else None)
         for name in options.only or SECTIONS:
             SECTIONS[name](bench)
 

@@ -1,8 +1,8 @@
 """64 clouds of 10: a second core, and memory against the catalogue."""
 
-from .harness import Bench, rate, show
+from .harness import Bench, show, show_cores
 
-REQUESTS = 20_000_000
+REQUESTS = 10_000_000
 
 
 def measure(bench: Bench) -> None:
@@ -10,11 +10,8 @@ def measure(bench: Bench) -> None:
         "run.requests": REQUESTS, "topology.levels": [640], "workload.objects": 1e6,
         "workload.zipf": 0.9, "workload.update_rate": 6400, "cache.capacity": 1000,
         "strategy.name": "cloud", "strategy.cycle": "10 s"})
-    one, threads, ranks, huge = bench.compare(
-        bench.run(scenario), bench.run(scenario, threads=2), bench.run(scenario, ranks=2),
-        bench.run(scenario, "workload.objects=1e9"))
-    for label, two in (("two threads", threads), ("two ranks, with their launch", ranks)):
-        show(f"64 clouds of 10, {label}", rate(REQUESTS, two), f"one core {rate(REQUESTS, one)}",
-             one.seconds / two.seconds)
+    show_cores(bench, "64 clouds of 10", REQUESTS, scenario)
+    one, huge = (bench.once(bench.run(scenario, f"workload.objects={objects}", threads=2))
+                 for objects in (1e6, 1e9))
     show("64 clouds of 10, memory for 1e9 documents", f"{huge.peak_bytes / 1e6:.0f} MB",
          f"1e6 documents {one.peak_bytes / 1e6:.0f} MB", huge.peak_bytes / one.peak_bytes)

@@ -1,13 +1,14 @@
 """Times whole processes side by side."""
 
 import json
-import os
 import statistics
 import subprocess
 import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Optional
+
+import h5py
 
 Command = list[str]
 INPUTS = Path(__file__).resolve().parents[2] / "inputs"
@@ -18,6 +19,7 @@ class Timing:
     seconds: float
     peak_bytes: float
     output: str
+    inner_seconds: float  # As cachenet measures them, without the launch.
 
 
 @dataclass
@@ -27,6 +29,7 @@ class Bench:
     repeats: int
     cachesim: Optional[Path]
     data: Optional[Path]
+    icarus: Optional[Path]
 
     def scenario(self, name: str, keys: dict[str, Any]) -> str:
         """Writes a scenario file. JSON's numbers, strings and lists are TOML's too."""
@@ -56,28 +59,51 @@ class Bench:
         return dict(rows[0])
 
     def once(self, command: Command) -> Timing:
-        log = self.folder / "output.txt"
+        log, peak = self.folder / "output.txt", self.folder / "peak.txt"
         with log.open("w") as output:
             start = time.perf_counter()
-            process = subprocess.Popen(command, cwd=self.folder, stdout=output, stderr=output)
-            _, status, usage = os.wait4(process.pid, 0)
+            # Measured from here, the peak would include this program's own.
+            process = subprocess.run(["time", "-f", "%M", "-o", str(peak), *command],
+                                     cwd=self.folder, stdout=output, stderr=output)
             seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode != 0:
             raise SystemExit(f"{' '.join(command)} failed:\n{log.read_text()}")
-        return Timing(seconds, usage.ru_maxrss * 1024, log.read_text())
+        inner_seconds = seconds
+        if self.results in command and "-o" in command:
+            with h5py.File(self.results) as results:
+                inner_seconds = results["provenance"].attrs["wall_seconds"]
+        return Timing(seconds, int(peak.read_text().split()[-1]) * 1024, log.read_text(),
+                      inner_seconds)
+
+    def limit(self, table_bytes: float) -> float:
+        """Independent prefetched reads a second, in a table of that size."""
+        command = [str(self.programs / "bench_limit"), str(int(table_bytes)), "30000000"]
+        return float(self.once(command).output)
 
     def compare(self, *commands: Command) -> list[Timing]:
         """The medians of runs taken in turn, so that a slow spell falls on all alike."""
         rounds = [[self.once(command) for command in commands] for _ in range(self.repeats)]
         return [Timing(statistics.median(one.seconds for one in runs),
-                       statistics.median(one.peak_bytes for one in runs), runs[-1].output)
+                       statistics.median(one.peak_bytes for one in runs), runs[-1].output,
+                       statistics.median(one.inner_seconds for one in runs))
                 for runs in zip(*rounds)]
 
 
-def show(what: str, measured: str, beside: str = "", ratio: Optional[float] = None) -> None:
+def show(what: str, measured: str, beside: str = "", ratio: Optional[float] = None,
+         limit: Optional[float] = None) -> None:
     last = "" if ratio is None else f"{ratio:.2f}"
-    print(f"{what:<52}{measured:>13}   {beside:<32}{last:>7}".rstrip(), flush=True)
+    most = "" if limit is None else f"{limit / 1e6:.0f} M/s"
+    print(f"{what:<54}{measured:>12}   {beside:<32}{last:>7}{most:>10}".rstrip(), flush=True)
+
+
+def show_cores(bench: Bench, what: str, requests: float, scenario: str, *settings: str) -> None:
+    one, threads, ranks = bench.compare(bench.run(scenario, *settings),
+                                        bench.run(scenario, *settings, threads=2),
+                                        bench.run(scenario, *settings, ranks=2))
+    beside = f"one core {rate(requests, one)}"
+    show(f"{what}, two threads", rate(requests, threads), beside, one.seconds / threads.seconds)
+    show(f"{what}, two ranks", rate(requests, ranks), beside, one.seconds / ranks.seconds)
+    show(f"{what}, two ranks, launch aside", "", "", one.inner_seconds / ranks.inner_seconds)
 
 
 def rate(requests: float, timing: Timing) -> str:

@@ -2,17 +2,21 @@
 
 import re
 from pathlib import Path
+from typing import Optional
 
-from .harness import Bench, Command, rate, show
+from .harness import INPUTS, Bench, Command, Timing, rate, show
 
 RECORDS = 20_000_000
 SIZES = {"1e5 of 1e6": (10**5, 10**6), "5e6 of 1e8": (5 * 10**6, 10**8)}
 ONE_CACHE = {"topology.levels": [1], "strategy.name": "lce"}
+POLICIES = {"lru": "lru", "fifo": "fifo", "lfu": "lfu", "random": "random", "k-hit": "",
+            "k-lru": "", "climb": "", "static": ""}  # With their names in libCacheSim.
 
 
-def write_trace(bench: Bench, objects: int) -> Path:
-    trace = bench.folder / "zipf.oracleGeneral"
-    keys = {"run.requests": RECORDS, "workload.objects": objects, "workload.zipf": 0.8,
+def write_trace(bench: Bench, objects: int, records: int = RECORDS,
+                suffix: str = "oracleGeneral") -> Path:
+    trace = bench.folder / f"zipf-{records}.{suffix}"
+    keys = {"run.requests": records, "workload.objects": objects, "workload.zipf": 0.8,
             "cache.capacity": 0}
     scenario = bench.scenario("zipf", ONE_CACHE | keys)
     bench.once(bench.cachenet("convert", scenario, "-o", str(trace), "--force"))
@@ -26,21 +30,66 @@ def peer(bench: Bench, trace: Path, policy: str, capacity: int) -> Command:
             "--ignore-obj-size", "1", "--num-thread", "1"]
 
 
-def measure(bench: Bench) -> None:
+def beside_peer(bench: Bench, what: str, records: int, ours: Command, theirs: Command,
+                limit: Optional[float] = None) -> Timing:
     name = "libCacheSim" if bench.cachesim else "list and unordered_map"
+    our_time, their_time = bench.compare(ours, theirs)
+    their_misses = float(re.findall(r"miss ratio ([\d.]+)", their_time.output)[-1])
+    # Two random policies draw different numbers.
+    if abs(1 - bench.last_summary()["hit_ratio"] - their_misses) > (
+            2e-3 if "random" in theirs else 1e-4):
+        raise SystemExit(f"{name} disagrees on {what}: it misses {their_misses}")
+    show(what, rate(records, our_time), f"{name} {rate(records, their_time)}",
+         their_time.seconds / our_time.seconds, limit)
+    return their_time
+
+
+def measure(bench: Bench) -> None:
     for label, (capacity, objects) in SIZES.items():
         trace = write_trace(bench, objects)
         keys = {"workload.trace": str(trace), "cache.capacity": capacity}
         scenario = bench.scenario("replay", ONE_CACHE | keys)
-        for policy in ("lru", "fifo", "lfu") if bench.cachesim else ("lru",):
-            ours, theirs = bench.compare(bench.run(scenario, f"cache.policy={policy}"),
-                                         peer(bench, trace, policy, capacity))
-            their_misses = float(re.findall(r"miss ratio ([\d.]+)", theirs.output)[-1])
-            if abs(1 - bench.last_summary()["hit_ratio"] - their_misses) > 1e-4:
-                raise SystemExit(f"{name} disagrees on {policy}: it misses {their_misses}")
-            show(f"{policy}, {label} cached, from a trace", rate(RECORDS, ours),
-                 f"{name} {rate(RECORDS, theirs)}", theirs.seconds / ours.seconds)
-        if capacity > 10**6:
+        limit = bench.limit(38 * capacity)
+        is_large = capacity > 10**6
+        for policy, theirs in list(POLICIES.items())[:3 if is_large else None]:
+            what = f"{policy}, {label} cached, from a trace"
+            ours = bench.run(scenario, f"cache.policy={policy}")
+            if policy == "lru" or (theirs and bench.cachesim):
+                timing = beside_peer(bench, what, RECORDS, ours,
+                                     peer(bench, trace, theirs, capacity), limit)
+            else:
+                show(what, rate(RECORDS, *bench.compare(ours)), limit=limit)
+            if policy == "lru" and is_large:
+                measure_billion(bench, timing)
+        if is_large:
             full, tiny = bench.compare(bench.run(scenario), bench.run(scenario, "cache.capacity=1"))
             each = (full.peak_bytes - tiny.peak_bytes) / capacity
             show("lru, peak memory per cached object", f"{each:.1f} bytes")
+
+
+def measure_billion(bench: Bench, one_cache: Timing) -> None:
+    requests = 100_000_000
+    ours, = bench.compare(bench.run(str(INPUTS / "billion.toml"), f"run.requests={requests}",
+                                    "run.warmup=0", threads=2))
+    show("billion.toml's 15 caches, two threads", rate(requests, ours),
+         f"the peer above {rate(RECORDS, one_cache)}",
+         requests / ours.seconds / (RECORDS / one_cache.seconds), bench.limit(38 * 15e6))
+
+
+def measure_text(bench: Bench) -> None:
+    records = RECORDS // 2
+    short, long = (write_trace(bench, 10**6, count, "csv") for count in (records // 10, records))
+    for trace in (short, long):  # libCacheSim reads whole seconds.
+        trace.write_bytes(re.sub(rb"\.\d+", b"", trace.read_bytes()))
+    scenario = bench.scenario("replay", ONE_CACHE | {"cache.capacity": 10**5})
+    tenth, whole = (bench.run(scenario, f"workload.trace={trace}") for trace in (short, long))
+    if bench.cachesim:
+        theirs = peer(bench, long, "lru", 10**5)
+        theirs[2] = "csv"
+        theirs += ["-t", "time-col=1,obj-id-col=2,obj-size-col=3,obj-id-is-num=1,has-header=true"]
+        beside_peer(bench, "lru, 1e5 of 1e6 cached, from CSV", records, whole, theirs)
+    brief, full = bench.compare(tenth, whole)
+    show("a CSV ten times as long, time", f"{full.seconds:.2f} s", f"{brief.seconds:.2f} s",
+         full.seconds / brief.seconds)
+    show("a CSV ten times as long, memory", f"{full.peak_bytes / 1e6:.0f} MB",
+         f"{brief.peak_bytes / 1e6:.0f} MB", full.peak_bytes / brief.peak_bytes)

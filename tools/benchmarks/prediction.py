@@ -44,8 +44,9 @@ def measure_errors(bench: Bench) -> None:
         errors = []
         for policy in POLICIES:
             rows = []
-            for command in (bench.run, bench.predict):
-                bench.once(command(scenario, f"cache.policy={policy}"))
+            setting = f"cache.policy={policy}"
+            for command in (bench.run(scenario, setting), bench.predict(scenario, setting)):
+                bench.once(command)
                 rows.append(bench.last_summary())
             served = [name for name in rows[0] if name.startswith(("level_", "origin_"))]
             errors.append(max(abs(rows[0][name] - rows[1][name]) for name in served))

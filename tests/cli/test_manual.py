@@ -1,0 +1,102 @@
+"""The manual against the program."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tomllib
+
+import h5py
+import pytest
+from conftest import ROOT
+
+PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+MANUAL = "\n".join(PAGES.values())
+KEYS = re.findall(r'^    \{"([a-z_.]+)"', (ROOT / "src/scenario/keys.cpp").read_text(), re.M)
+
+
+def blocks(text, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
+
+
+def test_every_key_is_in_the_manual_and_every_key_in_it_exists():
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"`+([^`]+)`+", MANUAL))))
+    assert len(KEYS) > 100 and not [key for key in KEYS if key.rpartition(".")[2] not in words]
+    named = re.findall(r"`((?:run|topology|workload|cache|strategy|output)\.[a-z_]+)[` ]", MANUAL)
+    assert not set(named) - set(KEYS)
+
+
+def test_every_option_is_in_the_manual(user):
+    commands = re.findall(r"^  cachenet (\w+)", user("--help").stdout, re.M)
+    for command in commands:
+        assert f"cachenet {command}" in PAGES[ROOT / "docs/commands.md"]
+        for option in set(re.findall(r"--[a-z-]+", user(command, "--help").stdout)):
+            assert option in MANUAL or option in ("--help", "--output")
+    assert len(commands) == 6
+
+
+def test_the_datasets_of_the_manual_are_those_that_runs_write(user):
+    documented, current = set(), ""
+    page = PAGES[ROOT / "docs/results.md"].partition("## `/provenance`")[0]
+    for group, names in re.findall(r"^\| ?(?:`(\w+)`)? \| (`.*?) \|", page, re.M):
+        current = group or current
+        documented |= {f"{current}/{name}" for name in re.findall(r"`(\w+)", names)}
+    user.run(ROOT / "tests/parallel/every_strategy.toml", output="1.h5")
+    user.run("small.toml", f"--set=workload.trace={user.write('ids', '1')}", output="2.h5")
+    user("predict", "small.toml", "--target=0.5", "--level=1", "-o", "3.h5")
+    written = set()
+    for name in ("1.h5", "2.h5", "3.h5"):
+        with user.open(name) as results:
+            results["runs"].visititems(lambda path, item: written.add(path.partition("/")[2])
+                                       if isinstance(item, h5py.Dataset) else None)
+    assert written == documented
+
+
+def settings_in(table, prefix=""):
+    for name, value in table.items():
+        if prefix + name in KEYS or not isinstance(value, dict):
+            yield prefix + name
+        else:
+            yield from settings_in(value, f"{prefix}{name}.")
+
+
+@pytest.mark.parametrize("example", blocks(MANUAL, "toml"))
+def test_a_scenario_in_the_manual_is_valid_or_a_part_of_one(user, example):
+    keys = set(settings_in(tomllib.loads(example)))
+    assert {key.removeprefix("sweep.") for key in keys} <= {*KEYS, "case"}
+    if "strategy.name" in keys:
+        user("check", user.write("example.toml", example))
+
+
+def test_the_tutorial_works_as_it_is_written(user):
+    page = PAGES[ROOT / "docs/tutorial.md"]
+    user.write("cdn.toml", "\n".join(blocks(page, "toml")))
+    shutil.copytree(user.inputs, user.folder / "inputs")
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        user(*arguments, program=program)
+    for code in blocks(MANUAL, "python"):
+        subprocess.run([sys.executable, "-B", "-c", code], cwd=user.folder, check=True,
+                       env=user.environment | {"PYTHONPATH": str(ROOT / "tools")})
+
+
+def test_links_lead_somewhere():
+    for path, text in PAGES.items():
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            file = (path.parent / target).resolve() if target else path
+            assert file.exists(), (path, target)
+            headings = re.findall(r"^#+ (.*)", PAGES.get(file, ""), re.M)
+            anchors = [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
+            assert not anchor or anchor in anchors, (path, anchor)
+
+
+def test_each_part_includes_only_those_above_it():
+    parts = re.findall(r"^\| `(\w+)` \|", PAGES[ROOT / "docs/architecture.md"], re.M)
+    assert sorted(parts) == sorted(path.name for path in ROOT.glob("src/*"))
+    for source in ROOT.glob("src/**/*.?pp"):
+        own, text = source.relative_to(ROOT / "src").parts[0], source.read_text()
+        included = re.findall(r'#include "(?:cachenet/)?(\w+)/', text)
+        assert set(included) <= set(parts[:parts.index(own) + 1]), source
+        for header, part in (("mpi.h", "engine"), ("omp.h", "engine"), ("hdf5.h", "io")):
+            assert own == part or f"<{header}>" not in text, source

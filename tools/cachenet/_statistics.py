@@ -1,0 +1,17 @@
+"""Student's t distribution, which is all that would be needed of SciPy."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+
+@cache
+def t_quantile(confidence: float, freedom: int) -> float:
+    """The t within plus or minus which that share of the distribution lies."""
+    # With t = sqrt(freedom) * tan(angle), the density of the angle goes as cos^(freedom - 1).
+    steps = 200_000
+    edges = np.linspace(0, math.pi / 2, steps + 1)
+    mass = np.cumsum(np.cos((edges[1:] + edges[:-1]) / 2) ** (freedom - 1))
+    angle = np.interp(confidence * mass[-1], mass, edges[1:])
+    return math.sqrt(freedom) * math.tan(angle)

@@ -1,0 +1,133 @@
+"""Results files as tables."""
+
+import math
+import os
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._files import Run, read_runs
+from ._statistics import t_quantile
+
+Columns = dict[str, Any]
+
+
+def _by_level(lists: Columns, by_level: Columns) -> Columns:
+    """Long form: a row for each level and each entry of the lists."""
+    levels, width = next(iter(by_level.values())).shape
+    return ({"level": np.repeat(np.arange(1, levels + 1), width)}
+            | {name: np.tile(values, levels) for name, values in lists.items()}
+            | {name: values.ravel() for name, values in by_level.items()})
+
+
+def _ratio(part: Any, whole: Any) -> Any:
+    return np.divide(part, whole, out=np.full(np.shape(part), np.nan), where=whole > 0)
+
+
+class Study:
+    """The runs of one or more files.
+
+    Every table begins with the columns that tell runs apart: `file`, `run`, `method`, `case`, one
+    for each swept key, and `replication`. Tables are read when they are first used.
+    """
+
+    def __init__(self, runs: Sequence[Run]) -> None:
+        self._runs = list(runs)
+        #: The swept keys.
+        self.parameters = list(dict.fromkeys(key for run in runs for key in run.parameters))
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """A row for each run, with its summary."""
+        return pd.DataFrame([self._label(run) | dict(run.summary) for run in self._runs])
+
+    @cached_property
+    def levels(self) -> pd.DataFrame:
+        """The `hits` of each `level`, from 1, and their `share` of the requests."""
+        return self._table("levels", lambda run, data: {
+            "level": np.arange(1, len(data["hits"]) + 1), **data,
+            "share": _ratio(data["hits"], run.summary["requests"])})
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        """A row for each node, with its cloud's datasets if it has any."""
+        return self._table("nodes", lambda run, data: {"name": data["name"], **data} | {
+            name: values for name, values in run.read("cloud").items() if np.ndim(values) == 1
+        } | {"hit_ratio": _ratio(data["hits"], data["requests"])})
+
+    @cached_property
+    def links(self) -> pd.DataFrame:
+        """A row for each direction of each link."""
+        return self._table("links", lambda run, data: data)
+
+    @cached_property
+    def objects(self) -> pd.DataFrame:
+        """A row for each level and bin of ranks."""
+        def columns(run: Run, data: Columns) -> Columns:
+            hits = data.pop("hits")
+            return _by_level(data, {"hits": hits, "hit_ratio": _ratio(hits, data["requests"])})
+        return self._table("objects", columns)
+
+    @cached_property
+    def classes(self) -> pd.DataFrame:
+        """A row for each level and class of a traffic mix."""
+        def columns(run: Run, data: Columns) -> Columns:
+            tables = {name: data.pop(name) for name in ("hits", "hit_bytes", "occupancy")}
+            return _by_level(data, tables | {"hit_ratio": _ratio(tables["hits"], data["requests"])})
+        return self._table("classes", columns)
+
+    @cached_property
+    def tiers(self) -> pd.DataFrame:
+        """A row for each `node`, from 0, and `tier`, from 1."""
+        def columns(run: Run, data: Columns) -> Columns:
+            node, tier = np.indices(data["hits"].shape).reshape(2, -1)
+            return {"node": node, "tier": tier + 1} | {name: data[name].ravel() for name in data}
+        return self._table("tiers", columns)
+
+    @cached_property
+    def latency(self) -> pd.DataFrame:
+        """A row for each bin of round trips."""
+        return self._table("latency", lambda run, data: data)
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """A row for each step of time."""
+        return self._table("series", lambda run, data: {
+            "time": data["time"], **data, "hit_ratio": _ratio(data["hits"], data["requests"])})
+
+    def means(self, metric: str, table: str = "runs", by: Sequence[str] = (),
+              confidence: float = 0.95) -> pd.DataFrame:
+        """The `mean` of a column over the replications, and its confidence interval.
+
+        `low` and `high` are by Student's t, and NaN for one replication. For another table than
+        `runs`, `by` names the columns that tell its rows apart, such as `level`.
+        """
+        if not 0 < confidence < 1:
+            raise ValueError("the confidence must be between 0 and 1")
+        keys = ["file", "method", "case", *self.parameters, *by]
+        groups = getattr(self, table).groupby(keys, sort=False, dropna=False)[metric]
+        result = groups.agg(mean="mean", spread="std", replications="count").reset_index()
+        margin = result.pop("spread") * [
+            t_quantile(confidence, count - 1) / math.sqrt(count) if count > 1 else math.nan
+            for count in result["replications"]]
+        return result.assign(low=result["mean"] - margin, high=result["mean"] + margin)
+
+    def _label(self, run: Run) -> Columns:
+        return ({"file": str(run.path), "run": run.number,
+                 "method": "prediction" if run.is_predicted else "simulation", "case": run.case}
+                | {key: run.parameters.get(key) for key in self.parameters}
+                | {"replication": run.replication})
+
+    def _table(self, group: str, columns: Callable[[Run, Columns], Columns]) -> pd.DataFrame:
+        parts = [pd.DataFrame(self._label(run) | columns(run, run.read(group)))
+                 for run in self._runs if group in run.groups]
+        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+
+
+def load(*paths: str | os.PathLike[str]) -> Study:
+    """Opens results files as one study. Raises ResultsError for one that is not ours."""
+    return Study([run for path in paths for run in read_runs(Path(path))])

@@ -1,0 +1,1 @@
+"""cachenet-report. Only its command line is a stable interface."""

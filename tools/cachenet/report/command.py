@@ -1,0 +1,52 @@
+import argparse
+from pathlib import Path
+
+from .._files import ResultsError, read_runs, run_command, write_whole
+from .._study import Study
+from .._style import rendered
+from .._text import write_csv
+from . import details, network, serving, sweeps
+from .page import page_of
+from .variants import variants_of
+
+# In the order of the page. Each yields the charts that the variants have data for.
+CHARTS = [serving.who_served, serving.against_prediction, sweeps.against_swept_keys,
+          sweeps.delay_against_penalty, serving.by_rank, serving.latency, serving.over_time,
+          details.classes, details.tiers, details.virtual_plane, details.beacons, network.topology]
+
+
+def report(files: list[Path], output: Path, figures: Path | None) -> None:
+    runs = [run for file in files for run in read_runs(file)]
+    if not runs:
+        raise ResultsError(f"{files[0]}: has no runs")
+    if output.exists() and (output.suffix == ".h5" or any(map(output.samefile, files))):
+        raise ResultsError(f"{output}: holds results, and cannot be the page")
+    variants = variants_of(runs)
+    charts = [chart for make in CHARTS for chart in make(variants)]
+    pictures = [rendered(chart.figure, "png") for chart in charts]
+    if figures:
+        try:
+            figures.mkdir(parents=True, exist_ok=True)
+            write_csv(Study(runs).runs, figures / "runs.csv")
+        except OSError as error:
+            raise ResultsError(f"{figures}: cannot write there: {error.strerror}") from error
+        for chart, picture in zip(charts, pictures):
+            write_whole(figures / f"{chart.name}.png", picture)
+            write_whole(figures / f"{chart.name}.pdf", rendered(chart.figure, "pdf"))
+    write_whole(output, page_of(files, variants, charts, pictures).encode(errors="replace"))
+    print(f"Wrote {output}, with {len(charts)} figures.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="cachenet-report", allow_abbrev=False,
+        description="Shows results as tables and plots in one self-contained page.")
+    parser.add_argument("files", metavar="FILE", type=Path, nargs="+",
+                        help="results of `cachenet run` or `cachenet predict`")
+    parser.add_argument("-o", "--output", metavar="PAGE.html", type=Path,
+                        help="by default the first file's name with .html")
+    parser.add_argument("--figures", metavar="DIR", type=Path,
+                        help="also write each figure there as PNG and PDF, and the runs as CSV")
+    options = parser.parse_args()
+    output = options.output or Path(options.files[0].stem + ".html")
+    run_command(parser.prog, lambda: report(options.files, output, options.figures))

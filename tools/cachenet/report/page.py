@@ -1,0 +1,79 @@
+"""The page: one file that needs nothing else."""
+
+import base64
+import math
+from collections.abc import Sequence
+from html import escape
+from pathlib import Path
+
+from .variants import Chart, Variant, from_summary, some_of
+
+HEAD = """<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<link rel="icon" href="data:,">
+<style>
+body { font: 15px/1.45 system-ui, sans-serif; max-width: 70rem; margin: 2rem auto; padding: 0 1rem;
+       color: #1a1a1a; background: white }
+h2 { margin: 2rem 0 .3rem; font-size: 1.15rem }
+nav a { margin-right: 1rem; color: #0072B2; white-space: nowrap }
+img { max-width: 100% }
+figure { margin: 0 }
+figcaption, .note { color: #555 }
+.rows { max-height: 32rem; overflow: auto }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .15rem .7rem; text-align: right; border-bottom: 1px solid #ddd }
+td + td { white-space: nowrap }
+th { position: sticky; top: 0; background: white }
+th:first-child, td:first-child { text-align: left }
+pre { background: #f5f5f5; padding: 1rem; overflow: auto }
+</style>
+"""
+
+# A heading, a dataset of `summary`, a factor, and the decimals.
+COLUMNS = [("Requests", "requests", 1, 0), ("Hits (%)", "hit_ratio", 100, 2),
+           ("Byte hits (%)", "byte_hit_ratio", 100, 2), ("Mean (ms)", "mean_latency", 1e3, 2),
+           ("99% within (ms)", "latency_p99", 1e3, 1), ("Hops", "mean_hops", 1, 2),
+           ("Penalty", "penalty", 1, 0), ("Traffic (bytes)", "traffic_bytes", 1, 0),
+           ("Least capacity", "target_capacity", 1, 0)]
+
+
+def cell(variant: Variant, name: str, factor: float, decimals: int) -> str:
+    mean, margin = variant.estimate(from_summary(name, factor))
+    if math.isnan(mean):
+        return ""
+    interval = f" ± {margin:,.{decimals}f}" if round(margin, decimals) > 0 else ""
+    return f"{mean:,.{decimals}f}{interval}"
+
+
+def table_of(variants: Sequence[Variant]) -> str:
+    chosen, note = some_of(variants, 1000)
+    columns = {"Case": [one.label for one in chosen]}
+    for heading, name, factor, decimals in COLUMNS:
+        cells = [cell(one, name, factor, decimals) for one in chosen]
+        if set(cells) - {"", "0"} and cells not in columns.values():
+            columns[heading] = cells
+    rows = ["".join(f"<th>{heading}</th>" for heading in columns)]
+    rows += ["".join(f"<td>{escape(text)}</td>" for text in row) for row in zip(*columns.values())]
+    if any(len(one.runs) > 1 for one in chosen):
+        note = "Means over the replications, with 95% confidence intervals." + note
+    return (f'<div class="rows"><table><tr>{"</tr><tr>".join(rows)}</tr></table></div>'
+            f'<p class="note">{note}</p>')
+
+
+def page_of(files: Sequence[Path], variants: Sequence[Variant], charts: Sequence[Chart],
+            pictures: Sequence[bytes]) -> str:
+    title = escape(", ".join(file.name for file in files))
+    links = " ".join(f'<a href="#{chart.name}">{escape(chart.title)}</a>' for chart in charts)
+    parts = [f"{HEAD}<title>{title}</title></head><body><h1>{title}</h1><nav>{links}</nav>",
+             "<h2>Summary</h2>", table_of(variants)]
+    for chart, picture in zip(charts, pictures):
+        parts.append(f'<h2 id="{chart.name}">{escape(chart.title)}</h2><figure>'
+                     f'<img alt="{escape(chart.title)}" '
+                     f'src="data:image/png;base64,{base64.b64encode(picture).decode()}">'
+                     f"<figcaption>{escape(chart.caption)}</figcaption></figure>")
+    parts.append("<details><summary>The scenario of the first run</summary>"
+                 f"<pre>{escape(variants[0].first.scenario)}</pre></details></body></html>")
+    return "\n".join(parts) + "\n"

@@ -1,0 +1,117 @@
+"""What a report shows side by side: runs that differ only in their replication."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .._files import Run
+from .._statistics import t_quantile
+
+T = TypeVar("T")
+
+
+@dataclass
+class Variant:
+    runs: list[Run]
+    source: str = ""  # Its file, where that tells it from others.
+    _groups: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+
+    @property
+    def first(self) -> Run:
+        return self.runs[0]
+
+    @property
+    def point(self) -> tuple[Any, ...]:
+        """What a prediction has in common with its simulation."""
+        return self.first.case, tuple(self.first.parameters.items())
+
+    def name(self, without: str = "") -> str:
+        swept = [f"{short_key(key)} {shown(value)}"
+                 for key, value in self.first.parameters.items() if key != without]
+        return ", ".join(filter(None, [self.source, self.first.case, *swept]))
+
+    @property
+    def label(self) -> str:
+        return self.name() or self.first.path.stem
+
+    def groups(self, name: str) -> list[dict[str, Any]]:
+        if name not in self._groups:
+            self._groups[name] = [run.read(name) for run in self.runs]
+        return self._groups[name]
+
+    def has(self, path: str) -> bool:
+        group, name = path.split("/")
+        return group in self.first.groups and name in self.groups(group)[0]
+
+    def mean(self, path: str) -> Any:
+        """Of a dataset whose shape is the same in all replications."""
+        group, name = path.split("/")
+        return np.mean([data[name] for data in self.groups(group)], axis=0)
+
+    def estimate(self, metric: Callable[[Run], float]) -> tuple[float, float]:
+        """The mean, and half the width of its 95% confidence interval."""
+        values = np.array([metric(run) for run in self.runs], dtype=float)
+        if len(values) == 1:
+            return values[0], 0
+        spread = values.std(ddof=1) / math.sqrt(len(values))
+        return values.mean(), t_quantile(0.95, len(values) - 1) * spread
+
+    def figure(self, name: str) -> float:
+        return self.estimate(from_summary(name))[0]
+
+
+@dataclass
+class Chart:
+    name: str
+    title: str
+    figure: Figure
+    caption: str = ""
+
+
+def from_summary(name: str, scale: float = 1) -> Callable[[Run], float]:
+    return lambda run: scale * float(run.summary.get(name, math.nan))
+
+
+def short_key(key: str) -> str:
+    return re.sub(r"^(workload\.class|\w+)\.", "", key)
+
+
+def shown(value: Any) -> str:
+    return value if isinstance(value, str) else f"{value:g}"
+
+
+def variants_of(runs: Sequence[Run]) -> list[Variant]:
+    found: dict[tuple[Any, ...], Variant] = {}
+    for run in runs:
+        key = (run.path, run.case, tuple(run.parameters.items()))
+        found.setdefault(key, Variant([])).runs.append(run)
+    files = {run.path: run.is_predicted for run in runs}
+    for variant in found.values():
+        path, is_predicted = variant.first.path, variant.first.is_predicted
+        if list(files.values()).count(is_predicted) > 1:
+            is_unique = [other.stem for other in files].count(path.stem) == 1
+            variant.source = path.stem if is_unique else str(path)
+        elif len(files) > 1 and is_predicted:
+            variant.source = "predicted"
+    return list(found.values())
+
+
+def some_of(items: Sequence[T], most: int) -> tuple[list[T], str]:
+    """At most so many, evenly spread, and a sentence that says so if any are left out."""
+    if len(items) <= most:
+        return list(items), ""
+    chosen = [items[round(i * (len(items) - 1) / (most - 1))] for i in range(most)]
+    return chosen, f" Shown are {most} of {len(items)}, evenly chosen."
+
+
+def with_predictions(variants: Sequence[Variant]) -> list[tuple[Variant, Variant | None]]:
+    """Each simulation with its prediction, if any, and the predictions that have none."""
+    predicted = {one.point: one for one in variants if one.first.is_predicted}
+    simulated = {one.point for one in variants if not one.first.is_predicted}
+    return [(one, None if one.first.is_predicted else predicted.get(one.point))
+            for one in variants if not (one.first.is_predicted and one.point in simulated)]

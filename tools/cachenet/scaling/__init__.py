@@ -1,0 +1,1 @@
+"""cachenet-scaling. Only its command line is a stable interface."""
