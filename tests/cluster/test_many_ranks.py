@@ -54,4 +54,5 @@ def test_two_hosts_over_tcp_have_the_bits_of_one(user, hosts):
     assert user.differences("two.h5", user.run(tree, *SMALLER)) == ""
     sent = subprocess.check_output(["ip", "netns", "exec", second, "cat",
                                     "/sys/class/net/wire/statistics/tx_bytes"])
-    assert int(sent) > 10**6
+    # A quarter of the requests cross from the second host to the root's shards on the first.
+    assert int(sent) > 4e5

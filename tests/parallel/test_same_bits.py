@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -17,8 +18,8 @@ def test_ranks_threads_and_windows_change_nothing(user, source):
         user.write("updates.csv", "time,object\n" + "".join(
             f"{number // 50 / 10},{number % 97}\n" for number in range(3000)))
         options = ["--set=workload.trace=trace.csv"]
-        scenario = user.write("replay.toml", SCENARIO.read_text().replace(
-            "update_rate = 2000", 'update_trace = "updates.csv"').replace(
+        scenario = user.write("replay.toml", re.sub(
+            r"update_rate = \d+", 'update_trace = "updates.csv"', SCENARIO.read_text()).replace(
             "ring.edges", str(SCENARIO.with_name("ring.edges"))))
     user.run(scenario, *options, output="alone.h5")
     for ranks, threads, window in WAYS:

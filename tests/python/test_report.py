@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -80,7 +81,8 @@ def test_a_browser_finds_no_error_and_fetches_nothing(awkward):
         pytest.skip("there is no chromium")
     page = awkward.folder / "page.html"
     # The browser can resolve no name, so its own services reach nothing either.
-    browser = ["chromium", "--headless", "--no-sandbox", "--disable-gpu", "--no-first-run",
+    browser = ["chromium", "--headless", "--disable-quic", "--disable-gpu", "--no-first-run",
+               *(["--no-sandbox"] if os.geteuid() == 0 else []), "--disable-sync",
                "--disable-background-networking", "--disable-component-update", "--no-proxy-server",
                "--host-resolver-rules=MAP * ~NOTFOUND", "--enable-logging=stderr",
                f"--user-data-dir={awkward.folder / 'profile'}", "--dump-dom", page.as_uri()]

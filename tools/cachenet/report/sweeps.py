@@ -95,8 +95,10 @@ def draw_along(axes: Any, key: str, lines: Sequence[Sequence[Variant]], metric: 
     for line, style in zip(lines, styles_of(key, lines)):
         points = np.array(sorted((places[one.first.parameters[key]], *one.estimate(metric))
                                  for one in line))
-        axes.errorbar(*points.T, **style)
-        means += [mean for mean in points[:, 1] if not math.isnan(mean)]
+        points = points[~np.isnan(points[:, 1])]
+        if len(points):
+            axes.errorbar(*points.T, **style)
+        means += list(points[:, 1])
     if means and min(means) > 0 and max(means) > 30 * min(means):
         axes.set_yscale("log")
 
