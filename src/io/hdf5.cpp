@@ -208,6 +208,7 @@ void File::set_attribute(const std::string& path, const std::string& name, const
     std::visit([&]<class T>(const T& one) { with_data(std::vector<T>{one}, store); }, value);
 }
 
+// NOLINTNEXTLINE(readability-make-member-function-const): it changes the file.
 void File::copy(const File& from, const std::string& path) {
     const Attempt must{from.name_, "copy ", path};
     must(H5Ocopy(from.id_, path.c_str(), id_, path.c_str(), H5P_DEFAULT, H5P_DEFAULT));

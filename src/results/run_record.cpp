@@ -121,7 +121,7 @@ void add_classes(const Counts& tally, const std::vector<std::string>& names, Dat
     for (std::size_t i = 0; i < tally.by_class.size(); ++i) all[i % classes] += tally.by_class[i];
     std::vector<double> occupancy;
     for (auto level = tally.held.begin(); level != tally.held.end(); level += classes) {
-        const double whole = std::accumulate(level, level + classes, 0.0);
+        const auto whole = static_cast<double>(std::reduce(level, level + classes));
         for (std::size_t i = 0; i < classes; ++i) occupancy.push_back(ratio(level[i], whole));
     }
     const std::span hits(tally.by_class.data(), tally.held.size());

@@ -37,7 +37,7 @@ std::string_view last_part(std::string_view key) {
 /// The start of `key` that is a list of tables with names, or nothing.
 std::string named_list_in(std::string_view key) {
     for (const Key& name : scenario_keys()) {
-        const std::string list(parent_of(name.name));
+        std::string list(parent_of(name.name));
         if (last_part(name.name) == "name" && is_key(list) && key.starts_with(list + '.'))
             return list;
     }

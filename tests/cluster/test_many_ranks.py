@@ -52,7 +52,9 @@ def test_two_hosts_over_tcp_have_the_bits_of_one(user, hosts):
                    cwd=user.folder, env=user.environment | over_the_wire, check=True, timeout=200,
                    stdin=subprocess.DEVNULL)
     assert user.differences("two.h5", user.run(tree, *SMALLER)) == ""
-    sent = subprocess.check_output(["ip", "netns", "exec", second, "cat",
-                                    "/sys/class/net/wire/statistics/tx_bytes"])
-    # A quarter of the requests cross from the second host to the root's shards on the first.
-    assert int(sent) > 4e5
+    carried = sum(int(subprocess.check_output(
+        ["ip", "netns", "exec", second, "cat", f"/sys/class/net/wire/statistics/{way}_bytes"]))
+        for way in ("rx", "tx"))
+    with user.open("two.h5") as results:
+        # A message has at least an object's id.
+        assert carried > 8 * results["provenance"].attrs["cross_rank_messages"] > 10**5

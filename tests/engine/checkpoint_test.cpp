@@ -60,6 +60,7 @@ TEST(Schedule, SpreadsOnlyTheRunsThatCannotUseTheCores) {
     const auto spreads = [](const std::vector<double>& widths, int ranks, int threads,
                             double memory = 100) {
         std::vector<Job> jobs;
+        jobs.reserve(widths.size());
         for (const double width : widths) jobs.push_back({jobs.size(), 0, 0, {1, width, 10}});
         std::vector<Round::Spread> all;
         for (const Round& round : schedule(jobs, ranks, threads, memory))

@@ -17,7 +17,7 @@ TEST(BeaconRing, MovesItsBoundaryAsInThePapersExample) {
     for (const auto& [detail, first_load] : {std::pair{true, 410}, {false, 440}}) {
         std::uint32_t ends[] = {5, 10};
         balance_ring(ends, std::vector{1.0, 1.0}, loads, detail);
-        EXPECT_EQ(std::accumulate(loads.begin(), loads.begin() + ends[0], 0), first_load);
+        EXPECT_EQ(std::reduce(loads.begin(), loads.begin() + ends[0]), first_load);
     }
 }
 

@@ -1,6 +1,7 @@
 """How all figures look."""
 
 import io
+import textwrap
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -25,6 +26,11 @@ def plain(text: Any, longest: int = 60) -> str:
     if len(shown) > longest:
         shown = shown[:longest // 2 - 1] + "…" + shown[-longest // 2:]
     return (" " if shown.startswith("_") else "") + shown.replace("$", r"\$")
+
+
+def panel_title(text: str) -> str:
+    """Narrow enough for a third of a figure."""
+    return textwrap.fill(plain(text, 70), 28, break_long_words=False)
 
 
 def line_style(number: int) -> dict[str, Any]:

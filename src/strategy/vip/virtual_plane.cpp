@@ -24,8 +24,8 @@ Vips vips_in_slot(double rate, Time slot) {
     return std::llround(std::clamp(rate * in_seconds(slot) * one_vip, 1.0, 1e17));
 }
 
-VirtualPlane::VirtualPlane(std::span<const Tier> tiers, std::vector<Vips> allotments, double omega,
-                           Time slot, Permission permits)
+VirtualPlane::VirtualPlane(std::span<const Tier> tiers, const std::vector<Vips>& allotments,
+                           double omega, Time slot, Permission permits)
     : permits_(std::move(permits)), flows_(allotments.size()) {
     // A benefit is a product of two amounts. Its least unit keeps a resident where it is in a tie.
     const auto weighed = [=](double cost) {

@@ -28,8 +28,8 @@ public:
     using Permission = std::function<bool(std::uint32_t port, ObjectId object)>;
 
     /// `allotments` has for each port what the link back can carry in a slot.
-    VirtualPlane(std::span<const Tier> tiers, std::vector<Vips> allotments, double omega, Time slot,
-                 Permission permits);
+    VirtualPlane(std::span<const Tier> tiers, const std::vector<Vips>& allotments, double omega,
+                 Time slot, Permission permits);
 
     Vips count(ObjectId object) const;
     /// The sum of all counts.

@@ -7,12 +7,14 @@ from .._style import rendered
 from .._text import write_csv
 from . import details, network, serving, sweeps
 from .page import page_of
-from .variants import variants_of
+from .variants import variants_of, with_predictions
 
 # In the order of the page. Each yields the charts that the variants have data for.
 CHARTS = [serving.who_served, serving.against_prediction, sweeps.against_swept_keys,
           sweeps.delay_against_penalty, serving.by_rank, serving.latency, serving.over_time,
           details.classes, details.tiers, details.virtual_plane, details.beacons, network.topology]
+# These draw a prediction over its simulation. The others show the simulation alone.
+WITH_PREDICTIONS = [serving.against_prediction, sweeps.against_swept_keys, serving.by_rank]
 
 
 def report(files: list[Path], output: Path, figures: Path | None) -> None:
@@ -22,7 +24,9 @@ def report(files: list[Path], output: Path, figures: Path | None) -> None:
     if output.exists() and (output.suffix == ".h5" or any(map(output.samefile, files))):
         raise ResultsError(f"{output}: holds results, and cannot be the page")
     variants = variants_of(runs)
-    charts = [chart for make in CHARTS for chart in make(variants)]
+    leading = [one for one, _ in with_predictions(variants)]
+    charts = [chart for make in CHARTS
+              for chart in make(variants if make in WITH_PREDICTIONS else leading)]
     pictures = [rendered(chart.figure, "png") for chart in charts]
     if figures:
         try:

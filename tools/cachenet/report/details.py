@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .._style import COLOURS, GREY, add_legend, line_style, panels, plain
+from .._style import COLOURS, GREY, add_legend, line_style, panel_title, panels, plain
 from .serving import bar_height, stacked_bars
 from .sweeps import file_name, lines_along, positions_on, swept_keys
 from .variants import Chart, Variant, some_of
@@ -40,17 +40,19 @@ def classes(variants: Sequence[Variant]) -> Iterator[Chart]:
     yield Chart("classes", "Classes", figure, note)
 
     for key in swept_keys(mixes):
-        lines, note = some_of([line for line in lines_along(key, mixes)[0] if len(line) > 2], 6)
+        lines, note = some_of(
+            [line for line in lines_along(key, mixes)[0] if len(line.points) > 2], 6)
         if not lines:
             continue
         figure, axes = panels(len(lines), sharey=True)
         for one_axes, line in zip(axes, lines):
-            places = positions_on(one_axes, key, [one.first.parameters[key] for one in line])
+            values = [one.first.parameters[key] for one in line.points]
+            places = positions_on(one_axes, key, values)
             for number, name in enumerate(names):
-                points = sorted((places[one.first.parameters[key]], class_hits(one).get(name, 0))
-                                for one in line)
+                points = sorted((places[value], class_hits(one).get(name, 0))
+                                for value, one in zip(values, line.points))
                 one_axes.plot(*zip(*points), marker=".", label=plain(name), **line_style(number))
-            one_axes.set(title=plain(line[0].name(without=key), 44), ylabel="Hit ratio (%)")
+            one_axes.set(title=panel_title(line.name), ylabel="Hit ratio (%)")
         add_legend(axes)
         yield Chart(f"classes-{file_name(key)}", f"Classes against {key}", figure, note)
 

@@ -68,8 +68,9 @@ def topology(variants: Sequence[Variant]) -> Iterator[Chart]:
         if is_tree:
             one_axes.scatter(*places[-1], marker="s", color="black", zorder=2)
         for name, place in zip([*names, "origin"] if len(names) <= 40 else [], places):
-            one_axes.annotate(plain(name, 14), place, (7, 4), textcoords="offset points",
-                              fontsize=7)
+            is_edge = is_tree and place[1] == places[:, 1].min()
+            one_axes.annotate(plain(name, 14), place, (0, -14) if is_edge else (7, 4), fontsize=7,
+                              textcoords="offset points", ha="center" if is_edge else "left")
         one_axes.margins(0.1)
         one_axes.set_title(plain(one.label))
         one_axes.set_axis_off()

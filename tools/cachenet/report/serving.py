@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._style import COLOURS, GREY, add_legend, line_style, panels, plain
+from .._style import COLOURS, GREY, add_legend, line_style, panel_title, panels, plain
 from .variants import Chart, Variant, some_of, with_predictions
 
 MOST_LEVELS = 6
@@ -81,8 +81,11 @@ def against_prediction(variants: Sequence[Variant]) -> Iterator[Chart]:
     left.set(xlabel="Simulated share of requests (%)", ylabel="Predicted share (%)")
     right.set(xlabel="Simulated share of requests (%)", ylabel="Predicted − simulated (points)")
     add_legend([left, right])
-    yield Chart("prediction", "Prediction against simulation", figure,
-                f"The largest difference is {np.abs(predicted - simulated).max():.2f} points.")
+    caption = f"The largest difference is {np.abs(predicted - simulated).max():.2f} points."
+    if filling := sum(one.figure("insertions") > 1.1 * one.figure("evictions") for one, _ in pairs):
+        caption += (f" In {filling} of {len(pairs)} simulations the caches were still filling, "
+                    "while a prediction is of full ones; raise run.warmup.")
+    yield Chart("prediction", "Prediction against simulation", figure, caption)
 
 
 def hits_by_rank(variant: Variant, levels: int) -> tuple[Any, Any]:
@@ -110,7 +113,7 @@ def by_rank(variants: Sequence[Variant]) -> Iterator[Chart]:
         if model:
             ranks, rows = hits_by_rank(model, len(names))
             one_axes.plot(ranks, rows.T, color="black", linewidth=0.8, label="Predicted")
-        one_axes.set(xscale="log", ylim=(-0.03, 1.03), title=plain(one.label, 44),
+        one_axes.set(xscale="log", ylim=(-0.03, 1.03), title=panel_title(one.label),
                      xlabel="Rank of the object")
     figure.supylabel("Hit probability", fontsize=9)
     add_legend(axes)

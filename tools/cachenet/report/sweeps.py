@@ -3,16 +3,24 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from .._files import Run
-from .._style import COLOURS, DASHES, MARKERS, add_legend, panels, plain
+from .._style import MARKERS, add_legend, line_style, panels, plain
 from .._text import quantity
-from .variants import Chart, Variant, from_summary, short_key, shown, some_of
+from .variants import Chart, Variant, from_summary, short_key, shown, some_of, with_predictions
 
 Metric = Callable[[Run], float]
+
+
+@dataclass
+class Line:
+    name: str
+    points: list[Variant] = field(default_factory=list)
+    predicted: list[Variant] = field(default_factory=list)
 
 
 def of_members(name: str, reduce: Callable[[Any], float]) -> Metric:
@@ -62,43 +70,39 @@ def positions_on(axes: Any, key: str, values: Sequence[Any]) -> dict[Any, float]
     return {value: number for value, (number, _) in zip(distinct, numbers)}
 
 
-def lines_along(key: str, variants: Sequence[Variant]) -> tuple[list[list[Variant]], str]:
-    lines: dict[str, list[Variant]] = {}
-    for one in variants:
+def lines_along(key: str, variants: Sequence[Variant]) -> tuple[list[Line], str]:
+    """Variants that differ only in the key, with their predictions."""
+    lines: dict[str, Line] = {}
+    for one, model in with_predictions(variants):
         if key in one.first.parameters:
-            lines.setdefault(one.name(without=key), []).append(one)
+            line = lines.setdefault(one.name(without=key), Line(one.name(without=key)))
+            line.points.append(one)
+            line.predicted += [model] if model else []
     return some_of(list(lines.values()), 12)
 
 
-def styles_of(key: str, lines: Sequence[Sequence[Variant]]) -> list[dict[str, Any]]:
-    """A prediction is dashed, in the colour of its simulation."""
-    def point(line: Sequence[Variant]) -> tuple[Any, ...]:
-        run = line[0].first
-        return run.case, *(value for other, value in run.parameters.items() if other != key)
-
-    simulated = {point(line): number for number, line in enumerate(lines)
-                 if not line[0].first.is_predicted}
-    styles = []
-    for number, line in enumerate(lines):
-        is_twin = line[0].first.is_predicted and point(line) in simulated
-        kind = simulated[point(line)] if is_twin else number
-        styles.append({"color": COLOURS[kind % len(COLOURS)], "markersize": 4, "linewidth": 1.3,
-                       "marker": "" if is_twin or len(line) > 20 else MARKERS[kind % len(MARKERS)],
-                       "linestyle": DASHES[1 if is_twin else 2 * (kind // len(COLOURS))],
-                       "label": plain(line[0].name(without=key), 44)})
-    return styles
+def style_of(number: int, line: Line) -> dict[str, Any]:
+    return line_style(number) | {
+        "marker": MARKERS[number % len(MARKERS)] if len(line.points) <= 20 else "",
+        "markersize": 4, "label": plain(line.name, 50)}
 
 
-def draw_along(axes: Any, key: str, lines: Sequence[Sequence[Variant]], metric: Metric) -> None:
-    places = positions_on(axes, key, [one.first.parameters[key] for line in lines for one in line])
+def draw_along(axes: Any, key: str, lines: Sequence[Line], metric: Metric) -> None:
+    places = positions_on(axes, key,
+                          [one.first.parameters[key] for line in lines for one in line.points])
+
+    def estimates(variants: Sequence[Variant]) -> list[tuple[float, float, float]]:
+        found = ((places[one.first.parameters[key]], *one.estimate(metric)) for one in variants)
+        return sorted(point for point in found if not math.isnan(point[1]))
+
     means = []
-    for line, style in zip(lines, styles_of(key, lines)):
-        points = np.array(sorted((places[one.first.parameters[key]], *one.estimate(metric))
-                                 for one in line))
-        points = points[~np.isnan(points[:, 1])]
-        if len(points):
-            axes.errorbar(*points.T, **style)
-        means += list(points[:, 1])
+    for number, line in enumerate(lines):
+        if points := estimates(line.points):
+            axes.errorbar(*zip(*points), **style_of(number, line))
+        if predicted := estimates(line.predicted):
+            axes.plot(*np.transpose(predicted)[:2], "x:", color="#555555", linewidth=0.8,
+                      label="Predicted")
+        means += [mean for _, mean, _ in points + predicted]
     if means and min(means) > 0 and max(means) > 30 * min(means):
         axes.set_yscale("log")
 
@@ -115,9 +119,10 @@ def file_name(key: str) -> str:
     return re.sub(r"[^A-Za-z0-9]+", "-", key)
 
 
-def varies(metric: Metric, lines: Sequence[Sequence[Variant]]) -> bool:
-    values = [value for line in lines for one in line if not math.isnan(value := metric(one.first))]
-    return bool(values) and max(values) - min(values) > 1e-9 * max(values)
+def varies(metric: Metric, lines: Sequence[Line]) -> bool:
+    values = [value for line in lines for one in line.points
+              if not math.isnan(value := metric(one.first))]
+    return bool(values) and max(values) - min(values) > 1e-3 * max(values)
 
 
 def against_swept_keys(variants: Sequence[Variant]) -> Iterator[Chart]:
@@ -140,11 +145,13 @@ def delay_against_penalty(variants: Sequence[Variant]) -> Iterator[Chart]:
         return
     keys = sorted(swept_keys(tiered), key=lambda key: not key.endswith("omega"))
     key = keys[0] if keys else ""
-    lines, note = lines_along(key, tiered) if key else some_of([[one] for one in tiered], 12)
+    lines, note = (lines_along(key, tiered) if key else
+                   some_of([Line(one.label, [one]) for one in tiered], 12))
     figure, (axes,) = panels(1, 3.6)
-    for line, style in zip(lines, styles_of(key, lines)):
-        axes.plot([one.figure("penalty") for one in line],
-                  [one.figure("total_delay") for one in line], **style | {"markersize": 6})
+    for number, line in enumerate(lines):
+        axes.plot([one.figure("penalty") for one in line.points],
+                  [one.figure("total_delay") for one in line.points],
+                  **style_of(number, line) | {"markersize": 6})
     axes.set(xlabel="Penalty (the tiers' costs)", ylabel="Total delay (s)")
     if all(one.figure("total_delay") > 0 for one in tiered):
         axes.set_yscale("log")
