@@ -24,6 +24,7 @@ if(CACHENET_NATIVE)
 endif()
 if(CACHENET_SANITIZE)
     add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+    add_compile_definitions(CACHENET_SANITIZE)
     add_link_options(-fsanitize=address,undefined)
 endif()
 

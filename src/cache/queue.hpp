@@ -20,7 +20,7 @@ public:
     explicit Queue(const Contents& contents, Watcher watcher = {})
         : index_(contents.expected),
           one_size_(contents.one_size),
-          target_(stretch * contents.expected),
+          target_(stretch * contents.expected * (contents.may_be_roomy ? 2 : 1)),
           watcher_(std::move(watcher)) {
         resize(word_bits);
     }

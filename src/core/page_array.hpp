@@ -9,7 +9,7 @@
 
 namespace cachenet {
 
-/// Zeroed memory aligned to a cache line, on huge pages if it is large enough to fill one.
+/// Zeroed memory aligned to a cache line, and on huge pages unless it is tiny.
 void* allocate_pages(std::size_t bytes);
 void release_pages(void* memory, std::size_t bytes);
 

@@ -45,11 +45,12 @@ const PolicyInfo& policy_of(const Setting& setting, NodeId node, const CacheRole
 
 CacheConfig config_of(const Setting& setting, NodeId node, const CacheRole& role) {
     const Workload& workload = setting.workload;
-    CacheConfig config{
-        .policy = setting.caches[node].policy,
-        .capacity = role.expected,
-        .contents = {one_size_of(workload, role), expected_count(workload, role.expected)},
-        .random = {setting.seed, Purpose::eviction, node}};
+    const std::size_t expected = expected_count(workload, role.expected);
+    CacheConfig config{.policy = setting.caches[node].policy,
+                       .capacity = role.expected,
+                       .contents = {one_size_of(workload, role), expected,
+                                    expected <= 50'000 / setting.network.size()},
+                       .random = {setting.seed, Purpose::eviction, node}};
     if (policy_of(setting, node, role).needs_favourites) {
         const Network& network = setting.network;
         const std::vector<NodeId> users =

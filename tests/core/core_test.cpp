@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "core/page_array.hpp"
 #include "core/portable_math.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
@@ -31,6 +32,20 @@ TEST(PortableMath, IsAsCloseToTheCLibraryAsADoubleAllows) {
             << x;
         ASSERT_NEAR(portable::one_minus_exp(std::exp(x)) / -std::expm1(-std::exp(x)), 1, 1e-12)
             << x;
+    }
+}
+
+TEST(PageArrays, BeginAsZerosAndNeverOverlap) {
+    Dice dice(3);
+    std::vector<PageArray<std::uint32_t>> arrays(200);
+    for (int step = 0; step < 3000; ++step) {
+        const auto number = static_cast<std::uint32_t>(dice.between(1, arrays.size()));
+        PageArray<std::uint32_t>& array = arrays[number - 1];
+        ASSERT_EQ(std::count(array.begin(), array.end(), number), array.size());
+        array = PageArray<std::uint32_t>(dice.skewed(dice.pick({2000, 600'000})));
+        ASSERT_EQ(reinterpret_cast<std::uintptr_t>(array.begin()) % 64, 0);
+        ASSERT_EQ(std::count(array.begin(), array.end(), 0), array.size());
+        std::fill(array.begin(), array.end(), number);
     }
 }
 

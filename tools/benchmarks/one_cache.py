@@ -35,9 +35,9 @@ def beside_peer(bench: Bench, what: str, records: int, ours: Command, theirs: Co
     name = "libCacheSim" if bench.cachesim else "list and unordered_map"
     our_time, their_time = bench.compare(ours, theirs)
     their_misses = float(re.findall(r"miss ratio ([\d.]+)", their_time.output)[-1])
-    # Two random policies draw different numbers.
+    # libCacheSim draws its random victims from the heads of hash chains, so not evenly.
     if abs(1 - bench.last_summary()["hit_ratio"] - their_misses) > (
-            2e-3 if "random" in theirs else 1e-4):
+            0.03 if "random" in theirs else 1e-4):
         raise SystemExit(f"{name} disagrees on {what}: it misses {their_misses}")
     show(what, rate(records, our_time), f"{name} {rate(records, their_time)}",
          their_time.seconds / our_time.seconds, limit)

@@ -1,0 +1,53 @@
+"""What users stored with each release still opens whole. See make_archive.py."""
+
+import tarfile
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+import cachenet
+
+ARCHIVES = sorted(Path(__file__).parent.glob("*.tar.xz"))
+
+
+@pytest.fixture(params=ARCHIVES, ids=lambda path: path.name)
+def keeper(request, user):
+    with tarfile.open(request.param) as archive:
+        archive.extractall(user.folder)
+    return user
+
+
+def assert_has_all_of(user, new, old, group="runs"):
+    with user.open(new) as now, user.open(old) as then:
+        paths = []
+        then[group].visit(paths.append)
+        datasets = [path for path in paths if isinstance(then[group][path], h5py.Dataset)]
+        assert datasets
+        for path in datasets:
+            np.testing.assert_array_equal(now[group][path][()], then[group][path][()], path)
+
+
+def test_there_is_an_archive():
+    assert ARCHIVES
+
+
+def test_results_open_in_the_program_and_the_package(keeper):
+    hits = keeper.values("study.h5", "summary/hits")
+    assert cachenet.load(keeper.folder / "study.h5").runs["hits"].tolist() == hits
+    assert len(keeper("summary", "study.h5", "--csv").stdout.splitlines()) == len(hits) + 1
+    keeper("merge", "study.h5", "-o", "merged.h5")
+    assert_has_all_of(keeper, "merged.h5", "study.h5")
+
+
+def test_a_converted_trace_replays(keeper):
+    keeper.run("demand.toml", "--set=workload.trace=trace.h5")
+    for group in ("summary", "nodes"):
+        assert_has_all_of(keeper, "out.h5", "demand.h5", f"runs/0/{group}")
+
+
+def test_a_checkpoint_of_every_strategy_and_policy_resumes(keeper):
+    done = keeper("run", "study.toml", "-o", "out.h5", "--checkpoint=saved", "--resume")
+    assert "resuming from its checkpoint" in done.stderr
+    assert_has_all_of(keeper, "out.h5", "study.h5")
