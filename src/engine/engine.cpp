@@ -198,7 +198,11 @@ Profile Engine::profile() {
 Tally Engine::finish() {
     Tally& total = workers_.front().tally;
     together(ranks_, [&] {
+        const Stopwatch ending;
         for (Task& task : tasks_) task.process->report(total);
+        tasks_.clear();
+        post_.reset();
+        effort_.compute_seconds += ending.seconds();
         for (std::size_t i = 1; i < workers_.size(); ++i) total.merge(workers_[i].tally);
     });
     reduce(ranks_, total);

@@ -22,6 +22,9 @@ struct Site {
     /// Whether it has so little to do in a window that a rank had better run all such sites as one
     /// island. That must not change what they do.
     bool is_sparse = false;
+    /// Whether it is one of several equals that hear from the whole network, like a root's shards.
+    /// They are dealt evenly to the ranks, which evens out memory and traffic too.
+    bool is_spread = false;
 };
 
 /// Carries messages one way, first in, first out. A message sent while handling time t must have a

@@ -33,21 +33,34 @@ std::vector<std::uint32_t> children_first(std::size_t count, const std::vector<L
     return order;
 }
 
-/// Fills one rank after the other up to `limit`, and returns how many that takes.
-int fill_ranks(std::vector<Island>& islands, const std::vector<std::uint32_t>& order,
-               double limit) {
-    int rank = 0;
-    double load = 0;
+/// Places the islands that are to be spread, and returns the load that this puts on each rank.
+std::vector<double> deal_spread(std::vector<Island>& islands, int ranks) {
+    const auto is_spread = [](const Island& island) { return island.is_spread; };
+    const std::int64_t count = std::count_if(islands.begin(), islands.end(), is_spread);
+    std::vector<double> loads(ranks);
+    std::int64_t dealt = 0;
+    for (Island& island : islands) {
+        if (!island.is_spread) continue;
+        island.rank = static_cast<int>(dealt++ * ranks / count);
+        loads[island.rank] += island.load;
+    }
+    return loads;
+}
+
+/// Fills one rank after the other from its load up to `limit`. False if the ranks do not suffice.
+bool fill_ranks(std::vector<Island>& islands, const std::vector<std::uint32_t>& order,
+                std::vector<double> loads, double limit) {
+    std::size_t rank = 0;
     for (const std::uint32_t number : order) {
         Island& island = islands[number];
-        if (load > 0 && load + island.load > limit) {
-            ++rank;
-            load = 0;
+        if (island.is_spread) continue;
+        while (loads[rank] > 0 && loads[rank] + island.load > limit) {
+            if (++rank == loads.size()) return false;
         }
-        island.rank = rank;
-        load += island.load;
+        island.rank = static_cast<int>(rank);
+        loads[rank] += island.load;
     }
-    return rank + 1;
+    return true;
 }
 
 double heaviest_rank(const std::vector<Island>& islands, int ranks) {
@@ -116,14 +129,15 @@ void partition_graph(std::vector<Island>& islands, const std::vector<Lane>& lane
 void partition_tree(std::vector<Island>& islands, const std::vector<Lane>& lanes, int ranks) {
     if (ranks == 1) return;
     const std::vector<std::uint32_t> order = children_first(islands.size(), lanes);
+    const std::vector<double> loads = deal_spread(islands, ranks);
     double too_low = 0;
     double enough = 0;
     for (const Island& island : islands) enough += 2 * island.load;
     for (int halving = 0; halving < 40; ++halving) {
         const double limit = (too_low + enough) / 2;
-        (fill_ranks(islands, order, limit) <= ranks ? enough : too_low) = limit;
+        (fill_ranks(islands, order, loads, limit) ? enough : too_low) = limit;
     }
-    fill_ranks(islands, order, enough);
+    fill_ranks(islands, order, loads, enough);
 }
 
 }  // namespace cachenet

@@ -1,10 +1,12 @@
 #include "engine/plan.hpp"
 
 #include <algorithm>
-#include <map>
+#include <memory_resource>
+#include <numeric>
 #include <optional>
+#include <unordered_map>
 
-#include <boost/graph/adjacency_list.hpp>
+#include <boost/graph/compressed_sparse_row_graph.hpp>
 #include <boost/graph/strong_components.hpp>
 
 #include "cachenet/core/error.hpp"
@@ -16,29 +18,39 @@ bool is_instant(const Channel& channel) {
     return channel.delay == Time{0};
 }
 
-/// For each site, its strongly connected set under the channels without delay. Such a channel
-/// between two sets always leads to the one with the lower number.
-std::vector<std::uint32_t> connected_sets(const Layout& layout) {
-    boost::adjacency_list<> graph(layout.sites.size());
+using Graph = boost::compressed_sparse_row_graph<>;
+
+/// Of the sites, with the channels without delay.
+Graph instant_graph(const Layout& layout) {
+    std::vector<std::pair<SiteId, SiteId>> arcs;
+    arcs.reserve(layout.channels.size());
     for (const Channel& channel : layout.channels) {
-        if (is_instant(channel)) boost::add_edge(channel.from, channel.to, graph);
+        if (is_instant(channel)) arcs.emplace_back(channel.from, channel.to);
     }
-    std::vector<std::uint32_t> sets(layout.sites.size());
-    boost::strong_components(graph, sets.data());
+    return {boost::edges_are_unsorted_multi_pass, arcs.begin(), arcs.end(), layout.sites.size()};
+}
+
+/// For each site, its strongly connected set. An arc between two sets always leads to the one with
+/// the lower number.
+std::vector<std::uint32_t> connected_sets(const Graph& graph) {
+    std::vector<std::uint32_t> sets(num_vertices(graph));
+    boost::strong_components(
+        graph, boost::make_iterator_property_map(sets.begin(), get(boost::vertex_index, graph)));
     return sets;
 }
 
-/// For each set, the longest chain of channels without delay that leads to it.
-std::vector<std::uint32_t> stages_of(const Layout& layout, const std::vector<std::uint32_t>& sets) {
-    std::vector<std::pair<std::uint32_t, std::uint32_t>> arcs;
-    for (const Channel& channel : layout.channels) {
-        if (is_instant(channel) && sets[channel.from] != sets[channel.to]) {
-            arcs.emplace_back(sets[channel.from], sets[channel.to]);
+/// For each set, the longest chain of arcs that leads to it.
+std::vector<std::uint32_t> stages_of(const Graph& graph, const std::vector<std::uint32_t>& sets) {
+    std::vector<SiteId> sites(sets.size());
+    std::iota(sites.begin(), sites.end(), 0);
+    std::sort(sites.begin(), sites.end(), [&](SiteId a, SiteId b) { return sets[a] > sets[b]; });
+    std::vector<std::uint32_t> stages(sets.size());
+    for (const std::size_t site : sites) {
+        for (auto [next, end] = adjacent_vertices(site, graph); next != end; ++next) {
+            if (const std::uint32_t to = sets[*next]; to != sets[site])
+                stages[to] = std::max(stages[to], stages[sets[site]] + 1);
         }
     }
-    std::sort(arcs.rbegin(), arcs.rend());
-    std::vector<std::uint32_t> stages(sets.size());
-    for (const auto& [from, to] : arcs) stages[to] = std::max(stages[to], stages[from] + 1);
     return stages;
 }
 
@@ -90,8 +102,9 @@ void Plan::fuse_sparse_sites(Layout layout, int ranks) {
 }
 
 Plan::Plan(const Layout& layout) {
-    const std::vector<std::uint32_t> sets = connected_sets(layout);
-    const std::vector<std::uint32_t> stage_of_set = stages_of(layout, sets);
+    const Graph graph = instant_graph(layout);
+    const std::vector<std::uint32_t> sets = connected_sets(graph);
+    const std::vector<std::uint32_t> stage_of_set = stages_of(graph, sets);
 
     std::vector<std::uint32_t> island_of_set(sets.size(), no_lane);
     for (SiteId site = 0; site < sets.size(); ++site) {
@@ -103,11 +116,15 @@ Plan::Plan(const Layout& layout) {
         Island& island = islands[number];
         island.sites.push_back(site);
         island.load += layout.sites[site].load;
+        island.is_spread |= layout.sites[site].is_spread;
         island.memory += layout.sites[site].memory;
         stages = std::max(stages, island.stage + 1);
     }
 
-    std::map<std::pair<std::uint32_t, std::uint32_t>, std::uint32_t> instant_lanes;
+    std::pmr::monotonic_buffer_resource arena;
+    std::pmr::unordered_map<std::uint64_t, std::uint32_t> instant_lanes(layout.channels.size(),
+                                                                        &arena);
+    lanes.reserve(layout.channels.size());
     for (const Channel& channel : layout.channels) {
         const Lane lane{island_of_set[sets[channel.from]], island_of_set[sets[channel.to]],
                         channel.delay, channel.for_chores};
@@ -115,7 +132,8 @@ Plan::Plan(const Layout& layout) {
         if (lane.from == lane.to) {
             number = no_lane;
         } else if (is_instant(channel)) {
-            number = instant_lanes.try_emplace({lane.from, lane.to}, number).first->second;
+            number = instant_lanes.try_emplace(std::uint64_t{lane.from} << 32 | lane.to, number)
+                         .first->second;
         }
         if (number == lanes.size()) lanes.push_back(lane);
         lane_of_channel.push_back(number);

@@ -12,6 +12,7 @@ struct Island {
     double load = 0;
     double memory = 0;
     std::uint32_t stage = 0;  ///< In step s it works on window s - stage.
+    bool is_spread = false;
     int rank = 0;
 };
 

@@ -44,6 +44,11 @@ void ShardSites::spread_costs() {
             layout_.sites[site].memory = whole.memory / static_cast<double>(sites.size());
         }
     }
+    int roots = 0;
+    for (NodeId node = 0; node < network_.size(); ++node)
+        roots += network_.route(node).next == no_node ? 1 : 0;
+    if (!network_.is_tree() || roots > 1 || sites_.back().size() == 1) return;
+    for (const SiteId site : sites_.back()) layout_.sites[site].is_spread = true;
 }
 
 }  // namespace cachenet

@@ -31,7 +31,7 @@ std::uint64_t default_window(const Network& network, int ranks) {
     const std::uint64_t most =
         std::clamp<std::uint64_t>((1 << 23) / network.levels(), 1 << 13, 1 << 20);
     return std::clamp<std::uint64_t>(4096 * network.requesters().size(), 1 << 13,
-                                     most * std::max(ranks / 32, 1));
+                                     most * std::max(ranks / 16, 1));
 }
 
 }  // namespace

@@ -43,6 +43,23 @@ TEST(Plan, PutsWholeSubtreesOnRanks) {
     EXPECT_THAT(ranks, ElementsAre(0, 0, 1, 1, 0, 1, 1));
 }
 
+TEST(Plan, GivesEachRankAShareOfTheRootsShards) {
+    Layout layout;
+    for (int edge = 0; edge < 4; ++edge) layout.add({"edge", 1});
+    for (int shard = 0; shard < 4; ++shard) {
+        const SiteId site = layout.add({.name = "shard", .load = 1, .is_spread = true});
+        for (SiteId edge = 0; edge < 4; ++edge) layout.connect(edge, site);
+    }
+    for (const int count : {2, 4, 8}) {
+        std::vector<int> load(count);
+        for (const Island& island : Plan(layout, count).islands) ++load.at(island.rank);
+        EXPECT_THAT(load, testing::Each(8 / count));
+    }
+    std::vector<int> ranks;
+    for (const Island& island : Plan(layout, 2).islands) ranks.push_back(island.rank);
+    EXPECT_THAT(ranks, ElementsAre(0, 0, 1, 1, 0, 0, 1, 1));
+}
+
 TEST(Merger, SortsByTimeAndThenByRun) {
     Merger merger;
     for (std::uint64_t seed = 0; seed < 300; ++seed) {

@@ -43,8 +43,8 @@ def run_until(program, folder, part, last, of_run="*"):
     """Runs a part of the study up to that checkpoint. Returns the number of the last one seen."""
     seen = 0
     with subprocess.Popen([program, "run", "study.toml", f"--part={part}", "-o", "part.h5",
-                           "--force", "--quiet", "--threads=1", "--window=200", "--checkpoint=parts",
-                           "--checkpoint-every=1us"], cwd=folder) as process:
+                           "--force", "--quiet", "--threads=1", "--window=200",
+                           "--checkpoint=parts", "--checkpoint-every=1us"], cwd=folder) as process:
         while process.poll() is None and seen < last:
             try:
                 names = " ".join(path.name for path in folder.glob(f"parts/*/run-{of_run}.*"))

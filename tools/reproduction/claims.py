@@ -58,7 +58,7 @@ class Lab:
 
 def row(what: str, ours: str, paper: str, with_paper: str, reference: str, with_reference: str,
         reason: str = "") -> None:
-    print(f"  {what:<54}{ours:>10}{paper:>19} {with_paper:<8}{reference:>19} {with_reference:<8}"
+    print(f"  {what:<57}{ours:>10}{paper:>19} {with_paper:<8}{reference:>19} {with_reference:<8}"
           f"{reason}".rstrip(), flush=True)
 
 

@@ -97,7 +97,7 @@ def distance(lab: Lab) -> None:
             lab.claim(f"{name}, Zipf {zipf}: gain in hops saved, %",
                       change["mean_hops_saved"][zipf],
                       near(backbones[name][number], 5) if name in maps else None,
-                      (20, 80) if zipf < 0.5 else None, "it weighs nodes by population")
+                      (20, 80) if zipf < 0.5 else None)
         lab.claim(f"{name}: largest fall in the hit ratio, %", -change["hit_ratio"].min(),
                   near(0, 10))
 
@@ -129,7 +129,7 @@ def clouds(lab: Lab) -> None:
     variation = (loads.std(ddof=0) / loads.mean()).groupby("case").mean()
     for case, peak, spread, paper in (("static", 1.5, .22, 1.9), ("rings of 2", 1.3, .16, 1.2)):
         lab.claim(f"{case}: heaviest beacon over the mean", heaviest[case], near(peak, .1),
-                  near(paper, .1), "it shows one draw")
+                  near(paper, .05), "it shows one draw")
         lab.claim(f"{case}: coefficient of variation", variation[case], near(spread, .03))
     references = {"unlimited": ((.18, .92, .16), (.79, 1.01, .42), (6.9, 1.87, 1.27)),
                   "limited": ((.53, 1.05, .52), (.59, 1.10, .55), (1.25, 1.55, .68))}
