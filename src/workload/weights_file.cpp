@@ -1,6 +1,7 @@
 #include "workload/weights_file.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 
 #include <fmt/format.h>
@@ -11,6 +12,20 @@
 #include "io/table.hpp"
 
 namespace cachenet {
+namespace {
+
+/// A header that has the weights elsewhere than last, where numbered objects would pass for them.
+bool puts_weights_first(std::span<const std::string_view> header) {
+    const auto is_of_weights = [](std::string_view field) {
+        constexpr std::string_view names[] = {"weight",     "count",       "requests",
+                                              "hits",       "share",       "views",
+                                              "popularity", "probability", "frequency"};
+        return std::find(std::begin(names), std::end(names), plain_name(field)) != std::end(names);
+    };
+    return header.size() == 2 && is_of_weights(header.front()) && !is_of_weights(header.back());
+}
+
+}  // namespace
 
 std::vector<double> read_weights(const std::filesystem::path& path) {
     constexpr std::size_t most_weights = 10'000'000;
@@ -22,6 +37,7 @@ std::vector<double> read_weights(const std::filesystem::path& path) {
     Index<std::uint32_t> names;
     std::size_t width = 0;
     std::size_t titles = 0;
+    double sum = 0;
     while (const auto line = next_record_line(lines)) {
         if (!splitter.split(*line)) lines.fail("a quoted field is not closed where it ends");
         auto fields = splitter.fields();
@@ -30,6 +46,8 @@ std::vector<double> read_weights(const std::filesystem::path& path) {
         const auto weight = parse_real(plain_number(fields.back(), delimiter).value_or(""));
         const bool is_title =
             fields.back().find_first_of("0123456789+-.") != 0 || fields.size() > 2;
+        if (width == 0 && delimiter != FieldSplitter::blanks && puts_weights_first(fields))
+            lines.fail("the weights must come after the names; swap the columns");
         if (width == 0 && is_title &&
             !(weight && fields.size() > 2 && delimiter != FieldSplitter::blanks) &&
             ++titles <= most_titles)
@@ -44,12 +62,20 @@ std::vector<double> read_weights(const std::filesystem::path& path) {
         if (width == 2 && names[ObjectId{hash_text(fields.front())}]++ > 0) {
             lines.fail(fmt::format("the object {} has a weight already", excerpt(fields.front())));
         }
+        if (width == 2 && weights.size() > 1 && std::abs(*weight - sum) <= 1e-3 * sum) {
+            const std::string name = plain_name(fields.front());
+            if (name.empty() || name.find("total") != std::string::npos || name.starts_with("sum"))
+                lines.fail("this is the total of the lines above, not an object; remove it");
+        }
+        sum += *weight;
         if (*weight > 1e-100) weights.push_back(*weight);
         if (std::max(weights.size(), names.size()) > most_weights)
             lines.fail("there are more than 10,000,000 weights");
     }
     if (weights.empty())
-        throw InputError(path.string() + ": has no weight above 0, alone or after a name");
+        throw InputError(path.string() +
+                         ": has no weight above 0; a line must have a weight alone, or a name and "
+                         "then a weight");
     std::sort(weights.begin(), weights.end(), std::greater<>{});
     return weights;
 }

@@ -4,6 +4,7 @@
 
 #include "support/support.hpp"
 #include "workload/request_stream.hpp"
+#include "workload/weights_file.hpp"
 
 namespace cachenet::test {
 namespace {
@@ -127,6 +128,16 @@ TEST(RequestStream, ReshufflesAllNodesAlikeButRanksEachOnItsOwn) {
     workload.demands[1].own_ranking = true;
     EXPECT_NE(top(0, 10).first, top(1, 10).first);
     EXPECT_NEAR(top(1, 10).second, 1 / 7.4855, 0.01);
+}
+
+TEST(PopularityFile, IsRefusedWhereItWouldBeMisread) {
+    const Folder folder;
+    const auto read = [&](const char* text) { return read_weights(folder.write("p.csv", text)); };
+    EXPECT_THAT(refusal_of([&] { read("name,weight\na,3\nb,1\nTotal,4\n"); }),
+                HasSubstr("p.csv:4: this is the total"));
+    EXPECT_THAT(refusal_of([&] { read("Count,id\n30,1\n10,2\n"); }),
+                HasSubstr("p.csv:1: the weights must come after the names"));
+    EXPECT_THAT(read("name,weight\na,3\ntotal recall,1\nc,4\n"), ElementsAre(4, 3, 1));
 }
 
 }  // namespace

@@ -24,9 +24,8 @@ figure { margin: 0 }
 figcaption, .note { color: #555 }
 .rows { max-height: 32rem; overflow: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: .15rem .7rem; text-align: right; border-bottom: 1px solid #ddd }
-td { min-width: 13rem }
-td + td { min-width: 0; white-space: nowrap }
+th, td { padding: .15rem .55rem; text-align: right; border-bottom: 1px solid #ddd }
+td { white-space: nowrap }
 th { position: sticky; top: 0; background: white }
 th:first-child, td:first-child { text-align: left }
 pre { background: #f5f5f5; padding: 1rem; overflow: auto }

@@ -60,6 +60,8 @@ def who_served(variants: Sequence[Variant]) -> Iterator[Chart]:
                      [*COLOURS[:len(names)], GREY])
         one_axes.set_xlabel(f"Share of {whole} (%)")
     add_legend(axes)
+    if any(one.has("cloud/member_of") for one in chosen):
+        note = " In a cloud, level 2 is any other member." + note
     yield Chart("who-served", "Who served", figure,
                 "Level 1 is the first cache on a request's path." + note)
 
@@ -150,7 +152,9 @@ def over_time(variants: Sequence[Variant]) -> Iterator[Chart]:
     for number, one in enumerate(chosen):
         series = one.first.read("series")
         # The first and the last step are seldom whole, and few requests make a noisy ratio.
-        full = series["requests"] > np.median(series["requests"]) / 5
+        least = np.full(len(series["time"]), np.median(series["requests"]) / 5)
+        least[[0, -1]] *= 4.5
+        full = series["requests"] > least
         axes.plot(series["time"][full], 100 * series["hits"][full] / series["requests"][full],
                   label=plain(one.label), **line_style(number))
     axes.set(xlabel=AXIS_OF_TIME, ylabel="Hit ratio (%)")

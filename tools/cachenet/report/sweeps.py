@@ -83,7 +83,7 @@ def lines_along(key: str, variants: Sequence[Variant]) -> tuple[list[Line], str]
 
 def style_of(number: int, line: Line) -> dict[str, Any]:
     return line_style(number) | {
-        "marker": MARKERS[number % len(MARKERS)] if len(line.points) <= 20 else "",
+        "marker": MARKERS[number % len(MARKERS)] if len(line.points) <= 20 else ".",
         "markersize": 4, "label": plain(line.name, 50)}
 
 
@@ -95,13 +95,15 @@ def draw_along(axes: Any, key: str, lines: Sequence[Line], metric: Metric) -> No
         found = ((places[one.first.parameters[key]], *one.estimate(metric)) for one in variants)
         return sorted(point for point in found if not math.isnan(point[1]))
 
+    # Nothing lies between two names, so no line joins them.
+    apart = {} if all(map(quantity, places)) else {"linestyle": "none", "markersize": 6}
     means = []
     for number, line in enumerate(lines):
         if points := estimates(line.points):
-            axes.errorbar(*zip(*points), **style_of(number, line))
+            axes.errorbar(*zip(*points), **style_of(number, line) | apart)
         if predicted := estimates(line.predicted):
-            axes.plot(*np.transpose(predicted)[:2], "x:", color="#555555", linewidth=0.8,
-                      label="Predicted")
+            axes.plot(*np.transpose(predicted)[:2], "x" if apart else "x:", color="#555555",
+                      linewidth=0.8, label="Predicted")
         means += [mean for _, mean, _ in points + predicted]
     if means and min(means) > 0 and max(means) > 30 * min(means):
         axes.set_yscale("log")
