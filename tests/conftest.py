@@ -10,6 +10,7 @@ import pytest
 
 PROGRAMS = Path(os.environ["CACHENET_PROGRAMS"])
 ROOT = Path(__file__).resolve().parent.parent
+IS_SANITIZED = b"__asan_init" in (PROGRAMS / "cachenet").read_bytes()
 
 sys.path.insert(0, str(ROOT / "tools"))
 ENVIRONMENT = os.environ | {

@@ -8,6 +8,7 @@
 
 #include <boost/graph/compressed_sparse_row_graph.hpp>
 #include <boost/graph/strong_components.hpp>
+#include <fmt/core.h>
 
 #include "cachenet/core/error.hpp"
 
@@ -59,9 +60,15 @@ Time lookahead_of(const std::vector<Island>& islands, const std::vector<Lane>& l
     for (const Lane& lane : lanes) {
         // The receiver may be this many windows past the sender when a message gets there.
         const auto lead = std::int64_t{islands[lane.from].stage} + 1 - islands[lane.to].stage;
-        if (lead > 0) lookahead = std::min(lookahead, lane.delay / lead);
+        if (lead <= 0) continue;
+        if (lane.delay.count() < lead) {
+            throw InputError(
+                fmt::format("a link's delay or an epoch of {} ns is too short to be cut into "
+                            "windows; make it at least {} ns",
+                            lane.delay.count(), lead));
+        }
+        lookahead = std::min(lookahead, lane.delay / lead);
     }
-    if (lookahead == Time{0}) throw Error("a channel's delay is too short to be cut into windows");
     return lookahead;
 }
 

@@ -4,12 +4,14 @@
 #include <array>
 #include <cmath>
 #include <numbers>
+#include <set>
 
 #include <boost/pending/disjoint_sets.hpp>
 #include <fmt/format.h>
 
 #include "core/text.hpp"
 #include "core/units.hpp"
+#include "io/table.hpp"
 
 namespace cachenet {
 namespace {
@@ -22,6 +24,28 @@ const Attributes::value_type* first_of(const Attributes& attributes,
         if (found != attributes.end() && !found->second.empty()) return &*found;
     }
     return nullptr;
+}
+
+/// An attribute such as `delay`, `Latency (ms)` or `bandwidth_gbps`.
+struct Measure {
+    std::string_view text;
+    std::string_view unit;  ///< In its name, if any.
+};
+
+using Words = std::initializer_list<std::string_view>;
+
+/// The first that has one of `names`, followed by one of `units`.
+std::optional<Measure> measure_in(const Attributes& attributes, Words names, Words units) {
+    for (const std::string_view name : names) {
+        for (const auto& [key, text] : attributes) {
+            if (text.empty() || !key.starts_with(name)) continue;
+            const std::string suffix = plain_name(key.substr(name.size()));
+            for (const std::string_view unit : units) {
+                if (lower_case(unit) == suffix) return Measure{text, unit};
+            }
+        }
+    }
+    return std::nullopt;
 }
 
 /// For each node its number in the largest component, or `no_node`. Of equals the first is taken.
@@ -83,6 +107,11 @@ public:
         if (unplaced > 0)
             warn(fmt::format("topology.delay stands in for {} without coordinates",
                              counted(unplaced, "link")));
+        for (const std::string& name : unused_) {
+            warn(fmt::format(
+                "the links' {} is not used; names such as delay_ms and bandwidth_gbps are",
+                excerpt(name)));
+        }
         if (doubts_unit_)
             warn("its delays are taken as seconds; if they are not, set topology.delay_unit");
         return topology;
@@ -126,15 +155,20 @@ private:
     }
 
     std::optional<Time> delay_of(const Graph::Edge& edge) {
-        const auto* given = first_of(edge.attributes, {"delay", "latency", "delay_ms", "latency_ms",
-                                                       "delayms", "latencyms"});
-        if (given == nullptr || !options_.delays_from_file) return std::nullopt;
-        const auto& [name, text] = *given;
+        if (!options_.delays_from_file) return std::nullopt;
+        const auto given =
+            measure_in(edge.attributes, {"delay", "latency"}, {"", "s", "ms", "us", "ns"});
+        if (!given) {
+            note_unused(edge, {"delay", "latency", "rtt", "weight"});
+            return std::nullopt;
+        }
+        const std::string_view text = given->text;
         std::optional<double> seconds = parse_seconds(text);
-        if (const auto bare = parse_real(text)) {
-            const std::optional<Time> unit = name.ends_with("ms")  ? std::chrono::milliseconds{1}
-                                             : options_.delay_unit ? options_.delay_unit
-                                                                   : graph_.delay_unit;
+        if (const auto bare = parse_real(text); bare && !given->unit.empty()) {
+            seconds = parse_seconds(fmt::format("{} {}", text, given->unit));
+        } else if (bare) {
+            const std::optional<Time> unit =
+                options_.delay_unit ? options_.delay_unit : graph_.delay_unit;
             if (unit) seconds = *bare * in_seconds(*unit);
             doubts_unit_ |= !unit && *bare >= 1;
         }
@@ -146,14 +180,25 @@ private:
         return delay;
     }
 
-    std::optional<Bandwidth> bandwidth_of(const Graph::Edge& edge) const {
-        const auto* given = first_of(edge.attributes, {"bandwidth", "linkspeedraw"});
-        if (given == nullptr || !options_.bandwidths_from_file) return std::nullopt;
-        const auto& [name, text] = *given;
+    std::optional<Bandwidth> bandwidth_of(const Graph::Edge& edge) {
+        if (!options_.bandwidths_from_file) return std::nullopt;
+        auto given = measure_in(edge.attributes, {"bandwidth"}, {""});
+        if (!given) {
+            given = measure_in(edge.attributes, {"bandwidth", "bw", "capacity", "speed"},
+                               {"bps", "Kbps", "Mbps", "Gbps", "Tbps"});
+        }
         // The Topology Zoo counts bits, and writes 0 for a speed that it does not know.
-        const bool of_zoo = name == "linkspeedraw";
-        if (of_zoo && parse_real(text) == 0.0) return std::nullopt;
-        const auto bandwidth = parse_bandwidth(of_zoo ? text + " b/s" : text);
+        if (const auto* raw = first_of(edge.attributes, {"linkspeedraw"}); raw && !given) {
+            if (parse_real(raw->second) == 0.0) return std::nullopt;
+            given = {raw->second, "bps"};
+        }
+        if (!given) {
+            note_unused(edge, {"bandwidth", "bw", "capacity", "speed"});
+            return std::nullopt;
+        }
+        const std::string_view text = given->text;
+        const auto bandwidth =
+            parse_bandwidth(fmt::format("{} {}", text, parse_real(text) ? given->unit : ""));
         if (!bandwidth) {
             graph_.fail(
                 edge.line,
@@ -162,6 +207,15 @@ private:
                     excerpt(text)));
         }
         return bandwidth;
+    }
+
+    void note_unused(const Graph::Edge& edge, Words starts) {
+        for (const auto& [name, text] : edge.attributes) {
+            for (const std::string_view start : starts) {
+                if (name.starts_with(start) && !text.empty() && unused_.size() < 5)
+                    unused_.insert(name);
+            }
+        }
     }
 
     std::optional<double> radians(const Graph::Node& node, std::initializer_list<const char*> names,
@@ -200,6 +254,7 @@ private:
     std::vector<std::string>& notes_;
     std::vector<NodeId> numbers_;
     bool doubts_unit_ = false;
+    std::set<std::string> unused_;  // Attributes of links that look like delays or bandwidths.
 };
 
 }  // namespace

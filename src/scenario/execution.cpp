@@ -259,6 +259,7 @@ private:
         results_->add_run(job.number, variant.label(), datasets);
         if (const auto& trace = variant.setting().workload.trace)
             tell(notes_on_trace(*trace, datasets));
+        tell(notes_on_length(variant.setting().workload, datasets));
         const Notes load =
             notes_on_load(variant.setting().network, datasets, fmt::format("run {}", job.number));
         if (!load.empty() && overloaded_.insert(job.variant).second) tell(load);

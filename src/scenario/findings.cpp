@@ -19,6 +19,8 @@ Notes notes_on_trace(const TraceOptions& trace, const TraceFacts& facts) {
     const auto warn = [&](std::uint64_t count, const std::string& text) {
         if (count > 0) notes.push_back(fmt::format("warning: {}: {}", name, text));
     };
+    warn(facts.records >= 1000 && 50 * distinct > 49 * facts.records ? 1 : 0,
+         "hardly any object is asked for twice; see that the right column is read as the object");
     warn(facts.sizes_missing,
          counted(facts.sizes_missing, "record") + " with a missing or zero size, taken as 1 byte");
     warn(facts.resized_objects, fmt::format("the size of {}{} changes; a cached copy keeps its own",
@@ -34,6 +36,17 @@ Notes notes_on_trace(const TraceOptions& trace, const Datasets& datasets) {
     for (const auto& [name, member] : TraceFacts::members())
         facts.*member = count_in(datasets, "trace/" + std::string(name));
     return notes_on_trace(trace, facts);
+}
+
+Notes notes_on_length(const Workload& workload, const Datasets& datasets) {
+    if (!std::holds_alternative<std::vector<std::uint64_t>>(datasets.at("summary/requests").values))
+        return {};
+    const std::uint64_t requests = count_in(datasets, "summary/requests");
+    if (requests == 0) return {"warning: there are runs without requests, whose ratios stand as 0"};
+    if (!workload.trace || requests >= workload.requests.value_or(0)) return {};
+    return {fmt::format("warning: {}: ends after {} of the {} in run.requests",
+                        workload.trace->path.string(), grouped(requests),
+                        grouped(*workload.requests))};
 }
 
 Notes notes_on_load(const Network& network, const Datasets& datasets, const std::string& run) {

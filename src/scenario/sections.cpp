@@ -49,6 +49,17 @@ std::optional<TimedOptions> read_timing(const Settings& settings, const Setting&
                : std::nullopt;
 }
 
+void warn_of_missing_sizes(const Settings& settings, const Setting& setting, Notes& notes) {
+    const auto in_bytes = [](const NodeCache& cache) { return cache.capacity.in_bytes(); };
+    const bool is_given = settings.find("workload.size") && !settings.is_default("workload.size");
+    if (is_given || setting.workload.one_size != 1 ||
+        std::none_of(setting.caches.begin(), setting.caches.end(), in_bytes))
+        return;
+    notes.push_back(fmt::format(
+        "warning: {}: capacities are in bytes, but objects have no sizes, so each takes 1 byte",
+        settings.file()));
+}
+
 }  // namespace
 
 const Value& value_for(const Settings& settings, const NodeTables& nodes, NodeId node,
@@ -71,6 +82,7 @@ Setting read_setting(Settings& settings, Notes& notes) {
     const NodeTables nodes = read_node_tables(settings, setting.network);
     setting.workload = read_workload(settings, setting.network, nodes, notes);
     setting.caches = read_caches(settings, setting.network, nodes, setting.workload);
+    warn_of_missing_sizes(settings, setting, notes);
     setting.strategy = read_strategy(settings, nodes, setting.workload);
     setting.strategy.cloud = read_clouds(settings, setting);
     fit_tiers(settings, nodes, setting, notes);

@@ -135,6 +135,17 @@ std::vector<Value> Settings::flatten(const Value& table) {
     return values;
 }
 
+bool Settings::replaces(std::string_view later, std::string_view earlier) {
+    if (parent_of(later) == parent_of(earlier) &&
+        are_rivals(general_form(later), general_form(earlier)))
+        return true;
+    for (std::string_view key = earlier; !key.empty(); key = parent_of(key)) {
+        if ((key == later && (key == earlier || key != "node")) || are_rivals(key, later))
+            return true;
+    }
+    return false;
+}
+
 void Settings::apply(const std::vector<Value>& layer) {
     for (auto value = layer.begin(); value != layer.end(); ++value) {
         for (auto earlier = layer.begin(); earlier != value; ++earlier) {
@@ -145,7 +156,13 @@ void Settings::apply(const std::vector<Value>& layer) {
                                         earlier->key, earlier->place()));
             }
         }
-        std::erase_if(values_, [&](const auto& old) { return are_rivals(old.first, value->key); });
+        std::erase_if(values_, [&](const auto& old) {
+            if (!are_rivals(old.first, value->key)) return false;
+            last_displacement_ =
+                fmt::format("; {} at {} has replaced {}, as they cannot stand together", value->key,
+                            value->place(), old.first);
+            return true;
+        });
         set(*value);
     }
 }
@@ -239,7 +256,8 @@ const Value& Settings::at(std::string_view key) const {
         const bool replaces = other.fallback.empty() && are_rivals(key, other.name);
         if (replaces) keys.emplace_back(other.name);
     }
-    throw InputError(fmt::format("{}: needs the key {}", file_, alternatives(keys)));
+    throw InputError(
+        fmt::format("{}: needs the key {}{}", file_, alternatives(keys), last_displacement_));
 }
 
 const Value::List& Settings::tables(std::string_view key) const {

@@ -16,6 +16,9 @@ public:
     /// The values in `table` and its sections, each with its key. Throws for an unknown key.
     static std::vector<Value> flatten(const Value& table);
 
+    /// Whether a value for the key `later` leaves nothing of one for `earlier`.
+    static bool replaces(std::string_view later, std::string_view earlier);
+
     /// Lays flattened values over the present ones. Nodes merge by name; all else is replaced.
     void apply(const std::vector<Value>& layer);
 
@@ -52,6 +55,7 @@ private:
     std::map<std::string, Value, std::less<>> values_;
     std::set<std::string, std::less<>> defaulted_;
     std::vector<std::filesystem::path> inputs_;
+    std::string last_displacement_;  // A hint for when a key turns out to be missing.
 };
 
 }  // namespace cachenet

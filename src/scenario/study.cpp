@@ -81,11 +81,27 @@ void Study::add_override(const std::string& assignment) {
         parse_toml_value(trimmed(std::string_view(assignment).substr(equals + 1)), option);
     given.name = key;
     for (const Value& value : Settings::flatten({Value::Table{{given}}})) {
-        std::erase_if(axes_, [&](const Value& axis) { return axis.key == value.key; });
+        const auto is_replaced = [&](const Value& old) {
+            return Settings::replaces(value.key, old.key);
+        };
+        std::erase_if(axes_, is_replaced);
         if (sweeps) {
+            std::erase_if(overrides_, is_replaced);
             add_axis(value);
         } else {
             overrides_.push_back(value);
+        }
+    }
+}
+
+void Study::warn_of_replaced(const Case& one, const std::vector<Value>& later, Notes& notes) {
+    for (const Value& own : one.values) {
+        for (const Value& other : later) {
+            if (!Settings::replaces(other.key, own.key) || other.to_toml() == own.to_toml())
+                continue;
+            notes.push_back(fmt::format("warning: {}: {} of the case {} is replaced by {}",
+                                        own.place(), own.key, excerpt(one.name),
+                                        other.document->has_lines ? "the sweep" : other.place()));
         }
     }
 }
@@ -106,7 +122,10 @@ std::unique_ptr<Variant> Study::variant(std::size_t number) const {
 
     RunLabel label{.case_name = cases_[number].name};
     for (const Value& value : point) label.parameters.emplace_back(value.key, parameter_of(value));
-    return std::make_unique<Variant>(std::move(settings), std::move(label), notes_);
+    Notes notes = notes_;
+    point.insert(point.end(), overrides_.begin(), overrides_.end());
+    warn_of_replaced(cases_[number], point, notes);
+    return std::make_unique<Variant>(std::move(settings), std::move(label), std::move(notes));
 }
 
 }  // namespace cachenet

@@ -24,6 +24,7 @@ private:
         std::vector<Value> values;
     };
 
+    static void warn_of_replaced(const Case& one, const std::vector<Value>& later, Notes& notes);
     void add_cases(const Value& cases);
     void add_axis(const Value& axis);
     void add_override(const std::string& assignment);

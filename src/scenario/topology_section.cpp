@@ -71,6 +71,8 @@ Graph read_links(const Value& links) {
 Topology read_topology(Settings& settings, Notes& notes) {
     LinkOptions options{read_delay(settings.at("topology.delay")),
                         settings.at("topology.bandwidth").bandwidth()};
+    if (const Value* unit = settings.find("topology.delay_unit"); unit && !unit->is("auto"))
+        options.delay_unit = unit->time(Time{1}, Link::longest_delay);
     if (const Value* links = settings.find("topology.links"))
         return tidy_up(read_links(*links), options, notes);
 
@@ -80,9 +82,6 @@ Topology read_topology(Settings& settings, Notes& notes) {
     options.delays_from_coordinates = source == "coordinates";
     options.bandwidths_from_file =
         settings.at("topology.bandwidth_from").one_of({"file", "scenario"}) == "file";
-    if (const Value& unit = settings.at("topology.delay_unit"); !unit.is("auto")) {
-        options.delay_unit = unit.time(Time{1}, Link::longest_delay);
-    }
     std::string format = settings.at("topology.format").one_of(graph_format_names());
     const Graph graph =
         read_graph(settings.input_file(settings.at("topology.file")), format, notes);

@@ -1,5 +1,7 @@
 #include "strategy/node_cache.hpp"
 
+#include <cmath>
+
 #include <fmt/core.h>
 
 #include "cache/class_filter.hpp"
@@ -24,6 +26,26 @@ CacheConfig config_of_shard(CacheConfig config, Seed seed, NodeId node, std::uin
         return shard_of(object, shards) != shard || (shuns && shuns(object));
     };
     return config;
+}
+
+Favourites favourites_for(const Setting& setting, NodeId node, const CacheRole& role) {
+    const Network& network = setting.network;
+    const std::uint32_t shards = setting.caches[node].shards;
+    Eligible eligible{role.divided ? ClassSet{} : setting.caches[node].admitted};
+    if (role.most.in_bytes())
+        eligible.largest =
+            role.divided ? role.largest_piece : part_for_shard(role.most, 0, shards).amount;
+    // The node's own objects and those of other shards are passed over, which takes a longer list.
+    Capacity listed = role.most;
+    if (listed.amount > 0 && (!network.has_one_origin() || shards > 1)) {
+        const Wide usual = listed.weight(
+            std::min<Bytes>(std::llround(setting.workload.mean_size), eligible.largest));
+        listed.amount =
+            std::min<Wide>(Wide{3} * listed.amount + usual * 100 * shards, Capacity::unlimited);
+    }
+    return favourites_of(setting.workload,
+                         role.own_users ? std::vector{node} : network.requesters_through(node),
+                         setting.seed, listed, eligible);
 }
 
 }  // namespace
@@ -53,19 +75,7 @@ CacheConfig config_of(const Setting& setting, NodeId node, const CacheRole& role
                        .random = {setting.seed, Purpose::eviction, node}};
     if (policy_of(setting, node, role).needs_favourites) {
         const Network& network = setting.network;
-        const std::vector<NodeId> users =
-            role.own_users ? std::vector{node} : network.requesters_through(node);
-        const ClassSet admitted = role.divided ? ClassSet{} : setting.caches[node].admitted;
-        // The node's own objects and those of other shards are passed over, which takes a longer
-        // list.
-        const std::uint64_t amount = role.most.amount;
-        const bool skips =
-            amount > 0 && (!network.has_one_origin() || setting.caches[node].shards > 1);
-        const Capacity spare{add_amounts(add_amounts(amount, amount),
-                                         add_amounts(amount, 100 * setting.caches[node].shards)),
-                             role.most.unit};
-        config.favourites =
-            favourites_of(workload, users, setting.seed, skips ? spare : role.most, admitted);
+        config.favourites = favourites_for(setting, node, role);
         if (!network.has_one_origin()) {
             config.shuns = [origin_of = setting.origin_choice(), &network, node](ObjectId object) {
                 return network.origins()[origin_of(object)] == node;

@@ -12,6 +12,7 @@ struct CacheRole {
     bool divided = false;    ///< Whether its objects move, which takes their sizes.
     bool own_users = false;  ///< Whether it serves its own users alone, not the nodes below it too.
     std::optional<std::uint32_t> shard{};  ///< If it is to be just one of the node's shards.
+    std::uint64_t largest_piece = 0;       ///< Of a divided one, at the start.
 };
 
 /// What stands for the node in the random streams of one of its shards.

@@ -35,9 +35,9 @@ private:
 };
 
 /// Sorts them, and keeps those that fit in `capacity` and the first that does not.
-void keep_best(std::vector<Candidate>& all, Capacity capacity) {
+void keep_best(std::vector<Candidate>& all, Capacity capacity, Bytes largest = largest_object) {
     std::erase_if(all, [=](const Candidate& one) {
-        return capacity.weight(one.entry.size) > capacity.amount;
+        return one.entry.size > largest || capacity.weight(one.entry.size) > capacity.amount;
     });
     std::sort(all.begin(), all.end(), [](const Candidate& a, const Candidate& b) {
         return std::tie(b.requests, a.entry.object) < std::tie(a.requests, b.entry.object);
@@ -83,13 +83,13 @@ Poll count_range(const Workload& workload, std::span<const NodeId> nodes, std::u
 }
 
 Favourites of_trace(const Workload& workload, std::span<const NodeId> nodes, Capacity capacity,
-                    std::size_t most_counted) {
+                    Bytes largest, std::size_t most_counted) {
     constexpr std::uint64_t last_hash = ~std::uint64_t{0};
     std::vector<Candidate> best;
     for (std::uint64_t first = 0, last = last_hash;; first = std::exchange(last, last_hash) + 1) {
         const Poll poll = count_range(workload, nodes, first, last, most_counted);
         best.insert(best.end(), poll.candidates().begin(), poll.candidates().end());
-        keep_best(best, capacity);
+        keep_best(best, capacity, largest);
         if (last == last_hash) return listed(std::move(best));
     }
 }
@@ -115,7 +115,7 @@ Favourites of_several_rankings(const Workload& workload, std::span<const NodeId>
 }
 
 /// Takes the next object from whichever class has the most popular one left.
-Favourites of_mix(const Mix& mix, ClassSet admitted, Capacity capacity) {
+Favourites of_mix(const Mix& mix, Eligible eligible, Capacity capacity) {
     const std::vector<ObjectClass>& classes = mix.classes();
     std::vector<std::uint64_t> taken(classes.size());
     std::vector<Candidate> best;
@@ -123,7 +123,8 @@ Favourites of_mix(const Mix& mix, ClassSet admitted, Capacity capacity) {
         Candidate next;
         for (std::size_t i = 0; i < classes.size(); ++i) {
             const ObjectClass& one = classes[i];
-            const bool fits = admitted.has(i) && capacity.weight(one.size) <= capacity.amount;
+            const bool fits = eligible.classes.has(i) && one.size <= eligible.largest &&
+                              capacity.weight(one.size) <= capacity.amount;
             if (!fits || taken[i] == one.law().objects()) continue;
             const double requests = one.share * one.law().probability(taken[i] + 1);
             if (requests > next.requests) next = {{object_in(i, taken[i] + 1), one.size}, requests};
@@ -138,12 +139,12 @@ Favourites of_mix(const Mix& mix, ClassSet admitted, Capacity capacity) {
 }  // namespace
 
 Favourites favourites_of(const Workload& workload, std::span<const NodeId> nodes, Seed seed,
-                         Capacity capacity, ClassSet admitted, std::size_t most_counted) {
-    if (workload.trace) return of_trace(workload, nodes, capacity, most_counted);
+                         Capacity capacity, Eligible eligible, std::size_t most_counted) {
+    if (workload.trace) return of_trace(workload, nodes, capacity, eligible.largest, most_counted);
     if (!workload.class_names.empty() && !nodes.empty()) {
-        return of_mix(*workload.demands[nodes.front()].mix, admitted, capacity);
+        return of_mix(*workload.demands[nodes.front()].mix, eligible, capacity);
     }
-    if (nodes.empty()) return listed({});
+    if (nodes.empty() || *workload.one_size > eligible.largest) return listed({});
     const Bytes size = *workload.one_size;
     std::uint64_t objects = 0;
     for (const NodeId node : nodes) {

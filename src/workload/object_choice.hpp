@@ -18,8 +18,10 @@ public:
     /// Turns ranks into objects. The first of the requests is the node's request number `first`.
     void apply(std::span<Message> requests, std::uint64_t first) const;
 
-private:
+    /// The part of that which all nodes share. The workload must have a period for it.
     void reshuffle(std::span<Message> requests) const;
+
+private:
     void divert(Message& request, std::uint64_t number) const;
 
     const Workload& workload_;

@@ -32,6 +32,7 @@ UpdateStream::UpdateStream(const Workload& workload, Seed seed)
     drawn_.duration = end_;
     drawn_.split_by_rate();
     stream_.emplace(drawn_, 0, Seed{keys.next()[0], seed.replication});
+    if (workload.reshuffle && !updates.are_shuffled) like_requests_.emplace(workload, 0, seed);
     for (const ObjectClass& one : updates.mix->classes()) {
         if (updates.are_shuffled) shuffles_.emplace_back(one.law().objects(), keys.next()[0]);
     }
@@ -40,6 +41,7 @@ UpdateStream::UpdateStream(const Workload& workload, Seed seed)
 void UpdateStream::read(std::size_t count, MessageBuffer& out) {
     const std::size_t before = out.size();
     stream_ ? draw(count, out) : replay(count, out);
+    if (like_requests_) like_requests_->reshuffle(out.view().subspan(before));
     for (Message& update : out.view().subspan(before)) {
         update.kind = Message::update;
         update.measured = update.time >= measured_from_;

@@ -32,6 +32,7 @@ private:
     Time zero_{0};  // What the trace has for time 0.
     Time last_time_{0};
     Bytes usual_size_ = 1;
+    std::optional<ObjectChoice> like_requests_;
 };
 
 }  // namespace cachenet

@@ -48,6 +48,11 @@ std::vector<double> read_weights(const std::filesystem::path& path) {
             fields.back().find_first_of("0123456789+-.") != 0 || fields.size() > 2;
         if (width == 0 && delimiter != FieldSplitter::blanks && puts_weights_first(fields))
             lines.fail("the weights must come after the names; swap the columns");
+        if (width == 0 && fields.size() > 1 && line->starts_with(' ') &&
+            line->find(' ', line->find_first_not_of(' ')) == 7 && parse_unsigned(fields.front()))
+            lines.fail(
+                "this looks like the output of `uniq -c`, which has the counts first; keep only "
+                "them");
         if (width == 0 && is_title &&
             !(weight && fields.size() > 2 && delimiter != FieldSplitter::blanks) &&
             ++titles <= most_titles)

@@ -48,7 +48,8 @@ def test_the_stored_scenario_repeats_its_run(user):
         user.run(user.extend("study.toml", STUDY), *options, output="all.h5")
         (user.folder / "elsewhere").mkdir(exist_ok=True)
         with user.open("all.h5") as results:
-            user.write("elsewhere/again.toml", results["runs/3"].attrs["scenario"])
+            last = f"runs/{len(results['runs']) - 1}"
+            user.write("elsewhere/again.toml", results[last].attrs["scenario"])
         user.run("elsewhere/again.toml")
         for dataset in ("nodes/hits", "series/hits", "big/pieces"):
             assert user.values("out.h5", dataset) == user.values("all.h5", dataset)[3:]
@@ -180,3 +181,14 @@ def test_an_overloaded_link_or_tier_is_named_in_a_warning(user):
     assert warnings[0].startswith('warning: run 0: the link from "')
     assert warnings[1].startswith("warning: run 1: tier ") and "is overloaded" in warnings[1]
     assert user(*study, "--force", "--set=workload.rate=1").stderr == ""
+
+
+def test_a_swept_value_is_never_reported_for_a_run_that_lost_it(user):
+    study = user.extend("study.toml", "sweep.workload.zipf = [0.5, 1]")
+    assert len(user.values(user.run(study, "--set=workload.geometric=0.9"), "summary/hits")) == 1
+    user.run("small.toml", "--set=strategy.name=lcd", "--set=sweep.strategy.name=['none', 'lce']")
+    none, lce = user.values("out.h5", "summary/hits")
+    assert none == 0 < lce
+    cases = user.extend("cases.toml", "[[case]]\nname = 'LCD'\nstrategy.name = 'lcd'")
+    assert 'cases.toml:10: strategy.name of the case "LCD" is replaced' in user(
+        "check", cases, "--set=strategy.name=lce").stderr

@@ -8,6 +8,7 @@ import subprocess
 
 import h5py
 import pytest
+from conftest import IS_SANITIZED
 
 ROWS = [f"{i},{i * i % 89},{100 + i * i % 89}\n" for i in range(4000)]
 CLEAN = "time,object,size\n" + "".join(ROWS)
@@ -105,10 +106,54 @@ def test_a_scenario_and_a_topology_may_come_from_windows(user):
     ("cache.capacity=1e9", bytes, "of memory on rank 0, which can have 2 GB"),
 ])
 def test_input_past_a_limit_is_refused_in_little_memory(user, setting, content, message):
-    if b"__asan_init" in user.command()[0].read_bytes():
+    if IS_SANITIZED:
         pytest.skip("the address sanitizer cannot run under a memory cap")
     (user.folder / "big").write_bytes(content())
     done = user("run", "small.toml", "--set=workload.objects=1e12", "--set=run.requests=1e10",
                 f"--set={setting}", exits=2,
                 preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2))
+    assert message in done.stderr
+
+
+def test_units_in_a_header_and_compact_dates_are_read(user):
+    expected = replay(user, user.write("clean.csv", "time,object,size\n60,1,1500\n180,1,1500\n"))
+    for text in ("time_min,object,Size (KB)\n1,1,1.5\n3,1,1.5\n",
+                 "time,object,sizeMB\n20240131235900,1,0.0015\n20240201000100,1,0.0015\n"):
+        assert replay(user, user.write("other.csv", text)) == expected
+        assert user.values("out.h5", "summary/bytes") == [3000]
+    assert replay(user, user.write("own.csv", "after_ms,k,body [KB]\n0,1,1.5\n120000,1,1.5\n"),
+                  "--set=workload.columns={time=1, object=2, size=3}") == expected
+
+
+def test_the_sites_of_a_log_keep_their_objects_apart(user):
+    line = '{} 10.0.0.1 - - [10/Oct/2020:13:55:36 -0700] "GET / HTTP/1.1" 200 5\n'
+    replay(user, user.write("log", "".join(map(line.format, ("a:80", "b:80", "a:443")))))
+    assert user.values("out.h5", "trace/distinct_objects") == [2]
+
+
+def test_links_take_units_from_their_columns_names(user):
+    timed = ("small.toml", "--set=cache.capacity=10", "--set=run.timing=timed",
+             "--set=workload.size=1 KB")
+    user.run(*timed, "--set=topology.links=[['a', 'b', 250, '2 Gb/s']]",
+             "--set=topology.delay_unit=1 us", output="inline.h5")
+    user.run(*timed, "--set=topology.file=" + user.write(
+        "net.csv", "source,target,Latency (us),Bandwidth (Gbps)\na,b,250,2\n"))
+    assert user.differences("inline.h5", "out.h5", "/runs/0/summary") == ""
+    assert user.values("out.h5", "summary/latency_p99")[0] == pytest.approx(504e-6, abs=5e-6)
+
+
+@pytest.mark.parametrize("setting, text, exits, message", [
+    ("workload.trace=in", '{"ts": 0, "url": "/a"}\n', 2, "in:1: is JSON"),
+    ("workload.trace=in", "".join(f"{i}::7\n" for i in range(2000)), 0, "hardly any object"),
+    ("workload.trace=in", "1\n2\n", 0, "in: ends after 2 of the 20,000"),
+    ("workload.popularity=in", "    900 17\n     50 2000\n", 2, "uniq -c"),
+    ("topology.file=in", "from,to,rtt_ms\na,b,5\n", 0, '"rttms" is not used'),
+    ("topology.routing=delay", "", 2, "has replaced topology.levels"),
+    ("strategy={name='big', epoch='1 ns'}", "", 2, "epoch"),
+    ("cache.capacity=1 TB", "", 0, "objects have no sizes"),
+    ("run.duration=1 ns", "", 0, "runs without requests"),
+], ids=lambda value: str(value)[:30])
+def test_a_likely_mistake_is_named(user, setting, text, exits, message):
+    user.write("in", text)
+    done = user("run", "small.toml", "--set=cache.capacity=5", f"--set={setting}", exits=exits)
     assert message in done.stderr

@@ -8,11 +8,10 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from conftest import ENVIRONMENT, PROGRAMS, ROOT
+from conftest import ENVIRONMENT, IS_SANITIZED, PROGRAMS, ROOT
 
 BUILD = PROGRAMS.parent
-pytestmark = pytest.mark.skipif(b"__asan_init" in (PROGRAMS / "cachenet").read_bytes(),
-                                reason="a build with sanitizers is not for installing")
+pytestmark = pytest.mark.skipif(IS_SANITIZED, reason="a build with sanitizers is not for installing")
 
 
 @pytest.fixture

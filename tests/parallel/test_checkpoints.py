@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
+from conftest import IS_SANITIZED
 
 EVERY_STRATEGY = Path(__file__).with_name("every_strategy.toml")
 KEEP = ("-o", "out.h5", "--checkpoint", "saved", "--resume", "--threads=1")
@@ -56,9 +57,9 @@ def test_a_study_that_is_interrupted_again_and_again_has_the_same_bits(user, sto
     user.run(EVERY_STRATEGY, output="whole.h5")
     dice = random.Random(1)
     often = (EVERY_STRATEGY, "--checkpoint-every=1ms", "--window=1000", "--quiet")
-    codes = []
+    codes, longest = [], 5 if IS_SANITIZED else 0.3
     while not (user.folder / "out.h5").exists():
-        codes.append(interrupt(user, often, 1 + len(codes) % 3, stop, dice.uniform(0, 0.3)))
+        codes.append(interrupt(user, often, 1 + len(codes) % 3, stop, dice.uniform(0, longest)))
     assert len(codes) > 2 and set(codes[:-1]) == {75 if stop is ask_to_stop else -signal.SIGKILL}
     assert user.differences("whole.h5", "out.h5") == ""
 

@@ -49,6 +49,8 @@ def test_confidence_intervals_follow_students_t(user):
     study = cachenet.load(user.folder / "out.h5")
     means = study.means("hit_ratio")
     assert len(means) == 4 and len(study.means("share", "levels", by=["level"])) == 12
+    with pytest.raises(ValueError, match="tells them apart"):
+        study.means("hit_ratio", "nodes")
     assert means.loc[0, ["mean", "high"]].tolist() == pytest.approx([2, 2 + 4.303 / math.sqrt(3)],
                                                                     abs=1e-3)
 

@@ -43,6 +43,19 @@ def test_a_shipped_study_runs_at_a_small_size_and_has_a_report(user, name):
     assert sections >= {"who-served", "latency"} | SPECIAL.get(name, set())
 
 
+def test_a_prediction_is_set_only_beside_its_own_simulation(user):
+    user("predict", "small.toml", "--set=cache.capacity=100", "-o", "other.h5")
+    user(user.run("small.toml"), "other.h5", program="cachenet-report")
+    assert 'id="prediction"' not in (user.folder / "out.html").read_text()
+
+
+def test_only_an_earlier_report_is_replaced_unasked(user):
+    results = user.run("small.toml")
+    assert "--force" in user(results, "-o", "small.toml", program="cachenet-report", exits=2).stderr
+    user(results, "-o", "small.toml", "--force", program="cachenet-report")
+    user(results, "-o", "small.toml", program="cachenet-report")
+
+
 @pytest.fixture
 def awkward(user):
     names = list(map(json.dumps, NAMES))

@@ -208,5 +208,14 @@ TEST(BigCache, FindsTheAllotmentOfKnownPopularityByCounting) {
     }
 }
 
+TEST(BigCache, TakesZeroBytesLikeZeroObjects) {
+    for (const char* allotment : {"strategy.allotment=equal", "strategy.allotment=optimal"}) {
+        const Overrides keys{"run.requests=2000", "topology.levels=[2,1,1]", "strategy.name=big",
+                             allotment, "workload={objects=100,zipf=1,size='1 KB'}"};
+        EXPECT_EQ(simulate(keys + Overrides{"cache.capacity=[20,'0 B',30]"}).counts("nodes/hits"),
+                  simulate(keys + Overrides{"cache.capacity=[20,0,30]"}).counts("nodes/hits"));
+    }
+}
+
 }  // namespace
 }  // namespace cachenet::test

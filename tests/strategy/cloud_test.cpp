@@ -161,5 +161,13 @@ TEST(Cloud, OnAGraphGathersTheNodesThatAreNear) {
                      1e4 * run.real("summary/mean_hops"));
 }
 
+TEST(Updates, OfTheSameRankingFollowAReshuffle) {
+    // One document has all requests and updates, so all but a few find it in the cache of 1.
+    const Outcome run = simulate(
+        {"run.duration=10", "topology.levels=[1]", "strategy.name=edge", "cache.capacity=1",
+         "workload={objects=1000,zipf=50,reshuffle=1,update_rate=500,update_ranking='same'}"});
+    EXPECT_NEAR(run.real("summary/traffic_bytes") / run.real("summary/updates"), 1, 0.01);
+}
+
 }  // namespace
 }  // namespace cachenet::test

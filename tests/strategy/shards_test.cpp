@@ -46,5 +46,28 @@ TEST(Shards, OfALargeRootCostAlmostNoHits) {
     }
 }
 
+TEST(Static, PassesOverWhatIsTooLargeForAShardOrAPiece) {
+    // The 50 small objects fit anywhere, and none of the three popular large ones does.
+    const Overrides keys{"run.requests=2000", "topology.levels=[1,1]", "cache.policy=static",
+                         "cache.capacity='1 MB'",
+                         "workload.class=[{name='large',share=0.99,objects=3,size='1.5 MB',zipf=1},"
+                         "{name='small',share=0.01,objects=50,size='1 KB',zipf=0.5}]"};
+    for (const Overrides& more : {Overrides{"strategy.name=big"},
+                                  {"strategy.name=lce", "cache.shards=2"},
+                                  {"strategy.name=lce", "topology.links=[[1,2],[2,3]]",
+                                   "topology.requesters=[1]", "topology.origin=[2,3]"}}) {
+        const Outcome run = simulate(keys + more);
+        EXPECT_EQ(run.count("summary/hits"), run.counts("classes/requests")[1]) << more.back();
+    }
+}
+
+TEST(Static, FillsEveryShardOfACapacityInBytes) {
+    const Outcome run =
+        simulate({"run.requests=10", "topology.levels=[1]", "strategy.name=lce",
+                  "cache={policy='static',shards=64,capacity='64 KB'}",
+                  "workload.class=[{name='a',share=1,objects=5000,size='1 KB',zipf=0}]"});
+    EXPECT_EQ(run.count("nodes/peak_used"), 64'000);
+}
+
 }  // namespace
 }  // namespace cachenet::test

@@ -108,8 +108,13 @@ class Study:
         """
         if not 0 < confidence < 1:
             raise ValueError("the confidence must be between 0 and 1")
-        keys = ["file", "method", "case", *self.parameters, *by]
-        groups = getattr(self, table).groupby(keys, sort=False, dropna=False)[metric]
+        rows = getattr(self, table)
+        keys = ["file", "method", "case", *self.parameters, *([by] if isinstance(by, str) else by)]
+        if rows.empty:
+            raise ValueError(f"these runs have no {table}")
+        if rows.duplicated([*keys, "run"]).any():
+            raise ValueError(f"a run has many rows of {table}; name in `by` what tells them apart")
+        groups = rows.groupby(keys, sort=False, dropna=False)[metric]
         result = groups.agg(mean="mean", spread="std", replications="count").reset_index()
         margin = result.pop("spread") * [
             t_quantile(confidence, count - 1) / math.sqrt(count) if count > 1 else math.nan

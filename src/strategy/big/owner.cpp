@@ -20,10 +20,12 @@ CacheRole Owner::role_of(const Setting& setting, NodeId edge,
     CacheRole role{.divided = true, .own_users = true};
     role.expected.amount =
         std::accumulate(pieces.begin(), pieces.end(), std::uint64_t{0}, add_amounts);
+    if (!pieces.empty()) role.largest_piece = *std::max_element(pieces.begin(), pieces.end());
     for (const NodeId node : setting.network.path(edge)) {
         const Capacity capacity = setting.caches[node].capacity;
         role.most.amount = add_amounts(role.most.amount, capacity.amount);
-        if (capacity.in_bytes()) role.expected.unit = role.most.unit = capacity.unit;
+        if (capacity.in_bytes() && capacity.amount > 0)
+            role.expected.unit = role.most.unit = capacity.unit;
     }
     return role;
 }

@@ -13,7 +13,7 @@ enum class Role : std::uint8_t { time, object, size, node };
 /// leaves no doubt, it alone is returned.
 std::vector<std::size_t> columns_named_for(Role role, const std::vector<std::string>& header);
 
-/// The unit in a name such as `time_ms`, or 0.
-Time unit_in_name(const std::string& name);
+/// The nanoseconds or bytes of the unit in a name such as `time_ms` or `Size (KB)`, or 0.
+std::int64_t unit_in_name(Role role, const std::string& name);
 
 }  // namespace cachenet

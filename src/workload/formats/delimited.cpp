@@ -30,7 +30,8 @@ public:
     }
 
     std::size_t read(std::span<Message> records) override {
-        const bool may_be_simple = !layout_.node && !layout_.date && !layout_.is_twitter;
+        const bool may_be_simple =
+            !layout_.node && !layout_.date && !layout_.is_twitter && layout_.size_unit == 1;
         return read_lines(records, [&](std::string_view line, Message& record) {
             return (may_be_simple && decode_simple(line, record)) || decode(line, record);
         });
@@ -124,10 +125,11 @@ private:
                         : Time{0};
         if (layout_.date)
             time += time_in(fields[*layout_.date], layout_.time_unit, layout_.date_order);
-        record = make_request(
-            time,
-            {object_in(fields[layout_.object]), layout_.size ? size_in(fields[*layout_.size]) : 1},
-            layout_.node ? node_in(fields[*layout_.node]) : no_node, true);
+        record =
+            make_request(time,
+                         {object_in(fields[layout_.object]),
+                          layout_.size ? size_in(fields[*layout_.size], layout_.size_unit) : 1},
+                         layout_.node ? node_in(fields[*layout_.node]) : no_node, true);
         return true;
     }
 

@@ -50,6 +50,9 @@ public:
         }
         if (options_.ignores_nodes) layout_.node.reset();
         if (layout_.time) find_time_form(*layout_.time);
+        if (layout_.size && !layout_.header.empty())
+            layout_.size_unit =
+                std::max<Bytes>(unit_in_name(Role::size, layout_.header[*layout_.size]), 1);
         describe();
         return layout_;
     }
@@ -265,7 +268,7 @@ private:
         if (layout_.date_order == DateOrder::unknown && by_day != by_month) {
             layout_.date_order = by_day > by_month ? DateOrder::day_first : DateOrder::month_first;
         }
-        Time unit = layout_.header.empty() ? Time{0} : unit_in_name(layout_.header[column]);
+        Time unit{layout_.header.empty() ? 0 : unit_in_name(Role::time, layout_.header[column])};
         if (unit == Time{0}) {  // Only one unit makes such a number a date of our times.
             const double number =
                 parse_real(plain_number(first, delimiter_).value_or("")).value_or(0);
@@ -306,6 +309,7 @@ private:
             text += " in units of " + format_seconds(in_seconds(layout_.time_unit));
         add("object", layout_.object);
         add("size", layout_.size);
+        if (layout_.size_unit > 1) text += " in units of " + counted(layout_.size_unit, "byte");
         add("node", layout_.node);
         Fields unused;
         for (std::size_t i = 0; i < layout_.header.size() && unused.size() < 8; ++i) {
@@ -326,6 +330,11 @@ private:
 }  // namespace
 
 TableLayout find_layout(const TraceOptions& options, char delimiter) {
+    LineReader lines(options.path);
+    const std::string_view first = trimmed(next_record_line(lines).value_or(""));
+    if (first == "[" || first == "{" || first.starts_with("{\"") || first.starts_with("[{") ||
+        first.starts_with("{ \""))
+        lines.fail("is JSON, which is not read; write its fields as CSV");
     return LayoutFinder(options, delimiter).find();
 }
 

@@ -18,6 +18,7 @@ struct TableLayout {
     /// Twitter's: the key may hold commas, and the size is the sum of two fields.
     bool is_twitter = false;
     Time time_unit = std::chrono::seconds{1};
+    Bytes size_unit = 1;
     DateOrder date_order = DateOrder::unknown;
     std::string name{};
     std::string description{};  ///< Of the columns.

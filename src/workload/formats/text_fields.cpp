@@ -59,10 +59,19 @@ ObjectId LineDecoder::object_in(std::string_view field) const {
                     excerpt(field)));
 }
 
-Bytes LineDecoder::size_in(std::string_view field) const {
-    if (const auto whole = parse_unsigned(field); whole && *whole <= largest_object) return *whole;
+Bytes LineDecoder::size_in(std::string_view field, Bytes unit) const {
+    if (const auto whole = parse_unsigned(field); whole && unit == 1 && *whole <= largest_object)
+        return *whole;
     for (const char* missing : {"", "-", "-1", "na", "n/a", "nan", "null", "none", "\\n"}) {
         if (lower_case(field) == missing) return 0;
+    }
+    if (unit > 1) {
+        const double bytes = parse_real(plain_number(field, delimiter_).value_or("")).value_or(-1) *
+                             static_cast<double>(unit);
+        if (bytes >= 0 && bytes <= largest_object) return std::llround(bytes);
+        lines_.fail(
+            fmt::format("the size {} is not plainly a number of its column's unit, up to 9 PB",
+                        excerpt(field)));
     }
     // A size is whole, so a mark before three digits parts thousands; but "1.000" may be 1.
     const bool has_point = field.find('.') != std::string_view::npos;
@@ -85,6 +94,13 @@ Time LineDecoder::time_in(std::string_view field, Time unit, DateOrder order) co
     if (const auto date =
             field.size() > 4 && !parse_unsigned(field) ? parse_date(field, order) : std::nullopt)
         return *date;
+    if (field.size() == 14 && parse_unsigned(field)) {  // Such as 20240131235959.
+        const std::string apart = fmt::format(
+            "{}-{}-{} {}:{}:{}", field.substr(0, 4), field.substr(4, 2), field.substr(6, 2),
+            field.substr(8, 2), field.substr(10, 2), field.substr(12));
+        if (const auto date = parse_date(apart, order); date && unit == std::chrono::seconds{1})
+            return *date;
+    }
     // Times often have three decimals, and seldom marks between their thousands.
     const std::string number = plain_number(field, delimiter_).value_or(std::string(field));
     if (const auto exact = exact_time(number, unit)) return *exact;

@@ -29,7 +29,7 @@ protected:
     /// Each throws InputError with the line.
     ObjectId object_in(std::string_view field) const;
     /// 0 for one that is missing.
-    Bytes size_in(std::string_view field) const;
+    Bytes size_in(std::string_view field, Bytes unit = 1) const;
     Time time_in(std::string_view field, Time unit, DateOrder order) const;
 
     LineReader lines_;

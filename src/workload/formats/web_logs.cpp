@@ -1,5 +1,6 @@
 #include "workload/formats/web_logs.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "core/hash.hpp"
@@ -13,6 +14,7 @@ struct LogEntry {
     std::string_view time;
     std::string_view url;
     std::string_view size;
+    std::string_view site{};  ///< If the log is of several.
 };
 
 using LogParser = std::optional<LogEntry> (*)(std::string_view line);
@@ -39,8 +41,13 @@ std::optional<LogEntry> parse_common(std::string_view line) {
     if (url.find(' ') != std::string_view::npos) take_word(url);
     std::string_view rest = line.substr(end + 1);
     const std::string_view status = take_word(rest);
-    const LogEntry entry{line.substr(opens + 2, closes - opens - 2),
-                         trimmed(url.substr(0, url.rfind(" HTTP/"))), take_word(rest)};
+    LogEntry entry{line.substr(opens + 2, closes - opens - 2),
+                   trimmed(url.substr(0, url.rfind(" HTTP/"))), take_word(rest)};
+    // Apache's vhost_combined begins with the site, as `name:port`, before the usual three words.
+    const std::string_view site = line.substr(0, line.find(' '));
+    if (std::count(line.begin(), line.begin() + opens, ' ') == 3 &&
+        std::count(site.begin(), site.end(), ':') == 1)
+        entry.site = site.substr(0, site.find(':'));
     return (status.size() == 3 || status == "-") && !entry.size.empty() ? std::optional(entry)
                                                                         : std::nullopt;
 }
@@ -67,8 +74,10 @@ public:
                 last_time_ = time_in(entry->time, std::chrono::seconds{1}, DateOrder::unknown);
                 last_stamp_ = entry->time;
             }
-            record = make_request(
-                last_time_, {ObjectId{hash_text(entry->url)}, size_in(entry->size)}, no_node, true);
+            const std::uint64_t site = entry->site.empty() ? 0 : scramble(hash_text(entry->site));
+            record = make_request(last_time_,
+                                  {ObjectId{hash_text(entry->url) ^ site}, size_in(entry->size)},
+                                  no_node, true);
             return true;
         });
     }

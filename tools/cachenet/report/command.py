@@ -6,7 +6,7 @@ from .._study import Study
 from .._style import rendered
 from .._text import write_csv
 from . import details, network, serving, sweeps
-from .page import page_of
+from .page import is_a_page, page_of
 from .variants import variants_of, with_predictions
 
 # In the order of the page. Each yields the charts that the variants have data for.
@@ -17,12 +17,14 @@ CHARTS = [serving.who_served, serving.against_prediction, sweeps.against_swept_k
 WITH_PREDICTIONS = [serving.against_prediction, sweeps.against_swept_keys, serving.by_rank]
 
 
-def report(files: list[Path], output: Path, figures: Path | None) -> None:
+def report(files: list[Path], output: Path, figures: Path | None, force: bool) -> None:
     runs = [run for file in files for run in read_runs(file)]
     if not runs:
         raise ResultsError(f"{files[0]}: has no runs")
-    if output.exists() and (output.suffix == ".h5" or any(map(output.samefile, files))):
-        raise ResultsError(f"{output}: holds results, and cannot be the page")
+    if output.exists() and any(map(output.samefile, files)):
+        raise ResultsError(f"{output}: holds the results, and cannot be the page")
+    if output.is_file() and not force and not is_a_page(output):
+        raise ResultsError(f"{output}: is not an earlier report; pass --force to replace it")
     variants = variants_of(runs)
     leading = [one for one, _ in with_predictions(variants)]
     charts = [chart for make in CHARTS
@@ -51,6 +53,7 @@ def main() -> None:
                         help="by default the first file's name with .html")
     parser.add_argument("--figures", metavar="DIR", type=Path,
                         help="also write each figure there as PNG and PDF, and the runs as CSV")
+    parser.add_argument("--force", action="store_true", help="replace a file that is no report")
     options = parser.parse_args()
     output = options.output or Path(options.files[0].stem + ".html")
-    run_command(parser.prog, lambda: report(options.files, output, options.figures))
+    run_command(parser.prog, lambda: report(options.files, output, options.figures, options.force))

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from .variants import Chart, Variant, from_summary, some_of
 
-HEAD = """<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8">
+MARK = """<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8"><meta name="generator" content="cachenet">"""
+HEAD = MARK + """
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy"
       content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
@@ -38,6 +39,14 @@ COLUMNS = [("Requests", "requests", 1, 0), ("Hits (%)", "hit_ratio", 100, 2),
            ("99% within (ms)", "latency_p99", 1e3, 1), ("Hops", "mean_hops", 1, 2),
            ("Penalty", "penalty", 1, 0), ("Traffic (bytes)", "traffic_bytes", 1, 0),
            ("Least capacity", "target_capacity", 1, 0)]
+
+
+def is_a_page(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(len(MARK)) == MARK.encode()
+    except OSError:
+        return False
 
 
 def cell(variant: Variant, name: str, factor: float, decimals: int) -> str:

@@ -67,7 +67,8 @@ def who_served(variants: Sequence[Variant]) -> Iterator[Chart]:
 
 
 def against_prediction(variants: Sequence[Variant]) -> Iterator[Chart]:
-    pairs = [(one, model) for one, model in with_predictions(variants) if model]
+    pairs = [(one, model) for one, model in with_predictions(variants)
+             if model and one.figure("requests") and model.figure("requests")]
     if not pairs:
         return
     names = level_names([one for one, _ in pairs])

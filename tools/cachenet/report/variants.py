@@ -1,9 +1,12 @@
 """What a report shows side by side: runs that differ only in their replication."""
 
+import json
 import math
 import re
+import tomllib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -25,10 +28,13 @@ class Variant:
     def first(self) -> Run:
         return self.runs[0]
 
-    @property
+    @cached_property
     def point(self) -> tuple[Any, ...]:
-        """What a prediction has in common with its simulation."""
-        return self.first.case, tuple(self.first.parameters.items())
+        """What a prediction has in common with its simulation. A plan changes a capacity."""
+        sections = tomllib.loads(self.first.scenario)
+        model = {name: sections[name] for name in sections.keys() - {"run", "output", "target"}}
+        return (self.first.case, json.dumps(model, sort_keys=True),
+                "target_reached" in self.first.summary)
 
     def name(self, without: str = "") -> str:
         swept = [f"{short_key(key)} {shown(value)}"
@@ -82,7 +88,8 @@ def short_key(key: str) -> str:
 
 
 def shown(value: Any) -> str:
-    return value if isinstance(value, str) else f"{value:g}"
+    is_short = not isinstance(value, str) and float(f"{value:g}") == value
+    return f"{value:g}" if is_short else str(value)
 
 
 def variants_of(runs: Sequence[Run]) -> list[Variant]:
