@@ -52,7 +52,7 @@ def test_the_stored_scenario_repeats_its_run(user):
             user.write("elsewhere/again.toml", results[last].attrs["scenario"])
         user.run("elsewhere/again.toml")
         for dataset in ("nodes/hits", "series/hits", "big/pieces"):
-            assert user.values("out.h5", dataset) == user.values("all.h5", dataset)[3:]
+            assert user.values("out.h5", dataset) == user.values("all.h5", dataset)[-1:]
 
 
 def test_summary_keeps_text_as_text(user):

@@ -11,7 +11,7 @@ import pytest
 from conftest import ENVIRONMENT, IS_SANITIZED, PROGRAMS, ROOT
 
 BUILD = PROGRAMS.parent
-pytestmark = pytest.mark.skipif(IS_SANITIZED, reason="a build with sanitizers is not for installing")
+pytestmark = pytest.mark.skipif(IS_SANITIZED, reason="a sanitized build is not for installing")
 
 
 @pytest.fixture
