@@ -23,8 +23,8 @@ def measure_cores(bench: Bench) -> None:
                              bench.run(str(weak), *grown(weak, [], 2), ranks=2))
     show("twice the tree on two ranks, launch aside", f"{two.inner_seconds:.2f} s",
          f"one on one {one.inner_seconds:.2f} s", one.inner_seconds / two.inner_seconds)
-    show_cores(bench, "8 runs of lcd", 8 * REQUESTS // 25, scenario, "strategy.name=lcd",
-               f"run.requests={REQUESTS // 25}", "run.replications=8")
+    show_cores(bench, "8 runs of lcd", 8 * REQUESTS // 5, scenario, "strategy.name=lcd",
+               f"run.requests={REQUESTS // 5}", "run.replications=8")
 
 
 def measure_beside_icarus(bench: Bench) -> None:
