@@ -15,3 +15,10 @@ def t_quantile(confidence: float, freedom: int) -> float:
     mass = np.cumsum(np.cos((edges[1:] + edges[:-1]) / 2) ** (freedom - 1))
     angle = np.interp(confidence * mass[-1], mass, edges[1:])
     return math.sqrt(freedom) * math.tan(angle)
+
+
+def margin_of_mean(deviation: float, count: int, confidence: float = 0.95) -> float:
+    """Half the width of a mean's confidence interval, from the sample's deviation. NaN for one."""
+    if count < 2:
+        return math.nan
+    return t_quantile(confidence, count - 1) * deviation / math.sqrt(count)

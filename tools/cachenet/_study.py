@@ -1,6 +1,5 @@
 """Results files as tables."""
 
-import math
 import os
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ._files import Run, read_runs
-from ._statistics import t_quantile
+from ._statistics import margin_of_mean
 
 Columns = dict[str, Any]
 
@@ -116,9 +115,8 @@ class Study:
             raise ValueError(f"a run has many rows of {table}; name in `by` what tells them apart")
         groups = rows.groupby(keys, sort=False, dropna=False)[metric]
         result = groups.agg(mean="mean", spread="std", replications="count").reset_index()
-        margin = result.pop("spread") * [
-            t_quantile(confidence, count - 1) / math.sqrt(count) if count > 1 else math.nan
-            for count in result["replications"]]
+        margin = [margin_of_mean(deviation, count, confidence)
+                  for deviation, count in zip(result.pop("spread"), result["replications"])]
         return result.assign(low=result["mean"] - margin, high=result["mean"] + margin)
 
     def _label(self, run: Run) -> Columns:

@@ -9,7 +9,6 @@ from .._style import COLOURS, GREY, add_legend, line_style, panel_title, panels,
 from .variants import Chart, Variant, some_of, with_predictions
 
 MOST_LEVELS = 6
-AXIS_OF_TIME = "Simulated time (s)"
 
 
 def level_rows(values: Any, levels: int) -> Any:
@@ -158,6 +157,6 @@ def over_time(variants: Sequence[Variant]) -> Iterator[Chart]:
         full = series["requests"] > least
         axes.plot(series["time"][full], 100 * series["hits"][full] / series["requests"][full],
                   label=plain(one.label), **line_style(number))
-    axes.set(xlabel=AXIS_OF_TIME, ylabel="Hit ratio (%)")
+    axes.set(xlabel="Simulated time (s)", ylabel="Hit ratio (%)")
     add_legend([axes])
     yield Chart("over-time", "Hits over time", figure, "Of the first replication." + note)

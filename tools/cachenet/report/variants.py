@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .._files import Run
-from .._statistics import t_quantile
+from .._statistics import margin_of_mean
 
 T = TypeVar("T")
 
@@ -64,8 +64,7 @@ class Variant:
         values = np.array([metric(run) for run in self.runs], dtype=float)
         if len(values) == 1:
             return values[0], 0
-        spread = values.std(ddof=1) / math.sqrt(len(values))
-        return values.mean(), t_quantile(0.95, len(values) - 1) * spread
+        return values.mean(), margin_of_mean(values.std(ddof=1), len(values))
 
     def figure(self, name: str) -> float:
         return self.estimate(from_summary(name))[0]
