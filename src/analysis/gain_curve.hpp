@@ -31,7 +31,7 @@ public:
     /// How many places gain more than `gain`, which is not negative.
     std::uint64_t places_above(double gain) const;
 
-    void keep(Archive& archive) { archive(points_, places_); }
+    void serialize(Archive& archive) { archive(points_, places_); }
 
 private:
     /// `mean_gain(first, last)` is called for one stretch of places after the other, from 1.

@@ -25,14 +25,14 @@ struct PolicyOptions {
 };
 
 /// The most popular object for 0, the next for 1, and so on; nothing past the last.
-using Favourites = std::function<std::optional<Entry>(std::uint64_t)>;
+using TopObjects = std::function<std::optional<Entry>(std::uint64_t)>;
 
 struct CacheConfig {
     PolicyOptions policy{};
     Capacity capacity{};
     Contents contents{};
     RandomStream random{};
-    Favourites favourites{};                ///< Only for a policy that `needs_favourites`.
+    TopObjects top_objects{};               ///< Only for a policy that `needs_top_objects`.
     std::function<bool(ObjectId)> shuns{};  ///< Those of them that it must not hold, if any.
 };
 
@@ -51,7 +51,7 @@ struct Usage {
     std::uint64_t evictions = 0;
     std::span<TierCounts> tiers{};  ///< Of a cache that has any, since they were last zeroed.
 
-    void keep(Archive& archive) { archive(used, peak, insertions, evictions); }
+    void serialize(Archive& archive) { archive(used, peak, insertions, evictions); }
 
     void add(std::uint64_t weight) {
         used += weight;
@@ -100,7 +100,7 @@ public:
     virtual std::vector<Entry> entries() = 0;
 
     virtual Usage& usage() = 0;
-    virtual void keep(Archive& archive) = 0;
+    virtual void serialize(Archive& archive) = 0;
 };
 
 /// One cache whose order is cut into pieces, numbered from 1 at the top. It reports each change as
@@ -124,14 +124,14 @@ public:
 
     /// Calls `visit(entry, piece)` for all that it holds.
     virtual void for_each(const std::function<void(Entry, std::size_t)>& visit) = 0;
-    virtual void keep(Archive& archive) = 0;
+    virtual void serialize(Archive& archive) = 0;
 };
 
 /// A row of the table of policies.
 struct PolicyInfo {
     std::string_view name;
-    bool takes_bytes;       ///< Whether it has a meaning for a capacity in bytes.
-    bool needs_favourites;  ///< Whether it must be told what is popular.
+    bool takes_bytes;        ///< Whether it has a meaning for a capacity in bytes.
+    bool needs_top_objects;  ///< Whether it must be told what is popular.
     std::unique_ptr<Cache> (*make)(const CacheConfig&);
     std::unique_ptr<DividedCache> (*make_divided)(const CacheConfig&);
     double (*bytes_per_object)(const PolicyOptions&, bool sized, bool divided);

@@ -58,7 +58,7 @@ public:
 
     Usage& usage() override { return store_.usage(); }
 
-    void keep(Archive& archive) override { archive(store_); }
+    void serialize(Archive& archive) override { archive(store_); }
 
 private:
     Store<Rule> store_;
@@ -103,7 +103,7 @@ public:
         }
     }
 
-    void keep(Archive& archive) override { archive(store_); }
+    void serialize(Archive& archive) override { archive(store_); }
 
 private:
     Pieces& pieces() { return store_.order().watcher(); }
@@ -121,7 +121,7 @@ constexpr PolicyInfo describe_policy(std::string_view name) {
     return {
         name,
         Rule::takes_bytes,
-        Rule::needs_favourites,
+        Rule::needs_top_objects,
         [](const CacheConfig& config) -> std::unique_ptr<Cache> {
             return std::make_unique<WholeCache<Rule>>(config);
         },

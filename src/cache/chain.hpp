@@ -82,7 +82,7 @@ public:
         fetch_ahead(&links_[next_victim.above]);
     }
 
-    void keep(Archive& archive) { archive(index_, links_, sizes_, free_, end_, watcher_); }
+    void serialize(Archive& archive) { archive(index_, links_, sizes_, free_, end_, watcher_); }
 
 private:
     struct Link {

@@ -37,7 +37,7 @@ public:
     std::vector<Entry> entries() override { return cache_->entries(); }
     Usage& usage() override { return cache_->usage(); }
 
-    void keep(Archive& archive) override { archive(cache_); }
+    void serialize(Archive& archive) override { archive(cache_); }
 
 private:
     bool admits(ObjectId object) const { return admitted_.has(class_of(object)); }

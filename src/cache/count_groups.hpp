@@ -56,7 +56,7 @@ public:
         }
     }
 
-    void keep(Archive& archive) { archive(groups_, unused_); }
+    void serialize(Archive& archive) { archive(groups_, unused_); }
 
 private:
     struct Group {

@@ -95,7 +95,7 @@ public:
         });
     }
 
-    void keep(Archive& archive) { archive(buckets_, size_); }
+    void serialize(Archive& archive) { archive(buckets_, size_); }
 
 private:
     static constexpr unsigned slots = 60 / (sizeof(ObjectId) + sizeof(Value));

@@ -53,7 +53,7 @@ struct Unwatched {
     /// Every place has gone down by `count`, or has changed in some other way.
     void shifted(Place /*count*/) {}
     void renumbered(auto& /*order*/) {}
-    void keep(Archive& /*archive*/) {}
+    void serialize(Archive& /*archive*/) {}
 };
 
 inline void check_places(std::size_t count) {

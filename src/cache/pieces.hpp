@@ -100,7 +100,7 @@ public:
         unsettled_ = false;
     }
 
-    void keep(Archive& archive) { archive(pieces_, unsettled_); }
+    void serialize(Archive& archive) { archive(pieces_, unsettled_); }
 
 private:
     struct Piece {

@@ -14,7 +14,7 @@ struct Policy {
     using Order = Container<Watcher>;
 
     static constexpr bool takes_bytes = true;
-    static constexpr bool needs_favourites = false;
+    static constexpr bool needs_top_objects = false;
 
     /// The policy's own memory per cached object, for estimates.
     static double extra_bytes(const PolicyOptions& /*options*/, bool /*sized*/) { return 0; }
@@ -36,7 +36,7 @@ struct Policy {
     void on_evict(auto& /*order*/, Place /*place*/) {}
 
     /// Whatever else it remembers between requests, for checkpoints.
-    void keep(Archive& /*archive*/) {}
+    void serialize(Archive& /*archive*/) {}
     /// The capacity has been set or changed.
     void on_resize(std::uint64_t /*amount*/) {}
 

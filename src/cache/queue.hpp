@@ -102,7 +102,7 @@ public:
             scout(burst + burst / 8);
     }
 
-    void keep(Archive& archive) {
+    void serialize(Archive& archive) {
         archive(index_, objects_, sizes_, tags_, dead_, base_, bottom_, scout_, end_,
                 erasures_to_scout_, watcher_);
     }

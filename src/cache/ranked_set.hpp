@@ -71,7 +71,7 @@ public:
         }
     }
 
-    void keep(Archive& archive) { archive(heap_, handles_, positions_, unused_); }
+    void serialize(Archive& archive) { archive(heap_, handles_, positions_, unused_); }
 
 private:
     /// Moves the gap to where `item` belongs, and puts it there.

@@ -28,7 +28,7 @@ public:
     void prefetch(Messages requests) const final;
     std::vector<Entry> entries() final;
     Usage& usage() final { return usage_; }
-    void keep(Archive& archive) override { archive(parts_, usage_); }
+    void serialize(Archive& archive) override { archive(parts_, usage_); }
 
 protected:
     virtual Cache& part_for(ObjectId object) const = 0;

@@ -82,7 +82,7 @@ public:
             [&](std::size_t i) { order_.prefetch_near(requests[i].object); }, serve);
     }
 
-    void keep(Archive& archive) { archive(order_, policy_, capacity_, heaviest_, usage_); }
+    void serialize(Archive& archive) { archive(order_, policy_, capacity_, heaviest_, usage_); }
 
 private:
     Capacity room() const { return {capacity_.amount - usage_.used, capacity_.unit}; }

@@ -53,7 +53,7 @@ public:
     std::vector<Entry> entries() override;
     Usage& usage() override { return usage_; }
 
-    void keep(Archive& archive) override {
+    void serialize(Archive& archive) override {
         archive(score_unit_, random_, records_, residents_, clock_, usage_);
     }
 

@@ -13,39 +13,39 @@
 namespace cachenet::cli {
 namespace {
 
-/// `L1.1 to L1.32, L2.1`: stretches of consecutive sites.
-std::string describe_sites(std::vector<SiteId> sites, const Layout& layout) {
+/// `L1.1 to L1.32, L2.1`: stretches of consecutive entities.
+std::string describe_entities(std::vector<EntityId> entities, const Layout& layout) {
     constexpr std::size_t most = 5;
-    std::sort(sites.begin(), sites.end());
+    std::sort(entities.begin(), entities.end());
     std::vector<std::string> stretches;
-    for (std::size_t first = 0, last = 0; first < sites.size() && stretches.size() <= most;
+    for (std::size_t first = 0, last = 0; first < entities.size() && stretches.size() <= most;
          first = ++last) {
-        while (last + 1 < sites.size() && sites[last + 1] == sites[last] + 1) ++last;
-        stretches.push_back(layout.sites[sites[first]].name);
-        if (last > first) stretches.back() += " to " + layout.sites[sites[last]].name;
+        while (last + 1 < entities.size() && entities[last + 1] == entities[last] + 1) ++last;
+        stretches.push_back(layout.entities[entities[first]].name);
+        if (last > first) stretches.back() += " to " + layout.entities[entities[last]].name;
     }
     if (stretches.size() > most) stretches.back() = "...";
-    return sites.empty() ? "none" : fmt::format("{}", fmt::join(stretches, ", "));
+    return entities.empty() ? "none" : fmt::format("{}", fmt::join(stretches, ", "));
 }
 
 std::string describe_plan(const Strategy& strategy, const Plan& plan,
                           const std::vector<double>& memory) {
     constexpr std::size_t most_ranks_shown = 32;
-    std::vector<std::vector<SiteId>> sites(memory.size());
+    std::vector<std::vector<EntityId>> entities(memory.size());
     std::vector<double> loads(memory.size());
     const double total = plan.load();
-    const Island* heaviest = &plan.heaviest();
-    for (const Island& island : plan.islands) {
-        sites[island.rank].insert(sites[island.rank].end(), island.sites.begin(),
-                                  island.sites.end());
-        loads[island.rank] += island.load;
+    const PlannedProcess* heaviest = &plan.heaviest();
+    for (const PlannedProcess& process : plan.processes) {
+        entities[process.rank].insert(entities[process.rank].end(), process.entities.begin(),
+                                      process.entities.end());
+        loads[process.rank] += process.load;
     }
     std::vector<std::string> columns[4];
     for (std::size_t rank = 0; rank < std::min(memory.size(), most_ranks_shown); ++rank) {
         columns[0].push_back(std::to_string(rank));
         columns[1].push_back(fmt::format("{:.0f}%", 100 * loads[rank] / total));
         columns[2].push_back(format_bytes(memory[rank]));
-        columns[3].push_back(describe_sites(sites[rank], strategy.layout()));
+        columns[3].push_back(describe_entities(entities[rank], strategy.layout()));
     }
     TextTable table;
     table.add_column("rank", columns[0]);
@@ -56,10 +56,10 @@ std::string describe_plan(const Strategy& strategy, const Plan& plan,
         "  Parallelism: {} process{} in {}. {}\n"
         "  The heaviest ({}) has about {:.0f}% of the work, which limits the speed-up to about "
         "{:.1f}.\n{}{}",
-        grouped(plan.islands.size()), plan.islands.size() == 1 ? "" : "es",
+        grouped(plan.processes.size()), plan.processes.size() == 1 ? "" : "es",
         counted(plan.stages, "stage"), strategy.parallelism(),
-        printable(describe_sites(heaviest->sites, strategy.layout())), 100 * heaviest->load / total,
-        total / heaviest->load, table.text("  "),
+        printable(describe_entities(heaviest->entities, strategy.layout())),
+        100 * heaviest->load / total, total / heaviest->load, table.text("  "),
         memory.size() > most_ranks_shown ? "  ...\n" : "");
 }
 
@@ -78,19 +78,18 @@ void check_study(const CommandLine& line) {
         const Plan plan(strategy->layout(), ranks);
         if (line.has("partition")) {
             std::vector<int> places;
-            for (const Island& island : plan.islands) places.push_back(island.rank);
+            for (const PlannedProcess& process : plan.processes) places.push_back(process.rank);
             fmt::print("{{\"window\": {}, \"ranks\": [{}]}}\n", strategy->window_requests(),
                        fmt::join(places, ", "));
             return;
         }
-        const std::vector<double> memory =
-            memory_by_rank(variant->setting(), *strategy, plan, ranks);
+        const std::vector<double> memory = memory_by_rank(variant->spec(), *strategy, plan, ranks);
         most_memory = std::max(most_memory, *std::max_element(memory.begin(), memory.end()));
         if (number < most_variants_shown) {
             report +=
                 fmt::format("Run {}: {}{}{} on {}\n{}\n", runs, variant->title(),
-                            variant->title().empty() ? "" : ": ", variant->setting().strategy.name,
-                            counted(variant->setting().network.size(), "node"),
+                            variant->title().empty() ? "" : ": ", variant->spec().strategy.name,
+                            counted(variant->spec().network.size(), "node"),
                             describe_plan(*strategy, plan, memory));
         }
         runs += variant->replications();

@@ -16,16 +16,16 @@ using ByteBuffer = Buffer<std::byte>;
 
 class Archive;
 
-/// A class that lists its state once for both directions: `void keep(Archive& archive) { archive(a,
-/// b); }`.
+/// A class that lists its state once for both directions: `void serialize(Archive& archive) {
+/// archive(a, b); }`.
 template <class T>
-concept Keeps = requires(T& value, Archive& archive) {
-    value.keep(archive);
+concept Serializes = requires(T& value, Archive& archive) {
+    value.serialize(archive);
 };
 
 /// Any other must be plain bytes, without pointers.
 template <class T>
-concept Plain = std::is_trivially_copyable_v<T> && !Keeps<T>;
+concept Plain = std::is_trivially_copyable_v<T> && !Serializes<T>;
 
 /// Writes values, or reads them back in the same order: for another rank, or for a checkpoint.
 ///
@@ -37,11 +37,11 @@ public:
     virtual ~Archive() = default;
 
     bool is_reading() const { return is_reading_; }
-    void operator()(auto&... values) { (keep(values), ...); }
+    void operator()(auto&... values) { (serialize(values), ...); }
 
     /// Returns `count`, or the one that was written.
     std::size_t length(std::size_t count) {
-        keep(count);
+        serialize(count);
         return count;
     }
 
@@ -50,7 +50,7 @@ public:
         if constexpr (Plain<T>) {
             if (!values.empty()) transfer(values.data(), values.size_bytes());
         } else {
-            for (T& value : values) keep(value);
+            for (T& value : values) serialize(value);
         }
     }
 
@@ -58,10 +58,10 @@ protected:
     virtual void transfer(void* bytes, std::size_t count) = 0;
 
 private:
-    void keep(Keeps auto& value) { value.keep(*this); }
-    void keep(Plain auto& value) { transfer(&value, sizeof value); }
+    void serialize(Serializes auto& value) { value.serialize(*this); }
+    void serialize(Plain auto& value) { transfer(&value, sizeof value); }
 
-    void keep(std::string& text) {
+    void serialize(std::string& text) {
         text.resize(length(text.size()));
         each(std::span(text));
     }
@@ -69,7 +69,7 @@ private:
     /// Elements that cannot be made from nothing must be there already; so must what a pointer
     /// owns.
     template <class T>
-    void keep(std::vector<T>& values) {
+    void serialize(std::vector<T>& values) {
         const std::size_t count = length(values.size());
         if constexpr (std::is_default_constructible_v<T>) values.resize(count);
         if (count != values.size()) throw Error("the kept state has another shape");
@@ -77,12 +77,12 @@ private:
     }
 
     template <class T>
-    void keep(std::unique_ptr<T>& owned) {
-        if (owned) keep(*owned);
+    void serialize(std::unique_ptr<T>& owned) {
+        if (owned) serialize(*owned);
     }
 
     template <class T>
-    void keep(Buffer<T>& values) {
+    void serialize(Buffer<T>& values) {
         const std::size_t count = length(values.size());
         values.clear();
         each(std::span(values.room(count), count));
@@ -90,29 +90,29 @@ private:
     }
 
     template <class A, class B>
-    void keep(std::pair<A, B>& pair) requires(!Plain<std::pair<A, B>>) {
+    void serialize(std::pair<A, B>& pair) requires(!Plain<std::pair<A, B>>) {
         (*this)(pair.first, pair.second);
     }
 
     template <class Key, class T>
-    void keep(std::map<Key, T>& values) {
+    void serialize(std::map<Key, T>& values) {
         const std::size_t count = length(values.size());
         if (is_reading_) values.clear();
         auto next = values.begin();
         for (std::size_t i = 0; i < count; ++i) {
             Key key = is_reading_ ? Key{} : next++->first;
-            keep(key);
-            keep(values[key]);
+            serialize(key);
+            serialize(values[key]);
         }
     }
 
     template <class... Types>
-    void keep(std::variant<Types...>& value) {
+    void serialize(std::variant<Types...>& value) {
         const std::size_t index = length(value.index());
         std::size_t i = 0;
         ((i++ == index && index != value.index() ? void(value.template emplace<Types>()) : void()),
          ...);
-        std::visit([this](auto& held) { this->keep(held); }, value);
+        std::visit([this](auto& held) { this->serialize(held); }, value);
     }
 
     bool is_reading_;

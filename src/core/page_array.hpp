@@ -47,7 +47,7 @@ public:
         *this = std::move(larger);
     }
 
-    void keep(Archive& archive) {
+    void serialize(Archive& archive) {
         if (const std::size_t size = archive.length(size_); size != size_) *this = PageArray(size);
         archive.each(std::span(data_, size_));
     }

@@ -29,16 +29,16 @@ struct PartList {
     void merge(const PartList& more) {
         parts.insert(parts.end(), more.parts.begin(), more.parts.end());
     }
-    void keep(Archive& archive) { archive(parts); }
+    void serialize(Archive& archive) { archive(parts); }
 };
 
 std::uint64_t key_of(Checkpoint::Kind kind, std::uint32_t number) {
     return std::uint64_t{static_cast<std::uint8_t>(kind)} << 32 | number;
 }
 
-/// Puts the heading before what `keep` keeps, and checks it on reading.
-Keeper headed(const fs::path& path, std::uint64_t study, Keeper keep) {
-    return [=, keep = std::move(keep)](Archive& archive) {
+/// Puts the heading before what `serialize` keeps, and checks it on reading.
+Serializer headed(const fs::path& path, std::uint64_t study, Serializer serialize) {
+    return [=, serialize = std::move(serialize)](Archive& archive) {
         Heading heading{.study = study};
         archive(heading);
         if (heading.format != Heading{}.format)
@@ -52,7 +52,7 @@ Keeper headed(const fs::path& path, std::uint64_t study, Keeper keep) {
             throw InputError(path.string() +
                              ": is the checkpoint of another scenario, or of other input files or "
                              "--set options");
-        keep(archive);
+        serialize(archive);
     };
 }
 
@@ -115,12 +115,12 @@ void Checkpoint::remove_rank_files(bool of_present_too) const {
     }));
 }
 
-void Checkpoint::read_results(const Keeper& keep) const {
-    read_sealed(path_of("results"), headed(path_of("results"), study_, keep));
+void Checkpoint::read_results(const Serializer& serialize) const {
+    read_sealed(path_of("results"), headed(path_of("results"), study_, serialize));
 }
 
-void Checkpoint::write_results(const Keeper& keep) const {
-    write_sealed(path_of("results"), headed(path_of("results"), study_, keep));
+void Checkpoint::write_results(const Serializer& serialize) const {
+    write_sealed(path_of("results"), headed(path_of("results"), study_, serialize));
     if (std::error_code ignored; fs::remove(path_of("state"), ignored)) remove_rank_files(true);
 }
 
@@ -134,7 +134,7 @@ void Checkpoint::write_state(Communicator& ranks, Time time, std::span<const Par
             for (const Part& part : parts)
                 list.parts.push_back({key_of(part.kind, part.number),
                                       static_cast<std::uint64_t>(ranks.rank()),
-                                      file.write(part.keep)});
+                                      file.write(part.serialize)});
             file.close();
         });
         reduce(ranks, list);
@@ -154,7 +154,7 @@ void Checkpoint::write_state(Communicator& ranks, Time time, std::span<const Par
 }
 
 std::optional<Time> Checkpoint::read_state(Communicator& ranks, std::span<const Part> parts,
-                                           const Keeper& keep_tally) {
+                                           const Serializer& serialize_tally) {
     std::optional<Time> found;
     together(ranks, [&] {
         if (!exists(path_of("state"))) return;
@@ -163,12 +163,12 @@ std::optional<Time> Checkpoint::read_state(Communicator& ranks, std::span<const 
         read_sealed(path_of("state"), headed(path_of("state"), study_, [&](Archive& archive) {
                         archive(generation_, time, list);
                     }));
-        std::map<std::uint64_t, const Keeper*> wanted;
-        for (const Part& part : parts) wanted[key_of(part.kind, part.number)] = &part.keep;
+        std::map<std::uint64_t, const Serializer*> wanted;
+        for (const Part& part : parts) wanted[key_of(part.kind, part.number)] = &part.serialize;
         for (const auto& [key, rank, section] : list.parts) {
             const bool is_tally = key >> 32 == static_cast<std::uint8_t>(Kind::tally);
             if (is_tally && static_cast<int>(rank % ranks.size()) == ranks.rank())
-                read_section(rank_file(generation_, rank), section, keep_tally);
+                read_section(rank_file(generation_, rank), section, serialize_tally);
             if (const auto part = wanted.extract(key))
                 read_section(rank_file(generation_, rank), section, *part.mapped());
         }

@@ -20,12 +20,12 @@ public:
 /// state.
 class Checkpoint {
 public:
-    enum class Kind : std::uint8_t { process, lane, tally };
+    enum class Kind : std::uint8_t { process, connection, tally };
 
     struct Part {
         Kind kind;
         std::uint32_t number;
-        Keeper keep;
+        Serializer serialize;
     };
 
     /// `study` tells this scenario from others.
@@ -38,16 +38,16 @@ public:
     static void remove_all(const std::filesystem::path& folder);
 
     bool has_results() const { return exists(path_of("results")); }
-    void read_results(const Keeper& keep) const;
+    void read_results(const Serializer& serialize) const;
     /// The state is removed afterwards.
-    void write_results(const Keeper& keep) const;
+    void write_results(const Serializer& serialize) const;
 
     /// All ranks call these two with their own parts. They fail together.
     void write_state(Communicator& ranks, Time time, std::span<const Part> parts);
-    /// The tallies of the ranks that wrote it are shared out, and each read by `keep_tally`.
+    /// The tallies of the ranks that wrote it are shared out, and each read by `serialize_tally`.
     /// Returns the time of the state, or nothing if there is none.
     std::optional<Time> read_state(Communicator& ranks, std::span<const Part> parts,
-                                   const Keeper& keep_tally);
+                                   const Serializer& serialize_tally);
 
 private:
     std::filesystem::path path_of(std::string_view suffix) const;

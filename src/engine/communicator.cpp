@@ -10,7 +10,7 @@ struct Failure {
     bool bad_input = false;
     std::string message;
 
-    void keep(Archive& archive) { archive(bad_input, message); }
+    void serialize(Archive& archive) { archive(bad_input, message); }
 };
 
 Failure describe(const std::exception_ptr& failure) {

@@ -17,9 +17,11 @@ Engine::Engine(const Model& model, Communicator& ranks, int threads, bool resuma
       window_ends_(plan_.stages, Time{0}) {
     const Stopwatch building;
     together(ranks, [&] {
-        post_.emplace(plan_, ranks);
-        const auto is_here = [&](const Island& island) { return island.rank == ranks.rank(); };
-        const auto here = std::count_if(plan_.islands.begin(), plan_.islands.end(), is_here);
+        exchange_.emplace(plan_, ranks);
+        const auto is_here = [&](const PlannedProcess& process) {
+            return process.rank == ranks.rank();
+        };
+        const auto here = std::count_if(plan_.processes.begin(), plan_.processes.end(), is_here);
         for (int i = 0; i < std::clamp<std::int64_t>(here, 1, threads); ++i) {
             workers_.push_back({model.tally()});
         }
@@ -29,31 +31,33 @@ Engine::Engine(const Model& model, Communicator& ranks, int threads, bool resuma
 }
 
 void Engine::build_tasks(const Model& model) {
-    std::vector<std::vector<Mailbox*>> inputs(plan_.islands.size());
-    for (std::uint32_t lane = 0; lane < plan_.lanes.size(); ++lane) {
-        const std::uint32_t to = plan_.lanes[lane].to;
-        if (plan_.islands[to].rank == ranks_.rank()) inputs[to].push_back(&post_->mailbox(lane));
+    std::vector<std::vector<Mailbox*>> inputs(plan_.processes.size());
+    for (std::uint32_t connection = 0; connection < plan_.connections.size(); ++connection) {
+        const std::uint32_t to = plan_.connections[connection].to;
+        if (plan_.processes[to].rank == ranks_.rank())
+            inputs[to].push_back(&exchange_->mailbox(connection));
     }
-    for (std::size_t i = 0; i < plan_.islands.size(); ++i) {
-        if (plan_.islands[i].rank != ranks_.rank()) continue;
-        tasks_.push_back({.island = &plan_.islands[i], .inputs = std::move(inputs[i])});
+    for (std::size_t i = 0; i < plan_.processes.size(); ++i) {
+        if (plan_.processes[i].rank != ranks_.rank()) continue;
+        tasks_.push_back({.planned = &plan_.processes[i], .inputs = std::move(inputs[i])});
     }
-    std::stable_sort(tasks_.begin(), tasks_.end(),
-                     [](const Task& a, const Task& b) { return a.island->load > b.island->load; });
+    std::stable_sort(tasks_.begin(), tasks_.end(), [](const Task& a, const Task& b) {
+        return a.planned->load > b.planned->load;
+    });
 
     for_each_in_parallel(tasks_.size(), static_cast<int>(workers_.size()), [&](std::size_t i, int) {
         Task& task = tasks_[i];
-        task.process = model.process(task.island->sites);
-        for (const SiteId site : task.island->sites) {
-            if (auto source = model.source(site)) task.sources.push_back(std::move(source));
+        task.process = model.process(task.planned->entities);
+        for (const EntityId entity : task.planned->entities) {
+            if (auto source = model.source(entity)) task.sources.push_back(std::move(source));
         }
-        refresh_outlook(task);
+        refresh_pending(task);
     });
 }
 
-void Engine::refresh_outlook(Task& task) {
-    task.outlook = task.process->outlook();
-    for (const auto& source : task.sources) task.outlook.include(source->outlook());
+void Engine::refresh_pending(Task& task) {
+    task.pending = task.process->pending();
+    for (const auto& source : task.sources) task.pending.include(source->pending());
 }
 
 bool Engine::run(Time pause, const Progress& progress, const std::function<Wish()>& wish) {
@@ -61,12 +65,12 @@ bool Engine::run(Time pause, const Progress& progress, const std::function<Wish(
     wish_ = Wish::go_on;
     const std::uint64_t first_step = steps_;
     while (true) {
-        const Outlook outlook =
+        const Pending pending =
             synchronise(failure, wish && steps_ > first_step ? wish() : Wish::go_on);
         if (wish_ != Wish::go_on) pause = std::min(pause, window_ends_.front());
-        if (progress) progress(outlook.progress);
-        if (outlook.next == never) return true;
-        const Time earliest = std::min(outlook.next, outlook.chore);
+        if (progress) progress(pending.progress);
+        if (pending.next == never) return true;
+        const Time earliest = std::min(pending.next, pending.background);
         if (earliest >= pause) return false;
 
         // Starting at the earliest event skips idle time. No message can come from before it, so
@@ -74,7 +78,7 @@ bool Engine::run(Time pause, const Progress& progress, const std::function<Wish(
         const Time start = std::max(window_ends_.front(), earliest);
         const Time full = start < never - window_ ? start + window_ : never;
         window_ends_.pop_back();
-        window_ends_.push_front(std::min(pause, std::clamp(outlook.limit, start, full)));
+        window_ends_.push_front(std::min(pause, std::clamp(pending.limit, start, full)));
 
         ++steps_;
         const Stopwatch working;
@@ -93,8 +97,8 @@ void Engine::work_on_windows() {
 }
 
 void Engine::advance(Task& task, Worker& worker) {
-    const Time until = window_ends_[task.island->stage];
-    const bool acts = std::min(task.outlook.next, task.outlook.chore) < until;
+    const Time until = window_ends_[task.planned->stage];
+    const bool acts = std::min(task.pending.next, task.pending.background) < until;
     const auto is_due = [=](const Mailbox* input) { return input->next_time() < until; };
     if (!acts && std::none_of(task.inputs.begin(), task.inputs.end(), is_due)) {
         task.reached = until;
@@ -120,26 +124,28 @@ void Engine::advance(Task& task, Worker& worker) {
                         batch.front().time.count()));
     }
     task.reached = until;
-    task.process->advance({batch, until, worker.tally, worker.scratch, post_->outboxes()});
-    refresh_outlook(task);
+    task.process->advance({batch, until, worker.tally, worker.scratch, exchange_->outboxes()});
+    refresh_pending(task);
     task.seconds += clock.seconds();
 }
 
-Outlook Engine::synchronise(const std::exception_ptr& failure, Wish wish) {
+Pending Engine::synchronise(const std::exception_ptr& failure, Wish wish) {
     const Stopwatch waiting;
-    Outlook outlook = post_->deliver();
-    for (const Task& task : tasks_) outlook.include(task.outlook);
+    Pending pending = exchange_->deliver();
+    for (const Task& task : tasks_) pending.include(task.pending);
 
     constexpr double progress_steps = 1e9;
-    std::int64_t least[] = {
-        failure ? 0 : 1,       outlook.next.count(),
-        outlook.limit.count(), static_cast<std::int64_t>(outlook.progress * progress_steps),
-        outlook.chore.count(), -static_cast<std::int64_t>(std::max(wish, wish_))};
+    std::int64_t least[] = {failure ? 0 : 1,
+                            pending.next.count(),
+                            pending.limit.count(),
+                            static_cast<std::int64_t>(pending.progress * progress_steps),
+                            pending.background.count(),
+                            -static_cast<std::int64_t>(std::max(wish, wish_))};
     ranks_.minimum(least);
     if (least[0] == 0) share_failure(ranks_, failure);
     wish_ = static_cast<Wish>(-least[5]);
     effort_.wait_seconds += waiting.seconds();
-    effort_.cross_rank_messages = post_->messages_sent_away();
+    effort_.cross_rank_messages = exchange_->messages_sent_away();
     return {Time{least[1]}, Time{least[2]}, static_cast<double>(least[3]) / progress_steps,
             Time{least[4]}};
 }
@@ -147,13 +153,14 @@ Outlook Engine::synchronise(const std::exception_ptr& failure, Wish wish) {
 std::vector<Checkpoint::Part> Engine::parts() {
     std::vector<Checkpoint::Part> all;
     for (Task& task : tasks_) {
-        all.push_back({Checkpoint::Kind::process, task.island->sites.front(),
+        all.push_back({Checkpoint::Kind::process, task.planned->entities.front(),
                        [&task](Archive& archive) { archive(task.process, task.sources); }});
     }
-    for (std::uint32_t lane = 0; lane < plan_.lanes.size(); ++lane) {
-        if (plan_.islands[plan_.lanes[lane].to].rank != ranks_.rank()) continue;
-        all.push_back({Checkpoint::Kind::lane, lane,
-                       [&box = post_->mailbox(lane)](Archive& archive) { archive(box); }});
+    for (std::uint32_t connection = 0; connection < plan_.connections.size(); ++connection) {
+        if (plan_.processes[plan_.connections[connection].to].rank != ranks_.rank()) continue;
+        all.push_back(
+            {Checkpoint::Kind::connection, connection,
+             [&box = exchange_->mailbox(connection)](Archive& archive) { archive(box); }});
     }
     return all;
 }
@@ -173,22 +180,22 @@ void Engine::restore(Checkpoint& checkpoint) {
         workers_.front().tally.merge(earlier);
     });
     std::fill(window_ends_.begin(), window_ends_.end(), time.value_or(Time{0}));
-    for (Task& task : tasks_) refresh_outlook(task);
+    for (Task& task : tasks_) refresh_pending(task);
 }
 
 Profile Engine::profile() {
     Profile profile{.steps = steps_, .stages = plan_.stages};
-    for (const Island& island : plan_.islands)
-        profile.names.push_back(model_.layout().sites[island.sites.front()].name);
-    profile.seconds.resize(plan_.islands.size());
+    for (const PlannedProcess& process : plan_.processes)
+        profile.names.push_back(model_.layout().entities[process.entities.front()].name);
+    profile.seconds.resize(plan_.processes.size());
     for (const Task& task : tasks_)
-        profile.seconds[task.island - plan_.islands.data()] = task.seconds;
-    for (std::uint32_t number = 0; number < plan_.lanes.size(); ++number) {
-        const Lane& lane = plan_.lanes[number];
-        profile.sources.push_back(lane.from);
-        profile.targets.push_back(lane.to);
-        profile.bytes.push_back(plan_.islands[lane.to].rank == ranks_.rank()
-                                    ? sizeof(Message) * post_->mailbox(number).all_taken
+        profile.seconds[task.planned - plan_.processes.data()] = task.seconds;
+    for (std::uint32_t number = 0; number < plan_.connections.size(); ++number) {
+        const Connection& connection = plan_.connections[number];
+        profile.sources.push_back(connection.from);
+        profile.targets.push_back(connection.to);
+        profile.bytes.push_back(plan_.processes[connection.to].rank == ranks_.rank()
+                                    ? sizeof(Message) * exchange_->mailbox(number).all_taken
                                     : 0);
     }
     reduce(ranks_, profile);
@@ -201,7 +208,7 @@ Tally Engine::finish() {
         const Stopwatch ending;
         for (Task& task : tasks_) task.process->report(total);
         tasks_.clear();
-        post_.reset();
+        exchange_.reset();
         effort_.compute_seconds += ending.seconds();
         for (std::size_t i = 1; i < workers_.size(); ++i) total.merge(workers_[i].tally);
     });

@@ -4,8 +4,8 @@
 #include <functional>
 
 #include "engine/checkpoint.hpp"
+#include "engine/exchange.hpp"
 #include "engine/merge.hpp"
-#include "engine/post.hpp"
 #include "results/provenance.hpp"
 
 namespace cachenet {
@@ -36,7 +36,7 @@ public:
     void save(Checkpoint& checkpoint);
     void restore(Checkpoint& checkpoint);
 
-    /// The work of each process and the traffic on each lane, on rank 0.
+    /// The work of each process and the traffic on each connection, on rank 0.
     Profile profile();
 
     /// The tally of all ranks on rank 0. Call it once, at the end.
@@ -47,12 +47,12 @@ public:
 
 private:
     struct alignas(64) Task {
-        const Island* island = nullptr;
-        std::unique_ptr<Process> process{};
+        const PlannedProcess* planned = nullptr;
+        std::unique_ptr<LogicalProcess> process{};
         std::vector<std::unique_ptr<Source>> sources{};
         std::vector<Mailbox*> inputs{};
         Time reached{0};
-        Outlook outlook{};
+        Pending pending{};
         double seconds = 0;
     };
 
@@ -66,17 +66,17 @@ private:
     };
 
     void build_tasks(const Model& model);
-    static void refresh_outlook(Task& task);
+    static void refresh_pending(Task& task);
     void advance(Task& task, Worker& worker);
     void work_on_windows();
-    Outlook synchronise(const std::exception_ptr& failure, Wish wish);
+    Pending synchronise(const std::exception_ptr& failure, Wish wish);
     std::vector<Checkpoint::Part> parts();
 
     const Model& model_;
     Communicator& ranks_;
     Plan plan_;
     Time window_;
-    std::optional<Post> post_;
+    std::optional<Exchange> exchange_;
     std::vector<Task> tasks_;  // Heaviest first, so that threads finish together.
     std::vector<Worker> workers_;
     std::deque<Time> window_ends_;  // By stage, so the newest first.

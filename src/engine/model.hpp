@@ -8,19 +8,20 @@
 #include "core/message.hpp"
 #include "results/tally.hpp"
 
-/// What a strategy gives the engine: sites, the channels between them, and processes to run them.
+/// What a strategy gives the engine: entities, the channels between them, and processes to run
+/// them.
 namespace cachenet {
 
-using SiteId = std::uint32_t;
+using EntityId = std::uint32_t;
 using ChannelId = std::uint32_t;
 
 /// Something with state of its own, usually a cache.
-struct Site {
+struct Entity {
     std::string name;
     double load = 0;    ///< Expected work per request of the whole run, in any unit common to all.
     double memory = 0;  ///< Expected bytes.
-    /// Whether it has so little to do in a window that a rank had better run all such sites as one
-    /// island. That must not change what they do.
+    /// Whether it has so little to do in a window that a rank had better run all such entities as
+    /// one process. That must not change what they do.
     bool is_sparse = false;
     /// Whether it is one of several equals that hear from the whole network, like a root's shards.
     /// They are dealt evenly to the ranks, which evens out memory and traffic too.
@@ -30,35 +31,35 @@ struct Site {
 /// Carries messages one way, first in, first out. A message sent while handling time t must have a
 /// time of at least t + delay, and no earlier than the message sent before it.
 struct Channel {
-    SiteId from = 0;
-    SiteId to = 0;
+    EntityId from = 0;
+    EntityId to = 0;
     Time delay{};
-    bool for_chores = false;  ///< Whether a run may end with its messages unread.
+    bool is_background = false;  ///< Whether a run may end with its messages unread.
 };
 
 struct Layout {
-    std::vector<Site> sites;
+    std::vector<Entity> entities;
     std::vector<Channel> channels;
     bool is_tree = true;  ///< Whether ranks get whole subtrees, or the parts of a graph.
 
-    SiteId add(Site site) {
-        sites.push_back(std::move(site));
-        return static_cast<SiteId>(sites.size() - 1);
+    EntityId add(Entity entity) {
+        entities.push_back(std::move(entity));
+        return static_cast<EntityId>(entities.size() - 1);
     }
-    ChannelId connect(SiteId from, SiteId to, Time delay = {}, bool for_chores = false) {
-        channels.push_back({from, to, delay, for_chores});
+    ChannelId connect(EntityId from, EntityId to, Time delay = {}, bool is_background = false) {
+        channels.push_back({from, to, delay, is_background});
         return static_cast<ChannelId>(channels.size() - 1);
     }
 };
 
 /// One window of one process.
-struct Turn {
+struct Window {
     /// Every message for the process with a time before `until`. They are sorted by time; ties go
     /// by channel, then by the order of sending, so that no partition changes the order.
     Messages batch;
     Time until;
     Tally& tally;
-    MessageBuffer& scratch;  ///< The process's to use until its turn ends.
+    MessageBuffer& scratch;  ///< The process's to use until its window ends.
     std::span<MessageBuffer* const> outboxes;
 
     /// Where to append messages for a channel that leaves this process.
@@ -66,49 +67,49 @@ struct Turn {
 };
 
 /// What a process or a source has still to do of its own accord.
-struct Outlook {
+struct Pending {
     Time next = never;    ///< When it next acts without being sent anything.
     Time limit = never;   ///< The next window should end by then, to bound its batch.
     double progress = 1;  ///< The share of its requests that it has issued.
     /// When it next does something that is not worth going on for, such as VIP's slots. How many
     /// chores are done after all else depends on the windows, so they must leave no mark.
-    Time chore = never;
+    Time background = never;
 
-    void include(const Outlook& other) {
+    void include(const Pending& other) {
         next = std::min(next, other.next);
-        chore = std::min(chore, other.chore);
+        background = std::min(background, other.background);
         limit = std::min(limit, other.limit);
         progress = std::min(progress, other.progress);
     }
 };
 
-/// Runs one island: a site, or all the sites on a cycle of channels without delay.
+/// Runs one process: an entity, or all the entities on a cycle of channels without delay.
 ///
 /// What it does must depend on its messages and alarms alone, never on where windows end.
-class Process {
+class LogicalProcess {
 public:
-    virtual ~Process() = default;
+    virtual ~LogicalProcess() = default;
 
-    /// Handles the batch, and its own alarms before `turn.until`.
-    virtual void advance(const Turn& turn) = 0;
+    /// Handles the batch, and its own alarms before `window.until`.
+    virtual void advance(const Window& window) = 0;
 
-    virtual Outlook outlook() const { return {}; }
+    virtual Pending pending() const { return {}; }
 
     /// Adds what it has counted privately. Called once, at the end.
     virtual void report(Tally& /*tally*/) {}
 
     /// All that has changed since it was made, for a checkpoint between two turns.
-    virtual void keep(Archive& archive) = 0;
+    virtual void serialize(Archive& archive) = 0;
 };
 
-/// Messages that arise at a site, such as its users' requests. They are made just before the
-/// site's turn, and come first among ties.
+/// Messages that arise at an entity, such as its users' requests. They are made just before the
+/// entity's window, and come first among ties.
 class Source {
 public:
     virtual ~Source() = default;
     virtual void emit(Time until, MessageBuffer& out) = 0;
-    virtual Outlook outlook() const = 0;
-    virtual void keep(Archive& archive) = 0;
+    virtual Pending pending() const = 0;
+    virtual void serialize(Archive& archive) = 0;
 };
 
 /// A run as the engine sees it. Every rank has the same model, and builds only its own processes.
@@ -118,11 +119,11 @@ public:
 
     virtual const Layout& layout() const = 0;
 
-    /// `island` is in increasing order. Channels inside it are the process's own business.
-    virtual std::unique_ptr<Process> process(std::span<const SiteId> island) const = 0;
+    /// `process` is in increasing order. Channels inside it are the process's own business.
+    virtual std::unique_ptr<LogicalProcess> process(std::span<const EntityId> process) const = 0;
 
-    /// Null for a site that has none.
-    virtual std::unique_ptr<Source> source(SiteId site) const = 0;
+    /// Null for an entity that has none.
+    virtual std::unique_ptr<Source> source(EntityId entity) const = 0;
 
     /// An empty tally of the right shape.
     virtual Tally tally() const = 0;

@@ -21,18 +21,18 @@ bool is_instant(const Channel& channel) {
 
 using Graph = boost::compressed_sparse_row_graph<>;
 
-/// Of the sites, with the channels without delay.
+/// Of the entities, with the channels without delay.
 Graph instant_graph(const Layout& layout) {
-    std::vector<std::pair<SiteId, SiteId>> arcs;
+    std::vector<std::pair<EntityId, EntityId>> arcs;
     arcs.reserve(layout.channels.size());
     for (const Channel& channel : layout.channels) {
         if (is_instant(channel)) arcs.emplace_back(channel.from, channel.to);
     }
-    return {boost::edges_are_unsorted_multi_pass, arcs.begin(), arcs.end(), layout.sites.size()};
+    return {boost::edges_are_unsorted_multi_pass, arcs.begin(), arcs.end(), layout.entities.size()};
 }
 
-/// For each site, its strongly connected set. An arc between two sets always leads to the one with
-/// the lower number.
+/// For each entity, its strongly connected set. An arc between two sets always leads to the one
+/// with the lower number.
 std::vector<std::uint32_t> connected_sets(const Graph& graph) {
     std::vector<std::uint32_t> sets(num_vertices(graph));
     boost::strong_components(
@@ -42,32 +42,35 @@ std::vector<std::uint32_t> connected_sets(const Graph& graph) {
 
 /// For each set, the longest chain of arcs that leads to it.
 std::vector<std::uint32_t> stages_of(const Graph& graph, const std::vector<std::uint32_t>& sets) {
-    std::vector<SiteId> sites(sets.size());
-    std::iota(sites.begin(), sites.end(), 0);
-    std::sort(sites.begin(), sites.end(), [&](SiteId a, SiteId b) { return sets[a] > sets[b]; });
+    std::vector<EntityId> entities(sets.size());
+    std::iota(entities.begin(), entities.end(), 0);
+    std::sort(entities.begin(), entities.end(),
+              [&](EntityId a, EntityId b) { return sets[a] > sets[b]; });
     std::vector<std::uint32_t> stages(sets.size());
-    for (const std::size_t site : sites) {
-        for (auto [next, end] = adjacent_vertices(site, graph); next != end; ++next) {
-            if (const std::uint32_t to = sets[*next]; to != sets[site])
-                stages[to] = std::max(stages[to], stages[sets[site]] + 1);
+    for (const std::size_t entity : entities) {
+        for (auto [next, end] = adjacent_vertices(entity, graph); next != end; ++next) {
+            if (const std::uint32_t to = sets[*next]; to != sets[entity])
+                stages[to] = std::max(stages[to], stages[sets[entity]] + 1);
         }
     }
     return stages;
 }
 
-Time lookahead_of(const std::vector<Island>& islands, const std::vector<Lane>& lanes) {
+Time lookahead_of(const std::vector<PlannedProcess>& processes,
+                  const std::vector<Connection>& connections) {
     Time lookahead = never;
-    for (const Lane& lane : lanes) {
+    for (const Connection& connection : connections) {
         // The receiver may be this many windows past the sender when a message gets there.
-        const auto lead = std::int64_t{islands[lane.from].stage} + 1 - islands[lane.to].stage;
+        const auto lead =
+            std::int64_t{processes[connection.from].stage} + 1 - processes[connection.to].stage;
         if (lead <= 0) continue;
-        if (lane.delay.count() < lead) {
+        if (connection.delay.count() < lead) {
             throw InputError(
                 fmt::format("a link's delay or an epoch of {} ns is too short to be cut into "
                             "windows; make it at least {} ns",
-                            lane.delay.count(), lead));
+                            connection.delay.count(), lead));
         }
-        lookahead = std::min(lookahead, lane.delay / lead);
+        lookahead = std::min(lookahead, connection.delay / lead);
     }
     return lookahead;
 }
@@ -75,37 +78,38 @@ Time lookahead_of(const std::vector<Island>& islands, const std::vector<Lane>& l
 }  // namespace
 
 Plan::Plan(const Layout& layout, int ranks, bool fuses) : Plan(layout) {
-    (layout.is_tree ? partition_tree : partition_graph)(islands, lanes, ranks);
-    const auto is_sparse = [](const Site& site) { return site.is_sparse; };
-    if (fuses && std::any_of(layout.sites.begin(), layout.sites.end(), is_sparse))
-        fuse_sparse_sites(layout, ranks);
+    (layout.is_tree ? partition_tree : partition_graph)(processes, connections, ranks);
+    const auto is_sparse = [](const Entity& entity) { return entity.is_sparse; };
+    if (fuses && std::any_of(layout.entities.begin(), layout.entities.end(), is_sparse))
+        fuse_sparse_entities(layout, ranks);
 }
 
 double Plan::load() const {
     double sum = 0;
-    for (const Island& island : islands) sum += island.load;
+    for (const PlannedProcess& process : processes) sum += process.load;
     return sum;
 }
 
-const Island& Plan::heaviest() const {
-    return *std::max_element(islands.begin(), islands.end(),
-                             [](const Island& a, const Island& b) { return a.load < b.load; });
+const PlannedProcess& Plan::heaviest() const {
+    return *std::max_element(
+        processes.begin(), processes.end(),
+        [](const PlannedProcess& a, const PlannedProcess& b) { return a.load < b.load; });
 }
 
-void Plan::fuse_sparse_sites(Layout layout, int ranks) {
-    std::vector<int> rank_of(layout.sites.size());
-    std::vector<std::optional<SiteId>> first(ranks);
-    for (const Island& island : islands) {
-        for (const SiteId site : island.sites) {
-            rank_of[site] = island.rank;
-            if (!layout.sites[site].is_sparse) continue;
-            const SiteId hub = first[island.rank].emplace(first[island.rank].value_or(site));
-            layout.connect(hub, site);
-            layout.connect(site, hub);
+void Plan::fuse_sparse_entities(Layout layout, int ranks) {
+    std::vector<int> rank_of(layout.entities.size());
+    std::vector<std::optional<EntityId>> first(ranks);
+    for (const PlannedProcess& process : processes) {
+        for (const EntityId entity : process.entities) {
+            rank_of[entity] = process.rank;
+            if (!layout.entities[entity].is_sparse) continue;
+            const EntityId hub = first[process.rank].emplace(first[process.rank].value_or(entity));
+            layout.connect(hub, entity);
+            layout.connect(entity, hub);
         }
     }
     *this = Plan(layout);
-    for (Island& island : islands) island.rank = rank_of[island.sites.front()];
+    for (PlannedProcess& process : processes) process.rank = rank_of[process.entities.front()];
 }
 
 Plan::Plan(const Layout& layout) {
@@ -113,39 +117,41 @@ Plan::Plan(const Layout& layout) {
     const std::vector<std::uint32_t> sets = connected_sets(graph);
     const std::vector<std::uint32_t> stage_of_set = stages_of(graph, sets);
 
-    std::vector<std::uint32_t> island_of_set(sets.size(), no_lane);
-    for (SiteId site = 0; site < sets.size(); ++site) {
-        std::uint32_t& number = island_of_set[sets[site]];
-        if (number == no_lane) {
-            number = static_cast<std::uint32_t>(islands.size());
-            islands.push_back({.sites = {}, .stage = stage_of_set[sets[site]]});
+    std::vector<std::uint32_t> process_of_set(sets.size(), no_connection);
+    for (EntityId entity = 0; entity < sets.size(); ++entity) {
+        std::uint32_t& number = process_of_set[sets[entity]];
+        if (number == no_connection) {
+            number = static_cast<std::uint32_t>(processes.size());
+            processes.push_back({.entities = {}, .stage = stage_of_set[sets[entity]]});
         }
-        Island& island = islands[number];
-        island.sites.push_back(site);
-        island.load += layout.sites[site].load;
-        island.is_spread |= layout.sites[site].is_spread;
-        island.memory += layout.sites[site].memory;
-        stages = std::max(stages, island.stage + 1);
+        PlannedProcess& process = processes[number];
+        process.entities.push_back(entity);
+        process.load += layout.entities[entity].load;
+        process.is_spread |= layout.entities[entity].is_spread;
+        process.memory += layout.entities[entity].memory;
+        stages = std::max(stages, process.stage + 1);
     }
 
     std::pmr::monotonic_buffer_resource arena;
-    std::pmr::unordered_map<std::uint64_t, std::uint32_t> instant_lanes(layout.channels.size(),
-                                                                        &arena);
-    lanes.reserve(layout.channels.size());
+    std::pmr::unordered_map<std::uint64_t, std::uint32_t> instant_connections(
+        layout.channels.size(), &arena);
+    connections.reserve(layout.channels.size());
     for (const Channel& channel : layout.channels) {
-        const Lane lane{island_of_set[sets[channel.from]], island_of_set[sets[channel.to]],
-                        channel.delay, channel.for_chores};
-        auto number = static_cast<std::uint32_t>(lanes.size());
-        if (lane.from == lane.to) {
-            number = no_lane;
+        const Connection connection{process_of_set[sets[channel.from]],
+                                    process_of_set[sets[channel.to]], channel.delay,
+                                    channel.is_background};
+        auto number = static_cast<std::uint32_t>(connections.size());
+        if (connection.from == connection.to) {
+            number = no_connection;
         } else if (is_instant(channel)) {
-            number = instant_lanes.try_emplace(std::uint64_t{lane.from} << 32 | lane.to, number)
+            number = instant_connections
+                         .try_emplace(std::uint64_t{connection.from} << 32 | connection.to, number)
                          .first->second;
         }
-        if (number == lanes.size()) lanes.push_back(lane);
-        lane_of_channel.push_back(number);
+        if (number == connections.size()) connections.push_back(connection);
+        connection_of_channel.push_back(number);
     }
-    lookahead = lookahead_of(islands, lanes);
+    lookahead = lookahead_of(processes, connections);
 }
 
 }  // namespace cachenet

@@ -23,7 +23,7 @@ struct Array {
     std::vector<std::uint64_t> shape;
     Values values;
 
-    void keep(Archive& archive) { archive(shape, values); }
+    void serialize(Archive& archive) { archive(shape, values); }
     bool operator==(const Array&) const = default;
 };
 

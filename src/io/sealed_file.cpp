@@ -56,9 +56,9 @@ SectionWriter::~SectionWriter() {
     if (file_ != nullptr) std::fclose(file_);
 }
 
-Section SectionWriter::write(const Keeper& keep) {
+Section SectionWriter::write(const Serializer& serialize) {
     current_ = {current_.offset + current_.length};
-    keep(*this);
+    serialize(*this);
     return current_;
 }
 
@@ -77,7 +77,8 @@ void SectionWriter::check(bool succeeded) const {
     if (!succeeded) throw Error(fmt::format("{}: cannot write: {}", name_, last_error()));
 }
 
-void read_section(const std::filesystem::path& path, const Section& section, const Keeper& keep) {
+void read_section(const std::filesystem::path& path, const Section& section,
+                  const Serializer& serialize) {
     std::vector<char> block(std::min<std::uint64_t>(section.length, 1 << 18));
     std::uint64_t checksum = 0;
     for (SectionReader whole(path, section); whole.left() > 0;) {
@@ -89,26 +90,26 @@ void read_section(const std::filesystem::path& path, const Section& section, con
         refuse_damaged(path,
                        fmt::format("the checksum of the part at byte {} is wrong", section.offset));
     SectionReader reader(path, section);
-    keep(reader);
+    serialize(reader);
 }
 
-void write_sealed(const std::filesystem::path& path, const Keeper& keep) {
+void write_sealed(const std::filesystem::path& path, const Serializer& serialize) {
     AtomicFile file(path, true);
     SectionWriter writer(file.draft());
-    Section contents = writer.write(keep);
+    Section contents = writer.write(serialize);
     writer.write([&](Archive& archive) { archive(contents); });
     writer.close();
     file.publish();
 }
 
-void read_sealed(const std::filesystem::path& path, const Keeper& keep) {
+void read_sealed(const std::filesystem::path& path, const Serializer& serialize) {
     const InputFile file(path);
     const std::string seal = file.tail(sizeof(Section));
     Section contents{1};
     if (seal.size() == sizeof contents) std::memcpy(&contents, seal.data(), sizeof contents);
     if (contents.offset != 0 || contents.length != file.size() - seal.size())
         refuse_damaged(path, "its end is missing or wrong");
-    read_section(path, contents, keep);
+    read_section(path, contents, serialize);
 }
 
 }  // namespace cachenet

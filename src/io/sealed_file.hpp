@@ -14,7 +14,7 @@ struct Section {
     std::uint64_t checksum = 0;
 };
 
-using Keeper = std::function<void(Archive&)>;
+using Serializer = std::function<void(Archive&)>;
 
 /// A file of sections, written without a copy in memory. Failures throw Error.
 class SectionWriter final : private Archive {
@@ -24,7 +24,7 @@ public:
     SectionWriter& operator=(const SectionWriter&) = delete;
     ~SectionWriter() override;
 
-    Section write(const Keeper& keep);
+    Section write(const Serializer& serialize);
     /// Returns when all is on the disk.
     void close();
 
@@ -37,11 +37,13 @@ private:
     Section current_;
 };
 
-/// Checks the section, and only then has `keep` read it. Throws InputError with the file's name.
-void read_section(const std::filesystem::path& path, const Section& section, const Keeper& keep);
+/// Checks the section, and only then has `serialize` read it. Throws InputError with the file's
+/// name.
+void read_section(const std::filesystem::path& path, const Section& section,
+                  const Serializer& serialize);
 
 /// A small file that carries its own checksum, and takes its name only when it is whole.
-void write_sealed(const std::filesystem::path& path, const Keeper& keep);
-void read_sealed(const std::filesystem::path& path, const Keeper& keep);
+void write_sealed(const std::filesystem::path& path, const Serializer& serialize);
+void read_sealed(const std::filesystem::path& path, const Serializer& serialize);
 
 }  // namespace cachenet

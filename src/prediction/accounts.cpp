@@ -4,9 +4,9 @@
 
 namespace cachenet {
 
-Accounts::Accounts(const Setting& setting, const Catalogue& catalogue)
-    : totals(setting.shape()), network_(setting.network), cells_(catalogue.cells()) {
-    const Workload& workload = setting.workload;
+Accounts::Accounts(const RunSpec& spec, const Catalogue& catalogue)
+    : totals(spec.shape()), network_(spec.network), cells_(catalogue.cells()) {
+    const Workload& workload = spec.workload;
     seconds_ = workload.requests ? static_cast<double>(*workload.requests) / workload.rate
                                  : in_seconds(workload.duration.value_or(Time{0}));
 }

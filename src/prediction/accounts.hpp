@@ -9,7 +9,7 @@ class Accounts {
 public:
     using Served = Expectation::Served;
 
-    Accounts(const Setting& setting, const Catalogue& catalogue);
+    Accounts(const RunSpec& spec, const Catalogue& catalogue);
 
     /// The requests and bytes of the run, for these rates per object times `scale`.
     Served sum(const PerCell& rates, double scale = 1) const;
@@ -27,9 +27,9 @@ private:
 };
 
 /// Each adds what its kind of strategy does to the accounts.
-void predict_independent(const Setting& setting, const Catalogue& catalogue, Accounts& accounts);
+void predict_independent(const RunSpec& spec, const Catalogue& catalogue, Accounts& accounts);
 /// Returns the piece sizes by edge and level.
-std::vector<std::uint64_t> predict_big(const Setting& setting, const Catalogue& catalogue,
+std::vector<std::uint64_t> predict_big(const RunSpec& spec, const Catalogue& catalogue,
                                        Accounts& accounts);
 
 }  // namespace cachenet

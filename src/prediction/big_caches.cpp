@@ -10,15 +10,15 @@ namespace cachenet {
 namespace {
 
 /// Adds edges that have the same demand, policy and pieces, whatever their rates.
-void predict_alike(const Setting& setting, const Catalogue& catalogue,
+void predict_alike(const RunSpec& spec, const Catalogue& catalogue,
                    const std::vector<NodeId>& edges, const std::vector<std::uint64_t>& pieces,
                    Accounts& accounts) {
     double rate = 0;
-    for (const NodeId edge : edges) rate += setting.workload.demands[edge].rate;
-    const PerCell& asked = catalogue.probabilities(*setting.workload.demands[edges.front()].mix);
-    const Capacity whole = big::Owner::role_of(setting, edges.front(), pieces).expected;
+    for (const NodeId edge : edges) rate += spec.workload.demands[edge].rate;
+    const PerCell& asked = catalogue.probabilities(*spec.workload.demands[edges.front()].mix);
+    const Capacity whole = big::Owner::role_of(spec, edges.front(), pieces).expected;
     const CacheModel model =
-        catalogue.model_of({setting.caches[edges.front()].policy, whole}, 1, asked, asked);
+        catalogue.model_of({spec.caches[edges.front()].policy, whole}, 1, asked, asked);
 
     PerCell below(asked.size());  // The chance that an earlier piece holds the object.
     PerCell held(asked.size());
@@ -43,10 +43,10 @@ void predict_alike(const Setting& setting, const Catalogue& catalogue,
 
     const double all = accounts.sum(asked).requests;
     for (const NodeId edge : edges) {
-        const double own_rate = setting.workload.demands[edge].rate;
+        const double own_rate = spec.workload.demands[edge].rate;
         double left = all;
         auto hit = hits.begin();
-        for (const NodeId node : setting.network.path(edge)) {
+        for (const NodeId node : spec.network.path(edge)) {
             accounts.totals.nodes[node].requests += own_rate * left;
             accounts.totals.nodes[node].hits += own_rate * *hit;
             left = std::max(left - *hit++, 0.0);
@@ -56,34 +56,33 @@ void predict_alike(const Setting& setting, const Catalogue& catalogue,
 
 }  // namespace
 
-std::vector<std::uint64_t> predict_big(const Setting& setting, const Catalogue& catalogue,
+std::vector<std::uint64_t> predict_big(const RunSpec& spec, const Catalogue& catalogue,
                                        Accounts& accounts) {
-    const big::Division division(setting);
-    for (NodeId node = 0; setting.strategy.big.dedupe && node < setting.network.size(); ++node) {
+    const big::Division division(spec);
+    for (NodeId node = 0; spec.strategy.big.dedupe && node < spec.network.size(); ++node) {
         if (division.shares_of(node).size() < 2) continue;
         throw Refusal("strategy.sharing",
                       "there is no model of copies that edges share; set sharing = \"none\", or "
                       "use `cachenet run`");
     }
-    const big::PieceSizes pieces = setting.strategy.big.allotment == BigOptions::Allotment::equal
+    const big::PieceSizes pieces = spec.strategy.big.allotment == BigOptions::Allotment::equal
                                        ? division.equally()
                                        : division.by_need(division.known_needs());
     // Kinds are numbered as they come, so that the order of the sums depends on no address.
     std::map<std::tuple<const Mix*, std::string, std::vector<std::uint64_t>>, std::size_t> kinds;
     std::vector<std::vector<NodeId>> edges;
     std::vector<std::uint64_t> all;
-    for (const NodeId edge : setting.network.requesters()) {
-        const std::vector<std::uint64_t>& own = pieces[setting.network.row_of(edge)];
+    for (const NodeId edge : spec.network.requesters()) {
+        const std::vector<std::uint64_t>& own = pieces[spec.network.row_of(edge)];
         const auto [kind, is_new] = kinds.try_emplace(
-            {setting.workload.demands[edge].mix.get(), setting.caches[edge].policy.name, own},
+            {spec.workload.demands[edge].mix.get(), spec.caches[edge].policy.name, own},
             edges.size());
         if (is_new) edges.emplace_back();
         edges[kind->second].push_back(edge);
         all.insert(all.end(), own.begin(), own.end());
     }
     for (const std::vector<NodeId>& alike : edges) {
-        predict_alike(setting, catalogue, alike, pieces[setting.network.row_of(alike.front())],
-                      accounts);
+        predict_alike(spec, catalogue, alike, pieces[spec.network.row_of(alike.front())], accounts);
     }
     return all;
 }

@@ -5,17 +5,17 @@
 
 namespace cachenet {
 
-Catalogue::Catalogue(const Setting& setting) {
-    for (const NodeId node : setting.network.requesters()) {
-        probabilities_.try_emplace(setting.workload.demands[node].mix.get());
+Catalogue::Catalogue(const RunSpec& spec) {
+    for (const NodeId node : spec.network.requesters()) {
+        probabilities_.try_emplace(spec.workload.demands[node].mix.get());
     }
     // A static cache ends within a cell, where a quadrature needs the popularity nearly flat.
     const bool any_static =
-        std::any_of(setting.caches.begin(), setting.caches.end(),
+        std::any_of(spec.caches.begin(), spec.caches.end(),
                     [](const NodeCache& one) { return one.policy.name == "static"; });
     const std::size_t classes = probabilities_.begin()->first->classes().size();
     for (std::size_t i = 0; i < classes; ++i)
-        add_class(i, setting.shape().ranks, any_static ? 0.99 : 0.6);
+        add_class(i, spec.shape().ranks, any_static ? 0.99 : 0.6);
 
     for (auto& [mix, probabilities] : probabilities_) {
         for (const Cell& cell : cells_) {

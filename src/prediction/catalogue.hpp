@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "analysis/cache_model.hpp"
-#include "strategy/setting.hpp"
+#include "protocol/run_spec.hpp"
 
 namespace cachenet {
 
@@ -23,7 +23,7 @@ public:
         Bytes size;
     };
 
-    explicit Catalogue(const Setting& setting);
+    explicit Catalogue(const RunSpec& spec);
 
     const std::vector<Cell>& cells() const { return cells_; }
     /// The chance that a request is for one given object of each cell.

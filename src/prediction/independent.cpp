@@ -41,14 +41,11 @@ struct Behaviour {
 /// Goes up level by level, and works out each distinct cache once.
 class IndependentCaches {
 public:
-    IndependentCaches(const Setting& setting, const Catalogue& catalogue, Accounts& accounts)
-        : setting_(setting),
-          catalogue_(catalogue),
-          accounts_(accounts),
-          feeds_(setting.network.size()) {}
+    IndependentCaches(const RunSpec& spec, const Catalogue& catalogue, Accounts& accounts)
+        : spec_(spec), catalogue_(catalogue), accounts_(accounts), feeds_(spec.network.size()) {}
 
     void predict() {
-        const Network& network = setting_.network;
+        const Network& network = spec_.network;
         for (const NodeId node : network.from_the_edges()) {
             const double speed = network.has_users(node) ? add_users(node) : 1;
             Behaviour& behaviour = behaviour_of(node);
@@ -76,7 +73,7 @@ private:
 
     /// Returns their rate, on which an edge's hit probabilities do not depend.
     double add_users(NodeId node) {
-        const Demand& demand = setting_.workload.demands[node];
+        const Demand& demand = spec_.workload.demands[node];
         const auto [known, is_new] = users_.try_emplace(demand.mix.get(), streams_.size());
         const PerCell& rates = catalogue_.probabilities(*demand.mix);
         if (is_new) streams_.push_back({rates, PerCell(rates.size()), rates});
@@ -85,9 +82,9 @@ private:
     }
 
     Behaviour& behaviour_of(NodeId node) {
-        const std::string& strategy = setting_.strategy.name;
-        const std::uint32_t level = setting_.network.level_of(node);
-        NodeCache cache = setting_.caches[node];
+        const std::string& strategy = spec_.strategy.name;
+        const std::uint32_t level = spec_.network.level_of(node);
+        NodeCache cache = spec_.caches[node];
         if (strategy == "none" || (strategy == "edge" && level > 0)) cache.capacity = {};
         Kind kind{level, cache.policy.name, cache.capacity.amount, cache.capacity.unit,
                   std::move(feeds_[node])};
@@ -106,7 +103,7 @@ private:
                 out.favours[i] += count * feed.speed * streams_[feed.stream].favours[i];
             }
         }
-        const double offered = setting_.strategy.name == "lcp" ? setting_.strategy.probability : 1;
+        const double offered = spec_.strategy.name == "lcp" ? spec_.strategy.probability : 1;
         const CacheModel model = catalogue_.model_of(cache, offered, out.rates, out.favours);
 
         // With one feeder this is the correction of Ramadan et al. (2017, section III), and with
@@ -136,7 +133,7 @@ private:
         return behaviour;
     }
 
-    const Setting& setting_;
+    const RunSpec& spec_;
     const Catalogue& catalogue_;
     Accounts& accounts_;
     std::vector<Feeds> feeds_;  // By node.
@@ -147,8 +144,8 @@ private:
 
 }  // namespace
 
-void predict_independent(const Setting& setting, const Catalogue& catalogue, Accounts& accounts) {
-    IndependentCaches(setting, catalogue, accounts).predict();
+void predict_independent(const RunSpec& spec, const Catalogue& catalogue, Accounts& accounts) {
+    IndependentCaches(spec, catalogue, accounts).predict();
 }
 
 }  // namespace cachenet

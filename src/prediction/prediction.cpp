@@ -16,15 +16,15 @@ std::uint64_t whole(double amount) {
     return amount < 0x1p63 ? std::llround(amount) : Capacity::unlimited;
 }
 
-Datasets predict_over(const Catalogue& catalogue, const Setting& setting) {
-    Accounts accounts(setting, catalogue);
-    if (setting.strategy.name != "big") {
-        predict_independent(setting, catalogue, accounts);
-        return datasets_of(accounts.totals, setting.legend());
+Datasets predict_over(const Catalogue& catalogue, const RunSpec& spec) {
+    Accounts accounts(spec, catalogue);
+    if (spec.strategy.name != "big") {
+        predict_independent(spec, catalogue, accounts);
+        return datasets_of(accounts.totals, spec.legend());
     }
-    std::vector<std::uint64_t> pieces = predict_big(setting, catalogue, accounts);
-    Datasets datasets = datasets_of(accounts.totals, setting.legend());
-    datasets["big/pieces"] = {{setting.network.requesters().size(), setting.network.levels()},
+    std::vector<std::uint64_t> pieces = predict_big(spec, catalogue, accounts);
+    Datasets datasets = datasets_of(accounts.totals, spec.legend());
+    datasets["big/pieces"] = {{spec.network.requesters().size(), spec.network.levels()},
                               std::move(pieces)};
     std::erase_if(datasets, [](const auto& dataset) {  // The model does not follow the swaps.
         const std::string& name = dataset.first;
@@ -36,15 +36,15 @@ Datasets predict_over(const Catalogue& catalogue, const Setting& setting) {
 
 }  // namespace
 
-void check_predictable(const Setting& setting) {
+void check_predictable(const RunSpec& spec) {
     const auto refuse = [](const char* key, std::string_view what, NodeId node = no_node) {
         throw Refusal(key, fmt::format("there is no model of {}; use `cachenet run`", what), node);
     };
-    const Workload& workload = setting.workload;
-    const std::string& strategy = setting.strategy.name;
-    if (!setting.network.is_tree()) refuse("topology.origin", "a graph, only of a tree");
-    if (setting.timed) refuse("run.timing", "queues");
-    if (setting.shape().tiers > 0) refuse("cache.tier", "tiers");
+    const Workload& workload = spec.workload;
+    const std::string& strategy = spec.strategy.name;
+    if (!spec.network.is_tree()) refuse("topology.origin", "a graph, only of a tree");
+    if (spec.timed) refuse("run.timing", "queues");
+    if (spec.shape().tiers > 0) refuse("cache.tier", "tiers");
     if (workload.updates)
         refuse(workload.updates->trace ? "workload.update_trace" : "workload.update_rate",
                "updates");
@@ -55,34 +55,34 @@ void check_predictable(const Setting& setting) {
     if (!layered && strategy != "none" && strategy != "edge" && strategy != "big") {
         refuse("strategy.name", quote(strategy));
     }
-    for (NodeId node = 0; node < setting.network.size() && strategy != "none"; ++node) {
-        const std::string& policy = setting.caches[node].policy.name;
-        if ((layered || setting.network.has_users(node)) && !CacheModel::kind_of(policy)) {
+    for (NodeId node = 0; node < spec.network.size() && strategy != "none"; ++node) {
+        const std::string& policy = spec.caches[node].policy.name;
+        if ((layered || spec.network.has_users(node)) && !CacheModel::kind_of(policy)) {
             refuse("cache.policy", "the policy " + quote(policy), node);
         }
-        if (layered && workload.demands[node].own_ranking && setting.network.levels() > 1) {
+        if (layered && workload.demands[node].own_ranking && spec.network.levels() > 1) {
             refuse("workload.ranking", "a cache above nodes with rankings of their own", node);
         }
     }
 }
 
-Datasets predict(const Setting& setting) {
-    return predict_over(Catalogue(setting), setting);
+Datasets predict(const RunSpec& spec) {
+    return predict_over(Catalogue(spec), spec);
 }
 
-Datasets plan_capacity(Setting setting, const Target& target) {
-    const Catalogue catalogue(setting);
+Datasets plan_capacity(RunSpec spec, const Target& target) {
+    const Catalogue catalogue(spec);
     std::vector<Capacity*> capacities;
-    for (NodeId node = 0; node < setting.network.size(); ++node) {
-        if (setting.network.level_of(node) == target.level)
-            capacities.push_back(&setting.caches[node].capacity);
+    for (NodeId node = 0; node < spec.network.size(); ++node) {
+        if (spec.network.level_of(node) == target.level)
+            capacities.push_back(&spec.caches[node].capacity);
     }
     const auto [given, unit] = *capacities.front();
     Datasets datasets;
     // Positive if the target is reached, and never 0, at which the search would stop early.
     const auto surplus = [&, unit = unit](double amount) {
         for (Capacity* capacity : capacities) *capacity = {whole(amount), unit};
-        datasets = predict_over(catalogue, setting);
+        datasets = predict_over(catalogue, spec);
         const hdf5::Array& ratio =
             datasets.at(target.of_bytes ? "summary/byte_hit_ratio" : "summary/hit_ratio");
         const double above =

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "strategy/setting.hpp"
+#include "protocol/run_spec.hpp"
 
 namespace cachenet {
 
@@ -11,14 +11,14 @@ struct Target {
     std::uint32_t level = 0;  ///< From 0 at the edge.
 };
 
-/// Throws Refusal, with the reason, for a setting that has no model.
-void check_predictable(const Setting& setting);
+/// Throws Refusal, with the reason, for a spec that has no model.
+void check_predictable(const RunSpec& spec);
 
 /// The datasets of a run in its steady state, without those that cannot be known.
-Datasets predict(const Setting& setting);
+Datasets predict(const RunSpec& spec);
 
 /// The same with the least capacity at the target's level that reaches it, in the unit that the
 /// level has. If none does, with an unlimited one.
-Datasets plan_capacity(Setting setting, const Target& target);
+Datasets plan_capacity(RunSpec spec, const Target& target);
 
 }  // namespace cachenet

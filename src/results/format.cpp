@@ -88,7 +88,7 @@ constexpr DatasetInfo datasets[] = {
     {"cloud/traffic_bytes", "bytes", "Every body that moved between two nodes, updates included"},
     {"provenance/compute_seconds", "s", "Each rank's time at work"},
     {"provenance/wait_seconds", "s", "Each rank's time exchanging messages and waiting for others"},
-    {"provenance/processes/name", "", "The first site of each process"},
+    {"provenance/processes/name", "", "The first entity of each process"},
     {"provenance/processes/seconds", "s", "Each process's time at work"},
     {"provenance/channels/source", "", "The sending process's index"},
     {"provenance/channels/target", "", "The receiving process's index"},

@@ -28,7 +28,7 @@ struct Profile {
     // By process.
     std::vector<std::string> names{};
     std::vector<double> seconds{};
-    // By lane.
+    // By connection.
     std::vector<std::uint64_t> sources{};
     std::vector<std::uint64_t> targets{};
     std::vector<std::uint64_t> bytes{};
@@ -37,7 +37,7 @@ struct Profile {
         for (std::size_t i = 0; i < seconds.size(); ++i) seconds[i] += other.seconds[i];
         for (std::size_t i = 0; i < bytes.size(); ++i) bytes[i] += other.bytes[i];
     }
-    void keep(Archive& archive) { archive(seconds, bytes); }
+    void serialize(Archive& archive) { archive(seconds, bytes); }
 };
 
 /// All that may differ between two executions of one scenario.
@@ -54,7 +54,7 @@ struct Provenance {
         ranks.insert(ranks.end(), later_ranks.ranks.begin(), later_ranks.ranks.end());
     }
 
-    void keep(Archive& archive) { archive(ranks); }
+    void serialize(Archive& archive) { archive(ranks); }
 };
 
 }  // namespace cachenet

@@ -38,7 +38,7 @@ public:
     const std::vector<Step>& steps() const { return steps_; }
     Time start_of(std::size_t step) const { return interval_ * (first_ + step); }
 
-    void keep(Archive& archive) {
+    void serialize(Archive& archive) {
         archive(interval_, first_, steps_, current_, current_start_, current_end_);
     }
 

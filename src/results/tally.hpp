@@ -17,7 +17,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
         std::vector<std::uint64_t> shape;
         std::vector<std::uint64_t> values;
 
-        void keep(Archive& archive) { archive(shape, values); }
+        void serialize(Archive& archive) { archive(shape, values); }
     };
 
     /// Of one direction of a link, or of a tier.
@@ -63,7 +63,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
 
     void merge(const Tally& other);
 
-    void keep(Archive& archive) {
+    void serialize(Archive& archive) {
         archive(served, by_rank, by_class, held, by_latency, delay, bytes_moved, updates, hops,
                 hops_saved, series, nodes, link_bytes, tiers, tier_queues, link_queues, aggregated,
                 span, extras);

@@ -125,11 +125,11 @@ std::vector<NodeCache> read_caches(const Settings& settings, const Network& netw
     return caches;
 }
 
-void fit_tiers(const Settings& settings, const NodeTables& nodes, Setting& setting, Notes& notes) {
-    const std::string& strategy = setting.strategy.name;
+void fit_tiers(const Settings& settings, const NodeTables& nodes, RunSpec& spec, Notes& notes) {
+    const std::string& strategy = spec.strategy.name;
     bool are_dropped = false;
-    for (NodeId node = 0; node < setting.network.size(); ++node) {
-        NodeCache& cache = setting.caches[node];
+    for (NodeId node = 0; node < spec.network.size(); ++node) {
+        NodeCache& cache = spec.caches[node];
         const Value* own = own_value(nodes, node, "policy");
         const Value& policy = own != nullptr ? *own : settings.at("cache.policy");
         if (cache.shards > 1 && uses_tiers(strategy) &&

@@ -6,10 +6,10 @@
 namespace cachenet {
 namespace {
 
-CloudOptions::Weights read_utility_weights(Settings& settings, const Setting& setting) {
-    const std::vector<NodeId>& nodes = setting.network.requesters();
+CloudOptions::Weights read_utility_weights(Settings& settings, const RunSpec& spec) {
+    const std::vector<NodeId>& nodes = spec.network.requesters();
     const bool is_unlimited = std::all_of(nodes.begin(), nodes.end(), [&](NodeId node) {
-        return !setting.network.has_cache(node) || setting.caches[node].capacity.is_unlimited();
+        return !spec.network.has_cache(node) || spec.caches[node].capacity.is_unlimited();
     });
     const Value* table = settings.find("strategy.weights");
     Value::Table resolved;
@@ -51,7 +51,7 @@ std::vector<CloudOptions::Failure> read_failures(const Settings& settings, const
 
 }  // namespace
 
-CloudOptions read_clouds(Settings& settings, const Setting& setting) {
+CloudOptions read_clouds(Settings& settings, const RunSpec& spec) {
     using enum CloudOptions::Placement;
     const std::string placement =
         settings.at("strategy.placement").one_of({"adhoc", "beacon", "utility"});
@@ -69,8 +69,8 @@ CloudOptions read_clouds(Settings& settings, const Setting& setting) {
                      : placement == "beacon" ? beacon
                                              : utility,
         .threshold = settings.at("strategy.threshold").real(0, 1),
-        .weights = read_utility_weights(settings, setting),
-        .failures = read_failures(settings, setting.network)};
+        .weights = read_utility_weights(settings, spec),
+        .failures = read_failures(settings, spec.network)};
 }
 
 }  // namespace cachenet

@@ -25,11 +25,11 @@ void replay(const Workload& workload, const Sink& sink, Observer& observer) {
         observer.note(note);
 }
 
-void draw(const Setting& setting, const Sink& sink) {
+void draw(const RunSpec& spec, const Sink& sink) {
     std::vector<RequestStream> streams;
-    for (const NodeId node : setting.network.requesters()) {
-        if (setting.workload.demands[node].rate > 0)
-            streams.emplace_back(setting.workload, node, setting.seed);
+    for (const NodeId node : spec.network.requesters()) {
+        if (spec.workload.demands[node].rate > 0)
+            streams.emplace_back(spec.workload, node, spec.seed);
     }
     std::vector<MessageBuffer> drawn(streams.size());
     Merger merger;
@@ -40,7 +40,7 @@ void draw(const Setting& setting, const Sink& sink) {
         std::vector<Messages> runs;
         for (std::size_t i = 0; i < streams.size(); ++i) {
             drawn[i].clear();
-            streams[i].emit(start + setting.workload.time_of(batch), drawn[i]);
+            streams[i].emit(start + spec.workload.time_of(batch), drawn[i]);
             if (!drawn[i].empty()) runs.emplace_back(drawn[i].view());
         }
         sink(merger.merge(runs), streams.front().progress());
@@ -51,17 +51,17 @@ void draw(const Setting& setting, const Sink& sink) {
 
 std::uint64_t convert(const RunOptions& options, Observer& observer) {
     const auto variant = Study(options.scenario, options.overrides).variant(0);
-    const Setting& setting = variant->setting();
+    const RunSpec& spec = variant->spec();
     refuse_to_overwrite(options.scenario, options.output);
     for (const auto& input : variant->inputs()) refuse_to_overwrite(input, options.output);
     for (const std::string& note : variant->notes()) observer.note(note);
 
     AtomicFile output(options.output, options.force);
     observer.drafting(output.draft());
-    TraceNodes nodes{setting.network.requesters(), {}};
-    for (const NodeId node : nodes.nodes) nodes.names.push_back(setting.network.names()[node]);
+    TraceNodes nodes{spec.network.requesters(), {}};
+    for (const NodeId node : nodes.nodes) nodes.names.push_back(spec.network.names()[node]);
     nodes.are_own = nodes.nodes.size() > 1 &&
-                    (!setting.workload.trace || open_trace(*setting.workload.trace)->has_nodes());
+                    (!spec.workload.trace || open_trace(*spec.workload.trace)->has_nodes());
     const auto writer = open_trace_writer(options.output, output.draft(), nodes);
     std::uint64_t written = 0;
     const Sink sink = [&](Messages requests, double share) {
@@ -69,7 +69,7 @@ std::uint64_t convert(const RunOptions& options, Observer& observer) {
         written += requests.size();
         observer.progress(share, 0, 1);
     };
-    setting.workload.trace ? replay(setting.workload, sink, observer) : draw(setting, sink);
+    spec.workload.trace ? replay(spec.workload, sink, observer) : draw(spec, sink);
     writer->close();
     output.publish();
     return written;

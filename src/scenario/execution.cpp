@@ -37,7 +37,7 @@ struct Harvest {
         runs.merge(other.runs);
         was_stopped |= other.was_stopped;
     }
-    void keep(Archive& archive) { archive(runs, was_stopped); }
+    void serialize(Archive& archive) { archive(runs, was_stopped); }
 };
 
 class Execution {
@@ -257,11 +257,11 @@ private:
     void record(const Job& job, const Datasets& datasets) {
         const Variant& variant = variant_of(job);
         results_->add_run(job.number, variant.label(), datasets);
-        if (const auto& trace = variant.setting().workload.trace)
+        if (const auto& trace = variant.spec().workload.trace)
             tell(notes_on_trace(*trace, datasets));
-        tell(notes_on_length(variant.setting().workload, datasets));
+        tell(notes_on_length(variant.spec().workload, datasets));
         const Notes load =
-            notes_on_load(variant.setting().network, datasets, fmt::format("run {}", job.number));
+            notes_on_load(variant.spec().network, datasets, fmt::format("run {}", job.number));
         if (!load.empty() && overloaded_.insert(job.variant).second) tell(load);
     }
 

@@ -11,16 +11,15 @@ namespace cachenet {
 namespace {
 
 /// The share of the caches that the run is long enough to fill.
-double share_filled(const Setting& setting, const Plan& plan) {
+double share_filled(const RunSpec& spec, const Plan& plan) {
     constexpr double most_per_copy = 150;
     const auto preloads = [](const NodeCache& cache) { return cache.policy.name == "static"; };
-    if (std::any_of(setting.caches.begin(), setting.caches.end(), preloads) &&
-        !setting.workload.trace)
+    if (std::any_of(spec.caches.begin(), spec.caches.end(), preloads) && !spec.workload.trace)
         return 1;
     double full = 1;
-    for (const Island& island : plan.islands) full += island.memory;
-    return std::min(
-        1.0, setting.workload.all_requests() * setting.network.levels() * most_per_copy / full);
+    for (const PlannedProcess& process : plan.processes) full += process.memory;
+    return std::min(1.0,
+                    spec.workload.all_requests() * spec.network.levels() * most_per_copy / full);
 }
 
 /// The least limit of this process's control groups, in either version of their files.
@@ -55,26 +54,27 @@ double memory_available(int ranks_on_host) {
     return bytes;
 }
 
-std::vector<double> memory_by_rank(const Setting& setting, const Strategy& strategy,
-                                   const Plan& plan, int ranks) {
+std::vector<double> memory_by_rank(const RunSpec& spec, const Strategy& strategy, const Plan& plan,
+                                   int ranks) {
     constexpr double program = 40e6;   // With MPI and HDF5.
     constexpr double per_node = 1000;  // What every rank knows of every node.
     constexpr double per_process = 8000;
     constexpr double while_growing = 1.1;  // One table at a time is copied from a quarter its size.
     constexpr double copies_of_a_window = 4;  // Drawn, sent, delivered and merged.
 
-    const RankBins bins(setting.workload.objects, setting.single_objects);
+    const RankBins bins(spec.workload.objects, spec.single_objects);
     const double counters =
-        3 * 8.0 * static_cast<double>(bins.size()) * (setting.network.levels() + 1);
+        3 * 8.0 * static_cast<double>(bins.size()) * (spec.network.levels() + 1);
     const double window =
         copies_of_a_window * sizeof(Message) * strategy.messages_per_request() *
-        std::min(static_cast<double>(strategy.window_requests()), setting.workload.all_requests());
-    const double filled = share_filled(setting, plan);
+        std::min(static_cast<double>(strategy.window_requests()), spec.workload.all_requests());
+    const double filled = share_filled(spec, plan);
     const double total_load = plan.load();
-    std::vector<double> bytes(ranks, program + per_node * setting.network.size() + counters);
-    for (const Island& island : plan.islands) {
-        bytes[island.rank] += while_growing * filled * island.memory +
-                              per_process * island.sites.size() + window * island.load / total_load;
+    std::vector<double> bytes(ranks, program + per_node * spec.network.size() + counters);
+    for (const PlannedProcess& process : plan.processes) {
+        bytes[process.rank] += while_growing * filled * process.memory +
+                               per_process * process.entities.size() +
+                               window * process.load / total_load;
     }
     return bytes;
 }

@@ -12,7 +12,7 @@ std::optional<Target> read_target(const Variant& variant) {
     if (!of_bytes && !settings.find("target.hit_ratio") && !settings.find("target.level")) {
         return std::nullopt;
     }
-    const std::uint32_t levels = variant.setting().network.levels();
+    const std::uint32_t levels = variant.spec().network.levels();
     const bool is_plain = levels == 1 && !settings.find("target.level");
     return Target{.ratio = (of_bytes ? *of_bytes : settings.at("target.hit_ratio")).real(0, 1),
                   .of_bytes = of_bytes != nullptr,
@@ -23,7 +23,7 @@ std::optional<Target> read_target(const Variant& variant) {
 }  // namespace
 
 Estimate Forecast::check(const Variant& variant, const Communicator& /*ranks*/) const {
-    variant.blaming_keys([&] { check_predictable(variant.setting()); });
+    variant.blaming_keys([&] { check_predictable(variant.spec()); });
     read_target(variant);
     return {};
 }
@@ -34,7 +34,7 @@ Datasets Forecast::run(const Variant& variant, const Assignment& assignment) con
         if (assignment.ranks.rank() != 0) return;
         const std::optional<Target> target = read_target(variant);
         datasets = variant.blaming_keys([&] {
-            return target ? plan_capacity(variant.setting(), *target) : predict(variant.setting());
+            return target ? plan_capacity(variant.spec(), *target) : predict(variant.spec());
         });
     });
     return datasets;

@@ -20,21 +20,21 @@ std::optional<Time> read_interval(const Value& value, const Workload& workload) 
 }
 
 /// Each level has a counter for each, so very long paths get fewer than the default.
-std::uint64_t read_single_objects(Settings& settings, const Setting& setting, Notes& notes) {
+std::uint64_t read_single_objects(Settings& settings, const RunSpec& spec, Notes& notes) {
     const std::uint64_t count = settings.at("output.objects").count(0, 100'000'000);
-    const std::uint64_t most = 2'000'000 / setting.network.levels();
-    if (!settings.is_default("output.objects") || std::min(count, setting.workload.objects) <= most)
+    const std::uint64_t most = 2'000'000 / spec.network.levels();
+    if (!settings.is_default("output.objects") || std::min(count, spec.workload.objects) <= most)
         return count;
     settings.resolve("output.objects", static_cast<std::int64_t>(most));
     notes.push_back(fmt::format("paths have up to {}, so output.objects is {}",
-                                counted(setting.network.levels(), "cache"), most));
+                                counted(spec.network.levels(), "cache"), most));
     return most;
 }
 
-std::optional<TimedOptions> read_timing(const Settings& settings, const Setting& setting) {
+std::optional<TimedOptions> read_timing(const Settings& settings, const RunSpec& spec) {
     // By default the queues together stay within a few gigabytes.
     const std::size_t queues =
-        2 * setting.network.links().size() + setting.network.size() * setting.shape().tiers;
+        2 * spec.network.links().size() + spec.network.size() * spec.shape().tiers;
     const Value& limit = settings.at("run.queue_limit");
     const TimedOptions options{
         .requests_queue = settings.at("topology.requests_queue").flag(),
@@ -49,11 +49,11 @@ std::optional<TimedOptions> read_timing(const Settings& settings, const Setting&
                : std::nullopt;
 }
 
-void warn_of_missing_sizes(const Settings& settings, const Setting& setting, Notes& notes) {
+void warn_of_missing_sizes(const Settings& settings, const RunSpec& spec, Notes& notes) {
     const auto in_bytes = [](const NodeCache& cache) { return cache.capacity.in_bytes(); };
     const bool is_given = settings.find("workload.size") && !settings.is_default("workload.size");
-    if (is_given || setting.workload.one_size != 1 ||
-        std::none_of(setting.caches.begin(), setting.caches.end(), in_bytes))
+    if (is_given || spec.workload.one_size != 1 ||
+        std::none_of(spec.caches.begin(), spec.caches.end(), in_bytes))
         return;
     notes.push_back(fmt::format(
         "warning: {}: capacities are in bytes, but objects have no sizes, so each takes 1 byte",
@@ -73,23 +73,23 @@ const Value* own_value(const NodeTables& nodes, NodeId node, std::string_view na
     return table == nodes.end() ? nullptr : table->second->find(name);
 }
 
-Setting read_setting(Settings& settings, Notes& notes) {
-    Setting setting;
-    setting.seed = {settings.at("run.seed").count(0, INT64_MAX),
-                    static_cast<std::uint32_t>(
-                        settings.at("run.first_replication").count(0, Seed::max_replications / 2))};
-    setting.network = read_network(settings, notes);
-    const NodeTables nodes = read_node_tables(settings, setting.network);
-    setting.workload = read_workload(settings, setting.network, nodes, notes);
-    setting.caches = read_caches(settings, setting.network, nodes, setting.workload);
-    warn_of_missing_sizes(settings, setting, notes);
-    setting.strategy = read_strategy(settings, nodes, setting.workload);
-    setting.strategy.cloud = read_clouds(settings, setting);
-    fit_tiers(settings, nodes, setting, notes);
-    setting.timed = read_timing(settings, setting);
-    setting.single_objects = read_single_objects(settings, setting, notes);
-    setting.interval = read_interval(settings.at("output.interval"), setting.workload);
-    return setting;
+RunSpec read_spec(Settings& settings, Notes& notes) {
+    RunSpec spec;
+    spec.seed = {settings.at("run.seed").count(0, INT64_MAX),
+                 static_cast<std::uint32_t>(
+                     settings.at("run.first_replication").count(0, Seed::max_replications / 2))};
+    spec.network = read_network(settings, notes);
+    const NodeTables nodes = read_node_tables(settings, spec.network);
+    spec.workload = read_workload(settings, spec.network, nodes, notes);
+    spec.caches = read_caches(settings, spec.network, nodes, spec.workload);
+    warn_of_missing_sizes(settings, spec, notes);
+    spec.strategy = read_strategy(settings, nodes, spec.workload);
+    spec.strategy.cloud = read_clouds(settings, spec);
+    fit_tiers(settings, nodes, spec, notes);
+    spec.timed = read_timing(settings, spec);
+    spec.single_objects = read_single_objects(settings, spec, notes);
+    spec.interval = read_interval(settings.at("output.interval"), spec.workload);
+    return spec;
 }
 
 }  // namespace cachenet

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "protocol/run_spec.hpp"
 #include "scenario/settings.hpp"
-#include "strategy/setting.hpp"
 
 /// The readers of the scenario's sections. Each checks its values and names the place of a bad one.
 namespace cachenet {
@@ -39,12 +39,12 @@ std::vector<NodeCache> read_caches(const Settings& settings, const Network& netw
 StrategyOptions read_strategy(Settings& settings, const NodeTables& nodes,
                               const Workload& workload);
 
-CloudOptions read_clouds(Settings& settings, const Setting& setting);
+CloudOptions read_clouds(Settings& settings, const RunSpec& spec);
 /// Leaves tiers only where the strategy runs them, and checks their policies.
-void fit_tiers(const Settings& settings, const NodeTables& nodes, Setting& setting, Notes& notes);
+void fit_tiers(const Settings& settings, const NodeTables& nodes, RunSpec& spec, Notes& notes);
 
 /// All of them, for the first replication. Computed defaults are recorded in `settings`.
-Setting read_setting(Settings& settings, Notes& notes);
+RunSpec read_spec(Settings& settings, Notes& notes);
 
 /// `read(value)` for each level, of a key that has one value for all levels or a list.
 auto per_level(const Value& value, std::size_t levels, const auto& read) {

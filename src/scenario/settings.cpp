@@ -7,9 +7,9 @@
 #include <fmt/core.h>
 
 #include "cachenet/core/error.hpp"
+#include "config/toml_reader.hpp"
 #include "core/table.hpp"
 #include "scenario/keys.hpp"
-#include "scenario/toml_reader.hpp"
 
 namespace cachenet {
 namespace {

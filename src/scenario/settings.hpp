@@ -3,7 +3,7 @@
 #include <map>
 #include <set>
 
-#include "scenario/value.hpp"
+#include "config/value.hpp"
 
 namespace cachenet {
 

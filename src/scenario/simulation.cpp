@@ -20,7 +20,7 @@ Estimate Simulation::check(const Variant& variant, const Communicator& ranks) co
     const std::unique_ptr<Strategy> strategy = strategy_of(variant, ranks.size());
     const Plan plan(strategy->layout(), ranks.size());
     const double needed =
-        memory_by_rank(variant.setting(), *strategy, plan, ranks.size())[ranks.rank()];
+        memory_by_rank(variant.spec(), *strategy, plan, ranks.size())[ranks.rank()];
     // Looking up the limits takes longer than checking a small run.
     if (needed > 2e8 && !options_.overcommit && needed > memory_available(ranks.ranks_on_host())) {
         throw InputError(
@@ -31,8 +31,8 @@ Estimate Simulation::check(const Variant& variant, const Communicator& ranks) co
                         format_bytes(memory_available(ranks.ranks_on_host()))));
     }
     const Plan alone = ranks.size() == 1 ? plan : Plan(strategy->layout(), 1);
-    return {std::max(1.0, variant.setting().workload.all_requests() * alone.load()), alone.width(),
-            memory_by_rank(variant.setting(), *strategy, alone, 1).front()};
+    return {std::max(1.0, variant.spec().workload.all_requests() * alone.load()), alone.width(),
+            memory_by_rank(variant.spec(), *strategy, alone, 1).front()};
 }
 
 Datasets Simulation::run(const Variant& variant, const Assignment& assignment) const {

@@ -4,8 +4,8 @@
 
 #include <fmt/core.h>
 
+#include "config/toml_reader.hpp"
 #include "core/text.hpp"
-#include "scenario/toml_reader.hpp"
 
 namespace cachenet {
 namespace {

@@ -11,15 +11,15 @@ Variant::Variant(Settings settings, RunLabel label, Notes notes)
     : settings_(std::move(settings)),
       label_(std::move(label)),
       notes_(std::move(notes)),
-      setting_(read_setting(settings_, notes_)),
-      first_replication_(setting_.seed.replication),
+      spec_(read_spec(settings_, notes_)),
+      first_replication_(spec_.seed.replication),
       replications_(settings_.at("run.replications").count(1, 1'000'000)) {
     settings_.resolve("run.replications", std::int64_t{1});
     select(0);
 }
 
 void Variant::select(std::uint32_t replication) {
-    label_.replication = setting_.seed.replication = first_replication_ + replication;
+    label_.replication = spec_.seed.replication = first_replication_ + replication;
     settings_.resolve("run.first_replication", std::int64_t{label_.replication});
     label_.scenario = settings_.to_toml();
 }
@@ -47,7 +47,7 @@ std::string Variant::title() const {
 }
 
 void Variant::blame(const Refusal& refusal) const {
-    const NodeTables nodes = read_node_tables(settings_, setting_.network);
+    const NodeTables nodes = read_node_tables(settings_, spec_.network);
     const std::string& key = refusal.key();
     if (const auto table = nodes.find(refusal.node()); table != nodes.end()) {
         if (const Value* own = table->second->find(key.substr(key.rfind('.') + 1)))

@@ -12,7 +12,7 @@ public:
     /// Throws InputError if the values do not make a run.
     Variant(Settings settings, RunLabel label, Notes notes);
 
-    // Strategies refer to the setting.
+    // Strategies refer to the spec.
     Variant(const Variant&) = delete;
     Variant& operator=(const Variant&) = delete;
 
@@ -21,7 +21,7 @@ public:
     /// Moves to a replication, counted from the variant's first. A strategy made before is void.
     void select(std::uint32_t replication);
 
-    const Setting& setting() const { return setting_; }
+    const RunSpec& spec() const { return spec_; }
     const Settings& settings() const { return settings_; }
     const RunLabel& label() const { return label_; }
     const Notes& notes() const { return notes_; }
@@ -35,7 +35,7 @@ public:
     std::string title() const;
 
     std::unique_ptr<Strategy> strategy() const {
-        return blaming_keys([&] { return make_strategy(setting_); });
+        return blaming_keys([&] { return make_strategy(spec_); });
     }
 
     /// Returns `work()`, and adds to a Refusal from it the place of its key.
@@ -54,7 +54,7 @@ private:
     Settings settings_;
     RunLabel label_;
     Notes notes_;
-    Setting setting_;
+    RunSpec spec_;
     std::uint32_t first_replication_;
     std::uint32_t replications_;
 };

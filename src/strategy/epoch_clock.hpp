@@ -15,7 +15,7 @@ public:
     Time next_end() const { return end_; }
 
     /// Calls `handle(messages)` and `end_epoch(time)` in the order of time.
-    void run(const Turn& turn, const auto& handle, const auto& end_epoch) {
+    void run(const Window& turn, const auto& handle, const auto& end_epoch) {
         for (Messages rest = turn.batch;;) {
             if (end_ == never && epoch_ != never && !rest.empty()) {
                 end_ = epoch_ * (rest.front().time / epoch_ + 1);

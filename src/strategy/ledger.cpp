@@ -2,8 +2,8 @@
 
 namespace cachenet {
 
-Ledger::Ledger(const Setting& setting, NodeId node)
-    : network_(setting.network), origin_of_(setting.origin_choice()), node_(node) {
+Ledger::Ledger(const RunSpec& spec, NodeId node)
+    : network_(spec.network), origin_of_(spec.origin_choice()), node_(node) {
     if (!network_.is_tree()) return;
     here_ = service_between(network_, network_.route(0), network_.route(node));
     origin_ = service_between(network_, network_.route(0), {});

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "protocol/run_spec.hpp"
 #include "results/tally.hpp"
-#include "strategy/setting.hpp"
 
 namespace cachenet {
 
@@ -14,7 +14,7 @@ inline Service service_between(const Network& network, const Route& whole, const
 /// Counts what happens at one node. It is to be told only of measured requests.
 class Ledger {
 public:
-    Ledger(const Setting& setting, NodeId node);
+    Ledger(const RunSpec& spec, NodeId node);
 
     /// The node's cache served these.
     void hits(Tally& tally, Messages requests) const;
@@ -66,7 +66,7 @@ public:
     /// With what it holds of each class.
     void report(Tally& tally, Cache& cache) const;
 
-    void keep(Archive& archive) { archive(has_measured_); }
+    void serialize(Archive& archive) { archive(has_measured_); }
 
 private:
     /// Returns their bytes.

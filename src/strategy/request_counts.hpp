@@ -38,7 +38,7 @@ public:
     /// By rising count, and scaled up to all objects. Many are empty.
     std::span<const Class> classes(std::size_t group = 0) const { return classes_[group]; }
 
-    void keep(Archive& archive) { archive(counts_, total_, classes_); }
+    void serialize(Archive& archive) { archive(counts_, total_, classes_); }
 
 private:
     Class& class_of(ObjectId object, std::uint32_t count);

@@ -1,18 +1,18 @@
 #pragma once
 
+#include "driver/publisher.hpp"
 #include "engine/model.hpp"
-#include "strategy/publisher.hpp"
 #include "strategy/timed/district.hpp"
 
 namespace cachenet {
 
-/// What all strategies share: a site for each node, with the node's number, and the requests of
-/// its users. A strategy adds its channels and any further sites, and makes the processes.
+/// What all strategies share: an entity for each node, with the node's number, and the requests of
+/// its users. A strategy adds its channels and any further entities, and makes the processes.
 class Strategy : public Model {
 public:
     const Layout& layout() const final { return layout_; }
-    std::unique_ptr<Process> process(std::span<const SiteId> island) const final;
-    std::unique_ptr<Source> source(SiteId site) const final;
+    std::unique_ptr<LogicalProcess> process(std::span<const EntityId> island) const final;
+    std::unique_ptr<Source> source(EntityId entity) const final;
     Tally tally() const override;
     Time window() const override;
 
@@ -30,36 +30,36 @@ public:
     }
 
     /// At most how many messages a request causes on all channels together.
-    virtual double messages_per_request() const { return setting_.network.levels(); }
+    virtual double messages_per_request() const { return spec_.network.levels(); }
 
 protected:
-    /// The setting must outlive the strategy, and the strategy its processes.
+    /// The spec must outlive the strategy, and the strategy its processes.
     /// Under timed links, the channels between the nodes are made here.
-    explicit Strategy(const Setting& setting, bool with_chores = false);
+    explicit Strategy(const RunSpec& spec, bool with_chores = false);
 
     virtual std::string instant_parallelism() const { return ""; }
     /// For any island but those of a timed network's nodes.
-    virtual std::unique_ptr<Process> process_for(std::span<const SiteId> island) const;
+    virtual std::unique_ptr<LogicalProcess> process_for(std::span<const EntityId> island) const;
     /// For such a node.
     virtual std::unique_ptr<timed::Station> station_for(timed::District& district,
                                                         NodeId node) const;
     virtual std::unique_ptr<timed::Station> tree_origin(timed::District& district,
-                                                        SiteId site) const;
+                                                        EntityId entity) const;
 
-    /// Has a site sent every update, if there are any.
-    void subscribe(SiteId site);
+    /// Has an entity sent every update, if there are any.
+    void subscribe(EntityId entity);
 
-    const Setting& setting() const { return setting_; }
-    Layout& sites_and_channels() { return layout_; }
+    const RunSpec& spec() const { return spec_; }
+    Layout& entities_and_channels() { return layout_; }
 
 private:
-    const Setting& setting_;
+    const RunSpec& spec_;
     Layout layout_;
     std::uint64_t window_requests_;
     std::optional<timed::Wiring> wiring_;
-    std::optional<SiteId> publisher_;
+    std::optional<EntityId> publisher_;
     std::vector<Subscriber> subscribers_;
-    std::optional<SiteId> trace_site_;
+    std::optional<EntityId> trace_entity_;
     std::vector<ChannelId> trace_channels_;  // By node.
 };
 
@@ -68,7 +68,7 @@ std::vector<std::string> strategy_names();
 /// Whether the strategy of this name runs caches of several tiers.
 bool uses_tiers(std::string_view strategy);
 
-/// Throws Refusal if the setting's strategy cannot run it.
-std::unique_ptr<Strategy> make_strategy(const Setting& setting);
+/// Throws Refusal if the spec's strategy cannot run it.
+std::unique_ptr<Strategy> make_strategy(const RunSpec& spec);
 
 }  // namespace cachenet

@@ -11,7 +11,7 @@ namespace {
 
 struct StrategyInfo {
     std::string_view name;
-    std::unique_ptr<Strategy> (*make)(const Setting&);
+    std::unique_ptr<Strategy> (*make)(const RunSpec&);
     bool uses_tiers = true;
     bool takes_updates = true;
 };
@@ -38,15 +38,15 @@ bool uses_tiers(std::string_view strategy) {
     return row_named(strategies, strategy).uses_tiers;
 }
 
-std::unique_ptr<Strategy> make_strategy(const Setting& setting) {
-    const StrategyInfo& strategy = row_named(strategies, setting.strategy.name);
-    if (const auto& updates = setting.workload.updates;
-        updates && (!strategy.takes_updates || setting.timed)) {
+std::unique_ptr<Strategy> make_strategy(const RunSpec& spec) {
+    const StrategyInfo& strategy = row_named(strategies, spec.strategy.name);
+    if (const auto& updates = spec.workload.updates;
+        updates && (!strategy.takes_updates || spec.timed)) {
         throw Refusal(updates->trace ? "workload.update_trace" : "workload.update_rate",
                       strategy.takes_updates ? "updates need instant timing"
                                              : quote(strategy.name) + " cannot take updates");
     }
-    return strategy.make(setting);
+    return strategy.make(spec);
 }
 
 }  // namespace cachenet

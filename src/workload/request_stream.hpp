@@ -20,7 +20,7 @@ public:
     /// Appends the requests before `until`.
     void emit(Time until, MessageBuffer& out);
 
-    void keep(Archive& archive) { archive(issued_, last_time_, next_time_); }
+    void serialize(Archive& archive) { archive(issued_, last_time_, next_time_); }
 
 private:
     static constexpr std::size_t chunk = 256;

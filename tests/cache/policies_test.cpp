@@ -21,7 +21,7 @@ public:
                            in_bytes ? Capacity::Unit::bytes : Capacity::Unit::objects};
         config.contents.expected = dice.between(0, 100);
         config.random = {{seed}, Purpose::eviction, 0};
-        config.favourites = [objects = objects_](std::uint64_t rank) {
+        config.top_objects = [objects = objects_](std::uint64_t rank) {
             return rank < objects ? std::optional(Entry{id(rank + 1), 1 + rank * 7 % 20})
                                   : std::nullopt;
         };

@@ -21,25 +21,25 @@ TEST(Engine, RunsCyclesWithDelayLikeOneQueueOfEvents) {
 
 TEST(Plan, FusesCyclesWithoutDelayAndStagesTheRest) {
     Layout layout;
-    for (int site = 0; site < 4; ++site) layout.add({"site", 1});
+    for (int entity = 0; entity < 4; ++entity) layout.add({"entity", 1});
     layout.connect(0, 1);
     layout.connect(1, 2);
     layout.connect(2, 1);
     layout.connect(2, 3);
     layout.connect(3, 0, Time{900});
     const Plan plan(layout, 1);
-    ASSERT_EQ(plan.islands.size(), 3);
-    EXPECT_THAT(plan.islands[1].sites, ElementsAre(1, 2));
+    ASSERT_EQ(plan.processes.size(), 3);
+    EXPECT_THAT(plan.processes[1].entities, ElementsAre(1, 2));
     EXPECT_EQ(plan.stages, 3);
     EXPECT_EQ(plan.lookahead, Time{300});
 }
 
 TEST(Plan, PutsWholeSubtreesOnRanks) {
     Layout layout;
-    for (int site = 0; site < 7; ++site) layout.add({"site", site < 6 ? 1 : 0.01});
-    for (SiteId site = 0; site < 6; ++site) layout.connect(site, 4 + site / 2);
+    for (int entity = 0; entity < 7; ++entity) layout.add({"entity", entity < 6 ? 1 : 0.01});
+    for (EntityId entity = 0; entity < 6; ++entity) layout.connect(entity, 4 + entity / 2);
     std::vector<int> ranks;
-    for (const Island& island : Plan(layout, 2).islands) ranks.push_back(island.rank);
+    for (const PlannedProcess& process : Plan(layout, 2).processes) ranks.push_back(process.rank);
     EXPECT_THAT(ranks, ElementsAre(0, 0, 1, 1, 0, 1, 1));
 }
 
@@ -47,16 +47,16 @@ TEST(Plan, GivesEachRankAShareOfTheRootsShards) {
     Layout layout;
     for (int edge = 0; edge < 4; ++edge) layout.add({"edge", 1});
     for (int shard = 0; shard < 4; ++shard) {
-        const SiteId site = layout.add({.name = "shard", .load = 1, .is_spread = true});
-        for (SiteId edge = 0; edge < 4; ++edge) layout.connect(edge, site);
+        const EntityId entity = layout.add({.name = "shard", .load = 1, .is_spread = true});
+        for (EntityId edge = 0; edge < 4; ++edge) layout.connect(edge, entity);
     }
     for (const int count : {2, 4, 8}) {
         std::vector<int> load(count);
-        for (const Island& island : Plan(layout, count).islands) ++load.at(island.rank);
+        for (const PlannedProcess& process : Plan(layout, count).processes) ++load.at(process.rank);
         EXPECT_THAT(load, testing::Each(8 / count));
     }
     std::vector<int> ranks;
-    for (const Island& island : Plan(layout, 2).islands) ranks.push_back(island.rank);
+    for (const PlannedProcess& process : Plan(layout, 2).processes) ranks.push_back(process.rank);
     EXPECT_THAT(ranks, ElementsAre(0, 0, 1, 1, 0, 0, 1, 1));
 }
 

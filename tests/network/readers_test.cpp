@@ -19,7 +19,7 @@ std::unique_ptr<Variant> load(const std::filesystem::path& file, const Overrides
 /// Each link with its ends, its delay in microseconds and its bandwidth.
 std::string links_of(const std::filesystem::path& file, const Overrides& more = {}) {
     const auto variant = load(file, more);
-    const Network& network = variant->setting().network;
+    const Network& network = variant->spec().network;
     std::string text;
     for (const Link& link : network.links()) {
         text += fmt::format("{}-{} {} {:g}; ", network.names()[link.a], network.names()[link.b],
@@ -79,11 +79,11 @@ TEST(TopologyFile, GivesDelaysByCoordinatesAndRatesByAnAttribute) {
     const auto file = folder.write("g.graphml", graphml);
     const auto variant = load(file, {"workload.rate_by=Population", "topology.requesters=leaves",
                                      "topology.caches={population=20}"});
-    const Setting& setting = variant->setting();
+    const RunSpec& spec = variant->spec();
     std::vector<double> rates;
-    for (const Demand& demand : setting.workload.demands) rates.push_back(demand.rate);
+    for (const Demand& demand : spec.workload.demands) rates.push_back(demand.rate);
     EXPECT_THAT(rates, ElementsAre(200, 0, 1800));
-    EXPECT_THAT(setting.legend().capacities, ElementsAre(Capacity{0}, Capacity{1}, Capacity{0}));
+    EXPECT_THAT(spec.legend().capacities, ElementsAre(Capacity{0}, Capacity{1}, Capacity{0}));
 }
 
 TEST(TopologyFile, IsRefusedWithItsLine) {
@@ -137,8 +137,8 @@ TEST(TopologyFile, OfThePublicDataHasItsPublishedSize) {
         std::filesystem::path file = public_data(name).replace_extension("graphml");
         const Overrides keys{"topology.delay_from=coordinates", "topology.routing=delay"};
         const auto variant = load(file, keys);
-        EXPECT_EQ(variant->setting().network.size(), nodes) << name;
-        EXPECT_EQ(variant->setting().network.links().size(), links) << name;
+        EXPECT_EQ(variant->spec().network.size(), nodes) << name;
+        EXPECT_EQ(variant->spec().network.links().size(), links) << name;
         EXPECT_EQ(variant->notes().front().find("15 nodes left out") != std::string::npos,
                   nodes == 32);
         const std::string expected = links_of(file, keys);

@@ -71,8 +71,8 @@ TEST(ServerDistance, GivesEachNodeOfARunTheOptimum) {
     for (int node = 0; node < 5; ++node) {
         SharesByDistance shares(4);
         for (std::uint64_t rank = 1; rank <= 900; ++rank) {
-            const int hops = std::abs(
-                node - static_cast<int>(variant->setting().origin_choice()(ObjectId{rank})));
+            const int hops =
+                std::abs(node - static_cast<int>(variant->spec().origin_choice()(ObjectId{rank})));
             if (hops > 0) shares[hops - 1].push_back(std::pow(rank, -0.6));
         }
         expect_optimal(shares, std::span(sizes).subspan(4 * node, 4), 40);

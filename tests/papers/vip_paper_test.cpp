@@ -49,17 +49,17 @@ TEST(Vip, AsOmegaGrowsPenaltyFallsAndTheBacklogGrows) {
     }
 }
 
-TEST(Vip, HasTheSameVirtualPlaneWithoutDelay) {
+TEST(Vip, HasTheSameVirtualPconnectionWithoutDelay) {
     const auto run = [](const char* delay) {
         return simulate_file(shipped("vip-abilene.toml"), {delay, "strategy.omega=1"}, "VIP");
     };
-    const Outcome island = run("topology.delay=0");
+    const Outcome together = run("topology.delay=0");
     const Outcome apart = run("topology.delay=1 us");
-    EXPECT_EQ(island.reals("vip/backlog"), apart.reals("vip/backlog"));
-    EXPECT_NEAR(island.real("summary/total_delay") / apart.real("summary/total_delay"), 1, 0.05);
+    EXPECT_EQ(together.reals("vip/backlog"), apart.reals("vip/backlog"));
+    EXPECT_NEAR(together.real("summary/total_delay") / apart.real("summary/total_delay"), 1, 0.05);
     std::vector<double> slow = run("topology.delay=0.4").reals("vip/backlog");
-    slow.resize(island.reals("vip/backlog").size());
-    EXPECT_EQ(island.reals("vip/backlog"), slow);
+    slow.resize(together.reals("vip/backlog").size());
+    EXPECT_EQ(together.reals("vip/backlog"), slow);
 }
 
 }  // namespace

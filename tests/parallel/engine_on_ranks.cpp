@@ -18,7 +18,7 @@ int main() try {
             std::puts("as in sequence");
     }
     try {
-        const test::RelayModel model(0, Time{1000}, test::RelayModel::sites / 2);
+        const test::RelayModel model(0, Time{1000}, test::RelayModel::entities / 2);
         Engine(model, *ranks, 1).run();
     } catch (const InputError& error) {
         std::puts(error.what());

@@ -40,7 +40,7 @@ def test_another_seed_changes_the_results(user):
 def test_cycles_cross_ranks_in_tiny_messages_and_a_failure_reaches_all(user):
     output = user(ranks=3, program="engine_on_ranks").stdout
     assert output.count("as in sequence") == 3
-    assert output.count("the site has failed") == 3
+    assert output.count("the entity has failed") == 3
 
 
 def test_a_bad_record_late_in_a_trace_ends_all_ranks_with_one_message(user):

@@ -111,12 +111,12 @@ cache.policy = ["lru", "fifo"]
     ASSERT_EQ(study.size(), 8);
     EXPECT_EQ(study.variant(1)->title(), "z, workload.zipf = 0.5, cache.policy = fifo");
     EXPECT_EQ(study.variant(6)->title(), "a, workload.zipf = 1.5, cache.policy = lru");
-    EXPECT_EQ(study.variant(6)->setting().caches[0].policy.k, 9);
+    EXPECT_EQ(study.variant(6)->spec().caches[0].policy.k, 9);
 
     const Study narrowed(file, {"cache.policy=lfu", "cache.k=2", "sweep.run.seed=[1,2,3]"});
     ASSERT_EQ(narrowed.size(), 12);
     EXPECT_EQ(narrowed.variant(11)->title(), "a, workload.zipf = 1.5, run.seed = 3");
-    EXPECT_EQ(narrowed.variant(11)->setting().caches[0].policy.k, 2);
+    EXPECT_EQ(narrowed.variant(11)->spec().caches[0].policy.k, 2);
 }
 
 TEST(Study, MergesTheTablesOfANodeAcrossLayers) {
@@ -124,9 +124,9 @@ TEST(Study, MergesTheTablesOfANodeAcrossLayers) {
     const auto file =
         folder.write("s.toml", replaced("", "[[node]]\nname = 'L1.2'\nrate = 7\ncapacity = 1\n"));
     const auto variant = Study(file, {"node=[{name='L1.2', capacity='unlimited'}]"}).variant(0);
-    EXPECT_EQ(variant->setting().workload.demands[1].rate, 7);
-    EXPECT_TRUE(variant->setting().caches[1].capacity.is_unlimited());
-    EXPECT_EQ(variant->setting().caches[0].capacity, Capacity{5});
+    EXPECT_EQ(variant->spec().workload.demands[1].rate, 7);
+    EXPECT_TRUE(variant->spec().caches[1].capacity.is_unlimited());
+    EXPECT_EQ(variant->spec().caches[0].capacity, Capacity{5});
 }
 
 }  // namespace

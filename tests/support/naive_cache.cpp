@@ -8,8 +8,8 @@ NaiveCache::NaiveCache(const CacheConfig& config) : config_(config) {
     for (std::uint32_t stage = 1; is("k-lru") && stage < config.policy.k; ++stage) {
         lists_.emplace_back(CacheConfig{.capacity = config.capacity});
     }
-    for (std::uint64_t rank = 0; is("static") && config.favourites(rank); ++rank) {
-        const Entry entry = *config.favourites(rank);
+    for (std::uint64_t rank = 0; is("static") && config.top_objects(rank); ++rank) {
+        const Entry entry = *config.top_objects(rank);
         const std::uint64_t weight = config.capacity.weight(entry.size);
         if (weight > config.capacity.amount) continue;
         if (usage.used + weight > config.capacity.amount) break;

@@ -43,9 +43,9 @@ RandomNetwork::RandomNetwork(std::uint64_t seed, bool one_origin) : dice(seed) {
 
     const auto variant = Study(folder_.write("empty.toml", ""), keys_).variant(0);
     for (std::uint64_t object = 0; object <= 60; ++object) {
-        const Setting& setting = variant->setting();
+        const RunSpec& spec = variant->spec();
         origins_[ObjectId{object}] =
-            std::min(size, setting.network.origins()[setting.origin_choice()(ObjectId{object})]);
+            std::min(size, spec.network.origins()[spec.origin_choice()(ObjectId{object})]);
     }
 }
 

@@ -10,19 +10,19 @@
 namespace cachenet::test {
 
 /// Sites on a random graph that pass tokens on, each by a digest of all that it has received. One
-/// message out of order changes the digests. Channels without delay only lead to higher sites.
+/// message out of order changes the digests. Channels without delay only lead to higher entities.
 class RelayModel final : public Model {
 public:
-    static constexpr std::uint32_t sites = 9;
+    static constexpr std::uint32_t entities = 9;
 
-    RelayModel(std::uint64_t seed, Time window, std::optional<SiteId> failing = {})
-        : window_(window), failing_(failing), exits_(sites) {
+    RelayModel(std::uint64_t seed, Time window, std::optional<EntityId> failing = {})
+        : window_(window), failing_(failing), exits_(entities) {
         std::mt19937_64 random(seed);
-        for (SiteId site = 0; site < sites; ++site) layout_.add({"site", 1});
-        std::map<std::pair<SiteId, SiteId>, Time> arcs;
-        for (SiteId arc = 0; arc < 3 * sites; ++arc) {
-            const SiteId from = arc % sites;
-            const SiteId to = (from + 1 + random() % (sites - 1)) % sites;
+        for (EntityId entity = 0; entity < entities; ++entity) layout_.add({"entity", 1});
+        std::map<std::pair<EntityId, EntityId>, Time> arcs;
+        for (EntityId arc = 0; arc < 3 * entities; ++arc) {
+            const EntityId from = arc % entities;
+            const EntityId to = (from + 1 + random() % (entities - 1)) % entities;
             arcs[{from, to}] = Time{from < to && random() % 2 == 0 ? 0 : 100 * (1 + random() % 9)};
         }
         for (const auto& [ends, delay] : arcs) {
@@ -31,24 +31,24 @@ public:
     }
 
     const Layout& layout() const override { return layout_; }
-    std::unique_ptr<Source> source(SiteId /*site*/) const override { return nullptr; }
+    std::unique_ptr<Source> source(EntityId /*entity*/) const override { return nullptr; }
     Tally tally() const override { return {{}, {}}; }
     Time window() const override { return window_; }
-    std::unique_ptr<Process> process(std::span<const SiteId> island) const override {
-        return std::make_unique<Relay>(*this, island.front());
+    std::unique_ptr<LogicalProcess> process(std::span<const EntityId> process) const override {
+        return std::make_unique<Relay>(*this, process.front());
     }
 
     /// The digests that one queue of events gives.
     std::vector<std::uint64_t> in_sequence() const {
-        std::vector<std::uint64_t> digests(sites);
-        // By time, then site, so that what arrives without delay is in before it is due.
-        std::multimap<std::tuple<Time, SiteId, std::int64_t>, Message> events;
-        for (SiteId site = 0; site < sites; ++site) {
-            for (int i = 0; i < starts; ++i) events.insert({{start(i).time, site, -1}, start(i)});
+        std::vector<std::uint64_t> digests(entities);
+        // By time, then entity, so that what arrives without delay is in before it is due.
+        std::multimap<std::tuple<Time, EntityId, std::int64_t>, Message> events;
+        for (EntityId entity = 0; entity < entities; ++entity) {
+            for (int i = 0; i < starts; ++i) events.insert({{start(i).time, entity, -1}, start(i)});
         }
         for (; !events.empty(); events.erase(events.begin())) {
-            const SiteId site = std::get<SiteId>(events.begin()->first);
-            relay(site, digests[site], events.begin()->second,
+            const EntityId entity = std::get<EntityId>(events.begin()->first);
+            relay(entity, digests[entity], events.begin()->second,
                   [&](ChannelId channel, const Message& token) {
                       events.insert({{token.time, layout_.channels[channel].to, channel}, token});
                   });
@@ -65,49 +65,52 @@ private:
                             {ObjectId{1}, 25}, 0, true);
     }
 
-    void relay(SiteId site, std::uint64_t& digest, Message token, const auto& send) const {
-        if (site == failing_ && token.time > Time{3000}) throw InputError("the site has failed");
+    void relay(EntityId entity, std::uint64_t& digest, Message token, const auto& send) const {
+        if (entity == failing_ && token.time > Time{3000})
+            throw InputError("the entity has failed");
         digest = scramble(digest + number_of(token.object) + token.time.count());
         if (--token.size == 0) return;
-        const ChannelId channel = exits_[site][digest % exits_[site].size()];
+        const ChannelId channel = exits_[entity][digest % exits_[entity].size()];
         token.time += layout_.channels[channel].delay;
         token.object = ObjectId{digest};
         send(channel, token);
     }
 
-    class Relay final : public Process {
+    class Relay final : public LogicalProcess {
     public:
-        Relay(const RelayModel& model, SiteId site) : model_(model), site_(site) {}
+        Relay(const RelayModel& model, EntityId entity) : model_(model), entity_(entity) {}
 
-        void advance(const Turn& turn) override {
+        void advance(const Window& window) override {
             const auto handle = [&](const Message& token) {
-                model_.relay(site_, digest_, token, [&](ChannelId channel, const Message& next) {
-                    turn.outbox(channel).push(next);
+                model_.relay(entity_, digest_, token, [&](ChannelId channel, const Message& next) {
+                    window.outbox(channel).push(next);
                 });
             };
-            for (const Message& token : turn.batch) {
-                while (outlook().next <= token.time) handle(start(started_++));
+            for (const Message& token : window.batch) {
+                while (pending().next <= token.time) handle(start(started_++));
                 handle(token);
             }
-            while (outlook().next < turn.until) handle(start(started_++));
+            while (pending().next < window.until) handle(start(started_++));
         }
 
-        Outlook outlook() const override {
+        Pending pending() const override {
             return {.next = started_ < starts ? start(started_).time : never};
         }
-        void keep(Archive& /*archive*/) override { throw Error("a relay is not kept"); }
+        void serialize(Archive& /*archive*/) override { throw Error("a relay is not kept"); }
 
-        void report(Tally& tally) override { tally.extra("digests", {sites})[site_] = digest_; }
+        void report(Tally& tally) override {
+            tally.extra("digests", {entities})[entity_] = digest_;
+        }
 
     private:
         const RelayModel& model_;
-        SiteId site_;
+        EntityId entity_;
         int started_ = 0;
         std::uint64_t digest_ = 0;
     };
 
     Time window_;
-    std::optional<SiteId> failing_;
+    std::optional<EntityId> failing_;
     Layout layout_;
     std::vector<std::vector<ChannelId>> exits_;
 };

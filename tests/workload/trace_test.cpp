@@ -1,6 +1,6 @@
 #include "support/support.hpp"
 #include "workload/distinct_count.hpp"
-#include "workload/favourites.hpp"
+#include "workload/top_objects.hpp"
 #include "workload/trace_stream.hpp"
 
 namespace cachenet::test {
@@ -163,7 +163,7 @@ TEST(Trace, NamesTheLineOfWhatItCannotRead) {
     }
 }
 
-TEST(Favourites, OfATraceAreTheSameInManyPassesAsInOne) {
+TEST(TopObjects, OfATraceAreTheSameInManyPassesAsInOne) {
     Dice dice(3);
     std::string text;
     std::map<std::uint64_t, int> counts;
@@ -180,10 +180,10 @@ TEST(Favourites, OfATraceAreTheSameInManyPassesAsInOne) {
     const Folder folder;
     const NodeId second[] = {1};
     for (const std::size_t most_counted : {100, 10'000}) {
-        const Favourites favourites =
-            favourites_of(trace_of(folder, text), second, {}, {500}, {}, most_counted);
+        const TopObjects top_objects =
+            top_objects_of(trace_of(folder, text), second, {}, {500}, {}, most_counted);
         for (std::size_t rank = 0; rank < 500; ++rank)
-            ASSERT_EQ(favourites(rank), Entry{ObjectId{expected[rank].second}});
+            ASSERT_EQ(top_objects(rank), Entry{ObjectId{expected[rank].second}});
     }
 }
 

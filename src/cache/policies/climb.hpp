@@ -38,7 +38,7 @@ public:
 
     void on_resize(std::uint64_t /*amount*/) { keep_ghosts(most_ghosts_); }
 
-    void keep(Archive& archive) { archive(ghosts_); }
+    void serialize(Archive& archive) { archive(ghosts_); }
 
 private:
     /// False if the entry is on top already.

@@ -33,7 +33,7 @@ public:
         policy_->on_insert(number_of(entry.object));
     }
 
-    void keep(Archive& archive) {
+    void serialize(Archive& archive) {
         std::string state = archive.is_reading() ? "" : policy_->save();
         archive(state);
         if (archive.is_reading()) policy_->restore(state);

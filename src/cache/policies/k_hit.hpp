@@ -33,7 +33,7 @@ public:
         counts_.insert(order, entry, requests == nullptr ? 0 : *requests);
     }
 
-    void keep(Archive& archive) { archive(recent_, oldest_, requests_, counts_); }
+    void serialize(Archive& archive) { archive(recent_, oldest_, requests_, counts_); }
 
 private:
     void forget(auto& order, ObjectId object) {

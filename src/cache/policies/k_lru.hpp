@@ -34,7 +34,7 @@ public:
         for (Store<Lru>& list : lists_) list.resize(amount, amount);
     }
 
-    void keep(Archive& archive) { archive(lists_); }
+    void serialize(Archive& archive) { archive(lists_); }
 
 private:
     std::vector<Store<Lru>> lists_;

@@ -15,7 +15,7 @@ public:
     void on_evict(auto& order, Place place) { counts_.remove(order, place); }
     void insert(auto& order, Entry entry) { counts_.insert(order, entry, 1); }
 
-    void keep(Archive& archive) { archive(counts_); }
+    void serialize(Archive& archive) { archive(counts_); }
 
 private:
     CountGroups counts_;

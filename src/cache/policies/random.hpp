@@ -30,7 +30,7 @@ public:
         residents_.push_back(place);
     }
 
-    void keep(Archive& archive) { archive(random_, residents_, below_gap_); }
+    void serialize(Archive& archive) { archive(random_, residents_, below_gap_); }
 
 private:
     RandomStream random_;

@@ -9,17 +9,17 @@ namespace cachenet {
 /// independent requests for objects of one size.
 class Static : public Policy<Chain> {
 public:
-    static constexpr bool needs_favourites = true;
+    static constexpr bool needs_top_objects = true;
 
     explicit Static(const CacheConfig& config)
-        : Policy(config), favourites_(config.favourites), shuns_(config.shuns) {}
+        : Policy(config), top_objects_(config.top_objects), shuns_(config.shuns) {}
 
     bool on_miss(auto& /*order*/, Entry /*request*/, bool /*cache_is_full*/) { return false; }
 
     std::optional<Entry> preload(auto& order, Capacity room, std::uint64_t heaviest) {
         if (room.amount == 0) return std::nullopt;
         rank_ = order.size() == 0 ? 0 : order.note(order.bottom()) + 1;
-        for (; const auto entry = favourites_(rank_); ++rank_) {
+        for (; const auto entry = top_objects_(rank_); ++rank_) {
             if (room.weight(entry->size) > heaviest || (shuns_ && shuns_(entry->object))) continue;
             return room.weight(entry->size) <= room.amount ? entry : std::nullopt;
         }
@@ -31,7 +31,7 @@ public:
     }
 
 private:
-    Favourites favourites_;
+    TopObjects top_objects_;
     std::function<bool(ObjectId)> shuns_;
     std::uint32_t rank_ = 0;
 };

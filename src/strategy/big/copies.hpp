@@ -15,7 +15,7 @@ public:
 
     Usage& usage() { return usage_; }
     Capacity capacity() const { return capacity_; }
-    void keep(Archive& archive) { archive(usage_); }
+    void serialize(Archive& archive) { archive(usage_); }
 
 private:
     Capacity capacity_;
@@ -97,7 +97,7 @@ public:
         waiting_.clear();
     }
 
-    void keep(Archive& archive) { archive(names_, sizes_, named_, distinct_, usage_); }
+    void serialize(Archive& archive) { archive(names_, sizes_, named_, distinct_, usage_); }
 
 private:
     static constexpr std::uint32_t held = 1;

@@ -18,29 +18,28 @@ bool has_unit(Capacity capacity) {
 
 }  // namespace
 
-Division::Division(const Setting& setting) : setting_(setting), shares_(setting.network.size()) {
-    for (const NodeCache& cache : setting.caches) rooms_.push_back(cache.capacity);
-    for (const NodeId edge : setting.network.requesters()) {
+Division::Division(const RunSpec& spec) : spec_(spec), shares_(spec.network.size()) {
+    for (const NodeCache& cache : spec.caches) rooms_.push_back(cache.capacity);
+    for (const NodeId edge : spec.network.requesters()) {
         check_path(edge);
         const auto row = static_cast<std::uint32_t>(by_hand_.size());
         std::uint32_t level = 0;
-        for (const NodeId node : setting.network.path(edge))
-            shares_[node].push_back({row, level++});
+        for (const NodeId node : spec.network.path(edge)) shares_[node].push_back({row, level++});
         by_hand_.emplace_back(level);
-        const auto given = setting.strategy.big.pieces.find(edge);
-        is_by_hand_.push_back(given != setting.strategy.big.pieces.end());
+        const auto given = spec.strategy.big.pieces.find(edge);
+        is_by_hand_.push_back(given != spec.strategy.big.pieces.end());
         if (is_by_hand_.back()) set_by_hand(edge, given->second);
     }
 }
 
 void Division::check_path(NodeId edge) const {
-    const std::vector<std::string>& names = setting_.network.names();
+    const std::vector<std::string>& names = spec_.network.names();
     std::optional<NodeId> first;
-    for (const NodeId node : setting_.network.path(edge)) {
-        const Capacity capacity = setting_.caches[node].capacity;
+    for (const NodeId node : spec_.network.path(edge)) {
+        const Capacity capacity = spec_.caches[node].capacity;
         if (!has_unit(capacity)) continue;
         if (!first) first = node;
-        if (capacity.unit == setting_.caches[*first].capacity.unit) continue;
+        if (capacity.unit == spec_.caches[*first].capacity.unit) continue;
         throw Refusal(
             "cache.capacity",
             fmt::format("{} and {} are parts of one BIG cache, so both must count objects, "
@@ -48,22 +47,22 @@ void Division::check_path(NodeId edge) const {
                         quote(names[*first]), quote(names[node])),
             node);
     }
-    policy_of(setting_, edge, Owner::role_of(setting_, edge, {}));
+    policy_of(spec_, edge, Owner::role_of(spec_, edge, {}));
 }
 
 void Division::set_by_hand(NodeId edge, const std::vector<Capacity>& pieces) {
-    const std::vector<NodeId> path = setting_.network.path(edge);
+    const std::vector<NodeId> path = spec_.network.path(edge);
     const auto refuse = [&](const std::string& cause) {
         throw Refusal("node.pieces", cause, edge);
     };
     if (pieces.size() != path.size()) {
         refuse(fmt::format("has {}, but the path from {} has {}", counted(pieces.size(), "piece"),
-                           quote(setting_.network.names()[edge]), counted(path.size(), "cache")));
+                           quote(spec_.network.names()[edge]), counted(path.size(), "cache")));
     }
-    const Capacity::Unit unit = Owner::role_of(setting_, edge, {}).most.unit;
+    const Capacity::Unit unit = Owner::role_of(spec_, edge, {}).most.unit;
     for (std::size_t level = 0; level < path.size(); ++level) {
         Capacity& room = rooms_[path[level]];
-        const std::string name = quote(setting_.network.names()[path[level]]);
+        const std::string name = quote(spec_.network.names()[path[level]]);
         if (has_unit(pieces[level]) && pieces[level].unit != unit) {
             refuse(fmt::format("the piece of {} must count {}, as the capacities do", name,
                                pieces[level].in_bytes() ? "objects" : "bytes"));
@@ -79,7 +78,7 @@ void Division::set_by_hand(NodeId edge, const std::vector<Capacity>& pieces) {
 
 PieceSizes Division::divide(const Divider& divider) const {
     PieceSizes sizes = by_hand_;
-    for (const NodeId node : setting_.network.from_the_edges()) {
+    for (const NodeId node : spec_.network.from_the_edges()) {
         std::vector<Share> open = shares_[node];
         std::erase_if(open, [&](Share share) { return is_by_hand_[share.row]; });
         std::vector<std::uint64_t> parts(open.size(), rooms_[node].amount);
@@ -114,11 +113,11 @@ PieceSizes Division::by_need(std::span<const Need> needs) const {
 
 std::vector<Division::Need> Division::known_needs() const {
     constexpr unsigned detail = 64;
-    const bool optimal = setting_.strategy.big.allotment == BigOptions::Allotment::optimal;
+    const bool optimal = spec_.strategy.big.allotment == BigOptions::Allotment::optimal;
     std::map<std::pair<const Mix*, std::uint64_t>, std::shared_ptr<const GainCurve>> curves;
     std::vector<Need> needs;
-    for (const NodeId edge : setting_.network.requesters()) {
-        const Demand& demand = setting_.workload.demands[edge];
+    for (const NodeId edge : spec_.network.requesters()) {
+        const Demand& demand = spec_.workload.demands[edge];
         const Mix& mix = *demand.mix;
         const std::uint64_t places = most_places(needs.size());
         auto& curve = curves[{&mix, places}];
@@ -135,12 +134,12 @@ std::vector<Division::Need> Division::known_needs() const {
 }
 
 std::uint64_t Division::most_places(std::size_t row) const {
-    const Capacity most = Owner::role_of(setting_, setting_.network.requesters()[row], {}).most;
+    const Capacity most = Owner::role_of(spec_, spec_.network.requesters()[row], {}).most;
     return std::min(most.amount / place_size(most.unit), Popularity::max_objects);
 }
 
 std::uint64_t Division::place_size(Capacity::Unit unit) const {
-    return Capacity{0, unit}.weight(std::llround(setting_.workload.mean_size));
+    return Capacity{0, unit}.weight(std::llround(spec_.workload.mean_size));
 }
 
 }  // namespace cachenet::big

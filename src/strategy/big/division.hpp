@@ -1,7 +1,7 @@
 #pragma once
 
 #include "analysis/allotment.hpp"
-#include "strategy/setting.hpp"
+#include "protocol/run_spec.hpp"
 
 namespace cachenet::big {
 
@@ -24,7 +24,7 @@ public:
     };
 
     /// Throws Refusal if the capacities or the pieces set by hand do not add up.
-    explicit Division(const Setting& setting);
+    explicit Division(const RunSpec& spec);
 
     const std::vector<Share>& shares_of(NodeId node) const { return shares_[node]; }
 
@@ -48,7 +48,7 @@ private:
     PieceSizes divide(const Divider& divider) const;
     std::uint64_t place_size(Capacity::Unit unit) const;
 
-    const Setting& setting_;
+    const RunSpec& spec_;
     std::vector<std::vector<Share>> shares_;  // By node.
     PieceSizes by_hand_;                      // Zero for the other edges.
     std::vector<bool> is_by_hand_;

@@ -2,9 +2,9 @@
 
 #include "cache/shards.hpp"
 #include "core/bursts.hpp"
+#include "protocol/costs.hpp"
 #include "strategy/big/copies.hpp"
 #include "strategy/big/messages.hpp"
-#include "strategy/costs.hpp"
 #include "strategy/ledger.hpp"
 
 namespace cachenet::big {
@@ -55,16 +55,16 @@ bool same_swap(const Message& a, const Message& b) {
 template <class Copies>
 class HolderOf final : public Holder {
 public:
-    HolderOf(const Setting& setting, NodeId node, Copies copies)
+    HolderOf(const RunSpec& spec, NodeId node, Copies copies)
         : node_(node),
-          route_(setting.network.route(node)),
+          route_(spec.network.route(node)),
           copies_(std::move(copies)),
-          ledger_(setting, node) {
-        const std::size_t first = pieces_before(setting.network, node) + 1;
+          ledger_(spec, node) {
+        const std::size_t first = pieces_before(spec.network, node) + 1;
         for (std::size_t piece = 1; piece < sides_.size(); ++piece) {
-            sides_[piece] = piece < first                                       ? below
-                            : piece == first && setting.network.has_cache(node) ? here
-                                                                                : above;
+            sides_[piece] = piece < first                                    ? below
+                            : piece == first && spec.network.has_cache(node) ? here
+                                                                             : above;
         }
     }
 
@@ -87,7 +87,7 @@ public:
 
     void report(Tally& tally) override { ledger_.report(tally, copies_.usage()); }
 
-    void keep(Archive& archive) override { archive(copies_, ledger_); }
+    void serialize(Archive& archive) override { archive(copies_, ledger_); }
 
 private:
     static constexpr std::size_t longest_part = 512;
@@ -211,23 +211,23 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Holder> make_holder(const Setting& setting, NodeId node, Holding holding,
+std::unique_ptr<Holder> make_holder(const RunSpec& spec, NodeId node, Holding holding,
                                     std::uint32_t shard) {
     const Capacity capacity =
-        part_for_shard(setting.caches[node].capacity, shard, setting.caches[node].shards);
+        part_for_shard(spec.caches[node].capacity, shard, spec.caches[node].shards);
     if (holding == Holding::fixed_pieces) {
-        return std::make_unique<HolderOf<PrivateCopies>>(setting, node, PrivateCopies(capacity));
+        return std::make_unique<HolderOf<PrivateCopies>>(spec, node, PrivateCopies(capacity));
     }
-    const Contents contents{setting.workload.one_size, expected_count(setting.workload, capacity)};
+    const Contents contents{spec.workload.one_size, expected_count(spec.workload, capacity)};
     return std::make_unique<HolderOf<SharedCopies>>(
-        setting, node, SharedCopies(capacity, contents, holding == Holding::changing_pieces));
+        spec, node, SharedCopies(capacity, contents, holding == Holding::changing_pieces));
 }
 
-double holder_memory(const Setting& setting, NodeId node, Holding holding) {
+double holder_memory(const RunSpec& spec, NodeId node, Holding holding) {
     if (holding == Holding::fixed_pieces) return 0;
-    const Capacity capacity = setting.caches[node].capacity;
-    return objects_in(setting.workload, capacity) *
-           SharedCopies::bytes_per_object(capacity.in_bytes() && !setting.workload.one_size);
+    const Capacity capacity = spec.caches[node].capacity;
+    return objects_in(spec.workload, capacity) *
+           SharedCopies::bytes_per_object(capacity.in_bytes() && !spec.workload.one_size);
 }
 
 }  // namespace cachenet::big

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "protocol/run_spec.hpp"
 #include "results/tally.hpp"
-#include "strategy/setting.hpp"
 
 namespace cachenet::big {
 
@@ -27,7 +27,7 @@ public:
     virtual std::optional<Message> overlap_report(Time time) const = 0;
 
     virtual void report(Tally& tally) = 0;
-    virtual void keep(Archive& archive) = 0;
+    virtual void serialize(Archive& archive) = 0;
 };
 
 enum class Holding : std::uint8_t {
@@ -36,10 +36,10 @@ enum class Holding : std::uint8_t {
     shared_copies,
 };
 
-std::unique_ptr<Holder> make_holder(const Setting& setting, NodeId node, Holding holding,
+std::unique_ptr<Holder> make_holder(const RunSpec& spec, NodeId node, Holding holding,
                                     std::uint32_t shard);
 
 /// The bytes that a holder takes when it is full.
-double holder_memory(const Setting& setting, NodeId node, Holding holding);
+double holder_memory(const RunSpec& spec, NodeId node, Holding holding);
 
 }  // namespace cachenet::big

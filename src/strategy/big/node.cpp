@@ -2,7 +2,7 @@
 
 namespace cachenet::big {
 
-void Node::advance(const Turn& turn) {
+void Node::advance(const Window& turn) {
     if (!std::exchange(started_, true)) {
         MessageBuffer swaps;
         parts_.owner->start(swaps);
@@ -13,7 +13,7 @@ void Node::advance(const Turn& turn) {
         [&](Time time) { parts_.end_epoch(time, turn); });
 }
 
-void Node::handle(Messages messages, const Turn& turn) {
+void Node::handle(Messages messages, const Window& turn) {
     if (!parts_.owner) return hold(messages, turn);
     if (is_fed_) return handle_mixed(messages, turn);
     constexpr std::size_t part = 256;  // So that its swaps stay in the processor's first cache.
@@ -25,7 +25,7 @@ void Node::handle(Messages messages, const Turn& turn) {
     }
 }
 
-void Node::handle_mixed(Messages messages, const Turn& turn) {
+void Node::handle_mixed(Messages messages, const Window& turn) {
     own_.clear();
     passing_.clear();
     for (const Message& message : messages)
@@ -41,7 +41,7 @@ void Node::handle_mixed(Messages messages, const Turn& turn) {
     hold({merged, count}, turn);
 }
 
-void Node::hold(Messages swaps, const Turn& turn) {
+void Node::hold(Messages swaps, const Window& turn) {
     parts_.holder->handle(swaps, turn.tally, up_ ? &up_.outbox(turn) : nullptr);
     up_.flush(turn);
 }

@@ -2,27 +2,26 @@
 
 #include <numeric>
 
+#include "protocol/costs.hpp"
 #include "strategy/big/messages.hpp"
-#include "strategy/costs.hpp"
 
 namespace cachenet::big {
 
-Owner::Owner(const Setting& setting, NodeId edge, std::vector<std::uint64_t> pieces,
+Owner::Owner(const RunSpec& spec, NodeId edge, std::vector<std::uint64_t> pieces,
              bool counts_requests)
-    : setting_(setting), edge_(edge), pieces_(pieces), next_pieces_(std::move(pieces)) {
-    const CacheRole role = role_of(setting, edge, pieces_);
-    cache_ = policy_of(setting, edge, role).make_divided(config_of(setting, edge, role));
-    if (counts_requests) counts_.emplace(objects_in(setting.workload, role.expected));
+    : spec_(spec), edge_(edge), pieces_(pieces), next_pieces_(std::move(pieces)) {
+    const CacheRole role = role_of(spec, edge, pieces_);
+    cache_ = policy_of(spec, edge, role).make_divided(config_of(spec, edge, role));
+    if (counts_requests) counts_.emplace(objects_in(spec.workload, role.expected));
 }
 
-CacheRole Owner::role_of(const Setting& setting, NodeId edge,
-                         std::span<const std::uint64_t> pieces) {
+CacheRole Owner::role_of(const RunSpec& spec, NodeId edge, std::span<const std::uint64_t> pieces) {
     CacheRole role{.divided = true, .own_users = true};
     role.expected.amount =
         std::accumulate(pieces.begin(), pieces.end(), std::uint64_t{0}, add_amounts);
     if (!pieces.empty()) role.largest_piece = *std::max_element(pieces.begin(), pieces.end());
-    for (const NodeId node : setting.network.path(edge)) {
-        const Capacity capacity = setting.caches[node].capacity;
+    for (const NodeId node : spec.network.path(edge)) {
+        const Capacity capacity = spec.caches[node].capacity;
         role.most.amount = add_amounts(role.most.amount, capacity.amount);
         if (capacity.in_bytes() && capacity.amount > 0)
             role.expected.unit = role.most.unit = capacity.unit;
@@ -40,7 +39,7 @@ void Owner::start(MessageBuffer& swaps) {
 }
 
 void Owner::renumber(std::span<Message> swaps) const {
-    const std::uint32_t offset = pieces_before(setting_.network, edge_);
+    const std::uint32_t offset = pieces_before(spec_.network, edge_);
     if (offset == 0) return;
     for (Message& message : swaps) {
         message.from += message.from != Tag::outside ? offset : 0;
@@ -87,12 +86,12 @@ void Owner::report_demand(Time time, MessageBuffer& reports) {
 }
 
 void Owner::report(Tally& tally) const {
-    const std::uint64_t levels = setting_.network.levels();
-    const auto all = tally.extra("big/pieces", {setting_.network.requesters().size(), levels});
-    std::copy(pieces_.begin(), pieces_.end(), &all[setting_.network.row_of(edge_) * levels]);
+    const std::uint64_t levels = spec_.network.levels();
+    const auto all = tally.extra("big/pieces", {spec_.network.requesters().size(), levels});
+    std::copy(pieces_.begin(), pieces_.end(), &all[spec_.network.row_of(edge_) * levels]);
     tally.extra("big/swaps")[0] += objects_moved_;
     if (tally.classes == 0) return;
-    const Capacity scale = role_of(setting_, edge_, {}).most;
+    const Capacity scale = role_of(spec_, edge_, {}).most;
     cache_->for_each([&](Entry entry, std::size_t piece) {
         tally.held[(piece - 1) * tally.classes + class_of(entry.object)] +=
             scale.weight(entry.size);

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "protocol/node_cache.hpp"
 #include "results/tally.hpp"
-#include "strategy/node_cache.hpp"
 #include "strategy/request_counts.hpp"
 
 namespace cachenet::big {
@@ -10,10 +10,10 @@ namespace cachenet::big {
 /// can tell what each one moves.
 class Owner {
 public:
-    Owner(const Setting& setting, NodeId edge, std::vector<std::uint64_t> pieces,
+    Owner(const RunSpec& spec, NodeId edge, std::vector<std::uint64_t> pieces,
           bool counts_requests);
 
-    static CacheRole role_of(const Setting& setting, NodeId edge,
+    static CacheRole role_of(const RunSpec& spec, NodeId edge,
                              std::span<const std::uint64_t> pieces);
 
     /// Whether a message is for it, and not part of another owner's swap.
@@ -31,7 +31,7 @@ public:
 
     void report(Tally& tally) const;
 
-    void keep(Archive& archive) {
+    void serialize(Archive& archive) {
         archive(cache_, pieces_, next_pieces_, requests_in_epoch_, objects_moved_);
         if (counts_) archive(*counts_);
     }
@@ -40,7 +40,7 @@ private:
     void renumber(std::span<Message> swaps) const;
     void serve(Messages requests, MessageBuffer& swaps);
 
-    const Setting& setting_;
+    const RunSpec& spec_;
     NodeId edge_;
     std::unique_ptr<DividedCache> cache_;
     std::vector<std::uint64_t> pieces_;

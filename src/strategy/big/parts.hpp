@@ -13,14 +13,14 @@ struct Parts {
     std::unique_ptr<Owner> owner;
     std::optional<ChannelId> planner;
 
-    void end_epoch(Time time, const Turn& turn) const {
+    void end_epoch(Time time, const Window& turn) const {
         if (!planner) return;
         MessageBuffer& reports = turn.outbox(*planner);
         if (const auto overlap = holder->overlap_report(time)) reports.push(*overlap);
         if (owner) owner->report_demand(time, reports);
     }
 
-    void keep(Archive& archive) { archive(holder, owner); }
+    void serialize(Archive& archive) { archive(holder, owner); }
 
     void report(Tally& tally) const {
         holder->report(tally);

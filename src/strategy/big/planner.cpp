@@ -29,29 +29,29 @@ std::vector<Popularity::Term> terms_from(const Message& report, Messages classes
     return terms;
 }
 
-class Planner final : public Process {
+class Planner final : public LogicalProcess {
 public:
-    Planner(const Setting& setting, const Division& division, PieceSizes allotted,
+    Planner(const RunSpec& spec, const Division& division, PieceSizes allotted,
             std::vector<ChannelId> channels)
-        : setting_(setting),
+        : spec_(spec),
           division_(division),
           channels_(std::move(channels)),
           allotted_(allotted),
           told_(std::move(allotted)),
           needs_(channels_.size(), {std::make_shared<GainCurve>()}),
-          growth_(setting.network.size(), 1) {}
+          growth_(spec.network.size(), 1) {}
 
-    void advance(const Turn& turn) override {
+    void advance(const Window& turn) override {
         for (Messages rest = turn.batch; !rest.empty();) {
             const Time now = rest.front().time;
             const Messages reports = messages_before(rest, now + Time{1});
             rest = rest.subspan(reports.size());
             take_in(reports);
-            if (now < latest_time) tell_edges(now + setting_.strategy.epoch, turn);
+            if (now < latest_time) tell_edges(now + spec_.strategy.epoch, turn);
         }
     }
 
-    void keep(Archive& archive) override {
+    void serialize(Archive& archive) override {
         archive(allotted_, told_, growth_);
         for (Division::Need& need : needs_) {
             GainCurve gains = *need.gains;
@@ -82,10 +82,10 @@ private:
 
     void note_demand(const Message& report, Messages classes) {
         constexpr unsigned detail = 6;  // Counts are too noisy for more.
-        const std::size_t row = setting_.network.row_of(report.node);
+        const std::size_t row = spec_.network.row_of(report.node);
         const std::vector<Popularity::Term> terms = terms_from(report, classes);
         const std::uint64_t places = division_.most_places(row);
-        const bool optimal = setting_.strategy.big.allotment == BigOptions::Allotment::optimal;
+        const bool optimal = spec_.strategy.big.allotment == BigOptions::Allotment::optimal;
         needs_[row].gains =
             std::make_shared<GainCurve>(optimal ? GainCurve::of_lru(terms, places, detail)
                                                 : GainCurve::of_static(terms, places, detail));
@@ -93,9 +93,9 @@ private:
     }
 
     /// If each copy at a node stands for g entries, pieces g times as large fill it.
-    void tell_edges(Time time, const Turn& turn) {
-        for (NodeId node = 0; node < setting_.network.size(); ++node) {
-            const std::uint64_t capacity = setting_.caches[node].capacity.amount;
+    void tell_edges(Time time, const Window& turn) {
+        for (NodeId node = 0; node < spec_.network.size(); ++node) {
+            const std::uint64_t capacity = spec_.caches[node].capacity.amount;
             for (const auto [row, level] : division_.shares_of(node)) {
                 std::uint64_t size = allotted_[row][level];
                 if (growth_[node] != 1) {
@@ -105,7 +105,7 @@ private:
                 }
                 if (std::exchange(told_[row][level], size) == size) continue;
                 Message order =
-                    make_report(time, piece_size, setting_.network.requesters()[row], 0, size);
+                    make_report(time, piece_size, spec_.network.requesters()[row], 0, size);
                 order.to = level + 1;
                 turn.outbox(channels_[row]).push(order);
             }
@@ -114,7 +114,7 @@ private:
 
     static constexpr double rate_memory = 0.75;  // The weight of an edge's past epochs.
 
-    const Setting& setting_;
+    const RunSpec& spec_;
     const Division& division_;
     std::vector<ChannelId> channels_;
     PieceSizes allotted_;  // Before growth.
@@ -125,9 +125,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Process> make_planner(const Setting& setting, const Division& division,
-                                      PieceSizes allotted, std::vector<ChannelId> channels) {
-    return std::make_unique<Planner>(setting, division, std::move(allotted), std::move(channels));
+std::unique_ptr<LogicalProcess> make_planner(const RunSpec& spec, const Division& division,
+                                             PieceSizes allotted, std::vector<ChannelId> channels) {
+    return std::make_unique<Planner>(spec, division, std::move(allotted), std::move(channels));
 }
 
 }  // namespace cachenet::big

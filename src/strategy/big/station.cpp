@@ -4,8 +4,8 @@
 
 namespace cachenet::big {
 
-Station::Station(const Setting& setting, timed::District& district, SiteId site, Parts parts)
-    : timed::Station(setting, district, site), parts_(std::move(parts)) {
+Station::Station(const RunSpec& spec, timed::District& district, EntityId entity, Parts parts)
+    : timed::Station(spec, district, entity), parts_(std::move(parts)) {
     // A swap has one way to go, and cannot wait for another's.
     options_.least_response_time = options_.aggregate = false;
     hits_wait_ = true;
@@ -46,7 +46,7 @@ void Station::hear(const Message& message) {
 }
 
 void Station::follow_swap() {
-    const Time epoch = setting_.strategy.epoch;
+    const Time epoch = spec_.strategy.epoch;
     if (parts_.planner && !std::exchange(awaits_epoch_, true))
         set_alarm(epoch * (now() / epoch + 1), {});
 

@@ -11,12 +11,12 @@ namespace cachenet::big {
 class Station final : public timed::Station {
 public:
     /// The origin has no parts.
-    Station(const Setting& setting, timed::District& district, SiteId site, Parts parts);
+    Station(const RunSpec& spec, timed::District& district, EntityId entity, Parts parts);
 
     void report(Tally& tally) override;
 
-    void keep(Archive& archive) override {
-        timed::Station::keep(archive);
+    void serialize(Archive& archive) override {
+        timed::Station::serialize(archive);
         archive(parts_, awaits_epoch_);
     }
 

@@ -173,7 +173,7 @@ void Cloud::end_cycle(int cycles) {
     }
 }
 
-void Cloud::keep(Archive& archive) {
+void Cloud::serialize(Archive& archive) {
     archive(rings_, alive_, recovering_, updates_);
     for (State& state : members_)
         archive(state.peer.cache, state.stored, state.records, state.replica, state.requests,

@@ -54,7 +54,7 @@ public:
     std::size_t records() const;
     bool is_recovering() const { return recovering_ != 0; }
 
-    void keep(Archive& archive);
+    void serialize(Archive& archive);
 
 private:
     struct State {

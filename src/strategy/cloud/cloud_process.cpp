@@ -1,9 +1,9 @@
 #include "strategy/cloud/cloud_process.hpp"
 
 #include "core/bursts.hpp"
+#include "protocol/node_cache.hpp"
 #include "strategy/cloud/cloud.hpp"
 #include "strategy/ledger.hpp"
-#include "strategy/node_cache.hpp"
 
 namespace cachenet::cloud {
 namespace {
@@ -15,27 +15,27 @@ struct Way {
     Wide bytes_back = 0;
 };
 
-class CloudProcess final : public Process {
+class CloudProcess final : public LogicalProcess {
 public:
-    CloudProcess(const Setting& setting, std::span<const NodeId> nodes)
-        : setting_(setting),
-          network_(setting.network),
-          options_(setting.strategy.cloud),
-          origin_of_(setting.origin_choice()),
+    CloudProcess(const RunSpec& spec, std::span<const NodeId> nodes)
+        : spec_(spec),
+          network_(spec.network),
+          options_(spec.strategy.cloud),
+          origin_of_(spec.origin_choice()),
           nodes_(nodes.begin(), nodes.end()),
           ways_(find_ways()),
           cloud_(options_, make_peers(),
-                 RandomStream(setting.seed, Purpose::beacons, no_node).at(0)[0]),
+                 RandomStream(spec.seed, Purpose::beacons, no_node).at(0)[0]),
           beacon_loads_(nodes.size()),
           before_(nodes.size()),
           cycle_end_(options_.cycle) {
         for (const NodeId node : nodes) {
             members_.insert(ObjectId{node}, static_cast<Member>(ledgers_.size()));
-            ledgers_.emplace_back(setting, node);
+            ledgers_.emplace_back(spec, node);
         }
     }
 
-    void advance(const Turn& turn) override {
+    void advance(const Window& turn) override {
         const Messages batch = turn.batch;
         in_bursts(
             batch.size(),
@@ -67,7 +67,7 @@ public:
         }
     }
 
-    void keep(Archive& archive) override {
+    void serialize(Archive& archive) override {
         archive(ways_, cloud_, ledgers_, beacon_loads_, before_, is_metering_, cycle_end_,
                 failures_);
     }
@@ -100,7 +100,7 @@ private:
         std::vector<Cloud::Peer> peers;
         for (Member member = 0; member < nodes_.size(); ++member) {
             const NodeId node = nodes_[member];
-            const NodeCache& cache = setting_.caches[node];
+            const NodeCache& cache = spec_.caches[node];
             // Of equally near ones the next in turn comes first, so that no member serves all.
             std::vector<Member> others;
             for (Member step = 1; step < nodes_.size(); ++step)
@@ -111,7 +111,7 @@ private:
             const bool will_fail =
                 std::any_of(options_.failures.begin(), options_.failures.end(),
                             [=](const auto& failure) { return failure.node == node; });
-            peers.push_back({make_cache(setting_, node, {cache.capacity, cache.capacity}), others,
+            peers.push_back({make_cache(spec_, node, {cache.capacity, cache.capacity}), others,
                              cache.capability, will_fail});
         }
         return peers;
@@ -209,7 +209,7 @@ private:
         });
     }
 
-    const Setting& setting_;
+    const RunSpec& spec_;
     const Network& network_;
     const CloudOptions& options_;
     OriginChoice origin_of_;
@@ -227,8 +227,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Process> make_cloud_process(const Setting& setting, std::span<const NodeId> nodes) {
-    return std::make_unique<CloudProcess>(setting, nodes);
+std::unique_ptr<LogicalProcess> make_cloud_process(const RunSpec& spec,
+                                                   std::span<const NodeId> nodes) {
+    return std::make_unique<CloudProcess>(spec, nodes);
 }
 
 }  // namespace cachenet::cloud

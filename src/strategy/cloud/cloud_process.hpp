@@ -1,11 +1,12 @@
 #pragma once
 
 #include "engine/model.hpp"
-#include "strategy/setting.hpp"
+#include "protocol/run_spec.hpp"
 
 namespace cachenet::cloud {
 
-/// Runs the cloud of these nodes, and counts what it does. The setting must outlive it.
-std::unique_ptr<Process> make_cloud_process(const Setting& setting, std::span<const NodeId> nodes);
+/// Runs the cloud of these nodes, and counts what it does. The spec must outlive it.
+std::unique_ptr<LogicalProcess> make_cloud_process(const RunSpec& spec,
+                                                   std::span<const NodeId> nodes);
 
 }  // namespace cachenet::cloud

@@ -1,31 +1,30 @@
 #include "strategy/cloud/clouds.hpp"
 
 #include "network/clusters.hpp"
+#include "protocol/costs.hpp"
+#include "protocol/node_cache.hpp"
 #include "strategy/cloud/cloud_process.hpp"
-#include "strategy/costs.hpp"
-#include "strategy/node_cache.hpp"
 
 namespace cachenet {
 namespace {
 
 /// For a node that is in no cloud.
-class Bystander final : public Process {
+class Bystander final : public LogicalProcess {
 public:
-    void advance(const Turn& /*turn*/) override {}
-    void keep(Archive& /*archive*/) override {}
+    void advance(const Window& /*turn*/) override {}
+    void serialize(Archive& /*archive*/) override {}
 };
 
 class Clouds final : public Strategy {
 public:
-    explicit Clouds(const Setting& setting)
-        : Strategy(setting), member_of_(setting.network.size(), -1) {
-        const CloudOptions& options = setting.strategy.cloud;
+    explicit Clouds(const RunSpec& spec) : Strategy(spec), member_of_(spec.network.size(), -1) {
+        const CloudOptions& options = spec.strategy.cloud;
         std::int64_t number = 0;
         for (const std::vector<NodeId>& cloud :
-             cluster_requesters(setting.network, options.size, options.landmarks)) {
+             cluster_requesters(spec.network, options.size, options.landmarks)) {
             for (std::size_t i = 0; i < cloud.size(); ++i) {
                 member_of_[cloud[i]] = number;
-                sites_and_channels().connect(cloud[i], cloud[(i + 1) % cloud.size()]);
+                entities_and_channels().connect(cloud[i], cloud[(i + 1) % cloud.size()]);
                 estimate_costs(cloud[i]);
             }
             subscribe(cloud.front());
@@ -37,15 +36,15 @@ public:
 
     /// Level 1 is the requester's own cache, and level 2 the rest of its cloud.
     Tally tally() const override {
-        Shape shape = setting().shape();
+        Shape shape = spec().shape();
         shape.levels = 2;
-        return {shape, setting().interval};
+        return {shape, spec().interval};
     }
 
     Datasets datasets(const Tally& tally) const override {
         Datasets out = Strategy::datasets(tally);
         add_traffic(tally, out);
-        const Workload& workload = setting().workload;
+        const Workload& workload = spec().workload;
         const double documents = workload.trace
                                      ? static_cast<double>(count_in(out, "trace/distinct_objects"))
                                      : workload.catalogue();
@@ -66,26 +65,26 @@ private:
     }
 
     void estimate_costs(NodeId node) {
-        const Capacity capacity = setting().caches[node].capacity;
+        const Capacity capacity = spec().caches[node].capacity;
         const CacheRole role{capacity, capacity};
-        if (policy_of(setting(), node, role).needs_favourites) {
+        if (policy_of(spec(), node, role).needs_top_objects) {
             throw Refusal("cache.policy",
                           "a cloud places and removes documents, which \"static\" never does",
                           node);
         }
         constexpr double record_bytes = 40;
         constexpr double statistics_bytes = 200;
-        const bool counts = setting().strategy.cloud.placement == CloudOptions::Placement::utility;
-        Site& site = sites_and_channels().sites[node];
-        site.load += cost::cooperating * request_share(setting(), node);
-        site.memory = memory_of(setting(), node, role) + (counts ? 2e5 : 0) +
-                      objects_in(setting().workload, capacity) *
-                          (record_bytes + (counts ? statistics_bytes : 0));
+        const bool counts = spec().strategy.cloud.placement == CloudOptions::Placement::utility;
+        Entity& entity = entities_and_channels().entities[node];
+        entity.load += cost::cooperating * request_share(spec(), node);
+        entity.memory = memory_of(spec(), node, role) + (counts ? 2e5 : 0) +
+                        objects_in(spec().workload, capacity) *
+                            (record_bytes + (counts ? statistics_bytes : 0));
     }
 
-    std::unique_ptr<Process> process_for(std::span<const SiteId> island) const override {
+    std::unique_ptr<LogicalProcess> process_for(std::span<const EntityId> island) const override {
         if (member_of_[island.front()] < 0) return std::make_unique<Bystander>();
-        return cloud::make_cloud_process(setting(), island);
+        return cloud::make_cloud_process(spec(), island);
     }
 
     std::vector<std::int64_t> member_of_;
@@ -93,9 +92,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Strategy> make_clouds(const Setting& setting) {
-    if (setting.timed) throw Refusal("run.timing", "\"cloud\" runs under instant timing only");
-    return std::make_unique<Clouds>(setting);
+std::unique_ptr<Strategy> make_clouds(const RunSpec& spec) {
+    if (spec.timed) throw Refusal("run.timing", "\"cloud\" runs under instant timing only");
+    return std::make_unique<Clouds>(spec);
 }
 
 }  // namespace cachenet

@@ -19,7 +19,7 @@ public:
     void set_stored(ObjectId document, bool is_stored);
     void halve(int times);
 
-    void keep(Archive& archive) { archive(counts_, stored_, stored_sum_); }
+    void serialize(Archive& archive) { archive(counts_, stored_, stored_sum_); }
 
 private:
     static constexpr std::uint32_t one = 16;

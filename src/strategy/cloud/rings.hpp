@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "strategy/setting.hpp"
+#include "protocol/run_spec.hpp"
 
 namespace cachenet::cloud {
 
@@ -37,7 +37,7 @@ public:
     /// documents to the next ring. Returns who may have gained.
     Members remove(Member member);
 
-    void keep(Archive& archive) {
+    void serialize(Archive& archive) {
         archive(capabilities_);
         for (Ring& ring : rings_) archive(ring.heir, ring.ends, ring.loads);
     }

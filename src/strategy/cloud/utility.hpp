@@ -1,6 +1,6 @@
 #pragma once
 
-#include "strategy/setting.hpp"
+#include "protocol/run_spec.hpp"
 
 namespace cachenet::cloud {
 

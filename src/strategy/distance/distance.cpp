@@ -1,6 +1,6 @@
 #include "strategy/distance/distance.hpp"
 
-#include "strategy/costs.hpp"
+#include "protocol/costs.hpp"
 #include "strategy/distance/split_cache.hpp"
 #include "strategy/on_path/processes.hpp"
 #include "strategy/timed/station.hpp"
@@ -14,13 +14,13 @@ struct OwnCacheOnly : AdmissionRule {
 
 class Distance final : public Strategy {
 public:
-    explicit Distance(const Setting& setting)
-        : Strategy(setting), farthest_(SplitCache::farthest(setting.network)) {
-        for (const NodeId node : setting.network.requesters()) {
+    explicit Distance(const RunSpec& spec)
+        : Strategy(spec), farthest_(SplitCache::farthest(spec.network)) {
+        for (const NodeId node : spec.network.requesters()) {
             subscribe(node);
-            Site& site = sites_and_channels().sites[node];
-            site.memory = SplitCache::check(setting, node);
-            site.load += cost::inner_lookup * request_share(setting, node);
+            Entity& entity = entities_and_channels().entities[node];
+            entity.memory = SplitCache::check(spec, node);
+            entity.load += cost::inner_lookup * request_share(spec, node);
         }
     }
 
@@ -32,7 +32,7 @@ public:
     double messages_per_request() const override { return 1; }
 
 private:
-    std::unique_ptr<Process> process_for(std::span<const SiteId> island) const override {
+    std::unique_ptr<LogicalProcess> process_for(std::span<const EntityId> island) const override {
         return make_lone_cache(stop_at(island.front()), {}, Admission::of<OwnCacheOnly>());
     }
 
@@ -42,11 +42,11 @@ private:
     }
 
     Stop stop_at(NodeId node) const {
-        auto cache = std::make_unique<SplitCache>(setting(), node);
+        auto cache = std::make_unique<SplitCache>(spec(), node);
         const auto report = [&split = *cache, columns = farthest_](Tally& tally) {
             split.report(tally, columns);
         };
-        return {setting(), node, std::move(cache), Ledger(setting(), node), {}, report};
+        return {spec(), node, std::move(cache), Ledger(spec(), node), {}, report};
     }
 
     std::uint32_t farthest_;
@@ -54,8 +54,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Strategy> make_distance(const Setting& setting) {
-    return std::make_unique<Distance>(setting);
+std::unique_ptr<Strategy> make_distance(const RunSpec& spec) {
+    return std::make_unique<Distance>(spec);
 }
 
 }  // namespace cachenet

@@ -3,26 +3,26 @@
 #include <cmath>
 
 #include "analysis/allotment.hpp"
-#include "strategy/costs.hpp"
-#include "strategy/node_cache.hpp"
+#include "protocol/costs.hpp"
+#include "protocol/node_cache.hpp"
 #include "workload/object_choice.hpp"
 
 namespace cachenet {
 
-double SplitCache::check(const Setting& setting, NodeId node) {
-    const CacheRole role{setting.caches[node].capacity, setting.caches[node].capacity};
-    if (policy_of(setting, node, role).needs_favourites) {
+double SplitCache::check(const RunSpec& spec, NodeId node) {
+    const CacheRole role{spec.caches[node].capacity, spec.caches[node].capacity};
+    if (policy_of(spec, node, role).needs_top_objects) {
         throw Refusal(
             "cache.policy",
             "\"distance\" sizes lists that replace their objects, which \"static\" never does",
             node);
     }
-    if (setting.workload.trace && !setting.strategy.measures_popularity) {
+    if (spec.workload.trace && !spec.strategy.measures_popularity) {
         throw Refusal("strategy.popularity",
                       "the popularity in a trace is not known; choose \"measured\"");
     }
-    return memory_of(setting, node, role) +
-           (setting.strategy.measures_popularity ? RequestCounts::memory : 0);
+    return memory_of(spec, node, role) +
+           (spec.strategy.measures_popularity ? RequestCounts::memory : 0);
 }
 
 std::uint32_t SplitCache::farthest(const Network& network) {
@@ -34,26 +34,26 @@ std::uint32_t SplitCache::farthest(const Network& network) {
     return hops;
 }
 
-SplitCache::SplitCache(const Setting& setting, NodeId node)
-    : setting_(setting),
+SplitCache::SplitCache(const RunSpec& spec, NodeId node)
+    : spec_(spec),
       node_(node),
-      origin_of_(setting.origin_choice()),
-      capacity_(setting.network.has_users(node) ? setting.caches[node].capacity : Capacity{}),
-      epoch_end_(setting.strategy.epoch) {
-    for (OriginId origin = 0; origin < setting.network.origins().size(); ++origin) {
-        const std::uint32_t hops = setting.network.route(node, origin).hops;
+      origin_of_(spec.origin_choice()),
+      capacity_(spec.network.has_users(node) ? spec.caches[node].capacity : Capacity{}),
+      epoch_end_(spec.strategy.epoch) {
+    for (OriginId origin = 0; origin < spec.network.origins().size(); ++origin) {
+        const std::uint32_t hops = spec.network.route(node, origin).hops;
         if (hops == 0) continue;
         origins_.resize(std::max<std::size_t>(origins_.size(), hops));
         ++origins_[hops - 1];
     }
-    if (setting.strategy.measures_popularity && !setting.network.has_one_origin()) {
-        counts_.emplace(objects_in(setting.workload, capacity_), origins_.size(),
+    if (spec.strategy.measures_popularity && !spec.network.has_one_origin()) {
+        counts_.emplace(objects_in(spec.workload, capacity_), origins_.size(),
                         [this](ObjectId object) { return distance_of(object) - 1; });
     }
     sizes_ = best_sizes();
     for (std::size_t i = 0; i < sizes_.size(); ++i) {
         const Capacity part{sizes_[i], capacity_.unit};
-        parts_.push_back(origins_[i] > 0 ? make_cache(setting, node, {part, capacity_}) : nullptr);
+        parts_.push_back(origins_[i] > 0 ? make_cache(spec, node, {part, capacity_}) : nullptr);
     }
 }
 
@@ -65,7 +65,7 @@ std::vector<std::uint64_t> SplitCache::best_sizes() const {
             sizes.push_back(origins > 0 ? Capacity::unlimited : 0);
         return sizes;
     }
-    if (capacity_.amount == 0 || setting_.network.has_one_origin())
+    if (capacity_.amount == 0 || spec_.network.has_one_origin())
         return apportion(capacity_.amount, origins_);
     return split_by_distance(capacity_.amount, counts_ ? counted_objects() : known_objects(),
                              origins_);
@@ -74,12 +74,12 @@ std::vector<std::uint64_t> SplitCache::best_sizes() const {
 std::vector<DistantObjects> SplitCache::known_objects() const {
     // Past this rank, a band of objects spreads over the distances as the origins do.
     constexpr std::uint64_t exact_head = 1 << 16;
-    const ObjectChoice choice(setting_.workload, node_, setting_.seed);
-    const std::vector<ObjectClass>& classes = setting_.workload.demands[node_].mix->classes();
-    const auto all_origins = static_cast<double>(setting_.network.origins().size());
+    const ObjectChoice choice(spec_.workload, node_, spec_.seed);
+    const std::vector<ObjectClass>& classes = spec_.workload.demands[node_].mix->classes();
+    const auto all_origins = static_cast<double>(spec_.network.origins().size());
     std::vector<DistantObjects> objects;
     for (std::size_t number = 0; number < classes.size(); ++number) {
-        if (!setting_.caches[node_].admitted.has(number)) continue;
+        if (!spec_.caches[node_].admitted.has(number)) continue;
         const Popularity& law = classes[number].law();
         const std::uint64_t weight = capacity_.weight(classes[number].size);
         const auto share_of = [&](std::uint64_t rank) {
@@ -109,7 +109,7 @@ std::vector<DistantObjects> SplitCache::known_objects() const {
 }
 
 std::vector<DistantObjects> SplitCache::counted_objects() const {
-    const std::uint64_t weight = capacity_.weight(std::llround(setting_.workload.mean_size));
+    const std::uint64_t weight = capacity_.weight(std::llround(spec_.workload.mean_size));
     std::vector<DistantObjects> objects;
     for (std::uint32_t i = 0; i < origins_.size(); ++i) {
         for (const auto [count, requests] : counts_->classes(i)) {
@@ -131,7 +131,7 @@ void SplitCache::resize(std::uint64_t amount) {
 void SplitCache::observe(const Message& request) {
     if (!counts_) return;
     if (request.time >= epoch_end_) {
-        const Time epoch = setting_.strategy.epoch;
+        const Time epoch = spec_.strategy.epoch;
         epoch_end_ = epoch * (request.time / epoch + 1);
         resize(capacity_.amount);
     }
@@ -139,7 +139,7 @@ void SplitCache::observe(const Message& request) {
 }
 
 void SplitCache::report(Tally& tally, std::uint32_t farthest) const {
-    const auto all = tally.extra("distance/capacity", {setting_.network.size(), farthest});
+    const auto all = tally.extra("distance/capacity", {spec_.network.size(), farthest});
     std::copy_n(sizes_.begin(), std::min<std::size_t>(sizes_.size(), farthest),
                 &all[std::size_t{node_} * farthest]);
 }

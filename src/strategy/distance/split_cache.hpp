@@ -2,9 +2,9 @@
 
 #include "analysis/distance_split.hpp"
 #include "cache/shards.hpp"
+#include "protocol/run_spec.hpp"
 #include "results/tally.hpp"
 #include "strategy/request_counts.hpp"
-#include "strategy/setting.hpp"
 
 namespace cachenet {
 
@@ -12,10 +12,10 @@ namespace cachenet {
 /// the node's own objects.
 class SplitCache final : public CompositeCache {
 public:
-    SplitCache(const Setting& setting, NodeId node);
+    SplitCache(const RunSpec& spec, NodeId node);
 
     /// Throws Refusal if the node cannot have one. Returns the bytes that it would take.
-    static double check(const Setting& setting, NodeId node);
+    static double check(const RunSpec& spec, NodeId node);
     /// The most hops from any requester to any origin, and at least 1.
     static std::uint32_t farthest(const Network& network);
 
@@ -28,22 +28,22 @@ public:
 
     void report(Tally& tally, std::uint32_t farthest) const;
 
-    void keep(Archive& archive) override {
-        CompositeCache::keep(archive);
+    void serialize(Archive& archive) override {
+        CompositeCache::serialize(archive);
         archive(sizes_, epoch_end_);
         if (counts_) archive(*counts_);
     }
 
 private:
     std::uint32_t distance_of(ObjectId object) const {
-        return setting_.network.route(node_, origin_of_(object)).hops;
+        return spec_.network.route(node_, origin_of_(object)).hops;
     }
     Cache& part_for(ObjectId object) const override { return *parts_[distance_of(object) - 1]; }
     std::vector<DistantObjects> known_objects() const;
     std::vector<DistantObjects> counted_objects() const;
     std::vector<std::uint64_t> best_sizes() const;
 
-    const Setting& setting_;
+    const RunSpec& spec_;
     NodeId node_;
     OriginChoice origin_of_;
     Capacity capacity_;

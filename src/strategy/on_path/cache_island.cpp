@@ -1,24 +1,24 @@
 #include "cache/index.hpp"
 #include "core/bursts.hpp"
-#include "strategy/costs.hpp"
+#include "protocol/costs.hpp"
 #include "strategy/on_path/processes.hpp"
 
 namespace cachenet {
 namespace {
 
-class CacheIsland final : public Process {
+class CacheIsland final : public LogicalProcess {
 public:
     CacheIsland(std::vector<Stop> stops, const Admission& rule)
         : rule_(rule),
-          network_(stops.front().setting.network),
-          origin_of_(stops.front().setting.origin_choice()),
+          network_(stops.front().spec.network),
+          origin_of_(stops.front().spec.origin_choice()),
           is_whole_(stops.size() == network_.size()),
           misses_(std::min<std::size_t>(network_.levels(), stops.size())) {
         double objects = 0;
         for (Stop& stop : stops) {
             numbers_.insert(ObjectId{stop.node}, static_cast<std::uint32_t>(members_.size()));
             Usage& usage = stop.cache->usage();
-            objects += objects_in(stop.setting.workload, stop.setting.caches[stop.node].capacity);
+            objects += objects_in(stop.spec.workload, stop.spec.caches[stop.node].capacity);
             const bool caches = network_.has_cache(stop.node);
             members_.push_back({std::move(stop), &usage, caches});
         }
@@ -26,7 +26,7 @@ public:
         hops_ahead_ = objects > 0 && objects < 1e5 ? 0 : 6;
     }
 
-    void advance(const Turn& turn) override {
+    void advance(const Window& turn) override {
         in_parts(turn.batch, longest_part, [&](Messages requests) {
             if (requests.front().kind == Message::update) {
                 for (const Message& update : requests)
@@ -46,7 +46,7 @@ public:
         for (const Member& member : members_) member.stop.ledger.report(tally, *member.stop.cache);
     }
 
-    void keep(Archive& archive) override {
+    void serialize(Archive& archive) override {
         for (Member& member : members_) archive(member.stop);
     }
 
@@ -106,8 +106,8 @@ private:
             const Miss& miss = misses_[miss_count - below];
             Stop& stop = miss.member->stop;
             if (miss.verdict == Verdict::wanted &&
-                rule_.admits({request.entry(), stop.lookups - 1, stop.setting.strategy, stop.random,
-                              below})) {
+                rule_.admits(
+                    {request.entry(), stop.lookups - 1, stop.spec.strategy, stop.random, below})) {
                 stop.cache->insert(request.entry());
             }
         }
@@ -120,7 +120,7 @@ private:
         if (!rule_.needs_server) {
             return stop.cache->serve_one(
                 request, rule_.offer == nullptr ||
-                             rule_.admits({request, number, stop.setting.strategy, stop.random}));
+                             rule_.admits({request, number, stop.spec.strategy, stop.random}));
         }
         const Verdict verdict = stop.cache->lookup(request);
         if (verdict != Verdict::hit) misses_[miss_count++] = {&member, verdict};
@@ -158,7 +158,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Process> make_cache_island(std::vector<Stop> stops, const Admission& rule) {
+std::unique_ptr<LogicalProcess> make_cache_island(std::vector<Stop> stops, const Admission& rule) {
     return std::make_unique<CacheIsland>(std::move(stops), rule);
 }
 

@@ -3,16 +3,16 @@
 namespace cachenet {
 namespace {
 
-class LoneCache final : public Process {
+class LoneCache final : public LogicalProcess {
 public:
     LoneCache(Stop stop, Onward onward, const Admission& rule)
         : stop_(std::move(stop)),
-          network_(stop_.setting.network),
-          origin_of_(stop_.setting.origin_choice()),
+          network_(stop_.spec.network),
+          origin_of_(stop_.spec.origin_choice()),
           onward_(std::move(onward)),
           rule_(rule) {}
 
-    void advance(const Turn& turn) override {
+    void advance(const Window& turn) override {
         in_parts(turn.batch, longest_part, [&](Messages requests) {
             if (requests.front().kind == Message::update) {
                 for (const Message& update : requests) stop_.take(update, turn.tally);
@@ -30,13 +30,13 @@ public:
         if (stop_.report) stop_.report(tally);
     }
 
-    void keep(Archive& archive) override { archive(stop_); }
+    void serialize(Archive& archive) override { archive(stop_); }
 
 private:
     static constexpr std::size_t longest_part = 512;
 
     /// Serves the requests for objects whose origin the node is, and returns the others.
-    Messages without_own(Messages requests, const Turn& turn) {
+    Messages without_own(Messages requests, const Window& turn) {
         Message own[longest_part];
         std::size_t count = 0;
         turn.scratch.clear();
@@ -48,13 +48,13 @@ private:
         return turn.scratch.view();
     }
 
-    void serve(Messages requests, const Turn& turn) {
+    void serve(Messages requests, const Window& turn) {
         if (requests.empty()) return;
         const bool measured = requests.front().measured;
         std::uint8_t offered[longest_part];
         std::uint8_t hits[longest_part];
         if (rule_.offer)
-            rule_.offer(requests, stop_.lookups, stop_.setting.strategy, stop_.random, offered);
+            rule_.offer(requests, stop_.lookups, stop_.spec.strategy, stop_.random, offered);
         stop_.lookups += requests.size();
         stop_.ledger.meter(turn.tally, stop_.cache->usage(), measured, [&] {
             stop_.cache->serve(requests, {offered, rule_.offer ? requests.size() : 0}, hits);
@@ -91,7 +91,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Process> make_lone_cache(Stop stop, Onward onward, const Admission& rule) {
+std::unique_ptr<LogicalProcess> make_lone_cache(Stop stop, Onward onward, const Admission& rule) {
     return std::make_unique<LoneCache>(std::move(stop), std::move(onward), rule);
 }
 

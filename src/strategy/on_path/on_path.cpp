@@ -1,7 +1,7 @@
 #include "strategy/on_path/on_path.hpp"
 
-#include "strategy/costs.hpp"
-#include "strategy/node_cache.hpp"
+#include "protocol/costs.hpp"
+#include "protocol/node_cache.hpp"
 #include "strategy/on_path/processes.hpp"
 #include "strategy/timed/station.hpp"
 
@@ -10,27 +10,27 @@ namespace {
 
 class OnPath final : public Strategy {
 public:
-    OnPath(const Setting& setting, const Admission& rule)
-        : Strategy(setting),
+    OnPath(const RunSpec& spec, const Admission& rule)
+        : Strategy(spec),
           rule_(rule),
-          shards_(setting, sites_and_channels(),
-                  !setting.timed && !rule.needs_server && rule.reach == Reach::all_caches &&
-                      setting.network.has_one_origin()) {
-        const Network& network = setting.network;
+          shards_(spec, entities_and_channels(),
+                  !spec.timed && !rule.needs_server && rule.reach == Reach::all_caches &&
+                      spec.network.has_one_origin()) {
+        const Network& network = spec.network;
         const auto has_cache = [&](NodeId node) { return network.has_cache(node); };
         const bool stays_home =
             rule.reach == Reach::no_cache ||
             (rule.reach == Reach::first_cache &&
              std::all_of(network.requesters().begin(), network.requesters().end(), has_cache));
         is_tangled_ = !stays_home && !network.has_one_origin();
-        Layout& layout = sites_and_channels();
+        Layout& layout = entities_and_channels();
         for (NodeId node = 0; node < network.size(); ++node) {
-            layout.sites[node].memory =
-                memory_of(setting, node, on_path_role(setting, node, rule.reach));
-            for (const SiteId site : shards_.sites_of(node)) {
-                if (on_path_role(setting, node, rule.reach).most.amount > 0) subscribe(site);
+            layout.entities[node].memory =
+                memory_of(spec, node, on_path_role(spec, node, rule.reach));
+            for (const EntityId entity : shards_.entities_of(node)) {
+                if (on_path_role(spec, node, rule.reach).most.amount > 0) subscribe(entity);
             }
-            if (setting.timed) continue;
+            if (spec.timed) continue;
             const NodeId next = network.route(node).next;
             if (is_tangled_) {
                 for (const Neighbour other : network.neighbours(node))
@@ -41,7 +41,7 @@ public:
                 if (rule.needs_server) layout.connect(next, node);
             }
         }
-        if (!setting.timed) estimate_loads();
+        if (!spec.timed) estimate_loads();
         shards_.spread_costs();
     }
 
@@ -65,7 +65,7 @@ public:
     }
 
 private:
-    std::unique_ptr<Process> process_for(std::span<const SiteId> island) const override {
+    std::unique_ptr<LogicalProcess> process_for(std::span<const EntityId> island) const override {
         if (!rule_.needs_server && !is_tangled_) {
             const auto [node, shard] = shards_.shard_at(island.front());
             return make_lone_cache(stop_at(node, shard), shards_.onward_from(island.front()),
@@ -78,23 +78,23 @@ private:
 
     std::unique_ptr<timed::Station> station_for(timed::District& district,
                                                 NodeId node) const override {
-        if (has_tiers(setting(), node, on_path_role(setting(), node, rule_.reach)))
-            return make_tiered_station(setting(), node, district, rule_);
+        if (has_tiers(spec(), node, on_path_role(spec(), node, rule_.reach)))
+            return make_tiered_station(spec(), node, district, rule_);
         return make_cache_station(stop_at(node), district, rule_);
     }
 
     Stop stop_at(NodeId node, std::optional<std::uint32_t> shard = {}) const {
-        CacheRole role = on_path_role(setting(), node, rule_.reach);
+        CacheRole role = on_path_role(spec(), node, rule_.reach);
         role.shard = shard;
-        return {setting(), node, make_cache(setting(), node, role), Ledger(setting(), node),
-                RandomStream(setting().seed, Purpose::admission,
+        return {spec(), node, make_cache(spec(), node, role), Ledger(spec(), node),
+                RandomStream(spec().seed, Purpose::admission,
                              stream_of_shard(node, shard.value_or(0)))};
     }
 
     /// The caches of a path hold much the same, so together they miss what the largest would.
     void estimate_loads() {
-        const Network& network = setting().network;
-        MissEstimator estimator(setting().workload);
+        const Network& network = spec().network;
+        MissEstimator estimator(spec().workload);
         struct Inflow {
             double share = 0;
             double misses = 0;
@@ -103,13 +103,13 @@ private:
         std::vector<Inflow> inflows(network.size());
         for (const NodeId node : network.from_the_edges()) {
             Inflow flow = inflows[node];
-            const double own = network.has_users(node) ? request_share(setting(), node) : 0;
-            sites_and_channels().sites[node].load +=
+            const double own = network.has_users(node) ? request_share(spec(), node) : 0;
+            entities_and_channels().entities[node].load +=
                 cost::edge_lookup * own + cost::inner_lookup * flow.misses;
             if (own > 0) flow.edge = node;
             if (!shards_.onward_from(node) || flow.edge == no_node) continue;
             const double ratio = estimator.miss_ratio(
-                flow.edge, objects_in(setting().workload, setting().caches[node].capacity));
+                flow.edge, objects_in(spec().workload, spec().caches[node].capacity));
             Inflow& next = inflows[network.route(node).next];
             next = {next.share + flow.share + own,
                     next.misses + ratio * own + std::min(flow.misses, ratio * flow.share),
@@ -124,17 +124,17 @@ private:
 
 }  // namespace
 
-CacheRole on_path_role(const Setting& setting, NodeId node, Reach reach) {
-    const Network& network = setting.network;
+CacheRole on_path_role(const RunSpec& spec, NodeId node, Reach reach) {
+    const Network& network = spec.network;
     const bool first_only = reach == Reach::first_cache;
     const bool used = first_only ? network.level_of(node) == 0 : reach != Reach::no_cache;
-    const Capacity capacity = used ? setting.caches[node].capacity : Capacity{};
+    const Capacity capacity = used ? spec.caches[node].capacity : Capacity{};
     return {
         .expected = capacity, .most = capacity, .own_users = first_only && network.has_users(node)};
 }
 
-std::unique_ptr<Strategy> make_on_path(const Setting& setting, const Admission& rule) {
-    return std::make_unique<OnPath>(setting, rule);
+std::unique_ptr<Strategy> make_on_path(const RunSpec& spec, const Admission& rule) {
+    return std::make_unique<OnPath>(spec, rule);
 }
 
 }  // namespace cachenet

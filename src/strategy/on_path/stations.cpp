@@ -1,4 +1,4 @@
-#include "strategy/node_cache.hpp"
+#include "protocol/node_cache.hpp"
 #include "strategy/on_path/processes.hpp"
 #include "strategy/timed/tiered_station.hpp"
 
@@ -8,15 +8,15 @@ namespace {
 class CacheStation final : public timed::Station {
 public:
     CacheStation(Stop stop, timed::District& district, const Admission& rule)
-        : Station(stop.setting, district, stop.node), stop_(std::move(stop)), rule_(rule) {}
+        : Station(stop.spec, district, stop.node), stop_(std::move(stop)), rule_(rule) {}
 
     void report(Tally& tally) override {
         stop_.ledger.report(tally, *stop_.cache);
         if (stop_.report) stop_.report(tally);
     }
 
-    void keep(Archive& archive) override {
-        Station::keep(archive);
+    void serialize(Archive& archive) override {
+        Station::serialize(archive);
         archive(stop_);
     }
 
@@ -42,8 +42,8 @@ private:
 
     void deliver(const Errand& errand) override {
         const Entry entry = errand.request.entry();
-        if (!errand.is_wanted || !rule_.admits({entry, errand.number, setting_.strategy,
-                                                stop_.random, errand.answer.caches}))
+        if (!errand.is_wanted || !rule_.admits({entry, errand.number, spec_.strategy, stop_.random,
+                                                errand.answer.caches}))
             return;
         stop_.ledger.meter(turn().tally, stop_.cache->usage(), errand.request.measured,
                            [&] { stop_.cache->insert_late(entry); });
@@ -55,14 +55,14 @@ private:
 
 class TieredCacheStation final : public timed::TieredStation {
 public:
-    TieredCacheStation(const Setting& setting, NodeId node, timed::District& district,
+    TieredCacheStation(const RunSpec& spec, NodeId node, timed::District& district,
                        const Admission& rule)
-        : TieredStation(setting, district, node, make_tiers(setting, node)),
+        : TieredStation(spec, district, node, make_tiers(spec, node)),
           rule_(rule),
-          random_(setting.seed, Purpose::admission, node) {}
+          random_(spec.seed, Purpose::admission, node) {}
 
-    void keep(Archive& archive) override {
-        TieredStation::keep(archive);
+    void serialize(Archive& archive) override {
+        TieredStation::serialize(archive);
         archive(lookups_);
     }
 
@@ -74,8 +74,8 @@ private:
     }
 
     bool admits(const Errand& errand) const override {
-        return rule_.admits({errand.request.entry(), errand.number, setting_.strategy, random_,
-                             errand.answer.caches});
+        return rule_.admits(
+            {errand.request.entry(), errand.number, spec_.strategy, random_, errand.answer.caches});
     }
 
     Admission rule_;
@@ -90,10 +90,10 @@ std::unique_ptr<timed::Station> make_cache_station(Stop stop, timed::District& d
     return std::make_unique<CacheStation>(std::move(stop), district, rule);
 }
 
-std::unique_ptr<timed::Station> make_tiered_station(const Setting& setting, NodeId node,
+std::unique_ptr<timed::Station> make_tiered_station(const RunSpec& spec, NodeId node,
                                                     timed::District& district,
                                                     const Admission& rule) {
-    return std::make_unique<TieredCacheStation>(setting, node, district, rule);
+    return std::make_unique<TieredCacheStation>(spec, node, district, rule);
 }
 
 }  // namespace cachenet

@@ -13,16 +13,16 @@ bool District::Event::operator>(const Event& other) const {
            std::tuple(other.member, other.inlet, std::uint64_t{other.number});
 }
 
-District::District(const Wiring& wiring, std::span<const SiteId> sites, const Maker& make)
+District::District(const Wiring& wiring, std::span<const EntityId> entities, const Maker& make)
     : wiring_(wiring) {
-    for (const SiteId site : sites)
-        members_.insert(ObjectId{site}, static_cast<std::uint32_t>(members_.size()));
-    for (const SiteId site : sites) stations_.push_back(make(*this, site));
+    for (const EntityId entity : entities)
+        members_.insert(ObjectId{entity}, static_cast<std::uint32_t>(members_.size()));
+    for (const EntityId entity : entities) stations_.push_back(make(*this, entity));
 }
 
 District::~District() = default;
 
-void District::advance(const Turn& turn) {
+void District::advance(const Window& turn) {
     turn_ = &turn;
     if (stations_.size() == 1)
         stations_.front()->prefetch(
@@ -41,23 +41,23 @@ void District::advance(const Turn& turn) {
     }
 }
 
-Outlook District::outlook() const {
+Pending District::pending() const {
     if (events_.empty()) return {};
     const Time first = events_.front().message.time;
-    return events_.size() > chores_ ? Outlook{.next = first} : Outlook{.chore = first};
+    return events_.size() > chores_ ? Pending{.next = first} : Pending{.background = first};
 }
 
 void District::report(Tally& tally) {
     for (const auto& station : stations_) station->report(tally);
 }
 
-void District::keep(Archive& archive) {
+void District::serialize(Archive& archive) {
     archive(stations_, events_, events_made_, chores_);
 }
 
 void District::send(const Message& message, Messages contents) {
     const Address address = Address::of(message);
-    if (members_.find(ObjectId{wiring_.end_of(address.arc).site}) != nullptr)
+    if (members_.find(ObjectId{wiring_.end_of(address.arc).entity}) != nullptr)
         return accept(message, contents);
     MessageBuffer& outbox = turn_->outbox(wiring_.channel(address.arc, address.track));
     outbox.push(message);
@@ -67,8 +67,8 @@ void District::send(const Message& message, Messages contents) {
     }
 }
 
-void District::remind(SiteId site, const Message& message, bool is_chore) {
-    push(site, itself, message, is_chore);
+void District::remind(EntityId entity, const Message& message, bool is_chore) {
+    push(entity, itself, message, is_chore);
 }
 
 Messages District::accept_first(Messages batch) {
@@ -85,15 +85,15 @@ Messages District::accept_first(Messages batch) {
 
 void District::accept(const Message& message, Messages contents) {
     const Address address = Address::of(message);
-    const auto [site, port] = wiring_.end_of(address.arc);
+    const auto [entity, port] = wiring_.end_of(address.arc);
     if (!contents.empty())
-        stations_[*members_.find(ObjectId{site})]->store(port, message.time, contents);
-    push(site, links + tracks * port + static_cast<std::uint32_t>(address.track), message,
+        stations_[*members_.find(ObjectId{entity})]->store(port, message.time, contents);
+    push(entity, links + tracks * port + static_cast<std::uint32_t>(address.track), message,
          address.track == Track::chores);
 }
 
-void District::push(SiteId site, std::uint32_t inlet, const Message& message, bool is_chore) {
-    events_.push_back({message, *members_.find(ObjectId{site}), inlet, events_made_++, is_chore});
+void District::push(EntityId entity, std::uint32_t inlet, const Message& message, bool is_chore) {
+    events_.push_back({message, *members_.find(ObjectId{entity}), inlet, events_made_++, is_chore});
     std::push_heap(events_.begin(), events_.end(), std::greater<>{});
     chores_ += is_chore ? 1 : 0;
 }

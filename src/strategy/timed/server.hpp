@@ -23,7 +23,7 @@ public:
         return ends_.view().back();
     }
 
-    void keep(Archive& archive) { archive(ends_); }
+    void serialize(Archive& archive) { archive(ends_); }
 
 private:
     Backlog<Time> ends_;

@@ -9,15 +9,15 @@
 
 namespace cachenet::timed {
 
-Station::Station(const Setting& setting, District& district, SiteId site)
-    : setting_(setting),
-      network_(setting.network),
-      origin_of_(setting.origin_choice()),
-      node_(district.wiring().node_of(site)),
-      options_(setting.timed.value_or(TimedOptions{})),
+Station::Station(const RunSpec& spec, District& district, EntityId entity)
+    : spec_(spec),
+      network_(spec.network),
+      origin_of_(spec.origin_choice()),
+      node_(district.wiring().node_of(entity)),
+      options_(spec.timed.value_or(TimedOptions{})),
       district_(district),
-      site_(site) {
-    for (const Neighbour neighbour : district.wiring().neighbours(site))
+      entity_(entity) {
+    for (const Neighbour neighbour : district.wiring().neighbours(entity))
         ports_.push_back({neighbour});
 }
 
@@ -112,7 +112,7 @@ void Station::take_request(Message request, std::uint32_t from, std::uint32_t th
     errand.answer = {.server = node_, .tier = static_cast<std::uint16_t>(hit->tier)};
     if (hits_wait_ && joins_earlier(number)) return;
     if (hit->ready <= now()) return finish(number);
-    district_.remind(site_, {hit->ready, {}, 0, number, read_ends, false, 0, 0});
+    district_.remind(entity_, {hit->ready, {}, 0, number, read_ends, false, 0, 0});
 }
 
 bool Station::joins_earlier(std::uint32_t number) {
@@ -218,7 +218,7 @@ void Station::count_answer(const Errand& errand) {
     if (!hit) return;
     ++tally.nodes[answer.server].hits;
     tally.nodes[answer.server].requests += answer.is_shared;
-    if (!setting_.caches[answer.server].tiers.empty())
+    if (!spec_.caches[answer.server].tiers.empty())
         ++tally.tiers[answer.server * tally.tiers_per_node + answer.tier].hits;
 }
 
@@ -257,7 +257,7 @@ void Station::send_parcel(std::uint32_t port, Track track, Messages contents) {
 void Station::set_alarm(Time time, Message message, bool is_chore) {
     message.time = time;
     message.kind = alarm;
-    district_.remind(site_, message, is_chore);
+    district_.remind(entity_, message, is_chore);
 }
 
 }  // namespace cachenet::timed

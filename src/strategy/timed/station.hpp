@@ -9,7 +9,7 @@ namespace cachenet::timed {
 /// came, and counts. As it stands it caches nothing: a strategy overrides the protected functions.
 class Station {
 public:
-    Station(const Setting& setting, District& district, SiteId site);
+    Station(const RunSpec& spec, District& district, EntityId entity);
     virtual ~Station() = default;
 
     void handle(const Message& message);
@@ -18,7 +18,7 @@ public:
     /// Keeps the contents of a parcel until it is due.
     void store(std::uint32_t port, Time due, Messages contents);
     virtual void report(Tally& /*tally*/) {}
-    virtual void keep(Archive& archive) { archive(ports_, errands_, unused_, on_their_way_); }
+    virtual void serialize(Archive& archive) { archive(ports_, errands_, unused_, on_their_way_); }
 
 protected:
     static constexpr std::uint32_t none = ~std::uint32_t{0};
@@ -58,7 +58,7 @@ protected:
         Time round_trip{0};  ///< Of the latest answer.
         Backlog<Message> parcels{};
 
-        void keep(Archive& archive) { archive(link, round_trip, parcels); }
+        void serialize(Archive& archive) { archive(link, round_trip, parcels); }
     };
 
     virtual const Cache* cache() const { return nullptr; }
@@ -77,7 +77,7 @@ protected:
     virtual void hear(const Message& /*message*/) {}
 
     Time now() const { return district_.now(); }
-    const Turn& turn() const { return district_.turn(); }
+    const Window& turn() const { return district_.turn(); }
     bool is_origin_of(ObjectId object) const {
         return network_.origins()[origin_of_(object)] == node_;
     }
@@ -89,7 +89,7 @@ protected:
     /// Throws InputError if a server has more to do than a run allows; `name()` says which it is.
     void check_queue(const Server& server, const std::function<std::string()>& name) const;
 
-    const Setting& setting_;
+    const RunSpec& spec_;
     const Network& network_;
     OriginChoice origin_of_;
     NodeId node_;
@@ -115,7 +115,7 @@ private:
     Time request_leaves(std::uint32_t port) const;
 
     District& district_;
-    SiteId site_;
+    EntityId entity_;
     std::vector<Errand> errands_;
     std::uint32_t unused_ = none;
     Index<std::uint32_t> on_their_way_;  // From objects to the first errand for each.

@@ -2,17 +2,17 @@
 
 namespace cachenet::timed {
 
-TieredStation::TieredStation(const Setting& setting, District& district, SiteId site,
+TieredStation::TieredStation(const RunSpec& spec, District& district, EntityId entity,
                              std::unique_ptr<TieredCache> cache)
-    : Station(setting, district, site),
+    : Station(spec, district, entity),
       cache_(std::move(cache)),
-      ledger_(setting, node_),
+      ledger_(spec, node_),
       devices_(cache_->tiers().size()) {}
 
 std::optional<Station::Hit> TieredStation::look_up(Errand& errand) {
     const Message& request = errand.request;
     errand.is_wanted = !devices_.empty() &&
-                       setting_.caches[node_].admitted.has(class_of(request.object) % max_classes);
+                       spec_.caches[node_].admitted.has(class_of(request.object) % max_classes);
     const std::optional<std::size_t> tier =
         errand.is_wanted ? cache_->request(request.object) : std::nullopt;
     if (!tier) return std::nullopt;

@@ -10,13 +10,13 @@ namespace cachenet::timed {
 /// change when the policy decides; a victim is offered to the other tiers when its read ends.
 class TieredStation : public Station {
 public:
-    TieredStation(const Setting& setting, District& district, SiteId site,
+    TieredStation(const RunSpec& spec, District& district, EntityId entity,
                   std::unique_ptr<TieredCache> cache);
 
     void report(Tally& tally) override { ledger_.report(tally, *cache_); }
 
-    void keep(Archive& archive) override {
-        Station::keep(archive);
+    void serialize(Archive& archive) override {
+        Station::serialize(archive);
         archive(cache_, ledger_, devices_);
     }
 

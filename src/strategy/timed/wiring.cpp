@@ -4,14 +4,12 @@
 
 #include "core/text.hpp"
 #include "core/units.hpp"
-#include "strategy/costs.hpp"
+#include "protocol/costs.hpp"
 
 namespace cachenet::timed {
 
-Wiring::Wiring(const Setting& setting, Layout& layout, bool with_chores)
-    : network_(setting.network),
-      ends_(2 * network_.links().size()),
-      channels_(tracks * ends_.size()) {
+Wiring::Wiring(const RunSpec& spec, Layout& layout, bool with_chores)
+    : network_(spec.network), ends_(2 * network_.links().size()), channels_(tracks * ends_.size()) {
     if (ends_.size() >= 1 << 24)
         throw Refusal("run.timing", "a timed network has at most 8,388,607 links");
     layout.is_tree = false;
@@ -22,25 +20,25 @@ Wiring::Wiring(const Setting& setting, Layout& layout, bool with_chores)
                 below_origin_.push_back({node, reverse_of(network_.route(node).arc)});
         }
     }
-    for (SiteId site = 0; site < layout.sites.size(); ++site) {
-        if (!is_station(site)) continue;
+    for (EntityId entity = 0; entity < layout.entities.size(); ++entity) {
+        if (!is_station(entity)) continue;
         std::uint32_t port = 0;
-        for (const auto [node, arc] : neighbours(site)) {
+        for (const auto [node, arc] : neighbours(entity)) {
             const Link& link = network_.link_of(arc);
-            const SiteId other = node == no_node ? tree_origin_.value_or(0) : node;
-            ends_[reverse_of(arc)] = {site, port++};
+            const EntityId other = node == no_node ? tree_origin_.value_or(0) : node;
+            ends_[reverse_of(arc)] = {entity, port++};
             ChannelId* const channels = &channels_[tracks * arc];
-            const bool overtakes = link.bandwidth.per_second > 0 && !setting.timed->requests_queue;
-            channels[0] = layout.connect(site, other, link.delay);
-            channels[1] = overtakes ? layout.connect(site, other, link.delay) : channels[0];
-            if (with_chores) channels[2] = layout.connect(site, other, link.delay, true);
+            const bool overtakes = link.bandwidth.per_second > 0 && !spec.timed->requests_queue;
+            channels[0] = layout.connect(entity, other, link.delay);
+            channels[1] = overtakes ? layout.connect(entity, other, link.delay) : channels[0];
+            if (with_chores) channels[2] = layout.connect(entity, other, link.delay, true);
             if (link.delay > Time{0}) least_delay_ = std::min(least_delay_, link.delay);
         }
     }
-    estimate_loads(setting, layout);
+    estimate_loads(spec, layout);
 }
 
-void Wiring::estimate_loads(const Setting& setting, Layout& layout) {
+void Wiring::estimate_loads(const RunSpec& spec, Layout& layout) {
     constexpr double passed_on = 0.8;
     const std::size_t samples = std::min<std::size_t>(network_.origins().size(), 64);
     std::vector<NodeId> nodes = network_.from_the_edges();
@@ -53,17 +51,17 @@ void Wiring::estimate_loads(const Setting& setting, Layout& layout) {
         std::vector<double> flows(nodes.size());
         for (const NodeId node : nodes) {
             if (network_.has_users(node))
-                flows[node] += request_share(setting, node) / static_cast<double>(samples);
-            layout.sites[node].load += cost::timed_visit * flows[node];
+                flows[node] += request_share(spec, node) / static_cast<double>(samples);
+            layout.entities[node].load += cost::timed_visit * flows[node];
             visits += flows[node];
             const NodeId next = network_.route(node, origin).next;
             if (next != no_node) flows[next] += passed_on * flows[node];
         }
     }
-    events_per_window_ = 2 * visits * setting.workload.rate * in_seconds(least_delay_);
+    events_per_window_ = 2 * visits * spec.workload.rate * in_seconds(least_delay_);
     is_sparse_ = events_per_window_ < 200 + 4.0 * network_.size();
-    for (SiteId site = 0; site < layout.sites.size(); ++site)
-        layout.sites[site].is_sparse = is_sparse_ && is_station(site);
+    for (EntityId entity = 0; entity < layout.entities.size(); ++entity)
+        layout.entities[entity].is_sparse = is_sparse_ && is_station(entity);
 }
 
 std::string Wiring::parallelism() const {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/model.hpp"
-#include "strategy/setting.hpp"
+#include "protocol/run_spec.hpp"
 
 namespace cachenet::timed {
 
@@ -48,22 +48,24 @@ struct Address {
 };
 
 /// The stations of a timed network and the channels between them. A station has its node's number
-/// as its site; the origin of a tree has a site of its own.
+/// as its entity; the origin of a tree has an entity of its own.
 class Wiring {
 public:
     struct End {
-        SiteId site;
+        EntityId entity;
         std::uint32_t port;  ///< The position of the link among the station's.
     };
 
     /// Adds the channels, and estimates each station's load.
-    Wiring(const Setting& setting, Layout& layout, bool with_chores = false);
+    Wiring(const RunSpec& spec, Layout& layout, bool with_chores = false);
 
-    bool is_station(SiteId site) const { return site < network_.size() || site == tree_origin_; }
-    NodeId node_of(SiteId site) const { return site == tree_origin_ ? no_node : site; }
+    bool is_station(EntityId entity) const {
+        return entity < network_.size() || entity == tree_origin_;
+    }
+    NodeId node_of(EntityId entity) const { return entity == tree_origin_ ? no_node : entity; }
     /// By port.
-    std::span<const Neighbour> neighbours(SiteId site) const {
-        return site == tree_origin_ ? below_origin_ : network_.neighbours(site);
+    std::span<const Neighbour> neighbours(EntityId entity) const {
+        return entity == tree_origin_ ? below_origin_ : network_.neighbours(entity);
     }
     const End& end_of(ArcId arc) const { return ends_[arc]; }
     ChannelId channel(ArcId arc, Track track) const {
@@ -74,10 +76,10 @@ public:
     std::string parallelism() const;
 
 private:
-    void estimate_loads(const Setting& setting, Layout& layout);
+    void estimate_loads(const RunSpec& spec, Layout& layout);
 
     const Network& network_;
-    std::optional<SiteId> tree_origin_;
+    std::optional<EntityId> tree_origin_;
     std::vector<Neighbour> below_origin_;
     std::vector<End> ends_;  // By arc.
     std::vector<ChannelId> channels_;

@@ -30,27 +30,26 @@ void add_to_series(Tally& tally, const std::string& name, std::uint64_t slot, st
 
 }  // namespace
 
-Station::Station(const Setting& setting, timed::District& district, SiteId site)
+Station::Station(const RunSpec& spec, timed::District& district, EntityId entity)
     : TieredStation(
-          setting, district, site,
-          std::make_unique<TieredCache>(setting.caches[site].tiers, TieredCache::Rule::scored,
-                                        setting.strategy.omega, RandomStream{})),
-      plane_(setting.caches[site].tiers, allotments(), setting.strategy.omega,
-             setting.strategy.vip.slot,
+          spec, district, entity,
+          std::make_unique<TieredCache>(spec.caches[entity].tiers, TieredCache::Rule::scored,
+                                        spec.strategy.omega, RandomStream{})),
+      plane_(spec.caches[entity].tiers, allotments(), spec.strategy.omega, spec.strategy.vip.slot,
              [this](std::uint32_t port, ObjectId object) { return permits(port, object); }),
       flows_(ports_.size()) {
     options_.least_response_time = true;
     for (const Port& port : ports_)
         longest_delay_ = std::max(longest_delay_, network_.link_of(port.neighbour.arc).delay);
-    set_timer(setting.strategy.vip.slot, to_close);
+    set_timer(spec.strategy.vip.slot, to_close);
 }
 
 std::vector<Vips> Station::allotments() const {
     std::vector<Vips> all;
     for (const Port& port : ports_) {
         all.push_back(vips_in_slot(network_.link_of(port.neighbour.arc)
-                                       .bandwidth.objects_per_second(setting_.workload.mean_size),
-                                   setting_.strategy.vip.slot));
+                                       .bandwidth.objects_per_second(spec_.workload.mean_size),
+                                   spec_.strategy.vip.slot));
     }
     return all;
 }
@@ -95,7 +94,7 @@ void Station::decide() {
         const Message message = message_of(flow, plane_.flows()[port]);
         if (message.size > 0) send_parcel(port, timed::Track::chores, {&message, 1});
     }
-    set_timer(setting_.strategy.vip.slot * static_cast<std::int64_t>(slot_ + 1), to_close);
+    set_timer(spec_.strategy.vip.slot * static_cast<std::int64_t>(slot_ + 1), to_close);
 }
 
 void Station::close() {
@@ -120,7 +119,7 @@ void Station::close() {
 }
 
 void Station::slide_window() {
-    const VipOptions& options = setting_.strategy.vip;
+    const VipOptions& options = spec_.strategy.vip;
     const auto add = [&](Amount amount, std::uint32_t port) {
         window_.push({slot_, amount, port});
         apply(window_.view().back(), 1);

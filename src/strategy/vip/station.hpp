@@ -16,10 +16,10 @@ inline constexpr std::uint64_t max_slots = 10'000'000;
 /// from one snapshot, whatever the delays.
 class Station final : public timed::TieredStation {
 public:
-    Station(const Setting& setting, timed::District& district, SiteId site);
+    Station(const RunSpec& spec, timed::District& district, EntityId entity);
 
-    void keep(Archive& archive) override {
-        TieredStation::keep(archive);
+    void serialize(Archive& archive) override {
+        TieredStation::serialize(archive);
         archive(plane_, slot_, window_, flows_);
     }
 
@@ -44,7 +44,7 @@ private:
     void apply(const Contribution& contribution, int sign);
     void set_timer(Time time, std::uint8_t purpose);
 
-    VirtualPlane plane_;
+    VirtualPconnection plane_;
     std::uint64_t slot_ = 0;  // The number of the open one.
     Time longest_delay_{0};
     Backlog<Contribution> window_;

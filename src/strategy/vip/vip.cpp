@@ -4,17 +4,17 @@
 
 #include "core/text.hpp"
 #include "core/units.hpp"
-#include "strategy/costs.hpp"
+#include "protocol/costs.hpp"
 #include "strategy/vip/station.hpp"
 
 namespace cachenet {
 namespace {
 
-void check_for_vip(const Setting& setting) {
-    if (!setting.timed)
+void check_for_vip(const RunSpec& spec) {
+    if (!spec.timed)
         throw Refusal("run.timing", "\"vip\" goes by queues and rates; set timing = \"timed\"");
-    for (NodeId node = 0; node < setting.network.size(); ++node) {
-        const NodeCache& cache = setting.caches[node];
+    for (NodeId node = 0; node < spec.network.size(); ++node) {
+        const NodeCache& cache = spec.caches[node];
         const auto has_rate = [](const Tier& tier) { return tier.read.per_second > 0; };
         if (cache.tiers.empty() ? cache.capacity.amount == 0
                                 : std::all_of(cache.tiers.begin(), cache.tiers.end(), has_rate))
@@ -22,16 +22,16 @@ void check_for_vip(const Setting& setting) {
         throw Refusal(cache.tiers.empty() ? "cache.capacity" : "cache.tier",
                       "\"vip\" needs each cache as [[cache.tier]] tables with a read_rate", node);
     }
-    const Time slot = setting.strategy.vip.slot;
-    for (const Link& link : setting.network.links()) {
+    const Time slot = spec.strategy.vip.slot;
+    for (const Link& link : spec.network.links()) {
         if (slot > 2 * link.delay + Time{1}) continue;
         throw Refusal(
             "strategy.slot",
             fmt::format("must be longer than the round trip of every link, and one has {}",
                         format_seconds(in_seconds(2 * link.delay))));
     }
-    if (!setting.workload.trace &&
-        static_cast<std::uint64_t>(setting.workload.expected_end() / slot) > vip::max_slots) {
+    if (!spec.workload.trace &&
+        static_cast<std::uint64_t>(spec.workload.expected_end() / slot) > vip::max_slots) {
         throw Refusal("strategy.slot",
                       fmt::format("makes more than {} slots", grouped(vip::max_slots)));
     }
@@ -39,27 +39,27 @@ void check_for_vip(const Setting& setting) {
 
 class Vip final : public Strategy {
 public:
-    explicit Vip(const Setting& setting) : Strategy(setting, true) {
-        const VipOptions& options = setting.strategy.vip;
+    explicit Vip(const RunSpec& spec) : Strategy(spec, true) {
+        const VipOptions& options = spec.strategy.vip;
         const double in_window =
-            setting.workload.rate * in_seconds(options.slot) * static_cast<double>(options.window);
-        for (NodeId node = 0; node < setting.network.size(); ++node) {
+            spec.workload.rate * in_seconds(options.slot) * static_cast<double>(options.window);
+        for (NodeId node = 0; node < spec.network.size(); ++node) {
             const double scored =
-                setting.network.has_users(node) ? in_window * request_share(setting, node) : 0;
-            sites_and_channels().sites[node].memory =
+                spec.network.has_users(node) ? in_window * request_share(spec, node) : 0;
+            entities_and_channels().entities[node].memory =
                 TieredCache::bytes_per_object *
-                (objects_in(setting.workload, setting.caches[node].capacity) + 2 * scored);
+                (objects_in(spec.workload, spec.caches[node].capacity) + 2 * scored);
         }
     }
 
     /// Slots go on to the end of the last window.
     Time window() const override {
-        return std::min(Strategy::window(), 8 * setting().strategy.vip.slot);
+        return std::min(Strategy::window(), 8 * spec().strategy.vip.slot);
     }
 
     Datasets datasets(const Tally& tally) const override {
         Datasets out = Strategy::datasets(tally);
-        const Time slot = setting().strategy.vip.slot;
+        const Time slot = spec().strategy.vip.slot;
         for (const auto& [name, unit] :
              {std::pair{"vip/backlog", 1.0 / vip::one_vip}, {"vip/penalty", vip::penalty_unit}}) {
             const auto counted = tally.extras.find(name);
@@ -80,15 +80,15 @@ public:
 private:
     std::unique_ptr<timed::Station> station_for(timed::District& district,
                                                 NodeId node) const override {
-        return std::make_unique<vip::Station>(setting(), district, node);
+        return std::make_unique<vip::Station>(spec(), district, node);
     }
 };
 
 }  // namespace
 
-std::unique_ptr<Strategy> make_vip(const Setting& setting) {
-    check_for_vip(setting);
-    return std::make_unique<Vip>(setting);
+std::unique_ptr<Strategy> make_vip(const RunSpec& spec) {
+    check_for_vip(spec);
+    return std::make_unique<Vip>(spec);
 }
 
 }  // namespace cachenet

@@ -22,14 +22,14 @@ struct Amount {
 
 /// One node's part of the virtual plane. It knows of its neighbours only what it is told, and keeps
 /// only counts above 0. In each slot: `hear` their counts, `decide`, `receive`, and `close`.
-class VirtualPlane {
+class VirtualPconnection {
 public:
     /// Whether VIPs for an object may leave by a port.
     using Permission = std::function<bool(std::uint32_t port, ObjectId object)>;
 
     /// `allotments` has for each port what the link back can carry in a slot.
-    VirtualPlane(std::span<const Tier> tiers, const std::vector<Vips>& allotments, double omega,
-                 Time slot, Permission permits);
+    VirtualPconnection(std::span<const Tier> tiers, const std::vector<Vips>& allotments,
+                       double omega, Time slot, Permission permits);
 
     Vips count(ObjectId object) const;
     /// The sum of all counts.
@@ -52,7 +52,7 @@ public:
     std::span<const Amount> changed() const { return changed_.view(); }
     std::span<const Amount> inflow() const { return closed_inflow_.view(); }
 
-    void keep(Archive& archive);
+    void serialize(Archive& archive);
 
 private:
     struct VirtualTier {

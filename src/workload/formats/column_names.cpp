@@ -21,7 +21,7 @@ constexpr Names names_by_role[] = {
     {" size objectsize objsize ",
      " bytes sizebytes sizeinbytes sizeb objectsizebytes objectbytes length contentlength "
      "contentsize responsesize responsebytes filesize itemsize bytessent bodybytessent scbytes "},
-    {" node nodeid nodename ", " pop popid edge edgeid server serverid site cachenode "},
+    {" node nodeid nodename ", " pop popid edge edgeid server serverid entity cachenode "},
 };
 
 /// Words between spaces, and the nanoseconds or bytes that they stand for.

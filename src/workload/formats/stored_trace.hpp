@@ -34,7 +34,7 @@ public:
         /// A time before which it has at least one request, and not many blocks of them.
         Time horizon() const { return Time{block_.view().back()[0] + 1}; }
         void advance();
-        void keep(Archive& archive) { archive(loaded_, last_time_, low_water_, block_); }
+        void serialize(Archive& archive) { archive(loaded_, last_time_, low_water_, block_); }
 
     private:
         void load();

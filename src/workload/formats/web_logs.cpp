@@ -14,7 +14,7 @@ struct LogEntry {
     std::string_view time;
     std::string_view url;
     std::string_view size;
-    std::string_view site{};  ///< If the log is of several.
+    std::string_view entity{};  ///< If the log is of several.
 };
 
 using LogParser = std::optional<LogEntry> (*)(std::string_view line);
@@ -43,11 +43,11 @@ std::optional<LogEntry> parse_common(std::string_view line) {
     const std::string_view status = take_word(rest);
     LogEntry entry{line.substr(opens + 2, closes - opens - 2),
                    trimmed(url.substr(0, url.rfind(" HTTP/"))), take_word(rest)};
-    // Apache's vhost_combined begins with the site, as `name:port`, before the usual three words.
-    const std::string_view site = line.substr(0, line.find(' '));
+    // Apache's vhost_combined begins with the entity, as `name:port`, before the usual three words.
+    const std::string_view entity = line.substr(0, line.find(' '));
     if (std::count(line.begin(), line.begin() + opens, ' ') == 3 &&
-        std::count(site.begin(), site.end(), ':') == 1)
-        entry.site = site.substr(0, site.find(':'));
+        std::count(entity.begin(), entity.end(), ':') == 1)
+        entry.entity = entity.substr(0, entity.find(':'));
     return (status.size() == 3 || status == "-") && !entry.size.empty() ? std::optional(entry)
                                                                         : std::nullopt;
 }
@@ -74,9 +74,10 @@ public:
                 last_time_ = time_in(entry->time, std::chrono::seconds{1}, DateOrder::unknown);
                 last_stamp_ = entry->time;
             }
-            const std::uint64_t site = entry->site.empty() ? 0 : scramble(hash_text(entry->site));
+            const std::uint64_t entity =
+                entry->entity.empty() ? 0 : scramble(hash_text(entry->entity));
             record = make_request(last_time_,
-                                  {ObjectId{hash_text(entry->url) ^ site}, size_in(entry->size)},
+                                  {ObjectId{hash_text(entry->url) ^ entity}, size_in(entry->size)},
                                   no_node, true);
             return true;
         });

@@ -8,14 +8,14 @@
 
 namespace cachenet {
 
-/// The messages of one lane. During a step its sender appends to `sent` while its receiver takes
-/// from `arrived`, so neither needs a lock.
+/// The messages of one connection. During a step its sender appends to `sent` while its receiver
+/// takes from `arrived`, so neither needs a lock.
 struct Mailbox {
     alignas(64) MessageBuffer sent;
     alignas(64) MessageBuffer arrived;
     std::size_t taken = 0;
     std::uint64_t all_taken = 0;
-    bool for_chores = false;
+    bool is_background = false;
 
     /// The time of the first message that has arrived and is not taken.
     Time next_time() const { return taken < arrived.size() ? arrived.view()[taken].time : never; }
@@ -23,34 +23,34 @@ struct Mailbox {
     /// Takes the messages before `until`. They are valid until the next delivery.
     Messages take_before(Time until);
 
-    void keep(Archive& archive) {
+    void serialize(Archive& archive) {
         arrived.drop_front(std::exchange(taken, 0));
         archive(arrived);
     }
 };
 
-/// The mailboxes of the lanes that touch one rank, and the delivery between two steps.
-class Post {
+/// The mailboxes of the connections that touch one rank, and the delivery between two steps.
+class Exchange {
 public:
-    Post(const Plan& plan, Communicator& ranks);
+    Exchange(const Plan& plan, Communicator& ranks);
 
-    Mailbox& mailbox(std::uint32_t lane) { return *mailboxes_[lane]; }
+    Mailbox& mailbox(std::uint32_t connection) { return *mailboxes_[connection]; }
 
     /// By channel; null where this rank cannot send.
     std::span<MessageBuffer* const> outboxes() const { return outboxes_; }
 
     /// Moves all that was sent to its receivers, in one parcel per neighbouring rank. Returns the
     /// times of the earliest messages that wait on this rank.
-    Outlook deliver();
+    Pending deliver();
 
     std::uint64_t messages_sent_away() const { return messages_sent_away_; }
 
 private:
-    /// The lanes to or from one other rank, in the same order on both.
+    /// The connections to or from one other rank, in the same order on both.
     using Bundle = std::vector<Mailbox*>;
 
     Communicator& ranks_;
-    std::vector<std::unique_ptr<Mailbox>> mailboxes_;  // By lane.
+    std::vector<std::unique_ptr<Mailbox>> mailboxes_;  // By connection.
     std::vector<MessageBuffer*> outboxes_;
     Bundle local_;
     std::vector<Bundle> outgoing_;

@@ -84,7 +84,7 @@ struct StrategyOptions {
 };
 
 /// One run, checked and typed: all that its results depend on.
-struct Setting {
+struct RunSpec {
     Seed seed{};
     Network network{};
     Workload workload{};
@@ -99,7 +99,7 @@ struct Setting {
     Legend legend() const;
 };
 
-/// A strategy cannot run a setting. It knows which key is to blame, but not where that was set.
+/// A strategy cannot run a spec. It knows which key is to blame, but not where that was set.
 class Refusal : public InputError {
 public:
     Refusal(std::string key, const std::string& cause, NodeId node = no_node)

@@ -1,4 +1,4 @@
-#include "scenario/value.hpp"
+#include "config/value.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -2,9 +2,9 @@
 
 #include <map>
 
-#include "strategy/setting.hpp"
+#include "protocol/run_spec.hpp"
 
-/// Estimates by which sites are spread over ranks. They bear on speed, never on results.
+/// Estimates by which entities are spread over ranks. They bear on speed, never on results.
 namespace cachenet {
 
 /// Rough nanoseconds per request, from profiles of the benchmark's tree.
@@ -22,7 +22,7 @@ inline constexpr double cooperating = 150;  ///< In a cloud.
 }  // namespace cost
 
 /// The share of all requests that are made at `node`.
-double request_share(const Setting& setting, NodeId node);
+double request_share(const RunSpec& spec, NodeId node);
 
 /// About how many objects fill `capacity`, or the whole catalogue if that is less.
 double objects_in(const Workload& workload, Capacity capacity);

@@ -1,4 +1,4 @@
-#include "workload/favourites.hpp"
+#include "workload/top_objects.hpp"
 
 #include <algorithm>
 
@@ -49,7 +49,7 @@ void keep_best(std::vector<Candidate>& all, Capacity capacity, Bytes largest = l
     all.resize(kept);
 }
 
-Favourites listed(std::vector<Candidate> best) {
+TopObjects listed(std::vector<Candidate> best) {
     best.shrink_to_fit();
     return [list = std::make_shared<std::vector<Candidate>>(std::move(best))](std::uint64_t rank) {
         return rank < list->size() ? std::optional((*list)[rank].entry) : std::nullopt;
@@ -82,7 +82,7 @@ Poll count_range(const Workload& workload, std::span<const NodeId> nodes, std::u
     return poll;
 }
 
-Favourites of_trace(const Workload& workload, std::span<const NodeId> nodes, Capacity capacity,
+TopObjects of_trace(const Workload& workload, std::span<const NodeId> nodes, Capacity capacity,
                     Bytes largest, std::size_t most_counted) {
     constexpr std::uint64_t last_hash = ~std::uint64_t{0};
     std::vector<Candidate> best;
@@ -95,7 +95,7 @@ Favourites of_trace(const Workload& workload, std::span<const NodeId> nodes, Cap
 }
 
 /// Each node votes only for as many objects as the cache holds, to spare a sum over the catalogue.
-Favourites of_several_rankings(const Workload& workload, std::span<const NodeId> nodes, Seed seed,
+TopObjects of_several_rankings(const Workload& workload, std::span<const NodeId> nodes, Seed seed,
                                Capacity capacity) {
     const Bytes size = *workload.one_size;
     Poll poll;
@@ -115,7 +115,7 @@ Favourites of_several_rankings(const Workload& workload, std::span<const NodeId>
 }
 
 /// Takes the next object from whichever class has the most popular one left.
-Favourites of_mix(const Mix& mix, Eligible eligible, Capacity capacity) {
+TopObjects of_mix(const Mix& mix, Eligible eligible, Capacity capacity) {
     const std::vector<ObjectClass>& classes = mix.classes();
     std::vector<std::uint64_t> taken(classes.size());
     std::vector<Candidate> best;
@@ -138,8 +138,8 @@ Favourites of_mix(const Mix& mix, Eligible eligible, Capacity capacity) {
 
 }  // namespace
 
-Favourites favourites_of(const Workload& workload, std::span<const NodeId> nodes, Seed seed,
-                         Capacity capacity, Eligible eligible, std::size_t most_counted) {
+TopObjects top_objects_of(const Workload& workload, std::span<const NodeId> nodes, Seed seed,
+                          Capacity capacity, Eligible eligible, std::size_t most_counted) {
     if (workload.trace) return of_trace(workload, nodes, capacity, eligible.largest, most_counted);
     if (!workload.class_names.empty() && !nodes.empty()) {
         return of_mix(*workload.demands[nodes.front()].mix, eligible, capacity);

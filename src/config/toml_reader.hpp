@@ -1,6 +1,6 @@
 #pragma once
 
-#include "scenario/value.hpp"
+#include "config/value.hpp"
 
 namespace cachenet {
 

@@ -1,4 +1,4 @@
-#include "strategy/trace_player.hpp"
+#include "driver/trace_player.hpp"
 
 #include "workload/formats/stored_trace.hpp"
 #include "workload/trace_stream.hpp"
@@ -6,27 +6,27 @@
 namespace cachenet {
 namespace {
 
-class TracePlayer final : public Process {
+class TracePlayer final : public LogicalProcess {
 public:
     TracePlayer(const Workload& workload, std::span<const ChannelId> channels, std::size_t batch)
         : stream_(workload), nodes_(workload.trace->nodes), channels_(channels), batch_(batch) {
         read_ahead();
     }
 
-    void advance(const Turn& turn) override {
+    void advance(const Window& window) override {
         const Messages ahead = ahead_.view();
-        MessageBuffer& first_outbox = turn.outbox(channels_[nodes_.front()]);
-        if (nodes_.size() == 1 && first_outbox.empty() && ahead.back().time < turn.until) {
+        MessageBuffer& first_outbox = window.outbox(channels_[nodes_.front()]);
+        if (nodes_.size() == 1 && first_outbox.empty() && ahead.back().time < window.until) {
             first_outbox.swap(ahead_);
         } else {
-            const Messages due = messages_before(ahead, turn.until);
-            for (const Message& request : due) turn.outbox(channels_[request.node]).push(request);
+            const Messages due = messages_before(ahead, window.until);
+            for (const Message& request : due) window.outbox(channels_[request.node]).push(request);
             ahead_.drop_front(due.size());
         }
         read_ahead();
     }
 
-    Outlook outlook() const override {
+    Pending pending() const override {
         if (ahead_.empty()) return {};
         return {ahead_.view().front().time, ahead_.view().back().time + Time{1},
                 stream_.progress()};
@@ -39,7 +39,7 @@ public:
     }
 
     /// A decoder's state cannot be kept, so a resumed run reads the trace up to where it was.
-    void keep(Archive& archive) override {
+    void serialize(Archive& archive) override {
         const std::uint64_t played = archive.length(stream_.facts().records - ahead_.size());
         for (std::uint64_t left = archive.is_reading() ? played : 0; left > 0 && !ahead_.empty();
              read_ahead()) {
@@ -73,7 +73,7 @@ public:
         }
     }
 
-    Outlook outlook() const override {
+    Pending pending() const override {
         if (cursor_.at_end()) return {};
         return {
             cursor_.request(node_).time - trace_.first_time(),
@@ -81,7 +81,7 @@ public:
             static_cast<double>(cursor_.number()) / static_cast<double>(trace_.facts().records)};
     }
 
-    void keep(Archive& archive) override { archive(cursor_); }
+    void serialize(Archive& archive) override { archive(cursor_); }
 
 private:
     const StoredTrace& trace_;
@@ -96,8 +96,8 @@ std::unique_ptr<Source> read_own_table(const Workload& workload, std::size_t tab
     return std::make_unique<TableSource>(workload, table, node);
 }
 
-std::unique_ptr<Process> play_trace(const Workload& workload, std::span<const ChannelId> channels,
-                                    std::size_t batch) {
+std::unique_ptr<LogicalProcess> play_trace(const Workload& workload,
+                                           std::span<const ChannelId> channels, std::size_t batch) {
     return std::make_unique<TracePlayer>(workload, channels, batch);
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/model.hpp"
-#include "strategy/setting.hpp"
+#include "protocol/run_spec.hpp"
 
 namespace cachenet {
 
@@ -12,8 +12,9 @@ struct Subscriber {
 };
 
 /// The process that sends each update to all subscribers, in about `batch` messages a window. The
-/// setting and the subscribers must outlive it.
-std::unique_ptr<Process> make_publisher(const Setting& setting,
-                                        std::span<const Subscriber> subscribers, std::size_t batch);
+/// spec and the subscribers must outlive it.
+std::unique_ptr<LogicalProcess> make_publisher(const RunSpec& spec,
+                                               std::span<const Subscriber> subscribers,
+                                               std::size_t batch);
 
 }  // namespace cachenet

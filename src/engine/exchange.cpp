@@ -1,4 +1,4 @@
-#include "engine/post.hpp"
+#include "engine/exchange.hpp"
 
 #include <algorithm>
 #include <map>
@@ -20,17 +20,18 @@ Messages Mailbox::take_before(Time until) {
     return due;
 }
 
-Post::Post(const Plan& plan, Communicator& ranks) : ranks_(ranks), mailboxes_(plan.lanes.size()) {
+Exchange::Exchange(const Plan& plan, Communicator& ranks)
+    : ranks_(ranks), mailboxes_(plan.connections.size()) {
     std::map<int, Bundle> outgoing;
     std::map<int, Bundle> incoming;
-    for (std::size_t lane = 0; lane < plan.lanes.size(); ++lane) {
-        const int from = plan.islands[plan.lanes[lane].from].rank;
-        const int to = plan.islands[plan.lanes[lane].to].rank;
+    for (std::size_t connection = 0; connection < plan.connections.size(); ++connection) {
+        const int from = plan.processes[plan.connections[connection].from].rank;
+        const int to = plan.processes[plan.connections[connection].to].rank;
         if (from != ranks.rank() && to != ranks.rank()) continue;
-        mailboxes_[lane] = std::make_unique<Mailbox>();
-        mailboxes_[lane]->for_chores = plan.lanes[lane].for_chores;
+        mailboxes_[connection] = std::make_unique<Mailbox>();
+        mailboxes_[connection]->is_background = plan.connections[connection].is_background;
         Bundle& bundle = from == to ? local_ : to == ranks.rank() ? incoming[from] : outgoing[to];
-        bundle.push_back(mailboxes_[lane].get());
+        bundle.push_back(mailboxes_[connection].get());
     }
     for (auto& [rank, bundle] : outgoing) {
         outgoing_parcels_.push_back({rank});
@@ -40,13 +41,13 @@ Post::Post(const Plan& plan, Communicator& ranks) : ranks_(ranks), mailboxes_(pl
         incoming_parcels_.push_back({rank});
         incoming_.push_back(std::move(bundle));
     }
-    for (const std::uint32_t lane : plan.lane_of_channel) {
-        const bool here = lane != Plan::no_lane && mailboxes_[lane] != nullptr;
-        outboxes_.push_back(here ? &mailboxes_[lane]->sent : nullptr);
+    for (const std::uint32_t connection : plan.connection_of_channel) {
+        const bool here = connection != Plan::no_connection && mailboxes_[connection] != nullptr;
+        outboxes_.push_back(here ? &mailboxes_[connection]->sent : nullptr);
     }
 }
 
-Outlook Post::deliver() {
+Pending Exchange::deliver() {
     for (std::size_t i = 0; i < outgoing_.size(); ++i) {
         outgoing_parcels_[i].bytes.clear();
         Packer packer(outgoing_parcels_[i].bytes);
@@ -58,9 +59,9 @@ Outlook Post::deliver() {
     }
     ranks_.exchange(outgoing_parcels_, incoming_parcels_);
 
-    Outlook earliest;
+    Pending earliest;
     const auto note = [&](const Mailbox& box) {
-        Time& time = box.for_chores ? earliest.chore : earliest.next;
+        Time& time = box.is_background ? earliest.background : earliest.next;
         time = std::min(time, box.next_time());
     };
     for (std::size_t i = 0; i < incoming_.size(); ++i) {

@@ -2,7 +2,7 @@
 
 #include "cache/shards.hpp"
 #include "engine/model.hpp"
-#include "strategy/setting.hpp"
+#include "protocol/run_spec.hpp"
 
 namespace cachenet {
 
@@ -15,11 +15,11 @@ public:
     explicit operator bool() const { return shards_ > 0; }
 
     /// Where to append messages, which `flush` then sends on.
-    MessageBuffer& outbox(const Turn& turn) {
+    MessageBuffer& outbox(const Window& turn) {
         return shards_ == 1 ? turn.outbox(first_) : unsorted_;
     }
 
-    void flush(const Turn& turn) {
+    void flush(const Window& turn) {
         for (const Message& message : unsorted_.view())
             turn.outbox(first_ + shard_of(message.object, shards_)).push(message);
         unsorted_.clear();
@@ -31,34 +31,34 @@ private:
     MessageBuffer unsorted_;
 };
 
-/// Gives each shard of a node a site, so that they can run apart. The first has the node's own.
-/// Requests arise at one site, so a node with users keeps its shards in one.
+/// Gives each shard of a node an entity, so that they can run apart. The first has the node's own.
+/// Requests arise at one entity, so a node with users keeps its shards in one.
 class ShardSites {
 public:
     struct Shard {
         NodeId node;
-        std::optional<std::uint32_t> number;  ///< Nothing for a node that has one site.
+        std::optional<std::uint32_t> number;  ///< Nothing for a node that has one entity.
     };
 
     /// Without `splits`, no node has more than one.
-    ShardSites(const Setting& setting, Layout& layout, bool splits);
+    ShardSites(const RunSpec& spec, Layout& layout, bool splits);
 
-    std::span<const SiteId> sites_of(NodeId node) const { return sites_[node]; }
-    Shard shard_at(SiteId site) const;
+    std::span<const EntityId> entities_of(NodeId node) const { return entities_[node]; }
+    Shard shard_at(EntityId entity) const;
 
-    /// From each site of a node to each of the next node on its route.
+    /// From each entity of a node to each of the next node on its route.
     void connect_onward(NodeId node);
-    Onward onward_from(SiteId site) const;
+    Onward onward_from(EntityId entity) const;
 
-    /// Shares out the load and the memory that stand at each node's first site.
+    /// Shares out the load and the memory that stand at each node's first entity.
     void spread_costs();
 
 private:
     const Network& network_;
     Layout& layout_;
-    std::vector<std::vector<SiteId>> sites_;
-    std::map<SiteId, Shard> further_;
-    std::map<SiteId, ChannelId> first_channels_;
+    std::vector<std::vector<EntityId>> entities_;
+    std::map<EntityId, Shard> further_;
+    std::map<EntityId, ChannelId> first_channels_;
 };
 
 }  // namespace cachenet

@@ -1,12 +1,12 @@
-#include "strategy/costs.hpp"
+#include "protocol/costs.hpp"
 
 #include "analysis/che.hpp"
 
 namespace cachenet {
 
-double request_share(const Setting& setting, NodeId node) {
-    if (setting.workload.trace) return 1 / static_cast<double>(setting.network.requesters().size());
-    return setting.workload.demands[node].rate / setting.workload.rate;
+double request_share(const RunSpec& spec, NodeId node) {
+    if (spec.workload.trace) return 1 / static_cast<double>(spec.network.requesters().size());
+    return spec.workload.demands[node].rate / spec.workload.rate;
 }
 
 double objects_in(const Workload& workload, Capacity capacity) {

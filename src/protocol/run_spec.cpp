@@ -1,12 +1,12 @@
-#include "strategy/setting.hpp"
+#include "protocol/run_spec.hpp"
 
 namespace cachenet {
 
-OriginChoice Setting::origin_choice() const {
+OriginChoice RunSpec::origin_choice() const {
     return {network, RandomStream(seed, Purpose::origin, no_node).at(0)[0]};
 }
 
-Shape Setting::shape() const {
+Shape RunSpec::shape() const {
     std::size_t tiers = 0;
     for (const NodeCache& cache : caches) tiers = std::max(tiers, cache.tiers.size());
     return {.nodes = network.size(),
@@ -18,7 +18,7 @@ Shape Setting::shape() const {
             .timed = timed.has_value()};
 }
 
-Legend Setting::legend() const {
+Legend RunSpec::legend() const {
     Legend legend{network, {}, workload.class_names};
     for (const NodeCache& cache : caches) {
         legend.capacities.push_back(cache.capacity);

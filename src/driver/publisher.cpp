@@ -1,39 +1,39 @@
-#include "strategy/publisher.hpp"
+#include "driver/publisher.hpp"
 
 #include "workload/update_stream.hpp"
 
 namespace cachenet {
 namespace {
 
-class Publisher final : public Process {
+class Publisher final : public LogicalProcess {
 public:
-    Publisher(const Setting& setting, std::span<const Subscriber> subscribers, std::size_t batch)
-        : stream_(setting.workload, setting.seed),
+    Publisher(const RunSpec& spec, std::span<const Subscriber> subscribers, std::size_t batch)
+        : stream_(spec.workload, spec.seed),
           subscribers_(subscribers),
           batch_(batch / (subscribers.size() + 1) + 16) {
         read_ahead();
     }
 
-    void advance(const Turn& turn) override {
-        const Messages due = messages_before(ahead_.view(), turn.until);
+    void advance(const Window& window) override {
+        const Messages due = messages_before(ahead_.view(), window.until);
         for (Message update : due) {
-            turn.tally.updates += update.measured ? 1 : 0;
+            window.tally.updates += update.measured ? 1 : 0;
             for (const auto [node, channel] : subscribers_) {
                 update.node = node;
-                turn.outbox(channel).push(update);
+                window.outbox(channel).push(update);
             }
         }
         pass(due.size());
     }
 
     /// A resumed run makes the updates again up to where it was.
-    void keep(Archive& archive) override {
+    void serialize(Archive& archive) override {
         const std::uint64_t sent = archive.length(sent_);
         while (sent_ < sent && !ahead_.empty())
             pass(std::min<std::uint64_t>(sent - sent_, ahead_.size()));
     }
 
-    Outlook outlook() const override {
+    Pending pending() const override {
         if (ahead_.empty()) return {};
         return {ahead_.view().front().time,
                 ahead_.view().back().time + Time{is_one_time() ? 1 : 0}};
@@ -66,10 +66,10 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Process> make_publisher(const Setting& setting,
-                                        std::span<const Subscriber> subscribers,
-                                        std::size_t batch) {
-    return std::make_unique<Publisher>(setting, subscribers, batch);
+std::unique_ptr<LogicalProcess> make_publisher(const RunSpec& spec,
+                                               std::span<const Subscriber> subscribers,
+                                               std::size_t batch) {
+    return std::make_unique<Publisher>(spec, subscribers, batch);
 }
 
 }  // namespace cachenet

@@ -1,11 +1,11 @@
 #pragma once
 
 #include "cache/tiered_cache.hpp"
-#include "strategy/setting.hpp"
+#include "protocol/run_spec.hpp"
 
 namespace cachenet {
 
-/// What a node's cache is for, beyond the setting.
+/// What a node's cache is for, beyond the spec.
 struct CacheRole {
     Capacity expected{};     ///< What it will hold when full.
     Capacity most{};         ///< What it could come to hold.
@@ -22,15 +22,15 @@ constexpr NodeId stream_of_shard(NodeId node, std::uint32_t shard) {
 }
 
 /// The row of the node's policy. Throws Refusal if the policy has no meaning for its capacity.
-const PolicyInfo& policy_of(const Setting& setting, NodeId node, const CacheRole& role);
+const PolicyInfo& policy_of(const RunSpec& spec, NodeId node, const CacheRole& role);
 
-CacheConfig config_of(const Setting& setting, NodeId node, const CacheRole& role);
+CacheConfig config_of(const RunSpec& spec, NodeId node, const CacheRole& role);
 
-bool has_tiers(const Setting& setting, NodeId node, const CacheRole& role);
-std::unique_ptr<TieredCache> make_tiers(const Setting& setting, NodeId node);
-std::unique_ptr<Cache> make_cache(const Setting& setting, NodeId node, const CacheRole& role);
+bool has_tiers(const RunSpec& spec, NodeId node, const CacheRole& role);
+std::unique_ptr<TieredCache> make_tiers(const RunSpec& spec, NodeId node);
+std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheRole& role);
 
 /// The bytes that such a cache takes when it is full.
-double memory_of(const Setting& setting, NodeId node, const CacheRole& role);
+double memory_of(const RunSpec& spec, NodeId node, const CacheRole& role);
 
 }  // namespace cachenet

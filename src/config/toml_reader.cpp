@@ -1,4 +1,4 @@
-#include "scenario/toml_reader.hpp"
+#include "config/toml_reader.hpp"
 
 #include <algorithm>
 

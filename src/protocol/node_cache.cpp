@@ -1,0 +1,123 @@
+#include "protocol/node_cache.hpp"
+
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "cache/class_filter.hpp"
+#include "cache/shards.hpp"
+#include "core/text.hpp"
+#include "protocol/costs.hpp"
+#include "workload/top_objects.hpp"
+
+namespace cachenet {
+namespace {
+
+std::optional<Bytes> one_size_of(const Workload& workload, const CacheRole& role) {
+    return role.expected.in_bytes() || role.divided ? workload.one_size : 1;
+}
+
+CacheConfig config_of_shard(CacheConfig config, Seed seed, NodeId node, std::uint32_t shard,
+                            std::uint32_t shards) {
+    config.capacity = part_for_shard(config.capacity, shard, shards);
+    config.contents.expected = (config.contents.expected + shards - 1) / shards;
+    config.random = {seed, Purpose::eviction, stream_of_shard(node, shard)};
+    config.shuns = [=, shuns = config.shuns](ObjectId object) {
+        return shard_of(object, shards) != shard || (shuns && shuns(object));
+    };
+    return config;
+}
+
+TopObjects top_objects_for(const RunSpec& spec, NodeId node, const CacheRole& role) {
+    const Network& network = spec.network;
+    const std::uint32_t shards = spec.caches[node].shards;
+    Eligible eligible{role.divided ? ClassSet{} : spec.caches[node].admitted};
+    if (role.most.in_bytes())
+        eligible.largest =
+            role.divided ? role.largest_piece : part_for_shard(role.most, 0, shards).amount;
+    // The node's own objects and those of other shards are passed over, which takes a longer list.
+    Capacity listed = role.most;
+    if (listed.amount > 0 && (!network.has_one_origin() || shards > 1)) {
+        const Wide usual =
+            listed.weight(std::min<Bytes>(std::llround(spec.workload.mean_size), eligible.largest));
+        listed.amount =
+            std::min<Wide>(Wide{3} * listed.amount + usual * 100 * shards, Capacity::unlimited);
+    }
+    return top_objects_of(spec.workload,
+                          role.own_users ? std::vector{node} : network.requesters_through(node),
+                          spec.seed, listed, eligible);
+}
+
+}  // namespace
+
+const PolicyInfo& policy_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
+    // Any policy will do for a cache that holds nothing, also one that needs tiers.
+    const PolicyInfo& policy =
+        policy_named(role.most.amount == 0 ? "lru" : spec.caches[node].policy.name);
+    if (role.most.in_bytes() && !policy.takes_bytes) {
+        throw Refusal(
+            "cache.capacity",
+            fmt::format("the policy {} has no meaning for a capacity in bytes, as {} has; "
+                        "give a number of objects",
+                        quote(policy.name), quote(spec.network.names()[node])),
+            node);
+    }
+    return policy;
+}
+
+CacheConfig config_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
+    const Workload& workload = spec.workload;
+    const std::size_t expected = expected_count(workload, role.expected);
+    CacheConfig config{.policy = spec.caches[node].policy,
+                       .capacity = role.expected,
+                       .contents = {one_size_of(workload, role), expected,
+                                    expected <= 50'000 / spec.network.size()},
+                       .random = {spec.seed, Purpose::eviction, node}};
+    if (policy_of(spec, node, role).needs_top_objects) {
+        const Network& network = spec.network;
+        config.top_objects = top_objects_for(spec, node, role);
+        if (!network.has_one_origin()) {
+            config.shuns = [origin_of = spec.origin_choice(), &network, node](ObjectId object) {
+                return network.origins()[origin_of(object)] == node;
+            };
+        }
+    }
+    return config;
+}
+
+bool has_tiers(const RunSpec& spec, NodeId node, const CacheRole& role) {
+    return !spec.caches[node].tiers.empty() && role.most.amount > 0;
+}
+
+std::unique_ptr<TieredCache> make_tiers(const RunSpec& spec, NodeId node) {
+    const NodeCache& cache = spec.caches[node];
+    return std::make_unique<TieredCache>(
+        cache.tiers, TieredCache::rule_named(cache.policy.name).value_or(TieredCache::Rule::lru),
+        spec.strategy.omega, RandomStream(spec.seed, Purpose::eviction, node));
+}
+
+std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheRole& role) {
+    if (has_tiers(spec, node, role))
+        return admitting_only(spec.caches[node].admitted, make_tiers(spec, node));
+    const std::uint32_t count = role.most.amount > 0 || role.shard ? spec.caches[node].shards : 1;
+    const CacheConfig whole = config_of(spec, node, role);
+    std::vector<std::unique_ptr<Cache>> shards;
+    for (std::uint32_t shard = role.shard.value_or(0); shard <= role.shard.value_or(count - 1);
+         ++shard) {
+        shards.push_back(
+            policy_of(spec, node, role)
+                .make(count == 1 ? whole : config_of_shard(whole, spec.seed, node, shard, count)));
+    }
+    return admitting_only(spec.caches[node].admitted, join_shards(std::move(shards)));
+}
+
+double memory_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
+    if (has_tiers(spec, node, role))
+        return objects_in(spec.workload, role.expected) * TieredCache::bytes_per_object;
+    const bool sized = !one_size_of(spec.workload, role);
+    return objects_in(spec.workload, role.expected) *
+           policy_of(spec, node, role)
+               .bytes_per_object(spec.caches[node].policy, sized, role.divided);
+}
+
+}  // namespace cachenet
