@@ -23,8 +23,18 @@ target_link_libraries(engine_on_ranks PRIVATE cachenet cachenet_internals)
 
 file(GLOB_RECURSE scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py)
 foreach(script ${scripts})
-    add_test(NAME ${script} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
-        COMMAND ${CACHENET_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script})
-    set_tests_properties(${script} PROPERTIES TIMEOUT 900 ENVIRONMENT
-        "CACHENET_PROGRAMS=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};CACHENET_TEST_DATA=${CACHENET_TEST_DATA}")
+    # Each function is a test of its own, so that one that skips shows as skipped.
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${script})
+    file(STRINGS ${script} definitions REGEX "^def test_")
+    foreach(definition ${definitions})
+        string(REGEX MATCH "test_[a-z0-9_]+" function "${definition}")
+        set(name ${script}::${function})
+        add_test(NAME ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+            COMMAND ${CACHENET_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${name})
+        set_tests_properties(${name} PROPERTIES TIMEOUT 900 SKIP_RETURN_CODE 77 ENVIRONMENT
+            "CACHENET_PROGRAMS=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};CACHENET_TEST_DATA=${CACHENET_TEST_DATA}")
+        if(script MATCHES "^cluster/")
+            set_tests_properties(${name} PROPERTIES RESOURCE_LOCK ${script})
+        endif()
+    endforeach()
 endforeach()

@@ -33,6 +33,20 @@ strategy.name = "lce"
 """
 
 
+def pytest_sessionfinish(session, exitstatus):
+    """CTest takes the exit code 77 as a skip."""
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if exitstatus == pytest.ExitCode.OK and reporter.stats.get("skipped"):
+        session.exitstatus = 77
+
+
+def listed(what):
+    """The names in one of the program's tables."""
+    lines = subprocess.run([PROGRAMS / "cachenet", "list", what], check=True, capture_output=True,
+                           text=True).stdout.splitlines()
+    return [line.split()[0] for line in lines[1:]] if what == "keys" else lines
+
+
 def check_sums(run):
     summary = {name: value[()] for name, value in run["summary"].items()}
     assert summary["hits"] + summary["origin_requests"] == summary["requests"]

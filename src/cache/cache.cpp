@@ -9,15 +9,11 @@ void Cache::serve(Messages requests, std::span<const std::uint8_t> offered,
     in_bursts(
         requests.size(), [&](std::size_t i) { prefetch(requests.subspan(i, 1)); },
         [&](std::size_t i) {
-            observe(requests[i]);
-            hits[i] = serve_one(requests[i].entry(), offered.empty() || offered[i] != 0) ? 1 : 0;
+            const Verdict verdict = lookup(requests[i].access());
+            if (verdict == Verdict::wanted && (offered.empty() || offered[i] != 0))
+                insert(requests[i].access());
+            hits[i] = verdict == Verdict::hit ? 1 : 0;
         });
-}
-
-bool Cache::serve_one(Entry request, bool offered) {
-    const Verdict verdict = lookup(request);
-    if (verdict == Verdict::wanted && offered) insert(request);
-    return verdict == Verdict::hit;
 }
 
 void Cache::resize(std::uint64_t /*amount*/) {

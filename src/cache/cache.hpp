@@ -17,11 +17,24 @@
 /// each policy's loop is compiled as a whole.
 namespace cachenet {
 
+/// A key of the scenario that a policy has for itself, with a whole number for each level.
+struct Parameter {
+    std::string_view key;
+    std::uint32_t fallback;
+    std::uint32_t least;
+    std::uint32_t most;
+    std::string_view help;
+};
+
 struct PolicyOptions {
+    using Values = std::map<std::string_view, std::uint32_t>;
+
     std::string name = "lru";
-    std::uint32_t k = 4;
-    std::uint32_t period = 500;
-    std::uint32_t ghost = 10;
+    std::shared_ptr<const Values> values{};  ///< By key. Null for the defaults.
+
+    std::uint32_t operator[](const Parameter& parameter) const {
+        return values ? values->at(parameter.key) : parameter.fallback;
+    }
 };
 
 /// The most popular object for 0, the next for 1, and so on; nothing past the last.
@@ -43,15 +56,15 @@ enum class Verdict : std::uint8_t {
     unwanted,  ///< A miss; the object is too large, or the policy does not admit it.
 };
 
-/// Totals since the cache was made. `used` and `peak` are in the unit of its capacity.
+/// Totals since the cache was made or restored. `used` and `peak` are in the unit of its capacity.
 struct Usage {
     std::uint64_t used = 0;
     std::uint64_t peak = 0;
     std::uint64_t insertions = 0;
     std::uint64_t evictions = 0;
-    std::span<TierCounts> tiers{};  ///< Of a cache that has any, since they were last zeroed.
+    std::span<TierCounts> tiers{};  ///< Of a cache that has any.
 
-    void serialize(Archive& archive) { archive(used, peak, insertions, evictions); }
+    void serialize(Archive& archive) { archive(used, peak); }
 
     void add(std::uint64_t weight) {
         used += weight;
@@ -73,19 +86,13 @@ public:
     virtual void serve(Messages requests, std::span<const std::uint8_t> offered,
                        std::span<std::uint8_t> hits);
 
-    /// The same for one request. Returns whether it hit.
-    virtual bool serve_one(Entry request, bool offered);
-
-    /// Tells a cache that follows the time of a request, before its `lookup`.
-    virtual void observe(const Message& /*request*/) {}
-
     /// The two halves of serving one request, for when the offer depends on other caches.
-    virtual Verdict lookup(Entry request) = 0;
+    virtual Verdict lookup(const Access& request) = 0;
     /// The object must be absent, and its lookup must have said `wanted`.
-    virtual void insert(Entry entry) = 0;
+    virtual void insert(const Access& access) = 0;
     /// The same, for when other requests may have come since the lookup. Adds to `victims`, if
-    /// given, which only a plain cache allows.
-    virtual void insert_late(Entry entry, Buffer<ObjectId>* victims = nullptr) = 0;
+    /// given, which a cache of tiers does not allow.
+    virtual void insert_late(const Access& access, Buffer<Entry>* victims = nullptr) = 0;
     /// Without the policy noticing.
     virtual bool holds(ObjectId object) = 0;
 
@@ -103,41 +110,26 @@ public:
     virtual void serialize(Archive& archive) = 0;
 };
 
-/// One cache whose order is cut into pieces, numbered from 1 at the top. It reports each change as
-/// a message that moves an object `from` one piece `to` another, or from or to `Tag::outside`.
-class DividedCache {
-public:
-    static constexpr std::uint8_t move = 1;               ///< The kind of such a message.
-    static constexpr std::uint8_t move_of_requested = 2;  ///< Its kind for the object asked for.
-    static constexpr std::size_t max_pieces = 254;
-
-    virtual ~DividedCache() = default;
-
-    /// Appends each request to `out`, with the piece that held its object as `from`, and after it
-    /// the moves that it caused.
-    virtual void serve(Messages requests, MessageBuffer& out) = 0;
-
-    /// Gives the pieces new sizes; all start at zero. The moves take their time, node and
-    /// `measured` from `cause`.
-    virtual void resize(std::span<const std::uint64_t> pieces, const Message& cause,
-                        MessageBuffer& out) = 0;
-
-    /// Calls `visit(entry, piece)` for all that it holds.
-    virtual void for_each(const std::function<void(Entry, std::size_t)>& visit) = 0;
-    virtual void serialize(Archive& archive) = 0;
-};
+class OneOrder;
 
 /// A row of the table of policies.
 struct PolicyInfo {
     std::string_view name;
     bool takes_bytes;        ///< Whether it has a meaning for a capacity in bytes.
     bool needs_top_objects;  ///< Whether it must be told what is popular.
+    bool draws;
+    std::span<const Parameter> parameters;
     std::unique_ptr<Cache> (*make)(const CacheConfig&);
-    std::unique_ptr<DividedCache> (*make_divided)(const CacheConfig&);
+    std::unique_ptr<OneOrder> (*make_divided)(const CacheConfig&);
     double (*bytes_per_object)(const PolicyOptions&, bool sized, bool divided);
 };
 
+/// The policy that weighs the rates and costs of tiers, and has no row.
+inline constexpr std::string_view cost_aware_lfu = "cost-lfu";
+
 std::vector<std::string> policy_names();
+/// Those of all policies, each once.
+std::vector<Parameter> policy_parameters();
 
 /// Throws InputError for a name that is not in `policy_names`.
 const PolicyInfo& policy_named(std::string_view name);

@@ -18,23 +18,22 @@ public:
     [[gnu::flatten]] void serve(Messages requests, std::span<const std::uint8_t> offered,
                                 std::span<std::uint8_t> hits) override {
         store_.for_each(requests, [&](std::size_t i) {
-            hits[i] = serve_one(requests[i].entry(), offered.empty() || offered[i] != 0) ? 1 : 0;
+            const Verdict verdict = store_.lookup(requests[i].access());
+            if (verdict == Verdict::wanted && (offered.empty() || offered[i] != 0))
+                store_.insert(requests[i].access());
+            hits[i] = verdict == Verdict::hit ? 1 : 0;
         });
     }
 
-    [[gnu::flatten]] bool serve_one(Entry request, bool offered) override {
-        const Verdict verdict = store_.lookup(request);
-        if (verdict == Verdict::wanted && offered) store_.insert(request);
-        return verdict == Verdict::hit;
+    [[gnu::flatten]] Verdict lookup(const Access& request) override {
+        return store_.lookup(request);
     }
+    [[gnu::flatten]] void insert(const Access& access) override { store_.insert(access); }
 
-    [[gnu::flatten]] Verdict lookup(Entry request) override { return store_.lookup(request); }
-    [[gnu::flatten]] void insert(Entry entry) override { store_.insert(entry); }
-
-    [[gnu::flatten]] void insert_late(Entry entry, Buffer<ObjectId>* victims) override {
-        if (!store_.could_take(entry)) return;
-        store_.insert(entry, [&](Place victim) {
-            if (victims != nullptr) victims->push(store_.order().entry(victim).object);
+    [[gnu::flatten]] void insert_late(const Access& access, Buffer<Entry>* victims) override {
+        if (!store_.could_take(access)) return;
+        store_.insert(access, [&](Place victim) {
+            if (victims != nullptr) victims->push(store_.order().entry(victim));
         });
     }
 
@@ -65,7 +64,7 @@ private:
 };
 
 template <class Rule>
-class CutCache final : public DividedCache {
+class CutCache final : public OneOrder {
 public:
     explicit CutCache(const CacheConfig& config) : store_(config, Pieces(config.capacity.unit)) {}
 
@@ -73,13 +72,13 @@ public:
         store_.for_each(requests, [&](std::size_t i) {
             const Message& request = requests[i];
             const std::size_t at = out.size();
-            out.push(request);
+            out.push(lookup_of(request, Tag::outside));
             pieces().report_to(out, request);
             const auto note_piece = [&](Place place) {
-                out.view()[at].from = store_.order().tag(place).was;
+                out.view()[at] = lookup_of(request, store_.order().tag(place).was);
             };
-            if (store_.lookup(request.entry(), note_piece) == Verdict::wanted) {
-                store_.insert(request.entry());
+            if (store_.lookup(request.access(), note_piece) == Verdict::wanted) {
+                store_.insert(request.access());
             }
             settle();
         });
@@ -88,12 +87,32 @@ public:
     void resize(std::span<const std::uint64_t> sizes, const Message& cause,
                 MessageBuffer& out) override {
         Message stamp = cause;
-        stamp.kind = move;
+        stamp.kind = Move::kind;
         pieces().report_to(out, stamp);
         pieces().resize(sizes);
         store_.resize(std::accumulate(sizes.begin(), sizes.end(), std::uint64_t{0}, add_amounts),
                       *std::max_element(sizes.begin(), sizes.end()));
         settle();
+    }
+
+    void offer(Entry entry, const Message& cause, MessageBuffer& out) override {
+        if (Rule::needs_top_objects || !store_.could_take(entry)) return;
+        pieces().report_to(out, cause);
+        store_.insert({entry, cause.time});
+        settle();
+    }
+
+    void erase(ObjectId object, const Message& cause, MessageBuffer& out) override {
+        pieces().report_to(out, cause);
+        store_.evict(store_.order().find(object).place);
+        settle();
+    }
+
+    Location locate(ObjectId object) override {
+        auto& order = store_.order();
+        const Found found = order.find(object);
+        return found ? Location{order.tag(found.place).piece, order.entry(found.place).size}
+                     : Location{};
     }
 
     void for_each(const std::function<void(Entry, std::size_t)>& visit) override {
@@ -122,10 +141,12 @@ constexpr PolicyInfo describe_policy(std::string_view name) {
         name,
         Rule::takes_bytes,
         Rule::needs_top_objects,
+        Rule::draws,
+        Rule::parameters,
         [](const CacheConfig& config) -> std::unique_ptr<Cache> {
             return std::make_unique<WholeCache<Rule>>(config);
         },
-        [](const CacheConfig& config) -> std::unique_ptr<DividedCache> {
+        [](const CacheConfig& config) -> std::unique_ptr<OneOrder> {
             return std::make_unique<CutCache<Rule>>(config);
         },
         [](const PolicyOptions& options, bool sized, bool divided) {

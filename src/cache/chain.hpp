@@ -65,6 +65,8 @@ public:
         return place;
     }
 
+    Place push_top(Entry entry) { return insert_above(entry, top()); }
+
     void move_above(Place place, Place other) {
         if (place == other) return;
         watcher_.lifting(*this, place);
@@ -81,8 +83,6 @@ public:
         index_.prefetch(next_victim.object);
         fetch_ahead(&links_[next_victim.above]);
     }
-
-    void serialize(Archive& archive) { archive(index_, links_, sizes_, free_, end_, watcher_); }
 
 private:
     struct Link {

@@ -23,11 +23,11 @@ public:
         }
     }
 
-    Verdict lookup(Entry request) override {
+    Verdict lookup(const Access& request) override {
         return admits(request.object) ? cache_->lookup(request) : Verdict::unwanted;
     }
-    void insert(Entry entry) override { cache_->insert(entry); }
-    void insert_late(Entry entry, Buffer<ObjectId>* victims) override {
+    void insert(const Access& entry) override { cache_->insert(entry); }
+    void insert_late(const Access& entry, Buffer<Entry>* victims) override {
         cache_->insert_late(entry, victims);
     }
     bool holds(ObjectId object) override { return cache_->holds(object); }

@@ -56,7 +56,16 @@ public:
         }
     }
 
-    void serialize(Archive& archive) { archive(groups_, unused_); }
+    /// The count of each entry, from the bottom up.
+    void serialize(Archive& archive, auto& order) {
+        from_the_bottom(order, [&](Place place) {
+            if (archive.is_reading()) {
+                join(order, place, order.below(place), archive.length(0));
+            } else {
+                archive(of(order, place).count);
+            }
+        });
+    }
 
 private:
     struct Group {

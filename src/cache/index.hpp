@@ -3,6 +3,7 @@
 #include <bit>
 #include <cstdint>
 
+#include "core/archive.hpp"
 #include "core/bursts.hpp"
 #include "core/hash.hpp"
 #include "core/page_array.hpp"
@@ -95,7 +96,17 @@ public:
         });
     }
 
-    void serialize(Archive& archive) { archive(buckets_, size_); }
+    void serialize(Archive& archive) {
+        const std::size_t count = archive.length(size_);
+        if (!archive.is_reading())
+            return visit_all(buckets_,
+                             [&](ObjectId object, Value& value) { archive(object, value); });
+        // They come in the order of their hashes, and would pile up in a table that is too small.
+        std::size_t buckets = 2;
+        while (buckets * mean_load < count) buckets = next_table_size(buckets, target_buckets_);
+        buckets_ = PageArray<Bucket>(buckets);
+        for (size_ = 0; size_ < count; ++size_) archive(place(archive.copy(ObjectId{}), Value{}));
+    }
 
 private:
     static constexpr unsigned slots = 60 / (sizeof(ObjectId) + sizeof(Value));

@@ -53,8 +53,24 @@ struct Unwatched {
     /// Every place has gone down by `count`, or has changed in some other way.
     void shifted(Place /*count*/) {}
     void renumbered(auto& /*order*/) {}
-    void serialize(Archive& /*archive*/) {}
+    /// After the entries of the order.
+    void serialize(Archive& /*archive*/, auto& /*order*/) {}
 };
+
+void from_the_bottom(auto& order, const auto& visit) {
+    for (Place place = order.bottom(); place != nowhere; place = order.above(place)) visit(place);
+}
+
+/// The entries from the bottom up. An order that reads them must be empty.
+void serialize_order(Archive& archive, auto& order) {
+    const std::size_t count = archive.length(order.size());
+    if (archive.is_reading()) {
+        while (order.size() < count) order.push_top(archive.copy(Entry{}));
+    } else {
+        from_the_bottom(order, [&](Place place) { archive.copy(order.entry(place)); });
+    }
+    order.watcher().serialize(archive, order);
+}
 
 inline void check_places(std::size_t count) {
     if (count >= nowhere) {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "cache/cache.hpp"
+#include "cache/divided_cache.hpp"
 
 namespace cachenet {
 
@@ -17,7 +17,7 @@ class Pieces {
 public:
     static constexpr bool uses_tags = true;
 
-    explicit Pieces(Capacity::Unit unit) : scale_{0, unit} {}
+    explicit Pieces(Capacity::Unit unit) : scale_{0, unit}, pieces_(2) {}
 
     void resize(std::span<const std::uint64_t> sizes) {
         pieces_.resize(sizes.size() + 1);
@@ -30,7 +30,7 @@ public:
         unsettled_ = true;
     }
 
-    /// Moves are appended to `out` as copies of `cause` with another object.
+    /// Moves are appended to `out`, as what `cause` did.
     void report_to(MessageBuffer& out, const Message& cause) {
         out_ = &out;
         cause_ = &cause;
@@ -100,7 +100,29 @@ public:
         unsettled_ = false;
     }
 
-    void serialize(Archive& archive) { archive(pieces_, unsettled_); }
+    /// The size of each piece, and how many entries it has.
+    void serialize(Archive& archive, auto& order) {
+        std::vector<std::uint64_t> sizes;
+        std::vector<std::uint64_t> counts;
+        for (const Piece& piece : std::span(pieces_).subspan(1)) {
+            sizes.push_back(piece.size);
+            counts.push_back(piece.count);
+        }
+        archive(sizes, counts);
+        if (!archive.is_reading()) return;
+        pieces_.clear();
+        resize(sizes);
+        Place place = order.top();
+        for (std::size_t number = 1; number < pieces_.size(); ++number) {
+            for (Piece& piece = pieces_[number]; piece.count < counts[number - 1];
+                 place = order.below(place)) {
+                join(piece, order, piece.last = place);
+                order.tag(place).piece = order.tag(place).was = number;
+            }
+        }
+        changed_ = {};
+        unsettled_ = false;
+    }
 
 private:
     struct Piece {
@@ -139,11 +161,7 @@ private:
     void report(auto& order, Place place) {
         Tag& tag = order.tag(place);
         if (tag.was == tag.piece) return;
-        const Entry entry = order.entry(place);
-        const bool requested = cause_->kind == Message::request && cause_->object == entry.object;
-        out_->push({cause_->time, entry.object, entry.size, cause_->node,
-                    requested ? DividedCache::move_of_requested : DividedCache::move,
-                    cause_->measured, tag.was, tag.piece});
+        out_->push(move_of(order.entry(place), tag.was, tag.piece, *cause_));
         tag.was = tag.piece;
     }
 

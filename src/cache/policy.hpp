@@ -5,7 +5,8 @@
 namespace cachenet {
 
 /// The base of every policy. `Container` is Queue or Chain. A policy must say where a newcomer
-/// goes, with `void insert(auto& order, Entry)`, and hides whichever of these defaults it needs to.
+/// goes, with `void insert(auto& order, const Access&)`, and hides whichever of these defaults it
+/// needs to.
 ///
 /// The order is `auto` because the same code runs alone and over the pieces of a BIG cache.
 template <template <class> class Container>
@@ -15,6 +16,8 @@ struct Policy {
 
     static constexpr bool takes_bytes = true;
     static constexpr bool needs_top_objects = false;
+    static constexpr bool draws = false;  ///< Whether its choices may depend on the seed.
+    static constexpr std::array<Parameter, 0> parameters{};
 
     /// The policy's own memory per cached object, for estimates.
     static double extra_bytes(const PolicyOptions& /*options*/, bool /*sized*/) { return 0; }
@@ -22,12 +25,14 @@ struct Policy {
     explicit Policy(const CacheConfig& /*config*/) {}
 
     /// Every request, before it is looked up.
-    void on_request(auto& /*order*/, Entry /*request*/) {}
+    void on_request(auto& /*order*/, const Access& /*request*/) {}
 
-    void on_hit(auto& /*order*/, Found /*found*/) {}
+    void on_hit(auto& /*order*/, Found /*found*/, const Access& /*request*/) {}
 
     /// Every miss for an object that could fit. True to admit it.
-    bool on_miss(auto& /*order*/, Entry /*request*/, bool /*cache_is_full*/) { return true; }
+    bool on_miss(auto& /*order*/, const Access& /*request*/, bool /*cache_is_full*/) {
+        return true;
+    }
 
     /// Who makes room for a newcomer.
     Place victim(auto& order) { return order.bottom(); }
@@ -35,8 +40,9 @@ struct Policy {
     /// Before an entry leaves, whether as the victim or for another reason.
     void on_evict(auto& /*order*/, Place /*place*/) {}
 
-    /// Whatever else it remembers between requests, for checkpoints.
-    void serialize(Archive& /*archive*/) {}
+    /// What it remembers beside the order, for checkpoints. A place is not the same afterwards.
+    void serialize(Archive& /*archive*/, auto& /*order*/) {}
+
     /// The capacity has been set or changed.
     void on_resize(std::uint64_t /*amount*/) {}
 

@@ -8,7 +8,6 @@
 #include "cache/policies/lru.hpp"
 #include "cache/policies/random.hpp"
 #include "cache/policies/static.hpp"
-#include "cache/tiered_cache.hpp"
 #include "core/table.hpp"
 
 namespace cachenet {
@@ -40,6 +39,17 @@ std::vector<std::string> policy_names() {
     return names;
 }
 
+std::vector<Parameter> policy_parameters() {
+    std::vector<Parameter> all;
+    for (const PolicyInfo& policy : policies) {
+        for (const Parameter& parameter : policy.parameters) {
+            const auto is_it = [&](const Parameter& one) { return one.key == parameter.key; };
+            if (std::none_of(all.begin(), all.end(), is_it)) all.push_back(parameter);
+        }
+    }
+    return all;
+}
+
 const PolicyInfo& policy_named(std::string_view name) {
     const auto own = registered_policies().find(name);
     return own != registered_policies().end() ? own->second.info : row_named(policies, name);
@@ -47,7 +57,7 @@ const PolicyInfo& policy_named(std::string_view name) {
 
 void register_policy(const std::string& name, std::function<std::unique_ptr<CustomPolicy>()> make) {
     const std::vector<std::string> names = policy_names();
-    if (std::count(names.begin(), names.end(), name) > 0 || TieredCache::rule_named(name))
+    if (std::count(names.begin(), names.end(), name) > 0 || name == cost_aware_lfu)
         throw InputError("there is a policy " + excerpt(name) + " already");
     auto& [kept_name, policy] = *registered_policies().try_emplace(name).first;
     policy = {describe_policy<Custom>(kept_name), std::move(make)};

@@ -102,11 +102,6 @@ public:
             scout(burst + burst / 8);
     }
 
-    void serialize(Archive& archive) {
-        archive(index_, objects_, sizes_, tags_, dead_, base_, bottom_, scout_, end_,
-                erasures_to_scout_, watcher_);
-    }
-
 private:
     static constexpr Place word_bits = 64;
     static constexpr std::size_t stretch = 2;  // Places per entry.

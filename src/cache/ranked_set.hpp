@@ -71,7 +71,16 @@ public:
         }
     }
 
-    void serialize(Archive& archive) { archive(heap_, handles_, positions_, unused_); }
+    /// The items come back in the order that they had.
+    void serialize(Archive& archive) {
+        const std::size_t count = archive.length(size());
+        if (archive.is_reading()) *this = {};
+        for (std::size_t i = 0; i < count; ++i) {
+            Item item = archive.is_reading() ? Item{} : heap_[i];
+            archive(item.object, item.key);
+            if (archive.is_reading()) set(item.object, item.key);
+        }
+    }
 
 private:
     /// Moves the gap to where `item` belongs, and puts it there.

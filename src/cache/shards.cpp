@@ -33,11 +33,11 @@ void CompositeCache::change(Cache& part, const auto& work) {
     usage_.evictions += after.evictions - before.evictions;
 }
 
-void CompositeCache::insert(Entry entry) {
+void CompositeCache::insert(const Access& entry) {
     change(part_for(entry.object), [&](Cache& part) { part.insert(entry); });
 }
 
-void CompositeCache::insert_late(Entry entry, Buffer<ObjectId>* victims) {
+void CompositeCache::insert_late(const Access& entry, Buffer<Entry>* victims) {
     change(part_for(entry.object), [&](Cache& part) { part.insert_late(entry, victims); });
 }
 

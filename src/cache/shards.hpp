@@ -20,12 +20,14 @@ inline Capacity part_for_shard(Capacity whole, std::uint32_t shard, std::uint32_
 /// A cache that is made of others, of which one is in charge of each object.
 class CompositeCache : public Cache {
 public:
-    Verdict lookup(Entry request) final { return part_for(request.object).lookup(request); }
-    void insert(Entry entry) final;
-    void insert_late(Entry entry, Buffer<ObjectId>* victims) final;
+    Verdict lookup(const Access& request) override {
+        return part_for(request.object).lookup(request);
+    }
+    void insert(const Access& entry) final;
+    void insert_late(const Access& entry, Buffer<Entry>* victims) final;
     bool holds(ObjectId object) override { return part_for(object).holds(object); }
     void erase(ObjectId object) final;
-    void prefetch(Messages requests) const final;
+    void prefetch(Messages requests) const override;
     std::vector<Entry> entries() final;
     Usage& usage() final { return usage_; }
     void serialize(Archive& archive) override { archive(parts_, usage_); }

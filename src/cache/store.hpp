@@ -28,23 +28,23 @@ public:
         while (usage_.used > amount) evict(order_.bottom());
         policy_.on_resize(amount);
         while (const auto entry = policy_.preload(order_, room(), heaviest)) {
-            insert(*entry);
+            insert({*entry});
         }
     }
 
     /// `on_found(place)` is called on a hit, before the policy reacts to it.
-    Verdict lookup(Entry request, const auto& on_found) {
+    Verdict lookup(const Access& request, const auto& on_found) {
         policy_.on_request(order_, request);
         if (const Found found = order_.find(request.object)) {
             on_found(found.place);
-            policy_.on_hit(order_, found);
+            policy_.on_hit(order_, found, request);
             return Verdict::hit;
         }
         const std::uint64_t weight = capacity_.weight(request.size);
         const bool wanted = weight <= heaviest_ && policy_.on_miss(order_, request, lacks(weight));
         return wanted ? Verdict::wanted : Verdict::unwanted;
     }
-    Verdict lookup(Entry request) {
+    Verdict lookup(const Access& request) {
         return lookup(request, [](Place /*place*/) {});
     }
 
@@ -52,18 +52,18 @@ public:
         return capacity_.weight(entry.size) <= heaviest_ && !order_.find(entry.object);
     }
 
-    void insert(Entry entry) {
-        insert(entry, [](Place /*victim*/) {});
+    void insert(const Access& access) {
+        insert(access, [](Place /*victim*/) {});
     }
 
-    void insert(Entry entry, const auto& on_victim) {
-        const std::uint64_t weight = capacity_.weight(entry.size);
+    void insert(const Access& access, const auto& on_victim) {
+        const std::uint64_t weight = capacity_.weight(access.size);
         while (lacks(weight)) {
             const Place victim = policy_.victim(order_);
             on_victim(victim);
             evict(victim);
         }
-        policy_.insert(order_, entry);
+        policy_.insert(order_, access);
         usage_.add(weight);
     }
 
@@ -82,7 +82,12 @@ public:
             [&](std::size_t i) { order_.prefetch_near(requests[i].object); }, serve);
     }
 
-    void serialize(Archive& archive) { archive(order_, policy_, capacity_, heaviest_, usage_); }
+    void serialize(Archive& archive) {
+        while (archive.is_reading() && order_.size() > 0) evict(order_.bottom());  // Preloaded.
+        serialize_order(archive, order_);
+        policy_.serialize(archive, order_);
+        archive(capacity_.amount, heaviest_, usage_);
+    }
 
 private:
     Capacity room() const { return {capacity_.amount - usage_.used, capacity_.unit}; }

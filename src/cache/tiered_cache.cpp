@@ -1,35 +1,81 @@
 #include "cache/tiered_cache.hpp"
 
+#include "cache/shards.hpp"
+
 namespace cachenet {
 
-std::optional<TieredCache::Rule> TieredCache::rule_named(std::string_view policy) {
+TieredCache::Rule TieredCache::rule_for(std::string_view policy) {
     if (policy == "lru") return Rule::lru;
-    if (policy == "fifo") return Rule::fifo;
     if (policy == "random") return Rule::random;
-    if (policy == "cost-lfu") return Rule::cost_lfu;
-    return std::nullopt;
+    return policy == cost_aware_lfu ? Rule::cost_lfu : Rule::cascade;
 }
 
-TieredCache::TieredCache(std::vector<Tier> tiers, Rule rule, double omega, RandomStream random)
-    : tiers_(std::move(tiers)),
-      rule_(rule),
-      omega_(omega),
-      random_(random),
-      residents_(tiers_.size()),
+TieredCache::TieredCache(Config config)
+    : tiers_(std::move(config.tiers)),
+      rule_(config.rule),
+      omega_(config.omega),
+      admitted_(config.admitted),
       counts_(tiers_.size()),
-      usage_{.tiers = counts_} {}
+      usage_{.tiers = counts_} {
+    stacks_.reserve(config.shards.size());  // The tiers refer to their stack.
+    for (Shard& shard : config.shards) {
+        Stack& stack = stacks_.emplace_back(Stack{shard.config.random});
+        for (const Tier& tier : tiers_) {
+            shard.config.capacity = part_for_shard({tier.capacity, shard.config.capacity.unit},
+                                                   shard.number, config.all_shards);
+            add_tier(stack, shard.config);
+        }
+    }
+}
 
-std::optional<std::size_t> TieredCache::request(ObjectId object) {
-    Record& record = records_[object];
-    ++record.keepers;
-    if (rule_ == Rule::lru) set_score(object, record, ++clock_);
-    if (rule_ == Rule::cost_lfu) set_score(object, record, record.score + 1);
-    return record.tier == 0 ? std::nullopt : std::optional<std::size_t>(record.tier - 1);
+void TieredCache::add_tier(Stack& stack, CacheConfig config) {
+    stack.capacities.push_back(config.capacity);
+    if (rule_ != Rule::cascade) {
+        stack.caches.push_back(std::make_unique<ScoredCache>(
+            config.capacity, [this](ObjectId object) { return records_.find(object)->score; },
+            rule_ == Rule::random ? &stack.random : nullptr));
+        return;
+    }
+    config.contents.expected =
+        std::min<std::uint64_t>(config.contents.expected, config.capacity.amount);
+    config.shuns = [this, shuns = config.shuns](ObjectId object) {
+        return holds(object) || (shuns && shuns(object));
+    };
+    stack.caches.push_back(policy_named(config.policy.name).make(config));
+    for (const Entry preloaded : stack.caches.back()->entries()) {
+        records_[preloaded.object].tier = stack.caches.size();
+        usage_.add(config.capacity.weight(preloaded.size));
+    }
+}
+
+TieredCache::Stack& TieredCache::stack_for(ObjectId object) {
+    return stacks_[stacks_.size() == 1 ? 0 : shard_of(object, stacks_.size())];
+}
+
+TieredCache::Presence TieredCache::request(const Access& access) {
+    if (tiers_.empty() || !admitted_.has(class_of(access.object) % max_classes)) return {};
+    Record& record = records_[access.object];
+    const auto tier = record.tier == 0 ? std::nullopt : std::optional<std::size_t>(record.tier - 1);
+    if (rule_ == Rule::cascade && !tells_policy(access, tier)) {
+        forget_if_idle(access.object, record);
+        return {};
+    }
+    ++record.pins;
+    if (rule_ == Rule::lru) set_score(access.object, record, ++clock_);
+    if (rule_ == Rule::cost_lfu) set_score(access.object, record, record.score + 1);
+    return {tier, true};
+}
+
+/// A hit is for the policy of its tier to see, and a miss for that of the first which could take
+/// the object. False if that declines.
+bool TieredCache::tells_policy(const Access& access, std::optional<std::size_t> tier) {
+    if (!tier) tier = choose_tier(access, 0, std::nullopt);
+    return tier && stack_for(access.object).caches[*tier]->lookup(access) != Verdict::unwanted;
 }
 
 void TieredCache::release(ObjectId object) {
     Record& record = records_[object];
-    --record.keepers;
+    --record.pins;
     forget_if_idle(object, record);
 }
 
@@ -41,25 +87,23 @@ void TieredCache::add_score(ObjectId object, std::int64_t change) {
 
 void TieredCache::set_score(ObjectId object, Record& record, std::uint64_t score) {
     record.score = score;
-    if (record.tier == 0) return;
-    RankedSet<Rank>& tier = residents_[record.tier - 1];
-    const Rank old = *tier.find(object);
-    tier.set(object, {score, old.admission, old.size});
+    if (record.tier != 0) stack_for(object).scored(record.tier - 1).set_score(object, score);
 }
 
 void TieredCache::forget_if_idle(ObjectId object, const Record& record) {
     const bool has_history = rule_ != Rule::lru && record.score > 0;
-    if (record.tier == 0 && record.keepers == 0 && !has_history) records_.erase(object);
+    if (record.tier == 0 && record.pins == 0 && !has_history) records_.erase(object);
 }
 
-std::optional<std::size_t> TieredCache::best_offer(std::uint64_t score) const {
+std::optional<std::size_t> TieredCache::best_offer(Stack& stack, Bytes size, std::uint64_t score) {
     std::optional<std::size_t> best;
     double most = 0;
     for (std::size_t j = 0; j < tiers_.size(); ++j) {
+        if (!stack.fits(j, size)) continue;
         const Tier& tier = tiers_[j];
-        if (tier.capacity == 0) continue;
-        const auto gain = static_cast<std::int64_t>(score - (is_full(j) ? least_score(j) : 0));
-        const double cost = tier.admit_cost + (is_full(j) ? tier.evict_cost : 0);
+        const ScoredCache::Displaced victims = stack.scored(j).displaced_by(size);
+        const auto gain = static_cast<std::int64_t>(score - victims.sum);
+        const double cost = tier.admit_cost + tier.evict_cost * static_cast<double>(victims.count);
         const double offer =
             tier.read_rate * score_unit_ * static_cast<double>(gain) - omega_ * cost;
         if (offer > most) {
@@ -70,63 +114,66 @@ std::optional<std::size_t> TieredCache::best_offer(std::uint64_t score) const {
     return best;
 }
 
-std::optional<std::size_t> TieredCache::choose_tier(std::uint64_t score,
+std::optional<std::size_t> TieredCache::choose_tier(Entry entry, std::uint64_t score,
                                                     std::optional<std::size_t> left) {
-    if (rule_ == Rule::cost_lfu || rule_ == Rule::scored) return best_offer(score);
+    Stack& stack = stack_for(entry.object);
+    if (rule_ == Rule::cost_lfu || rule_ == Rule::scored)
+        return best_offer(stack, entry.size, score);
     if (rule_ == Rule::random) {
-        if (left || tiers_.empty()) return std::nullopt;
-        const std::size_t j = random_.below(tiers_.size());
-        return tiers_[j].capacity > 0 ? std::optional(j) : std::nullopt;
+        if (left) return std::nullopt;
+        const std::size_t j = stack.random.below(tiers_.size());
+        return stack.fits(j, entry.size) ? std::optional(j) : std::nullopt;
     }
     for (std::size_t j = left ? *left + 1 : 0; j < tiers_.size(); ++j) {
-        if (tiers_[j].capacity == 0) continue;
-        if (rule_ == Rule::fifo || !left || !is_full(j) || score > least_score(j)) return j;
+        if (!stack.fits(j, entry.size)) continue;
+        if (rule_ == Rule::cascade || !left) return j;
+        const ScoredCache::Displaced victims = stack.scored(j).displaced_by(entry.size);
+        if (victims.count == 0 || score > victims.highest) return j;
     }
     return std::nullopt;
 }
 
-std::optional<TieredCache::Placement> TieredCache::offer(Entry entry,
+std::optional<TieredCache::Placement> TieredCache::offer(const Access& access,
                                                          std::optional<std::size_t> left) {
-    Record& record = records_[entry.object];
+    Record& record = records_[access.object];
     const std::optional<std::size_t> j =
-        record.tier == 0 ? choose_tier(record.score, left) : std::nullopt;
+        record.tier == 0 ? choose_tier(access, record.score, left) : std::nullopt;
     if (!j) return std::nullopt;
-    RankedSet<Rank>& tier = residents_[*j];
-    Placement placement{*j, std::nullopt};
-    if (is_full(*j)) {
-        const auto victim = tier.items()[rule_ == Rule::random ? random_.below(tier.size()) : 0];
-        placement.victim = Entry{victim.object, victim.key.size};
-        tier.erase(victim.object);
+    Stack& stack = stack_for(access.object);
+    victims_.clear();
+    stack.caches[*j]->insert_late(access, &victims_);
+    for (const Entry victim : victims_.view()) {
         Record& gone = *records_.find(victim.object);
         gone.tier = 0;
-        ++gone.keepers;
-        usage_.remove(1);
-        ++counts_[*j].evictions;
+        ++gone.pins;
+        usage_.remove(stack.capacities[*j].weight(victim.size));
     }
     record.tier = *j + 1;
-    tier.set(entry.object, {record.score, ++clock_, entry.size});
-    usage_.add(1);
-    ++counts_[*j].insertions;
-    return placement;
+    usage_.add(stack.capacities[*j].weight(access.size));
+    counts_[*j] += {0, 1, victims_.size()};
+    return Placement{*j, victims_.view()};
 }
 
-Verdict TieredCache::lookup(Entry entry) {
-    const std::optional<std::size_t> tier = request(entry.object);
-    release(entry.object);
+Verdict TieredCache::lookup(const Access& access) {
+    const auto [tier, is_pinned] = request(access);
+    if (!is_pinned) return Verdict::unwanted;
+    release(access.object);
     if (tier) ++counts_[*tier].hits;
     return tier ? Verdict::hit : Verdict::wanted;
 }
 
-void TieredCache::insert(Entry entry) {
-    Record& record = records_[entry.object];
-    ++record.keepers;
-    if (rule_ == Rule::lru) set_score(entry.object, record, ++clock_);
-    for (std::optional<std::size_t> left;;) {
-        const std::optional<Placement> placement = offer(entry, left);
+void TieredCache::insert(const Access& access) {
+    Record& record = records_[access.object];
+    ++record.pins;
+    if (rule_ == Rule::lru) set_score(access.object, record, ++clock_);
+    on_the_move_.assign(1, {access, std::nullopt});
+    for (std::size_t done = 0; done < on_the_move_.size();) {
+        const auto [entry, left] = on_the_move_[done++];
+        const std::optional<Placement> placement = offer({entry, access.time}, left);
         release(entry.object);
-        if (!placement || !placement->victim) return;
-        entry = *placement->victim;
-        left = placement->tier;
+        if (!placement) continue;
+        for (const Entry victim : placement->victims)
+            on_the_move_.emplace_back(victim, placement->tier);
     }
 }
 
@@ -141,15 +188,18 @@ bool TieredCache::holds(ObjectId object) {
 
 std::vector<Entry> TieredCache::entries() {
     std::vector<Entry> all;
-    for (RankedSet<Rank>& tier : residents_) {
-        const auto first = std::ssize(all);
-        tier.in_order([&](const auto& item) {
-            all.push_back({item.object});
-            return true;
-        });
-        std::reverse(all.begin() + first, all.end());
+    for (const Stack& stack : stacks_) {
+        for (const auto& cache : stack.caches) {
+            const std::vector<Entry> some = cache->entries();
+            all.insert(all.end(), some.begin(), some.end());
+        }
     }
     return all;
+}
+
+void TieredCache::serialize(Archive& archive) {
+    archive(score_unit_, clock_, records_, usage_);
+    for (Stack& stack : stacks_) archive(stack.random, stack.caches);
 }
 
 }  // namespace cachenet

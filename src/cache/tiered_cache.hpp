@@ -1,99 +1,119 @@
 #pragma once
 
-#include "cache/cache.hpp"
-#include "cache/ranked_set.hpp"
+#include "cache/scored_cache.hpp"
 
 namespace cachenet {
 
-/// A cache of several tiers, fastest first, that holds at most one copy of an object (Mutlu and
-/// Yeh, "Cost-aware joint caching and forwarding in networks with heterogeneous cache resources").
+/// A stack of caches, fastest first, with a rule that says which of them takes a newcomer or a
+/// victim. It holds at most one copy of an object (Mutlu and Yeh, "Cost-aware joint caching and
+/// forwarding in networks with heterogeneous cache resources").
 ///
 /// Used as a plain Cache, its victims move on at once. A timed node takes the steps one by one.
 class TieredCache final : public Cache {
 public:
     enum class Rule : std::uint8_t {
-        lru,
-        fifo,
-        random,
-        cost_lfu,  ///< By the best offer, with the count of all requests as the score.
-        scored,    ///< By the best offer, with scores from `add_score`.
+        cascade,   ///< Each tier runs the node's policy, and its victims go to the next.
+        lru,       ///< A victim enters the next tier in which it displaces only older objects.
+        random,    ///< Any tier, and any victim, which is dropped.
+        cost_lfu,  ///< The best offer, with the count of all requests as the score.
+        scored,    ///< The best offer, with scores from `add_score`.
     };
 
-    /// What came of an offer.
+    /// One of the servers that the node is split over. Each has a part of every tier.
+    struct Shard {
+        std::uint32_t number;
+        CacheConfig config;  ///< Its tiers differ from this in their capacities.
+    };
+
+    struct Config {
+        std::vector<Tier> tiers;
+        Rule rule;
+        double omega;  ///< Weighs costs against read rates.
+        ClassSet admitted;
+        std::uint32_t all_shards;
+        std::vector<Shard> shards;  ///< All, or just one.
+    };
+
+    /// What came of a request.
+    struct Presence {
+        std::optional<std::size_t> tier;
+        bool is_pinned;  ///< Whether the object may be offered, and must be released.
+    };
+
+    /// What came of an offer. The victims are valid until the next.
     struct Placement {
         std::size_t tier;
-        std::optional<Entry> victim;
+        std::span<const Entry> victims;
     };
 
-    /// Nothing for a policy that cannot run over tiers.
-    static std::optional<Rule> rule_named(std::string_view policy);
+    static Rule rule_for(std::string_view policy);
     static constexpr double bytes_per_object = 140;
 
-    /// `omega` weighs costs against read rates.
-    TieredCache(std::vector<Tier> tiers, Rule rule, double omega, RandomStream random);
+    explicit TieredCache(Config config);
+    TieredCache(const TieredCache&) = delete;
+    TieredCache& operator=(const TieredCache&) = delete;
 
     const std::vector<Tier>& tiers() const { return tiers_; }
 
-    /// Notes a request, and returns the tier that holds its object. What the cache knows of the
-    /// object is kept until `release`.
-    std::optional<std::size_t> request(ObjectId object);
+    /// Notes a request. What the cache knows of a pinned object is kept until `release`.
+    Presence request(const Access& access);
     void release(ObjectId object);
-    /// Offers such an object, or with `left` the victim of that tier. A victim is kept likewise.
-    std::optional<Placement> offer(Entry entry, std::optional<std::size_t> left = {});
+    /// Offers a pinned object, or with `left` a victim of that tier. Victims are pinned too.
+    std::optional<Placement> offer(const Access& access, std::optional<std::size_t> left = {});
 
     void add_score(ObjectId object, std::int64_t change);
     /// What a score of 1 is worth at a read rate of 1.
     void set_score_unit(double unit) { score_unit_ = unit; }
 
-    Verdict lookup(Entry entry) override;
-    void insert(Entry entry) override;
-    void insert_late(Entry entry, Buffer<ObjectId>* /*victims*/) override { insert(entry); }
+    Verdict lookup(const Access& access) override;
+    void insert(const Access& access) override;
+    void insert_late(const Access& access, Buffer<Entry>* /*victims*/) override { insert(access); }
     bool holds(ObjectId object) override;
     void prefetch(Messages requests) const override;
     std::vector<Entry> entries() override;
     Usage& usage() override { return usage_; }
-
-    void serialize(Archive& archive) override {
-        archive(score_unit_, random_, records_, residents_, clock_, usage_);
-    }
+    void serialize(Archive& archive) override;
 
 private:
     struct Record {
         std::uint64_t score;  // Under LRU, the number of the latest request.
-        std::uint32_t keepers;
+        std::uint32_t pins;
         std::uint32_t tier;  // From 1; 0 if it is not cached.
     };
 
-    /// The victim has the least.
-    struct Rank {
-        std::uint64_t score;
-        std::uint64_t admission;
-        Bytes size;
+    struct Stack {
+        RandomStream random;
+        std::vector<std::unique_ptr<Cache>> caches{};
+        std::vector<Capacity> capacities{};
 
-        auto operator<=>(const Rank&) const = default;
+        bool fits(std::size_t tier, Bytes size) const {
+            return capacities[tier].weight(size) <= capacities[tier].amount;
+        }
+        /// Under any rule but `cascade`.
+        ScoredCache& scored(std::size_t tier) { return static_cast<ScoredCache&>(*caches[tier]); }
     };
 
-    bool is_full(std::size_t tier) const {
-        return residents_[tier].size() >= tiers_[tier].capacity;
-    }
-    std::uint64_t least_score(std::size_t tier) const {
-        return residents_[tier].items().front().key.score;
-    }
-    std::optional<std::size_t> choose_tier(std::uint64_t score, std::optional<std::size_t> left);
-    std::optional<std::size_t> best_offer(std::uint64_t score) const;
+    void add_tier(Stack& stack, CacheConfig config);
+    Stack& stack_for(ObjectId object);
+    bool tells_policy(const Access& access, std::optional<std::size_t> tier);
+    std::optional<std::size_t> choose_tier(Entry entry, std::uint64_t score,
+                                           std::optional<std::size_t> left);
+    std::optional<std::size_t> best_offer(Stack& stack, Bytes size, std::uint64_t score);
     void set_score(ObjectId object, Record& record, std::uint64_t score);
     void forget_if_idle(ObjectId object, const Record& record);
 
     std::vector<Tier> tiers_;
     Rule rule_;
     double omega_;
+    ClassSet admitted_;
     double score_unit_ = 1;
-    RandomStream random_;
+    std::vector<Stack> stacks_;  // By shard.
     Index<Record> records_;
-    std::vector<RankedSet<Rank>> residents_;
     std::uint64_t clock_ = 0;
     std::vector<TierCounts> counts_;
     Usage usage_;
+    Buffer<Entry> victims_;
+    std::vector<std::pair<Entry, std::optional<std::size_t>>> on_the_move_;
 };
 
 }  // namespace cachenet

@@ -9,6 +9,7 @@
 #include "engine/plan.hpp"
 #include "scenario/footprint.hpp"
 #include "scenario/study.hpp"
+#include "scenario/unused_keys.hpp"
 
 namespace cachenet::cli {
 namespace {
@@ -28,7 +29,7 @@ std::string describe_entities(std::vector<EntityId> entities, const Layout& layo
     return entities.empty() ? "none" : fmt::format("{}", fmt::join(stretches, ", "));
 }
 
-std::string describe_plan(const Strategy& strategy, const Plan& plan,
+std::string describe_plan(const NetworkModel& model, const Plan& plan,
                           const std::vector<double>& memory) {
     constexpr std::size_t most_ranks_shown = 32;
     std::vector<std::vector<EntityId>> entities(memory.size());
@@ -45,7 +46,7 @@ std::string describe_plan(const Strategy& strategy, const Plan& plan,
         columns[0].push_back(std::to_string(rank));
         columns[1].push_back(fmt::format("{:.0f}%", 100 * loads[rank] / total));
         columns[2].push_back(format_bytes(memory[rank]));
-        columns[3].push_back(describe_entities(entities[rank], strategy.layout()));
+        columns[3].push_back(describe_entities(entities[rank], model.layout()));
     }
     TextTable table;
     table.add_column("rank", columns[0]);
@@ -57,8 +58,8 @@ std::string describe_plan(const Strategy& strategy, const Plan& plan,
         "  The heaviest ({}) has about {:.0f}% of the work, which limits the speed-up to about "
         "{:.1f}.\n{}{}",
         grouped(plan.processes.size()), plan.processes.size() == 1 ? "" : "es",
-        counted(plan.stages, "stage"), strategy.parallelism(),
-        printable(describe_entities(heaviest->entities, strategy.layout())),
+        counted(plan.stages, "stage"), model.parallelism(),
+        printable(describe_entities(heaviest->entities, model.layout())),
         100 * heaviest->load / total, total / heaviest->load, table.text("  "),
         memory.size() > most_ranks_shown ? "  ...\n" : "");
 }
@@ -69,34 +70,37 @@ void check_study(const CommandLine& line) {
     const Study study(line.operand(), line.all("set"));
     std::string report;
     Notes notes;
+    UnusedKeys unused;
     std::size_t runs = 0;
     double most_memory = 0;
     for (std::size_t number = 0; number < study.size(); ++number) {
         const auto variant = study.variant(number);
-        const auto strategy = variant->strategy();
-        strategy->set_window(0, ranks);
-        const Plan plan(strategy->layout(), ranks);
+        const auto model = variant->model();
+        unused.add(*variant, model->strategy());
+        model->set_window(0, ranks);
+        const Plan plan(model->layout(), ranks);
         if (line.has("partition")) {
             std::vector<int> places;
             for (const PlannedProcess& process : plan.processes) places.push_back(process.rank);
-            fmt::print("{{\"window\": {}, \"ranks\": [{}]}}\n", strategy->window_requests(),
+            fmt::print("{{\"window\": {}, \"ranks\": [{}]}}\n", model->window_requests(),
                        fmt::join(places, ", "));
             return;
         }
-        const std::vector<double> memory = memory_by_rank(variant->spec(), *strategy, plan, ranks);
+        const std::vector<double> memory = memory_by_rank(variant->spec(), *model, plan, ranks);
         most_memory = std::max(most_memory, *std::max_element(memory.begin(), memory.end()));
         if (number < most_variants_shown) {
             report +=
                 fmt::format("Run {}: {}{}{} on {}\n{}\n", runs, variant->title(),
                             variant->title().empty() ? "" : ": ", variant->spec().strategy.name,
                             counted(variant->spec().network.size(), "node"),
-                            describe_plan(*strategy, plan, memory));
+                            describe_plan(*model, plan, memory));
         }
         runs += variant->replications();
         for (const std::string& note : variant->notes()) {
             if (std::find(notes.begin(), notes.end(), note) == notes.end()) notes.push_back(note);
         }
     }
+    for (const std::string& note : unused.warnings()) notes.push_back(note);
     for (const std::string& note : notes) fmt::print(stderr, "{}\n", printable(note));
     fmt::print("{}{} is valid: {}. Memory to ask for: {} per rank, on {}.\n", report,
                printable(line.operand()), counted(runs, "run"), format_bytes(most_memory),

@@ -6,7 +6,8 @@
 #include "cachenet/core/version.hpp"
 #include "cli/commands.hpp"
 #include "core/table.hpp"
-#include "scenario/execution.hpp"
+#include "engine/checkpoint.hpp"
+#include "scenario/stop.hpp"
 
 namespace cachenet::cli {
 namespace {
@@ -25,6 +26,7 @@ constexpr Command commands[] = {
     {"summary", "FILE", "print one row per run of a results file", summary},
     {"merge", "FILE...", "join the parts of a study", merge},
     {"convert", "SCENARIO", "write its requests as a trace", convert},
+    {"list", "WHAT", "print the keys, the policies or the strategies", list},
 };
 
 std::string usage() {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <bit>
 #include <cstring>
 #include <map>
 #include <optional>
@@ -9,6 +11,8 @@
 
 #include "cachenet/core/error.hpp"
 #include "core/buffer.hpp"
+#include "core/fields.hpp"
+#include "core/types.hpp"
 
 namespace cachenet {
 
@@ -16,21 +20,22 @@ using ByteBuffer = Buffer<std::byte>;
 
 class Archive;
 
-/// A class that lists its state once for both directions: `void serialize(Archive& archive) {
-/// archive(a, b); }`.
+/// A class that lists its state once, for writing and for reading:
+///
+///     void serialize(Archive& archive) { archive(a, b); }
 template <class T>
 concept Serializes = requires(T& value, Archive& archive) {
     value.serialize(archive);
 };
 
-/// Any other must be plain bytes, without pointers.
 template <class T>
-concept Plain = std::is_trivially_copyable_v<T> && !Serializes<T>;
+concept Number = std::is_arithmetic_v<T> || std::is_enum_v<T> || std::is_same_v<T, Wide> ||
+    std::is_same_v<T, Time>;
 
 /// Writes values, or reads them back in the same order: for another rank, or for a checkpoint.
 ///
-/// What is kept in checkpoints is their format. A change to it needs a new version in
-/// engine/checkpoint.
+/// Numbers are little-endian on any machine, and a plain struct is its fields without padding. What
+/// is serialized in checkpoints is their format: a change needs a new version in engine/checkpoint.
 class Archive {
 public:
     explicit Archive(bool is_reading) : is_reading_(is_reading) {}
@@ -39,31 +44,59 @@ public:
     bool is_reading() const { return is_reading_; }
     void operator()(auto&... values) { (serialize(values), ...); }
 
-    /// Returns `count`, or the one that was written.
-    std::size_t length(std::size_t count) {
-        serialize(count);
-        return count;
+    /// Returns `value`, or the one that was written.
+    template <class T>
+    T copy(T value) {
+        serialize(value);
+        return value;
     }
+    std::uint64_t length(std::uint64_t count) { return copy(count); }
 
     template <class T>
     void each(std::span<T> values) {
-        if constexpr (Plain<T>) {
-            if (!values.empty()) transfer(values.data(), values.size_bytes());
+        if constexpr (Number<T> && std::endian::native == std::endian::little) {
+            raw(values);
         } else {
             for (T& value : values) serialize(value);
         }
+    }
+
+    /// As they lie in memory, which only another rank of the same job can read.
+    template <class T>
+    void raw(std::span<T> values) {
+        if (!values.empty()) transfer(values.data(), values.size_bytes());
     }
 
 protected:
     virtual void transfer(void* bytes, std::size_t count) = 0;
 
 private:
-    void serialize(Serializes auto& value) { value.serialize(*this); }
-    void serialize(Plain auto& value) { transfer(&value, sizeof value); }
+    template <class T>
+    void serialize(T& value) {
+        if constexpr (Serializes<T>) {
+            value.serialize(*this);
+        } else if constexpr (!Number<T>) {
+            static_assert(std::is_aggregate_v<T>, "a class needs a function `serialize`");
+            with_fields(value, [this](auto&... fields) { (*this)(fields...); });
+        } else if constexpr (std::endian::native == std::endian::little) {
+            transfer(&value, sizeof value);
+        } else {
+            auto bytes = std::bit_cast<std::array<std::byte, sizeof value>>(value);
+            std::reverse(bytes.begin(), bytes.end());
+            transfer(bytes.data(), bytes.size());
+            std::reverse(bytes.begin(), bytes.end());
+            value = std::bit_cast<T>(bytes);
+        }
+    }
 
     void serialize(std::string& text) {
         text.resize(length(text.size()));
         each(std::span(text));
+    }
+
+    template <class T, std::size_t Count>
+    void serialize(std::array<T, Count>& values) {
+        each(std::span<T>(values));
     }
 
     /// Elements that cannot be made from nothing must be there already; so must what a pointer
@@ -72,7 +105,7 @@ private:
     void serialize(std::vector<T>& values) {
         const std::size_t count = length(values.size());
         if constexpr (std::is_default_constructible_v<T>) values.resize(count);
-        if (count != values.size()) throw Error("the kept state has another shape");
+        if (count != values.size()) throw Error("the saved state has another shape");
         each(std::span(values));
     }
 
@@ -90,7 +123,7 @@ private:
     }
 
     template <class A, class B>
-    void serialize(std::pair<A, B>& pair) requires(!Plain<std::pair<A, B>>) {
+    void serialize(std::pair<A, B>& pair) {
         (*this)(pair.first, pair.second);
     }
 
@@ -100,9 +133,7 @@ private:
         if (is_reading_) values.clear();
         auto next = values.begin();
         for (std::size_t i = 0; i < count; ++i) {
-            Key key = is_reading_ ? Key{} : next++->first;
-            serialize(key);
-            serialize(values[key]);
+            serialize(values[copy(is_reading_ ? Key{} : next++->first)]);
         }
     }
 
@@ -133,6 +164,8 @@ private:
 class Unpacker final : public Archive {
 public:
     explicit Unpacker(std::span<const std::byte> bytes) : Archive(true), bytes_(bytes) {}
+
+    bool is_at_end() const { return bytes_.empty(); }
 
 private:
     void transfer(void* bytes, std::size_t count) override {

@@ -21,7 +21,10 @@ public:
         if (2 * taken_ >= records_.size()) records_.drop_front(std::exchange(taken_, 0));
     }
 
-    void serialize(Archive& archive) { archive(records_, taken_); }
+    void serialize(Archive& archive) {
+        records_.drop_front(std::exchange(taken_, 0));
+        archive(records_);
+    }
 
 private:
     Buffer<T> records_;

@@ -9,31 +9,33 @@
 
 namespace cachenet {
 
-/// The one record that travels between processes. The engine reads only its time.
+/// What a message is. Strategies number their own kinds from 1 to 14, and drivers from 16.
+using Kind = std::uint8_t;
+
+/// The one record that travels between logical processes. The engine reads only its time.
 ///
-/// Kind 0 is a user's request for `object`, of `size` bytes, made at `node`, and an update is
-/// its new version, sent to `node`. A strategy numbers its own kinds from 1, and gives the fields
-/// their meaning there.
+/// A request is for `object`, of `size` bytes, and was made at `node`. An update is the object's
+/// new version, and is sent to `node`. Every other kind is a struct of its own: see `pack`.
 struct Message {
-    static constexpr std::uint8_t request = 0;
-    static constexpr std::uint8_t update = 15;
+    static constexpr Kind request = 0;
+    static constexpr Kind update = 15;
 
     Time time;
     ObjectId object;
     Bytes size;
     NodeId node;
-    std::uint8_t kind;
+    Kind kind;
     bool measured;  ///< False for warm-up requests and all that they cause.
-    std::uint8_t from;
-    std::uint8_t to;
+    std::uint16_t spare;
 
     Entry entry() const { return {object, size}; }
+    Access access() const { return {entry(), time}; }
     bool operator==(const Message&) const = default;
 };
 static_assert(sizeof(Message) == 32 && std::is_trivially_copyable_v<Message>);
 
 inline Message make_request(Time time, Entry entry, NodeId node, bool measured) {
-    return {time, entry.object, entry.size, node, Message::request, measured, 0, 0};
+    return {time, entry.object, entry.size, node, Message::request, measured, 0};
 }
 
 using Messages = std::span<const Message>;

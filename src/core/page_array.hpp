@@ -5,8 +5,6 @@
 #include <type_traits>
 #include <utility>
 
-#include "core/archive.hpp"
-
 namespace cachenet {
 
 /// Zeroed memory aligned to a cache line, and on huge pages unless it is tiny.
@@ -45,11 +43,6 @@ public:
         PageArray larger(size);
         std::copy_n(data_, kept, larger.data_);
         *this = std::move(larger);
-    }
-
-    void serialize(Archive& archive) {
-        if (const std::size_t size = archive.length(size_); size != size_) *this = PageArray(size);
-        archive.each(std::span(data_, size_));
     }
 
 private:

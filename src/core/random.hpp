@@ -5,6 +5,7 @@
 
 #include <Random123/philox.h>
 
+#include "core/archive.hpp"
 #include "core/hash.hpp"
 #include "core/types.hpp"
 
@@ -60,6 +61,8 @@ public:
 
     Block next() { return at(position_++); }
     std::uint64_t below(std::uint64_t count) { return scale_to(next()[0], count); }
+
+    void serialize(Archive& archive) { archive(position_); }
 
 private:
     // Its authors know of no statistical flaw from six rounds on.

@@ -16,6 +16,9 @@ constexpr std::string_view trimmed(std::string_view text) {
     return text;
 }
 
+/// What stands between single spaces.
+std::vector<std::string_view> words_in(std::string_view text);
+
 /// With ASCII letters in lower case.
 std::string lower_case(std::string_view text);
 

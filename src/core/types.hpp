@@ -66,6 +66,11 @@ struct Entry {
     bool operator==(const Entry&) const = default;
 };
 
+/// A request as a cache sees it.
+struct Access : Entry {
+    Time time{0};
+};
+
 /// How much a cache holds: a number of objects whatever their size, or a number of bytes.
 struct Capacity {
     enum class Unit : std::uint8_t { objects, bytes };
@@ -112,7 +117,7 @@ struct Bandwidth {
 struct Tier {
     static constexpr std::size_t most = 16;  ///< At one node.
 
-    std::uint64_t capacity = 0;  ///< In objects.
+    std::uint64_t capacity = 0;  ///< In the unit of the node's capacity.
     Bandwidth read{};
     Bandwidth write{};
     double read_rate = 1;  ///< `read` in objects per second, by which policies weigh the tier.

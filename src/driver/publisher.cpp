@@ -1,5 +1,6 @@
 #include "driver/publisher.hpp"
 
+#include "protocol/recorder.hpp"
 #include "workload/update_stream.hpp"
 
 namespace cachenet {
@@ -8,16 +9,18 @@ namespace {
 class Publisher final : public LogicalProcess {
 public:
     Publisher(const RunSpec& spec, std::span<const Subscriber> subscribers, std::size_t batch)
-        : stream_(spec.workload, spec.seed),
+        : recorder_(spec),
+          stream_(spec.workload, spec.seed),
           subscribers_(subscribers),
           batch_(batch / (subscribers.size() + 1) + 16) {
         read_ahead();
     }
 
     void advance(const Window& window) override {
+        recorder_.bind(window.tally);
         const Messages due = messages_before(ahead_.view(), window.until);
         for (Message update : due) {
-            window.tally.updates += update.measured ? 1 : 0;
+            if (update.measured) recorder_.updated();
             for (const auto [node, channel] : subscribers_) {
                 update.node = node;
                 window.outbox(channel).push(update);
@@ -57,6 +60,7 @@ private:
 
     bool is_one_time() const { return ahead_.view().front().time == ahead_.view().back().time; }
 
+    Recorder recorder_;
     UpdateStream stream_;
     std::span<const Subscriber> subscribers_;
     std::size_t batch_;

@@ -9,7 +9,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::uint64_t checkpoint_version = 1;
+constexpr std::uint64_t checkpoint_version = 2;
 
 struct Heading {
     std::array<char, 24> format{"cachenet-checkpoint"};
@@ -36,14 +36,19 @@ std::uint64_t key_of(Checkpoint::Kind kind, std::uint32_t number) {
     return std::uint64_t{static_cast<std::uint8_t>(kind)} << 32 | number;
 }
 
-/// Puts the heading before what `serialize` keeps, and checks it on reading.
-Serializer headed(const fs::path& path, std::uint64_t study, Serializer serialize) {
+Checkpoint::Kind kind_in(std::uint64_t key) {
+    return static_cast<Checkpoint::Kind>(key >> 32);
+}
+
+/// Puts the heading before what `serialize` writes. On reading it checks it, and sets `version`.
+Serializer headed(const fs::path& path, std::uint64_t study, Serializer serialize,
+                  std::uint64_t* version = nullptr) {
     return [=, serialize = std::move(serialize)](Archive& archive) {
         Heading heading{.study = study};
         archive(heading);
         if (heading.format != Heading{}.format)
             throw InputError(path.string() + ": is not a checkpoint");
-        if (heading.version != checkpoint_version) {
+        if (heading.version == 0 || heading.version > checkpoint_version) {
             throw InputError(fmt::format(
                 "{}: has format version {}, and this cachenet reads up to {}; use a later cachenet",
                 path.string(), heading.version, checkpoint_version));
@@ -52,6 +57,7 @@ Serializer headed(const fs::path& path, std::uint64_t study, Serializer serializ
             throw InputError(path.string() +
                              ": is the checkpoint of another scenario, or of other input files or "
                              "--set options");
+        if (version != nullptr) *version = heading.version;
         serialize(archive);
     };
 }
@@ -154,23 +160,36 @@ void Checkpoint::write_state(Communicator& ranks, Time time, std::span<const Par
 }
 
 std::optional<Time> Checkpoint::read_state(Communicator& ranks, std::span<const Part> parts,
-                                           const Serializer& serialize_tally) {
+                                           const Serializer& serialize_tally,
+                                           const Upgrade& upgrade) {
     std::optional<Time> found;
     together(ranks, [&] {
         if (!exists(path_of("state"))) return;
         Time time{0};
         PartList list;
-        read_sealed(path_of("state"), headed(path_of("state"), study_, [&](Archive& archive) {
-                        archive(generation_, time, list);
-                    }));
+        std::uint64_t version = 0;
+        const auto read_list = [&](Archive& archive) { archive(generation_, time, list); };
+        read_sealed(path_of("state"), headed(path_of("state"), study_, read_list, &version));
+        const bool is_old = version < checkpoint_version;
+        if (is_old && !upgrade) return;
+
         std::map<std::uint64_t, const Serializer*> wanted;
         for (const Part& part : parts) wanted[key_of(part.kind, part.number)] = &part.serialize;
-        for (const auto& [key, rank, section] : list.parts) {
-            const bool is_tally = key >> 32 == static_cast<std::uint8_t>(Kind::tally);
-            if (is_tally && static_cast<int>(rank % ranks.size()) == ranks.rank())
-                read_section(rank_file(generation_, rank), section, serialize_tally);
-            if (const auto part = wanted.extract(key))
-                read_section(rank_file(generation_, rank), section, *part.mapped());
+        const auto read = [&](const Listed& part, const Serializer& serialize) {
+            read_section(rank_file(generation_, part.rank), part.section, [&](Archive& file) {
+                if (!is_old) return serialize(file);
+                ByteBuffer bytes;
+                Packer packer(bytes);
+                upgrade(kind_in(part.key), static_cast<std::uint32_t>(part.key), file, packer);
+                Unpacker upgraded(bytes.view());
+                serialize(upgraded);
+                if (!upgraded.is_at_end()) throw Error("an old checkpoint was not converted whole");
+            });
+        };
+        for (const Listed& part : list.parts) {
+            const bool is_own = static_cast<int>(part.rank % ranks.size()) == ranks.rank();
+            if (kind_in(part.key) == Kind::tally && is_own) read(part, serialize_tally);
+            if (const auto found = wanted.extract(part.key)) read(part, *found.mapped());
         }
         if (!wanted.empty())
             throw InputError(path_of("state").string() + ": lacks parts of this run");

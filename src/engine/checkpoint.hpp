@@ -28,6 +28,9 @@ public:
         Serializer serialize;
     };
 
+    /// Reads a part of a state of version 1, and writes it as the present version has it.
+    using Upgrade = std::function<void(Kind, std::uint32_t number, Archive& old, Archive& out)>;
+
     /// `study` tells this scenario from others.
     Checkpoint(std::filesystem::path folder, std::uint64_t study, std::size_t run);
 
@@ -45,9 +48,9 @@ public:
     /// All ranks call these two with their own parts. They fail together.
     void write_state(Communicator& ranks, Time time, std::span<const Part> parts);
     /// The tallies of the ranks that wrote it are shared out, and each read by `serialize_tally`.
-    /// Returns the time of the state, or nothing if there is none.
+    /// Returns the time of the state, or nothing if there is none, or an old one and no `upgrade`.
     std::optional<Time> read_state(Communicator& ranks, std::span<const Part> parts,
-                                   const Serializer& serialize_tally);
+                                   const Serializer& serialize_tally, const Upgrade& upgrade);
 
 private:
     std::filesystem::path path_of(std::string_view suffix) const;

@@ -173,12 +173,13 @@ void Engine::save(Checkpoint& checkpoint) {
     checkpoint.write_state(ranks_, window_ends_.front(), all);
 }
 
-void Engine::restore(Checkpoint& checkpoint) {
-    const std::optional<Time> time = checkpoint.read_state(ranks_, parts(), [&](Archive& archive) {
+void Engine::restore(Checkpoint& checkpoint, const Checkpoint::Upgrade& upgrade) {
+    const auto add_tally = [&](Archive& archive) {
         Tally earlier = model_.tally();
         archive(earlier);
         workers_.front().tally.merge(earlier);
-    });
+    };
+    const std::optional<Time> time = checkpoint.read_state(ranks_, parts(), add_tally, upgrade);
     std::fill(window_ends_.begin(), window_ends_.end(), time.value_or(Time{0}));
     for (Task& task : tasks_) refresh_pending(task);
 }

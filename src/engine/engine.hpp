@@ -34,7 +34,7 @@ public:
 
     /// Between two runs; and before the first, on any number of ranks.
     void save(Checkpoint& checkpoint);
-    void restore(Checkpoint& checkpoint);
+    void restore(Checkpoint& checkpoint, const Checkpoint::Upgrade& upgrade = {});
 
     /// The work of each process and the traffic on each connection, on rank 0.
     Profile profile();
@@ -60,7 +60,7 @@ private:
     struct alignas(64) Worker {
         Tally tally;
         Merger merger{};
-        MessageBuffer scratch{};
+        Scratch scratch{};
         std::vector<MessageBuffer> emitted{};
         std::vector<Messages> runs{};
     };

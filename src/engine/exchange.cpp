@@ -52,7 +52,8 @@ Pending Exchange::deliver() {
         outgoing_parcels_[i].bytes.clear();
         Packer packer(outgoing_parcels_[i].bytes);
         for (Mailbox* box : outgoing_[i]) {
-            packer(box->sent);
+            packer.length(box->sent.size());
+            packer.raw(box->sent.view());
             messages_sent_away_ += box->sent.size();
             box->sent.clear();
         }
@@ -69,7 +70,7 @@ Pending Exchange::deliver() {
         for (Mailbox* box : incoming_[i]) {
             discard_taken(*box);
             const std::size_t count = unpacker.length(0);
-            unpacker.each(std::span(box->arrived.room(count), count));
+            unpacker.raw(std::span(box->arrived.room(count), count));
             box->arrived.commit(count);
             note(*box);
         }

@@ -8,8 +8,7 @@
 #include "core/message.hpp"
 #include "results/tally.hpp"
 
-/// What a strategy gives the engine: entities, the channels between them, and processes to run
-/// them.
+/// What the engine runs: entities, the channels between them, and logical processes.
 namespace cachenet {
 
 using EntityId = std::uint32_t;
@@ -52,6 +51,9 @@ struct Layout {
     }
 };
 
+/// Buffers that a process may use until its window ends. They belong to its thread.
+using Scratch = std::array<MessageBuffer, 6>;
+
 /// One window of one process.
 struct Window {
     /// Every message for the process with a time before `until`. They are sorted by time; ties go
@@ -59,7 +61,7 @@ struct Window {
     Messages batch;
     Time until;
     Tally& tally;
-    MessageBuffer& scratch;  ///< The process's to use until its window ends.
+    Scratch& scratch;
     std::span<MessageBuffer* const> outboxes;
 
     /// Where to append messages for a channel that leaves this process.
@@ -71,8 +73,8 @@ struct Pending {
     Time next = never;    ///< When it next acts without being sent anything.
     Time limit = never;   ///< The next window should end by then, to bound its batch.
     double progress = 1;  ///< The share of its requests that it has issued.
-    /// When it next does something that is not worth going on for, such as VIP's slots. How many
-    /// chores are done after all else depends on the windows, so they must leave no mark.
+    /// When it next does something that is not worth going on for, such as VIP's slots. How much
+    /// of that is done after all else depends on the windows, so it must leave no mark.
     Time background = never;
 
     void include(const Pending& other) {
@@ -83,14 +85,14 @@ struct Pending {
     }
 };
 
-/// Runs one process: an entity, or all the entities on a cycle of channels without delay.
+/// Runs an entity, or all the entities on a cycle of channels without delay.
 ///
-/// What it does must depend on its messages and alarms alone, never on where windows end.
+/// What it does must depend on its messages and timers alone, never on where windows end.
 class LogicalProcess {
 public:
     virtual ~LogicalProcess() = default;
 
-    /// Handles the batch, and its own alarms before `window.until`.
+    /// Handles the batch, and its own timers before `window.until`.
     virtual void advance(const Window& window) = 0;
 
     virtual Pending pending() const { return {}; }
@@ -119,8 +121,8 @@ public:
 
     virtual const Layout& layout() const = 0;
 
-    /// `process` is in increasing order. Channels inside it are the process's own business.
-    virtual std::unique_ptr<LogicalProcess> process(std::span<const EntityId> process) const = 0;
+    /// `entities` are in increasing order. Channels inside it are the process's own business.
+    virtual std::unique_ptr<LogicalProcess> process(std::span<const EntityId> entities) const = 0;
 
     /// Null for an entity that has none.
     virtual std::unique_ptr<Source> source(EntityId entity) const = 0;

@@ -33,8 +33,8 @@ public:
     std::uint64_t left() const { return left_; }
 
     void transfer(void* bytes, std::size_t count) override {
-        if (count > left_ ||
-            !file_.read(static_cast<char*>(bytes), static_cast<std::streamsize>(count)))
+        const auto wanted = static_cast<std::streamsize>(count);
+        if (count > left_ || file_.rdbuf()->sgetn(static_cast<char*>(bytes), wanted) != wanted)
             refuse_damaged(path_, "it ends early");
         left_ -= count;
     }
@@ -59,13 +59,27 @@ SectionWriter::~SectionWriter() {
 Section SectionWriter::write(const Serializer& serialize) {
     current_ = {current_.offset + current_.length};
     serialize(*this);
+    flush();
     return current_;
 }
 
 void SectionWriter::transfer(void* bytes, std::size_t count) {
-    check(std::fwrite(bytes, 1, count, file_) == count);
-    current_.length += count;
-    current_.checksum = add_to_checksum(current_.checksum, bytes, count);
+    constexpr std::size_t block = 1 << 16;
+    for (std::span rest(static_cast<const std::byte*>(bytes), count); !rest.empty();) {
+        const std::size_t part = std::min(rest.size(), block - unwritten_.size());
+        unwritten_.append(rest.first(part));
+        rest = rest.subspan(part);
+        if (unwritten_.size() == block) flush();
+    }
+}
+
+void SectionWriter::flush() {
+    const std::span<const std::byte> bytes = unwritten_.view();
+    if (bytes.empty()) return;
+    check(std::fwrite(bytes.data(), 1, bytes.size(), file_) == bytes.size());
+    current_.length += bytes.size();
+    current_.checksum = add_to_checksum(current_.checksum, bytes.data(), bytes.size());
+    unwritten_.clear();
 }
 
 void SectionWriter::close() {
@@ -106,7 +120,7 @@ void read_sealed(const std::filesystem::path& path, const Serializer& serialize)
     const InputFile file(path);
     const std::string seal = file.tail(sizeof(Section));
     Section contents{1};
-    if (seal.size() == sizeof contents) std::memcpy(&contents, seal.data(), sizeof contents);
+    if (seal.size() == sizeof contents) Unpacker{std::as_bytes(std::span(seal))}(contents);
     if (contents.offset != 0 || contents.length != file.size() - seal.size())
         refuse_damaged(path, "its end is missing or wrong");
     read_section(path, contents, serialize);

@@ -30,11 +30,13 @@ public:
 
 private:
     void transfer(void* bytes, std::size_t count) override;
+    void flush();
     void check(bool succeeded) const;
 
     std::string name_;
     std::FILE* file_;
     Section current_;
+    ByteBuffer unwritten_;
 };
 
 /// Checks the section, and only then has `serialize` read it. Throws InputError with the file's

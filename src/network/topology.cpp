@@ -100,6 +100,8 @@ public:
             }
             const auto [there, back] = bundle.bandwidths;
             const Bandwidth own = there.per_second > back.per_second ? there : back;
+            topology.needs_delay |= !delay;
+            topology.needs_bandwidth |= own.per_second == 0;
             topology.links.push_back({numbers_[bundle.a], numbers_[bundle.b],
                                       delay.value_or(options_.delay),
                                       own.per_second > 0 ? own : options_.bandwidth});

@@ -19,6 +19,9 @@ struct Topology {
     std::vector<std::string> names;
     std::vector<Attributes> attributes;  ///< By node; none for a tree.
     std::vector<Link> links;
+    // Whether any link has none of its own.
+    bool needs_delay = false;
+    bool needs_bandwidth = false;
 };
 
 /// Where links get their delays and bandwidths from.

@@ -1,6 +1,6 @@
 #include "prediction/accounts.hpp"
 
-#include "strategy/ledger.hpp"
+#include "protocol/recorder.hpp"
 
 namespace cachenet {
 

@@ -17,8 +17,9 @@ void predict_alike(const RunSpec& spec, const Catalogue& catalogue,
     for (const NodeId edge : edges) rate += spec.workload.demands[edge].rate;
     const PerCell& asked = catalogue.probabilities(*spec.workload.demands[edges.front()].mix);
     const Capacity whole = big::Owner::role_of(spec, edges.front(), pieces).expected;
+    const NodeCache& first = spec.caches[edges.front()];
     const CacheModel model =
-        catalogue.model_of({spec.caches[edges.front()].policy, whole}, 1, asked, asked);
+        catalogue.model_of({first.policy, whole, first.admitted}, 1, asked, asked);
 
     PerCell below(asked.size());  // The chance that an earlier piece holds the object.
     PerCell held(asked.size());
@@ -59,15 +60,23 @@ void predict_alike(const RunSpec& spec, const Catalogue& catalogue,
 std::vector<std::uint64_t> predict_big(const RunSpec& spec, const Catalogue& catalogue,
                                        Accounts& accounts) {
     const big::Division division(spec);
-    for (NodeId node = 0; spec.strategy.big.dedupe && node < spec.network.size(); ++node) {
+    for (const NodeCache& cache : spec.caches) {
+        if (cache.admitted == spec.caches.front().admitted) continue;
+        throw Refusal("cache.admit",
+                      "there is no model of a BIG cache whose levels admit different classes; use "
+                      "`cachenet run`");
+    }
+    for (NodeId node = 0; spec.options<big::Options>().dedupe && node < spec.network.size();
+         ++node) {
         if (division.shares_of(node).size() < 2) continue;
         throw Refusal("strategy.sharing",
                       "there is no model of copies that edges share; set sharing = \"none\", or "
                       "use `cachenet run`");
     }
-    const big::PieceSizes pieces = spec.strategy.big.allotment == BigOptions::Allotment::equal
-                                       ? division.equally()
-                                       : division.by_need(division.known_needs());
+    const big::PieceSizes pieces =
+        spec.options<big::Options>().allotment == big::Options::Allotment::equal
+            ? division.equally()
+            : division.by_need(division.known_needs());
     // Kinds are numbered as they come, so that the order of the sums depends on no address.
     std::map<std::tuple<const Mix*, std::string, std::vector<std::uint64_t>>, std::size_t> kinds;
     std::vector<std::vector<NodeId>> edges;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cache/policies/k_hit.hpp"
+
 namespace cachenet {
 
 Catalogue::Catalogue(const RunSpec& spec) {
@@ -65,7 +67,7 @@ CacheModel Catalogue::model_of(const NodeCache& cache, double offered, const Per
     }
     return {std::move(groups),
             {CacheModel::kind_of(cache.policy.name).value_or(CacheModel::Kind::by_recency),
-             cache.policy.name == "k-lru" ? cache.policy.k - 1 : 0, offered},
+             cache.policy.name == "k-lru" ? cache.policy[KHit::k] - 1 : 0, offered},
             cache.capacity.is_unlimited() ? HUGE_VAL : static_cast<double>(cache.capacity.amount)};
 }
 

@@ -3,6 +3,7 @@
 #include <tuple>
 
 #include "prediction/accounts.hpp"
+#include "strategy/on_path/rules.hpp"
 
 namespace cachenet {
 namespace {
@@ -103,7 +104,9 @@ private:
                 out.favours[i] += count * feed.speed * streams_[feed.stream].favours[i];
             }
         }
-        const double offered = spec_.strategy.name == "lcp" ? spec_.strategy.probability : 1;
+        const double offered = spec_.strategy.name == "lcp"
+                                   ? spec_.options<LeaveCopyProbabilistically>().probability
+                                   : 1;
         const CacheModel model = catalogue_.model_of(cache, offered, out.rates, out.favours);
 
         // With one feeder this is the correction of Ramadan et al. (2017, section III), and with

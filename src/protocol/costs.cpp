@@ -9,6 +9,13 @@ double request_share(const RunSpec& spec, NodeId node) {
     return spec.workload.demands[node].rate / spec.workload.rate;
 }
 
+std::vector<double> work_at_requesters(const RunSpec& spec, double per_request) {
+    std::vector<double> work(spec.network.size());
+    for (const NodeId node : spec.network.requesters())
+        work[node] = per_request * request_share(spec, node);
+    return work;
+}
+
 double objects_in(const Workload& workload, Capacity capacity) {
     const double objects =
         static_cast<double>(capacity.amount) / (capacity.in_bytes() ? workload.mean_size : 1);

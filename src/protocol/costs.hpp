@@ -24,6 +24,9 @@ inline constexpr double cooperating = 150;  ///< In a cloud.
 /// The share of all requests that are made at `node`.
 double request_share(const RunSpec& spec, NodeId node);
 
+/// By node, for a strategy that works only where a request is made.
+std::vector<double> work_at_requesters(const RunSpec& spec, double per_request);
+
 /// About how many objects fill `capacity`, or the whole catalogue if that is less.
 double objects_in(const Workload& workload, Capacity capacity);
 

@@ -31,7 +31,7 @@ CacheConfig config_of_shard(CacheConfig config, Seed seed, NodeId node, std::uin
 TopObjects top_objects_for(const RunSpec& spec, NodeId node, const CacheRole& role) {
     const Network& network = spec.network;
     const std::uint32_t shards = spec.caches[node].shards;
-    Eligible eligible{role.divided ? ClassSet{} : spec.caches[node].admitted};
+    Eligible eligible{role.divided ? role.admitted : spec.caches[node].admitted};
     if (role.most.in_bytes())
         eligible.largest =
             role.divided ? role.largest_piece : part_for_shard(role.most, 0, shards).amount;
@@ -48,12 +48,28 @@ TopObjects top_objects_for(const RunSpec& spec, NodeId node, const CacheRole& ro
                           spec.seed, listed, eligible);
 }
 
+bool has_tiers(const RunSpec& spec, NodeId node, const CacheRole& role) {
+    return !spec.caches[node].tiers.empty() && role.most.amount > 0;
+}
+
+/// The shards that the role stands for, of so many.
+std::vector<TieredCache::Shard> shards_of(const RunSpec& spec, NodeId node, const CacheRole& role,
+                                          const CacheConfig& whole, std::uint32_t count) {
+    std::vector<TieredCache::Shard> shards;
+    for (std::uint32_t shard = role.shard.value_or(0); shard <= role.shard.value_or(count - 1);
+         ++shard)
+        shards.push_back(
+            {shard, count == 1 ? whole : config_of_shard(whole, spec.seed, node, shard, count)});
+    return shards;
+}
+
 }  // namespace
 
 const PolicyInfo& policy_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
-    // Any policy will do for a cache that holds nothing, also one that needs tiers.
+    // Any policy will do for a cache that holds nothing, and for tiers that go by their costs.
+    const std::string& name = spec.caches[node].policy.name;
     const PolicyInfo& policy =
-        policy_named(role.most.amount == 0 ? "lru" : spec.caches[node].policy.name);
+        policy_named(role.most.amount == 0 || name == cost_aware_lfu ? "lru" : name);
     if (role.most.in_bytes() && !policy.takes_bytes) {
         throw Refusal(
             "cache.capacity",
@@ -85,39 +101,37 @@ CacheConfig config_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
     return config;
 }
 
-bool has_tiers(const RunSpec& spec, NodeId node, const CacheRole& role) {
-    return !spec.caches[node].tiers.empty() && role.most.amount > 0;
-}
-
-std::unique_ptr<TieredCache> make_tiers(const RunSpec& spec, NodeId node) {
+std::unique_ptr<TieredCache> make_tiers(const RunSpec& spec, NodeId node, const CacheRole& role,
+                                        TieredCache::Rule rule) {
     const NodeCache& cache = spec.caches[node];
+    CacheConfig whole = rule == TieredCache::Rule::cascade
+                            ? config_of(spec, node, role)
+                            : CacheConfig{.capacity = cache.capacity,
+                                          .random = {spec.seed, Purpose::eviction, node}};
+    whole.contents.one_size = spec.workload.one_size;  // A victim's read takes its time.
     return std::make_unique<TieredCache>(
-        cache.tiers, TieredCache::rule_named(cache.policy.name).value_or(TieredCache::Rule::lru),
-        spec.strategy.omega, RandomStream(spec.seed, Purpose::eviction, node));
+        TieredCache::Config{cache.tiers, rule, spec.strategy.omega, cache.admitted, cache.shards,
+                            shards_of(spec, node, role, whole, cache.shards)});
 }
 
 std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheRole& role) {
+    const NodeCache& cache = spec.caches[node];
     if (has_tiers(spec, node, role))
-        return admitting_only(spec.caches[node].admitted, make_tiers(spec, node));
-    const std::uint32_t count = role.most.amount > 0 || role.shard ? spec.caches[node].shards : 1;
-    const CacheConfig whole = config_of(spec, node, role);
+        return make_tiers(spec, node, role, TieredCache::rule_for(cache.policy.name));
+    const std::uint32_t count = role.most.amount > 0 || role.shard ? cache.shards : 1;
     std::vector<std::unique_ptr<Cache>> shards;
-    for (std::uint32_t shard = role.shard.value_or(0); shard <= role.shard.value_or(count - 1);
-         ++shard) {
-        shards.push_back(
-            policy_of(spec, node, role)
-                .make(count == 1 ? whole : config_of_shard(whole, spec.seed, node, shard, count)));
-    }
-    return admitting_only(spec.caches[node].admitted, join_shards(std::move(shards)));
+    for (const auto& shard : shards_of(spec, node, role, config_of(spec, node, role), count))
+        shards.push_back(policy_of(spec, node, role).make(shard.config));
+    return admitting_only(cache.admitted, join_shards(std::move(shards)));
 }
 
 double memory_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
+    const PolicyInfo& policy = policy_of(spec, node, role);
     if (has_tiers(spec, node, role))
         return objects_in(spec.workload, role.expected) * TieredCache::bytes_per_object;
     const bool sized = !one_size_of(spec.workload, role);
     return objects_in(spec.workload, role.expected) *
-           policy_of(spec, node, role)
-               .bytes_per_object(spec.caches[node].policy, sized, role.divided);
+           policy.bytes_per_object(spec.caches[node].policy, sized, role.divided);
 }
 
 }  // namespace cachenet

@@ -13,6 +13,7 @@ struct CacheRole {
     bool own_users = false;  ///< Whether it serves its own users alone, not the nodes below it too.
     std::optional<std::uint32_t> shard{};  ///< If it is to be just one of the node's shards.
     std::uint64_t largest_piece = 0;       ///< Of a divided one, at the start.
+    ClassSet admitted{};                   ///< Of a divided one.
 };
 
 /// What stands for the node in the random streams of one of its shards.
@@ -26,8 +27,9 @@ const PolicyInfo& policy_of(const RunSpec& spec, NodeId node, const CacheRole& r
 
 CacheConfig config_of(const RunSpec& spec, NodeId node, const CacheRole& role);
 
-bool has_tiers(const RunSpec& spec, NodeId node, const CacheRole& role);
-std::unique_ptr<TieredCache> make_tiers(const RunSpec& spec, NodeId node);
+/// With the node's tiers, which may be none.
+std::unique_ptr<TieredCache> make_tiers(const RunSpec& spec, NodeId node, const CacheRole& role,
+                                        TieredCache::Rule rule);
 std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheRole& role);
 
 /// The bytes that such a cache takes when it is full.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <map>
+#include <any>
 
 #include "cache/cache.hpp"
 #include "cachenet/core/error.hpp"
@@ -15,53 +15,8 @@ struct NodeCache {
     Capacity capacity{};
     ClassSet admitted{};
     std::uint32_t shards = 1;
-    double capability = 1;      ///< As a beacon point.
+
     std::vector<Tier> tiers{};  ///< If it has any, `capacity` is their sum.
-};
-
-struct BigOptions {
-    enum class Allotment : std::uint8_t { equal, heuristic, optimal };
-
-    bool dedupe = true;
-    Allotment allotment = Allotment::equal;
-    bool grow = true;
-    std::map<NodeId, std::vector<Capacity>> pieces{};  ///< Of the edges that have theirs by hand.
-};
-
-struct VipOptions {
-    Time slot = std::chrono::seconds{1};
-    std::uint64_t window = 100;  ///< In slots.
-};
-
-struct CloudOptions {
-    static constexpr std::size_t max_size = 64;
-
-    enum class Placement : std::uint8_t { adhoc, beacon, utility };
-
-    struct Weights {
-        double availability = 1;
-        double space = 1;
-        double consistency = 1;
-        double frequency = 1;
-    };
-
-    struct Failure {
-        Time at;
-        NodeId node;
-    };
-
-    std::size_t size = 10;
-    std::size_t landmarks = 4;
-    Time peer_delay{};
-    bool is_dynamic = true;
-    std::size_t ring_size = 2;
-    std::uint32_t ring_range = 1000;
-    Time cycle = std::chrono::hours{1};
-    bool load_detail = true;
-    Placement placement = Placement::utility;
-    double threshold = 0.5;
-    Weights weights{};
-    std::vector<Failure> failures{};  ///< In order of time.
 };
 
 /// What only a timed run uses.
@@ -74,13 +29,8 @@ struct TimedOptions {
 
 struct StrategyOptions {
     std::string name{};
-    double probability = 0.5;
-    bool measures_popularity = false;
-    Time epoch = latest_time;
     double omega = 0;  ///< How much the tiers' costs weigh.
-    BigOptions big{};
-    VipOptions vip{};
-    CloudOptions cloud{};
+    std::any own{};    ///< The `Options` of the strategy.
 };
 
 /// One run, checked and typed: all that its results depend on.
@@ -93,6 +43,11 @@ struct RunSpec {
     std::optional<TimedOptions> timed{};  ///< Nothing under instant timing.
     std::uint64_t single_objects = 0;     ///< How many objects are counted one by one.
     std::optional<Time> interval{};       ///< The step of the time series.
+
+    template <class Options>
+    const Options& options() const {
+        return std::any_cast<const Options&>(strategy.own);
+    }
 
     OriginChoice origin_choice() const;
     Shape shape() const;

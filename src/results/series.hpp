@@ -39,7 +39,8 @@ public:
     Time start_of(std::size_t step) const { return interval_ * (first_ + step); }
 
     void serialize(Archive& archive) {
-        archive(interval_, first_, steps_, current_, current_start_, current_end_);
+        archive(interval_, first_, steps_);
+        current_end_ = current_start_;
     }
 
 private:

@@ -50,12 +50,13 @@ struct Tally : Totals<std::uint64_t, Wide> {
     /// Counts measured requests, in order of time, that were all served alike. Returns their bytes.
     Wide record(const Service& service, Messages requests);
 
-    /// The same for one request, but not in the series.
+    /// The same for one request.
     void record_one(const Service& service, const Message& request) {
         const std::size_t row = row_of(service);
         if (ranks.size() > 0) ++by_rank[row * ranks.size() + ranks.of(rank_of(request.object))];
         if (classes > 0) by_class[row * classes + class_of(request.object)] += {1, request.size};
         add(service, {1, request.size});
+        series.record({&request, 1}, service.level != Service::origin);
     }
 
     /// The values of the dataset at `path`, which begin as zeros.

@@ -11,13 +11,13 @@ namespace cachenet {
 namespace {
 
 /// Looks a key up, in the section `workload` or in a class; a `required` one is never null.
-using Lookup = std::function<const Value*(const std::string& name, bool required)>;
+using KeyFinder = std::function<const Value*(const std::string& name, bool required)>;
 
 const Value* common_value(const Settings& settings, const std::string& name, bool required) {
     return required ? &settings.at("workload." + name) : settings.find("workload." + name);
 }
 
-Popularity read_law(Settings& settings, const Lookup& find) {
+Popularity read_law(Settings& settings, const KeyFinder& find) {
     const Value* law = nullptr;
     for (const char* name : {"zipf", "geometric", "weibull", "popularity"}) {
         const Value* value = find(name, false);
@@ -51,7 +51,7 @@ void read_one_class(Settings& settings, const Network& network, const NodeTables
             const Value* own = own_value(nodes, node, name);
             return own != nullptr ? own->to_toml() : "";
         };
-        const Lookup find = [&](const std::string& name, bool required) -> const Value* {
+        const KeyFinder find = [&](const std::string& name, bool required) -> const Value* {
             if (const Value* own = own_value(nodes, node, name)) return own;
             if (name != "objects" && own_value(nodes, node, "zipf") != nullptr) return nullptr;
             return common_value(settings, name, required);
@@ -84,7 +84,7 @@ std::shared_ptr<const Mix> read_classes(Settings& settings, std::vector<std::str
             name.fail("two classes are named " + excerpt(name.label()));
         }
         names.push_back(name.label());
-        const Lookup find = [&](const std::string& key, bool required) {
+        const KeyFinder find = [&](const std::string& key, bool required) {
             return required ? &table.at(key) : table.find(key);
         };
         const Bytes size = table.find("size") != nullptr ? table.at("size").size() : 1;
@@ -101,11 +101,29 @@ std::shared_ptr<const Mix> read_classes(Settings& settings, std::vector<std::str
 
 }  // namespace
 
+std::vector<Key> class_keys() {
+    return {
+        {"workload.class", "", "The tables of a traffic mix", catalogue_keys},
+        {"workload.class.name", "", "Of one class"},
+        {"workload.class.share", "", "Its share of the bytes requested"},
+        {"workload.class.objects", "", "The size of its catalogue"},
+        {"workload.class.size", "", "Of each of its objects"},
+        {"workload.class.zipf", "", "As workload.zipf",
+         "workload.class.geometric workload.class.weibull workload.class.popularity"},
+        {"workload.class.geometric", "", "As workload.geometric",
+         "workload.class.weibull workload.class.popularity"},
+        {"workload.class.weibull", "", "As workload.weibull", "workload.class.popularity"},
+        {"workload.class.weibull.shape", "", "Its exponent"},
+        {"workload.class.weibull.scale", "", "Its scale, in ranks"},
+        {"workload.class.popularity", "", "As workload.popularity"},
+    };
+}
+
 std::shared_ptr<const Mix> read_update_mix(Settings& settings, const Network& network,
                                            const Workload& workload) {
     std::vector<ObjectClass> classes;
     if (workload.class_names.empty()) {
-        const Lookup find = [&](const std::string& name, bool required) {
+        const KeyFinder find = [&](const std::string& name, bool required) {
             return common_value(settings, name, required);
         };
         classes.push_back({RankSampler(read_law(settings, find)), workload.one_size.value_or(1)});

@@ -2,25 +2,22 @@
 
 #include <atomic>
 #include <mutex>
-#include <set>
 
 #include <fmt/format.h>
 #include <sys/resource.h>
 
 #include "core/stopwatch.hpp"
-#include "core/text.hpp"
 #include "engine/threads.hpp"
-#include "scenario/findings.hpp"
+#include "scenario/agenda.hpp"
+#include "scenario/checkpoint_folder.hpp"
 #include "scenario/footprint.hpp"
-#include "scenario/schedule.hpp"
+#include "scenario/stop.hpp"
+#include "scenario/study_output.hpp"
 
 namespace cachenet {
 namespace {
 
 namespace fs = std::filesystem;
-
-// A signal handler can be given nothing but a global.
-std::atomic<bool> stop_is_requested;
 
 std::uint64_t peak_resident_bytes() {
     rusage usage{};
@@ -74,74 +71,40 @@ public:
         together(ranks_, [&] {
             if (!leads()) return;
             results_->finish(provenance);
-            if (keeps_checkpoints()) Checkpoint::remove_all(folder());
+            if (checkpoints_) checkpoints_->remove();
         });
         return output_;
     }
 
 private:
     bool leads() const { return ranks_.rank() == 0; }
-    bool keeps_checkpoints() const { return !options_.checkpoint.empty(); }
-
-    /// The parts of a study run at the same time, so each has its own.
-    fs::path folder() const {
-        return options_.parts == 1
-                   ? options_.checkpoint
-                   : options_.checkpoint / fmt::format("part-{}", options_.part + 1);
-    }
 
     void prepare() {
         study_.emplace(options_.scenario, options_.overrides, method_.assumptions());
         if (leads()) {
             refuse_to_overwrite(options_.scenario, output_);
-            results_.emplace(output_, options_.force);
-            observer_.drafting(results_->draft());
+            results_ = std::make_unique<StudyOutput>(output_, options_.force, observer_);
         }
-        for (std::size_t number = 0; number < study_->size(); ++number) {
-            const std::unique_ptr<Variant> variant = study_->variant(number);
-            const Estimate estimate = method_.check(*variant, ranks_);
-            if (runs_ + variant->replications() > Study::max_runs) {
-                variant->settings()
-                    .at("run.replications")
-                    .fail(fmt::format("the study has more than {} runs", grouped(Study::max_runs)));
-            }
-            for (std::uint32_t replication = 0; replication < variant->replications();
-                 ++replication, ++runs_) {
-                if (runs_ % options_.parts != options_.part) continue;
-                jobs_.push_back({runs_, number, replication, estimate});
-                all_work_ += estimate.work;
-            }
-            for (const fs::path& input : variant->inputs()) refuse_to_overwrite(input, output_);
-            digest_ = scramble(digest_) ^ variant->digest();
-            tell(variant->notes());
-        }
-        if (leads() && keeps_checkpoints()) prepare_folder();
-    }
-
-    void prepare_folder() {
-        const bool has_one = Checkpoint::is_in(folder(), digest_);
-        if (has_one && !options_.resume)
-            throw InputError(folder().string() +
-                             ": has a checkpoint; pass --resume to go on from it, or remove it");
-        if (options_.resume)
-            tell({folder().string() + (has_one
-                                           ? ": resuming from its checkpoint"
-                                           : ": has no checkpoint, so the study starts afresh")});
-        std::error_code unknown;
-        fs::create_directories(folder(), unknown);
-        const AtomicFile writable(folder() / "run-0.state", true);
+        Agenda agenda(*study_, method_, options_, output_, ranks_, [&](const Notes& notes) {
+            if (leads()) results_->tell(notes);
+        });
+        jobs_ = std::move(agenda.jobs);
+        runs_ = agenda.runs;
+        digest_ = agenda.digest;
+        for (const Job& job : jobs_) all_work_ += job.estimate.work;
+        if (options_.checkpoint.empty()) return;
+        checkpoints_ = std::make_unique<CheckpointFolder>(options_, digest_);
+        if (leads()) results_->tell(checkpoints_->prepare());
     }
 
     /// Takes over the results of the runs that a checkpoint has.
     std::vector<Job> unfinished_jobs() {
         std::vector<std::int64_t> is_open(jobs_.size(), 1);
         together(ranks_, [&] {
-            for (std::size_t i = 0; leads() && keeps_checkpoints() && i < jobs_.size(); ++i) {
-                const Checkpoint checkpoint(folder(), digest_, jobs_[i].number);
-                if (!checkpoint.has_results()) continue;
-                Datasets datasets;
-                checkpoint.read_results([&](Archive& archive) { archive(datasets); });
-                record(jobs_[i], datasets);
+            for (std::size_t i = 0; leads() && checkpoints_ && i < jobs_.size(); ++i) {
+                const std::optional<Datasets> datasets = checkpoints_->results_of(jobs_[i].number);
+                if (!datasets) continue;
+                record(jobs_[i], *datasets);
                 all_work_ -= jobs_[i].estimate.work;
                 ++runs_done_;
                 is_open[i] = 0;
@@ -155,12 +118,6 @@ private:
         return open;
     }
 
-    void tell(const Notes& notes) {
-        for (const std::string& note : notes) {
-            if (leads() && told_.insert(note).second) observer_.note(note);
-        }
-    }
-
     /// The last one is kept, as replications follow each other.
     const Variant& variant_of(const Job& job) {
         if (!variant_ || variant_number_ != job.variant) variant_ = study_->variant(job.variant);
@@ -171,8 +128,9 @@ private:
 
     /// `weight` scales the progress of this rank's runs to that of all ranks.
     Datasets perform(const Job& job, const Variant& variant, Assignment assignment, double weight) {
-        Checkpoint checkpoint(folder(), digest_, job.number);
-        if (keeps_checkpoints()) assignment.checkpoint = &checkpoint;
+        std::optional<Checkpoint> checkpoint;
+        if (checkpoints_)
+            assignment.checkpoint = &checkpoint.emplace(checkpoints_->of_run(job.number));
         double share_done = 0;
         const auto progress = [&](double share) {
             if (!leads() || (share < share_done + 1e-6 && share < 1)) return;
@@ -185,8 +143,8 @@ private:
         assignment.effort = &effort;
         Datasets datasets = method_.run(variant, assignment);
         together(assignment.ranks, [&] {
-            if (keeps_checkpoints() && assignment.ranks.rank() == 0)
-                checkpoint.write_results([&](Archive& archive) { archive(datasets); });
+            if (checkpoint && assignment.ranks.rank() == 0)
+                checkpoint->write_results([&](Archive& archive) { archive(datasets); });
         });
         progress(1);
         const std::lock_guard lock(mutex_);
@@ -197,7 +155,7 @@ private:
     }
 
     void run_together(const Job& job) {
-        stop_if(keeps_checkpoints() && is_stop_requested());
+        stop_if(checkpoints_ && is_stop_requested());
         together(ranks_, [&] { variant_of(job); });
         Profile profile;
         const Datasets datasets = perform(
@@ -219,8 +177,7 @@ private:
                 own.size(), by_thread ? threads_ : 1, [&](std::size_t i, int /*worker*/) {
                     std::optional<Datasets> datasets;
                     try {
-                        if (has_failed || (keeps_checkpoints() && is_stop_requested()))
-                            throw Stopped("");
+                        if (has_failed || (checkpoints_ && is_stop_requested())) throw Stopped("");
                         const std::unique_ptr<Variant> variant = study_->variant(own[i].variant);
                         variant->select(own[i].replication);
                         Communicator alone;
@@ -255,14 +212,7 @@ private:
     }
 
     void record(const Job& job, const Datasets& datasets) {
-        const Variant& variant = variant_of(job);
-        results_->add_run(job.number, variant.label(), datasets);
-        if (const auto& trace = variant.spec().workload.trace)
-            tell(notes_on_trace(*trace, datasets));
-        tell(notes_on_length(variant.spec().workload, datasets));
-        const Notes load =
-            notes_on_load(variant.spec().network, datasets, fmt::format("run {}", job.number));
-        if (!load.empty() && overloaded_.insert(job.variant).second) tell(load);
+        results_->add_run(job, variant_of(job), datasets);
     }
 
     const RunOptions& options_;
@@ -280,10 +230,9 @@ private:
     std::unique_ptr<Variant> variant_;
     std::size_t variant_number_ = 0;
 
-    std::optional<ResultsFile> results_;
+    std::unique_ptr<StudyOutput> results_;  // On rank 0.
+    std::unique_ptr<CheckpointFolder> checkpoints_;
     std::optional<Profile> profile_;
-    std::set<std::string> told_;
-    std::set<std::size_t> overloaded_;  // The variants that have had their warning.
 
     std::mutex mutex_;  // For the rest.
     Effort effort_;
@@ -293,14 +242,6 @@ private:
 };
 
 }  // namespace
-
-void request_stop() {
-    stop_is_requested = true;
-}
-
-bool is_stop_requested() {
-    return stop_is_requested;
-}
 
 int threads_for(const RunOptions& options, const Communicator& ranks) {
     return options.threads > 0 ? options.threads : default_threads(ranks);

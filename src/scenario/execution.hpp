@@ -4,27 +4,10 @@
 #include "engine/communicator.hpp"
 #include "results/results_file.hpp"
 #include "scenario/method.hpp"
+#include "scenario/observer.hpp"
 #include "scenario/study.hpp"
 
 namespace cachenet {
-
-/// Hears how an execution goes, on rank 0. This base class ignores it.
-class Observer {
-public:
-    virtual ~Observer() = default;
-
-    virtual void note(const std::string& /*line*/) {}
-
-    /// The share of the whole study that is done.
-    virtual void progress(double /*share*/, std::size_t /*run*/, std::size_t /*runs*/) {}
-
-    /// The output is being written under this name, and is worth nothing if the program is killed.
-    virtual void drafting(const std::filesystem::path& /*draft*/) {}
-};
-
-/// Asks the execution to stop at a checkpoint, if it writes any. A signal handler may call it.
-void request_stop();
-bool is_stop_requested();
 
 /// The threads of each rank.
 int threads_for(const RunOptions& options, const Communicator& ranks);

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/text.hpp"
-#include "strategy/timed/wiring.hpp"
+#include "driver/timed/wiring.hpp"
 #include "workload/distinct_count.hpp"
 
 namespace cachenet {
@@ -47,6 +47,19 @@ Notes notes_on_length(const Workload& workload, const Datasets& datasets) {
     return {fmt::format("warning: {}: ends after {} of the {} in run.requests",
                         workload.trace->path.string(), grouped(requests),
                         grouped(*workload.requests))};
+}
+
+Notes notes_on_events(const Settings& settings, const Workload& workload,
+                      const Datasets& datasets) {
+    if (!workload.trace || workload.trace_end) return {};
+    const auto& steps = std::get<std::vector<double>>(datasets.at("series/time").values);
+    Notes notes;
+    for (const auto& [value, time] : settings.events()) {
+        if (steps.size() < 2 || in_seconds(time) < steps.back() + steps[1] - steps[0]) continue;
+        notes.push_back(fmt::format("warning: {}: {} is not used: {} ends before", value->place(),
+                                    value->key, workload.trace->path.string()));
+    }
+    return notes;
 }
 
 Notes notes_on_load(const Network& network, const Datasets& datasets, const std::string& run) {

@@ -54,7 +54,7 @@ double memory_available(int ranks_on_host) {
     return bytes;
 }
 
-std::vector<double> memory_by_rank(const RunSpec& spec, const Strategy& strategy, const Plan& plan,
+std::vector<double> memory_by_rank(const RunSpec& spec, const NetworkModel& model, const Plan& plan,
                                    int ranks) {
     constexpr double program = 40e6;   // With MPI and HDF5.
     constexpr double per_node = 1000;  // What every rank knows of every node.
@@ -66,8 +66,8 @@ std::vector<double> memory_by_rank(const RunSpec& spec, const Strategy& strategy
     const double counters =
         3 * 8.0 * static_cast<double>(bins.size()) * (spec.network.levels() + 1);
     const double window =
-        copies_of_a_window * sizeof(Message) * strategy.messages_per_request() *
-        std::min(static_cast<double>(strategy.window_requests()), spec.workload.all_requests());
+        copies_of_a_window * sizeof(Message) * model.messages_per_request() *
+        std::min(static_cast<double>(model.window_requests()), spec.workload.all_requests());
     const double filled = share_filled(spec, plan);
     const double total_load = plan.load();
     std::vector<double> bytes(ranks, program + per_node * spec.network.size() + counters);

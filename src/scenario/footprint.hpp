@@ -1,12 +1,12 @@
 #pragma once
 
+#include "driver/network_model.hpp"
 #include "engine/plan.hpp"
-#include "strategy/strategy.hpp"
 
 namespace cachenet {
 
 /// An estimate of each rank's peak bytes.
-std::vector<double> memory_by_rank(const RunSpec& spec, const Strategy& strategy, const Plan& plan,
+std::vector<double> memory_by_rank(const RunSpec& spec, const NetworkModel& model, const Plan& plan,
                                    int ranks);
 
 /// What one of so many ranks on this machine can have: its share of the memory, or of its control

@@ -22,9 +22,22 @@ std::optional<Target> read_target(const Variant& variant) {
 
 }  // namespace
 
-Estimate Forecast::check(const Variant& variant, const Communicator& /*ranks*/) const {
+std::vector<Key> target_keys() {
+    return {
+        {"target.hit_ratio", "", "The hit ratio for which predict finds a capacity",
+         "target.byte_hit_ratio"},
+        {"target.byte_hit_ratio", "", "The same, in bytes"},
+        {"target.level", "", "The level whose capacity it finds"},
+    };
+}
+
+Estimate Forecast::check(const Variant& variant, const Communicator& /*ranks*/,
+                         UnusedKeys& unused) const {
     variant.blaming_keys([&] { check_predictable(variant.spec()); });
     read_target(variant);
+    const auto drivers = variant.blaming_keys([&] { return make_drivers(variant.spec()); });
+    unused.add(variant, drivers->strategy(), "run.seed run.replications output.interval",
+               "a prediction has no random numbers and no course in time");
     return {};
 }
 

@@ -1,162 +1,18 @@
 #include "scenario/keys.hpp"
 
 namespace cachenet {
-namespace {
-
-constexpr std::string_view catalogue_keys =
-    "workload.objects workload.zipf workload.geometric workload.weibull workload.popularity "
-    "workload.size workload.ranking workload.reshuffle workload.flash workload.class";
-
-constexpr Key keys[] = {
-    {"run.seed", "1"},
-    {"run.requests", "", "run.duration"},
-    {"run.duration"},
-    {"run.warmup", "0"},
-    {"run.timing", "'instant'"},
-    {"run.queue_limit", "'auto'"},
-    {"run.replications", "1"},
-    {"run.first_replication", "0"},
-
-    {"topology.levels", "",
-     "topology.links topology.file topology.origin topology.routing topology.requesters "
-     "topology.caches"},
-    {"topology.links", "", "topology.file"},
-    {"topology.file"},
-    {"topology.format", "'auto'", "", "topology.file"},
-    {"topology.origin", "'spread'"},
-    {"topology.routing", "'hops'"},
-    {"topology.requesters", "'all'"},
-    {"topology.caches", "'all'"},
-    {"topology.delay", "'1 ms'"},
-    {"topology.delay_from", "'file'", "", "topology.file"},
-    {"topology.delay_unit", "'auto'", "", "topology.file"},
-    {"topology.access_delay", "0"},
-    {"topology.bandwidth", "'unlimited'"},
-    {"topology.requests_queue", "false"},
-    {"topology.bandwidth_from", "'file'", "", "topology.file"},
-    {"workload.objects"},
-    {"workload.zipf", "", "workload.geometric workload.weibull workload.popularity"},
-    {"workload.geometric", "", "workload.weibull workload.popularity"},
-    {"workload.weibull", "", "workload.popularity"},
-    {"workload.weibull.shape"},
-    {"workload.weibull.scale"},
-    {"workload.popularity"},
-    {"workload.rate", "1000"},
-    {"workload.rate_by"},
-    {"workload.size", "1"},
-    {"workload.ranking", "'same'"},
-    {"workload.reshuffle", "'never'"},
-    {"workload.flash"},
-    {"workload.flash.at"},
-    {"workload.flash.duration"},
-    {"workload.flash.objects"},
-    {"workload.flash.share"},
-    {"workload.class", "", catalogue_keys},
-    {"workload.class.name"},
-    {"workload.class.share"},
-    {"workload.class.objects"},
-    {"workload.class.size"},
-    {"workload.class.zipf", "",
-     "workload.class.geometric workload.class.weibull workload.class.popularity"},
-    {"workload.class.geometric", "", "workload.class.weibull workload.class.popularity"},
-    {"workload.class.weibull", "", "workload.class.popularity"},
-    {"workload.class.weibull.shape"},
-    {"workload.class.weibull.scale"},
-    {"workload.class.popularity"},
-    {"workload.trace", "", catalogue_keys},
-    {"workload.format", "'auto'", "", "workload.trace"},
-    {"workload.header", "'auto'", "", "workload.trace"},
-    {"workload.time_unit", "'auto'", "", "workload.trace"},
-    {"workload.date_order", "'auto'", "", "workload.trace"},
-    {"workload.reorder_span", "'2 min'", "", "workload.trace"},
-    {"workload.columns"},
-    {"workload.columns.time"},
-    {"workload.columns.object"},
-    {"workload.columns.size"},
-    {"workload.columns.node"},
-
-    {"workload.update_rate"},
-    {"workload.update_zipf"},
-    {"workload.update_ranking", "'shuffled'", "", "workload.update_rate"},
-    {"workload.update_trace", "",
-     "workload.update_rate workload.update_zipf workload.update_ranking"},
-    {"workload.update_columns"},
-    {"workload.update_columns.time"},
-    {"workload.update_columns.object"},
-    {"workload.update_columns.size"},
-    {"cache.policy", "'lru'"},
-    {"cache.capacity"},
-    {"cache.tier", "", "cache.capacity"},
-    {"cache.tier.capacity"},
-    {"cache.tier.read_rate"},
-    {"cache.tier.write_rate"},
-    {"cache.tier.admit_cost"},
-    {"cache.tier.evict_cost"},
-    {"cache.shards", "1"},
-    {"cache.k", "4"},
-    {"cache.period", "500"},
-    {"cache.ghost", "10"},
-
-    {"cache.admit", "'all'"},
-    {"strategy.name"},
-    {"strategy.probability", "0.5"},
-    {"strategy.sharing", "'dedupe'"},
-    {"strategy.allotment", "'equal'"},
-    {"strategy.grow", "true"},
-    {"strategy.popularity"},
-    {"strategy.epoch"},
-
-    {"strategy.forwarding", "'shortest'"},
-    {"strategy.aggregate", "false"},
-    {"strategy.omega", "0"},
-    {"strategy.slot", "'1 s'"},
-    {"strategy.window", "100"},
-    {"strategy.cloud_size", "10"},
-    {"strategy.landmarks", "4"},
-    {"strategy.peer_delay", "'1 ms'"},
-    {"strategy.hashing", "'dynamic'"},
-    {"strategy.ring_size", "2"},
-    {"strategy.ring_range", "1000"},
-    {"strategy.cycle", "'1 h'"},
-    {"strategy.load_detail", "true"},
-    {"strategy.placement", "'utility'"},
-    {"strategy.threshold", "0.5"},
-    {"strategy.weights"},
-    {"strategy.weights.availability"},
-    {"strategy.weights.space"},
-    {"strategy.weights.consistency"},
-    {"strategy.weights.frequency"},
-    {"strategy.failures", "[]"},
-    {"strategy.failures.node"},
-    {"strategy.failures.at"},
-    {"output.objects", "10000"},
-    {"output.interval", "'auto'"},
-
-    {"target.hit_ratio", "", "target.byte_hit_ratio"},
-    {"target.byte_hit_ratio"},
-    {"target.level"},
-    {"node"},
-    {"node.name"},
-    {"node.capacity"},
-    {"node.tier", "", "node.capacity"},
-    {"node.tier.capacity"},
-    {"node.tier.read_rate"},
-    {"node.tier.write_rate"},
-    {"node.tier.admit_cost"},
-    {"node.tier.evict_cost"},
-    {"node.policy"},
-    {"node.shards"},
-    {"node.rate"},
-    {"node.objects"},
-    {"node.zipf"},
-    {"node.ranking"},
-    {"node.pieces"},
-    {"node.capability"},
-};
-
-}  // namespace
 
 std::span<const Key> scenario_keys() {
+    static const std::vector<Key> keys = [] {
+        std::vector<Key> all;
+        for (const auto group :
+             {run_keys, topology_keys, demand_keys, class_keys, trace_keys, update_keys, cache_keys,
+              strategy_keys, output_keys, target_keys, node_keys}) {
+            const std::vector<Key> some = group();
+            all.insert(all.end(), some.begin(), some.end());
+        }
+        return all;
+    }();
     return keys;
 }
 

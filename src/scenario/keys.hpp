@@ -1,26 +1,32 @@
 #pragma once
 
 #include <span>
-#include <string_view>
+#include <vector>
+
+#include "config/key.hpp"
 
 namespace cachenet {
 
-/// A key of the scenario file. If the start of its name is a key too, it is a member of that key's
-/// table, or of each table in that key's list.
-struct Key {
-    std::string_view name;
-
-    /// In TOML. Empty for a key that is required, that may be absent, or whose default is computed.
-    std::string_view fallback{};
-
-    /// Keys, separated by spaces, that cannot stand beside it. The later layer's wins.
-    std::string_view rivals{};
-
-    /// A key without which the fallback is left out.
-    std::string_view needs{};
-};
-
-/// In the order in which a resolved scenario lists them.
+/// All keys, in the order in which a resolved scenario lists them. The order of the released ones
+/// enters the digest by which a checkpoint knows its study.
 std::span<const Key> scenario_keys();
+
+// Each group is declared beside the code that reads it.
+std::vector<Key> run_keys();
+std::vector<Key> topology_keys();
+std::vector<Key> demand_keys();
+std::vector<Key> class_keys();
+std::vector<Key> trace_keys();
+std::vector<Key> update_keys();
+std::vector<Key> cache_keys();
+std::vector<Key> strategy_keys();
+std::vector<Key> output_keys();
+std::vector<Key> target_keys();
+std::vector<Key> node_keys();
+
+/// The keys of one synthetic catalogue, which a traffic mix or a trace replaces.
+inline constexpr const char* catalogue_keys =
+    "workload.objects workload.zipf workload.geometric workload.weibull workload.popularity "
+    "workload.size workload.ranking workload.reshuffle workload.flash workload.class";
 
 }  // namespace cachenet

@@ -2,7 +2,7 @@
 
 #include "engine/checkpoint.hpp"
 #include "results/provenance.hpp"
-#include "scenario/variant.hpp"
+#include "scenario/unused_keys.hpp"
 
 namespace cachenet {
 
@@ -30,8 +30,9 @@ public:
 
     /// Values, each `key=value`, for keys that the scenario may leave out.
     virtual std::vector<std::string> assumptions() const { return {}; }
-    /// Throws InputError for a variant that it cannot do on these ranks.
-    virtual Estimate check(const Variant& variant, const Communicator& ranks) const = 0;
+    /// Throws InputError for a variant that it cannot do on these ranks. Tells `unused` of it.
+    virtual Estimate check(const Variant& variant, const Communicator& ranks,
+                           UnusedKeys& unused) const = 0;
     /// Called on all ranks of the assignment, which must fail together. Only the first needs to
     /// return the datasets. Threads may call it at once. Throws Stopped after a last checkpoint.
     virtual Datasets run(const Variant& variant, const Assignment& assignment) const = 0;

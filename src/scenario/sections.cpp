@@ -62,6 +62,26 @@ void warn_of_missing_sizes(const Settings& settings, const RunSpec& spec, Notes&
 
 }  // namespace
 
+std::vector<Key> run_keys() {
+    return {
+        {"run.seed", "1", "Of all random numbers"},
+        {"run.requests", "", "How many are measured", "run.duration"},
+        {"run.duration", "", "For how long requests are measured"},
+        {"run.warmup", "0", "The requests before those"},
+        {"run.timing", "'instant'", "Whether requests take time and overlap"},
+        {"run.queue_limit", "'auto'", "The most objects that may wait for a link or a tier"},
+        {"run.replications", "1", "Runs with independent random numbers"},
+        {"run.first_replication", "0", "The number of the first of them"},
+    };
+}
+
+std::vector<Key> output_keys() {
+    return {
+        {"output.objects", "10000", "How many objects are counted singly"},
+        {"output.interval", "'auto'", "The step of the time series"},
+    };
+}
+
 const Value& value_for(const Settings& settings, const NodeTables& nodes, NodeId node,
                        const std::string& name) {
     const Value* own = own_value(nodes, node, name);
@@ -83,8 +103,7 @@ RunSpec read_spec(Settings& settings, Notes& notes) {
     spec.workload = read_workload(settings, spec.network, nodes, notes);
     spec.caches = read_caches(settings, spec.network, nodes, spec.workload);
     warn_of_missing_sizes(settings, spec, notes);
-    spec.strategy = read_strategy(settings, nodes, spec.workload);
-    spec.strategy.cloud = read_clouds(settings, spec);
+    spec.strategy = read_strategy(settings, spec, nodes);
     fit_tiers(settings, nodes, spec, notes);
     spec.timed = read_timing(settings, spec);
     spec.single_objects = read_single_objects(settings, spec, notes);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "protocol/run_spec.hpp"
+#include "scenario/keys.hpp"
 #include "scenario/settings.hpp"
 
 /// The readers of the scenario's sections. Each checks its values and names the place of a bad one.
@@ -36,11 +37,10 @@ std::shared_ptr<const Mix> read_update_mix(Settings& settings, const Network& ne
 std::vector<NodeCache> read_caches(const Settings& settings, const Network& network,
                                    const NodeTables& nodes, const Workload& workload);
 
-StrategyOptions read_strategy(Settings& settings, const NodeTables& nodes,
-                              const Workload& workload);
+/// `spec` has all else that the strategies' keys depend on.
+StrategyOptions read_strategy(Settings& settings, const RunSpec& spec, const NodeTables& nodes);
 
-CloudOptions read_clouds(Settings& settings, const RunSpec& spec);
-/// Leaves tiers only where the strategy runs them, and checks their policies.
+/// Leaves tiers only where the strategy runs them, and makes one where it needs any.
 void fit_tiers(const Settings& settings, const NodeTables& nodes, RunSpec& spec, Notes& notes);
 
 /// All of them, for the first replication. Computed defaults are recorded in `settings`.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include <unordered_map>
 #include <utility>
 
 #include <fmt/core.h>
@@ -14,9 +15,18 @@
 namespace cachenet {
 namespace {
 
+const Key* key_named(std::string_view name) {
+    static const auto by_name = [] {
+        std::unordered_map<std::string_view, const Key*> all;
+        for (const Key& key : scenario_keys()) all.emplace(key.name, &key);
+        return all;
+    }();
+    const auto found = by_name.find(name);
+    return found == by_name.end() ? nullptr : found->second;
+}
+
 bool is_key(std::string_view name) {
-    const auto keys = scenario_keys();
-    return std::any_of(keys.begin(), keys.end(), [=](const Key& key) { return key.name == name; });
+    return key_named(name) != nullptr;
 }
 
 bool has_keys_below(const std::string& name) {
@@ -46,16 +56,15 @@ std::string named_list_in(std::string_view key) {
 
 /// `node.rate` for `node.L1.2.rate`: the key without the name of the table that it is meant for.
 std::string general_form(std::string_view key) {
-    const std::string list = named_list_in(key);
-    return list.empty() || is_key(key) ? std::string(key)
-                                       : fmt::format("{}.{}", list, last_part(key));
+    const std::string list = is_key(key) ? "" : named_list_in(key);
+    return list.empty() ? std::string(key) : fmt::format("{}.{}", list, last_part(key));
 }
 
 bool are_rivals(std::string_view a, std::string_view b) {
     if (a == b || !is_key(a) || !is_key(b)) return false;
     const auto lists = [](std::string_view key, std::string_view other) {
-        const std::string rivals = fmt::format(" {} ", row_named(scenario_keys(), key).rivals);
-        return rivals.find(fmt::format(" {} ", other)) != std::string::npos;
+        const std::vector<std::string_view> rivals = words_in(key_named(key)->rivals);
+        return std::find(rivals.begin(), rivals.end(), other) != rivals.end();
     };
     return lists(a, b) || lists(b, a);
 }
@@ -126,6 +135,24 @@ void set_member(Value& table, const Value& member) {
 const Document defaults{"the default", "", false};
 
 }  // namespace
+
+void Disuse::add(std::string_view keys, const std::string& reason) {
+    for (const std::string_view key : words_in(keys))
+        of_keys_.try_emplace(std::string(key), reason);
+}
+
+const std::string* Disuse::reason_for(const Value& value) const {
+    if (const auto key = of_keys_.find(general_form(value.key)); key != of_keys_.end())
+        return &key->second;
+    const auto found = of_values_.find(&value);
+    return found == of_values_.end() ? nullptr : &found->second;
+}
+
+void Settings::for_each_written(const std::function<void(const Value&)>& visit) const {
+    for (const auto& [key, value] : values_) {
+        if (!is_default(key)) visit(value);
+    }
+}
 
 std::vector<Value> Settings::flatten(const Value& table) {
     std::vector<Value> values;
@@ -236,11 +263,12 @@ void Settings::merge_nodes(const Value& nodes) {
 void Settings::add_defaults() {
     for (const Key& key : scenario_keys()) {
         const auto is_rival = [&](const auto& other) { return are_rivals(other.first, key.name); };
-        if (key.fallback.empty() || find(key.name) || (!key.needs.empty() && !find(key.needs)) ||
+        if (key.fallback.empty() || find(key.name) ||
+            (!key.needs.empty() && !find(key.needs.substr(0, key.needs.find(' ')))) ||
             std::any_of(values_.begin(), values_.end(), is_rival)) {
             continue;
         }
-        resolve(std::string(key.name), parse_toml_value(key.fallback, defaults).data);
+        resolve(key.name, parse_toml_value(key.fallback, defaults).data);
     }
 }
 

@@ -1,11 +1,28 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <set>
 
 #include "config/value.hpp"
 
 namespace cachenet {
+
+/// Why a run has no use for some keys, or for single values.
+class Disuse {
+public:
+    void add(std::string_view keys, const std::string& reason);
+    void add(const Value& value, const std::string& reason) {
+        of_values_.try_emplace(&value, reason);
+    }
+
+    /// Null if there is none.
+    const std::string* reason_for(const Value& value) const;
+
+private:
+    std::map<std::string, std::string, std::less<>> of_keys_;
+    std::map<const Value*, std::string> of_values_;
+};
 
 /// The values of one run by their keys, built up in layers: the file, a case, the sweep and the
 /// command line. Only known keys get in.
@@ -41,6 +58,16 @@ public:
     std::filesystem::path input_file(const Value& value);
     const std::vector<std::filesystem::path>& inputs() const { return inputs_; }
 
+    /// The run has no use for these keys, separated by spaces. The first reason counts.
+    void unused(std::string_view keys, const std::string& reason) { disuse_.add(keys, reason); }
+    /// One of these values is the time of an event, which is of no use after the end of the run.
+    void happens_at(const Value& value, Time time) { events_.emplace_back(&value, time); }
+    const Disuse& disuse() const { return disuse_; }
+    const std::vector<std::pair<const Value*, Time>>& events() const { return events_; }
+
+    /// Calls `visit` for each key whose value the user wrote.
+    void for_each_written(const std::function<void(const Value&)>& visit) const;
+
     /// A scenario file with these values.
     std::string to_toml(bool with_defaults = true) const;
 
@@ -55,6 +82,8 @@ private:
     std::map<std::string, Value, std::less<>> values_;
     std::set<std::string, std::less<>> defaulted_;
     std::vector<std::filesystem::path> inputs_;
+    Disuse disuse_;
+    std::vector<std::pair<const Value*, Time>> events_;
     std::string last_displacement_;  // A hint for when a key turns out to be missing.
 };
 

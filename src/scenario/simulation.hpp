@@ -10,11 +10,12 @@ class Simulation final : public Method {
 public:
     explicit Simulation(RunOptions options) : options_(std::move(options)) {}
 
-    Estimate check(const Variant& variant, const Communicator& ranks) const override;
+    Estimate check(const Variant& variant, const Communicator& ranks,
+                   UnusedKeys& unused) const override;
     Datasets run(const Variant& variant, const Assignment& assignment) const override;
 
 private:
-    std::unique_ptr<Strategy> strategy_of(const Variant& variant, int ranks) const;
+    std::unique_ptr<NetworkModel> model_of(const Variant& variant, int ranks) const;
 
     RunOptions options_;
 };

@@ -151,10 +151,53 @@ std::vector<NodeId> choose_nodes(const Value& value, const Topology& topology,
 
 }  // namespace
 
+std::vector<Key> topology_keys() {
+    return {
+        {"topology.levels", "", "A tree, by the caches of each level from the edge",
+         "topology.links topology.file topology.origin topology.routing topology.requesters "
+         "topology.caches"},
+        {"topology.links", "", "A graph, by its links", "topology.file"},
+        {"topology.file", "", "A graph, from a file"},
+        {"topology.format", "'auto'", "The layout of that file", "", "topology.file"},
+        {"topology.origin", "'spread'", "The nodes that have the objects"},
+        {"topology.routing", "'hops'", "What routes keep least"},
+        {"topology.requesters", "'all'", "The nodes that have users"},
+        {"topology.caches", "'all'", "The nodes that have caches"},
+        {"topology.delay", "'1 ms'", "Of a link that has none of its own, one way"},
+        {"topology.delay_from", "'file'", "Where links get their delays", "", "topology.file"},
+        {"topology.delay_unit", "'auto'", "Of the links' bare delays", "",
+         "topology.file topology.links"},
+        {"topology.access_delay", "0", "From the users to their node, one way"},
+        {"topology.bandwidth", "'unlimited'", "Of a link that has none of its own"},
+        {"topology.requests_queue", "false", "Whether requests wait behind data"},
+        {"topology.bandwidth_from", "'file'", "Where links get their bandwidths", "",
+         "topology.file"},
+    };
+}
+
+std::vector<Key> node_keys() {
+    return {
+        {"node", "", "Tables with one node's own values"},
+        {"node.name", "", "Which node"},
+        {"node.capacity", "", "Its own cache.capacity"},
+        {"node.tier", "", "Its own cache.tier", "node.capacity"},
+        {"node.policy", "", "Its own cache.policy"},
+        {"node.shards", "", "Its own cache.shards"},
+        {"node.rate", "", "Its own workload.rate"},
+        {"node.objects", "", "Its own workload.objects"},
+        {"node.zipf", "", "Its own workload.zipf"},
+        {"node.ranking", "", "Its own workload.ranking"},
+    };
+}
+
 Network read_network(Settings& settings, Notes& notes) {
     if (!settings.find("topology.links") && !settings.find("topology.file"))
         return read_tree(settings);
     Topology topology = read_topology(settings, notes);
+    if (!topology.needs_delay)
+        settings.unused("topology.delay", "every link has a delay of its own");
+    if (!topology.needs_bandwidth)
+        settings.unused("topology.bandwidth", "every link has a bandwidth of its own");
     const Value& origin = settings.at("topology.origin");
     Roles roles{choose_nodes(settings.at("topology.requesters"), topology, "all"),
                 choose_nodes(settings.at("topology.caches"), topology, "all"),

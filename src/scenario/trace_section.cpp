@@ -86,6 +86,26 @@ std::shared_ptr<const StoredTrace> by_own_tables(const Workload& workload) {
 
 }  // namespace
 
+std::vector<Key> trace_keys() {
+    return {
+        {"workload.trace", "", "Files of requests to replay", catalogue_keys},
+        {"workload.format", "'auto'", "Their layout", "", "workload.trace"},
+        {"workload.header", "'auto'", "Whether a table begins with the names of its columns", "",
+         "workload.trace"},
+        {"workload.time_unit", "'auto'", "Of times that are bare numbers", "",
+         "workload.trace workload.update_trace"},
+        {"workload.date_order", "'auto'", "Whether the day or the month comes first", "",
+         "workload.trace workload.update_trace"},
+        {"workload.reorder_span", "'2 min'",
+         "How far a timed run sorts records that are out of order", "", "workload.trace"},
+        {"workload.columns", "", "The columns of a table, by name or number", "", "workload.trace"},
+        {"workload.columns.time", "", "When"},
+        {"workload.columns.object", "", "Which object"},
+        {"workload.columns.size", "", "Its size"},
+        {"workload.columns.node", "", "The requesting node"},
+    };
+}
+
 void read_trace(Settings& settings, const Network& network, Workload& workload, Notes& notes) {
     TraceOptions& trace = workload.trace.emplace();
     read_paths(settings, settings.at("workload.trace"), trace);

@@ -2,7 +2,7 @@
 
 #include "results/run_record.hpp"
 #include "scenario/sections.hpp"
-#include "strategy/strategy.hpp"
+#include "strategy/strategy_table.hpp"
 
 namespace cachenet {
 
@@ -12,13 +12,13 @@ public:
     /// Throws InputError if the values do not make a run.
     Variant(Settings settings, RunLabel label, Notes notes);
 
-    // Strategies refer to the spec.
+    // Models refer to the spec.
     Variant(const Variant&) = delete;
     Variant& operator=(const Variant&) = delete;
 
     std::uint32_t replications() const { return replications_; }
 
-    /// Moves to a replication, counted from the variant's first. A strategy made before is void.
+    /// Moves to a replication, counted from the variant's first. A model made before is void.
     void select(std::uint32_t replication);
 
     const RunSpec& spec() const { return spec_; }
@@ -34,8 +34,9 @@ public:
     /// The case and the swept values, for the user. Empty if the study has neither.
     std::string title() const;
 
-    std::unique_ptr<Strategy> strategy() const {
-        return blaming_keys([&] { return make_strategy(spec_); });
+    std::unique_ptr<NetworkModel> model() const {
+        return blaming_keys(
+            [&] { return std::make_unique<NetworkModel>(spec_, make_drivers(spec_)); });
     }
 
     /// Returns `work()`, and adds to a Refusal from it the place of its key.

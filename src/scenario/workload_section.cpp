@@ -77,12 +77,14 @@ FlashCrowd read_flash_crowd(const Value& table, std::uint64_t objects) {
     return crowd;
 }
 
-void read_changes(const Settings& settings, Workload& workload) {
+void read_changes(Settings& settings, Workload& workload) {
     const Value& reshuffle = settings.at("workload.reshuffle");
-    if (!reshuffle.is("never")) workload.reshuffle = reshuffle.time(Time{1});
+    if (!reshuffle.is("never"))
+        settings.happens_at(reshuffle, workload.reshuffle.emplace(reshuffle.time(Time{1})));
     const Value::List& tables = settings.tables("workload.flash");
     for (const Value& table : tables) {
         workload.flash_crowds.push_back(read_flash_crowd(table, workload.objects));
+        settings.happens_at(table.at("at"), workload.flash_crowds.back().start);
     }
     for (std::size_t i = 0; i < tables.size(); ++i) {
         const Time start = workload.flash_crowds[i].start;
@@ -112,7 +114,10 @@ void read_updates(Settings& settings, const Network& network, Workload& workload
     if (const Value* file = settings.find("workload.update_trace"))
         return read_update_trace(settings, *file, workload, notes);
     const Value* rate = settings.find("workload.update_rate");
-    if (rate == nullptr || rate->real(0, highest_rate) == 0) return;
+    if (rate == nullptr) return;
+    if (rate->real(0, highest_rate) == 0)
+        return settings.unused("workload.update_zipf workload.update_ranking",
+                               "workload.update_rate is 0");
     if (workload.trace)
         rate->fail("needs a synthetic catalogue; beside a trace, give workload.update_trace");
     workload.updates =
@@ -121,6 +126,46 @@ void read_updates(Settings& settings, const Network& network, Workload& workload
 }
 
 }  // namespace
+
+std::vector<Key> demand_keys() {
+    return {
+        {"workload.objects", "", "The size of the catalogue"},
+        {"workload.zipf", "", "The exponent of Zipf's law of popularity",
+         "workload.geometric workload.weibull workload.popularity"},
+        {"workload.geometric", "", "Each object's popularity over that of the one before",
+         "workload.weibull workload.popularity"},
+        {"workload.weibull", "", "A Weibull law of popularity", "workload.popularity"},
+        {"workload.weibull.shape", "", "Its exponent"},
+        {"workload.weibull.scale", "", "Its scale, in ranks"},
+        {"workload.popularity", "", "A file with a weight for each object"},
+        {"workload.rate", "1000", "Requests per second at each requesting node"},
+        {"workload.rate_by", "", "An attribute of the nodes that scales their rates"},
+        {"workload.size", "1", "Of each object"},
+        {"workload.ranking", "'same'", "Whether each node has its own order of popularity"},
+        {"workload.reshuffle", "'never'", "How often the objects trade their ranks"},
+        {"workload.flash", "", "Tables of flash crowds"},
+        {"workload.flash.at", "", "When one begins"},
+        {"workload.flash.duration", "", "How long it lasts"},
+        {"workload.flash.objects", "", "The objects that it asks for"},
+        {"workload.flash.share", "", "Their share of the requests"},
+    };
+}
+
+std::vector<Key> update_keys() {
+    return {
+        {"workload.update_rate", "", "Updates per second, in all"},
+        {"workload.update_zipf", "", "The exponent of their popularity", "",
+         "workload.update_rate"},
+        {"workload.update_ranking", "'shuffled'",
+         "Whether the most requested objects are the most updated", "", "workload.update_rate"},
+        {"workload.update_trace", "", "A trace of updates",
+         "workload.update_rate workload.update_zipf workload.update_ranking"},
+        {"workload.update_columns", "", "Its columns", "", "workload.update_trace"},
+        {"workload.update_columns.time", "", "When"},
+        {"workload.update_columns.object", "", "Which object"},
+        {"workload.update_columns.size", "", "The size of the new version"},
+    };
+}
 
 Workload read_workload(Settings& settings, const Network& network, const NodeTables& nodes,
                        Notes& notes) {

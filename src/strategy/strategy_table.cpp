@@ -1,4 +1,7 @@
+#include "strategy/strategy_table.hpp"
+
 #include "core/table.hpp"
+#include "driver/drivers.hpp"
 #include "strategy/big/big.hpp"
 #include "strategy/cloud/clouds.hpp"
 #include "strategy/distance/distance.hpp"
@@ -9,44 +12,40 @@
 namespace cachenet {
 namespace {
 
-struct StrategyInfo {
-    std::string_view name;
-    std::unique_ptr<Strategy> (*make)(const RunSpec&);
-    bool uses_tiers = true;
-    bool takes_updates = true;
-};
+template <class S>
+constexpr StrategyInfo describe_strategy(std::string_view name) {
+    return {name, S::tiers,
+            [](Keys& keys) {
+                typename S::Options options;
+                options.declare(keys);
+                return std::any(std::move(options));
+            },
+            [](const RunSpec& spec) -> std::unique_ptr<Drivers> {
+                return std::make_unique<DriversOf<S>>(spec);
+            }};
+}
 
+// The order of the released keys enters the digest by which a checkpoint knows its study.
 constexpr StrategyInfo strategies[] = {
-    {"none", make_on_path<NoCaching>},
-    {"edge", make_on_path<EdgeOnly>},
-    {"lce", make_on_path<LeaveCopyEverywhere>},
-    {"lcp", make_on_path<LeaveCopyProbabilistically>},
-    {"lcd", make_on_path<LeaveCopyDown>},
-    {"big", make_big, false, false},
-    {"distance", make_distance, false},
-    {"vip", make_vip, true, false},
-    {"cloud", make_clouds, false},
+    describe_strategy<OnPath<NoCaching>>("none"),
+    describe_strategy<OnPath<EdgeOnly>>("edge"),
+    describe_strategy<OnPath<LeaveCopyEverywhere>>("lce"),
+    describe_strategy<OnPath<LeaveCopyProbabilistically>>("lcp"),
+    describe_strategy<OnPath<LeaveCopyDown>>("lcd"),
+    describe_strategy<Big>("big"),
+    describe_strategy<Distance>("distance"),
+    describe_strategy<Vip>("vip"),
+    describe_strategy<Clouds>("cloud"),
 };
 
 }  // namespace
 
-std::vector<std::string> strategy_names() {
-    return names_in(strategies);
+std::span<const StrategyInfo> strategy_table() {
+    return strategies;
 }
 
-bool uses_tiers(std::string_view strategy) {
-    return row_named(strategies, strategy).uses_tiers;
-}
-
-std::unique_ptr<Strategy> make_strategy(const RunSpec& spec) {
-    const StrategyInfo& strategy = row_named(strategies, spec.strategy.name);
-    if (const auto& updates = spec.workload.updates;
-        updates && (!strategy.takes_updates || spec.timed)) {
-        throw Refusal(updates->trace ? "workload.update_trace" : "workload.update_rate",
-                      strategy.takes_updates ? "updates need instant timing"
-                                             : quote(strategy.name) + " cannot take updates");
-    }
-    return strategy.make(spec);
+std::unique_ptr<Drivers> make_drivers(const RunSpec& spec) {
+    return row_named(strategies, spec.strategy.name).make(spec);
 }
 
 }  // namespace cachenet

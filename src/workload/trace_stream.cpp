@@ -102,6 +102,8 @@ std::string probe_trace(Workload& workload) {
         const Time span = std::max(sample.view().back().time, Time{std::chrono::seconds{1}});
         workload.rate = static_cast<double>(sample.size()) / in_seconds(span);
     }
+    workload.trace_has_times = stream.decoder().has_times();
+    if (stream.at_end()) workload.trace_end = sample.view().back().time + Time{1};
     workload.one_size = stream.decoder().has_sizes() ? std::nullopt : std::optional<Bytes>(1);
     workload.mean_size =
         static_cast<double>(bytes_of(sample.view())) / static_cast<double>(sample.size());

@@ -49,7 +49,9 @@ struct Workload {
 
     std::optional<TraceOptions> trace;
     double trace_records = 0;  ///< About how many will be replayed.
-    /// The trace, if each node can read its own table of it.
+    bool trace_has_times = false;
+    std::optional<Time> trace_end;  ///< Known beforehand only of a short one.
+                                    /// The trace, if each node can read its own table of it.
     std::shared_ptr<const StoredTrace> stored;
     std::vector<Demand> demands;  ///< By node. With a trace, only their rates have a meaning.
     std::uint64_t objects = 0;    ///< The size of a synthetic catalogue, or of its largest class.

@@ -1,6 +1,10 @@
 #include <map>
 #include <numeric>
 
+#include "cache/caches.hpp"
+#include "cache/chain.hpp"
+#include "cache/policy.hpp"
+#include "cache/selective_pieces.hpp"
 #include "support/naive_cache.hpp"
 #include "support/support.hpp"
 
@@ -16,7 +20,7 @@ public:
         const auto small = [&](std::uint64_t least, std::uint64_t most) {
             return static_cast<std::uint32_t>(dice.between(least, most));
         };
-        config.policy = {policy, small(1, 3), small(1, 200), small(0, 4)};
+        config.policy = policy_with(policy, small(1, 3), small(1, 200), small(0, 4));
         config.capacity = {dice.between(0, objects_) * (in_bytes ? 3 : 1),
                            in_bytes ? Capacity::Unit::bytes : Capacity::Unit::objects};
         config.contents.expected = dice.between(0, 100);
@@ -49,16 +53,17 @@ struct Whereabouts {
     void follow(Messages messages) {
         for (const Message& message : messages) {
             const auto known = pieces.find(message.object);
-            ASSERT_EQ(message.from, known == pieces.end() ? Tag::outside : known->second.first);
-            if (message.kind == Message::request) continue;
-            ASSERT_NE(message.from, message.to);
-            pieces[message.object] = {message.to, message.size};
-            if (message.to == Tag::outside) pieces.erase(message.object);
+            const auto move = unpack<Move>(message);
+            ASSERT_EQ(move.from, known == pieces.end() ? Tag::outside : known->second.first);
+            if (message.kind == Lookup::kind) continue;
+            ASSERT_NE(move.from, move.to);
+            pieces[move.object] = {move.to, move.size};
+            if (move.to == Tag::outside) pieces.erase(move.object);
         }
     }
 };
 
-class EveryPolicy : public testing::TestWithParam<const char*> {};
+class EveryPolicy : public testing::TestWithParam<std::string> {};
 
 TEST_P(EveryPolicy, MatchesTheNaiveModelRequestByRequest) {
     for (std::uint64_t seed = 0; seed < 60; ++seed) {
@@ -136,21 +141,90 @@ TEST_P(EveryPolicy, KeepsEachPieceWithinItsSizeAsTheSizesChange) {
     }
 }
 
-INSTANTIATE_TEST_SUITE_P(Cache, EveryPolicy,
-                         testing::Values("lru", "fifo", "random", "lfu", "k-hit", "k-lru", "climb",
-                                         "static"),
+TEST_P(EveryPolicy, KeepsEachClassInThePiecesThatAdmitIt) {
+    for (std::uint64_t seed = 0; seed < 60; ++seed) {
+        Trial trial(GetParam(), seed, true);
+        std::vector<ClassSet> admitted(trial.dice.between(1, 4));
+        for (ClassSet& classes : admitted) classes.bits = trial.dice.between(1, 7);
+        const auto object_of = [](std::uint64_t rank) { return object_in(rank % 3, rank); };
+        trial.config.top_objects = [&](std::uint64_t rank) {
+            return rank < 60 ? std::optional(Entry{object_of(rank), 1 + rank % 7}) : std::nullopt;
+        };
+        const auto cache =
+            make_selective_pieces(admitted, [&](ClassSet classes, const auto& is_taken) {
+                trial.config.shuns = [=](ObjectId object) {
+                    return !classes.has(class_of(object)) || is_taken(object);
+                };
+                return policy_named(GetParam()).make_divided(trial.config);
+            });
+        Counts sizes(admitted.size());
+        MessageBuffer out;
+        Whereabouts seen;
+        for (int i = 0; i < 1000; ++i, out.clear()) {
+            Message request = trial.next_request();
+            request.object = object_of(trial.dice.skewed(60));
+            if (i % 100 == 0) {
+                for (auto& size : sizes) size = trial.dice.between(0, 25);
+                cache->resize(sizes, request, out);
+            }
+            cache->serve({&request, 1}, out);
+            ASSERT_NO_FATAL_FAILURE(seen.follow(out.view())) << "seed " << seed;
+            Whereabouts held;
+            Counts used(sizes.size());
+            cache->for_each([&](Entry entry, std::size_t piece) {
+                EXPECT_TRUE(admitted[piece - 1].has(class_of(entry.object)));
+                EXPECT_TRUE(held.pieces.try_emplace(entry.object, piece, entry.size).second);
+                used[piece - 1] += trial.config.capacity.weight(entry.size);
+            });
+            ASSERT_EQ(seen.pieces, held.pieces) << "seed " << seed << ", request " << i;
+            ASSERT_THAT(used, Pointwise(testing::Le(), sizes)) << "seed " << seed;
+        }
+    }
+}
+
+INSTANTIATE_TEST_SUITE_P(Cache, EveryPolicy, testing::ValuesIn(policy_names()),
                          [](const auto& info) {
                              std::string name = info.param;
                              std::erase(name, '-');
                              return name;
                          });
 
+/// Admits only in odd seconds, and puts what is hit in an even one on top.
+struct ByTheClock : Policy<Chain> {
+    using Policy::Policy;
+
+    static bool is_odd(const Access& access) {
+        return access.time / std::chrono::seconds{1} % 2 == 1;
+    }
+
+    bool on_miss(auto& /*order*/, const Access& request, bool /*cache_is_full*/) {
+        return is_odd(request);
+    }
+    void on_hit(auto& order, Found found, const Access& request) {
+        if (!is_odd(request)) order.move_above(found.place, order.top());
+    }
+    void insert(auto& order, const Access& access) { order.push_top(access); }
+};
+
+TEST(Cache, TellsAPolicyTheTime) {
+    const auto cache = describe_policy<ByTheClock>("").make({.capacity = {9}});
+    for (const auto& [second, object] :
+         {std::pair{1, 1U}, {2, 2U}, {3, 3U}, {3, 4U}, {4, 1U}, {5, 3U}}) {
+        const Message request =
+            make_request(std::chrono::seconds{second}, {ObjectId{object}}, 0, true);
+        std::uint8_t hit = 0;
+        cache->serve({&request, 1}, {}, {&hit, 1});
+    }
+    EXPECT_THAT(cache->entries(),
+                ElementsAre(Entry{ObjectId{1}}, Entry{ObjectId{4}}, Entry{ObjectId{3}}));
+}
+
 TEST(Cache, RandomEvictsEachResidentEquallyOften) {
     std::map<ObjectId, int> survivals;
     for (std::uint64_t seed = 0; seed < 4000; ++seed) {
         const auto cache = policy_named("random").make(
             {.capacity = {4}, .random = {{seed}, Purpose::eviction, 0}});
-        for (std::uint64_t object = 1; object <= 5; ++object) cache->insert({ObjectId{object}});
+        for (std::uint64_t object = 1; object <= 5; ++object) cache->insert({{ObjectId{object}}});
         for (const Entry entry : cache->entries()) ++survivals[entry.object];
     }
     for (std::uint64_t object = 1; object <= 4; ++object)
@@ -162,7 +236,7 @@ TEST(Cache, WeighsObjectsOf5GiBInACacheOf100TB) {
     const auto cache =
         policy_named("lru").make({.capacity = {100'000'000'000'000, Capacity::Unit::bytes}});
     for (std::uint64_t object = 0; object < 20'000; ++object)
-        cache->insert({ObjectId{object}, size});
+        cache->insert({{ObjectId{object}, size}});
     EXPECT_EQ(cache->entries().size(), 18'626);
     EXPECT_EQ(cache->usage().used, 18'626 * size);
 }

@@ -9,11 +9,11 @@ import tomllib
 
 import h5py
 import pytest
-from conftest import ROOT
+from conftest import ROOT, listed
 
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 MANUAL = "\n".join(PAGES.values())
-KEYS = re.findall(r'^    \{"([a-z_.]+)"', (ROOT / "src/scenario/keys.cpp").read_text(), re.M)
+KEYS = listed("keys")
 
 
 def blocks(text, language):
@@ -27,13 +27,34 @@ def test_every_key_is_in_the_manual_and_every_key_in_it_exists():
     assert not set(named) - set(KEYS)
 
 
+def test_the_defaults_in_the_manual_are_those_of_the_program(user):
+    lines = user("list", "keys").stdout.splitlines()
+    start, end = lines[0].index("default"), lines[0].index("meaning")
+    defaults = {line.split()[0]: line[start:end].strip().strip("'") for line in lines[1:]}
+    rows = re.findall(r'^\| `([a-z_.]+)` \| `?"?([^|`";]*)"?`? \|', MANUAL, re.M)
+    checked = 0
+    for name, default in rows:
+        declared = {value for key, value in defaults.items()
+                    if value and f".{key}".endswith(f".{name}") and value != "[]"}
+        if declared and len(default.split()) <= 2 and default not in ("", "required", "1 byte"):
+            assert default in declared, name
+            checked += 1
+    assert checked > 30
+
+
+def test_every_policy_and_strategy_is_in_the_manual():
+    page = PAGES[ROOT / "docs/scenario.md"]
+    assert not [name for name in listed("policies") + listed("strategies")
+                if f"`{name}`" not in page]
+
+
 def test_every_option_is_in_the_manual(user):
     commands = re.findall(r"^  cachenet (\w+)", user("--help").stdout, re.M)
     for command in commands:
         assert f"cachenet {command}" in PAGES[ROOT / "docs/commands.md"]
         for option in set(re.findall(r"--[a-z-]+", user(command, "--help").stdout)):
             assert option in MANUAL or option in ("--help", "--output")
-    assert len(commands) == 6
+    assert len(commands) == 7
 
 
 def test_the_datasets_of_the_manual_are_those_that_runs_write(user):

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "core/packing.hpp"
 #include "core/page_array.hpp"
 #include "core/portable_math.hpp"
 #include "core/text.hpp"
@@ -9,6 +10,39 @@
 
 namespace cachenet::test {
 namespace {
+
+struct Odd {
+    static constexpr Kind kind = 9;
+
+    bool flag;
+    double real;
+    Bits<22> number;
+    std::int16_t negative;
+    std::uint32_t spilled;
+    Bits<9> last;
+};
+
+TEST(Message, GivesBackTheFieldsOfABody) {
+    const Message message =
+        pack(Odd{true, -0.1, (1 << 22) - 1, -5, 0xfffffffe, 257}, Time{3}, true);
+    const auto body = unpack<Odd>(message);
+    EXPECT_EQ(std::tuple(message.kind, message.time, message.measured),
+              std::tuple(9, Time{3}, true));
+    EXPECT_EQ(std::tuple(body.flag, body.real, body.number.value, body.negative, body.spilled,
+                         body.last.value),
+              std::tuple(true, -0.1, (1 << 22) - 1, -5, 0xfffffffe, 257));
+}
+
+TEST(Archive, WritesAStructAsItsFieldsLowByteFirst) {
+    struct Padded {
+        std::uint8_t small;
+        std::uint32_t large;
+    } value{1, 0x05040302};
+    ByteBuffer bytes;
+    Packer{bytes}(value);
+    EXPECT_THAT(std::vector(bytes.view().begin(), bytes.view().end()),
+                ElementsAre(std::byte{1}, std::byte{2}, std::byte{3}, std::byte{4}, std::byte{5}));
+}
 
 TEST(Units, TellDecimalFromBinaryAndBytesFromBits) {
     EXPECT_EQ(parse_bytes("1 TB"), 1e12);

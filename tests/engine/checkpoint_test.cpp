@@ -11,13 +11,13 @@ Datasets run_in_stretches(const Variant& variant, Dice& dice) {
     const Folder folder;
     Communicator alone;
     for (Time pause{0};;) {
-        const std::unique_ptr<Strategy> strategy = variant.strategy();
-        strategy->set_window(dice.between(50, 5000), 1);
+        const std::unique_ptr<NetworkModel> model = variant.model();
+        model->set_window(dice.between(50, 5000), 1);
         Checkpoint checkpoint(folder.path(), 1, 0);
-        Engine engine(*strategy, alone, static_cast<int>(dice.between(1, 2)), true);
+        Engine engine(*model, alone, static_cast<int>(dice.between(1, 2)), true);
         engine.restore(checkpoint);
         pause += Time{dice.between(1, 700'000'000)} + pause / 4;
-        if (engine.run(pause)) return strategy->datasets(engine.finish());
+        if (engine.run(pause)) return model->datasets(engine.finish());
         engine.save(checkpoint);
     }
 }

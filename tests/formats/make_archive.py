@@ -16,10 +16,9 @@ import tempfile
 from pathlib import Path
 
 PARALLEL = Path(__file__).resolve().parents[1] / "parallel"
-POLICIES = ["lru", "fifo", "random", "lfu", "k-hit", "k-lru", "climb", "static"]
 
 
-def write_scenarios(folder):
+def write_scenarios(program, folder):
     """With the graph written out, so that no path of this machine gets into the results."""
     lines = (PARALLEL / "ring.edges").read_text().splitlines()
     links = json.dumps([line.split()[:2] for line in lines if line[:1].isalnum()])
@@ -28,9 +27,10 @@ def write_scenarios(folder):
     text = text.replace("[workload]\nobjects = 2000",
                         "[output]\nobjects = 10\n\n[workload]\nobjects = 400")
     text = text.replace("objects = [1500]", "objects = [300]")
-    for policy in POLICIES:
-        text += (f'\n[[case]]\nname = "{policy}"\ncache.policy = "{policy}"\n'
-                 f'\n[[case]]\nname = "lce, {policy}"\ncache.policy = "{policy}"\n'
+    for policy in subprocess.check_output([program, "list", "policies"], text=True).split():
+        if policy != "cost-lfu":
+            text += f'\n[[case]]\nname = "{policy}"\ncache.policy = "{policy}"\n'
+        text += (f'\n[[case]]\nname = "lce, {policy}"\ncache.policy = "{policy}"\n'
                  'strategy.name = "lce"\n')
     (folder / "study.toml").write_text(text)
     (folder / "demand.toml").write_text(
@@ -59,7 +59,7 @@ def run_until(program, folder, part, last, of_run="*"):
 def main(program, archive):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        runs = write_scenarios(folder)
+        runs = write_scenarios(program, folder)
         for command in ("run study.toml", "run demand.toml", "convert demand.toml -o trace.h5"):
             subprocess.run([program, *command.split()], cwd=folder, check=True)
         (folder / "saved").mkdir()

@@ -47,7 +47,20 @@ def test_a_converted_trace_replays(keeper):
         assert_has_all_of(keeper, "out.h5", "demand.h5", f"runs/0/{group}")
 
 
-def test_a_checkpoint_of_every_strategy_and_policy_resumes(keeper):
-    done = keeper("run", "study.toml", "-o", "out.h5", "--checkpoint=saved", "--resume")
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_checkpoint_of_every_strategy_and_policy_resumes(keeper, ranks):
+    done = keeper("run", "study.toml", "-o", "out.h5", "--checkpoint=saved", "--resume",
+                  "--threads=1", ranks=ranks)
     assert "resuming from its checkpoint" in done.stderr
     assert_has_all_of(keeper, "out.h5", "study.h5")
+
+
+def test_a_checkpoint_is_read_and_not_passed_over(keeper):
+    for path in keeper.folder.glob("saved/run-1.state-*"):
+        path.write_bytes(path.read_bytes()[::-1])
+    done = keeper("run", "study.toml", "-o", "out.h5", "--checkpoint=saved", "--resume", exits=2)
+    assert "is damaged" in done.stderr
+
+
+def test_a_scenario_gives_what_it_gave(keeper):
+    assert_has_all_of(keeper, keeper.run("study.toml"), "study.h5")

@@ -109,9 +109,8 @@ TEST(TopologyFile, IsRefusedWithItsLine) {
     }
     EXPECT_THAT(refusal_of([&] { load(folder.write("net", gml), {"topology.origin=C"}); }),
                 HasSubstr("the one with the label \"C\" is \"c\""));
-    EXPECT_THAT(
-        refusal_of([&] { load(folder.write("net", gml), {"strategy.name=big"})->strategy(); }),
-        HasSubstr("needs one origin"));
+    EXPECT_THAT(refusal_of([&] { load(folder.write("net", gml), {"strategy.name=big"})->model(); }),
+                HasSubstr("needs one origin"));
 }
 
 TEST(TopologyFile, NeverLoadsWhenCutOff) {

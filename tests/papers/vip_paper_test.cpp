@@ -49,7 +49,7 @@ TEST(Vip, AsOmegaGrowsPenaltyFallsAndTheBacklogGrows) {
     }
 }
 
-TEST(Vip, HasTheSameVirtualPconnectionWithoutDelay) {
+TEST(Vip, HasTheSameVirtualPlaneWithoutDelay) {
     const auto run = [](const char* delay) {
         return simulate_file(shipped("vip-abilene.toml"), {delay, "strategy.omega=1"}, "VIP");
     };

@@ -1,7 +1,9 @@
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
+from conftest import listed
 
 SCENARIO = Path(__file__).with_name("every_strategy.toml")
 WAYS = [(1, 2, None), (2, 1, None), (3, 2, None), (5, 1, None),
@@ -29,6 +31,12 @@ def test_ranks_threads_and_windows_change_nothing(user, source):
         with user.open("out.h5") as results:
             assert results["provenance"].attrs["ranks"] == ranks
             assert (results["provenance"].attrs["cross_rank_messages"] > 0) == (ranks > 1)
+
+
+def test_every_strategy_has_a_case():
+    study = tomllib.loads(SCENARIO.read_text())
+    names = {(study["strategy"] | case.get("strategy", {}))["name"] for case in study["case"]}
+    assert names == set(listed("strategies"))
 
 
 def test_another_seed_changes_the_results(user):

@@ -27,7 +27,7 @@ std::string refusal_of_text(const std::string& text, const Overrides& overrides 
     return refusal_of([&] {
         const Study study(folder.write("s.toml", text), overrides);
         for (std::size_t number = 0; number < study.size(); ++number)
-            study.variant(number)->strategy();
+            study.variant(number)->model();
     });
 }
 
@@ -111,12 +111,12 @@ cache.policy = ["lru", "fifo"]
     ASSERT_EQ(study.size(), 8);
     EXPECT_EQ(study.variant(1)->title(), "z, workload.zipf = 0.5, cache.policy = fifo");
     EXPECT_EQ(study.variant(6)->title(), "a, workload.zipf = 1.5, cache.policy = lru");
-    EXPECT_EQ(study.variant(6)->spec().caches[0].policy.k, 9);
+    EXPECT_EQ(study.variant(6)->spec().caches[0].policy.values->at("cache.k"), 9);
 
     const Study narrowed(file, {"cache.policy=lfu", "cache.k=2", "sweep.run.seed=[1,2,3]"});
     ASSERT_EQ(narrowed.size(), 12);
     EXPECT_EQ(narrowed.variant(11)->title(), "a, workload.zipf = 1.5, run.seed = 3");
-    EXPECT_EQ(narrowed.variant(11)->spec().caches[0].policy.k, 2);
+    EXPECT_EQ(narrowed.variant(11)->spec().caches[0].policy.values->at("cache.k"), 2);
 }
 
 TEST(Study, MergesTheTablesOfANodeAcrossLayers) {

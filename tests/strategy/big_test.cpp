@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include "cache/selective_pieces.hpp"
 #include "strategy/big/copies.hpp"
 #include "support/naive_cache.hpp"
 #include "support/random_network.hpp"
@@ -23,10 +24,13 @@ public:
             for (const std::size_t at : network.caches_on(way))
                 places.insert(places.end(), shares[way[at]], at);
             const CacheConfig config{
-                {policy, 2, 50, 3}, {places.size()}, {}, {{}, Purpose::eviction, edge}};
+                policy_with(policy, 2, 50, 3), {places.size()}, {}, {{}, Purpose::eviction, edge}};
             owners_.emplace(edge, Edge{way, places, NaiveCache(config)});
         }
-        for (const Message& request : network.requests) serve(request);
+        for (std::size_t i = 0; i < network.requests.size(); ++i) {
+            serve(network.requests[i]);
+            if (const auto update = network.update_after(i)) push(*update);
+        }
     }
 
     Expected expected;
@@ -55,6 +59,12 @@ private:
                 copies.emplace(owner.way[at], object, dedupe_ ? 0 : edge);
         }
         return copies;
+    }
+
+    void push(const Message& update) {
+        for (const auto& [node, object, owner] : copies_) {
+            if (object == update.object) expected.push(update, node);
+        }
     }
 
     void serve(const Message& request) {
@@ -100,14 +110,14 @@ TEST(BigCache, MatchesANaiveModelNodeByNode) {
             for (const std::size_t at : network.caches_on(way))
                 network.capacities[way[at]] += shares[way[at]];
         }
-        const std::string policy =
-            network.dice.pick({"lru", "fifo", "random", "lfu", "k-hit", "k-lru", "climb"});
+        const std::string policy = network.dice.pick(replacing_policies());
         const std::string sharing = network.dice.pick({"dedupe", "dedupe", "none"});
         SCOPED_TRACE(fmt::format("seed {}, {}, {}", seed, policy, sharing));
-        const Outcome run = simulate(
-            network.keys() + Overrides{"strategy.name=big", "strategy.grow=false",
-                                       "strategy.sharing=" + sharing, "cache.policy=" + policy},
-            1, network.dice.between(1, 999));
+        const Outcome run =
+            simulate(network.keys() + network.update_keys() +
+                         Overrides{"strategy.name=big", "strategy.grow=false",
+                                   "strategy.sharing=" + sharing, "cache.policy=" + policy},
+                     1, network.dice.between(1, 999));
         const NaiveBig naive(network, shares, policy, sharing == "dedupe");
         naive.expected.check(run);
         EXPECT_EQ(run.count("big/swaps"), naive.swaps);
@@ -115,8 +125,7 @@ TEST(BigCache, MatchesANaiveModelNodeByNode) {
 }
 
 TEST(BigCache, HitsLikeOneCacheOfTheSummedSize) {
-    for (const std::string policy :
-         {"lru", "fifo", "random", "lfu", "k-hit", "k-lru", "dclimb", "static"}) {
+    for (const std::string& policy : policy_names()) {
         const Overrides common{"run.requests=2e5",        "workload.objects=2000",
                                "workload.zipf=0.9",       "strategy.sharing=none",
                                "output.interval='10 ms'", "cache.policy=" + policy};
@@ -154,10 +163,10 @@ TEST(BigCache, NeverOverfillsANodeWhileItsPiecesChange) {
     for (std::uint64_t seed = 0; seed < 60; ++seed) {
         RandomNetwork network(seed, true);
         for (std::uint64_t& capacity : network.capacities) capacity *= seed % 2 == 0 ? 1 : 3;
-        const std::string policy =
-            network.dice.pick({"lru", "fifo", "random", "lfu", "k-hit", "k-lru", "static"});
+        const std::string policy = network.dice.pick(policy_names());
+        const bool in_bytes = seed % 2 == 1 && policy_named(policy).takes_bytes;
         Overrides keys =
-            network.keys(seed % 2 == 0 ? "" : " B") +
+            network.keys(in_bytes ? " B" : "") +
             Overrides{"strategy.name=big", "strategy.epoch='5 s'", "cache.policy=" + policy,
                       "strategy.allotment=" +
                           std::string(network.dice.pick({"equal", "heuristic", "optimal"})),
@@ -167,10 +176,75 @@ TEST(BigCache, NeverOverfillsANodeWhileItsPiecesChange) {
     }
 }
 
+TEST(BigCache, AtAShardedEdgeKeepsOnlyWhatEachShardHasRoomFor) {
+    // Two objects of one shard, and one of the other, for a cache of 1 + 1.
+    Counts of_shard[2];
+    for (std::uint64_t object = 1; object < 20; ++object)
+        of_shard[shard_of(ObjectId{object}, 2)].push_back(object);
+    for (const char* timing : {"run.timing=instant", "run.timing=timed"}) {
+        const auto hits = [&](std::uint64_t a, std::uint64_t b) {
+            const Folder folder;
+            const auto trace = folder.write("t", fmt::format("{0}\n{1}\n{0}\n{1}\n", a, b));
+            return simulate({timing, "topology.levels=[1]", "strategy.name=big", "cache.capacity=2",
+                             "cache.shards=2", "workload.rate=1",
+                             "workload.trace=" + trace.string()})
+                .count("summary/hits");
+        };
+        EXPECT_EQ(hits(of_shard[0][0], of_shard[1][0]), 2);
+        EXPECT_EQ(hits(of_shard[0][0], of_shard[0][1]), 1);
+    }
+}
+
+TEST(BigCache, AdmitsAClassOnlyAtItsLevels) {
+    const Overrides mix{"run.requests=5e4", "strategy.sharing=none",
+                        "workload.class=[{name='a',share=0.5,objects=300,zipf=0.8},{name='b',share="
+                        "0.5,objects=300,zipf=0.8}]"};
+    const auto alone = [&](const std::string& name, int capacity) {
+        return simulate(mix + Overrides{"topology.levels=[1]", "strategy.name=edge",
+                                        "cache.admit=" + name,
+                                        fmt::format("cache.capacity={}", capacity)})
+            .count("summary/hits");
+    };
+    const auto big = [&](const std::string& admit) {
+        return simulate(mix + Overrides{"topology.levels=[1,1]", "strategy.name=big",
+                                        "cache.capacity=[10,30]", "cache.admit=" + admit})
+            .counts("classes/hits");
+    };
+    EXPECT_THAT(big("a"), ElementsAre(alone("a", 10), 0, alone("a", 40) - alone("a", 10), 0));
+    EXPECT_THAT(big("['a','b']"), ElementsAre(alone("a", 10), 0, 0, alone("b", 30)));
+    EXPECT_THAT(big("['a','all']"), ElementsAre(alone("a", 10), 0, testing::Gt(0), testing::Gt(0)));
+}
+
+TEST(SelectivePieces, MoveObjectsAsWorkedOutByHand) {
+    // One place for class 0 alone, and two for both.
+    const ClassSet admitted[] = {{1}, {}};
+    const auto cache = make_selective_pieces(
+        admitted, [](ClassSet, const auto&) { return policy_named("lru").make_divided({}); });
+    MessageBuffer out;
+    cache->resize(Counts{1, 2}, {}, out);
+    const auto moves_for = [&](std::size_t object_class, std::uint64_t rank) {
+        const Message request = make_request({}, {object_in(object_class, rank)}, 0, true);
+        out.clear();
+        cache->serve({&request, 1}, out);
+        std::set<std::string> moves;
+        for (const Message& message : out.view().subspan(1)) {
+            const auto move = unpack<Move>(message);
+            moves.insert(fmt::format("{}: {} to {}", rank_of(move.object), move.from, move.to));
+        }
+        return moves;
+    };
+    EXPECT_THAT(moves_for(0, 1), ElementsAre("1: 0 to 1"));
+    EXPECT_THAT(moves_for(1, 7), ElementsAre("7: 0 to 2"));
+    EXPECT_THAT(moves_for(0, 2), ElementsAre("1: 1 to 2", "2: 0 to 1"));
+    EXPECT_THAT(moves_for(0, 1), ElementsAre("1: 2 to 1", "2: 1 to 2"));
+    EXPECT_THAT(moves_for(1, 8), ElementsAre("7: 2 to 0", "8: 0 to 2"));
+    EXPECT_THAT(moves_for(1, 8), ElementsAre());
+}
+
 TEST(SharedCopies, KeepANameWithoutRoomUntilAResponseBringsItsCopy) {
-    big::SharedCopies copies({1}, {.one_size = 1});
-    const Entry a{ObjectId{1}};
-    const Entry b{ObjectId{2}};
+    big::SharedCopies copies({1}, 1, {.one_size = 1}, false);
+    const big::SharedCopies::Copy a{{ObjectId{1}}};
+    const big::SharedCopies::Copy b{{ObjectId{2}}};
     copies.add(a, true);
     copies.add(b, true);
     copies.end_swap();

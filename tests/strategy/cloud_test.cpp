@@ -4,6 +4,7 @@
 
 #include "analysis/ring_balance.hpp"
 #include "strategy/cloud/utility.hpp"
+#include "support/naive_cache.hpp"
 #include "support/support.hpp"
 
 namespace cachenet::test {
@@ -45,17 +46,16 @@ TEST(Utility, FollowsTheFormulasOfTheManual) {
     EXPECT_DOUBLE_EQ(utility_of(copy, {0, 0, 1, 1}), (0.36 + 0.375) / 2);
 }
 
-cloud::Cloud random_cloud(Dice& dice, CloudOptions& options, Member size) {
+cloud::Cloud random_cloud(Dice& dice, cloud::Options& options, Member size) {
     options = {.is_dynamic = !dice.one_in(4),
                .ring_size = dice.between(1, 4),
-               .ring_range = static_cast<std::uint32_t>(dice.between(1, 30)),
+               .ring_range = dice.between(1, 30),
                .load_detail = dice.one_in(2),
-               .placement = static_cast<CloudOptions::Placement>(dice.between(0, 2))};
+               .placement = static_cast<cloud::Options::Placement>(dice.between(0, 2))};
     std::vector<cloud::Cloud::Peer> peers;
     for (Member member = 0; member < size; ++member) {
-        const CacheConfig config{
-            {dice.pick({"lru", "fifo", "random", "lfu", "k-hit", "k-lru", "climb"}), 2, 30, 2},
-            {dice.between(0, 12)}};
+        const CacheConfig config{policy_with(dice.pick(replacing_policies()), 2, 30, 2),
+                                 {dice.between(0, 12)}};
         peers.push_back({policy_named(config.policy.name).make(config),
                          {},
                          static_cast<double>(dice.between(1, 3)),
@@ -66,13 +66,39 @@ cloud::Cloud random_cloud(Dice& dice, CloudOptions& options, Member size) {
     return {options, std::move(peers), dice.bits()};
 }
 
+struct Served {
+    Member cache = nobody;
+    Member server = nobody;
+    Member keeper = nobody;
+};
+
+/// The steps of a request, taken at once.
+Served request(cloud::Cloud& cloud, const cloud::Options& options, Member user,
+               const Access& access) {
+    Served served{cloud.stand_in_for(user)};
+    if (served.cache == nobody) return served;
+    Member asked = served.cache;
+    Verdict verdict = cloud.request(asked, access);
+    if (verdict != Verdict::hit) {
+        const Member beacon = cloud.contact(access.object);
+        if (options.placement != cloud::Options::Placement::beacon) {
+            served.server = cloud.nearest_holder(asked, access.object);
+        } else if (beacon != asked) {
+            verdict = cloud.look_up(asked = beacon, access);
+        }
+    }
+    if (verdict == Verdict::hit) served.server = asked;
+    if (verdict == Verdict::wanted && cloud.offer(asked, access)) served.keeper = asked;
+    return served;
+}
+
 TEST(Cloud, NeverServesAnOldVersionAndKnowsItsHolders) {
     constexpr std::uint64_t documents = 40;
     int peer_hits_in_recovery = 0;
     for (std::uint64_t seed = 0; seed < 200; ++seed) {
         Dice dice(seed);
         const Member size = dice.between(1, 7);
-        CloudOptions options;
+        cloud::Options options;
         cloud::Cloud cloud = random_cloud(dice, options, size);
         std::map<ObjectId, int> latest;
         std::map<std::pair<Member, ObjectId>, int> versions;
@@ -88,7 +114,7 @@ TEST(Cloud, NeverServesAnOldVersionAndKnowsItsHolders) {
                 });
             } else {
                 const auto answer =
-                    cloud.request(dice.between(0, size - 1), {document}, Time{step});
+                    request(cloud, options, dice.between(0, size - 1), {{document}, Time{step}});
                 const int served = answer.server == nobody ? latest[document]
                                                            : versions.at({answer.server, document});
                 ASSERT_EQ(served, latest[document]) << seed;
@@ -143,8 +169,6 @@ TEST(Cloud, CountsATraceAsWorkedOutByHand) {
     // From the origin, to the peer, the update's two, and to the failed cache's user.
     EXPECT_EQ(together.count("cloud/traffic_bytes"), 5 * 10);
     EXPECT_THAT(together.reals("cloud/stored_share"), ElementsAre(0, 1));
-    EXPECT_THAT(refusal_of([&] { simulate(keys + Overrides{"strategy.name=big"}); }),
-                HasSubstr("\"big\" cannot take updates"));
 }
 
 TEST(Cloud, OnAGraphGathersTheNodesThatAreNear) {

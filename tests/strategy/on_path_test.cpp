@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include "core/table.hpp"
+#include "strategy/strategy_table.hpp"
 #include "support/naive_cache.hpp"
 #include "support/random_network.hpp"
 
@@ -10,8 +12,10 @@ Expected hop_by_hop(const RandomNetwork& network, const std::string& strategy,
                     const std::string& policy) {
     std::vector<NaiveCache> caches;
     for (NodeId node = 0; node < network.size; ++node) {
-        caches.emplace_back(CacheConfig{
-            {policy, 2, 50, 3}, {network.capacities[node]}, {}, {{}, Purpose::eviction, node}});
+        caches.emplace_back(CacheConfig{policy_with(policy, 2, 50, 3),
+                                        {network.capacities[node]},
+                                        {},
+                                        {{}, Purpose::eviction, node}});
     }
     Expected expected(network);
     for (const Message& request : network.requests) {
@@ -46,8 +50,7 @@ TEST(IndependentCaches, MatchANaiveModelHopByHop) {
         RandomNetwork network(seed, false);
         const std::string strategy =
             network.dice.pick({"none", "edge", "lce", "lce", "lcd", "lcd"});
-        const std::string policy =
-            network.dice.pick({"lru", "fifo", "random", "lfu", "k-hit", "k-lru", "climb"});
+        const std::string policy = network.dice.pick(replacing_policies());
         SCOPED_TRACE(fmt::format("seed {}, {}, {}", seed, strategy, policy));
         const Overrides keys =
             network.keys() + Overrides{"strategy.name=" + strategy, "cache.policy=" + policy};
@@ -75,11 +78,13 @@ TEST(IndependentCaches, UnderStaticHoldWhatTheEdgesBelowAskForMost) {
 
 TEST(Strategies, SeeTheSameRequests) {
     const auto requests = [](const std::string& name) {
-        return simulate_file(shipped("big-tree.toml"),
-                             {"run.requests=2e4", "strategy.name=" + name})
+        return simulate_file(
+                   shipped("big-tree.toml"),
+                   {"run.requests=2e4", "run.warmup=100", "strategy.name=" + name,
+                    name == "vip" ? "run.timing=timed" : "run.timing=instant", "strategy.slot=10"})
             .counts("objects/requests");
     };
-    for (const char* name : {"lcp", "lcd", "big"})
+    for (const std::string& name : names_in(strategy_table()))
         EXPECT_EQ(requests(name), requests("none")) << name;
 }
 

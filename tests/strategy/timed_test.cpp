@@ -1,9 +1,13 @@
 #include <fmt/format.h>
 
+#include "core/table.hpp"
+#include "strategy/strategy_table.hpp"
 #include "support/random_network.hpp"
 
 namespace cachenet::test {
 namespace {
+
+using std::operator""s;
 
 const Overrides one_timed_node{"run.timing=timed", "topology.levels=[1]", "strategy.name=lce"};
 
@@ -34,27 +38,47 @@ TEST(TimedNetwork, HasTheDelayOfAnMD1QueueAtALinkAndAtATier) {
 }
 
 TEST(TimedNetwork, AtVeryLowLoadCountsWhatTheInstantRunDoes) {
-    for (std::uint64_t seed = 0; seed < 300; ++seed) {
-        const std::string strategy =
-            Dice(seed).pick({"none", "edge", "lce", "lcp", "lcd", "big", "big", "distance"});
+    std::vector<std::string> strategies = names_in(strategy_table());
+    std::erase(strategies, "vip");  // It has no instant form.
+    for (std::uint64_t seed = 0; seed < 500; ++seed) {
+        const std::string strategy = Dice(seed).pick(strategies);
         RandomNetwork network(seed, strategy == "big");
-        const std::string policy =
-            network.dice.pick({"lru", "fifo", "random", "lfu", "k-hit", "k-lru", "climb"});
+        Dice& dice = network.dice;
+        const std::string policy = dice.pick(replacing_policies());
+        const std::string unit = policy_named(policy).takes_bytes && dice.one_in(3) ? " B" : "";
+        const std::string user = network.names[network.requesters.front()];
+        const bool has_shards = dice.one_in(3) && policy != "random" && !strategy.ends_with("p") &&
+                                strategy != "probcache";
         Overrides keys =
-            network.keys() + Overrides{"strategy.name=" + strategy, "cache.policy=" + policy,
-                                       "strategy.grow=false", "strategy.epoch=100.5"};
-        const NodeId tiered = network.requesters.front();
-        if (strategy.starts_with("lc") && network.has_cache[tiered]) {
-            const std::string node = "node." + network.names[tiered];
-            keys.push_back(node + ".tier=[{capacity=2,admit_cost=3},{capacity=5,evict_cost=1}]");
-            keys.push_back(node +
-                           ".policy=" + network.dice.pick({"lru", "fifo", "random", "cost-lfu"}));
+            network.keys(unit) +
+            Overrides{"strategy.name=" + strategy,
+                      "cache.policy=" + policy,
+                      "strategy.grow=false",
+                      "strategy.epoch=100.5",
+                      "strategy.cycle=40.25",
+                      has_shards ? "cache.shards=3" : "cache.shards=1",
+                      fmt::format("strategy.cloud_size={}", dice.between(1, 6)),
+                      "strategy.placement=" + dice.pick({"adhoc"s, "beacon"s, "utility"s}),
+                      "strategy.weights={availability=1,consistency=1,frequency=1}",
+                      "strategy.failures=[{node='" + user + "',at=2000.75}]"};
+        if (dice.one_in(2)) keys = keys + network.update_keys();
+        if (row_named(strategy_table(), strategy).tiers != Strategy::Tiers::as_one_cache &&
+            network.has_cache[network.requesters.front()]) {
+            keys.push_back(
+                fmt::format("node.{0}.tier=[{{capacity={1}4{2}{1},admit_cost=3}},{{capacity={1}9{2}"
+                            "{1},evict_cost=1}}]",
+                            user, unit.empty() ? "" : "'", unit));
+            if (dice.one_in(4)) keys.push_back("node." + user + ".policy=cost-lfu");
         }
         SCOPED_TRACE(fmt::format("seed {}, {}, {}", seed, strategy, policy));
         const Outcome timed =
-            simulate(keys + Overrides{"run.timing=timed"}, 1, network.dice.between(1, 999));
-        for (const auto& [name, array] : simulate(keys).datasets)
-            EXPECT_TRUE(timed.datasets.at(name) == array) << name;
+            simulate(keys + Overrides{"run.timing=timed"}, 1, dice.between(1, 999));
+        for (const auto& [name, array] : simulate(keys).datasets) {
+            // Shards that run apart add up their peaks, which need not come at one time.
+            EXPECT_TRUE(timed.datasets.at(name) == array ||
+                        (has_shards && name == "nodes/peak_used"))
+                << name;
+        }
     }
 }
 
@@ -96,6 +120,49 @@ TEST(TimedNetwork, OverlapsRequestsAsWorkedOutByHand) {
               6 + 7);
 }
 
+TEST(TimedNetwork, SendsANewVersionOverTheLinks) {
+    // The holder asks at 10 s, and the version has the link from 11 s to 12 s. The miss at 10.5 s
+    // waits half a second for it. Nobody holds object 9.
+    const Folder folder;
+    const std::string updates =
+        "workload.update_trace=" + folder.write("u.csv", "time,object\n10,7\n10,9\n").string();
+    for (const char* strategy : {"lce", "big", "vip", "distance", "cloud"}) {
+        const Outcome run =
+            timed_replay("0,7\n5,7\n10.5,8\n", {"strategy.name="s + strategy, "strategy.slot=2.5",
+                                                "strategy.placement=adhoc", updates});
+        SCOPED_TRACE(strategy);
+        EXPECT_EQ(run.real("summary/total_delay"), 3 + 0 + 3.5);
+        EXPECT_THAT(run.counts("links/bytes"), ElementsAre(0, 3));
+        EXPECT_EQ(run.count("summary/traffic_bytes"), 3);
+        EXPECT_THAT(run.counts("nodes/requests"), ElementsAre(3));
+    }
+}
+
+TEST(TimedNetwork, PutsTheLookupsAndTransfersOfACloudOnTheLinks) {
+    // a - r - b, and the origin behind b. Each link has a delay of 1 s, and takes 2 s for an
+    // object.
+    const Folder folder;
+    const Outcome run = simulate(
+        {"run.timing=timed", "topology.links=[['a','r'],['r','b'],['b','o']]", "topology.origin=o",
+         "topology.requesters=['a','b']", "topology.delay=1", "topology.bandwidth=0.5",
+         "cache.capacity=5", "strategy.name=cloud", "strategy.placement=adhoc",
+         "workload.trace=" +
+             folder.write("t.csv", "time,object,node\n0,7,b\n20,7,a\n40,7,a\n").string()});
+    // One of the two misses is not at the beacon point, and its lookup takes a round trip of 4 s.
+    EXPECT_EQ(run.real("summary/total_delay"), (2 + 2) + (4 + 2 * 2) + 0 + 4);
+    EXPECT_THAT(run.counts("links/bytes"), ElementsAre(0, 1, 0, 1, 0, 1));
+    EXPECT_THAT(run.counts("levels/hits"), ElementsAre(1, 1));
+}
+
+TEST(Vip, OnAPlainCapacityKeepsTheObjectsWithTheMostVips) {
+    // Nothing has a score before the first slot closes, and objects 1 and 2 then have 3 and 1.
+    const Outcome run =
+        timed_replay("0,1\n0.1,1\n0.2,1\n0.3,2\n20,1\n21,2\n22,1\n",
+                     {"strategy.name=vip", "strategy.slot=2.5", "cache.capacity=1"});
+    EXPECT_EQ(run.count("summary/hits"), 2);
+    EXPECT_EQ(run.count("summary/insertions"), 1);
+}
+
 TEST(TimedNetwork, MovesAVictimOnWhenItsReadEnds) {
     // At 13 s object 2 takes the place of 1, whose read lasts to 15 s, and the write to 19 s.
     const Overrides tiers{
@@ -130,31 +197,6 @@ TEST(TimedNetwork, EndsWithAnErrorWhenAQueuePassesItsLimit) {
     EXPECT_THAT(
         refusal_of([&] { simulate(keys + Overrides{"cache.tier=[{capacity=1,read_rate=10}]"}); }),
         HasSubstr("tier 1 of \"L1.1\" is overloaded"));
-}
-
-TEST(Tiers, UnderLruAndFifoAtOnceEqualOneCacheOfTheirSum) {
-    const Overrides keys{"topology.levels=[1]", "strategy.name=lce", "run.requests=1e5",
-                         "workload.objects=300", "workload.zipf=0.8"};
-    const Overrides tiers{"cache.tier=[{capacity=3},{capacity=0},{capacity=10},{capacity=30}]"};
-    const Overrides fifo{"cache.policy=fifo"};
-    EXPECT_EQ(simulate(keys + fifo + tiers).counts("objects/hits"),
-              simulate(keys + fifo + Overrides{"cache.capacity=43"}).counts("objects/hits"));
-    const Overrides one{"cache.tier=[{capacity=43}]"};
-    EXPECT_EQ(simulate(keys + one).counts("objects/hits"),
-              simulate(keys + Overrides{"cache.capacity=43"}).counts("objects/hits"));
-}
-
-TEST(Tiers, UnderCostAwareLfuAdmitOnlyWhatPaysForItself) {
-    // With omega 3, tier 1 offers 20 n - 12 when empty, and 20 (n - victim's) - 18 when full.
-    // Tier 2 offers 10 n - 15, so it takes an object of two requests, but not of one.
-    const Folder folder;
-    const Outcome run = simulate(
-        {"topology.levels=[1]", "strategy.name=lce", "strategy.omega=3", "cache.policy=cost-lfu",
-         "cache.tier=[{capacity=1,read_rate=20,admit_cost=4,evict_cost=2},{capacity=1,read_rate=10,"
-         "admit_cost=5}]",
-         "workload.trace=" + folder.write("t", "1\n1\n2\n2\n2\n3\n3\n3\n1\n").string()});
-    EXPECT_THAT(run.counts("tiers/hits"), ElementsAre(1, 1));
-    EXPECT_THAT(run.counts("tiers/insertions"), ElementsAre(1 + 1, 1));
 }
 
 }  // namespace

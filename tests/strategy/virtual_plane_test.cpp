@@ -6,7 +6,7 @@ namespace cachenet::test {
 namespace {
 
 using vip::one_vip;
-using vip::VirtualPconnection;
+using vip::VirtualPlane;
 using Benefits = std::vector<std::vector<double>>;  // By object and tier.
 
 constexpr Time one_second = std::chrono::seconds{1};
@@ -61,10 +61,10 @@ TEST(Placer, LeavesAPlaceEmptyWhereThePapersShortcutLoses) {
     EXPECT_THAT(placer.place(benefits, Counts{1, 1}), ElementsAre(1, 2));
 }
 
-TEST(VirtualPconnection, FollowsThePapersWorkedExample) {
+TEST(VirtualPlane, FollowsThePapersWorkedExample) {
     const ObjectId object{2};
     const auto always = [](std::uint32_t, ObjectId) { return true; };
-    const auto after_one_slot = [&](VirtualPconnection plane, int count, int second_neighbour,
+    const auto after_one_slot = [&](VirtualPlane plane, int count, int second_neighbour,
                                     int requests, std::vector<int> flows) {
         plane.receive({object, count * one_vip});
         plane.close();
@@ -83,7 +83,7 @@ TEST(VirtualPconnection, FollowsThePapersWorkedExample) {
 }
 
 // The naive side keeps every count of every object, and searches all placements in each slot.
-TEST(VirtualPconnection, MatchesADenseModelSlotBySlot) {
+TEST(VirtualPlane, MatchesADenseModelSlotBySlot) {
     constexpr std::size_t objects = 7;
     const auto permits = [](std::uint32_t port, ObjectId object) {
         return (number_of(object) + port) % 3 != 0;
@@ -93,7 +93,7 @@ TEST(VirtualPconnection, MatchesADenseModelSlotBySlot) {
         const std::vector<Tier> tiers{tier_with(dice.between(0, 2), 3, 4, 2),
                                       tier_with(dice.between(0, 4), 1, 2, 1)};
         const double omega = dice.pick({0.0, 0.5, 1.0, 3.0});
-        VirtualPconnection plane(tiers, {2 * one_vip, one_vip}, omega, one_second, permits);
+        VirtualPlane plane(tiers, {2 * one_vip, one_vip}, omega, one_second, permits);
         std::array<int, objects> counts{};
         std::array<std::array<int, objects>, 2> theirs{};
         for (int slot = 0; slot < 40; ++slot) {

@@ -56,7 +56,7 @@ void feed_scenario(std::string_view bytes) {
     const Study study(as_file(bytes), has_levels
                                           ? std::vector<std::string>{"topology.levels=[4,2,1]"}
                                           : std::vector<std::string>{});
-    study.variant(study.size() - 1)->strategy();
+    study.variant(study.size() - 1)->model();
 }
 
 }  // namespace

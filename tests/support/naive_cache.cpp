@@ -2,10 +2,13 @@
 
 #include <algorithm>
 
+#include "cache/policies/climb.hpp"
+#include "cache/policies/k_hit.hpp"
+
 namespace cachenet::test {
 
 NaiveCache::NaiveCache(const CacheConfig& config) : config_(config) {
-    for (std::uint32_t stage = 1; is("k-lru") && stage < config.policy.k; ++stage) {
+    for (std::uint32_t stage = 1; is("k-lru") && stage < config.policy[KHit::k]; ++stage) {
         lists_.emplace_back(CacheConfig{.capacity = config.capacity});
     }
     for (std::uint64_t rank = 0; is("static") && config.top_objects(rank); ++rank) {
@@ -36,7 +39,7 @@ Verdict NaiveCache::lookup(Entry request) {
     const bool wanted = config_.capacity.weight(request.size) <= config_.capacity.amount &&
                         passed && !is("static") &&
                         (!is("k-hit") || std::count(recent_.begin(), recent_.end(),
-                                                    request.object) >= config_.policy.k) &&
+                                                    request.object) >= config_.policy[KHit::k]) &&
                         (!is("climb") || ghost_climbs_in(request));
     return wanted ? Verdict::wanted : Verdict::unwanted;
 }
@@ -85,7 +88,7 @@ void NaiveCache::recount(std::size_t position, std::uint64_t count) {
 
 void NaiveCache::note_recent(ObjectId object) {
     recent_.push_back(object);
-    if (recent_.size() <= config_.policy.period) return;
+    if (recent_.size() <= config_.policy[KHit::period]) return;
     const std::size_t at = position_of(recent_.front());
     if (at < order_.size()) recount(at, order_[at].count - 1);
     recent_.pop_front();
@@ -98,10 +101,11 @@ bool NaiveCache::passes_name_lists(Entry request) {
 }
 
 bool NaiveCache::ghost_climbs_in(Entry request) {
-    if (usage.used < config_.capacity.amount || config_.policy.ghost == 0) return true;
+    if (usage.used < config_.capacity.amount || config_.policy[Climb::ghost_places] == 0)
+        return true;
     const auto ghost = std::find(ghosts_.begin(), ghosts_.end(), request.object);
     if (ghost == ghosts_.end()) {
-        if (ghosts_.size() == config_.policy.ghost) ghosts_.pop_back();
+        if (ghosts_.size() == config_.policy[Climb::ghost_places]) ghosts_.pop_back();
         ghosts_.push_back(request.object);
         return false;
     }

@@ -6,6 +6,13 @@
 
 namespace cachenet::test {
 
+inline PolicyOptions policy_with(std::string name, std::uint32_t k, std::uint32_t period,
+                                 std::uint32_t ghost) {
+    return {std::move(name),
+            std::make_shared<PolicyOptions::Values>(PolicyOptions::Values{
+                {"cache.k", k}, {"cache.period", period}, {"cache.ghost", ghost}})};
+}
+
 /// Every policy as the manual words it, on a plain list that is searched from end to end.
 class NaiveCache {
 public:
@@ -31,7 +38,10 @@ private:
     void note_recent(ObjectId object);
     bool passes_name_lists(Entry request);
     bool ghost_climbs_in(Entry request);
-    bool is(std::string_view policy) const { return config_.policy.name == policy; }
+    bool is(std::string_view policy) const {
+        return config_.policy.name == policy ||
+               (policy == "climb" && config_.policy.name == "dclimb");
+    }
 
     CacheConfig config_;
     std::vector<Resident> order_;

@@ -110,6 +110,21 @@ Overrides RandomNetwork::keys(std::string_view unit) const {
     return all;
 }
 
+std::optional<Message> RandomNetwork::update_after(std::size_t request) const {
+    if (request % 3 != 0 || request + 1 == requests.size()) return std::nullopt;
+    return make_request({}, requests[request * 7 % requests.size()].entry(), 0,
+                        requests[request].measured);
+}
+
+Overrides RandomNetwork::update_keys() const {
+    std::string trace = "time,object,size\n";
+    for (std::size_t i = 0; i < requests.size(); ++i) {
+        if (const auto update = update_after(i))
+            trace += fmt::format("{}.5,{},{}\n", i, number_of(update->object), update->size);
+    }
+    return {"workload.update_trace=" + folder_.write("updates.csv", trace).string()};
+}
+
 std::vector<NodeId> RandomNetwork::way(NodeId requester, ObjectId object) const {
     const NodeId origin = origins_.at(object);
     std::vector<NodeId> nodes{requester};
@@ -157,6 +172,12 @@ void Expected::serve(const Message& request, const std::vector<NodeId>& way, std
     if (server + 1 == way.size()) return;
     ++hits[way[server]];
     ++level_hits[level];
+}
+
+void Expected::push(const Message& update, NodeId node) {
+    const std::vector<NodeId> way = network.way(node, update.object);
+    for (std::size_t i = 1; update.measured && i < way.size(); ++i)
+        link_bytes[network.arc(way[i], way[i - 1])] += update.size;
 }
 
 void Expected::check(const Outcome& run) const {

@@ -23,6 +23,10 @@ public:
     /// With the capacities as they now are.
     Overrides keys(std::string_view unit = "") const;
 
+    /// With these, an update follows every third request but the last, half a second later.
+    Overrides update_keys() const;
+    std::optional<Message> update_after(std::size_t request) const;
+
     Dice dice;
     NodeId size = 0;
     std::vector<std::string> names;
@@ -56,6 +60,8 @@ struct Expected {
 
     /// The node at the position `server` of the way served it.
     void serve(const Message& request, const std::vector<NodeId>& way, std::size_t server);
+    /// The origin sent the node a new version.
+    void push(const Message& update, NodeId node);
     void check(const Outcome& run) const;
 
     const RandomNetwork& network;

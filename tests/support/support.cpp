@@ -51,8 +51,9 @@ Outcome outcome_of(const Method& method, int threads, const std::filesystem::pat
         const auto variant = study.variant(number);
         if (!case_name.empty() && variant->label().case_name != case_name) continue;
         Communicator alone;
-        method.check(*variant, alone);
-        Outcome run{method.run(*variant, {alone, threads})};
+        UnusedKeys unused;
+        method.check(*variant, alone, unused);
+        Outcome run{method.run(*variant, {alone, threads}), unused.warnings()};
         expect_conservation(run);
         return run;
     }
@@ -111,6 +112,13 @@ Outcome predicted(const Overrides& keys) {
 
 Outcome simulate(const Overrides& keys, int threads, std::uint64_t window) {
     return simulate_file(Folder().write("empty.toml", ""), keys, "", threads, window);
+}
+
+std::vector<std::string> replacing_policies() {
+    std::vector<std::string> names = policy_names();
+    std::erase_if(names,
+                  [](const std::string& name) { return policy_named(name).needs_top_objects; });
+    return names;
 }
 
 Overrides operator+(Overrides a, const Overrides& b) {

@@ -51,6 +51,9 @@ public:
     T pick(std::initializer_list<T> choices) {
         return choices.begin()[bits() % choices.size()];
     }
+    std::string pick(const std::vector<std::string>& choices) {
+        return choices[bits() % choices.size()];
+    }
 
 private:
     std::mt19937_64 engine_;
@@ -59,6 +62,7 @@ private:
 /// The datasets of one run.
 struct Outcome {
     Datasets datasets;
+    std::vector<std::string> unused_keys{};  ///< The warnings.
 
     std::vector<double> reals(const std::string& name) const;
     double real(const std::string& name) const { return reals(name).at(0); }
@@ -80,6 +84,9 @@ Outcome simulate(const Overrides& keys, int threads = 1, std::uint64_t window = 
 Outcome predict_file(const std::filesystem::path& file, const Overrides& overrides = {},
                      const std::string& case_name = "");
 Outcome predicted(const Overrides& keys);
+
+/// From the table of policies: those that replace what they hold.
+std::vector<std::string> replacing_policies();
 
 /// `a` and then `b`.
 Overrides operator+(Overrides a, const Overrides& b);

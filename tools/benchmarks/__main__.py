@@ -26,12 +26,15 @@ def main() -> None:
     parser.add_argument("cachesim", type=Path, nargs="?", help="the program of libCacheSim")
     parser.add_argument("--icarus", type=Path, help="a folder from which Icarus can be imported")
     parser.add_argument("--data", type=Path, help="a folder with zoo/ of the Topology Zoo")
+    parser.add_argument("--baseline", type=Path, metavar="PROGRAM",
+                        help="an earlier cachenet, to run in turn with this one")
     parser.add_argument("--only", choices=SECTIONS, action="append", help="one section")
     parser.add_argument("--repeats", type=int, default=3, help="runs behind each median")
     options = parser.parse_args()
     cachesim = options.cachesim.resolve() if options.cachesim else None
-    if cachesim and not cachesim.is_file():
-        parser.error(f"there is no program {cachesim}")
+    for program in (cachesim, options.baseline):
+        if program and not program.is_file():
+            parser.error(f"there is no program {program}")
     if options.repeats < 1:
         parser.error("--repeats must be at least 1")
 
@@ -40,7 +43,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="cachenet-bench-") as folder:
         bench = Bench(options.programs.resolve(), Path(folder), options.repeats, cachesim,
                       options.data.resolve() if options.data else None,
-                      options.icarus.resolve() if options.icarus else None)
+                      options.icarus.resolve() if options.icarus else None,
+                      options.baseline.resolve() if options.baseline else None)
         for name in options.only or SECTIONS:
             SECTIONS[name](bench)
 

@@ -30,6 +30,7 @@ class Bench:
     cachesim: Optional[Path]
     data: Optional[Path]
     icarus: Optional[Path]
+    baseline: Optional[Path]
 
     def scenario(self, name: str, keys: dict[str, Any]) -> str:
         """Writes a scenario file. JSON's numbers, strings and lists are TOML's too."""
@@ -82,11 +83,30 @@ class Bench:
 
     def compare(self, *commands: Command) -> list[Timing]:
         """The medians of runs taken in turn, so that a slow spell falls on all alike."""
-        rounds = [[self.once(command) for command in commands] for _ in range(self.repeats)]
-        return [Timing(statistics.median(one.seconds for one in runs),
-                       statistics.median(one.peak_bytes for one in runs), runs[-1].output,
-                       statistics.median(one.inner_seconds for one in runs))
-                for runs in zip(*rounds)]
+        ours = str(self.programs / "cachenet")
+        twinned = [i for i, command in enumerate(commands) if self.baseline and ours in command]
+        twins = [[str(self.baseline) if word == ours else word for word in commands[i]]
+                 for i in twinned]
+        # The twins come first, so that the last results are this build's.
+        rounds = [[self.once(command) for command in (*twins, *commands)]
+                  for _ in range(self.repeats)]
+        medians = [Timing(statistics.median(one.seconds for one in runs),
+                          statistics.median(one.peak_bytes for one in runs), runs[-1].output,
+                          statistics.median(one.inner_seconds for one in runs))
+                   for runs in zip(*rounds)]
+        timings = medians[len(twins):]
+        for i, earlier in zip(twinned, medians):
+            show(f"  {title_of(commands[i])}"[:53], f"{timings[i].seconds:.3g} s",
+                 f"baseline {earlier.seconds:.3g} s", earlier.seconds / timings[i].seconds)
+        return timings
+
+
+def title_of(command: Command) -> str:
+    """The scenario of a run of cachenet, its cores and the values that it sets."""
+    scenario = next(Path(word).stem for word in command if word.endswith(".toml"))
+    cores = [word[2:] for word in command if word.startswith("--threads=") and word[-2:] != "=1"]
+    values = [word.rpartition("=")[2][-14:] for word in command if word.startswith("--set=")]
+    return " ".join([scenario, *(["ranks"] if command[0] == "mpirun" else cores), *values])
 
 
 def show(what: str, measured: str, beside: str = "", ratio: Optional[float] = None,

@@ -13,12 +13,16 @@ public:
     // Two objects of different sizes cannot trade places.
     static constexpr bool takes_bytes = false;
 
+    static constexpr Parameter ghost_places{"cache.ghost", 10, 0, 1'000'000'000,
+                                            "The places for names below a CLIMB cache"};
+    static constexpr std::array parameters{ghost_places};
+
     explicit Climb(const CacheConfig& config)
-        : Policy(config), most_ghosts_(config.policy.ghost), ghosts_({.one_size = 1}) {}
+        : Policy(config), most_ghosts_(config.policy[ghost_places]), ghosts_({.one_size = 1}) {}
 
-    void on_hit(auto& order, Found found) { climb(order, found.place); }
+    void on_hit(auto& order, Found found, const Access& /*request*/) { climb(order, found.place); }
 
-    bool on_miss(auto& /*order*/, Entry request, bool cache_is_full) {
+    bool on_miss(auto& /*order*/, const Access& request, bool cache_is_full) {
         if (!cache_is_full || most_ghosts_ == 0) return true;
         if (const Found ghost = ghosts_.find(request.object)) return !climb(ghosts_, ghost.place);
         keep_ghosts(most_ghosts_ - 1);
@@ -30,7 +34,7 @@ public:
         ghosts_.insert_above(order.entry(place), ghosts_.top());
     }
 
-    void insert(auto& order, Entry entry) {
+    void insert(auto& order, const Access& entry) {
         if (const Found ghost = ghosts_.find(entry.object)) ghosts_.erase(ghost.place);
         keep_ghosts(most_ghosts_);
         order.insert_above(entry, nowhere);
@@ -38,7 +42,7 @@ public:
 
     void on_resize(std::uint64_t /*amount*/) { keep_ghosts(most_ghosts_); }
 
-    void serialize(Archive& archive) { archive(ghosts_); }
+    void serialize(Archive& archive, auto& /*order*/) { serialize_order(archive, ghosts_); }
 
 private:
     /// False if the entry is on top already.

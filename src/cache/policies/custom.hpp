@@ -11,11 +11,15 @@ std::unique_ptr<CustomPolicy> make_registered_policy(const std::string& name);
 /// Stands for a policy that a program has registered.
 class Custom : public Policy<Chain> {
 public:
+    static constexpr bool draws = true;
+
     explicit Custom(const CacheConfig& config)
         : Policy(config), policy_(make_registered_policy(config.policy.name)) {}
 
-    void on_hit(auto& /*order*/, Found found) { policy_->on_hit(number_of(found.object)); }
-    bool on_miss(auto& /*order*/, Entry request, bool /*cache_is_full*/) {
+    void on_hit(auto& /*order*/, Found found, const Access& /*request*/) {
+        policy_->on_hit(number_of(found.object));
+    }
+    bool on_miss(auto& /*order*/, const Access& request, bool /*cache_is_full*/) {
         return policy_->admits(number_of(request.object), request.size);
     }
     void on_evict(auto& order, Place place) {
@@ -28,12 +32,12 @@ public:
         return found.place;
     }
 
-    void insert(auto& order, Entry entry) {
-        order.insert_above(entry, order.top());
+    void insert(auto& order, const Access& entry) {
+        order.push_top(entry);
         policy_->on_insert(number_of(entry.object));
     }
 
-    void serialize(Archive& archive) {
+    void serialize(Archive& archive, auto& /*order*/) {
         std::string state = archive.is_reading() ? "" : policy_->save();
         archive(state);
         if (archive.is_reading()) policy_->restore(state);

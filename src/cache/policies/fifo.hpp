@@ -9,7 +9,7 @@ namespace cachenet {
 struct Fifo : Policy<Queue> {
     using Policy::Policy;
 
-    void insert(auto& order, Entry entry) { order.push_top(entry); }
+    void insert(auto& order, const Access& entry) { order.push_top(entry); }
 };
 
 }  // namespace cachenet

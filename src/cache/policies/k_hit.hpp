@@ -10,10 +10,15 @@ namespace cachenet {
 /// present one included, and evicts the one that has had the fewest.
 class KHit : public Policy<Chain> {
 public:
-    explicit KHit(const CacheConfig& config)
-        : Policy(config), k_(config.policy.k), period_(config.policy.period) {}
+    static constexpr Parameter k{"cache.k", 4, 1, 1000, "The requests that admit an object"};
+    static constexpr Parameter period{"cache.period", 500, 1, 1'000'000'000,
+                                      "How many of the latest requests k-hit counts"};
+    static constexpr std::array parameters{k, period};
 
-    void on_request(auto& order, Entry request) {
+    explicit KHit(const CacheConfig& config)
+        : Policy(config), k_(config.policy[k]), period_(config.policy[period]) {}
+
+    void on_request(auto& order, const Access& request) {
         if (recent_.size() < period_) {
             recent_.push_back(request.object);
         } else {
@@ -23,17 +28,25 @@ public:
         requests_for_latest_ = ++requests_[request.object];
     }
 
-    void on_hit(auto& order, Found found) { counts_.raise(order, found.place); }
-    bool on_miss(auto& /*order*/, Entry /*request*/, bool /*cache_is_full*/) const {
+    void on_hit(auto& order, Found found, const Access& /*request*/) {
+        counts_.raise(order, found.place);
+    }
+    bool on_miss(auto& /*order*/, const Access& /*request*/, bool /*cache_is_full*/) const {
         return requests_for_latest_ >= k_;
     }
     void on_evict(auto& order, Place place) { counts_.remove(order, place); }
-    void insert(auto& order, Entry entry) {
+    void insert(auto& order, const Access& entry) {
         const std::uint32_t* requests = requests_.find(entry.object);
         counts_.insert(order, entry, requests == nullptr ? 0 : *requests);
     }
 
-    void serialize(Archive& archive) { archive(recent_, oldest_, requests_, counts_); }
+    void serialize(Archive& archive, auto& order) {
+        std::rotate(recent_.begin(), recent_.begin() + std::exchange(oldest_, 0), recent_.end());
+        archive(recent_);
+        counts_.serialize(archive, order);
+        if (!archive.is_reading()) return;
+        for (const ObjectId object : recent_) ++requests_[object];
+    }
 
 private:
     void forget(auto& order, ObjectId object) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cache/policies/k_hit.hpp"
 #include "cache/policies/lru.hpp"
 #include "cache/store.hpp"
 
@@ -9,15 +10,18 @@ namespace cachenet {
 /// an object enters a stage only if the stage before already held it.
 class KLru : public Lru {
 public:
+    static constexpr std::array parameters{KHit::k};
+
     static double extra_bytes(const PolicyOptions& options, bool sized) {
-        return (options.k - 1) * Queue<Unwatched>::bytes_per_entry(sized);
+        return (options[KHit::k] - 1) * Queue<Unwatched>::bytes_per_entry(sized);
     }
 
     explicit KLru(const CacheConfig& config) : Lru(config) {
-        for (std::uint32_t stage = 1; stage < config.policy.k; ++stage) lists_.emplace_back(config);
+        for (std::uint32_t stage = 1; stage < config.policy[KHit::k]; ++stage)
+            lists_.emplace_back(config);
     }
 
-    void on_request(auto& /*order*/, Entry request) {
+    void on_request(auto& /*order*/, const Access& request) {
         held_before_ = true;
         for (Store<Lru>& list : lists_) {
             const Verdict verdict = list.lookup(request);
@@ -26,7 +30,7 @@ public:
         }
     }
 
-    bool on_miss(auto& /*order*/, Entry /*request*/, bool /*cache_is_full*/) const {
+    bool on_miss(auto& /*order*/, const Access& /*request*/, bool /*cache_is_full*/) const {
         return held_before_;
     }
 
@@ -34,7 +38,7 @@ public:
         for (Store<Lru>& list : lists_) list.resize(amount, amount);
     }
 
-    void serialize(Archive& archive) { archive(lists_); }
+    void serialize(Archive& archive, auto& /*order*/) { archive(lists_); }
 
 private:
     std::vector<Store<Lru>> lists_;

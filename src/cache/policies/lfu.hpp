@@ -11,11 +11,13 @@ class Lfu : public Policy<Chain> {
 public:
     using Policy::Policy;
 
-    void on_hit(auto& order, Found found) { counts_.raise(order, found.place); }
+    void on_hit(auto& order, Found found, const Access& /*request*/) {
+        counts_.raise(order, found.place);
+    }
     void on_evict(auto& order, Place place) { counts_.remove(order, place); }
-    void insert(auto& order, Entry entry) { counts_.insert(order, entry, 1); }
+    void insert(auto& order, const Access& entry) { counts_.insert(order, entry, 1); }
 
-    void serialize(Archive& archive) { archive(counts_); }
+    void serialize(Archive& archive, auto& order) { counts_.serialize(archive, order); }
 
 private:
     CountGroups counts_;

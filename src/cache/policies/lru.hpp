@@ -9,8 +9,8 @@ namespace cachenet {
 struct Lru : Policy<Queue> {
     using Policy::Policy;
 
-    void on_hit(auto& order, Found found) { order.move_to_top(found); }
-    void insert(auto& order, Entry entry) { order.push_top(entry); }
+    void on_hit(auto& order, Found found, const Access& /*request*/) { order.move_to_top(found); }
+    void insert(auto& order, const Access& entry) { order.push_top(entry); }
 };
 
 }  // namespace cachenet

@@ -8,6 +8,8 @@ namespace cachenet {
 /// Evicts any object with equal chance. The newcomer takes its place in the order.
 class Random : public Policy<Chain> {
 public:
+    static constexpr bool draws = true;
+
     static double extra_bytes(const PolicyOptions& /*options*/, bool /*sized*/) {
         return 2 * sizeof(Place);
     }
@@ -24,13 +26,21 @@ public:
         residents_.pop_back();
     }
 
-    void insert(auto& order, Entry entry) {
+    void insert(auto& order, const Access& entry) {
         const Place place = order.insert_above(entry, std::exchange(below_gap_, nowhere));
         order.note(place) = static_cast<std::uint32_t>(residents_.size());
         residents_.push_back(place);
     }
 
-    void serialize(Archive& archive) { archive(random_, residents_, below_gap_); }
+    /// Each entry's number in the draw, and whether the next newcomer goes above it.
+    void serialize(Archive& archive, auto& order) {
+        archive(random_);
+        residents_.resize(order.size());
+        from_the_bottom(order, [&](Place place) {
+            residents_.at(order.note(place) = archive.copy(order.note(place))) = place;
+            if (archive.copy(place == below_gap_)) below_gap_ = place;
+        });
+    }
 
 private:
     RandomStream random_;

@@ -14,7 +14,9 @@ public:
     explicit Static(const CacheConfig& config)
         : Policy(config), top_objects_(config.top_objects), shuns_(config.shuns) {}
 
-    bool on_miss(auto& /*order*/, Entry /*request*/, bool /*cache_is_full*/) { return false; }
+    bool on_miss(auto& /*order*/, const Access& /*request*/, bool /*cache_is_full*/) {
+        return false;
+    }
 
     std::optional<Entry> preload(auto& order, Capacity room, std::uint64_t heaviest) {
         if (room.amount == 0) return std::nullopt;
@@ -26,8 +28,12 @@ public:
         return std::nullopt;
     }
 
-    void insert(auto& order, Entry entry) {
+    void insert(auto& order, const Access& entry) {
         order.note(order.insert_above(entry, nowhere)) = rank_;
+    }
+
+    void serialize(Archive& archive, auto& order) {
+        from_the_bottom(order, [&](Place place) { archive(order.note(place)); });
     }
 
 private:

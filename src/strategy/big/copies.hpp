@@ -1,7 +1,7 @@
 #pragma once
 
-#include "cache/cache.hpp"
 #include "cache/index.hpp"
+#include "cache/shards.hpp"
 
 /// What a node holds for the pieces in it.
 namespace cachenet::big {
@@ -28,12 +28,20 @@ class SharedCopies {
 public:
     static constexpr bool shared = true;
 
+    /// An object by the name that it has here, and the shard that has its room.
+    struct Copy : Entry {
+        std::uint32_t shard = 0;
+    };
+
     /// With `apart`, edges share the room but not the copies.
-    SharedCopies(Capacity capacity, const Contents& contents, bool apart = false)
+    SharedCopies(Capacity capacity, std::uint32_t shards, const Contents& contents, bool apart)
         : capacity_(capacity),
           apart_(apart),
           keeps_sizes_(capacity.in_bytes() && !contents.one_size),
-          names_(contents.expected + contents.expected / 8) {}
+          names_(contents.expected + contents.expected / 8) {
+        for (std::uint32_t shard = 0; shard < shards; ++shard)
+            rooms_.push_back(part_for_shard(capacity, shard, shards).amount);
+    }
 
     static constexpr double bytes_per_object(bool sized) {
         return 1.125 * Index<std::uint32_t>::bytes_per_entry() +
@@ -46,14 +54,22 @@ public:
     std::uint64_t named() const { return named_; }
     std::uint64_t distinct() const { return distinct_; }
 
-    Entry entry_for(const Message& message) const {
+    bool is_apart() const { return apart_; }
+
+    Copy entry_for(const Message& message) const {
         const std::uint64_t salt = apart_ ? scramble(message.node) : 0;
-        return {ObjectId{number_of(message.object) ^ salt}, message.size};
+        return {{ObjectId{number_of(message.object) ^ salt}, message.size},
+                rooms_.size() == 1 ? 0 : shard_of(message.object, rooms_.size())};
+    }
+
+    bool holds(ObjectId object) const {
+        const std::uint32_t* state = names_.find(object);
+        return state != nullptr && (*state & held) != 0;
     }
 
     void prefetch(ObjectId object) const { names_.prefetch(object); }
 
-    bool serves(Entry request) {
+    bool serves(const Copy& request) {
         const std::uint32_t* state = names_.find(request.object);
         if (state == nullptr) return false;
         if (*state & held) return true;
@@ -61,7 +77,7 @@ public:
         return false;
     }
 
-    void add(Entry entry, bool with_copy) {
+    void add(const Copy& entry, bool with_copy) {
         std::uint32_t& state = names_[entry.object];
         if (state == 0) {
             if (keeps_sizes_) sizes_.insert(entry.object, entry.size);
@@ -74,14 +90,17 @@ public:
     }
 
     /// Returns whether there was a copy.
-    bool drop(Entry entry) {
+    bool drop(const Copy& entry) {
         std::uint32_t& state = *names_.find(entry.object);
         const bool had_copy = (state & held) != 0;
         named_ -= capacity_.weight(entry.size);
         if ((state -= one_name) < one_name) {
             const std::uint64_t weight = stored_weight(entry);
             distinct_ -= weight;
-            if (had_copy) usage_.remove(weight);
+            if (had_copy) {
+                usage_.remove(weight);
+                rooms_[entry.shard] += weight;
+            }
             names_.erase(entry.object);
             if (keeps_sizes_) sizes_.erase(entry.object);
         }
@@ -91,13 +110,13 @@ public:
     bool has_waiting() const { return !waiting_.empty(); }
 
     void end_swap() {
-        for (const Entry entry : waiting_.view()) {
+        for (const Copy& entry : waiting_.view()) {
             if (std::uint32_t* state = names_.find(entry.object)) store(entry, *state);
         }
         waiting_.clear();
     }
 
-    void serialize(Archive& archive) { archive(names_, sizes_, named_, distinct_, usage_); }
+    void serialize(Archive& archive) { archive(names_, sizes_, named_, distinct_, usage_, rooms_); }
 
 private:
     static constexpr std::uint32_t held = 1;
@@ -108,10 +127,11 @@ private:
         return keeps_sizes_ ? sizes_[entry.object] : capacity_.weight(entry.size);
     }
 
-    bool store(Entry entry, std::uint32_t& state) {
+    bool store(const Copy& entry, std::uint32_t& state) {
         if (state & held) return true;
         const std::uint64_t weight = stored_weight(entry);
-        if (weight > capacity_.amount - usage_.used) return false;
+        if (weight > rooms_[entry.shard]) return false;
+        rooms_[entry.shard] -= weight;
         state |= held;
         usage_.add(weight);
         return true;
@@ -122,7 +142,8 @@ private:
     bool keeps_sizes_;
     Index<std::uint32_t> names_;
     Index<Bytes> sizes_;
-    Buffer<Entry> waiting_;
+    Buffer<Copy> waiting_;
+    std::vector<std::uint64_t> rooms_;  // What each shard has free.
     std::uint64_t named_ = 0;
     std::uint64_t distinct_ = 0;
     Usage usage_;

@@ -26,8 +26,8 @@ Division::Division(const RunSpec& spec) : spec_(spec), shares_(spec.network.size
         std::uint32_t level = 0;
         for (const NodeId node : spec.network.path(edge)) shares_[node].push_back({row, level++});
         by_hand_.emplace_back(level);
-        const auto given = spec.strategy.big.pieces.find(edge);
-        is_by_hand_.push_back(given != spec.strategy.big.pieces.end());
+        const auto given = spec.options<Options>().pieces.find(edge);
+        is_by_hand_.push_back(given != spec.options<Options>().pieces.end());
         if (is_by_hand_.back()) set_by_hand(edge, given->second);
     }
 }
@@ -113,7 +113,7 @@ PieceSizes Division::by_need(std::span<const Need> needs) const {
 
 std::vector<Division::Need> Division::known_needs() const {
     constexpr unsigned detail = 64;
-    const bool optimal = spec_.strategy.big.allotment == BigOptions::Allotment::optimal;
+    const bool optimal = spec_.options<Options>().allotment == Options::Allotment::optimal;
     std::map<std::pair<const Mix*, std::uint64_t>, std::shared_ptr<const GainCurve>> curves;
     std::vector<Need> needs;
     for (const NodeId edge : spec_.network.requesters()) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "analysis/allotment.hpp"
-#include "protocol/run_spec.hpp"
+#include "strategy/big/options.hpp"
 
 namespace cachenet::big {
 

@@ -1,9 +1,10 @@
 #pragma once
 
-#include "cache/cache.hpp"
+#include "cache/divided_cache.hpp"
 #include "network/network.hpp"
 
-/// The kinds of message under `big`, beside requests.
+/// The messages under `big`. A request's Lookup and its Moves have the same time and edge, and
+/// travel together: they are one *swap*.
 namespace cachenet::big {
 
 /// Messages number the pieces as the longest path does, so that all agree at each node. This many
@@ -12,38 +13,54 @@ inline std::uint32_t pieces_before(const Network& network, NodeId node) {
     return network.levels() - std::min(network.route(node).caches, network.levels());
 }
 
-/// `object` goes `from` the piece at one level `to` that at another, or enters or leaves the BIG
-/// cache of the edge `node`. A request and its moves have the same time and node, and travel
-/// together: they are one *swap*.
-inline constexpr std::uint8_t move = DividedCache::move;
+/// The kind of a Move from a node that had no copy to send.
+inline constexpr Kind move_of_name = 3;
 
-/// Such a move of the object that was asked for, which the response carries.
-inline constexpr std::uint8_t move_of_requested = DividedCache::move_of_requested;
+/// The kind of a Lookup for an update: the piece's own copy is to get the new version.
+inline constexpr Kind refresh = 4;
 
-/// Such a move from a node that had no copy to send.
-inline constexpr std::uint8_t move_of_name = 3;
+/// To the planner: what the entries of the pieces at a node weigh together, and without repeats.
+struct Overlap {
+    static constexpr Kind kind = 5;
 
-/// To the planner: the entries of the pieces at `node` weigh `size` together, and would weigh
-/// `object` without repeats.
-inline constexpr std::uint8_t overlap = 4;
+    std::uint64_t named;
+    std::uint64_t distinct;
+    NodeId node;
+};
 
-/// To the planner: the edge `node` had `size` requests in this epoch, and its counts sum to
-/// `object`.
-inline constexpr std::uint8_t demand = 5;
+/// To the planner: an edge's requests in this epoch, and the sum of its counts.
+struct DemandReport {
+    static constexpr Kind kind = 6;
 
-/// After that, highest first: it has `size` objects of about one count, which sum to `object`.
-inline constexpr std::uint8_t count_class = 6;
+    std::uint64_t requests;
+    std::uint64_t counted;
+    NodeId edge;
+};
 
-/// From the planner to the edge `node`: the piece at the level `to`, from 1, is to have this
-/// `size`.
-inline constexpr std::uint8_t piece_size = 7;
+/// After that, highest first: objects of about one count, and the sum of their counts.
+struct CountClass {
+    static constexpr Kind kind = 7;
 
-/// Under timed links, to the next node: an object of this `size` takes the link back.
-inline constexpr std::uint8_t cargo = 8;
+    std::uint64_t objects;
+    std::uint64_t requests;
+};
 
-inline Message make_report(Time time, std::uint8_t kind, NodeId node, std::uint64_t object,
-                           std::uint64_t size) {
-    return {time, ObjectId{object}, size, node, kind, false, 0, 0};
-}
+/// From the planner.
+struct PieceSize {
+    static constexpr Kind kind = 8;
+
+    NodeId edge;
+    std::uint8_t level;  ///< From 0.
+    std::uint64_t size;
+};
+
+/// Timers: the pieces are filled before the first request, and nodes report after each epoch.
+struct Start {
+    static constexpr Kind kind = 9;
+};
+
+struct EpochEnd {
+    static constexpr Kind kind = 10;
+};
 
 }  // namespace cachenet::big

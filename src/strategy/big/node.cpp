@@ -2,48 +2,90 @@
 
 namespace cachenet::big {
 
-void Node::advance(const Window& turn) {
-    if (!std::exchange(started_, true)) {
-        MessageBuffer swaps;
-        parts_.owner->start(swaps);
-        hold(swaps.view(), turn);
+Decision Node::on_request(Context& here, Request& request) {
+    Messages swap = request.attached;
+    if (request.is_local) {
+        const Message own = make_request(here.now(), request.access, parts_.id, here.is_measured());
+        MessageBuffer& made = here.scratch(0);
+        parts_.owner ? parts_.owner->handle({&own, 1}, made) : made.push(own);
+        swap = made.view();
     }
-    clock_.run(
-        turn, [&](Messages messages) { handle(messages, turn); },
-        [&](Time time) { parts_.end_epoch(time, turn); });
+    return follow(here, swap) ? Decision::serve() : Decision::forward(parts_.has_cache);
 }
 
-void Node::handle(Messages messages, const Window& turn) {
-    if (!parts_.owner) return hold(messages, turn);
-    if (is_fed_) return handle_mixed(messages, turn);
+void Node::on_batch(Context& here, Messages batch, MessageBuffer& served) {
+    await_epoch(here, batch);
+    if (!parts_.owner) return parts_.copies->follow(here, batch, served);
+    if (parts_.is_fed) return parts_.copies->follow(here, with_own_swaps(here, batch), served);
     constexpr std::size_t part = 256;  // So that its swaps stay in the processor's first cache.
-    for (std::size_t at = 0; at < messages.size(); at += part) {
-        turn.scratch.clear();
-        parts_.owner->handle(messages.subspan(at, std::min(part, messages.size() - at)),
-                             turn.scratch);
-        hold(turn.scratch.view(), turn);
+    for (std::size_t at = 0; at < batch.size(); at += part) {
+        MessageBuffer& swaps = here.scratch(0);
+        parts_.owner->handle(batch.subspan(at, std::min(part, batch.size() - at)), swaps);
+        parts_.copies->follow(here, swaps.view(), served);
     }
 }
 
-void Node::handle_mixed(Messages messages, const Window& turn) {
-    own_.clear();
-    passing_.clear();
-    for (const Message& message : messages)
-        (parts_.owner->wants(message) ? own_ : passing_).push(message);
-    turn.scratch.clear();
-    parts_.owner->handle(own_.view(), turn.scratch);
-    const Messages swaps = turn.scratch.view();
-    const std::size_t count = swaps.size() + passing_.size();
-    own_.clear();
-    Message* const merged = own_.room(count);
-    std::merge(swaps.begin(), swaps.end(), passing_.view().begin(), passing_.view().end(), merged,
+Messages Node::with_own_swaps(Context& here, Messages batch) const {
+    MessageBuffer& own = here.scratch(0);
+    MessageBuffer& passing = here.scratch(1);
+    for (const Message& message : batch)
+        (parts_.owner->wants(message) ? own : passing).push(message);
+    MessageBuffer& swaps = here.scratch(2);
+    parts_.owner->handle(own.view(), swaps);
+    const std::size_t count = swaps.size() + passing.size();
+    Message* const merged = here.scratch(0).room(count);
+    std::merge(swaps.view().begin(), swaps.view().end(), passing.view().begin(),
+               passing.view().end(), merged,
                [](const Message& a, const Message& b) { return a.time < b.time; });
-    hold({merged, count}, turn);
+    return {merged, count};
 }
 
-void Node::hold(Messages swaps, const Window& turn) {
-    parts_.holder->handle(swaps, turn.tally, up_ ? &up_.outbox(turn) : nullptr);
-    up_.flush(turn);
+void Node::on_update(Context& here, Entry version) {
+    if (parts_.shares_copies && parts_.copies->holds(version.object))
+        here.transfer(no_node, parts_.id, version);
+    if (!parts_.owner) return;
+    MessageBuffer& swaps = here.scratch(0);
+    parts_.owner->refresh(make_request(here.now(), version, parts_.id, here.is_measured()), swaps);
+    follow(here, swaps.view());
+}
+
+void Node::on_control(Context& here, Messages messages, Port /*from*/) {
+    MessageBuffer& swaps = here.scratch(0);
+    switch (messages.front().kind) {
+        case PieceSize::kind:
+            return parts_.owner->handle(messages, swaps);
+        case EpochEnd::kind:
+            return end_epoch(here);
+        case Start::kind:
+            parts_.owner->start(swaps);
+            messages = swaps.view();
+            [[fallthrough]];
+        default:
+            if (!parts_.is_origin) follow(here, messages);
+    }
+}
+
+bool Node::follow(Context& here, Messages swaps) {
+    await_epoch(here, swaps);
+    MessageBuffer& served = here.scratch(1);
+    parts_.copies->follow(here, swaps, served);
+    return !served.empty();
+}
+
+/// An epoch without work passes unnoticed, so idle time costs nothing and a run comes to an end.
+void Node::await_epoch(Context& here, Messages work) {
+    const auto is_refresh = [](const Message& message) { return message.kind == refresh; };
+    if (!parts_.epoch || awaits_epoch_ || std::all_of(work.begin(), work.end(), is_refresh)) return;
+    awaits_epoch_ = true;
+    here.set_timer(pack(EpochEnd{}, *parts_.epoch * (here.now() / *parts_.epoch + 1)), false);
+}
+
+void Node::end_epoch(Context& here) {
+    awaits_epoch_ = false;
+    MessageBuffer& reports = here.scratch(0);
+    if (const auto overlap = parts_.copies->overlap()) reports.push(pack(*overlap, here.now()));
+    if (parts_.owner) parts_.owner->report_demand(here.now(), reports);
+    for (const Message& report : reports.view()) here.report(report);
 }
 
 }  // namespace cachenet::big

@@ -1,41 +1,55 @@
 #pragma once
 
-#include "strategy/big/parts.hpp"
-#include "strategy/epoch_clock.hpp"
-#include "strategy/shard_entities.hpp"
+#include "protocol/node.hpp"
+#include "strategy/big/copy_store.hpp"
+#include "strategy/big/owner.hpp"
 
 namespace cachenet::big {
 
-/// The process of one node under instant timing.
-class Node final : public LogicalProcess {
+/// A node under `big`: a store of copies, and at an edge also the owner of a BIG cache. The edge
+/// decides when a request arrives, and contents change as its swap travels up.
+class Node : public cachenet::Node {
 public:
-    /// It `is_fed` if other nodes send it their swaps.
-    Node(Parts parts, Onward up, bool is_fed, Time epoch)
-        : parts_(std::move(parts)),
-          up_(std::move(up)),
-          is_fed_(is_fed),
-          clock_(parts_.planner ? epoch : never),
-          started_(parts_.owner == nullptr) {}
+    static constexpr bool can_be_sequential = false;
 
-    void advance(const Window& turn) override;
-    Pending pending() const override { return {.next = started_ ? clock_.next_end() : Time{0}}; }
-    void report(Tally& tally) override { parts_.report(tally); }
+    struct Parts {
+        NodeId id;
+        std::unique_ptr<CopyStore> copies;
+        std::unique_ptr<Owner> owner;
+        bool is_origin;
+        bool has_cache;
+        bool is_fed;                ///< Whether other nodes send it their swaps.
+        bool shares_copies;         ///< Else updates reach its copies through their owners.
+        std::optional<Time> epoch;  ///< If it reports to the planner.
+    };
 
-    void serialize(Archive& archive) override { archive(parts_, clock_, started_); }
+    explicit Node(Parts parts) : parts_(std::move(parts)) {}
+
+    void start(Context& here) const {
+        if (parts_.owner) here.set_timer(pack(Start{}), false);
+    }
+    Decision on_request(Context& here, Request& request);
+    void on_batch(Context& here, Messages batch, MessageBuffer& served);
+    void on_update(Context& here, Entry version);
+    void on_control(Context& here, Messages messages, Port from);
+
+    bool may_set_timer() const { return parts_.epoch && !awaits_epoch_; }
+    Usage& usage() const { return parts_.copies->usage(); }
+    void report(Recorder& recorder) const {
+        if (parts_.owner) parts_.owner->report(recorder);
+    }
+    void serialize(Archive& archive) { archive(parts_.copies, parts_.owner, awaits_epoch_); }
 
 private:
-    void handle(Messages messages, const Window& turn);
-    /// At an inner node that has users of its own.
-    void handle_mixed(Messages messages, const Window& turn);
-    void hold(Messages swaps, const Window& turn);
+    /// Returns whether it serves a request among them.
+    bool follow(Context& here, Messages swaps);
+    void await_epoch(Context& here, Messages work);
+    void end_epoch(Context& here);
+    /// At an inner node that has users of its own: their swaps, among those that pass.
+    Messages with_own_swaps(Context& here, Messages batch) const;
 
     Parts parts_;
-    Onward up_;
-    bool is_fed_;
-    EpochClock clock_;
-    bool started_;
-    MessageBuffer own_;
-    MessageBuffer passing_;
+    bool awaits_epoch_ = false;
 };
 
 }  // namespace cachenet::big

@@ -2,16 +2,24 @@
 
 #include <numeric>
 
+#include "cache/selective_pieces.hpp"
 #include "protocol/costs.hpp"
-#include "strategy/big/messages.hpp"
 
 namespace cachenet::big {
 
 Owner::Owner(const RunSpec& spec, NodeId edge, std::vector<std::uint64_t> pieces,
              bool counts_requests)
     : spec_(spec), edge_(edge), pieces_(pieces), next_pieces_(std::move(pieces)) {
-    const CacheRole role = role_of(spec, edge, pieces_);
-    cache_ = policy_of(spec, edge, role).make_divided(config_of(spec, edge, role));
+    CacheRole role = role_of(spec, edge, pieces_);
+    std::vector<ClassSet> admitted;
+    for (const NodeId node : spec.network.path(edge))
+        admitted.push_back(spec.caches[node].admitted);
+    cache_ = make_selective_pieces(admitted, [&](ClassSet classes, const auto& is_taken) {
+        role.admitted = classes;
+        CacheConfig config = config_of(spec, edge, role);
+        config.shuns = is_taken;
+        return policy_of(spec, edge, role).make_divided(config);
+    });
     if (counts_requests) counts_.emplace(objects_in(spec.workload, role.expected));
 }
 
@@ -29,10 +37,6 @@ CacheRole Owner::role_of(const RunSpec& spec, NodeId edge, std::span<const std::
     return role;
 }
 
-bool Owner::wants(const Message& message) const {
-    return message.node == edge_;
-}
-
 void Owner::start(MessageBuffer& swaps) {
     cache_->resize(pieces_, make_request(Time{0}, {}, edge_, false), swaps);
     renumber(swaps.view());
@@ -42,18 +46,28 @@ void Owner::renumber(std::span<Message> swaps) const {
     const std::uint32_t offset = pieces_before(spec_.network, edge_);
     if (offset == 0) return;
     for (Message& message : swaps) {
-        message.from += message.from != Tag::outside ? offset : 0;
-        message.to += message.to != Tag::outside ? offset : 0;
+        auto move = unpack<Move>(message);  // A Lookup reads as one from its piece.
+        move.from += move.from != Tag::outside ? offset : 0;
+        move.to += move.to != Tag::outside ? offset : 0;
+        message = pack(move, message.time, message.measured, message.kind);
     }
 }
 
+void Owner::refresh(const Message& update, MessageBuffer& swaps) {
+    const std::uint8_t piece = cache_->locate(update.object).piece;
+    if (piece == Tag::outside) return;
+    swaps.push(lookup_of(update, piece + pieces_before(spec_.network, edge_)));
+    swaps.view().back().kind = big::refresh;
+}
+
 void Owner::handle(Messages messages, MessageBuffer& swaps) {
-    const auto is_size = [](const Message& message) { return message.kind == piece_size; };
+    const auto is_size = [](const Message& message) { return message.kind == PieceSize::kind; };
     for (auto first = messages.begin();;) {
         const auto size = std::find_if(first, messages.end(), is_size);
         if (size != first) serve({first, size}, swaps);
         if (size == messages.end()) return;
-        next_pieces_[size->to - 1] = size->size;
+        const auto order = unpack<PieceSize>(*size);
+        next_pieces_[order.level] = order.size;
         first = size + 1;
     }
 }
@@ -67,8 +81,9 @@ void Owner::serve(Messages requests, MessageBuffer& swaps) {
     cache_->serve(requests, swaps);
     renumber(swaps.view().subspan(before));
     for (const Message& message : swaps.view().subspan(before)) {
+        const auto move = unpack<Move>(message);
         objects_moved_ +=
-            message.measured & (message.from != Tag::outside) & (message.to != Tag::outside);
+            message.measured & (move.from != Tag::outside) & (move.to != Tag::outside);
     }
     requests_in_epoch_ += requests.size();
     if (counts_) counts_->add(requests);
@@ -77,24 +92,23 @@ void Owner::serve(Messages requests, MessageBuffer& swaps) {
 void Owner::report_demand(Time time, MessageBuffer& reports) {
     if (!counts_ || requests_in_epoch_ == 0) return;
     reports.push(
-        make_report(time, demand, edge_, counts_->total(), std::exchange(requests_in_epoch_, 0)));
+        pack(DemandReport{std::exchange(requests_in_epoch_, 0), counts_->total(), edge_}, time));
     const auto classes = counts_->classes();
     for (auto one = classes.rbegin(); one != classes.rend(); ++one) {
         if (one->objects == 0) continue;
-        reports.push(make_report(time, count_class, edge_, one->requests, one->objects));
+        reports.push(pack(CountClass{one->objects, one->requests}, time));
     }
 }
 
-void Owner::report(Tally& tally) const {
+void Owner::report(Recorder& recorder) const {
     const std::uint64_t levels = spec_.network.levels();
-    const auto all = tally.extra("big/pieces", {spec_.network.requesters().size(), levels});
+    const auto all = recorder.dataset("big/pieces", {spec_.network.requesters().size(), levels});
     std::copy(pieces_.begin(), pieces_.end(), &all[spec_.network.row_of(edge_) * levels]);
-    tally.extra("big/swaps")[0] += objects_moved_;
-    if (tally.classes == 0) return;
+    recorder.dataset("big/swaps")[0] += objects_moved_;
+    if (!recorder.counts_classes()) return;
     const Capacity scale = role_of(spec_, edge_, {}).most;
     cache_->for_each([&](Entry entry, std::size_t piece) {
-        tally.held[(piece - 1) * tally.classes + class_of(entry.object)] +=
-            scale.weight(entry.size);
+        recorder.holds(piece - 1, entry.object, scale.weight(entry.size));
     });
 }
 

@@ -1,7 +1,8 @@
 #pragma once
 
 #include "protocol/node_cache.hpp"
-#include "results/tally.hpp"
+#include "protocol/recorder.hpp"
+#include "strategy/big/messages.hpp"
 #include "strategy/request_counts.hpp"
 
 namespace cachenet::big {
@@ -17,7 +18,7 @@ public:
                              std::span<const std::uint64_t> pieces);
 
     /// Whether a message is for it, and not part of another owner's swap.
-    bool wants(const Message& message) const;
+    bool wants(const Message& message) const { return message.node == edge_; }
 
     /// Appends the swap that fills the pieces before the first request.
     void start(MessageBuffer& swaps);
@@ -26,10 +27,13 @@ public:
     /// request, so that nothing moves after the last.
     void handle(Messages messages, MessageBuffer& swaps);
 
+    /// Appends the message that takes a new version to the piece that holds the object, if any.
+    void refresh(const Message& update, MessageBuffer& swaps);
+
     /// Appends what the planner is to know of the demand since the last call.
     void report_demand(Time time, MessageBuffer& reports);
 
-    void report(Tally& tally) const;
+    void report(Recorder& recorder) const;
 
     void serialize(Archive& archive) {
         archive(cache_, pieces_, next_pieces_, requests_in_epoch_, objects_moved_);

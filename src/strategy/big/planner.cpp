@@ -7,20 +7,22 @@ namespace {
 
 /// The popularity behind an edge's counts. Objects in a sample owe part of their counts to luck,
 /// so each gives some back to the many that were not seen (absolute discounting; Ney et al. 1994).
-std::vector<Popularity::Term> terms_from(const Message& report, Messages classes) {
-    const auto total = static_cast<double>(number_of(report.object));
+std::vector<Popularity::Term> terms_from(const DemandReport& report, Messages classes) {
+    const auto total = static_cast<double>(report.counted);
     double once = 0;
     double twice = 0;
-    for (const Message& one : classes) {
-        if (number_of(one.object) == one.size) once = static_cast<double>(one.size);
-        if (number_of(one.object) == 2 * one.size) twice = static_cast<double>(one.size);
+    for (const Message& message : classes) {
+        const auto [objects, requests] = unpack<CountClass>(message);
+        if (requests == objects) once = static_cast<double>(objects);
+        if (requests == 2 * objects) twice = static_cast<double>(objects);
     }
     const double discount = once / (once + 2 * twice + 1);
     std::vector<Popularity::Term> terms;
     double unseen = 0;
-    for (const Message& one : classes) {
-        const auto objects = static_cast<double>(one.size);
-        const double count = static_cast<double>(number_of(one.object)) / objects;
+    for (const Message& message : classes) {
+        const auto one = unpack<CountClass>(message);
+        const auto objects = static_cast<double>(one.objects);
+        const double count = static_cast<double>(one.requests) / objects;
         terms.push_back({(count - discount) / total, objects});
         unseen += discount / total * objects;
     }
@@ -29,26 +31,19 @@ std::vector<Popularity::Term> terms_from(const Message& report, Messages classes
     return terms;
 }
 
-class Planner final : public LogicalProcess {
+class Planner final : public Coordinator {
 public:
-    Planner(const RunSpec& spec, const Division& division, PieceSizes allotted,
-            std::vector<ChannelId> channels)
+    Planner(const RunSpec& spec, const Division& division, PieceSizes allotted)
         : spec_(spec),
           division_(division),
-          channels_(std::move(channels)),
           allotted_(allotted),
           told_(std::move(allotted)),
-          needs_(channels_.size(), {std::make_shared<GainCurve>()}),
+          needs_(told_.size(), {std::make_shared<GainCurve>()}),
           growth_(spec.network.size(), 1) {}
 
-    void advance(const Window& turn) override {
-        for (Messages rest = turn.batch; !rest.empty();) {
-            const Time now = rest.front().time;
-            const Messages reports = messages_before(rest, now + Time{1});
-            rest = rest.subspan(reports.size());
-            take_in(reports);
-            if (now < latest_time) tell_edges(now + spec_.strategy.epoch, turn);
-        }
+    void on_reports(Messages reports, MessageBuffer& orders) override {
+        take_in(reports);
+        tell_edges(orders);
     }
 
     void serialize(Archive& archive) override {
@@ -66,12 +61,16 @@ private:
         std::map<NodeId, std::pair<double, double>> overlaps;  // Summed over a node's shards.
         for (Division::Need& need : needs_) need.rate *= rate_memory;
         for (auto report = reports.begin(); report != reports.end(); ++report) {
-            if (report->kind == overlap && number_of(report->object) > 0) {
-                overlaps[report->node].first += static_cast<double>(report->size);
-                overlaps[report->node].second += static_cast<double>(number_of(report->object));
-            } else if (report->kind == demand) {
-                const auto is_class = [](const Message& one) { return one.kind == count_class; };
-                note_demand(*report,
+            if (report->kind == Overlap::kind) {
+                const auto [named, distinct, node] = unpack<Overlap>(*report);
+                if (distinct == 0) continue;
+                overlaps[node].first += static_cast<double>(named);
+                overlaps[node].second += static_cast<double>(distinct);
+            } else if (report->kind == DemandReport::kind) {
+                const auto is_class = [](const Message& one) {
+                    return one.kind == CountClass::kind;
+                };
+                note_demand(unpack<DemandReport>(*report),
                             {report + 1, std::find_if_not(report + 1, reports.end(), is_class)});
                 demand_changed = true;
             }
@@ -80,20 +79,20 @@ private:
         if (demand_changed) allotted_ = division_.by_need(needs_);
     }
 
-    void note_demand(const Message& report, Messages classes) {
+    void note_demand(const DemandReport& report, Messages classes) {
         constexpr unsigned detail = 6;  // Counts are too noisy for more.
-        const std::size_t row = spec_.network.row_of(report.node);
+        const std::size_t row = spec_.network.row_of(report.edge);
         const std::vector<Popularity::Term> terms = terms_from(report, classes);
         const std::uint64_t places = division_.most_places(row);
-        const bool optimal = spec_.strategy.big.allotment == BigOptions::Allotment::optimal;
+        const bool optimal = spec_.options<Options>().allotment == Options::Allotment::optimal;
         needs_[row].gains =
             std::make_shared<GainCurve>(optimal ? GainCurve::of_lru(terms, places, detail)
                                                 : GainCurve::of_static(terms, places, detail));
-        needs_[row].rate += static_cast<double>(report.size);
+        needs_[row].rate += static_cast<double>(report.requests);
     }
 
     /// If each copy at a node stands for g entries, pieces g times as large fill it.
-    void tell_edges(Time time, const Window& turn) {
+    void tell_edges(MessageBuffer& orders) {
         for (NodeId node = 0; node < spec_.network.size(); ++node) {
             const std::uint64_t capacity = spec_.caches[node].capacity.amount;
             for (const auto [row, level] : division_.shares_of(node)) {
@@ -104,10 +103,8 @@ private:
                                                                  : capacity;
                 }
                 if (std::exchange(told_[row][level], size) == size) continue;
-                Message order =
-                    make_report(time, piece_size, spec_.network.requesters()[row], 0, size);
-                order.to = level + 1;
-                turn.outbox(channels_[row]).push(order);
+                orders.push(pack(PieceSize{spec_.network.requesters()[row],
+                                           static_cast<std::uint8_t>(level), size}));
             }
         }
     }
@@ -116,7 +113,7 @@ private:
 
     const RunSpec& spec_;
     const Division& division_;
-    std::vector<ChannelId> channels_;
+
     PieceSizes allotted_;  // Before growth.
     PieceSizes told_;
     std::vector<Division::Need> needs_;
@@ -125,9 +122,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<LogicalProcess> make_planner(const RunSpec& spec, const Division& division,
-                                             PieceSizes allotted, std::vector<ChannelId> channels) {
-    return std::make_unique<Planner>(spec, division, std::move(allotted), std::move(channels));
+std::unique_ptr<Coordinator> make_planner(const RunSpec& spec, const Division& division,
+                                          PieceSizes allotted) {
+    return std::make_unique<Planner>(spec, division, std::move(allotted));
 }
 
 }  // namespace cachenet::big

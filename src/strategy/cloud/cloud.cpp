@@ -16,7 +16,7 @@ std::vector<double> capabilities_of(const std::vector<Cloud::Peer>& peers) {
 
 }  // namespace
 
-Cloud::Cloud(const CloudOptions& options, std::vector<Peer> peers, std::uint64_t key)
+Cloud::Cloud(const Options& options, std::vector<Peer> peers, std::uint64_t key)
     : options_(options),
       rings_(options, capabilities_of(peers), key),
       alive_(~Members{0} >> (64 - peers.size())) {
@@ -33,40 +33,24 @@ void Cloud::prefetch(Member user, const Message& message) const {
     if (weighs_space()) members_[user].last_used.prefetch(message.object);
 }
 
-Cloud::Answer Cloud::request(Member user, Entry document, Time now, Member origin) {
-    if (alive_ == 0) return {};
-    const std::vector<Member>& neighbours = members_[user].peer.nearest_first;
-    const auto is_alive = [&](Member member) { return (alive_ & only(member)) != 0; };
-    Answer answer{.cache = is_alive(user)
-                               ? user
-                               : *std::find_if(neighbours.begin(), neighbours.end(), is_alive)};
-    if (answer.cache == origin) return answer;
-
-    if (weighs_utility()) members_[answer.cache].requests.add(document.object);
-    Verdict verdict = look_up(answer.cache, document, now);
-    if (verdict == Verdict::hit) return {answer.cache, nobody, answer.cache};
-    answer.beacon = rings_.contact(document.object);
-
-    Member keeper = answer.cache;
-    if (options_.placement == CloudOptions::Placement::beacon) {
-        keeper = answer.beacon;
-        if (keeper != answer.cache)
-            verdict = keeper == origin ? Verdict::unwanted : look_up(keeper, document, now);
-        if (verdict == Verdict::hit) answer.server = keeper;
-    } else if ((answer.server = nearest_holder(answer.cache, document.object)) != nobody) {
-        look_up(answer.server, document, now);
+Member Cloud::stand_in_for(Member member) const {
+    if (is_alive(member)) return member;
+    for (const Member other : members_[member].peer.nearest_first) {
+        if (is_alive(other)) return other;
     }
-    if (verdict == Verdict::wanted &&
-        (!weighs_utility() || is_worth_storing(keeper, document.object))) {
-        store(answer.keeper = keeper, document, now);
-    }
-    return answer;
+    return nobody;
 }
 
-Verdict Cloud::look_up(Member member, Entry document, Time now) {
-    const Verdict verdict = cache_of(member).lookup(document);
+Verdict Cloud::request(Member member, const Access& access) {
+    if (weighs_utility()) members_[member].requests.add(access.object);
+    return look_up(member, access);
+}
+
+Verdict Cloud::look_up(Member member, const Access& access) {
+    if (!is_alive(member)) return Verdict::unwanted;
+    const Verdict verdict = cache_of(member).lookup(access);
     if (verdict == Verdict::hit && weighs_space())
-        members_[member].last_used[document.object] = now;
+        members_[member].last_used[access.object] = access.time;
     return verdict;
 }
 
@@ -92,18 +76,27 @@ bool Cloud::is_worth_storing(Member member, ObjectId document) const {
     return utility_of(copy, options_.weights) > options_.threshold;
 }
 
-void Cloud::store(Member member, Entry document, Time now) {
+bool Cloud::offer(Member member, const Access& access) {
+    const ObjectId document = access.object;
+    // Under timed links, much may have happened since the lookup.
+    if (!is_alive(member) || cache_of(member).holds(document)) return false;
+    if (options_.placement == Options::Placement::beacon && rings_.beacon_of(document) != member)
+        return false;
+    if (weighs_utility() && !is_worth_storing(member, document)) return false;
+
     State& state = members_[member];
     victims_.clear();
-    cache_of(member).insert_late(document, &victims_);
-    for (const ObjectId victim : victims_.view()) {
-        if (weighs_space()) state.residence = in_seconds(now - state.last_used[victim]);
-        note_gone(member, victim);
+    cache_of(member).insert_late(access, &victims_);
+    for (const Entry victim : victims_.view()) {
+        if (weighs_space())
+            state.residence = in_seconds(access.time - state.last_used[victim.object]);
+        note_gone(member, victim.object);
     }
     ++state.stored;
-    record(document.object, member, true);
-    if (weighs_utility()) state.requests.set_stored(document.object, true);
-    if (weighs_space()) state.last_used[document.object] = now;
+    record(document, member, true);
+    if (weighs_utility()) state.requests.set_stored(document, true);
+    if (weighs_space()) state.last_used[document] = access.time;
+    return true;
 }
 
 void Cloud::note_gone(Member member, ObjectId document) {
@@ -190,7 +183,7 @@ void Cloud::hand_over() {
             moved.push_back(document);
             return false;
         });
-        if (options_.placement != CloudOptions::Placement::beacon) return;
+        if (options_.placement != Options::Placement::beacon) return;
         std::sort(moved.begin(), moved.end());  // The order of a table must not reach a policy.
         for (const ObjectId document : moved) {
             cache_of(member).erase(document);

@@ -7,9 +7,8 @@ namespace cachenet::cloud {
 
 inline constexpr Member nobody = ~Member{0};
 
-/// The protocol of one cache cloud: lookups and updates through beacon points, placement, the
-/// hand-over of records, and failures. It says what happened, and leaves the counting to its
-/// caller.
+/// What the members of one cache cloud know: their caches, the beacon points' records, and the
+/// counts behind placement. A record changes the moment that a member stores or evicts a copy.
 ///
 /// A beacon that takes over from a failed one has only that one's records as of the last cycle.
 /// Until the next, when all members announce what they hold, it tells every member of each update.
@@ -23,23 +22,29 @@ public:
         bool will_fail = false;  ///< Only then is a replica of its records worth keeping.
     };
 
-    struct Answer {
-        Member cache = nobody;   ///< Where the users went; `nobody` if the whole cloud has failed.
-        Member beacon = nobody;  ///< If there was a lookup.
-        Member server = nobody;  ///< `nobody` for the origin.
-        Member keeper = nobody;  ///< Who stored a copy. A beacon that does so passes the body on.
-    };
-
     struct Push {
         Member beacon = nobody;
         Members holders = 0;
     };
 
     /// The options must outlive it.
-    Cloud(const CloudOptions& options, std::vector<Peer> peers, std::uint64_t key);
+    Cloud(const Options& options, std::vector<Peer> peers, std::uint64_t key);
 
-    /// `origin` is the member at which the document has its origin, if any.
-    Answer request(Member user, Entry document, Time now, Member origin = nobody);
+    bool is_alive(Member member) const { return (alive_ & only(member)) != 0; }
+    /// Where a member's users go: to itself, the nearest live one, or `nobody`.
+    Member stand_in_for(Member member) const;
+
+    /// A request of the users that a live member serves.
+    Verdict request(Member member, const Access& access);
+    /// A request of another member.
+    Verdict look_up(Member member, const Access& access);
+    /// The beacon point, for a lookup.
+    Member contact(ObjectId document) { return rings_.contact(document); }
+    /// By the beacon's records.
+    Member nearest_holder(Member member, ObjectId document);
+    /// A member whose cache wanted the document has got it. Returns whether it stores it.
+    bool offer(Member member, const Access& access);
+
     Push update(ObjectId document);
     void prefetch(Member user, const Message& message) const;
 
@@ -68,24 +73,22 @@ private:
         double residence = 1e30;
     };
 
-    bool weighs_utility() const { return options_.placement == CloudOptions::Placement::utility; }
+    bool weighs_utility() const { return options_.placement == Options::Placement::utility; }
     bool weighs_space() const { return weighs_utility() && options_.weights.space > 0; }
-    Verdict look_up(Member member, Entry document, Time now);
-    Member nearest_holder(Member member, ObjectId document);
     bool is_worth_storing(Member member, ObjectId document) const;
-    void store(Member member, Entry document, Time now);
+
     void note_gone(Member member, ObjectId document);
     void record(ObjectId document, Member member, bool holds);
     void hand_over();
 
-    const CloudOptions& options_;
+    const Options& options_;
     std::vector<State> members_;
     Rings rings_;
     Members alive_;
     Members recovering_ = 0;
     RecentCounts
         updates_;  // A beacon's counts move with its records, so the cloud keeps one table.
-    Buffer<ObjectId> victims_;
+    Buffer<Entry> victims_;
 };
 
 }  // namespace cachenet::cloud

@@ -6,7 +6,7 @@
 
 namespace cachenet::cloud {
 
-Rings::Rings(const CloudOptions& options, std::vector<double> capabilities, std::uint64_t key)
+Rings::Rings(const Options& options, std::vector<double> capabilities, std::uint64_t key)
     : capabilities_(std::move(capabilities)),
       range_(options.is_dynamic ? options.ring_range : 1),
       detail_(options.load_detail),

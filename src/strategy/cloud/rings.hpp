@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "protocol/run_spec.hpp"
+#include "strategy/cloud/options.hpp"
 
 namespace cachenet::cloud {
 
@@ -25,7 +25,7 @@ void for_each_member(Members members, const auto& visit) {
 /// hashing is equal rings of one.
 class Rings {
 public:
-    Rings(const CloudOptions& options, std::vector<double> capabilities, std::uint64_t key);
+    Rings(const Options& options, std::vector<double> capabilities, std::uint64_t key);
 
     /// Some member must be alive.
     Member beacon_of(ObjectId document) const { return beacon_at(locate(document)); }
@@ -46,7 +46,7 @@ private:
     struct Ring {
         Member first;
         std::uint64_t hash_end;  // Of 2^32.
-        std::size_t heir;        // The ring that has its documents: itself, while it has members.
+        std::uint64_t heir;      // The ring that has its documents: itself, while it has members.
         std::vector<std::uint32_t> ends{};
         std::vector<std::uint64_t> loads{};  // By value, in this cycle.
     };

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/run_spec.hpp"
+#include "strategy/cloud/options.hpp"
 
 namespace cachenet::cloud {
 
@@ -15,7 +15,7 @@ struct Prospect {
 };
 
 /// The paper names these four components but omits their formulas, so these are the project's own.
-inline double utility_of(const Prospect& copy, const CloudOptions::Weights& weights) {
+inline double utility_of(const Prospect& copy, const Options::Weights& weights) {
     const auto part = [](double a, double b) { return a + b > 0 ? a / (a + b) : 0.5; };
     const double availability = 0.5 + 0.25 / (1 + copy.copies);
     const double space = 0.25 + part(copy.residence, copy.other_residence) / 2;

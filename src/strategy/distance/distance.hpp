@@ -1,11 +1,69 @@
 #pragma once
 
-#include "strategy/strategy.hpp"
+#include "protocol/content_store.hpp"
+#include "protocol/costs.hpp"
+#include "protocol/strategy.hpp"
+#include "strategy/distance/split_cache.hpp"
 
 namespace cachenet {
 
+class DistanceNode : public Node {
+public:
+    static constexpr bool can_be_sequential = false;
+
+    /// `farthest` is the most hops from any requester to any origin.
+    DistanceNode(const RunSpec& spec, NodeId id, std::uint32_t farthest)
+        : id_(id), farthest_(farthest), store_(std::make_unique<SplitCache>(spec, id)) {}
+
+    Decision on_request(Context& here, Request& request) {
+        return store_.look_up(here, request).value_or(Decision::fetch(true));
+    }
+    void on_response(Context& here, const Request& request, const Response& /*response*/) {
+        store_.offer(here, request, [] { return true; });
+    }
+    void on_update(Context& here, Entry version) { store_.on_update(here, id_, version); }
+
+    void prefetch(Messages requests) const { store_.cache().prefetch(requests); }
+    Usage& usage() { return store_.cache().usage(); }
+    void report(Recorder& recorder) {
+        recorder.holds(id_, store_.cache());
+        static_cast<SplitCache&>(store_.cache()).report(recorder, farthest_);
+    }
+    void serialize(Archive& archive) { archive(store_); }
+
+private:
+    NodeId id_;
+    std::uint32_t farthest_;
+    ContentStore store_;
+};
+
 /// Replacement by server distance (Kamiyama, Nakano and Shiomoto): each node serves its own users
 /// from one list for each distance to the origin, and gives far objects more room.
-std::unique_ptr<Strategy> make_distance(const RunSpec& spec);
+class Distance final : public Strategy {
+public:
+    using Options = DistanceOptions;
+    using Node = DistanceNode;
+    static constexpr Tiers tiers = Tiers::as_one_cache;
+
+    explicit Distance(const RunSpec& spec)
+        : Strategy(spec), farthest_(SplitCache::farthest(spec.network)) {}
+
+    Needs needs() const override { return {.reach = Reach::own_cache, .messages_per_request = 1}; }
+    Use use_of(NodeId node) const override { return {has_users(node), has_users(node)}; }
+    bool hears_updates(NodeId node) const override { return has_users(node); }
+    double memory_at(NodeId node) const override {
+        return has_users(node) ? SplitCache::check(spec_, node) : 0;
+    }
+    std::vector<double> work() const override {
+        return work_at_requesters(spec_, cost::inner_lookup);
+    }
+
+    Node node(Seat seat) const { return {spec_, seat.node, farthest_}; }
+
+private:
+    bool has_users(NodeId node) const { return spec_.network.has_users(node); }
+
+    std::uint32_t farthest_;
+};
 
 }  // namespace cachenet

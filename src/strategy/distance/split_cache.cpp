@@ -17,12 +17,9 @@ double SplitCache::check(const RunSpec& spec, NodeId node) {
             "\"distance\" sizes lists that replace their objects, which \"static\" never does",
             node);
     }
-    if (spec.workload.trace && !spec.strategy.measures_popularity) {
-        throw Refusal("strategy.popularity",
-                      "the popularity in a trace is not known; choose \"measured\"");
-    }
+    spec.options<DistanceOptions>().check_known(spec.workload);
     return memory_of(spec, node, role) +
-           (spec.strategy.measures_popularity ? RequestCounts::memory : 0);
+           (spec.options<DistanceOptions>().measures_popularity ? RequestCounts::memory : 0);
 }
 
 std::uint32_t SplitCache::farthest(const Network& network) {
@@ -39,14 +36,14 @@ SplitCache::SplitCache(const RunSpec& spec, NodeId node)
       node_(node),
       origin_of_(spec.origin_choice()),
       capacity_(spec.network.has_users(node) ? spec.caches[node].capacity : Capacity{}),
-      epoch_end_(spec.strategy.epoch) {
+      epoch_end_(spec.options<DistanceOptions>().epoch) {
     for (OriginId origin = 0; origin < spec.network.origins().size(); ++origin) {
         const std::uint32_t hops = spec.network.route(node, origin).hops;
         if (hops == 0) continue;
         origins_.resize(std::max<std::size_t>(origins_.size(), hops));
         ++origins_[hops - 1];
     }
-    if (spec.strategy.measures_popularity && !spec.network.has_one_origin()) {
+    if (spec.options<DistanceOptions>().measures_popularity && !spec.network.has_one_origin()) {
         counts_.emplace(objects_in(spec.workload, capacity_), origins_.size(),
                         [this](ObjectId object) { return distance_of(object) - 1; });
     }
@@ -128,18 +125,21 @@ void SplitCache::resize(std::uint64_t amount) {
     for (std::size_t i = 0; i < sizes_.size(); ++i) resize_part(i, sizes_[i]);
 }
 
-void SplitCache::observe(const Message& request) {
-    if (!counts_) return;
-    if (request.time >= epoch_end_) {
-        const Time epoch = spec_.strategy.epoch;
-        epoch_end_ = epoch * (request.time / epoch + 1);
-        resize(capacity_.amount);
+Verdict SplitCache::lookup(const Access& request) {
+    if (counts_) {
+        if (request.time >= epoch_end_) {
+            const Time epoch = spec_.options<DistanceOptions>().epoch;
+            epoch_end_ = epoch * (request.time / epoch + 1);
+            resize(capacity_.amount);
+        }
+        const Message counted = make_request(request.time, request, node_, false);
+        counts_->add({&counted, 1});
     }
-    counts_->add({&request, 1});
+    return CompositeCache::lookup(request);
 }
 
-void SplitCache::report(Tally& tally, std::uint32_t farthest) const {
-    const auto all = tally.extra("distance/capacity", {spec_.network.size(), farthest});
+void SplitCache::report(Recorder& recorder, std::uint32_t farthest) const {
+    const auto all = recorder.dataset("distance/capacity", {spec_.network.size(), farthest});
     std::copy_n(sizes_.begin(), std::min<std::size_t>(sizes_.size(), farthest),
                 &all[std::size_t{node_} * farthest]);
 }

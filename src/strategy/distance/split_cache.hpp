@@ -2,11 +2,23 @@
 
 #include "analysis/distance_split.hpp"
 #include "cache/shards.hpp"
-#include "protocol/run_spec.hpp"
-#include "results/tally.hpp"
+#include "protocol/recorder.hpp"
+#include "strategy/epochs.hpp"
 #include "strategy/request_counts.hpp"
 
 namespace cachenet {
+
+struct DistanceOptions : EpochOptions {
+    void declare(Keys& keys) {
+        EpochOptions::declare(keys);
+        if (keys.spec().network.has_one_origin()) {
+            keys.unused("strategy.popularity strategy.epoch",
+                        "with one origin, a cache has one list");
+        } else if (!measures_popularity) {
+            keys.unused("strategy.epoch", "with known popularity, the lists keep their sizes");
+        }
+    }
+};
 
 /// A node's cache as one list for each distance at which it has an origin. It must not be asked for
 /// the node's own objects.
@@ -20,13 +32,18 @@ public:
     static std::uint32_t farthest(const Network& network);
 
     /// Under measured popularity, the first request of each epoch has the lists sized anew.
-    void observe(const Message& request) override;
+    Verdict lookup(const Access& request) override;
+    void prefetch(Messages requests) const override {
+        for (const Message& request : requests) {
+            if (distance_of(request.object) > 0) part_for(request.object).prefetch({&request, 1});
+        }
+    }
     bool holds(ObjectId object) override {
         return distance_of(object) > 0 && CompositeCache::holds(object);
     }
     void resize(std::uint64_t amount) override;
 
-    void report(Tally& tally, std::uint32_t farthest) const;
+    void report(Recorder& recorder, std::uint32_t farthest) const;
 
     void serialize(Archive& archive) override {
         CompositeCache::serialize(archive);

@@ -1,21 +1,125 @@
 #pragma once
 
+#include "protocol/content_store.hpp"
 #include "protocol/node_cache.hpp"
 #include "strategy/on_path/admission.hpp"
-#include "strategy/strategy.hpp"
 
 namespace cachenet {
 
-/// What a node's cache is for under a rule with this reach.
-CacheRole on_path_role(const RunSpec& spec, NodeId node, Reach reach);
-
-/// Independent caches: the first on a request's path that holds the object serves it, and those
-/// below keep a copy as the rule says.
-std::unique_ptr<Strategy> make_on_path(const RunSpec& spec, const Admission& rule);
+/// Appends each request to `served` if its flag in `hits` is 1, and else to `missed`.
+void sort_out(Messages requests, const std::uint8_t* hits, MessageBuffer& served,
+              MessageBuffer& missed);
 
 template <class Rule>
-std::unique_ptr<Strategy> make_on_path(const RunSpec& spec) {
-    return make_on_path(spec, Admission::of<Rule>());
-}
+class OnPathNode : public Node {
+public:
+    using Header = typename Rule::Header;
+
+    static constexpr bool can_be_pipelined = !Rule::needs_server;
+    static constexpr bool can_be_sequential = Rule::reach != Reach::no_cache;
+
+    OnPathNode(const RunSpec& spec, Seat seat, std::unique_ptr<Cache> cache)
+        : spec_(spec),
+          rule_(spec.options<Rule>()),
+          id_(seat.node),
+          has_cache_(spec.network.has_cache(id_)),
+          store_(std::move(cache)),
+          random_(spec.seed, Purpose::admission, stream_of_shard(id_, seat.shard.value_or(0))) {}
+
+    Decision on_request(Context& here, Request& request, Header& header) {
+        if (!has_cache_ && Rule::reach != Reach::no_cache) return Decision::forward(false);
+        rule_.on_pass(header, spec_, id_);
+        request.memo.number = lookups_++;
+        if (const std::optional<Decision> hit = store_.look_up(here, request)) return *hit;
+        return Rule::reach == Reach::all_caches ? Decision::forward(true) : Decision::fetch(true);
+    }
+
+    void on_response(Context& here, const Request& request, const Response& response,
+                     const Header& header) {
+        store_.offer(here, request, [&] {
+            const Delivery delivery{spec_,   id_,     request.access, request.memo.number,
+                                    random_, response};
+            if constexpr (std::is_empty_v<Header>) {
+                return rule_.admits(delivery);
+            } else {
+                return rule_.admits(delivery, header);
+            }
+        });
+    }
+
+    /// The same with one call of the cache, whose loop is compiled with its policy.
+    void on_batch(Context& here, Messages batch, MessageBuffer& served) {
+        constexpr std::size_t longest = 512;
+        for (std::size_t at = 0; at < batch.size(); at += longest) {
+            const Messages requests = batch.subspan(at, std::min(longest, batch.size() - at));
+            std::uint8_t offered[longest];
+            std::uint8_t hits[longest];
+            std::size_t refusals = 0;
+            for (std::size_t i = 0; i < requests.size(); ++i) {
+                offered[i] =
+                    rule_.admits({spec_, id_, requests[i].entry(), lookups_ + i, random_}) ? 1 : 0;
+                refusals += 1 - offered[i];
+            }
+            lookups_ += requests.size();
+            store_.cache().serve(requests, {offered, refusals > 0 ? requests.size() : 0}, hits);
+            sort_out(requests, hits, served, here.upstream());
+        }
+    }
+
+    void on_update(Context& here, Entry version) { store_.on_update(here, id_, version); }
+    void on_control(Context& here, Messages timer, Port /*from*/) {
+        store_.on_timer(here, timer.front());
+    }
+
+    void prefetch(Messages requests) const { store_.cache().prefetch(requests); }
+    Usage& usage() { return store_.cache().usage(); }
+    void report(Recorder& recorder) { recorder.holds(id_, store_.cache()); }
+    void serialize(Archive& archive) { archive(store_, lookups_); }
+
+private:
+    const RunSpec& spec_;
+    Rule rule_;
+    NodeId id_;
+    bool has_cache_;
+    ContentStore store_;
+    RandomStream random_;
+    std::uint64_t lookups_ = 0;
+};
+
+/// Independent caches: the first on a request's path that holds the object serves it, and those
+/// below keep a copy as a rule says.
+class IndependentCaches : public Strategy {
+public:
+    Use use_of(NodeId node) const override { return {is_used(node), is_used(node)}; }
+    bool hears_updates(NodeId node) const override { return role_of(node).most.amount > 0; }
+    double memory_at(NodeId node) const override { return memory_of(spec_, node, role_of(node)); }
+    std::vector<double> work() const override;
+
+protected:
+    IndependentCaches(const RunSpec& spec, Reach reach) : Strategy(spec), reach_(reach) {}
+
+    std::unique_ptr<Cache> cache_for(Seat seat) const;
+
+private:
+    bool is_used(NodeId node) const;
+    CacheRole role_of(NodeId node) const;
+
+    Reach reach_;
+};
+
+template <class Rule>
+class OnPath final : public IndependentCaches {
+public:
+    using Options = Rule;
+    using Node = OnPathNode<Rule>;
+
+    explicit OnPath(const RunSpec& spec) : IndependentCaches(spec, Rule::reach) {}
+
+    Needs needs() const override {
+        return {.reach = Rule::reach, .feedback = Rule::needs_server, .draws = Rule::draws};
+    }
+
+    Node node(Seat seat) const { return {spec_, seat, cache_for(seat)}; }
+};
 
 }  // namespace cachenet

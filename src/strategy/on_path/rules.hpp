@@ -18,16 +18,23 @@ struct LeaveCopyEverywhere : AdmissionRule {};
 
 /// Laoutaris et al. 2004: each cache below the server tosses a coin of its own.
 struct LeaveCopyProbabilistically : AdmissionRule {
-    static bool admits(const Delivery& delivery) {
-        return delivery.chance() < delivery.options.probability;
+    static constexpr bool draws = true;
+
+    double probability = 0;
+
+    void declare(Keys& keys) {
+        keys.real(probability,
+                  {"strategy.probability", "0.5", "The chance that a cache keeps a copy"}, 0, 1);
     }
+
+    bool admits(const Delivery& delivery) const { return delivery.chance() < probability; }
 };
 
 /// Laoutaris et al. 2004: an object moves one cache nearer its users per hit.
 struct LeaveCopyDown : AdmissionRule {
     static constexpr bool needs_server = true;
 
-    static bool admits(const Delivery& delivery) { return delivery.caches_below_server == 1; }
+    static bool admits(const Delivery& delivery) { return delivery.response.caches == 1; }
 };
 
 }  // namespace cachenet

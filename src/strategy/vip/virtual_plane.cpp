@@ -24,9 +24,8 @@ Vips vips_in_slot(double rate, Time slot) {
     return std::llround(std::clamp(rate * in_seconds(slot) * one_vip, 1.0, 1e17));
 }
 
-VirtualPconnection::VirtualPconnection(std::span<const Tier> tiers,
-                                       const std::vector<Vips>& allotments, double omega, Time slot,
-                                       Permission permits)
+VirtualPlane::VirtualPlane(std::span<const Tier> tiers, const std::vector<Vips>& allotments,
+                           double omega, Time slot, Permission permits)
     : permits_(std::move(permits)), flows_(allotments.size()) {
     // A benefit is a product of two amounts. Its least unit keeps a resident where it is in a tie.
     const auto weighed = [=](double cost) {
@@ -39,34 +38,34 @@ VirtualPconnection::VirtualPconnection(std::span<const Tier> tiers,
     for (const Vips allotment : allotments) links_.push_back({allotment});
 }
 
-Vips VirtualPconnection::count(ObjectId object) const {
+Vips VirtualPlane::count(ObjectId object) const {
     const Vips* negated = counts_.find(object);
     return negated == nullptr ? 0 : -*negated;
 }
 
-std::optional<std::size_t> VirtualPconnection::tier_of(ObjectId object) const {
+std::optional<std::size_t> VirtualPlane::tier_of(ObjectId object) const {
     const std::uint32_t* tier = placed_.find(object);
     return tier == nullptr ? std::nullopt : std::optional<std::size_t>(*tier);
 }
 
-void VirtualPconnection::hear(std::uint32_t port, Amount count) {
+void VirtualPlane::hear(std::uint32_t port, Amount count) {
     Link& link = links_[port];
     if ((link.counts[count.object] = count.vips) == 0) link.counts.erase(count.object);
     update_pressure(link, count.object, this->count(count.object));
 }
 
-void VirtualPconnection::update_pressure(Link& link, ObjectId object, Vips own) {
+void VirtualPlane::update_pressure(Link& link, ObjectId object, Vips own) {
     const Vips* theirs = link.counts.find(object);
     const Vips excess = own - (theirs == nullptr ? 0 : *theirs);
     excess > 0 ? link.pressure.set(object, -excess) : link.pressure.erase(object);
 }
 
-double VirtualPconnection::decide() {
+double VirtualPlane::decide() {
     allot();
     return tiers_.empty() ? 0 : place();
 }
 
-void VirtualPconnection::gather_candidates() {
+void VirtualPlane::gather_candidates() {
     candidates_.clear();
     for (const Candidate& resident : active_)
         candidates_.push_back({resident.object, count(resident.object), resident.tier});
@@ -99,7 +98,7 @@ void VirtualPconnection::gather_candidates() {
     });
 }
 
-double VirtualPconnection::place() {
+double VirtualPlane::place() {
     gather_candidates();
     benefits_.clear();
     for (const Candidate& candidate : candidates_) {
@@ -130,7 +129,7 @@ double VirtualPconnection::place() {
     return penalty;
 }
 
-void VirtualPconnection::allot() {
+void VirtualPlane::allot() {
     claims_.clear();
     for (std::uint32_t port = 0; port < links_.size(); ++port) {
         flows_[port] = {};
@@ -146,7 +145,7 @@ void VirtualPconnection::allot() {
     }
 }
 
-void VirtualPconnection::close() {
+void VirtualPlane::close() {
     sum_by_object(inflow_);
     closed_inflow_.clear();
     closed_inflow_.swap(inflow_);
@@ -180,13 +179,13 @@ void VirtualPconnection::close() {
     changed_.commit(kept);
 }
 
-void VirtualPconnection::serialize(Archive& archive) {
+void VirtualPlane::serialize(Archive& archive) {
     archive(counts_, backlog_, placed_, active_, flows_, inflow_);
     for (VirtualTier& tier : tiers_) archive(tier.idle);
     for (Link& link : links_) archive(link.counts, link.pressure);
 }
 
-void VirtualPconnection::set_count(ObjectId object, Vips vips) {
+void VirtualPlane::set_count(ObjectId object, Vips vips) {
     vips > 0 ? counts_.set(object, -vips) : counts_.erase(object);
     for (std::uint32_t port = 0; port < links_.size(); ++port) {
         if (permits_(port, object)) update_pressure(links_[port], object, vips);

@@ -22,14 +22,14 @@ struct Amount {
 
 /// One node's part of the virtual plane. It knows of its neighbours only what it is told, and keeps
 /// only counts above 0. In each slot: `hear` their counts, `decide`, `receive`, and `close`.
-class VirtualPconnection {
+class VirtualPlane {
 public:
     /// Whether VIPs for an object may leave by a port.
     using Permission = std::function<bool(std::uint32_t port, ObjectId object)>;
 
     /// `allotments` has for each port what the link back can carry in a slot.
-    VirtualPconnection(std::span<const Tier> tiers, const std::vector<Vips>& allotments,
-                       double omega, Time slot, Permission permits);
+    VirtualPlane(std::span<const Tier> tiers, const std::vector<Vips>& allotments, double omega,
+                 Time slot, Permission permits);
 
     Vips count(ObjectId object) const;
     /// The sum of all counts.
@@ -68,7 +68,7 @@ private:
     struct Candidate {
         ObjectId object;
         Vips vips;
-        std::size_t tier;  // The number of tiers for outside.
+        std::uint64_t tier;  // The number of tiers for outside.
     };
 
     struct Link {

@@ -43,7 +43,7 @@ public:
         std::string path_;
         std::uint64_t loaded_ = 0;
         std::uint64_t last_time_ = 0;
-        std::size_t low_water_ = 0;
+        std::uint64_t low_water_ = 0;
         Backlog<std::array<std::uint64_t, 4>> block_;
     };
 

@@ -1,0 +1,31 @@
+#include "driver/meter.hpp"
+
+namespace cachenet {
+
+void Meter::flip() {
+    is_on_ = !is_on_;
+    if (!std::exchange(has_been_on_, true)) usage_->peak = usage_->used;
+    const std::uint64_t sign = is_on_ ? -1 : 1;
+    insertions_ += sign * usage_->insertions;
+    evictions_ += sign * usage_->evictions;
+    for (std::size_t tier = 0; tier < tiers_.size(); ++tier) {
+        const auto [hits, insertions, evictions] = usage_->tiers[tier];
+        tiers_[tier] += {sign * hits, sign * insertions, sign * evictions};
+    }
+}
+
+void Meter::report(Recorder& recorder, NodeId node) {
+    set(false);
+    recorder.changed(node,
+                     {.insertions = insertions_,
+                      .evictions = evictions_,
+                      .peak_used = has_been_on_ ? usage_->peak : usage_->used},
+                     tiers_);
+}
+
+void Meter::serialize(Archive& archive) {
+    set(false);
+    archive(has_been_on_, insertions_, evictions_, tiers_);
+}
+
+}  // namespace cachenet

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "protocol/recorder.hpp"
+
+namespace cachenet {
+
+/// Tells which of a cache's changes are measured. It is on while its node handles something that
+/// is.
+class Meter {
+public:
+    /// The usage must outlive it.
+    explicit Meter(Usage& usage) : usage_(&usage), tiers_(usage.tiers.size()) {}
+
+    bool is_on() const { return is_on_; }
+    void set(bool is_measured) {
+        if (is_measured != is_on_) [[unlikely]]
+            flip();
+    }
+
+    void report(Recorder& recorder, NodeId node);
+    void serialize(Archive& archive);
+
+private:
+    void flip();
+
+    Usage* usage_;
+    bool is_on_ = false;
+    bool has_been_on_ = false;
+    // While it is on, these lack the cache's totals, modulo 2^64.
+    std::uint64_t insertions_ = 0;
+    std::uint64_t evictions_ = 0;
+    std::vector<TierCounts> tiers_;
+};
+
+}  // namespace cachenet

@@ -1,0 +1,217 @@
+#include "driver/network_model.hpp"
+
+#include "driver/coordination.hpp"
+#include "driver/timed/event_loop.hpp"
+#include "driver/trace_player.hpp"
+#include "protocol/costs.hpp"
+#include "workload/formats/stored_trace.hpp"
+#include "workload/request_stream.hpp"
+
+namespace cachenet {
+namespace {
+
+class Users final : public Source {
+public:
+    Users(const RunSpec& spec, NodeId node) : stream_(spec.workload, node, spec.seed) {}
+
+    void emit(Time until, MessageBuffer& out) override { stream_.emit(until, out); }
+
+    Pending pending() const override {
+        return {.next = stream_.next_time(), .progress = stream_.progress()};
+    }
+
+    void serialize(Archive& archive) override { archive(stream_); }
+
+private:
+    RequestStream stream_;
+};
+
+/// Long enough for each cache to be worth bringing into the processor's, and short enough for the
+/// messages to stay there. Each level of a path buffers a window, so long paths get short ones.
+std::uint64_t default_window(const Network& network, int ranks) {
+    const std::uint64_t most =
+        std::clamp<std::uint64_t>((1 << 23) / network.levels(), 1 << 13, 1 << 20);
+    return std::clamp<std::uint64_t>(4096 * network.requesters().size(), 1 << 13,
+                                     most * std::max(ranks / 16, 1));
+}
+
+}  // namespace
+
+NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers)
+    : spec_(spec),
+      drivers_(std::move(drivers)),
+      needs_(strategy().needs()),
+      flow_(choose_flow()),
+      window_requests_(default_window(spec.network, 1)) {
+    const Network& network = spec.network;
+    layout_.is_tree = network.is_tree();
+    for (const std::string& name : network.names()) layout_.add({name});
+    add_sources();
+    if (spec.timed) wiring_.emplace(spec, needs_, layout_);
+    shards_ = std::make_unique<ShardEntities>(
+        spec, layout_, !spec.timed && flow_ == Flow::upward && needs_.reach == Reach::all_caches);
+
+    const std::vector<double> work = strategy().work();
+    for (NodeId node = 0; node < network.size(); ++node) {
+        layout_.entities[node].load += work[node];
+        layout_.entities[node].memory = strategy().memory_at(node);
+        if (publisher_ && strategy().hears_updates(node)) {
+            for (const EntityId entity : shards_->entities_of(node)) subscribe(entity);
+        }
+        connect(node);
+    }
+    if (const auto plan = strategy().coordination()) add_coordinator(*plan);
+    shards_->spread_costs();
+}
+
+NetworkModel::Flow NetworkModel::choose_flow() const {
+    if (needs_.peers != nullptr) return Flow::among_peers;
+    const Network& network = spec_.network;
+    const auto has_cache = [&](NodeId node) { return network.has_cache(node); };
+    const bool stays_home =
+        needs_.reach == Reach::first_cache
+            ? std::all_of(network.requesters().begin(), network.requesters().end(), has_cache)
+            : needs_.reach != Reach::all_caches;
+    if (!stays_home && !network.has_one_origin()) return Flow::tangled;
+    return needs_.feedback ? Flow::up_and_down : stays_home ? Flow::none : Flow::upward;
+}
+
+void NetworkModel::add_sources() {
+    const Network& network = spec_.network;
+    if (spec_.workload.trace && !spec_.workload.stored) {
+        trace_ = layout_.add({"trace", cost::reading});
+        trace_channels_.resize(network.size());
+        for (const NodeId node : network.requesters())
+            trace_channels_[node] = layout_.connect(*trace_, node);
+    } else {
+        for (const NodeId node : network.requesters())
+            layout_.entities[node].load = cost::drawing * request_share(spec_, node);
+    }
+    if (spec_.workload.updates) publisher_ = layout_.add({"updates"});
+}
+
+/// A cycle of channels without delay makes one logical process of its entities.
+void NetworkModel::connect(NodeId node) {
+    const Network& network = spec_.network;
+    if (flow_ == Flow::among_peers) {
+        const auto [number, position] = needs_.peers->seat_of(node);
+        if (number == PeerRoutes::no_group) return;
+        const std::vector<NodeId>& group = needs_.peers->groups()[number];
+        layout_.connect(node, group[(position + 1) % group.size()]);
+    } else if (spec_.timed || flow_ == Flow::none) {
+        return;
+    } else if (flow_ == Flow::tangled) {
+        for (const Neighbour other : network.neighbours(node)) layout_.connect(node, other.node);
+    } else if (const NodeId next = network.route(node).next;
+               next != no_node && (needs_.reach == Reach::all_caches || !network.has_cache(node))) {
+        shards_->connect_onward(node);
+        if (flow_ == Flow::up_and_down) layout_.connect(next, node);
+    }
+}
+
+void NetworkModel::subscribe(EntityId entity) {
+    const EntityId publisher = publisher_.value_or(0);
+    subscribers_.push_back({entity, layout_.connect(publisher, entity)});
+    const double per_request = spec_.workload.updates->rate / spec_.workload.rate;
+    layout_.entities[publisher].load += cost::publishing * per_request;
+    layout_.entities[entity].load += cost::edge_lookup * per_request;
+}
+
+void NetworkModel::add_coordinator(const Coordinator::Plan& plan) {
+    coordinator_ = layout_.add({plan.name, plan.work});
+    for (const NodeId node : plan.reporters) {
+        for (const EntityId entity : shards_->entities_of(node))
+            reports_[entity] = layout_.connect(entity, *coordinator_);
+    }
+    first_order_ = static_cast<ChannelId>(layout_.channels.size());
+    for (const NodeId node : spec_.network.requesters())
+        layout_.connect(*coordinator_, node, plan.delay);
+}
+
+std::unique_ptr<LogicalProcess> NetworkModel::process(std::span<const EntityId> entities) const {
+    const EntityId first = entities.front();
+    if (first == trace_) return play_trace(spec_.workload, trace_channels_, window_requests_);
+    if (first == publisher_) return make_publisher(spec_, subscribers_, window_requests_);
+    if (first == coordinator_) {
+        return std::make_unique<Coordination>(strategy().coordinator(), spec_.network, first_order_,
+                                              layout_.channels[first_order_].delay);
+    }
+    Roster roster{spec_, needs_};
+    for (const EntityId entity : entities) {
+        if (wiring_ && wiring_->node_of(entity) == no_node) continue;
+        roster.seats.push_back(shards_->seat_of(entity));
+        const auto channel = reports_.find(entity);
+        roster.reports.push_back(channel == reports_.end() ? std::nullopt
+                                                           : std::optional(channel->second));
+    }
+    if (wiring_)
+        return std::make_unique<timed::EventLoop>(roster, *wiring_, entities,
+                                                  drivers_->timed_nodes(roster));
+    roster.onward = shards_->onward_from(first);
+    return is_sequential() ? drivers_->sequential(roster) : drivers_->pipelined(roster);
+}
+
+std::unique_ptr<Source> NetworkModel::source(EntityId entity) const {
+    const Workload& workload = spec_.workload;
+    if (workload.stored && entity < spec_.network.size() && spec_.network.has_users(entity))
+        return read_own_table(workload, spec_.network.row_of(entity), entity);
+    const bool asks =
+        !workload.trace && entity < workload.demands.size() && workload.demands[entity].rate > 0;
+    return asks ? std::make_unique<Users>(spec_, entity) : nullptr;
+}
+
+Tally NetworkModel::tally() const {
+    Shape shape = spec_.shape();
+    shape.levels = needs_.levels.value_or(shape.levels);
+    return {shape, spec_.interval};
+}
+
+Time NetworkModel::window() const {
+    // A trace's rate may vary widely, so its player ends each window by counting.
+    if (spec_.workload.trace) return needs_.longest_window;
+    return std::min(spec_.workload.time_of(static_cast<double>(window_requests_)),
+                    needs_.longest_window);
+}
+
+void NetworkModel::set_window(std::uint64_t requests, int ranks) {
+    window_requests_ = requests > 0 ? requests : default_window(spec_.network, ranks);
+}
+
+Datasets NetworkModel::datasets(const Tally& tally) const {
+    Datasets out = datasets_of(tally, spec_.legend());
+    if (const auto& stored = spec_.workload.stored) {
+        for (const auto& [name, member] : TraceFacts::members())
+            out["trace/" + std::string(name)] = {{}, std::vector{stored->facts().*member}};
+    }
+    if (publisher_ || needs_.peers != nullptr) add_traffic(tally, out);
+    strategy().add_datasets(tally, out);
+    return out;
+}
+
+double NetworkModel::messages_per_request() const {
+    return needs_.messages_per_request.value_or(is_sequential() ? 1 : spec_.network.levels());
+}
+
+std::string NetworkModel::parallelism() const {
+    if (wiring_) return wiring_->parallelism();
+    switch (flow_) {
+        case Flow::none:
+            return "A miss goes straight to the origin, so all nodes run at once.";
+        case Flow::upward:
+            return std::string("Nothing flows back down, so all caches run at once.") +
+                   (coordinator_ ? " New plans take an epoch to arrive, which bounds the windows."
+                                 : "");
+        case Flow::up_and_down:
+            return "A cache waits for those above it to know where the object came from, so the "
+                   "caches that share a path run as one process.";
+        case Flow::tangled:
+            return "With many origins, requests cross the links both ways, and under instant "
+                   "timing each must see what the one before left. So all caches run as one "
+                   "process; one origin, or timing = \"timed\", would let them run side by side.";
+        default:
+            return "The caches of a group consult each other at every miss, so each group is one "
+                   "process. All groups run at once.";
+    }
+}
+
+}  // namespace cachenet

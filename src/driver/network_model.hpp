@@ -1,0 +1,90 @@
+#pragma once
+
+#include "driver/publisher.hpp"
+#include "driver/roster.hpp"
+#include "driver/timed/any_node.hpp"
+#include "driver/timed/wiring.hpp"
+
+namespace cachenet {
+
+/// A strategy, and the means to run its nodes. See driver/drivers.hpp.
+class Drivers {
+public:
+    virtual ~Drivers() = default;
+
+    virtual const Strategy& strategy() const = 0;
+    virtual std::unique_ptr<LogicalProcess> pipelined(const Roster& roster) const = 0;
+    virtual std::unique_ptr<LogicalProcess> sequential(const Roster& roster) const = 0;
+    virtual std::vector<std::unique_ptr<timed::AnyNode>> timed_nodes(
+        const Roster& roster) const = 0;
+};
+
+/// A run for the engine: it chooses the driver from what the strategy needs, and lays out the
+/// entities and channels for it. Each node has the entity of its own number.
+///
+/// The order of entities and channels breaks ties, and is part of the format of checkpoints.
+class NetworkModel final : public Model {
+public:
+    /// The spec must outlive the model, and the model its processes.
+    NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers);
+
+    const Layout& layout() const override { return layout_; }
+    std::unique_ptr<LogicalProcess> process(std::span<const EntityId> entities) const override;
+    std::unique_ptr<Source> source(EntityId entity) const override;
+    Tally tally() const override;
+    Time window() const override;
+
+    const Strategy& strategy() const { return drivers_->strategy(); }
+
+    Seat seat_of(EntityId entity) const { return shards_->seat_of(entity); }
+
+    /// The results, from the tally of the whole run.
+    Datasets datasets(const Tally& tally) const;
+
+    /// Sets how many requests make a window; with 0, as suits so many ranks. That changes the speed
+    /// and the memory, not the results.
+    void set_window(std::uint64_t requests, int ranks);
+    std::uint64_t window_requests() const { return window_requests_; }
+
+    /// What can run side by side, and why: a sentence for the user.
+    std::string parallelism() const;
+    /// At most how many messages a request causes on all channels together.
+    double messages_per_request() const;
+
+private:
+    /// How requests pass between the nodes under instant timing.
+    enum class Flow : std::uint8_t {
+        none,         // A miss goes straight to the origin.
+        upward,       // Along the routes to one origin.
+        up_and_down,  // The same, with feedback.
+        tangled,      // Toward many origins.
+        among_peers,
+    };
+
+    Flow choose_flow() const;
+
+    bool is_sequential() const { return flow_ > Flow::upward; }
+    void add_sources();
+    void connect(NodeId node);
+    void subscribe(EntityId entity);
+    void add_coordinator(const Coordinator::Plan& plan);
+
+    const RunSpec& spec_;
+    std::unique_ptr<Drivers> drivers_;
+    Needs needs_;
+    Flow flow_;
+    Layout layout_;
+    std::uint64_t window_requests_;
+    std::optional<timed::Wiring> wiring_;
+    std::unique_ptr<ShardEntities> shards_;
+
+    std::optional<EntityId> trace_;
+    std::vector<ChannelId> trace_channels_;  // By node.
+    std::optional<EntityId> publisher_;
+    std::vector<Subscriber> subscribers_;
+    std::optional<EntityId> coordinator_;
+    std::map<EntityId, ChannelId> reports_;
+    ChannelId first_order_ = 0;
+};
+
+}  // namespace cachenet

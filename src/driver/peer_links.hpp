@@ -1,0 +1,48 @@
+#pragma once
+
+#include "network/peer_routes.hpp"
+#include "protocol/recorder.hpp"
+
+namespace cachenet {
+
+/// The ways within one group of peers under instant timing, and the bytes that came back over each.
+/// Those are put on the links at the end.
+class PeerLinks {
+public:
+    PeerLinks() = default;
+    /// Of the node's group, if it has one.
+    PeerLinks(const PeerRoutes* peers, NodeId node) : peers_(peers) {
+        if (peers == nullptr || peers->seat_of(node).group == PeerRoutes::no_group) return;
+        nodes_ = peers->groups()[peers->seat_of(node).group];
+        ways_ = peers->ways(peers->seat_of(node).group);
+        bytes_back_.resize(ways_.size());
+    }
+
+    const PeerRoutes::Way& way(NodeId from, NodeId to) const { return ways_[index(from, to)]; }
+    void carry_back(NodeId from, NodeId to, Bytes size) { bytes_back_[index(from, to)] += size; }
+
+    void report(Recorder& recorder, const Network& network) const {
+        if (network.is_tree()) return;
+        for (const NodeId from : nodes_) {
+            for (const NodeId to : nodes_) {
+                for (NodeId at = from; at != to; at = peers_->next(at, to).node)
+                    recorder.carried(reverse_of(peers_->next(at, to).arc),
+                                     bytes_back_[index(from, to)]);
+            }
+        }
+    }
+
+    void serialize(Archive& archive) { archive(bytes_back_); }
+
+private:
+    std::size_t index(NodeId from, NodeId to) const {
+        return peers_->seat_of(from).position * nodes_.size() + peers_->seat_of(to).position;
+    }
+
+    const PeerRoutes* peers_ = nullptr;
+    std::span<const NodeId> nodes_;
+    std::span<const PeerRoutes::Way> ways_;
+    std::vector<Wide> bytes_back_;
+};
+
+}  // namespace cachenet

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "core/backlog.hpp"
+#include "results/tally.hpp"
+
+namespace cachenet::timed {
+
+/// One direction of a link, or a tier: it does one job at a time, first come, first served.
+class FifoServer {
+public:
+    /// When it will have done all that it has.
+    Time free_at(Time now) const {
+        return ends_.empty() ? now : std::max(now, ends_.view().back());
+    }
+
+    /// The job ends at `free_at`. Returns what it adds to the counts.
+    Tally::QueueCounts add_job(Time now, Time length) {
+        while (!ends_.empty() && ends_.front() <= now) ends_.pop();
+        ends_.push(free_at(now) + length);
+        return {static_cast<Wide>(length.count()), ends_.size()};
+    }
+
+    /// Throws InputError if it has more jobs than `limit`; `name()` says which server it is.
+    void check(Time now, std::uint64_t limit, const auto& name) const {
+        if (ends_.size() > limit || free_at(now) >= latest_time) refuse(now, name());
+    }
+
+    void serialize(Archive& archive) { archive(ends_); }
+
+private:
+    [[noreturn]] void refuse(Time now, const std::string& name) const;
+
+    Backlog<Time> ends_;
+};
+
+}  // namespace cachenet::timed

@@ -1,0 +1,94 @@
+#pragma once
+
+#include "driver/meter.hpp"
+#include "driver/timed/pending_interests.hpp"
+#include "driver/timed/ports.hpp"
+
+namespace cachenet::timed {
+
+/// A node of a timed network. It asks its strategy about each request, forwards it, and sends the
+/// answer back the way that the request came.
+///
+/// forwarder.cpp has the way of a request, and forwarder_context.cpp what it does for its strategy.
+class Forwarder final : Context {
+public:
+    /// The origin of a tree has no node.
+    Forwarder(const Roster& roster, EventLoop& loop, EntityId entity, std::unique_ptr<AnyNode> node,
+              std::optional<ChannelId> reports);
+
+    void start();
+    /// `contents` are those of a Bundle.
+    void handle(const Message& head, Messages contents);
+    /// Hints, for a batch that is all for this forwarder.
+    void prefetch(Messages batch) const;
+    void finish();
+
+    /// All meters of a process come first, since peers share their state.
+    void serialize_meter(Archive& archive) { archive(meter_); }
+    void serialize(Archive& archive) { archive(ports_, tiers_, table_, node_); }
+
+private:
+    static constexpr std::uint32_t none = PendingInterest::none;
+
+    /// What came with a packet.
+    struct Attachments {
+        Messages own{};  // The strategy's.
+        NodeId target = no_node;
+        Message header{};
+    };
+
+    void open_bundle(const Message& head, Messages contents);
+    void take_control(Messages messages, Port from);
+    void take_interest(const Message& message, const Attachments& attached);
+    void take_request(const PendingInterest& arrival, const Attachments& attached);
+    void take_referral(const Message& message, const Attachments& attached);
+    void take_data(const Message& message);
+
+    /// Asks the strategy, and does as it says.
+    void decide(std::uint32_t number, Messages attached);
+    void serve(std::uint32_t number, const Decision& decision);
+    bool follows_earlier(std::uint32_t number);
+    void forward(std::uint32_t number);
+    Port choose_port(const PendingInterest& entry);
+    void refer_back(std::uint32_t number);
+    /// Gives the answer to a request and to those that wait for it.
+    void answer(std::uint32_t number, Answer answer, NodeId previous);
+    void respond(std::uint32_t number, NodeId previous);
+
+    bool is_origin_for(const PendingInterest& entry) const {
+        return network_.origins()[entry.origin] == id_;
+    }
+    void measure();
+    /// Sends what the strategy has left upstream, if no request has taken it along.
+    void flush_upstream() {
+        if (!upstream().empty()) send_upstream();
+    }
+    void send_upstream();
+
+    void set_timer(const Message& timer, bool is_background) override;
+    void send(Port port, Messages messages) override;
+    void report(const Message& message) override;
+    void carry(Direction direction, Bytes size) override;
+    void transfer(NodeId from, NodeId to, Entry version) override;
+    Time occupy(std::size_t tier, Time length) override;
+
+    const Network& network_;
+    const PeerRoutes* peers_;
+    OriginChoice origin_of_;
+    EventLoop& loop_;
+    EntityId entity_;
+    NodeId id_;
+    TimedOptions options_;
+    bool hits_wait_;
+    bool has_preferences_;
+    std::unique_ptr<AnyNode> node_;
+    std::optional<ChannelId> reports_;
+    std::unique_ptr<Meter> meter_;
+    Ports ports_;
+    std::vector<FifoServer> tiers_;
+    PendingInterests table_;
+    MessageBuffer going_up_;
+    MessageBuffer own_attachments_;  // Of the packet that is being made.
+};
+
+}  // namespace cachenet::timed

@@ -1,0 +1,107 @@
+#pragma once
+
+#include "protocol/node.hpp"
+
+/// What the forwarders of a timed network send each other. A packet is one message, or a Bundle and
+/// its contents.
+namespace cachenet::timed {
+
+/// Each arc has up to three channels, since a channel keeps its messages in order and these
+/// overtake each other.
+enum class Track : std::uint8_t { requests, data, background };
+inline constexpr std::size_t tracks = 3;
+
+/// Lower kinds are requests from users, updates, and a strategy's own.
+inline constexpr Kind first_kind = 16;
+
+using ArcField = Bits<24>;
+/// A request's number in the pending-interest table of the node that asks.
+using PitField = Bits<22>;
+
+/// Who is to deal with a request.
+enum class Mode : std::uint8_t {
+    each_node,
+    origin,
+    peer,      ///< The one in its Target.
+    transfer,  ///< It is no user's, and fetches a new version from its Target or the origin.
+};
+
+/// How every packet begins.
+struct Hop {
+    ArcField arc;
+};
+
+struct Interest {
+    static constexpr Kind kind = first_kind;
+
+    ArcField arc;
+    PitField number;
+    Bits<2> mode;
+    ObjectId object;
+    Bytes size;
+};
+
+struct Data {
+    static constexpr Kind kind = first_kind + 1;
+
+    ArcField arc;
+    PitField number;
+    bool is_shared;
+    NodeId server;
+    std::uint32_t hops;
+    std::uint32_t caches;
+    std::uint8_t tier;
+};
+
+/// The answer of a peer that does not serve the request. It has no body.
+struct Referral {
+    static constexpr Kind kind = first_kind + 2;
+
+    ArcField arc;
+    PitField number;
+};
+
+/// The next `count` messages belong together: an Interest or a Referral, if any; then the
+/// strategy's own; then those below.
+struct Bundle {
+    static constexpr Kind kind = first_kind + 3;
+
+    ArcField arc;
+    bool is_background;
+    std::uint32_t count;
+    std::uint32_t slot = 0;  ///< Where its receiver keeps them.
+};
+
+struct Target {
+    static constexpr Kind kind = first_kind + 4;
+
+    NodeId node;
+};
+
+/// An object takes the link back, unasked.
+struct Cargo {
+    static constexpr Kind kind = first_kind + 5;
+
+    Bytes size;
+};
+
+/// The kind of a strategy's header.
+inline constexpr Kind header_kind = first_kind + 6;
+
+/// From a forwarder to itself: the object of a request has been read from its tier.
+struct ReadEnds {
+    static constexpr Kind kind = first_kind + 7;
+
+    PitField number;
+};
+
+/// To a forwarder of the same process: it is to fetch a new version.
+struct Fetch {
+    static constexpr Kind kind = first_kind + 8;
+
+    ObjectId object;
+    Bytes size;
+    NodeId from;
+};
+
+}  // namespace cachenet::timed

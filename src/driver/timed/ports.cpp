@@ -1,0 +1,47 @@
+#include "driver/timed/ports.hpp"
+
+namespace cachenet::timed {
+
+Ports::Ports(const Roster& roster, EventLoop& loop, EntityId entity)
+    : network_(roster.spec.network),
+      options_(roster.spec.timed.value_or(TimedOptions{})),
+      loop_(loop),
+      links_(loop.wiring().neighbours(entity).size()) {
+    for (const Neighbour neighbour : loop.wiring().neighbours(entity)) {
+        const auto& link = network_.link_of(neighbour.arc);
+        ports_.push_back({neighbour, link.delay, link.bandwidth});
+    }
+    for (const Neighbour peer : loop.wiring().peers(loop.wiring().node_of(entity)))
+        ports_.push_back({peer, roster.needs.peers->delay_in_tree()});
+}
+
+Time Ports::occupy(Port port, Bytes size, Time now, bool is_measured) {
+    Link& link = ports_[port];
+    const ArcId arc = link.neighbour.arc;
+
+    if (const Time length = link.bandwidth.time_for(size); length > Time{0}) {
+        const Tally::QueueCounts job = link.queue.add_job(now, length);
+        if (is_measured) loop_.recorder().queued_at_link(arc, job);
+        link.queue.check(now, options_.queue_limit, [&] { return name_of_arc(network_, arc); });
+    }
+    return link.queue.free_at(now);
+}
+
+void Ports::send_bundle(Port port, Track track, Time leaves,
+                        std::initializer_list<Messages> parts) {
+    const Link& link = ports_[port];
+    MessageBuffer& packet = loop_.window().scratch.front();
+    packet.clear();
+    packet.push({});
+    for (const Messages part : parts) packet.append(part);
+    const auto count = static_cast<std::uint32_t>(packet.size() - 1);
+    packet.view().front() = pack(Bundle{link.neighbour.arc, track == Track::background, count});
+    for (Message& message : packet.view()) message.time = leaves + link.delay;
+    loop_.send(link.neighbour.arc, track, packet.view());
+}
+
+void Ports::serialize(Archive& archive) {
+    for (Link& link : std::span(ports_).first(links_)) archive(link.queue, link.round_trip);
+}
+
+}  // namespace cachenet::timed

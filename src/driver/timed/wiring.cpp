@@ -1,0 +1,125 @@
+#include "driver/timed/wiring.hpp"
+
+#include <fmt/format.h>
+
+#include "core/text.hpp"
+#include "core/units.hpp"
+#include "protocol/costs.hpp"
+
+namespace cachenet::timed {
+
+Wiring::Wiring(const RunSpec& spec, const Needs& needs, Layout& layout)
+    : network_(spec.network),
+      peers_(needs.peers),
+      ends_(2 * network_.links().size()),
+      channels_(tracks * ends_.size()) {
+    if (peers_ != nullptr && network_.is_tree()) link_peers();
+    if (ends_.size() >= 1 << ArcField::count)
+        throw Refusal("run.timing", "a timed network has at most 8,388,607 links");
+    layout.is_tree = false;
+    if (network_.is_tree()) {
+        tree_origin_ = layout.add({"origin"});
+        for (NodeId node = 0; node < network_.size(); ++node) {
+            if (network_.route(node).next == no_node)
+                below_origin_.push_back({node, reverse_of(network_.route(node).arc)});
+        }
+    }
+    for (EntityId entity = 0; entity < layout.entities.size(); ++entity) {
+        if (!is_forwarder(entity)) continue;
+        std::uint32_t port = 0;
+        for (const auto [node, arc] : neighbours(entity)) {
+            const Link& link = network_.link_of(arc);
+            const EntityId other = node == no_node ? tree_origin_.value_or(0) : node;
+            ends_[reverse_of(arc)] = {entity, port++};
+            ChannelId* const channels = &channels_[tracks * arc];
+            const bool overtakes = link.bandwidth.per_second > 0 && !spec.timed->requests_queue;
+            channels[0] = layout.connect(entity, other, link.delay);
+            channels[1] = overtakes ? layout.connect(entity, other, link.delay) : channels[0];
+            if (needs.sends_to_neighbours)
+                channels[2] = layout.connect(entity, other, link.delay, true);
+            if (link.delay > Time{0}) least_delay_ = std::min(least_delay_, link.delay);
+        }
+    }
+    estimate_loads(spec, layout);
+}
+
+void Wiring::link_peers() {
+    for (const std::vector<NodeId>& group : peers_->groups()) {
+        first_peer_arcs_.push_back(ends_.size());
+        ends_.resize(ends_.size() + group.size() * (group.size() - 1));
+        for (const NodeId node : group) {
+            for (const auto [peer, arc] : peers(node)) {
+                if (peer != node) ends_[arc] = {peer, port_to_peer(peer, node)};
+            }
+        }
+    }
+}
+
+std::vector<Neighbour> Wiring::peers(NodeId node) const {
+    if (first_peer_arcs_.empty() || node == no_node) return {};
+    const auto [group, own] = peers_->seat_of(node);
+    if (group == PeerRoutes::no_group) return {};
+    std::vector<Neighbour> all;
+    for (const NodeId peer : peers_->groups()[group]) {
+        const std::uint32_t other = all.size();
+        const auto [low, high] = std::minmax(own, other);
+        all.push_back(
+            {peer, first_peer_arcs_[group] + high * (high - 1) + 2 * low + (own > other ? 1 : 0)});
+    }
+    return all;
+}
+
+Port Wiring::port_to_peer(NodeId node, NodeId peer) const {
+    return network_.is_tree() ? network_.neighbours(node).size() + peers_->seat_of(peer).position
+                              : end_of(reverse_of(peers_->next(node, peer).arc)).port;
+}
+
+void Wiring::estimate_loads(const RunSpec& spec, Layout& layout) {
+    constexpr double passed_on = 0.8;
+    const std::size_t samples = std::min<std::size_t>(network_.origins().size(), 64);
+    std::vector<NodeId> nodes = network_.from_the_edges();
+    double visits = 0;
+    for (std::size_t sample = 0; sample < samples; ++sample) {
+        const auto origin = static_cast<OriginId>(sample * network_.origins().size() / samples);
+        std::stable_sort(nodes.begin(), nodes.end(), [&](NodeId a, NodeId b) {
+            return network_.route(a, origin).hops > network_.route(b, origin).hops;
+        });
+        std::vector<double> flows(nodes.size());
+        for (const NodeId node : nodes) {
+            if (network_.has_users(node))
+                flows[node] += request_share(spec, node) / static_cast<double>(samples);
+            layout.entities[node].load += cost::timed_visit * flows[node];
+            visits += flows[node];
+            const NodeId next = network_.route(node, origin).next;
+            if (next != no_node) flows[next] += passed_on * flows[node];
+        }
+    }
+    events_per_window_ = 2 * visits * spec.workload.rate * in_seconds(least_delay_);
+    is_sparse_ = events_per_window_ < 200 + 4.0 * network_.size();
+    for (EntityId entity = 0; entity < layout.entities.size(); ++entity)
+        layout.entities[entity].is_sparse = is_sparse_ && is_forwarder(entity);
+}
+
+std::string Wiring::parallelism() const {
+    if (least_delay_ == never) return "No link has a delay, so all nodes run as one process.";
+    return fmt::format(
+        "Nodes run apart for the least delay of a link, {}, in which about {:.2g} events fall.{}",
+        format_seconds(in_seconds(least_delay_)), events_per_window_,
+        is_sparse_ ? " That is too few to share among threads, and more ranks will not be faster."
+                   : "");
+}
+
+std::string name_of_arc(const Network& network, ArcId arc) {
+    const auto name = [&](NodeId node) {
+        return node == no_node ? "the origin" : quote(network.names()[node]);
+    };
+    const Link& link = network.link_of(arc);
+    return fmt::format("the link from {} to {}", name(arc % 2 == 0 ? link.a : link.b),
+                       name(arc % 2 == 0 ? link.b : link.a));
+}
+
+std::string name_of_tier(const Network& network, NodeId node, std::size_t tier) {
+    return fmt::format("tier {} of {}", tier + 1, quote(network.names()[node]));
+}
+
+}  // namespace cachenet::timed

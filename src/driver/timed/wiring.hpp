@@ -1,0 +1,61 @@
+#pragma once
+
+#include "driver/timed/packets.hpp"
+#include "engine/model.hpp"
+#include "protocol/strategy.hpp"
+
+namespace cachenet::timed {
+
+/// The forwarders of a timed network and the channels between them. The origin of a tree has an
+/// entity of its own. The links between the peers of a tree are numbered after the network's.
+class Wiring {
+public:
+    struct End {
+        EntityId entity;
+        Port port;
+    };
+
+    /// Adds the channels, and estimates each forwarder's load.
+    Wiring(const RunSpec& spec, const Needs& needs, Layout& layout);
+
+    NodeId node_of(EntityId entity) const { return entity == tree_origin_ ? no_node : entity; }
+    /// By port. The ports to peers follow these.
+    std::span<const Neighbour> neighbours(EntityId entity) const {
+        return entity == tree_origin_ ? below_origin_ : network_.neighbours(entity);
+    }
+    /// The node's peers in a tree, by position and with itself.
+    std::vector<Neighbour> peers(NodeId node) const;
+    Port port_to_peer(NodeId node, NodeId peer) const;
+
+    const End& end_of(ArcId arc) const { return ends_[arc]; }
+    ChannelId channel(ArcId arc, Track track) const {
+        return channels_[tracks * arc + static_cast<std::size_t>(track)];
+    }
+
+    /// A sentence for the user.
+    std::string parallelism() const;
+
+private:
+    bool is_forwarder(EntityId entity) const {
+        return entity < network_.size() || entity == tree_origin_;
+    }
+    void link_peers();
+    void estimate_loads(const RunSpec& spec, Layout& layout);
+
+    const Network& network_;
+    const PeerRoutes* peers_;
+    std::optional<EntityId> tree_origin_;
+    std::vector<Neighbour> below_origin_;
+    std::vector<End> ends_;  // By arc.
+    std::vector<ChannelId> channels_;
+    std::vector<ArcId> first_peer_arcs_;  // By group.
+    Time least_delay_ = never;            // Of those above 0.
+    double events_per_window_ = 0;
+    bool is_sparse_ = false;
+};
+
+/// `the link from "a" to "b"`.
+std::string name_of_arc(const Network& network, ArcId arc);
+std::string name_of_tier(const Network& network, NodeId node, std::size_t tier);
+
+}  // namespace cachenet::timed

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <mutex>
+
+#include "network/network.hpp"
+
+namespace cachenet {
+
+/// Groups of nodes that ask each other for objects, and the routes within each. In a tree, two
+/// peers have a link of their own. A group's routes are found when they are first needed.
+class PeerRoutes {
+public:
+    static constexpr std::uint32_t no_group = ~std::uint32_t{0};
+
+    struct Seat {
+        std::uint32_t group = no_group;
+        std::uint32_t position = 0;
+    };
+
+    struct Way {
+        Time delay{};
+        std::uint32_t hops = 0;
+    };
+
+    /// The network must outlive it.
+    PeerRoutes(const Network& network, std::vector<std::vector<NodeId>> groups, Time delay_in_tree);
+
+    /// Each is in node order.
+    const std::vector<std::vector<NodeId>>& groups() const { return groups_; }
+    Seat seat_of(NodeId node) const { return seats_[node]; }
+    Time delay_in_tree() const { return delay_in_tree_; }
+
+    /// By the position of the start, and then of the end.
+    std::span<const Way> ways(std::uint32_t group) const { return table(group).ways; }
+    /// In a graph: the next link from a node that lies on the way of a peer to `target`.
+    Neighbour next(NodeId node, NodeId target) const;
+
+private:
+    struct Table {
+        std::once_flag is_made;
+        std::vector<Way> ways;
+        std::unordered_map<std::uint64_t, Neighbour> next;  // By target and node.
+    };
+
+    const Table& table(std::uint32_t group) const;
+    void find_routes(const std::vector<NodeId>& nodes, Table& table) const;
+
+    const Network& network_;
+    std::vector<std::vector<NodeId>> groups_;
+    std::vector<Seat> seats_;
+    Time delay_in_tree_;
+    mutable std::vector<Table> tables_;
+};
+
+}  // namespace cachenet

@@ -1,0 +1,125 @@
+#pragma once
+
+#include "protocol/run_spec.hpp"
+#include "results/tally.hpp"
+
+namespace cachenet {
+
+/// For a request that sets out on the route `whole`, and is served where `rest` of it is left.
+inline Service service_between(const Network& network, const Route& whole, const Route& rest) {
+    return {rest.hops == 0 ? Service::origin : whole.caches - rest.caches, whole.hops - rest.hops,
+            rest.hops, 2 * (network.access_delay() + whole.delay - rest.delay)};
+}
+
+/// Who served a request, and the way that its object has come.
+struct Answer {
+    NodeId server = no_node;  ///< `no_node` for the origin.
+    std::uint32_t hops = 0;
+    std::uint32_t caches = 0;
+    std::uint8_t tier = 0;
+    bool is_shared = false;  ///< Whether the server saw only an earlier request.
+};
+
+/// The only code that counts what happens in the network. It is to be told only of what is
+/// measured. Each logical process has one, which counts into the tally of its present thread.
+class Recorder {
+public:
+    explicit Recorder(const RunSpec& spec);
+
+    void bind(Tally& tally) { tally_ = &tally; }
+
+    void arrived(NodeId node, std::uint64_t requests = 1) {
+        tally_->nodes[node].requests += requests;
+    }
+    void carried(ArcId arc, Wide bytes) { tally_->link_bytes[arc] += bytes; }
+    /// A body that is not on the first leg of an answer: passed on by a peer, or a new version.
+    void moved(Bytes size) { tally_->bytes_moved += size; }
+    void updated() { ++tally_->updates; }
+
+    // Under instant timing, for requests that have followed their routes.
+
+    /// The node served these. They are in order of time.
+    void hits(NodeId node, Messages requests) {
+        if (requests.empty()) return;
+        record(node, requests, true);
+        arrived(node, requests.size());
+        tally_->nodes[node].hits += requests.size();
+    }
+    /// These went on to the next node of a route, and their objects came back from there.
+    void misses(NodeId node, const Route& route, std::uint64_t requests, Wide bytes) {
+        arrived(node, requests);
+        carried(reverse_of(route.arc), bytes);
+    }
+    /// These went on to the origin, past any cache above.
+    void misses_to_origin(NodeId node, Messages requests);
+    /// The same two for one request.
+    void hit(NodeId node, const Message& request) {
+        record_one(node, request, true);
+        arrived(node);
+        ++tally_->nodes[node].hits;
+    }
+    void miss_to_origin(NodeId node, const Message& request) {
+        record_one(node, request, false);
+        fetched(node, request.entry());
+    }
+
+    // For any other way. `answered` counts how the request was served, but not its way.
+
+    void answered(const Message& request, const Answer& answer, Time round_trip);
+    /// Under instant timing, a request went from the node to the object's origin.
+    void fetched(NodeId node, Entry entry) {
+        pass_to_origin(node, origin_of_(entry.object), 1, entry.size);
+    }
+    /// Under instant timing, the origin sent the node a new version.
+    void pushed(NodeId node, Entry version);
+
+    // Under timed links.
+
+    void aggregated(NodeId node) { ++tally_->aggregated[node]; }
+    void queued_at_link(ArcId arc, const Tally::QueueCounts& job) {
+        tally_->link_queues[arc] += job;
+    }
+    void queued_at_tier(NodeId node, std::size_t tier, const Tally::QueueCounts& job) {
+        tally_->tier_queues[node * tally_->tiers_per_node + tier] += job;
+    }
+
+    // At the end.
+
+    void changed(NodeId node, const Tally::Node& counts, std::span<const TierCounts> tiers);
+    bool counts_classes() const { return tally_->classes > 0; }
+    /// A level holds an object of this weight. Only if it `counts_classes`.
+    void holds(std::size_t level, ObjectId object, std::uint64_t weight) {
+        tally_->held[level * tally_->classes + class_of(object)] += weight;
+    }
+    void holds(NodeId node, Cache& cache);
+
+    // For a strategy's own datasets, whose values begin as zeros.
+
+    std::span<std::uint64_t> dataset(const std::string& path,
+                                     std::vector<std::uint64_t> shape = {}) {
+        return tally_->extra(path, std::move(shape));
+    }
+    void add_to_series(const std::string& path, std::uint64_t step, std::uint64_t value);
+
+private:
+    Service service_at(NodeId node, const Message& request, bool hit) const {
+        if (!by_hops_left_.empty()) return by_hops_left_[hit ? network_.route(node).hops : 0];
+        const OriginId origin = origin_of_(request.object);
+        return service_between(network_, network_.route(request.node, origin),
+                               hit ? network_.route(node, origin) : Route{});
+    }
+    void record_one(NodeId node, const Message& request, bool hit) {
+        tally_->record_one(service_at(node, request, hit), request);
+    }
+    /// Returns their bytes.
+    Wide record(NodeId node, Messages requests, bool hit);
+    void pass_to_origin(NodeId node, OriginId origin, std::uint64_t requests, Wide bytes);
+
+    const RunSpec& spec_;
+    const Network& network_;
+    OriginChoice origin_of_;
+    Tally* tally_ = nullptr;
+    std::vector<Service> by_hops_left_;  // In a tree, where a level serves all requests alike.
+};
+
+}  // namespace cachenet

@@ -1,0 +1,190 @@
+#include <fmt/core.h>
+
+#include "cache/shards.hpp"
+#include "core/table.hpp"
+#include "scenario/sections.hpp"
+#include "strategy/strategy_table.hpp"
+
+namespace cachenet {
+namespace {
+
+ClassSet read_admitted(const Value& value, const std::vector<std::string>& names) {
+    if (value.is("all") || names.empty()) return {};
+    ClassSet admitted{0};
+    for (const Value& name : value.is_list() ? value.list() : Value::List{value}) {
+        const auto found = std::find(names.begin(), names.end(), name.label());
+        if (found == names.end()) name.expected(alternatives(names));
+        admitted.bits |= std::uint64_t{1} << (found - names.begin());
+    }
+    return admitted;
+}
+
+void read_tiers(const Value& tables, const Workload& workload, NodeCache& cache) {
+    if (!tables.is_list() || tables.list().empty() || tables.list().size() > Tier::most) {
+        tables.expected(fmt::format("1 to {} tables, each headed [[{}]]", Tier::most, tables.key));
+    }
+    cache.tiers.clear();
+    cache.capacity = {};
+    std::optional<Capacity::Unit> unit;
+    for (const Value& table : tables.list()) {
+        const Capacity capacity = table.at("capacity").capacity();
+        // Tiers of objects of one size count objects, however they are given.
+        if (capacity.amount != 0 && !capacity.is_unlimited()) {
+            const auto own = workload.one_size ? Capacity::Unit::objects : capacity.unit;
+            if (unit.value_or(own) != own)
+                table.at("capacity")
+                    .fail("the tiers of a cache must all count objects, or all bytes");
+            cache.capacity.unit = unit.emplace(own);
+        }
+        const auto speed = [&](const char* key) {
+            return table.find(key) ? table.at(key).bandwidth() : Bandwidth{};
+        };
+        const auto cost = [&](const char* key) {
+            return table.find(key) ? table.at(key).real(0, 1e6) : 0;
+        };
+        const Bandwidth read = speed("read_rate");
+        cache.tiers.push_back(
+            {capacity.amount / capacity.weight(workload.one_size.value_or(1)), read,
+             speed("write_rate"),
+             read.per_second > 0 ? read.objects_per_second(workload.mean_size) : 1,
+             cost("admit_cost"), cost("evict_cost")});
+        cache.capacity.amount = add_amounts(cache.capacity.amount, cache.tiers.back().capacity);
+    }
+}
+
+/// By level.
+std::vector<std::shared_ptr<const PolicyOptions::Values>> read_parameters(const Settings& settings,
+                                                                          std::size_t levels) {
+    std::vector<PolicyOptions::Values> all(levels);
+    for (const Parameter& parameter : policy_parameters()) {
+        const auto counts = per_level(settings.at(parameter.key), levels, [&](const Value& value) {
+            return value.count(parameter.least, parameter.most);
+        });
+        for (std::size_t level = 0; level < levels; ++level)
+            all[level][parameter.key] = counts[level];
+    }
+    std::vector<std::shared_ptr<const PolicyOptions::Values>> shared;
+    shared.reserve(levels);
+    for (PolicyOptions::Values& values : all)
+        shared.push_back(std::make_shared<PolicyOptions::Values>(std::move(values)));
+    return shared;
+}
+
+bool needs_common_capacity(const Settings& settings, const Network& network,
+                           const NodeTables& nodes) {
+    if (settings.find("cache.tier") || settings.find("cache.capacity"))
+        return !settings.find("cache.tier");
+    if (const Value* name = settings.find("strategy.name"); name && name->is("none")) return false;
+    for (NodeId node = 0; node < network.size(); ++node) {
+        if (network.has_cache(node) && !own_value(nodes, node, "capacity") &&
+            !own_value(nodes, node, "tier"))
+            return true;
+    }
+    return false;
+}
+
+}  // namespace
+
+std::vector<Key> cache_keys() {
+    std::vector<Key> keys{
+        {"cache.policy", "'lru'", "What a cache evicts"},
+        {"cache.capacity", "", "What it holds: objects, or bytes"},
+        {"cache.tier", "", "Tables of its storage devices, fastest first", "cache.capacity"},
+        {"cache.shards", "1", "The servers that it is split over"},
+    };
+    for (const Parameter& parameter : policy_parameters())
+        keys.push_back({std::string(parameter.key), std::to_string(parameter.fallback),
+                        std::string(parameter.help)});
+    keys.push_back({"cache.admit", "'all'", "The classes of a traffic mix that it takes"});
+    for (const std::string tier : {"cache.tier.", "node.tier."}) {
+        keys.insert(keys.end(), {{tier + "capacity", "", "What the tier holds"},
+                                 {tier + "read_rate", "", "How fast it reads"},
+                                 {tier + "write_rate", "", "How fast it writes"},
+                                 {tier + "admit_cost", "", "The penalty for an insertion"},
+                                 {tier + "evict_cost", "", "The penalty for an eviction"}});
+    }
+    return keys;
+}
+
+std::vector<NodeCache> read_caches(const Settings& settings, const Network& network,
+                                   const NodeTables& nodes, const Workload& workload) {
+    const auto policy = [](const Value& value) {
+        std::vector<std::string> names = policy_names();
+        names.emplace_back(cost_aware_lfu);
+        return value.one_of(names);
+    };
+    const Value* tiers = settings.find("cache.tier");
+    const auto capacity = [](const Value& value) { return value.capacity(); };
+    const auto policies = per_level(settings.at("cache.policy"), network.tree_levels(), policy);
+    const auto capacities =
+        needs_common_capacity(settings, network, nodes)
+            ? per_level(settings.at("cache.capacity"), network.tree_levels(), capacity)
+            : std::vector<Capacity>(policies.size());
+    const auto parameters = read_parameters(settings, network.tree_levels());
+    const auto shards = per_level(
+        settings.at("cache.shards"), network.tree_levels(),
+        [](const Value& value) { return static_cast<std::uint32_t>(value.count(1, max_shards)); });
+    const auto admitted =
+        per_level(settings.at("cache.admit"), network.tree_levels(),
+                  [&](const Value& value) { return read_admitted(value, workload.class_names); });
+    std::vector<NodeCache> caches;
+    for (NodeId node = 0; node < network.size(); ++node) {
+        const std::uint32_t level = network.level_of(node);
+        caches.push_back({{policies[level], parameters[level]},
+                          capacities[level],
+                          admitted[level],
+                          shards[level]});
+        if (tiers != nullptr) read_tiers(*tiers, workload, caches.back());
+    }
+    for (const auto& [node, table] : nodes) {
+        if (const Value* own = table->find("policy")) caches[node].policy.name = policy(*own);
+
+        if (const Value* own = table->find("shards"))
+            caches[node].shards = own->count(1, max_shards);
+        if (const Value* own = table->find("tier")) read_tiers(*own, workload, caches[node]);
+        if (const Value* own = table->find("capacity")) {
+            caches[node].capacity = capacity(*own);
+            caches[node].tiers.clear();
+        }
+    }
+    for (NodeId node = 0; node < network.size(); ++node) {
+        if (network.has_cache(node)) continue;
+        caches[node].capacity.amount = 0;
+        caches[node].shards = 1;
+        caches[node].tiers.clear();
+    }
+    return caches;
+}
+
+void fit_tiers(const Settings& settings, const NodeTables& nodes, RunSpec& spec, Notes& notes) {
+    // A device that takes no time outdoes any demand.
+    constexpr double highest_read_rate = 1e8;
+    const std::string& strategy = spec.strategy.name;
+    const Strategy::Tiers use = row_named(strategy_table(), strategy).tiers;
+    bool are_dropped = false;
+    for (NodeId node = 0; node < spec.network.size(); ++node) {
+        NodeCache& cache = spec.caches[node];
+        const bool goes_by_costs = cache.policy.name == cost_aware_lfu;
+        if (use == Strategy::Tiers::as_one_cache) {
+            are_dropped |= !std::exchange(cache.tiers, {}).empty();
+            if (!goes_by_costs) continue;
+            const Value* own = own_value(nodes, node, "policy");
+            (own != nullptr ? *own : settings.at("cache.policy"))
+                .fail(fmt::format("\"cost-lfu\" weighs the rates and costs of tiers, which {} does "
+                                  "not have; try \"lfu\"",
+                                  quote(strategy)));
+        }
+        const bool goes_by_rates = use == Strategy::Tiers::everywhere;
+        if (cache.tiers.empty() && cache.capacity.amount > 0 && (goes_by_costs || goes_by_rates))
+            cache.tiers = {{cache.capacity.amount}};
+        for (Tier& tier : cache.tiers) {
+            if (goes_by_rates && tier.read.per_second == 0) tier.read_rate = highest_read_rate;
+        }
+    }
+    if (are_dropped)
+        notes.push_back(fmt::format(
+            "warning: {} takes a node's tiers as one cache, without their rates and costs",
+            quote(strategy)));
+}
+
+}  // namespace cachenet

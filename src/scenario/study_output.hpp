@@ -1,0 +1,30 @@
+#pragma once
+
+#include <set>
+
+#include "results/results_file.hpp"
+#include "scenario/observer.hpp"
+#include "scenario/schedule.hpp"
+
+namespace cachenet {
+
+/// What rank 0 writes and says of a study: the results file, and each note once.
+class StudyOutput {
+public:
+    StudyOutput(const std::filesystem::path& path, bool replaces, Observer& observer)
+        : file_(path, replaces), observer_(observer) {
+        observer.drafting(file_.draft());
+    }
+
+    void tell(const Notes& notes);
+    void add_run(const Job& job, const Variant& variant, const Datasets& datasets);
+    void finish(const Provenance& provenance) { file_.finish(provenance); }
+
+private:
+    ResultsFile file_;
+    Observer& observer_;
+    std::set<std::string> told_;
+    std::set<std::size_t> overloaded_;  // The variants that have had their warning.
+};
+
+}  // namespace cachenet

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "scenario/variant.hpp"
+
+namespace cachenet {
+
+/// Finds the values that the user wrote and that no run of a study uses.
+class UnusedKeys {
+public:
+    /// `keys`, separated by spaces, are those that the command has no use for.
+    void add(const Variant& variant, const Strategy& strategy, std::string_view keys = {},
+             const std::string& reason = {});
+
+    /// In the order in which they came up.
+    Notes warnings() const;
+
+private:
+    /// `item` is its position in the lists that it lies in.
+    void note(const Value& value, const std::string& item, const Disuse& disuse);
+
+    std::set<std::string> seen_;  // Each by its place, key and item.
+    std::set<std::string> used_;
+    std::vector<std::pair<std::string, std::string>> warnings_;  // With the same.
+};
+
+/// What a run has no use for, for all the reasons that lie across its sections.
+Disuse disuse_in(const Variant& variant, const Strategy& strategy);
+
+}  // namespace cachenet

@@ -1,0 +1,222 @@
+#include "strategy/big/copy_store.hpp"
+
+#include "core/bursts.hpp"
+#include "protocol/costs.hpp"
+#include "strategy/big/copies.hpp"
+
+namespace cachenet::big {
+namespace {
+
+/// Where a piece is, as a node sees it.
+enum Side : std::uint8_t { outside, below, here, above };
+
+/// What a message means for a node, as bits.
+using Effect = std::uint8_t;
+constexpr Effect asks = 1;
+constexpr Effect found = 2;  // A request that the node serves.
+constexpr Effect adds = 4;
+constexpr Effect drops = 8;
+constexpr Effect goes_up = 16;
+constexpr Effect carries_up = 32;  // An object crosses the link above the node, unasked.
+constexpr Effect carries_down = 64;
+
+constexpr Effect refreshes = 128;
+
+/// With private pieces. With shared copies, a lookup decides what is found.
+constexpr Effect effect_of(Kind kind, Side from, Side to) {
+    if (kind == Lookup::kind) return asks | (from == here ? found : goes_up);
+    if (kind == refresh) return from == here ? refreshes : goes_up;
+    const bool fetched = kind == Move::kind && from == outside;  // From the origin.
+    const bool sent_up = kind != move_of_name && (from == below || from == here) && to == above;
+    const bool sent_down =
+        kind == Move::kind && (from == above || fetched) && (to == below || to == here);
+    return (to == here ? adds : 0) | (from == here ? drops : 0) |
+           (from == above || to == above || fetched ? goes_up : 0) | (sent_up ? carries_up : 0) |
+           (sent_down ? carries_down : 0);
+}
+
+constexpr auto effects = [] {
+    std::array<Effect, 16 * (refresh + 1)> all{};
+    for (std::size_t i = 0; i < all.size(); ++i) {
+        all[i] = effect_of(i / 16, static_cast<Side>(i / 4 % 4), static_cast<Side>(i % 4));
+    }
+    return all;
+}();
+
+/// 1 or 0. The kinds of message come in no pattern, so arithmetic is faster than branches.
+constexpr std::uint64_t has(Effect effect, Effect bit) {
+    return (effect & bit) / bit;
+}
+
+bool same_swap(const Message& a, const Message& b) {
+    return (a.time == b.time) & (a.node == b.node);
+}
+
+template <class Copies>
+class CopyStoreOf final : public CopyStore {
+public:
+    CopyStoreOf(const RunSpec& spec, NodeId node, Copies copies)
+        : node_(node), copies_(std::move(copies)) {
+        const std::size_t first = pieces_before(spec.network, node) + 1;
+        for (std::size_t piece = 1; piece < sides_.size(); ++piece) {
+            sides_[piece] = piece < first                                    ? below
+                            : piece == first && spec.network.has_cache(node) ? here
+                                                                             : above;
+        }
+    }
+
+    void follow(Context& context, Messages swaps, MessageBuffer& served) override {
+        for (std::size_t at = 0; at < swaps.size(); at += longest_part)
+            follow_part(context, swaps.subspan(at), served);
+    }
+
+    bool holds(ObjectId object) override {
+        if constexpr (Copies::shared) return copies_.holds(object);
+        return false;
+    }
+
+    std::optional<Overlap> overlap() const override {
+        if constexpr (Copies::shared) return Overlap{copies_.named(), copies_.distinct(), node_};
+        return std::nullopt;
+    }
+
+    Usage& usage() override { return copies_.usage(); }
+    void serialize(Archive& archive) override { archive(copies_); }
+
+private:
+    static constexpr std::size_t longest_part = 512;
+
+    /// Follows the first `longest_part` of `rest`.
+    void follow_part(Context& context, Messages rest, MessageBuffer& served) {
+        const std::size_t count = std::min(rest.size(), longest_part);
+        Effect effects_here[longest_part];
+        for (std::size_t i = 0; i < count; ++i) effects_here[i] = effect_here(rest[i]);
+        update(copies_, rest, {effects_here, count});
+
+        Message* const passed = context.upstream().room(count);
+        std::uint16_t hit_at[longest_part];
+        std::size_t hits = 0;
+        std::size_t passing = 0;
+        Effect any = 0;
+        // The sums of one part fit, even of the largest objects.
+        Bytes bytes_up = 0;
+        Bytes bytes_down = 0;
+        auto change = changes_.begin();
+        for (std::size_t i = 0; i < count; ++i) {
+            const Effect effect = effects_here[i];
+            passed[passing] = rest[i];
+            if (change != changes_.end() && change->first == i) [[unlikely]] {
+                passed[passing] = change++->second;
+            }
+            passing += has(effect, goes_up);
+            hit_at[hits] = i;
+            hits += has(effect, found);
+            bytes_up += rest[i].size * has(effect, carries_up);
+            bytes_down += rest[i].size * has(effect, carries_down);
+            any |= effect;
+        }
+        changes_.clear();
+        context.upstream().commit(passing);
+        Message* const found_here = served.room(hits);
+        for (std::size_t hit = 0; hit < hits; ++hit) found_here[hit] = rest[hit_at[hit]];
+        served.commit(hits);
+
+        if (!context.is_timed()) {
+            context.carry(Context::Direction::up, bytes_up);
+            context.carry(Context::Direction::down, bytes_down);
+        }
+        const Effect singly =
+            any & (context.is_timed() ? refreshes | carries_up | carries_down : refreshes);
+        for (std::size_t i = 0; singly != 0 && i < count; ++i) {
+            const Effect effect = effects_here[i] & singly;
+            if (effect & carries_up) context.carry(Context::Direction::up, rest[i].size);
+            if (effect & carries_down) context.carry(Context::Direction::down, rest[i].size);
+            if (effect & refreshes) context.transfer(no_node, node_, rest[i].entry());
+        }
+    }
+
+    /// A Lookup reads as a Move from its piece to the outside.
+    Effect effect_here(const Message& message) const {
+        const auto move = unpack<Move>(message);
+        return effects[16 * message.kind + 4 * sides_[move.from] + sides_[move.to]];
+    }
+
+    static bool ends_swap(Messages rest, std::size_t i) {
+        return i + 1 == rest.size() || !same_swap(rest[i], rest[i + 1]);
+    }
+
+    void update(PrivateCopies& copies, Messages rest, std::span<const Effect> effects_here) {
+        Usage usage = copies.usage();
+        const Capacity capacity = copies.capacity();
+        for (std::size_t i = 0; i < effects_here.size(); ++i) {
+            const std::uint64_t added = has(effects_here[i], adds);
+            const std::uint64_t dropped = has(effects_here[i], drops);
+            usage.used += capacity.weight(rest[i].size) * (added - dropped);
+            usage.insertions += added;
+            usage.evictions += dropped;
+            usage.peak = std::max(usage.peak, usage.used * ends_swap(rest, i));
+        }
+        copies.usage() = usage;
+    }
+
+    void update(SharedCopies& copies, Messages rest, std::span<Effect> effects_here) {
+        const auto prefetch = [&](std::size_t i) {
+            // A message that only passes must not cost a read, nor a branch.
+            copies.prefetch(ObjectId{number_of(copies.entry_for(rest[i]).object) *
+                                     ((effects_here[i] & (asks | adds | drops)) != 0)});
+        };
+        in_bursts(effects_here.size(), prefetch, [&](std::size_t i) {
+            const Message& message = rest[i];
+            Effect& effect = effects_here[i];
+            if (effect & asks) {
+                effect = asks | (copies.serves(copies.entry_for(message)) ? found : goes_up);
+            } else if (effect & adds) {
+                copies.add(copies.entry_for(message), message.kind != move_of_name);
+            } else if ((effect & drops) && !copies.drop(copies.entry_for(message))) {
+                effect = effect_here(changes_.emplace_back(i, without_copy(message)).second);
+            } else if (effect & refreshes) {  // A shared copy hears of updates itself.
+                if (!copies.is_apart() || !copies.holds(copies.entry_for(message).object))
+                    effect = 0;
+            }
+            if (copies.has_waiting() && ends_swap(rest, i)) copies.end_swap();
+        });
+    }
+
+    /// What a move from here becomes when there is no copy to take along.
+    Message without_copy(const Message& message) const {
+        auto move = unpack<Move>(message);
+        const bool is_name = sides_[move.to] == above && message.kind == Move::kind;
+        if (sides_[move.to] == below) move.from = Tag::outside;
+        return pack(move, message.time, message.measured, is_name ? move_of_name : message.kind);
+    }
+
+    NodeId node_;
+    Copies copies_;
+    std::array<Side, 256> sides_{};                         // By piece.
+    std::vector<std::pair<std::size_t, Message>> changes_;  // To the messages of a part.
+};
+
+}  // namespace
+
+std::unique_ptr<CopyStore> make_copy_store(const RunSpec& spec, NodeId node, Holding holding,
+                                           std::optional<std::uint32_t> shard) {
+    const NodeCache& cache = spec.caches[node];
+    const Capacity capacity =
+        shard ? part_for_shard(cache.capacity, *shard, cache.shards) : cache.capacity;
+    if (holding == Holding::fixed_pieces)
+        return std::make_unique<CopyStoreOf<PrivateCopies>>(spec, node, PrivateCopies(capacity));
+    const Contents contents{spec.workload.one_size, expected_count(spec.workload, capacity)};
+    return std::make_unique<CopyStoreOf<SharedCopies>>(
+        spec, node,
+        SharedCopies(capacity, shard ? 1 : cache.shards, contents,
+                     holding == Holding::changing_pieces));
+}
+
+double copy_store_memory(const RunSpec& spec, NodeId node, Holding holding) {
+    if (holding == Holding::fixed_pieces) return 0;
+    const Capacity capacity = spec.caches[node].capacity;
+    return objects_in(spec.workload, capacity) *
+           SharedCopies::bytes_per_object(capacity.in_bytes() && !spec.workload.one_size);
+}
+
+}  // namespace cachenet::big

@@ -1,0 +1,156 @@
+#include "strategy/cloud/node.hpp"
+
+#include "protocol/node_cache.hpp"
+
+namespace cachenet::cloud {
+namespace {
+
+std::vector<Cloud::Peer> make_peers(const RunSpec& spec, std::span<const NodeId> nodes,
+                                    std::span<const PeerRoutes::Way> ways) {
+    const auto& options = spec.options<Options>();
+    std::vector<Cloud::Peer> peers;
+    for (Member member = 0; member < nodes.size(); ++member) {
+        const NodeId node = nodes[member];
+        // Of equally near ones the next in turn comes first, so that no member serves all.
+        std::vector<Member> others;
+        for (Member step = 1; step < nodes.size(); ++step)
+            others.push_back((member + step) % nodes.size());
+        const auto from_here = ways.subspan(member * nodes.size());
+        std::stable_sort(others.begin(), others.end(), [&](Member a, Member b) {
+            return from_here[a].delay < from_here[b].delay;
+        });
+        const bool will_fail =
+            std::any_of(options.failures.begin(), options.failures.end(),
+                        [=](const auto& failure) { return failure.node == node; });
+        const Capacity capacity = spec.caches[node].capacity;
+        peers.push_back({make_cache(spec, node, {capacity, capacity}), others,
+                         options.capabilities.contains(node) ? options.capabilities.at(node) : 1,
+                         will_fail});
+    }
+    return peers;
+}
+
+}  // namespace
+
+Shared::Shared(const RunSpec& spec, const PeerRoutes& routes, std::uint32_t group)
+    : options(spec.options<Options>()),
+      nodes(routes.groups()[group]),
+      cloud(options, make_peers(spec, nodes, routes.ways(group)),
+            RandomStream(spec.seed, Purpose::beacons, no_node).at(0)[0]),
+      beacon_loads(nodes.size()),
+      cycle_end(options.cycle) {}
+
+void Shared::pass_time(Time now) {
+    while (now >= std::min(cycle_end, next_failure())) {
+        if (next_failure() < cycle_end) {
+            const auto failed =
+                std::find(nodes.begin(), nodes.end(), options.failures[failures++].node);
+            if (failed != nodes.end()) cloud.fail(failed - nodes.begin());
+            continue;
+        }
+        const std::int64_t cycles = (std::min(now, next_failure()) - cycle_end) / options.cycle + 1;
+        cloud.end_cycle(static_cast<int>(std::min<std::int64_t>(cycles, 32)));
+        cycle_end += cycles * options.cycle;
+    }
+}
+
+Node::Node(const RunSpec& spec, NodeId id, std::shared_ptr<Shared> shared, Member member)
+    : network_(spec.network),
+      origin_of_(spec.origin_choice()),
+      id_(id),
+      shared_(std::move(shared)),
+      member_(member),
+      no_usage_(shared_ ? nullptr : std::make_unique<Usage>()) {}
+
+Decision Node::on_request(Context& here, Request& request, Header& header) {
+    shared_->catch_up(here.now());
+    switch (header.stage) {
+        case Stage::at_beacon:
+            return answer_lookup(request, header);
+        case Stage::referred:
+            return go_to_holder(header);
+        case Stage::at_holder:
+            if (shared_->cloud.look_up(member_, request.access) == Verdict::hit)
+                return Decision::serve();
+            header = {Stage::referred, header.asker, nobody};  // It has lost its copy meanwhile.
+            return Decision::refer_back();
+        default:
+            return serve_users(here, request, header);
+    }
+}
+
+Decision Node::serve_users(Context& here, Request& request, Header& header) {
+    Cloud& cloud = shared_->cloud;
+    const ObjectId document = request.access.object;
+    if (is_origin_of(document)) return Decision::fetch(false);
+    if (const Member other = cloud.stand_in_for(member_); other != member_) {
+        if (other == nobody || header.stage == Stage::from_failed_member)
+            return Decision::fetch(false);
+        header.stage = Stage::from_failed_member;
+        return Decision::ask(shared_->nodes[other], false);
+    }
+    const Verdict verdict = cloud.request(member_, request.access);
+    if (verdict == Verdict::hit) return Decision::serve();
+
+    const Member beacon = cloud.contact(document);
+    shared_->beacon_loads[beacon] += here.is_measured() ? 1 : 0;
+    const bool only_beacon_stores = shared_->options.placement == Options::Placement::beacon;
+    request.memo.is_wanted =
+        verdict == Verdict::wanted && (!only_beacon_stores || beacon == member_);
+    header = {Stage::at_beacon, member_, nobody};
+    if (beacon != member_) return Decision::ask(shared_->nodes[beacon], true);
+    if (!only_beacon_stores) header.holder = cloud.nearest_holder(member_, document);
+    return go_to_holder(header);
+}
+
+Decision Node::answer_lookup(Request& request, Header& header) {
+    Cloud& cloud = shared_->cloud;
+    if (shared_->options.placement != Options::Placement::beacon) {
+        header.holder = cloud.nearest_holder(header.asker, request.access.object);
+    } else if (!is_origin_of(request.access.object)) {
+        const Verdict verdict = cloud.look_up(member_, request.access);
+        if (verdict == Verdict::hit) return Decision::serve();
+        request.memo.is_wanted = verdict == Verdict::wanted;
+        if (request.memo.is_wanted) return Decision::fetch(false);
+    }
+    header.stage = Stage::referred;
+    return Decision::refer_back();
+}
+
+Decision Node::go_to_holder(Header& header) const {
+    if (header.holder == nobody) return Decision::fetch(true);
+    header.stage = Stage::at_holder;
+    return Decision::ask(shared_->nodes[header.holder], true);
+}
+
+void Node::on_response(Context& here, const Request& request, const Response& /*response*/) {
+    if (!request.memo.is_wanted) return;
+    shared_->catch_up(here.now());
+    shared_->cloud.offer(member_, {request.access, here.now()});
+}
+
+void Node::on_update(Context& here, Entry version) {
+    shared_->catch_up(here.now());
+    const Cloud::Push push = shared_->cloud.update(version.object);
+    if (push.beacon == nobody) return;
+    shared_->beacon_loads[push.beacon] += here.is_measured() ? 1 : 0;
+    if (push.holders != 0) here.transfer(no_node, shared_->nodes[push.beacon], version);
+}
+
+/// The beacon point has got a new version, and passes it on.
+void Node::on_control(Context& here, Messages messages, Port /*from*/) {
+    const auto [document, size] = unpack<Transferred>(messages.front());
+    const Entry version{document, size};
+    for_each_member(shared_->cloud.recorded(document) & ~only(member_),
+                    [&](Member holder) { here.transfer(id_, shared_->nodes[holder], version); });
+}
+
+void Node::report(Recorder& recorder) const {
+    if (!shared_) return;
+    recorder.holds(id_, shared_->cloud.cache_of(member_));
+    recorder.dataset("cloud/beacon_load", {network_.size()})[id_] = shared_->beacon_loads[member_];
+    recorder.dataset("cloud/stored_share", {network_.size()})[id_] =
+        shared_->cloud.stored_at(member_);
+}
+
+}  // namespace cachenet::cloud

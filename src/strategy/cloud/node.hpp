@@ -1,0 +1,89 @@
+#pragma once
+
+#include "protocol/strategy.hpp"
+#include "strategy/cloud/cloud.hpp"
+
+namespace cachenet::cloud {
+
+/// A cloud in the course of a run. Its members share it.
+struct Shared {
+    Shared(const RunSpec& spec, const PeerRoutes& routes, std::uint32_t group);
+
+    /// Cycles and failures take effect before the first message at or after their time.
+    void catch_up(Time now) {
+        if (now >= std::min(cycle_end, next_failure())) pass_time(now);
+    }
+
+    void serialize(Archive& archive) { archive(cloud, beacon_loads, cycle_end, failures); }
+
+    const Options& options;
+    std::span<const NodeId> nodes;  ///< By member.
+    Cloud cloud;
+    std::vector<std::uint64_t> beacon_loads;
+    Time cycle_end;
+    std::uint64_t failures = 0;  ///< How many have happened, in any cloud.
+
+private:
+    Time next_failure() const {
+        return failures < options.failures.size() ? options.failures[failures].at : never;
+    }
+    void pass_time(Time now);
+};
+
+/// A member of a cloud. On a miss it asks the document's beacon point, which refers it to the
+/// nearest holder or to the origin; or, under beacon placement, serves or fetches the document.
+class Node : public cachenet::Node {
+public:
+    enum class Stage : std::uint8_t {
+        from_users,
+        from_failed_member,
+        at_beacon,
+        referred,
+        at_holder
+    };
+
+    struct Header {
+        Stage stage;
+        Member asker;
+        Member holder;
+    };
+
+    static constexpr bool can_be_pipelined = false;
+    static constexpr bool cooperates = true;
+
+    /// `shared` is null for a node that is in no cloud.
+    Node(const RunSpec& spec, NodeId id, std::shared_ptr<Shared> shared, Member member);
+
+    Decision on_request(Context& here, Request& request, Header& header);
+    void on_response(Context& here, const Request& request, const Response& response);
+    /// The first member hears of them for all.
+    void on_update(Context& here, Entry version);
+    void on_control(Context& here, Messages messages, Port from);
+
+    void prefetch(Messages messages) const {
+        if (!shared_) return;
+        for (const Message& message : messages) shared_->cloud.prefetch(member_, message);
+    }
+    Usage& usage() const { return shared_ ? shared_->cloud.cache_of(member_).usage() : *no_usage_; }
+    void report(Recorder& recorder) const;
+    void serialize(Archive& archive) {
+        if (shared_ && member_ == 0) archive(*shared_);
+    }
+
+private:
+    Decision serve_users(Context& here, Request& request, Header& header);
+    Decision answer_lookup(Request& request, Header& header);
+    Decision go_to_holder(Header& header) const;
+    bool is_origin_of(ObjectId document) const {
+        return network_.origins()[origin_of_(document)] == id_;
+    }
+
+    const Network& network_;
+    OriginChoice origin_of_;
+    NodeId id_;
+    std::shared_ptr<Shared> shared_;
+    Member member_;
+    std::unique_ptr<Usage> no_usage_;
+};
+
+}  // namespace cachenet::cloud

@@ -1,0 +1,109 @@
+#include "strategy/cloud/options.hpp"
+
+#include <fmt/format.h>
+
+#include "core/text.hpp"
+
+namespace cachenet::cloud {
+namespace {
+
+Options::Weights read_weights(const Value& table, Keys& keys) {
+    const RunSpec& spec = keys.spec();
+    const std::vector<NodeId>& nodes = spec.network.requesters();
+    const bool is_unlimited = std::all_of(nodes.begin(), nodes.end(), [&](NodeId node) {
+        return !spec.network.has_cache(node) || spec.caches[node].capacity.is_unlimited();
+    });
+    Value::Table resolved;
+    const auto weight = [&](const char* name, double fallback) {
+        const Value* given = table.find(name);
+        const double value = given != nullptr ? given->real(0, 1e6) : fallback;
+        resolved.members.push_back({value, name});
+        return value;
+    };
+    // Beside weights such as 0.4 and 0.6, a default of 1 would be a surprise.
+    const auto is_positive = [](const Value& one) { return one.real(0, 1e6) > 0; };
+    const double others =
+        std::any_of(table.members().begin(), table.members().end(), is_positive) ? 0 : 1;
+    const Options::Weights weights{weight("availability", others),
+                                   weight("space", is_unlimited ? 0 : others),
+                                   weight("consistency", others), weight("frequency", others)};
+    if (weights.availability + weights.space + weights.consistency + weights.frequency == 0)
+        table.fail("no weight is above 0");
+    keys.resolve("strategy.weights", resolved);
+    return weights;
+}
+
+std::vector<Options::Failure> read_failures(const Value& tables, Keys& keys) {
+    if (!tables.is_list()) tables.expected("tables, each headed [[strategy.failures]]");
+    const Network& network = keys.spec().network;
+    std::vector<Options::Failure> failures;
+    for (const Value& table : tables.list()) {
+        const NodeId node = keys.node_named(table.at("node"));
+        if (!network.has_users(node)) {
+            table.at("node").fail(
+                fmt::format("{} has no users, so it is in no cloud", quote(network.names()[node])));
+        }
+        failures.push_back({table.at("at").time(), node});
+        keys.happens_at(table.at("at"), failures.back().at);
+    }
+    std::stable_sort(failures.begin(), failures.end(),
+                     [](const auto& a, const auto& b) { return a.at < b.at; });
+    return failures;
+}
+
+}  // namespace
+
+void Options::declare(Keys& keys) {
+    keys.count(size, {"strategy.cloud_size", "10", "The members of a cloud"}, 1, max_size);
+    keys.count(
+        landmarks,
+        {"strategy.landmarks", "4", "The nodes by whose distance a graph's clouds are formed"}, 1,
+        100);
+    keys.time(peer_delay,
+              {"strategy.peer_delay", "'1 ms'", "One way between two members in a tree"}, Time{0},
+              Link::longest_delay);
+    keys.choice(is_dynamic,
+                {"strategy.hashing", "'dynamic'", "How documents get their beacon points"},
+                {"static", "dynamic"});
+    keys.count(ring_size, {"strategy.ring_size", "2", "The members of a beacon ring"}, 1, max_size);
+    keys.count(ring_range, {"strategy.ring_range", "1000", "The hash values of a beacon ring"}, 1,
+               1'000'000);
+    keys.time(cycle, {"strategy.cycle", "'1 h'", "How often rings are balanced, and counts halve"},
+              std::chrono::microseconds{1}, latest_time / 4);
+    keys.flag(load_detail,
+              {"strategy.load_detail", "true", "Whether rings go by the load of each hash value"});
+    keys.choice(placement, {"strategy.placement", "'utility'", "Which members store a document"},
+                {"adhoc", "beacon", "utility"});
+    keys.real(threshold, {"strategy.threshold", "0.5", "The utility above which a copy is stored"},
+              0, 1);
+
+    keys.assume("strategy.weights", [] { return Value::Table{}; });
+    keys.declare({"strategy.weights", "", "Of the components of utility"},
+                 [&](const Value& table) { weights = read_weights(table, keys); });
+    keys.declare({"strategy.weights.availability", "", "Of having few copies in the cloud"});
+    keys.declare({"strategy.weights.space", "", "Of having room to spare"});
+    keys.declare({"strategy.weights.consistency", "", "Of having more requests than updates"});
+    keys.declare(
+        {"strategy.weights.frequency", "", "Of having more requests than other documents"});
+    keys.declare({"strategy.failures", "[]", "Members that fail for good"},
+                 [&](const Value& tables) { failures = read_failures(tables, keys); });
+    keys.declare({"strategy.failures.node", "", "Which"});
+    keys.declare({"strategy.failures.at", "", "When"});
+    keys.declare_for_nodes(
+        {"node.capability", "", "The node's weight as a beacon point"},
+        [&](NodeId node, const Value& value) { capabilities[node] = value.real(1e-6, 1e6); });
+
+    if (keys.spec().network.is_tree()) {
+        keys.unused("strategy.landmarks", "in a tree, neighbours form a cloud");
+    } else {
+        keys.unused("strategy.peer_delay", "in a graph, members reach each other over its links");
+    }
+    if (!is_dynamic) {
+        keys.unused("strategy.ring_size strategy.ring_range strategy.load_detail node.capability",
+                    "static hashing has no rings");
+    }
+    if (placement != Placement::utility)
+        keys.unused("strategy.threshold strategy.weights", "only placement by utility has it");
+}
+
+}  // namespace cachenet::cloud
