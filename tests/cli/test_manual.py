@@ -31,7 +31,7 @@ def test_the_defaults_in_the_manual_are_those_of_the_program(user):
     lines = user("list", "keys").stdout.splitlines()
     start, end = lines[0].index("default"), lines[0].index("meaning")
     defaults = {line.split()[0]: line[start:end].strip().strip("'") for line in lines[1:]}
-    rows = re.findall(r'^\| `([a-z_.]+)` \| `?"?([^|`";]*)"?`? \|', MANUAL, re.M)
+    rows = re.findall(r'^\| `([a-z_.]+)` \| `?"?([^|`";]*)"?`? \|(?!\n\| ---)', MANUAL, re.M)
     checked = 0
     for name, default in rows:
         declared = {value for key, value in defaults.items()
@@ -113,7 +113,8 @@ def test_links_lead_somewhere():
 
 
 def test_each_part_includes_only_those_above_it():
-    parts = re.findall(r"^\| `(\w+)` \|", PAGES[ROOT / "docs/architecture.md"], re.M)
+    opening = PAGES[ROOT / "docs/architecture.md"].partition("\n## ")[0]
+    parts = re.findall(r"^\| `(\w+)` \|", opening, re.M)
     assert sorted(parts) == sorted(path.name for path in ROOT.glob("src/*"))
     for source in ROOT.glob("src/**/*.?pp"):
         own, text = source.relative_to(ROOT / "src").parts[0], source.read_text()
