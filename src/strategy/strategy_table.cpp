@@ -6,6 +6,7 @@
 #include "strategy/cloud/clouds.hpp"
 #include "strategy/distance/distance.hpp"
 #include "strategy/on_path/on_path.hpp"
+#include "strategy/on_path/probcache.hpp"
 #include "strategy/on_path/rules.hpp"
 #include "strategy/vip/vip.hpp"
 
@@ -32,6 +33,7 @@ constexpr StrategyInfo strategies[] = {
     describe_strategy<OnPath<LeaveCopyEverywhere>>("lce"),
     describe_strategy<OnPath<LeaveCopyProbabilistically>>("lcp"),
     describe_strategy<OnPath<LeaveCopyDown>>("lcd"),
+    describe_strategy<OnPath<ProbCache>>("probcache"),
     describe_strategy<Big>("big"),
     describe_strategy<Distance>("distance"),
     describe_strategy<Vip>("vip"),

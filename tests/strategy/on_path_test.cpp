@@ -67,6 +67,18 @@ TEST(IndependentCaches, UnderLcpCopyWithTheGivenProbability) {
     EXPECT_NE(run.counts("nodes/insertions")[0], run.counts("nodes/insertions")[1]);
 }
 
+TEST(IndependentCaches, UnderProbCacheServeTheSharesThatIcarusDoes) {
+    for (const char* timing : {"run.timing=instant", "run.timing=timed"}) {
+        std::vector<double> shares =
+            simulate({timing, "run.requests=5e6", "run.warmup=1e5", "topology.levels=[1,1,1,1]",
+                      "workload.objects=100", "workload.zipf=1", "workload.rate=1",
+                      "cache.capacity=10", "strategy.name=probcache"})
+                .shares();
+        shares.pop_back();
+        EXPECT_THAT(shares, Pointwise(DoubleNear(0.005), {0.448, 0.120, 0.092, 0.065})) << timing;
+    }
+}
+
 TEST(IndependentCaches, UnderStaticHoldWhatTheEdgesBelowAskForMost) {
     const Outcome run =
         simulate({"run.requests=2e5", "topology.levels=[2,1]", "workload.objects=1e4",
