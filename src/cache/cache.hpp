@@ -40,11 +40,36 @@ struct PolicyOptions {
 /// The most popular object for 0, the next for 1, and so on; nothing past the last.
 using TopObjects = std::function<std::optional<Entry>(std::uint64_t)>;
 
+/// What becomes of a request for more bytes than the cached copy has.
+struct ResizeRule {
+    bool compares = false;      ///< Whether an object's size can change at all.
+    Bytes refetched_up_to = 0;  ///< It misses on a copy of at most this size, which it replaces.
+
+    bool replaces(Bytes stored, Bytes asked) const {
+        return asked > stored && stored <= refetched_up_to && compares;
+    }
+};
+
+/// The bytes of such requests.
+struct Outgrown {
+    std::uint64_t refetched = 0;
+    std::uint64_t overserved = 0;
+
+    /// Counts a request that has found a copy. Returns whether it replaces that.
+    bool note(const ResizeRule& rule, Bytes stored, Bytes asked) {
+        if (asked <= stored) return false;
+        const bool replaces = rule.replaces(stored, asked);
+        (replaces ? refetched : overserved) += asked;
+        return replaces;
+    }
+};
+
 struct CacheConfig {
     PolicyOptions policy{};
     Capacity capacity{};
     Contents contents{};
     RandomStream random{};
+    ResizeRule resized{};
     TopObjects top_objects{};               ///< Only for a policy that `needs_top_objects`.
     std::function<bool(ObjectId)> shuns{};  ///< Those of them that it must not hold, if any.
 };
@@ -62,6 +87,7 @@ struct Usage {
     std::uint64_t peak = 0;
     std::uint64_t insertions = 0;
     std::uint64_t evictions = 0;
+    Outgrown outgrown{};
     std::span<TierCounts> tiers{};  ///< Of a cache that has any.
 
     void serialize(Archive& archive) { archive(used, peak); }
@@ -86,15 +112,19 @@ public:
     virtual void serve(Messages requests, std::span<const std::uint8_t> offered,
                        std::span<std::uint8_t> hits);
 
-    /// The two halves of serving one request, for when the offer depends on other caches.
+    /// The two halves of serving one request, for when the offer depends on other caches. A
+    /// lookup evicts a copy that the request replaces.
     virtual Verdict lookup(const Access& request) = 0;
     /// The object must be absent, and its lookup must have said `wanted`.
     virtual void insert(const Access& access) = 0;
     /// The same, for when other requests may have come since the lookup. Adds to `victims`, if
-    /// given, which a cache of tiers does not allow.
+    /// given, which a cache of tiers does not allow. A copy that it replaces is one of them.
     virtual void insert_late(const Access& access, Buffer<Entry>* victims = nullptr) = 0;
-    /// Without the policy noticing.
-    virtual bool holds(ObjectId object) = 0;
+    /// Without the policy noticing. The size may be 1 where it makes no difference.
+    virtual std::optional<Bytes> size_of(ObjectId object) = 0;
+    bool holds(ObjectId object) { return size_of(object).has_value(); }
+    /// Whether the object fits, and is of a kind that it ever admits.
+    virtual bool could_hold(Entry entry) = 0;
 
     virtual void prefetch(Messages requests) const = 0;
 

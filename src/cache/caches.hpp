@@ -31,13 +31,16 @@ public:
     [[gnu::flatten]] void insert(const Access& access) override { store_.insert(access); }
 
     [[gnu::flatten]] void insert_late(const Access& access, Buffer<Entry>* victims) override {
-        if (!store_.could_take(access)) return;
-        store_.insert(access, [&](Place victim) {
+        store_.offer(access, [&](Place victim) {
             if (victims != nullptr) victims->push(store_.order().entry(victim));
         });
     }
 
-    bool holds(ObjectId object) override { return static_cast<bool>(store_.order().find(object)); }
+    std::optional<Bytes> size_of(ObjectId object) override {
+        const Found found = store_.order().find(object);
+        return found ? std::optional(store_.order().entry(found.place).size) : std::nullopt;
+    }
+    bool could_hold(Entry entry) override { return !Rule::needs_top_objects && store_.fits(entry); }
     void erase(ObjectId object) override { store_.evict(store_.order().find(object).place); }
 
     void prefetch(Messages requests) const override {
@@ -96,9 +99,9 @@ public:
     }
 
     void offer(Entry entry, const Message& cause, MessageBuffer& out) override {
-        if (Rule::needs_top_objects || !store_.could_take(entry)) return;
+        if (Rule::needs_top_objects) return;
         pieces().report_to(out, cause);
-        store_.insert({entry, cause.time});
+        store_.offer({entry, cause.time}, [](Place /*victim*/) {});
         settle();
     }
 
@@ -122,6 +125,7 @@ public:
         }
     }
 
+    Outgrown outgrown() const override { return store_.usage().outgrown; }
     void serialize(Archive& archive) override { archive(store_); }
 
 private:

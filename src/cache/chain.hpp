@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cache/index.hpp"
-#include "cache/order.hpp"
+#include "cache/sizes.hpp"
 
 namespace cachenet {
 
@@ -12,7 +12,7 @@ class Chain {
 public:
     explicit Chain(const Contents& contents, Watcher watcher = {})
         : index_(contents.expected),
-          one_size_(contents.one_size),
+          sizes_(contents),
           target_(contents.expected + 1),
           watcher_(std::move(watcher)) {
         resize(4);
@@ -25,9 +25,7 @@ public:
     std::size_t size() const { return index_.size(); }
     Watcher& watcher() { return watcher_; }
     Tag& tag(Place place) { return links_[place].tag; }
-    Entry entry(Place place) const {
-        return {links_[place].object, one_size_ ? *one_size_ : sizes_[place]};
-    }
+    Entry entry(Place place) const { return {links_[place].object, sizes_[place]}; }
 
     /// A word per entry for the policy's own use.
     std::uint32_t& note(Place place) { return links_[place].note; }
@@ -39,7 +37,11 @@ public:
 
     /// Hints for a lookup that is far ahead, and for one that is near.
     void prefetch(ObjectId object) const { index_.prefetch(object); }
-    void prefetch_near(ObjectId object) const { fetch_ahead(&links_[index_.guess(object, ends)]); }
+    void prefetch_near(ObjectId object) const {
+        const Place place = index_.guess(object, ends);
+        fetch_ahead(&links_[place]);
+        if (sizes_.differ()) sizes_.prefetch(place);
+    }
 
     void prefetch_victims() const {}
 
@@ -59,7 +61,7 @@ public:
             place = end_++;
         }
         links_[place] = {.object = entry.object};
-        if (!one_size_) sizes_[place] = entry.size;
+        sizes_.set(place, entry.size);
         index_.insert(entry.object, place);
         link(place, other);
         return place;
@@ -116,14 +118,13 @@ private:
 
     [[gnu::noinline]] void resize(std::size_t places) {
         check_places(places);
-        if (!one_size_) sizes_.grow(places, sizes_.size());
+        sizes_.grow(places, links_.size());
         links_.grow(places, links_.size());
     }
 
     Index<Place> index_;
     PageArray<Link> links_;
-    PageArray<Bytes> sizes_;
-    std::optional<Bytes> one_size_;
+    Sizes sizes_;
     Place free_ = ends;
     Place end_ = 1;
     std::size_t target_;

@@ -30,7 +30,10 @@ public:
     void insert_late(const Access& entry, Buffer<Entry>* victims) override {
         cache_->insert_late(entry, victims);
     }
-    bool holds(ObjectId object) override { return cache_->holds(object); }
+    std::optional<Bytes> size_of(ObjectId object) override { return cache_->size_of(object); }
+    bool could_hold(Entry entry) override {
+        return admits(entry.object) && cache_->could_hold(entry);
+    }
     void erase(ObjectId object) override { cache_->erase(object); }
     void prefetch(Messages requests) const override { cache_->prefetch(requests); }
     void resize(std::uint64_t amount) override { cache_->resize(amount); }

@@ -64,6 +64,8 @@ public:
     virtual Location locate(ObjectId object) = 0;
     /// Calls `visit(entry, piece)` for all that it holds.
     virtual void for_each(const std::function<void(Entry, std::size_t)>& visit) = 0;
+    /// Since it was made or restored.
+    virtual Outgrown outgrown() const = 0;
     virtual void serialize(Archive& archive) = 0;
 };
 

@@ -4,7 +4,7 @@
 #include <bit>
 
 #include "cache/index.hpp"
-#include "cache/order.hpp"
+#include "cache/sizes.hpp"
 #include "core/bursts.hpp"
 
 namespace cachenet {
@@ -19,7 +19,7 @@ class Queue {
 public:
     explicit Queue(const Contents& contents, Watcher watcher = {})
         : index_(contents.expected),
-          one_size_(contents.one_size),
+          sizes_(contents),
           target_(stretch * contents.expected * (contents.may_be_roomy ? 2 : 1)),
           watcher_(std::move(watcher)) {
         resize(word_bits);
@@ -34,9 +34,7 @@ public:
     std::size_t size() const { return index_.size(); }
     Watcher& watcher() { return watcher_; }
     Tag& tag(Place place) { return tags_[place]; }
-    Entry entry(Place place) const {
-        return {objects_[place], one_size_ ? *one_size_ : sizes_[place]};
-    }
+    Entry entry(Place place) const { return {objects_[place], sizes_[place]}; }
 
     Found find(ObjectId object) {
         std::uint32_t* cell = index_.find(object);
@@ -46,8 +44,10 @@ public:
     /// Hints for a lookup that is far ahead, and for one that is near.
     void prefetch(ObjectId object) const { index_.prefetch(object); }
     void prefetch_near(ObjectId object) const {
+        if (!Watcher::uses_tags && !sizes_.differ()) return;
+        const Place place = index_.guess(object, base_) - base_;
+        if (sizes_.differ()) sizes_.prefetch(place);
         if constexpr (Watcher::uses_tags) {
-            const Place place = index_.guess(object, base_) - base_;
             fetch_ahead(&tags_[place]);
             fetch_ahead(&dead_[place / word_bits]);
         }
@@ -79,7 +79,8 @@ public:
         if (end_ == objects_.size()) [[unlikely]]
             make_room();
         index_.insert(entry.object, end_ + base_);
-        append(entry, Tag{});
+        sizes_.set(end_, entry.size);
+        append(entry.object, Tag{});
     }
 
     void move_to_top(Found found) {
@@ -88,8 +89,8 @@ public:
         const Place place = *found.cell - base_;
         *found.cell = end_ + base_;
         watcher_.lifting(*this, place);
-        append({found.object, one_size_ ? 0 : sizes_[place]},
-               Watcher::uses_tags ? std::exchange(tags_[place], Tag{}) : Tag{});
+        sizes_.copy(place, end_);
+        append(found.object, Watcher::uses_tags ? std::exchange(tags_[place], Tag{}) : Tag{});
         mark_dead(place);
     }
 
@@ -128,10 +129,9 @@ private:
         if (place == bottom_) bottom_ = live_from(place + 1);
     }
 
-    void append(Entry entry, Tag tag) {
+    void append(ObjectId object, Tag tag) {
         const Place place = end_++;
-        objects_[place] = entry.object;
-        if (!one_size_) sizes_[place] = entry.size;
+        objects_[place] = object;
         if constexpr (Watcher::uses_tags) tags_[place] = tag;
         watcher_.placed(*this, place, nowhere);
     }
@@ -152,7 +152,7 @@ private:
         places = (places + word_bits - 1) / word_bits * word_bits;
         check_places(places + word_bits);
         objects_.grow(places, end_);
-        if (!one_size_) sizes_.grow(places, end_);
+        sizes_.grow(places, end_);
         if constexpr (Watcher::uses_tags) tags_.grow(places, end_);
         dead_.grow(places / word_bits + 1, dead_.size());
     }
@@ -164,7 +164,7 @@ private:
             return std::copy(array.begin() + by, array.end(), array.begin());
         };
         shift(objects_, count);
-        if (!one_size_) shift(sizes_, count);
+        sizes_.shift(count);
         if constexpr (Watcher::uses_tags) shift(tags_, count);
         std::fill(shift(dead_, count / word_bits), dead_.end(), 0);
         base_ += count;
@@ -179,7 +179,7 @@ private:
             for (std::uint64_t live = ~dead_[word]; live != 0; live &= live - 1, ++kept) {
                 const Place place = word * word_bits + std::countr_zero(live);
                 objects_[kept] = objects_[place];
-                if (!one_size_) sizes_[kept] = sizes_[place];
+                sizes_.copy(place, kept);
                 if constexpr (Watcher::uses_tags) tags_[kept] = tags_[place];
             }
         }
@@ -194,10 +194,9 @@ private:
 
     Index<Place> index_;  // Holds place + base_, modulo 2^32.
     PageArray<ObjectId> objects_;
-    PageArray<Bytes> sizes_;
     PageArray<Tag> tags_;
     PageArray<std::uint64_t> dead_;  // A bit per place, and a last word that stays zero.
-    std::optional<Bytes> one_size_;
+    Sizes sizes_;
     Place base_ = 0;
     Place bottom_ = 0;
     Place scout_ = 0;

@@ -21,7 +21,12 @@ ScoredCache::Displaced ScoredCache::displaced_by(Bytes size) {
 
 Verdict ScoredCache::lookup(const Access& request) {
     if (holds(request.object)) return Verdict::hit;
-    return capacity_.weight(request.size) <= capacity_.amount ? Verdict::wanted : Verdict::unwanted;
+    return could_hold(request) ? Verdict::wanted : Verdict::unwanted;
+}
+
+void ScoredCache::erase(ObjectId object) {
+    usage_.remove(capacity_.weight(residents_.find(object)->size));
+    residents_.erase(object);
 }
 
 void ScoredCache::insert_late(const Access& access, Buffer<Entry>* victims) {

@@ -29,7 +29,14 @@ public:
     Verdict lookup(const Access& request) override;
     void insert(const Access& access) override { insert_late(access, nullptr); }
     void insert_late(const Access& access, Buffer<Entry>* victims) override;
-    bool holds(ObjectId object) override { return residents_.find(object) != nullptr; }
+    std::optional<Bytes> size_of(ObjectId object) override {
+        const Rank* rank = residents_.find(object);
+        return rank == nullptr ? std::nullopt : std::optional(rank->size);
+    }
+    bool could_hold(Entry entry) override {
+        return capacity_.weight(entry.size) <= capacity_.amount;
+    }
+    void erase(ObjectId object) override;
     void prefetch(Messages /*requests*/) const override {}
     std::vector<Entry> entries() override;
     Usage& usage() override { return usage_; }

@@ -63,6 +63,9 @@ public:
         }
     }
 
+    /// The objects of a class have one size.
+    Outgrown outgrown() const override { return {}; }
+
     void serialize(Archive& archive) override {
         for (Order& order : orders_) archive(order.cache);
     }

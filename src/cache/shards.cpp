@@ -5,7 +5,8 @@ namespace {
 
 class ShardedCache final : public CompositeCache {
 public:
-    explicit ShardedCache(std::vector<std::unique_ptr<Cache>> shards) {
+    ShardedCache(std::vector<std::unique_ptr<Cache>> shards, const ResizeRule& rule)
+        : CompositeCache(rule) {
         parts_ = std::move(shards);
         for (const auto& shard : parts_) usage_.used += shard->usage().used;
     }
@@ -31,6 +32,14 @@ void CompositeCache::change(Cache& part, const auto& work) {
     usage_.peak = std::max(usage_.peak, usage_.used);
     usage_.insertions += after.insertions - before.insertions;
     usage_.evictions += after.evictions - before.evictions;
+    usage_.outgrown.refetched += after.outgrown.refetched - before.outgrown.refetched;
+    usage_.outgrown.overserved += after.outgrown.overserved - before.outgrown.overserved;
+}
+
+Verdict CompositeCache::lookup_with_changes(const Access& request) {
+    Verdict verdict{};
+    change(part_for(request.object), [&](Cache& part) { verdict = part.lookup(request); });
+    return verdict;
 }
 
 void CompositeCache::insert(const Access& entry) {
@@ -62,9 +71,10 @@ std::vector<Entry> CompositeCache::entries() {
     return all;
 }
 
-std::unique_ptr<Cache> join_shards(std::vector<std::unique_ptr<Cache>> shards) {
+std::unique_ptr<Cache> join_shards(std::vector<std::unique_ptr<Cache>> shards,
+                                   const ResizeRule& rule) {
     return shards.size() == 1 ? std::move(shards.front())
-                              : std::make_unique<ShardedCache>(std::move(shards));
+                              : std::make_unique<ShardedCache>(std::move(shards), rule);
 }
 
 }  // namespace cachenet

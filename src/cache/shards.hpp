@@ -21,11 +21,15 @@ inline Capacity part_for_shard(Capacity whole, std::uint32_t shard, std::uint32_
 class CompositeCache : public Cache {
 public:
     Verdict lookup(const Access& request) override {
-        return part_for(request.object).lookup(request);
+        return compares_sizes_ ? lookup_with_changes(request)
+                               : part_for(request.object).lookup(request);
     }
     void insert(const Access& entry) final;
     void insert_late(const Access& entry, Buffer<Entry>* victims) final;
-    bool holds(ObjectId object) override { return part_for(object).holds(object); }
+    std::optional<Bytes> size_of(ObjectId object) override {
+        return part_for(object).size_of(object);
+    }
+    bool could_hold(Entry entry) final { return part_for(entry.object).could_hold(entry); }
     void erase(ObjectId object) final;
     void prefetch(Messages requests) const override;
     std::vector<Entry> entries() final;
@@ -33,6 +37,8 @@ public:
     void serialize(Archive& archive) override { archive(parts_, usage_); }
 
 protected:
+    explicit CompositeCache(const ResizeRule& rule) : compares_sizes_(rule.compares) {}
+
     virtual Cache& part_for(ObjectId object) const = 0;
     void resize_part(std::size_t part, std::uint64_t amount);
 
@@ -42,9 +48,13 @@ protected:
 private:
     /// Runs `work` on a part, and takes its changes over into the whole cache's usage.
     void change(Cache& part, const auto& work);
+    Verdict lookup_with_changes(const Access& request);
+
+    bool compares_sizes_;
 };
 
 /// All shards of a cache in one process.
-std::unique_ptr<Cache> join_shards(std::vector<std::unique_ptr<Cache>> shards);
+std::unique_ptr<Cache> join_shards(std::vector<std::unique_ptr<Cache>> shards,
+                                   const ResizeRule& rule = {});
 
 }  // namespace cachenet

@@ -15,11 +15,13 @@ public:
     explicit Store(const CacheConfig& config, Watcher watcher = {})
         : order_(config.contents, std::move(watcher)),
           policy_(config),
-          capacity_{0, config.capacity.unit} {}
+          capacity_{0, config.capacity.unit},
+          resized_(config.resized) {}
 
     Order& order() { return order_; }
     const Order& order() const { return order_; }
     Usage& usage() { return usage_; }
+    const Usage& usage() const { return usage_; }
 
     /// Evicts from the bottom what no longer fits. Nothing over `heaviest` is admitted.
     void resize(std::uint64_t amount, std::uint64_t heaviest) {
@@ -36,9 +38,14 @@ public:
     Verdict lookup(const Access& request, const auto& on_found) {
         policy_.on_request(order_, request);
         if (const Found found = order_.find(request.object)) {
-            on_found(found.place);
-            policy_.on_hit(order_, found, request);
-            return Verdict::hit;
+            if (!resized_.compares ||
+                !usage_.outgrown.note(resized_, order_.entry(found.place).size, request.size))
+                [[likely]] {
+                on_found(found.place);
+                policy_.on_hit(order_, found, request);
+                return Verdict::hit;
+            }
+            evict_outgrown(found.place);
         }
         const std::uint64_t weight = capacity_.weight(request.size);
         const bool wanted = weight <= heaviest_ && policy_.on_miss(order_, request, lacks(weight));
@@ -48,8 +55,17 @@ public:
         return lookup(request, [](Place /*place*/) {});
     }
 
-    bool could_take(Entry entry) {
-        return capacity_.weight(entry.size) <= heaviest_ && !order_.find(entry.object);
+    bool fits(Entry entry) const { return capacity_.weight(entry.size) <= heaviest_; }
+
+    /// Inserts the object unless it is too large, or there is a copy that will do.
+    void offer(const Access& access, const auto& on_victim) {
+        if (!fits(access)) return;
+        if (const Found found = order_.find(access.object)) {
+            if (!resized_.replaces(order_.entry(found.place).size, access.size)) return;
+            on_victim(found.place);
+            evict_outgrown(found.place);
+        }
+        insert(access, on_victim);
     }
 
     void insert(const Access& access) {
@@ -90,12 +106,14 @@ public:
     }
 
 private:
+    [[gnu::noinline]] void evict_outgrown(Place place) { evict(place); }
     Capacity room() const { return {capacity_.amount - usage_.used, capacity_.unit}; }
     bool lacks(std::uint64_t weight) const { return weight > room().amount; }
 
     Order order_;
     Rule policy_;
     Capacity capacity_;
+    ResizeRule resized_;
     std::uint64_t heaviest_ = 0;
     Usage usage_;
 };

@@ -15,6 +15,7 @@ TieredCache::TieredCache(Config config)
       rule_(config.rule),
       omega_(config.omega),
       admitted_(config.admitted),
+      resized_(config.resized),
       counts_(tiers_.size()),
       usage_{.tiers = counts_} {
     stacks_.reserve(config.shards.size());  // The tiers refer to their stack.
@@ -30,6 +31,7 @@ TieredCache::TieredCache(Config config)
 
 void TieredCache::add_tier(Stack& stack, CacheConfig config) {
     stack.capacities.push_back(config.capacity);
+    config.resized = {};  // The stack sees to that.
     if (rule_ != Rule::cascade) {
         stack.caches.push_back(std::make_unique<ScoredCache>(
             config.capacity, [this](ObjectId object) { return records_.find(object)->score; },
@@ -55,6 +57,9 @@ TieredCache::Stack& TieredCache::stack_for(ObjectId object) {
 TieredCache::Presence TieredCache::request(const Access& access) {
     if (tiers_.empty() || !admitted_.has(class_of(access.object) % max_classes)) return {};
     Record& record = records_[access.object];
+    if (record.tier != 0 && resized_.compares &&
+        usage_.outgrown.note(resized_, size_in(record, access.object), access.size))
+        evict_outgrown(access.object, record);
     const auto tier = record.tier == 0 ? std::nullopt : std::optional<std::size_t>(record.tier - 1);
     if (rule_ == Rule::cascade && !tells_policy(access, tier)) {
         forget_if_idle(access.object, record);
@@ -64,6 +69,17 @@ TieredCache::Presence TieredCache::request(const Access& access) {
     if (rule_ == Rule::lru) set_score(access.object, record, ++clock_);
     if (rule_ == Rule::cost_lfu) set_score(access.object, record, record.score + 1);
     return {tier, true};
+}
+
+Bytes TieredCache::size_in(const Record& record, ObjectId object) {
+    return stack_for(object).caches[record.tier - 1]->size_of(object).value_or(0);
+}
+
+void TieredCache::evict_outgrown(ObjectId object, Record& record) {
+    Stack& stack = stack_for(object);
+    usage_.remove(stack.capacities[record.tier - 1].weight(size_in(record, object)));
+    ++counts_[record.tier - 1].evictions;
+    stack.caches[std::exchange(record.tier, 0) - 1]->erase(object);
 }
 
 /// A hit is for the policy of its tier to see, and a miss for that of the first which could take
@@ -136,6 +152,8 @@ std::optional<std::size_t> TieredCache::choose_tier(Entry entry, std::uint64_t s
 std::optional<TieredCache::Placement> TieredCache::offer(const Access& access,
                                                          std::optional<std::size_t> left) {
     Record& record = records_[access.object];
+    if (record.tier != 0 && resized_.replaces(size_in(record, access.object), access.size))
+        evict_outgrown(access.object, record);
     const std::optional<std::size_t> j =
         record.tier == 0 ? choose_tier(access, record.score, left) : std::nullopt;
     if (!j) return std::nullopt;
@@ -181,9 +199,17 @@ void TieredCache::prefetch(Messages requests) const {
     for (const Message& request : requests) records_.prefetch(request.object);
 }
 
-bool TieredCache::holds(ObjectId object) {
+std::optional<Bytes> TieredCache::size_of(ObjectId object) {
     const Record* record = records_.find(object);
-    return record != nullptr && record->tier != 0;
+    if (record == nullptr || record->tier == 0) return std::nullopt;
+    return size_in(*record, object);
+}
+
+bool TieredCache::could_hold(Entry entry) {
+    const auto& tiers = stack_for(entry.object).caches;
+    return admitted_.has(class_of(entry.object) % max_classes) &&
+           std::any_of(tiers.begin(), tiers.end(),
+                       [&](const auto& tier) { return tier->could_hold(entry); });
 }
 
 std::vector<Entry> TieredCache::entries() {

@@ -32,6 +32,7 @@ public:
         ClassSet admitted;
         std::uint32_t all_shards;
         std::vector<Shard> shards;  ///< All, or just one.
+        ResizeRule resized{};
     };
 
     /// What came of a request.
@@ -68,7 +69,8 @@ public:
     Verdict lookup(const Access& access) override;
     void insert(const Access& access) override;
     void insert_late(const Access& access, Buffer<Entry>* /*victims*/) override { insert(access); }
-    bool holds(ObjectId object) override;
+    std::optional<Bytes> size_of(ObjectId object) override;
+    bool could_hold(Entry entry) override;
     void prefetch(Messages requests) const override;
     std::vector<Entry> entries() override;
     Usage& usage() override { return usage_; }
@@ -95,6 +97,8 @@ private:
 
     void add_tier(Stack& stack, CacheConfig config);
     Stack& stack_for(ObjectId object);
+    Bytes size_in(const Record& record, ObjectId object);
+    void evict_outgrown(ObjectId object, Record& record);
     bool tells_policy(const Access& access, std::optional<std::size_t> tier);
     std::optional<std::size_t> choose_tier(Entry entry, std::uint64_t score,
                                            std::optional<std::size_t> left);
@@ -106,6 +110,7 @@ private:
     Rule rule_;
     double omega_;
     ClassSet admitted_;
+    ResizeRule resized_;
     double score_unit_ = 1;
     std::vector<Stack> stacks_;  // By shard.
     Index<Record> records_;

@@ -116,8 +116,20 @@ std::string as_table(const std::vector<RunSummary>& runs) {
                        : "";
         });
     }
+    add(fmt::format("level {}+", most_levels + 1), [](Run run) {
+        double hits = 0;
+        for (std::size_t level = most_levels; level < run.level_hits.size(); ++level)
+            hits += real(run.level_hits[level]);
+        return run.level_hits.size() > most_levels ? percent(hits / run.figure("requests")) : "";
+    });
     add("origin",
         [](Run run) { return percent(run.figure("origin_requests") / run.figure("requests")); });
+    if (any([](Run run) { return run.figure("bytes") > 1.000001 * run.figure("requests"); })) {
+        add("origin bytes", [](Run run) {
+            const double bytes = run.figure("origin_bytes");
+            return std::isnan(bytes) ? "" : format_bytes(bytes);
+        });
+    }
     for (std::size_t i = 0; !runs.empty() && i < runs.front().class_hit_ratios.size(); ++i) {
         const std::string& name = runs.front().class_hit_ratios[i].first;
         add(name + " hits", [&](Run run) -> std::string {

@@ -137,6 +137,19 @@ std::string nearest(std::string_view word, const std::vector<std::string>& candi
     return best;
 }
 
+bool is_typo_of(std::string_view word, std::string_view other) {
+    if (word == other || std::min(word.size(), other.size()) < 3) return false;
+    std::string a = lower_case(trimmed(word));
+    const std::string b = lower_case(trimmed(other));
+    const auto [in_a, in_b] = std::mismatch(a.begin(), a.end(), b.begin(), b.end());
+    // Numbers tell things apart, as in "tier1" and "tier2".
+    const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
+    if ((in_a != a.end() && is_digit(*in_a)) || (in_b != b.end() && is_digit(*in_b))) return false;
+    if (edit_distance(a, b) <= 1) return true;
+    if (a.end() - in_a > 1) std::iter_swap(in_a, in_a + 1);
+    return a == b;
+}
+
 std::string grouped(std::uint64_t number) {
     if (number < 1000) return std::to_string(number);
     return fmt::format("{},{:03}", grouped(number / 1000), number % 1000);

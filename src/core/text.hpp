@@ -44,6 +44,10 @@ std::string alternatives(const std::vector<std::string>& words);
 /// The candidate that the fewest edits turn `word` into; empty if there are no candidates.
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
 
+/// Whether they differ by one slip of the finger: a letter too many or wrong, two swapped, or in
+/// case.
+bool is_typo_of(std::string_view word, std::string_view other);
+
 /// With commas between the thousands.
 std::string grouped(std::uint64_t number);
 

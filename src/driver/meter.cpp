@@ -4,10 +4,13 @@ namespace cachenet {
 
 void Meter::flip() {
     is_on_ = !is_on_;
-    if (!std::exchange(has_been_on_, true)) usage_->peak = usage_->used;
+    if (!std::exchange(has_been_on_, true))
+        peak_in_warmup_ = std::exchange(usage_->peak, usage_->used);
     const std::uint64_t sign = is_on_ ? -1 : 1;
     insertions_ += sign * usage_->insertions;
     evictions_ += sign * usage_->evictions;
+    outgrown_.refetched += sign * usage_->outgrown.refetched;
+    outgrown_.overserved += sign * usage_->outgrown.overserved;
     for (std::size_t tier = 0; tier < tiers_.size(); ++tier) {
         const auto [hits, insertions, evictions] = usage_->tiers[tier];
         tiers_[tier] += {sign * hits, sign * insertions, sign * evictions};
@@ -17,15 +20,17 @@ void Meter::flip() {
 void Meter::report(Recorder& recorder, NodeId node) {
     set(false);
     recorder.changed(node,
-                     {.insertions = insertions_,
+                     {.peak = has_been_on_ ? usage_->peak : usage_->used,
+                      .insertions = insertions_,
                       .evictions = evictions_,
-                      .peak_used = has_been_on_ ? usage_->peak : usage_->used},
-                     tiers_);
+                      .outgrown = outgrown_,
+                      .tiers = tiers_},
+                     has_been_on_ ? peak_in_warmup_ : usage_->peak);
 }
 
 void Meter::serialize(Archive& archive) {
     set(false);
-    archive(has_been_on_, insertions_, evictions_, tiers_);
+    archive(has_been_on_, insertions_, evictions_, tiers_, peak_in_warmup_, outgrown_);
 }
 
 }  // namespace cachenet

@@ -26,9 +26,11 @@ private:
     Usage* usage_;
     bool is_on_ = false;
     bool has_been_on_ = false;
+    std::uint64_t peak_in_warmup_ = 0;
     // While it is on, these lack the cache's totals, modulo 2^64.
     std::uint64_t insertions_ = 0;
     std::uint64_t evictions_ = 0;
+    Outgrown outgrown_;
     std::vector<TierCounts> tiers_;
 };
 

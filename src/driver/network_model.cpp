@@ -62,6 +62,7 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
     }
     if (const auto plan = strategy().coordination()) add_coordinator(*plan);
     shards_->spread_costs();
+    find_largest_objects();
 }
 
 NetworkModel::Flow NetworkModel::choose_flow() const {
@@ -74,6 +75,17 @@ NetworkModel::Flow NetworkModel::choose_flow() const {
             : needs_.reach != Reach::all_caches;
     if (!stays_home && !network.has_one_origin()) return Flow::tangled;
     return needs_.feedback ? Flow::up_and_down : stays_home ? Flow::none : Flow::upward;
+}
+
+void NetworkModel::find_largest_objects() {
+    largest_objects_ = strategy().largest_objects();
+    bool all_fit = true;
+    for (const NodeId node : spec_.network.requesters()) {
+        // Without a cache, size is not why a request misses.
+        if (largest_objects_[node] == 0) largest_objects_[node] = largest_object;
+        all_fit &= spec_.workload.largest_size(node) <= largest_objects_[node];
+    }
+    if (all_fit) largest_objects_.clear();
 }
 
 void NetworkModel::add_sources() {
@@ -163,7 +175,9 @@ std::unique_ptr<Source> NetworkModel::source(EntityId entity) const {
 Tally NetworkModel::tally() const {
     Shape shape = spec_.shape();
     shape.levels = needs_.levels.value_or(shape.levels);
-    return {shape, spec_.interval};
+    Tally tally(shape, spec_.interval);
+    tally.largest_objects = largest_objects_;
+    return tally;
 }
 
 Time NetworkModel::window() const {

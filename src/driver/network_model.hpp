@@ -64,6 +64,7 @@ private:
     Flow choose_flow() const;
 
     bool is_sequential() const { return flow_ > Flow::upward; }
+    void find_largest_objects();
     void add_sources();
     void connect(NodeId node);
     void subscribe(EntityId entity);
@@ -75,6 +76,7 @@ private:
     Flow flow_;
     Layout layout_;
     std::uint64_t window_requests_;
+    std::vector<Bytes> largest_objects_;  // See Tally.
     std::optional<timed::Wiring> wiring_;
     std::unique_ptr<ShardEntities> shards_;
 

@@ -28,14 +28,7 @@ void Pipelined::passing_on(const Message& cause, const auto& work) {
     work();
     const std::span<Message> sent = upstream_->view().subspan(before);
     if (is_measured_ && onward_) {
-        std::uint64_t requests = 0;
-        Wide bytes = 0;
-        for (const Message& message : sent) {
-            const std::uint64_t is_request = message.kind == Message::request ? 1 : 0;
-            requests += is_request;
-            bytes += message.size * is_request;
-        }
-        recorder_.misses(id_, network_.route(id_), requests, bytes);
+        recorder_.misses(id_, sent);
     } else if (is_measured_) {
         const auto is_other = [](const Message& one) { return one.kind != Message::request; };
         auto end = std::find_if(sent.begin(), sent.end(), is_other);
@@ -129,7 +122,7 @@ void Pipelined::carry(Direction direction, Bytes size) {
         recorder_.carried(direction == Direction::up ? route.arc : reverse_of(route.arc), size);
 }
 
-void Pipelined::transfer(NodeId /*from*/, NodeId to, Entry version) {
+void Pipelined::transfer(NodeId /*from*/, NodeId to, const Access& version) {
     if (is_measured_) recorder_.pushed(to, version);
 }
 

@@ -45,7 +45,7 @@ private:
     void set_timer(const Message& timer, bool is_background) final;
     void report(const Message& message) final;
     void carry(Direction direction, Bytes size) final;
-    void transfer(NodeId from, NodeId to, Entry version) final;
+    void transfer(NodeId from, NodeId to, const Access& version) final;
 
     const Network& network_;
     OriginChoice origin_of_;

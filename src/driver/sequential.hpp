@@ -78,6 +78,7 @@ private:
         [[no_unique_address]] typename Node::Header header;
         Action action;
         bool is_miss;
+        bool is_candidate = false;
     };
 
     Member& member_at(NodeId node) {
@@ -123,6 +124,7 @@ private:
                     : decide(member.node, *this, visit->request, visit->header);
             visit->action = decision.action;
             visit->is_miss = decision.is_miss;
+            visit->is_candidate = decision.is_miss && decision.could_hold;
             NodeId next = decision.action == Action::forward ? route.next : no_node;
             if constexpr (Node::cooperates) {
                 if (decision.action == Action::ask_peer) next = decision.peer;
@@ -133,7 +135,7 @@ private:
                     continue;
                 }
             } else if (next != no_node && is_measured_) {
-                recorder_.misses(member.id, route, 1, message.size);
+                recorder_.miss(member.id, route, message);
             }
             if (next == no_node) break;
             visit[1] = {&member_at(next), {message.access()}, visit->header, {}, false};
@@ -152,7 +154,7 @@ private:
         for (Visit* at = visit + (was_asked ? 1 : 0); at != first;
              response.previous = at->member->id) {
             --at;
-            response.caches += at->is_miss ? 1 : 0;
+            response.caches += at->is_candidate ? 1 : 0;
             respond(at->member->node, *this, at->request, response, at->header);
         }
     }
@@ -163,18 +165,18 @@ private:
         Answer answer;
         if (visits.back().action == Action::serve) {
             answer.server = last;
-            recorder_.arrived(last);
+            recorder_.arrived(last, message);
         } else {
             const Route& rest = network_.route(last, origin_of_(message.object));
             answer.hops = rest.hops;
             delay += rest.delay;
-            recorder_.fetched(last, message.entry());
+            recorder_.fetched(last, message);
         }
         for (std::size_t i = visits.size() - 1; i-- > 0;) {
             const NodeId from = visits[i].member->id;
             const NodeId to = visits[i + 1].member->id;
             if (answer.hops > 0) recorder_.moved(message.size);
-            recorder_.arrived(from);
+            recorder_.arrived(from, message);
             peer_links_.carry_back(from, to, message.size);
             delay += peer_links_.way(from, to).delay;
             answer.hops += peer_links_.way(from, to).hops;
@@ -183,7 +185,7 @@ private:
         recorder_.answered(message, answer, 2 * delay);
     }
 
-    void transfer(NodeId from, NodeId to, Entry version) override {
+    void transfer(NodeId from, NodeId to, const Access& version) override {
         if (is_measured_ && from == no_node) {
             recorder_.pushed(to, version);
         } else if (is_measured_) {

@@ -62,13 +62,17 @@ private:
 class TableSource final : public Source {
 public:
     TableSource(const Workload& workload, std::size_t table, NodeId node)
-        : trace_(*workload.stored), cursor_(trace_, table), node_(node), warmup_(workload.warmup) {}
+        : trace_(*workload.stored),
+          cursor_(trace_, table),
+          node_(node),
+          warmup_(workload.warmup),
+          warmup_end_(workload.warmup_time.value_or(Time{0})) {}
 
     void emit(Time until, MessageBuffer& out) override {
         for (; !cursor_.at_end(); cursor_.advance()) {
             Message request = cursor_.request(node_);
             if ((request.time -= trace_.first_time()) >= until) return;
-            request.measured = cursor_.number() >= warmup_;
+            request.measured = cursor_.number() >= warmup_ && request.time >= warmup_end_;
             out.push(request);
         }
     }
@@ -88,6 +92,7 @@ private:
     StoredTrace::Cursor cursor_;
     NodeId node_;
     std::uint64_t warmup_;
+    Time warmup_end_;
 };
 
 }  // namespace

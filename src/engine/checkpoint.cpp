@@ -130,6 +130,17 @@ void Checkpoint::write_results(const Serializer& serialize) const {
     if (std::error_code ignored; fs::remove(path_of("state"), ignored)) remove_rank_files(true);
 }
 
+std::optional<Checkpoint::Premises> Checkpoint::read_premises() const {
+    if (!exists(path_of("state"))) return std::nullopt;
+    Premises premises{.began_in_version_1 = true};
+    std::uint64_t version = 0;
+    const auto read = [&](Archive& archive) {
+        if (version > 1) archive(premises);
+    };
+    read_sealed(path_of("state"), headed(path_of("state"), study_, read, &version));
+    return premises;
+}
+
 void Checkpoint::write_state(Communicator& ranks, Time time, std::span<const Part> parts) {
     std::uint64_t generation = generation_ + 1;
     const fs::path own = rank_file(generation, ranks.rank());
@@ -147,7 +158,7 @@ void Checkpoint::write_state(Communicator& ranks, Time time, std::span<const Par
         together(ranks, [&] {
             if (ranks.rank() != 0) return;
             write_sealed(path_of("state"), headed(path_of("state"), study_, [&](Archive& archive) {
-                             archive(generation, time, list);
+                             archive(premises_, generation, time, list);
                          }));
         });
     } catch (const Error& error) {
@@ -168,7 +179,10 @@ std::optional<Time> Checkpoint::read_state(Communicator& ranks, std::span<const 
         Time time{0};
         PartList list;
         std::uint64_t version = 0;
-        const auto read_list = [&](Archive& archive) { archive(generation_, time, list); };
+        const auto read_list = [&](Archive& archive) {
+            if (version > 1) archive(premises_);
+            archive(generation_, time, list);
+        };
         read_sealed(path_of("state"), headed(path_of("state"), study_, read_list, &version));
         const bool is_old = version < checkpoint_version;
         if (is_old && !upgrade) return;

@@ -31,6 +31,13 @@ public:
     /// Reads a part of a state of version 1, and writes it as the present version has it.
     using Upgrade = std::function<void(Kind, std::uint32_t number, Archive& old, Archive& out)>;
 
+    /// What was settled before the run began, and holds for the rest of it.
+    struct Premises {
+        bool began_in_version_1 = false;
+        std::uint64_t warmup = 0;  ///< If it is automatic.
+        bool is_warmup_settled = false;
+    };
+
     /// `study` tells this scenario from others.
     Checkpoint(std::filesystem::path folder, std::uint64_t study, std::size_t run);
 
@@ -44,6 +51,11 @@ public:
     void read_results(const Serializer& serialize) const;
     /// The state is removed afterwards.
     void write_results(const Serializer& serialize) const;
+
+    /// Those of its state, if it has one.
+    std::optional<Premises> read_premises() const;
+    /// For the states that it will write.
+    void set_premises(const Premises& premises) { premises_ = premises; }
 
     /// All ranks call these two with their own parts. They fail together.
     void write_state(Communicator& ranks, Time time, std::span<const Part> parts);
@@ -62,6 +74,7 @@ private:
     std::uint64_t study_;
     std::size_t run_;
     std::uint64_t generation_ = 0;
+    Premises premises_;
 };
 
 }  // namespace cachenet

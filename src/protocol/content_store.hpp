@@ -35,6 +35,11 @@ public:
         return verdict == Verdict::hit ? std::optional(Decision::serve()) : std::nullopt;
     }
 
+    /// After a miss: whether the object could ever be stored here.
+    bool could_hold(const Request& request) const {
+        return (request.memo.is_wanted && tiers_ == nullptr) || cache_->could_hold(request.access);
+    }
+
     /// For each response. `admits()` says whether the strategy offers the object.
     void offer(Context& here, const Request& request, const auto& admits) {
         if (!request.memo.is_wanted) return;
@@ -50,7 +55,7 @@ public:
 
     /// The origin pushes a new version to each holder, which leaves the order as it is.
     void on_update(Context& here, NodeId node, Entry version) const {
-        if (cache_->holds(version.object)) here.transfer(no_node, node, version);
+        if (cache_->holds(version.object)) here.transfer(no_node, node, {version, here.now()});
     }
 
     void serialize(Archive& archive) { archive(cache_); }

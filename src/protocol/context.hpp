@@ -41,8 +41,8 @@ public:
     /// request. Under instant timing, the sum of several will do.
     virtual void carry(Direction /*direction*/, Bytes /*size*/) { lacks(); }
     /// An object's new version goes to this node or a peer, from a peer or, with `no_node`, from
-    /// its origin.
-    virtual void transfer(NodeId from, NodeId to, Entry version) = 0;
+    /// its origin. It has the time of the update, which in a batch is not `now`.
+    virtual void transfer(NodeId from, NodeId to, const Access& version) = 0;
     /// Queues a read or a write at one of the node's tiers, and returns when it ends.
     virtual Time occupy(std::size_t /*tier*/, Time /*length*/) { lacks(); }
 

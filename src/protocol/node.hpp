@@ -34,7 +34,8 @@ struct Decision {
     bool is_miss = false;  ///< Whether the node counts as a cache that the request has passed.
     std::uint8_t tier = 0;
     NodeId peer = no_node;
-    Time ready{0};  ///< When the read of the object ends, if it takes time.
+    bool could_hold = true;  ///< If not, a miss here does not count in `Response::caches`.
+    Time ready{0};           ///< When the read of the object ends, if it takes time.
 
     static Decision serve() { return {Action::serve}; }
     static Decision forward(bool is_miss) { return {Action::forward, is_miss}; }
@@ -48,7 +49,8 @@ struct Decision {
 struct Response {
     NodeId server = no_node;    ///< `no_node` for the origin.
     NodeId previous = no_node;  ///< The node that it comes from; likewise.
-    std::uint32_t caches = 0;   ///< That it has passed since the server, this one included.
+    /// That it has passed since the server and that could hold it, this one included.
+    std::uint32_t caches = 0;
 };
 
 /// The control message to a cooperating node whose `Context::transfer` from the origin has ended.

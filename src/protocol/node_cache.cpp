@@ -13,8 +13,10 @@
 namespace cachenet {
 namespace {
 
-std::optional<Bytes> one_size_of(const Workload& workload, const CacheRole& role) {
-    return role.expected.in_bytes() || role.divided ? workload.one_size : 1;
+std::optional<Bytes> one_size_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
+    const bool matters =
+        role.expected.in_bytes() || role.divided || spec.caches[node].resized.compares;
+    return matters ? spec.workload.one_size : 1;
 }
 
 CacheConfig config_of_shard(CacheConfig config, Seed seed, NodeId node, std::uint32_t shard,
@@ -86,9 +88,10 @@ CacheConfig config_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
     const std::size_t expected = expected_count(workload, role.expected);
     CacheConfig config{.policy = spec.caches[node].policy,
                        .capacity = role.expected,
-                       .contents = {one_size_of(workload, role), expected,
+                       .contents = {one_size_of(spec, node, role), expected,
                                     expected <= 50'000 / spec.network.size()},
-                       .random = {spec.seed, Purpose::eviction, node}};
+                       .random = {spec.seed, Purpose::eviction, node},
+                       .resized = spec.caches[node].resized};
     if (policy_of(spec, node, role).needs_top_objects) {
         const Network& network = spec.network;
         config.top_objects = top_objects_for(spec, node, role);
@@ -111,7 +114,7 @@ std::unique_ptr<TieredCache> make_tiers(const RunSpec& spec, NodeId node, const 
     whole.contents.one_size = spec.workload.one_size;  // A victim's read takes its time.
     return std::make_unique<TieredCache>(
         TieredCache::Config{cache.tiers, rule, spec.strategy.omega, cache.admitted, cache.shards,
-                            shards_of(spec, node, role, whole, cache.shards)});
+                            shards_of(spec, node, role, whole, cache.shards), cache.resized});
 }
 
 std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheRole& role) {
@@ -122,14 +125,14 @@ std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheR
     std::vector<std::unique_ptr<Cache>> shards;
     for (const auto& shard : shards_of(spec, node, role, config_of(spec, node, role), count))
         shards.push_back(policy_of(spec, node, role).make(shard.config));
-    return admitting_only(cache.admitted, join_shards(std::move(shards)));
+    return admitting_only(cache.admitted, join_shards(std::move(shards), cache.resized));
 }
 
 double memory_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
     const PolicyInfo& policy = policy_of(spec, node, role);
     if (has_tiers(spec, node, role))
         return objects_in(spec.workload, role.expected) * TieredCache::bytes_per_object;
-    const bool sized = !one_size_of(spec.workload, role);
+    const bool sized = !one_size_of(spec, node, role) && !spec.workload.sizes_seem_alike;
     return objects_in(spec.workload, role.expected) *
            policy.bytes_per_object(spec.caches[node].policy, sized, role.divided);
 }

@@ -20,11 +20,32 @@ Wide Recorder::record(NodeId node, Messages requests, bool hit) {
     return bytes_of(requests);
 }
 
+void Recorder::add_to_node_series(NodeId node, Messages messages, bool as_hits) {
+    for (const Message& message : messages) {
+        if (message.kind != Message::request) continue;
+        tally_->node_series[node].at(message.time) +=
+            as_hits ? Tally::NodeStep{.hits = 1}
+                    : Tally::NodeStep{.requests = 1, .bytes = message.size};
+    }
+}
+
+void Recorder::misses(NodeId node, Messages messages) {
+    std::uint64_t requests = 0;
+    Wide bytes = 0;
+    for (const Message& message : messages) {
+        const std::uint64_t is_request = message.kind == Message::request ? 1 : 0;
+        requests += is_request;
+        bytes += message.size * is_request;
+    }
+    arrived(node, requests, messages);
+    carried(reverse_of(network_.route(node).arc), bytes);
+}
+
 void Recorder::misses_to_origin(NodeId node, Messages requests) {
     if (requests.empty()) return;
     const Wide bytes = record(node, requests, false);
-    if (network_.has_one_origin()) return pass_to_origin(node, 0, requests.size(), bytes);
-    for (const Message& request : requests) fetched(node, request.entry());
+    if (network_.has_one_origin()) return pass_to_origin(node, 0, requests, bytes);
+    for (const Message& request : requests) fetched(node, request);
 }
 
 void Recorder::answered(const Message& request, const Answer& answer, Time round_trip) {
@@ -39,36 +60,46 @@ void Recorder::answered(const Message& request, const Answer& answer, Time round
     Tally::Span& span = tally_->span;
     span = {std::min(span.first_request, request.time), std::max(span.last_request, request.time),
             std::max(span.last_answer, request.time + round_trip)};
-    if (!hit) return;
+    if (!hit) {
+        if (answer.is_shared) tally_->series.at(request.time).aggregated += {1, request.size};
+        return;
+    }
     ++tally_->nodes[answer.server].hits;
-    arrived(answer.server, answer.is_shared ? 1 : 0);
+    if (answer.is_shared) arrived(answer.server, request);
+    if (answer.is_shared || !spec_.timed) served(answer.server, {&request, 1});
     // Under instant timing, tiers count their own hits.
     if (spec_.timed && tally_->tiers_per_node > 0 && !spec_.caches[answer.server].tiers.empty())
         ++tally_->tiers[answer.server * tally_->tiers_per_node + answer.tier].hits;
 }
 
-void Recorder::pushed(NodeId node, Entry version) {
+void Recorder::pushed(NodeId node, const Access& version) {
     const OriginId origin = origin_of_(version.object);
     if (network_.route(node, origin).hops > 0) moved(version.size);
-    pass_to_origin(node, origin, 0, version.size);
+    pass_to_origin(node, origin, {}, version.size);
+    sent_unasked(version.time, version.size, false);
 }
 
-void Recorder::pass_to_origin(NodeId node, OriginId origin, std::uint64_t requests, Wide bytes) {
+void Recorder::pass_to_origin(NodeId node, OriginId origin, Messages requests, Wide bytes) {
     const NodeId last = network_.origins()[origin];
     while (node != no_node && node != last) {
         const Route& route = network_.route(node, origin);
-        misses(node, route, requests, bytes);
+        arrived(node, requests.size(), requests);
+        carried(reverse_of(route.arc), bytes);
         node = route.next;
     }
-    if (last != no_node) arrived(last, requests);
+    if (last != no_node) arrived(last, requests.size(), requests);
 }
 
-void Recorder::changed(NodeId node, const Tally::Node& counts, std::span<const TierCounts> tiers) {
-    tally_->nodes[node].insertions += counts.insertions;
-    tally_->nodes[node].evictions += counts.evictions;
-    tally_->nodes[node].peak_used += counts.peak_used;
-    for (std::size_t tier = 0; tier < tiers.size(); ++tier)
-        tally_->tiers[node * tally_->tiers_per_node + tier] += tiers[tier];
+void Recorder::changed(NodeId node, const Usage& measured, std::uint64_t peak_in_warmup) {
+    tally_->nodes[node].insertions += measured.insertions;
+    tally_->nodes[node].evictions += measured.evictions;
+    tally_->nodes[node].peak_used += measured.peak;
+    dataset("nodes/peak_in_warmup", {network_.size()})[node] += peak_in_warmup;
+    for (std::size_t tier = 0; tier < measured.tiers.size(); ++tier)
+        tally_->tiers[node * tally_->tiers_per_node + tier] += measured.tiers[tier];
+    if (!spec_.workload.trace) return;
+    dataset("trace/refetched_bytes")[0] += measured.outgrown.refetched;
+    dataset("trace/overserved_bytes")[0] += measured.outgrown.overserved;
 }
 
 void Recorder::holds(NodeId node, Cache& cache) {

@@ -16,6 +16,7 @@ struct Answer {
     NodeId server = no_node;  ///< `no_node` for the origin.
     std::uint32_t hops = 0;
     std::uint32_t caches = 0;
+    std::uint32_t candidates = 0;  ///< Those of the caches that could hold it.
     std::uint8_t tier = 0;
     bool is_shared = false;  ///< Whether the server saw only an earlier request.
 };
@@ -28,12 +29,14 @@ public:
 
     void bind(Tally& tally) { tally_ = &tally; }
 
-    void arrived(NodeId node, std::uint64_t requests = 1) {
-        tally_->nodes[node].requests += requests;
-    }
+    void arrived(NodeId node, const Message& request) { arrived(node, 1, {&request, 1}); }
     void carried(ArcId arc, Wide bytes) { tally_->link_bytes[arc] += bytes; }
     /// A body that is not on the first leg of an answer: passed on by a peer, or a new version.
     void moved(Bytes size) { tally_->bytes_moved += size; }
+    /// An origin sends an object that no user waits for. A push is no fetch.
+    void sent_unasked(Time time, Bytes size, bool is_fetch) {
+        tally_->unasked.at(time) += {is_fetch ? 1U : 0U, size};
+    }
     void updated() { ++tally_->updates; }
 
     // Under instant timing, for requests that have followed their routes.
@@ -42,39 +45,48 @@ public:
     void hits(NodeId node, Messages requests) {
         if (requests.empty()) return;
         record(node, requests, true);
-        arrived(node, requests.size());
+        arrived(node, requests.size(), requests);
         tally_->nodes[node].hits += requests.size();
+        served(node, requests);
     }
-    /// These went on to the next node of a route, and their objects came back from there.
-    void misses(NodeId node, const Route& route, std::uint64_t requests, Wide bytes) {
-        arrived(node, requests);
-        carried(reverse_of(route.arc), bytes);
-    }
+    /// The requests among these went on to the next node toward the one origin, and their objects
+    /// came back from there.
+    void misses(NodeId node, Messages messages);
     /// These went on to the origin, past any cache above.
     void misses_to_origin(NodeId node, Messages requests);
-    /// The same two for one request.
+    /// The same three for one request.
+    void miss(NodeId node, const Route& route, const Message& request) {
+        arrived(node, request);
+        carried(reverse_of(route.arc), request.size);
+    }
     void hit(NodeId node, const Message& request) {
         record_one(node, request, true);
-        arrived(node);
+        arrived(node, request);
         ++tally_->nodes[node].hits;
+        served(node, {&request, 1});
     }
     void miss_to_origin(NodeId node, const Message& request) {
         record_one(node, request, false);
-        fetched(node, request.entry());
+        fetched(node, request);
     }
 
     // For any other way. `answered` counts how the request was served, but not its way.
 
     void answered(const Message& request, const Answer& answer, Time round_trip);
     /// Under instant timing, a request went from the node to the object's origin.
-    void fetched(NodeId node, Entry entry) {
-        pass_to_origin(node, origin_of_(entry.object), 1, entry.size);
+    void fetched(NodeId node, const Message& request) {
+        pass_to_origin(node, origin_of_(request.object), {&request, 1}, request.size);
     }
     /// Under instant timing, the origin sent the node a new version.
-    void pushed(NodeId node, Entry version);
+    void pushed(NodeId node, const Access& version);
 
     // Under timed links.
 
+    /// For the node's series, at their times. `answered` counts the hits themselves.
+    void served(NodeId node, Messages requests) {
+        if (!tally_->node_series.empty()) [[unlikely]]
+            add_to_node_series(node, requests, true);
+    }
     void aggregated(NodeId node) { ++tally_->aggregated[node]; }
     void queued_at_link(ArcId arc, const Tally::QueueCounts& job) {
         tally_->link_queues[arc] += job;
@@ -85,7 +97,8 @@ public:
 
     // At the end.
 
-    void changed(NodeId node, const Tally::Node& counts, std::span<const TierCounts> tiers);
+    /// `measured` is the part of a cache's usage that was.
+    void changed(NodeId node, const Usage& measured, std::uint64_t peak_in_warmup);
     bool counts_classes() const { return tally_->classes > 0; }
     /// A level holds an object of this weight. Only if it `counts_classes`.
     void holds(std::size_t level, ObjectId object, std::uint64_t weight) {
@@ -102,6 +115,13 @@ public:
     void add_to_series(const std::string& path, std::uint64_t step, std::uint64_t value);
 
 private:
+    /// `count` of the messages are requests.
+    void arrived(NodeId node, std::uint64_t count, Messages messages) {
+        tally_->nodes[node].requests += count;
+        if (!tally_->node_series.empty()) [[unlikely]]
+            add_to_node_series(node, messages, false);
+    }
+    void add_to_node_series(NodeId node, Messages messages, bool as_hits);
     Service service_at(NodeId node, const Message& request, bool hit) const {
         if (!by_hops_left_.empty()) return by_hops_left_[hit ? network_.route(node).hops : 0];
         const OriginId origin = origin_of_(request.object);
@@ -113,7 +133,7 @@ private:
     }
     /// Returns their bytes.
     Wide record(NodeId node, Messages requests, bool hit);
-    void pass_to_origin(NodeId node, OriginId origin, std::uint64_t requests, Wide bytes);
+    void pass_to_origin(NodeId node, OriginId origin, Messages requests, Wide bytes);
 
     const RunSpec& spec_;
     const Network& network_;

@@ -15,7 +15,8 @@ Shape RunSpec::shape() const {
             .classes = workload.class_names.size(),
             .ranks = {workload.objects, single_objects},
             .tiers = tiers,
-            .timed = timed.has_value()};
+            .timed = timed.has_value(),
+            .has_node_series = has_node_series};
 }
 
 Legend RunSpec::legend() const {

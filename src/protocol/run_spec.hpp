@@ -15,6 +15,7 @@ struct NodeCache {
     Capacity capacity{};
     ClassSet admitted{};
     std::uint32_t shards = 1;
+    ResizeRule resized{};
 
     std::vector<Tier> tiers{};  ///< If it has any, `capacity` is their sum.
 };
@@ -43,6 +44,7 @@ struct RunSpec {
     std::optional<TimedOptions> timed{};  ///< Nothing under instant timing.
     std::uint64_t single_objects = 0;     ///< How many objects are counted one by one.
     std::optional<Time> interval{};       ///< The step of the time series.
+    bool has_node_series = false;
 
     template <class Options>
     const Options& options() const {

@@ -88,6 +88,9 @@ public:
     virtual double memory_at(NodeId node) const = 0;
     virtual std::vector<double> work() const = 0;
 
+    /// By requesting node: no cache on its way can hold a larger object. 0 if there is no cache.
+    virtual std::vector<Bytes> largest_objects() const;
+
     virtual std::optional<Coordinator::Plan> coordination() const { return std::nullopt; }
     virtual std::unique_ptr<Coordinator> coordinator() const { return nullptr; }
 

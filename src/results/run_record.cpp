@@ -1,43 +1,15 @@
 #include "results/run_record.hpp"
 
 #include <algorithm>
-#include <functional>
 #include <numeric>
+
+#include "results/columns.hpp"
+#include "results/series_record.hpp"
 
 namespace cachenet {
 namespace {
 
-using hdf5::Array;
-
-template <class T>
-Array list(std::vector<T> values) {
-    return {{values.size()}, std::move(values)};
-}
-
-/// Exact integers, unless one needs more than 64 bits.
-Array list(const std::vector<Wide>& values) {
-    const bool fits =
-        std::all_of(values.begin(), values.end(), [](Wide v) { return v >> 64 == 0; });
-    return fits ? list(std::vector<std::uint64_t>(values.begin(), values.end()))
-                : list(std::vector<double>(values.begin(), values.end()));
-}
-
-template <class T>
-Array scalar(T value) {
-    return {{}, list(std::vector<T>{value}).values};
-}
-
-/// The list of `get(row)` for each row.
-Array column(const auto& rows, const auto& get) {
-    std::vector<std::decay_t<decltype(std::invoke(get, *rows.begin()))>> values;
-    values.reserve(rows.size());
-    for (const auto& row : rows) values.push_back(std::invoke(get, row));
-    return list(std::move(values));
-}
-
-double ratio(auto part, auto whole) {
-    return whole == 0 ? 0 : static_cast<double>(part) / static_cast<double>(whole);
-}
+using namespace columns;
 
 template <class Counts>
 void add_summary(const Counts& tally, Datasets& out) {
@@ -153,14 +125,6 @@ void add_latency(const auto& tally, Datasets& out) {
     }
 }
 
-void add_series(const Series& series, Datasets& out) {
-    std::vector<double> times(series.steps().size());
-    for (std::size_t i = 0; i < times.size(); ++i) times[i] = in_seconds(series.start_of(i));
-    out["series/time"] = list(std::move(times));
-    out["series/requests"] = column(series.steps(), &Series::Step::requests);
-    out["series/hits"] = column(series.steps(), &Series::Step::hits);
-}
-
 void add_tiers(const Tally& tally, const Legend& legend, Datasets& out) {
     if (tally.tiers.empty()) return;
     const std::vector<std::uint64_t> shape{tally.nodes.size(), tally.tiers_per_node};
@@ -209,9 +173,24 @@ Datasets common_datasets(const auto& totals, const Legend& legend) {
 
 }  // namespace
 
+std::vector<double> reals_in(const Datasets& datasets, const std::string& name) {
+    const auto found = datasets.find(name);
+    if (found == datasets.end()) return {};
+    if (const auto* counts = std::get_if<std::vector<std::uint64_t>>(&found->second.values))
+        return {counts->begin(), counts->end()};
+    return std::get<std::vector<double>>(found->second.values);
+}
+
+double real_in(const Datasets& datasets, const std::string& name) {
+    const std::vector<double> values = reals_in(datasets, name);
+    return values.empty() ? 0 : values.front();
+}
+
 Datasets datasets_of(const Tally& tally, const Legend& legend) {
     Datasets out = common_datasets(tally, legend);
-    add_series(tally.series, out);
+    add_series(tally, out);
+    out["summary/oversized_requests"] = scalar(tally.oversized.requests);
+    out["summary/oversized_bytes"] = scalar(tally.oversized.bytes);
     add_tiers(tally, legend, out);
     add_queues(tally, out);
     for (const auto& [path, extra] : tally.extras) out[path] = {extra.shape, extra.values};
@@ -226,6 +205,8 @@ void add_traffic(const Tally& tally, Datasets& out) {
 Datasets datasets_of(const Expectation& expectation, const Legend& legend) {
     Datasets out = common_datasets(expectation, legend);
     out.erase("nodes/peak_used");
+    out["summary/origin_fetches"] = scalar(expectation.served.back().requests);
+    out["summary/origin_bytes"] = scalar(expectation.served.back().bytes);
     return out;
 }
 

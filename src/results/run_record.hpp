@@ -26,6 +26,11 @@ inline std::uint64_t count_in(const Datasets& datasets, const std::string& name)
     return std::get<std::vector<std::uint64_t>>(datasets.at(name).values).front();
 }
 
+/// A dataset of numbers of any type; empty if there is none.
+std::vector<double> reals_in(const Datasets& datasets, const std::string& name);
+/// Its first value, or 0.
+double real_in(const Datasets& datasets, const std::string& name);
+
 /// What the rows of a run's tables stand for.
 struct Legend {
     const Network& network;

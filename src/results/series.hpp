@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <vector>
 
@@ -8,35 +9,58 @@
 
 namespace cachenet {
 
-/// Requests and hits by step of simulated time.
+inline constexpr std::int64_t max_steps = 1'000'000;
+
+/// Counts by step of simulated time. A `Step` begins as zero, and has `+=`.
 ///
 /// A trace's length in time is not known until its end, so the step doubles whenever there would be
-/// too many. The final step depends only on the first and the last request, not on who counted.
+/// too many. The final step depends only on the first and the last time, not on who counted.
+template <class Step>
 class Series {
 public:
-    static constexpr std::size_t max_steps = 1'000'000;
-
-    struct Step {
-        std::uint64_t requests = 0;
-        std::uint64_t hits = 0;
-    };
-
     /// Without an interval, there will be up to 140 steps, and in most runs at least half as many.
-    explicit Series(std::optional<Time> interval);
+    /// The first step is 1/512 s, which doubles to whole seconds. `slack` allows so many times
+    /// more.
+    explicit Series(std::optional<Time> interval, std::int64_t slack = 1)
+        : interval_(interval.value_or(Time{1'953'125})),
+          most_steps_(slack * (interval ? max_steps : 140)) {}
 
-    /// The requests are in order of time.
-    void record(Messages requests, bool hit) {
-        if (requests.front().time >= current_start_ && requests.back().time < current_end_) {
-            add_to_current(requests.size(), hit);
-        } else {
-            record_across_steps(requests, hit);
+    Step& at(Time time) {
+        if (time < current_start_ || time >= current_end_) [[unlikely]]
+            seek(time);
+        return steps_[current_];
+    }
+
+    /// Calls `add(step, some)` for those of each step. The messages are in order of time.
+    void spread(Messages messages, const auto& add) {
+        while (!messages.empty()) {
+            Step& step = at(messages.front().time);
+            const Messages some = messages_before(messages, current_end_);
+            add(step, some);
+            messages = messages.subspan(some.size());
         }
     }
 
-    void merge(Series other);
+    void merge(const Series& other) {
+        while (interval_ < other.interval_) double_interval();
+        for (std::size_t step = 0; step < other.steps_.size(); ++step)
+            at(other.start_of(step)) += other.steps_[step];
+    }
 
     const std::vector<Step>& steps() const { return steps_; }
+    Time interval() const { return interval_; }
     Time start_of(std::size_t step) const { return interval_ * (first_ + step); }
+
+    /// In the steps of another series, which should have less slack. What lies before or after
+    /// those counts in the first or the last.
+    std::vector<Step> in_steps_of(const auto& other) const {
+        std::vector<Step> all(other.steps().size());
+        for (std::size_t step = 0; step < steps_.size() && !all.empty(); ++step) {
+            const std::int64_t there = (start_of(step) - other.start_of(0)) / other.interval();
+            all[std::clamp<std::int64_t>(there, 0, std::ssize(all) - 1)] += steps_[step];
+        }
+        return all;
+    }
 
     void serialize(Archive& archive) {
         archive(interval_, first_, steps_);
@@ -44,14 +68,33 @@ public:
     }
 
 private:
-    void add_to_current(std::size_t count, bool hit) {
-        steps_[current_].requests += count;
-        steps_[current_].hits += hit ? count : 0;
+    [[gnu::noinline]] void seek(Time time) {
+        if (steps_.empty()) first_ = time / interval_;
+        const auto end = [&] {
+            return std::max(first_ + std::ssize(steps_), time / interval_ + 1);
+        };
+        while (end() - std::min(first_, time / interval_) > most_steps_) double_interval();
+
+        const std::int64_t step = time / interval_;
+        if (step < first_)
+            steps_.insert(steps_.begin(), std::exchange(first_, step) - step, Step{});
+        steps_.resize(end() - first_);
+        current_ = step - first_;
+        current_start_ = interval_ * step;
+        current_end_ = current_start_ + interval_;
     }
 
-    void record_across_steps(Messages requests, bool hit);
-    void seek(Time time);
-    void double_interval();
+    void double_interval() {
+        std::vector<Step> wider;
+        for (std::int64_t step = 0; step < std::ssize(steps_); ++step) {
+            if (step == 0 || (first_ + step) % 2 == 0) wider.emplace_back();
+            wider.back() += steps_[step];
+        }
+        steps_ = std::move(wider);
+        first_ /= 2;
+        interval_ *= 2;
+        current_end_ = current_start_;
+    }
 
     Time interval_;
     std::int64_t most_steps_;

@@ -26,9 +26,17 @@ Wide Tally::record(const Service& service, Messages requests) {
             by_class[row * classes + class_of(request.object)] += {1, request.size};
         }
     }
-    const Wide bytes = bytes_of(requests);
+    const bool hit = service.level != Service::origin;
+    if (!hit && !largest_objects.empty()) {
+        for (const Message& request : requests) check_size(request);
+    }
+    Wide bytes = 0;
+    series.spread(requests, [&](Step& step, Messages some) {
+        const Served amount{some.size(), bytes_of(some)};
+        (hit ? step.hits : step.misses) += amount;
+        bytes += amount.bytes;
+    });
     add(service, {requests.size(), bytes});
-    series.record(requests, service.level != Service::origin);
     return bytes;
 }
 
@@ -52,6 +60,10 @@ void Tally::merge(const Tally& other) {
     hops += other.hops;
     hops_saved += other.hops_saved;
     series.merge(other.series);
+    unasked.merge(other.unasked);
+    for (std::size_t node = 0; node < node_series.size(); ++node)
+        node_series[node].merge(other.node_series[node]);
+    oversized += other.oversized;
     for (std::size_t node = 0; node < nodes.size(); ++node) {
         const Node& more = other.nodes[node];
         nodes[node].requests += more.requests;

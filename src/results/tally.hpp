@@ -38,9 +38,41 @@ struct Tally : Totals<std::uint64_t, Wide> {
         Time last_answer{0};
     };
 
+    /// The requests that were made in one step of time.
+    struct Step {
+        Served hits{};
+        Served misses{};
+        Served aggregated{};  ///< The misses that the origin never saw.
+
+        void operator+=(const Step& more) {
+            hits += more.hits;
+            misses += more.misses;
+            aggregated += more.aggregated;
+        }
+    };
+
+    /// The requests that reached a node in one step.
+    struct NodeStep {
+        std::uint64_t requests = 0;
+        std::uint64_t hits = 0;
+        Wide bytes = 0;
+
+        void operator+=(const NodeStep& more) {
+            requests += more.requests;
+            hits += more.hits;
+            bytes += more.bytes;
+        }
+    };
+
+    /// The other series may reach a little further than that of the requests, and must not have
+    /// longer steps for that.
+    static constexpr std::int64_t slack = 4;
+
     Tally(const Shape& shape, std::optional<Time> interval)
         : Totals(shape),
           series(interval),
+          unasked(interval, slack),
+          node_series(shape.has_node_series ? shape.nodes : 0, Series<NodeStep>(interval, slack)),
           tiers_per_node(shape.tiers),
           tiers(shape.nodes * shape.tiers),
           tier_queues(shape.timed ? tiers.size() : 0),
@@ -56,7 +88,12 @@ struct Tally : Totals<std::uint64_t, Wide> {
         if (ranks.size() > 0) ++by_rank[row * ranks.size() + ranks.of(rank_of(request.object))];
         if (classes > 0) by_class[row * classes + class_of(request.object)] += {1, request.size};
         add(service, {1, request.size});
-        series.record({&request, 1}, service.level != Service::origin);
+        Step& step = series.at(request.time);
+        (service.level != Service::origin ? step.hits : step.misses) += {1, request.size};
+        if (!largest_objects.empty() && service.level == Service::origin) check_size(request);
+    }
+    void check_size(const Message& request) {
+        if (request.size > largest_objects[request.node]) oversized += {1, request.size};
     }
 
     /// The values of the dataset at `path`, which begin as zeros.
@@ -67,10 +104,15 @@ struct Tally : Totals<std::uint64_t, Wide> {
     void serialize(Archive& archive) {
         archive(served, by_rank, by_class, held, by_latency, delay, bytes_moved, updates, hops,
                 hops_saved, series, nodes, link_bytes, tiers, tier_queues, link_queues, aggregated,
-                span, extras);
+                span, extras, unasked, node_series, oversized);
     }
 
-    Series series;
+    Series<Step> series;
+    Series<Served> unasked;  ///< What origins sent for another reason than a user's request.
+    std::vector<Series<NodeStep>> node_series;
+    /// By requesting node: what any cache on its way can hold. Empty if every object fits.
+    std::span<const Bytes> largest_objects;
+    Served oversized;  ///< The misses for larger ones.
     std::uint64_t updates = 0;
     std::size_t tiers_per_node;
     std::vector<TierCounts> tiers;  ///< By node and tier.

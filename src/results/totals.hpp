@@ -34,6 +34,7 @@ struct Shape {
     RankBins ranks{};
     std::size_t tiers = 0;  ///< The most at any node.
     bool timed = false;
+    bool has_node_series = false;
 };
 
 /// What a simulation counts, and what a prediction expects.

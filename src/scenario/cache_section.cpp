@@ -19,6 +19,15 @@ ClassSet read_admitted(const Value& value, const std::vector<std::string>& names
     return admitted;
 }
 
+ResizeRule read_resized(const Value& value, const Workload& workload) {
+    const bool refetches = value.one_of({"auto", "refetch", "keep"}) == "auto"
+                               ? workload.is_web_log
+                               : value.is("refetch");
+    if (!workload.trace || workload.one_size) return {};
+    // A size that is missing is taken as 1 byte.
+    return {true, refetches ? largest_object : workload.may_lack_sizes ? 1 : 0};
+}
+
 void read_tiers(const Value& tables, const Workload& workload, NodeCache& cache) {
     if (!tables.is_list() || tables.list().empty() || tables.list().size() > Tier::most) {
         tables.expected(fmt::format("1 to {} tables, each headed [[{}]]", Tier::most, tables.key));
@@ -96,6 +105,9 @@ std::vector<Key> cache_keys() {
         keys.push_back({std::string(parameter.key), std::to_string(parameter.fallback),
                         std::string(parameter.help)});
     keys.push_back({"cache.admit", "'all'", "The classes of a traffic mix that it takes"});
+    keys.push_back({"cache.resized", "'auto'",
+                    "Whether a request for more bytes than are stored misses", "",
+                    "workload.trace"});
     for (const std::string tier : {"cache.tier.", "node.tier."}) {
         keys.insert(keys.end(), {{tier + "capacity", "", "What the tier holds"},
                                  {tier + "read_rate", "", "How fast it reads"},
@@ -127,13 +139,20 @@ std::vector<NodeCache> read_caches(const Settings& settings, const Network& netw
     const auto admitted =
         per_level(settings.at("cache.admit"), network.tree_levels(),
                   [&](const Value& value) { return read_admitted(value, workload.class_names); });
+    const Value* rules = settings.find("cache.resized");
+    const auto resized = rules == nullptr
+                             ? std::vector<ResizeRule>(policies.size())
+                             : per_level(*rules, network.tree_levels(), [&](const Value& value) {
+                                   return read_resized(value, workload);
+                               });
     std::vector<NodeCache> caches;
     for (NodeId node = 0; node < network.size(); ++node) {
         const std::uint32_t level = network.level_of(node);
         caches.push_back({{policies[level], parameters[level]},
                           capacities[level],
                           admitted[level],
-                          shards[level]});
+                          shards[level],
+                          resized[level]});
         if (tiers != nullptr) read_tiers(*tiers, workload, caches.back());
     }
     for (const auto& [node, table] : nodes) {

@@ -52,6 +52,13 @@ void draw(const RunSpec& spec, const Sink& sink) {
 std::uint64_t convert(const RunOptions& options, Observer& observer) {
     const auto variant = Study(options.scenario, options.overrides).variant(0);
     const RunSpec& spec = variant->spec();
+    if (spec.workload.has_automatic_warmup && (spec.workload.requests || spec.workload.duration)) {
+        variant->settings()
+            .at("run.warmup")
+            .fail(
+                "only a run can choose it; give the number of requests to write before the "
+                "measured ones");
+    }
     refuse_to_overwrite(options.scenario, options.output);
     for (const auto& input : variant->inputs()) refuse_to_overwrite(input, options.output);
     for (const std::string& note : variant->notes()) observer.note(note);
@@ -62,6 +69,7 @@ std::uint64_t convert(const RunOptions& options, Observer& observer) {
     for (const NodeId node : nodes.nodes) nodes.names.push_back(spec.network.names()[node]);
     nodes.are_own = nodes.nodes.size() > 1 &&
                     (!spec.workload.trace || open_trace(*spec.workload.trace)->has_nodes());
+    nodes.are_from_web_log = spec.workload.is_web_log;
     const auto writer = open_trace_writer(options.output, output.draft(), nodes);
     std::uint64_t written = 0;
     const Sink sink = [&](Messages requests, double share) {

@@ -88,6 +88,7 @@ private:
         if (workload.trace) {
             disuse_.add("node.objects node.zipf node.ranking", "the trace says what is requested");
             disuse_.add("output.objects", "the objects of a trace have no ranks");
+            if (workload.one_size) disuse_.add("cache.resized", "the trace has no sizes");
             if (workload.trace_has_times)
                 disuse_.add("workload.rate workload.rate_by node.rate",
                             "the trace has times of its own");
@@ -126,6 +127,7 @@ private:
         check_levels("tier", "capacity tier", to_space);
         check_levels("shards", "shards", to_space);
         check_levels("admit", "", to_space);
+        check_levels("resized", "", to_space);
         check_levels("policy", "policy", to_policy);
         for (const Parameter& parameter : policy_parameters()) {
             check_levels(last_word_of(parameter.key), "", [&](NodeId node) {
@@ -181,6 +183,7 @@ private:
 
     void check_events() {
         const Workload& workload = spec_.workload;
+        if (workload.has_automatic_warmup) return;
         const Time end =
             workload.trace ? workload.trace_end.value_or(never) : workload.expected_end();
         for (const auto& [value, time] : settings_.events()) {

@@ -4,11 +4,35 @@
 
 #include "core/text.hpp"
 #include "driver/timed/wiring.hpp"
+#include "scenario/warmup.hpp"
 #include "workload/distinct_count.hpp"
 
 namespace cachenet {
+namespace {
 
-Notes notes_on_trace(const TraceOptions& trace, const TraceFacts& facts) {
+std::string effect_of_resizing(const Datasets& datasets) {
+    if (!datasets.contains("trace/refetched_bytes")) return "";
+    const double hits = real_in(datasets, "summary/hit_bytes");
+    const double refetched = real_in(datasets, "trace/refetched_bytes");
+    const double overserved = real_in(datasets, "trace/overserved_bytes");
+    std::string text;
+    if (refetched > 0) {
+        text += fmt::format(
+            "; {:.3g}% of what would be hit bytes found a smaller copy, and were fetched again",
+            100 * refetched / (hits + refetched));
+    }
+    if (overserved > 0) {
+        text += fmt::format("; {:.3g}% of the hit bytes were served from a smaller copy",
+                            100 * overserved / std::max(hits, overserved));
+    }
+    return (text.empty() ? "; 0% of the hit bytes found a smaller copy" : text) +
+           "; see cache.resized";
+}
+
+}  // namespace
+
+Notes notes_on_trace(const TraceOptions& trace, const TraceFacts& facts,
+                     const std::string& resized) {
     const std::string name = trace.path.string();
     const std::uint64_t distinct = std::min(facts.records, facts.distinct_objects);
     const char* about = distinct > DistinctCount::limit ? "about " : "";
@@ -23,8 +47,8 @@ Notes notes_on_trace(const TraceOptions& trace, const TraceFacts& facts) {
          "hardly any object is asked for twice; see that the right column is read as the object");
     warn(facts.sizes_missing,
          counted(facts.sizes_missing, "record") + " with a missing or zero size, taken as 1 byte");
-    warn(facts.resized_objects, fmt::format("the size of {}{} changes; a cached copy keeps its own",
-                                            about, counted(facts.resized_objects, "object")));
+    warn(facts.resized_objects, fmt::format("the size of {}{} changes{}", about,
+                                            counted(facts.resized_objects, "object"), resized));
     warn(facts.steps_back, fmt::format("time steps back {}; {}", counted(facts.steps_back, "time"),
                                        trace.reorder_span ? "the records were reordered"
                                                           : "the file's order is kept"));
@@ -35,7 +59,7 @@ Notes notes_on_trace(const TraceOptions& trace, const Datasets& datasets) {
     TraceFacts facts;
     for (const auto& [name, member] : TraceFacts::members())
         facts.*member = count_in(datasets, "trace/" + std::string(name));
-    return notes_on_trace(trace, facts);
+    return notes_on_trace(trace, facts, effect_of_resizing(datasets));
 }
 
 Notes notes_on_length(const Workload& workload, const Datasets& datasets) {
@@ -87,6 +111,66 @@ Notes notes_on_load(const Network& network, const Datasets& datasets, const std:
     return {fmt::format(
         "warning: {}: {} is overloaded, at {:.0f}%{}; delays grow with the length of the run", run,
         busiest, 100 * most, overloaded > 1 ? fmt::format(", and {} more", overloaded - 1) : "")};
+}
+
+Notes notes_on_sizes(const Datasets& datasets, const std::string& run) {
+    const auto percent_of = [&](const std::string& what) {
+        return 100 * real_in(datasets, "summary/oversized_" + what) /
+               std::max(real_in(datasets, "summary/" + what), 1.0);
+    };
+    if (std::max(percent_of("requests"), percent_of("bytes")) <= 50) return {};
+    return {fmt::format(
+        "warning: {}: {:.0f}% of the requests and {:.0f}% of the bytes are for objects that fit no "
+        "cache on their path; an object must fit one shard, tier or piece",
+        run, percent_of("requests"), percent_of("bytes"))};
+}
+
+Notes notes_on_warmup(const RunSpec& spec, const Datasets& datasets, const std::string& run) {
+    if (datasets.contains("summary/warmup")) {
+        const std::string chosen = counted(count_in(datasets, "summary/warmup"), "request");
+        if (count_in(datasets, "summary/warmup_settled") == 1)
+            return {fmt::format("{}: run.warmup = \"auto\" chose {}", run, chosen)};
+        return {fmt::format(
+            "warning: {}: run.warmup = \"auto\" stopped at {}, with the caches still filling or "
+            "the hit ratio still rising",
+            run, chosen)};
+    }
+    if (spec.workload.trace) return {};
+    // Filling matters if it takes a fair share of a cache's requests.
+    const std::vector<double> requests = reals_in(datasets, "nodes/requests");
+    const std::vector<double> insertions = reals_in(datasets, "nodes/insertions");
+    const std::vector<double> evictions = reals_in(datasets, "nodes/evictions");
+    std::vector<NodeId> nodes = caches_that_grew(datasets, 0.05);
+    std::erase_if(nodes, [&](NodeId node) {
+        return insertions[node] - evictions[node] < 0.005 * requests[node];
+    });
+    if (nodes.empty()) return {};
+    return {fmt::format(
+        "warning: {}: {}{} still filling while measured; raise run.warmup, or set it to \"auto\"",
+        run, quote(spec.network.names()[nodes.back()]),
+        nodes.size() > 1 ? fmt::format(" and {} more were", grouped(nodes.size() - 1)) : " was")};
+}
+
+Notes notes_on_old_run(const Workload& workload, const Datasets& datasets) {
+    const bool is_old =
+        datasets.contains("series/time") && !datasets.contains("summary/oversized_bytes");
+    if (!is_old || (!workload.is_in_step && datasets.contains("summary/origin_bytes"))) return {};
+    return {
+        "warning: runs that an earlier release began go on by its rules for a timed load and for "
+        "sizes that change, and may lack the origin's load; run them afresh for the present ones"};
+}
+
+std::string warning_of_missed_updates(const TraceOptions& updates) {
+    return fmt::format(
+        "warning: {}: none of its updates falls among the measured requests; see that both go by "
+        "one clock",
+        updates.path.string());
+}
+
+Notes notes_on_updates(const Workload& workload, const Datasets& datasets) {
+    if (!workload.updates || !workload.updates->trace || real_in(datasets, "summary/updates") > 0)
+        return {};
+    return {warning_of_missed_updates(*workload.updates->trace)};
 }
 
 }  // namespace cachenet

@@ -36,7 +36,8 @@ Estimate Forecast::check(const Variant& variant, const Communicator& /*ranks*/,
     variant.blaming_keys([&] { check_predictable(variant.spec()); });
     read_target(variant);
     const auto drivers = variant.blaming_keys([&] { return make_drivers(variant.spec()); });
-    unused.add(variant, drivers->strategy(), "run.seed run.replications output.interval",
+    unused.add(variant, drivers->strategy(),
+               "run.seed run.replications output.interval output.node_series",
                "a prediction has no random numbers and no course in time");
     return {};
 }

@@ -11,12 +11,24 @@ namespace {
 std::optional<Time> read_interval(const Value& value, const Workload& workload) {
     if (value.is("auto")) return std::nullopt;
     const Time interval = value.time(Time{1}, latest_time / 2);
-    const auto steps = static_cast<std::uint64_t>(workload.expected_end() / interval);
-    if (!workload.trace && steps > Series::max_steps) {
-        value.fail(fmt::format("makes {}; the limit is {}", counted(steps, "step"),
-                               grouped(Series::max_steps)));
+    const std::int64_t steps = workload.expected_end() / interval;
+    if (!workload.trace && steps > max_steps) {
+        value.fail(
+            fmt::format("makes {}; the limit is {}", counted(steps, "step"), grouped(max_steps)));
     }
     return interval;
+}
+
+bool read_node_series(const Value& value, const RunSpec& spec) {
+    constexpr double most_values = 1e8;
+    const Workload& workload = spec.workload;
+    const double seconds = workload.all_requests() / workload.rate;
+    const double steps = spec.interval ? seconds / in_seconds(*spec.interval) : 140;
+    if (value.flag() && steps * spec.network.size() > most_values) {
+        value.fail(fmt::format("{} with about {:.2g} steps are too many; raise output.interval",
+                               counted(spec.network.size(), "node"), steps));
+    }
+    return value.flag();
 }
 
 /// Each level has a counter for each, so very long paths get fewer than the default.
@@ -67,7 +79,8 @@ std::vector<Key> run_keys() {
         {"run.seed", "1", "Of all random numbers"},
         {"run.requests", "", "How many are measured", "run.duration"},
         {"run.duration", "", "For how long requests are measured"},
-        {"run.warmup", "0", "The requests before those"},
+        {"run.warmup", "0",
+         "What comes before those: requests, a time, a share of a trace, or auto"},
         {"run.timing", "'instant'", "Whether requests take time and overlap"},
         {"run.queue_limit", "'auto'", "The most objects that may wait for a link or a tier"},
         {"run.replications", "1", "Runs with independent random numbers"},
@@ -79,6 +92,7 @@ std::vector<Key> output_keys() {
     return {
         {"output.objects", "10000", "How many objects are counted singly"},
         {"output.interval", "'auto'", "The step of the time series"},
+        {"output.node_series", "false", "Whether each node has a time series too"},
     };
 }
 
@@ -108,6 +122,7 @@ RunSpec read_spec(Settings& settings, Notes& notes) {
     spec.timed = read_timing(settings, spec);
     spec.single_objects = read_single_objects(settings, spec, notes);
     spec.interval = read_interval(settings.at("output.interval"), spec.workload);
+    spec.has_node_series = read_node_series(settings.at("output.node_series"), spec);
     return spec;
 }
 

@@ -5,6 +5,7 @@
 #include "core/stopwatch.hpp"
 #include "core/units.hpp"
 #include "engine/engine.hpp"
+#include "results/columns.hpp"
 #include "scenario/execution.hpp"
 #include "scenario/footprint.hpp"
 #include "scenario/stop.hpp"
@@ -12,15 +13,16 @@
 
 namespace cachenet {
 
-std::unique_ptr<NetworkModel> Simulation::model_of(const Variant& variant, int ranks) const {
-    std::unique_ptr<NetworkModel> model = variant.model();
+std::unique_ptr<NetworkModel> Simulation::model_of(const Variant& variant, const RunSpec& spec,
+                                                   int ranks) const {
+    std::unique_ptr<NetworkModel> model = variant.model(spec);
     model->set_window(options_.window, ranks);
     return model;
 }
 
 Estimate Simulation::check(const Variant& variant, const Communicator& ranks,
                            UnusedKeys& unused) const {
-    const std::unique_ptr<NetworkModel> model = model_of(variant, ranks.size());
+    const std::unique_ptr<NetworkModel> model = model_of(variant, variant.spec(), ranks.size());
     unused.add(variant, model->strategy(), "target.hit_ratio target.byte_hit_ratio target.level",
                "it is for `cachenet predict`");
     const Plan plan(model->layout(), ranks.size());
@@ -39,16 +41,64 @@ Estimate Simulation::check(const Variant& variant, const Communicator& ranks,
             memory_by_rank(variant.spec(), *model, alone, 1).front()};
 }
 
-Datasets Simulation::run(const Variant& variant, const Assignment& assignment) const {
+Trial Simulation::try_run(const Variant& variant, const RunSpec& spec,
+                          const Assignment& assignment) const {
     Communicator& ranks = assignment.ranks;
     std::unique_ptr<NetworkModel> model;
-    together(ranks, [&] { model = model_of(variant, ranks.size()); });
+    together(ranks, [&] { model = model_of(variant, spec, ranks.size()); });
+    Engine engine(*model, ranks, assignment.threads);
+    const auto wish = [&] {
+        return assignment.checkpoint != nullptr && is_stop_requested() ? Engine::Wish::stop
+                                                                       : Engine::Wish::go_on;
+    };
+    if (!engine.run(never, {}, wish)) throw Stopped("stopped while choosing a warm-up");
+    const Tally tally = engine.finish();
+    if (assignment.effort != nullptr) assignment.effort->add(engine.effort());
+
+    // Rank 0 tells the others.
+    constexpr double scale = 1e12;
+    std::int64_t found[] = {INT64_MAX, 1};
+    if (ranks.rank() == 0) {
+        const Trial trial = trial_in(model->datasets(tally));
+        found[0] = static_cast<std::int64_t>(trial.hit_ratio * scale);
+        found[1] = trial.is_filling ? 1 : 0;
+    }
+    ranks.minimum(found);
+    return {static_cast<double>(found[0]) / scale, found[1] == 1};
+}
+
+Checkpoint::Premises Simulation::premises_of(const Variant& variant,
+                                             const Assignment& assignment) const {
+    std::optional<Checkpoint::Premises> saved;
+    if (assignment.checkpoint != nullptr)
+        together(assignment.ranks, [&] { saved = assignment.checkpoint->read_premises(); });
+    if (saved && (!saved->began_in_version_1 || version_1::can_go_on(variant.spec())))
+        return *saved;
+    if (!variant.spec().workload.has_automatic_warmup) return {};
+    const Warmup warmup = choose_warmup(
+        variant.spec(), [&](const RunSpec& spec) { return try_run(variant, spec, assignment); });
+    return {.warmup = warmup.requests, .is_warmup_settled = warmup.is_settled};
+}
+
+Datasets Simulation::run(const Variant& variant, const Assignment& assignment) const {
+    Communicator& ranks = assignment.ranks;
+    const Checkpoint::Premises premises = premises_of(variant, assignment);
+    const bool is_automatic = variant.spec().workload.has_automatic_warmup;
+    std::optional<RunSpec> changed;
+    if (is_automatic) set_warmup(changed.emplace(variant.spec()).workload, premises.warmup);
+    if (premises.began_in_version_1) version_1::restore_rules(changed.emplace(variant.spec()));
+    const RunSpec& spec = changed ? *changed : variant.spec();
+    std::unique_ptr<NetworkModel> model;
+    together(ranks, [&] { model = model_of(variant, spec, ranks.size()); });
     Engine engine(*model, ranks, assignment.threads, assignment.checkpoint != nullptr);
 
     Stopwatch since_checkpoint;
     std::function<Engine::Wish()> wish;
     if (assignment.checkpoint != nullptr) {
-        engine.restore(*assignment.checkpoint, upgrade_from_version_1(variant.spec(), *model));
+        assignment.checkpoint->set_premises(premises);
+        engine.restore(*assignment.checkpoint, premises.began_in_version_1
+                                                   ? version_1::upgrade(spec, *model)
+                                                   : Checkpoint::Upgrade{});
         wish = [&] {
             if (is_stop_requested()) return Engine::Wish::stop;
             return since_checkpoint.seconds() >= options_.checkpoint_seconds ? Engine::Wish::pause
@@ -63,7 +113,15 @@ Datasets Simulation::run(const Variant& variant, const Assignment& assignment) c
     if (assignment.profile != nullptr) *assignment.profile = engine.profile();
     const Tally tally = engine.finish();
     if (assignment.effort != nullptr) assignment.effort->add(engine.effort());
-    return ranks.rank() == 0 ? model->datasets(tally) : Datasets{};
+    if (ranks.rank() != 0) return {};
+    Datasets datasets = model->datasets(tally);
+    if (premises.began_in_version_1) version_1::drop_incomplete(spec, datasets);
+    if (is_automatic) {
+        datasets["summary/warmup"] = columns::scalar(premises.warmup);
+        datasets["summary/warmup_settled"] =
+            columns::scalar<std::uint64_t>(premises.is_warmup_settled ? 1 : 0);
+    }
+    return datasets;
 }
 
 std::filesystem::path run_scenario(const RunOptions& options) {

@@ -2,6 +2,7 @@
 
 #include "cachenet/scenario/run.hpp"
 #include "scenario/method.hpp"
+#include "scenario/warmup.hpp"
 
 namespace cachenet {
 
@@ -15,7 +16,11 @@ public:
     Datasets run(const Variant& variant, const Assignment& assignment) const override;
 
 private:
-    std::unique_ptr<NetworkModel> model_of(const Variant& variant, int ranks) const;
+    std::unique_ptr<NetworkModel> model_of(const Variant& variant, const RunSpec& spec,
+                                           int ranks) const;
+    /// Those of the run's checkpoint, or else new ones.
+    Checkpoint::Premises premises_of(const Variant& variant, const Assignment& assignment) const;
+    Trial try_run(const Variant& variant, const RunSpec& spec, const Assignment& assignment) const;
 
     RunOptions options_;
 };

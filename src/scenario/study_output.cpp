@@ -18,8 +18,20 @@ void StudyOutput::add_run(const Job& job, const Variant& variant, const Datasets
     if (spec.workload.trace) tell(notes_on_trace(*spec.workload.trace, datasets));
     tell(notes_on_length(spec.workload, datasets));
     tell(notes_on_events(variant.settings(), spec.workload, datasets));
-    const Notes load = notes_on_load(spec.network, datasets, fmt::format("run {}", job.number));
-    if (!load.empty() && overloaded_.insert(job.variant).second) tell(load);
+    tell(notes_on_updates(spec.workload, datasets));
+    tell(notes_on_old_run(spec.workload, datasets));
+    const std::string run = fmt::format("run {}", job.number);
+    tell_of(overloaded_, job, notes_on_load(spec.network, datasets, run));
+    tell_of(oversized_, job, notes_on_sizes(datasets, run));
+    tell_of(spec.workload.has_automatic_warmup ? warmed_up_ : filling_, job,
+            notes_on_warmup(spec, datasets, run));
+}
+
+void StudyOutput::tell_of(Topic& topic, const Job& job, const Notes& notes) {
+    if (notes.empty() || !topic.variants.insert(job.variant).second) return;
+    if (topic.variants.size() < topic.most) tell(notes);
+    if (topic.variants.size() == topic.most)
+        tell({notes.front() + "; later runs like it are not named"});
 }
 
 }  // namespace cachenet

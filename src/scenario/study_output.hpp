@@ -21,10 +21,21 @@ public:
     void finish(const Provenance& provenance) { file_.finish(provenance); }
 
 private:
+    /// The variants that have had a note of one kind, which only the first so many get.
+    struct Topic {
+        std::size_t most = 1'000'000;
+        std::set<std::size_t> variants{};
+    };
+
+    void tell_of(Topic& topic, const Job& job, const Notes& notes);
+
     ResultsFile file_;
     Observer& observer_;
     std::set<std::string> told_;
-    std::set<std::size_t> overloaded_;  // The variants that have had their warning.
+    Topic overloaded_;
+    Topic oversized_{3};
+    Topic warmed_up_;
+    Topic filling_{2};
 };
 
 }  // namespace cachenet

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "core/text.hpp"
+#include "core/units.hpp"
 #include "scenario/sections.hpp"
 
 namespace cachenet {
@@ -119,9 +120,57 @@ bool has_attributes(const Attributes& attributes, const Value& table) {
     });
 }
 
+/// Of values that a choice by attribute leaves out, and that are no commoner than the one meant.
+void warn_of_typos(const Value& table, const Topology& topology, Notes& notes) {
+    for (const Value& wanted : table.members()) {
+        if (!wanted.is_text()) continue;
+        std::map<std::string, std::vector<NodeId>> nodes_by_value;
+        for (NodeId node = 0; node < topology.attributes.size(); ++node) {
+            const auto found = topology.attributes[node].find(lower_case(wanted.name));
+            if (found != topology.attributes[node].end())
+                nodes_by_value[found->second].push_back(node);
+        }
+        const std::size_t chosen = nodes_by_value[wanted.text()].size();
+        for (const auto& [text, nodes] : nodes_by_value) {
+            if (!is_typo_of(text, wanted.text()) || (nodes.size() > 1 && nodes.size() >= chosen))
+                continue;
+            notes.push_back(
+                fmt::format("warning: {}: {} leaves out {}{}, whose {} is {}; was {} meant?",
+                            table.place(), table.key, excerpt(topology.names[nodes.front()]),
+                            nodes.size() > 1 ? fmt::format(" and {} more", nodes.size() - 1) : "",
+                            wanted.name, excerpt(text), excerpt(wanted.text())));
+        }
+    }
+}
+
+void warn_of_bare_delays(const Settings& settings, Notes& notes) {
+    const Value* unit = settings.find("topology.delay_unit");
+    if (unit == nullptr || unit->is("auto") || unit->time() == std::chrono::seconds{1}) return;
+    for (const char* key : {"topology.delay", "topology.access_delay"}) {
+        const Value& delay = settings.at(key);
+        if ((delay.is_text() && !parse_real(delay.text())) || read_delay(delay) == Time{0})
+            continue;
+        notes.push_back(fmt::format(
+            "warning: {}: {} is taken as {}, since topology.delay_unit is only for the links' own "
+            "delays; give it a unit",
+            delay.place(), key, format_seconds(in_seconds(read_delay(delay)))));
+    }
+}
+
+void warn_of_unused_origin(const Settings& settings, const Topology& topology, Notes& notes) {
+    const auto found =
+        std::find_if(topology.names.begin(), topology.names.end(),
+                     [](const std::string& name) { return lower_case(name) == "origin"; });
+    if (found == topology.names.end() || !settings.is_default("topology.origin")) return;
+    notes.push_back(fmt::format(
+        "warning: {}: there is a node {}, but the objects are spread over all nodes; set "
+        "topology.origin = {}, or \"spread\"",
+        settings.file(), quote(*found), quote(*found)));
+}
+
 /// `everyone` is the word for all nodes.
 std::vector<NodeId> choose_nodes(const Value& value, const Topology& topology,
-                                 std::string_view everyone) {
+                                 std::string_view everyone, Notes& notes) {
     const std::vector<std::string>& names = topology.names;
     std::vector<int> degrees(names.size());
     for (const Link& link : topology.links) {
@@ -146,6 +195,7 @@ std::vector<NodeId> choose_nodes(const Value& value, const Topology& topology,
     }
     if (!wanted.empty()) refuse_unknown_node(*wanted.begin()->second, topology);
     if (nodes.empty()) value.fail("chooses no node");
+    if (value.is_table()) warn_of_typos(value, topology, notes);
     return nodes;
 }
 
@@ -191,6 +241,7 @@ std::vector<Key> node_keys() {
 }
 
 Network read_network(Settings& settings, Notes& notes) {
+    warn_of_bare_delays(settings, notes);
     if (!settings.find("topology.links") && !settings.find("topology.file"))
         return read_tree(settings);
     Topology topology = read_topology(settings, notes);
@@ -199,9 +250,10 @@ Network read_network(Settings& settings, Notes& notes) {
     if (!topology.needs_bandwidth)
         settings.unused("topology.bandwidth", "every link has a bandwidth of its own");
     const Value& origin = settings.at("topology.origin");
-    Roles roles{choose_nodes(settings.at("topology.requesters"), topology, "all"),
-                choose_nodes(settings.at("topology.caches"), topology, "all"),
-                choose_nodes(origin, topology, "spread")};
+    Roles roles{choose_nodes(settings.at("topology.requesters"), topology, "all", notes),
+                choose_nodes(settings.at("topology.caches"), topology, "all", notes),
+                choose_nodes(origin, topology, "spread", notes)};
+    warn_of_unused_origin(settings, topology, notes);
     if (roles.origins.size() * topology.names.size() > Network::max_routes) {
         origin.fail(
             fmt::format("{} and {} need more than {} routes; name one origin, or a list of a few",

@@ -1,3 +1,4 @@
+#include <cmath>
 #include <cstring>
 
 #include <fmt/format.h>
@@ -5,7 +6,7 @@
 
 #include "core/text.hpp"
 #include "io/input_file.hpp"
-#include "scenario/sections.hpp"
+#include "scenario/findings.hpp"
 #include "workload/formats/stored_trace.hpp"
 #include "workload/trace_stream.hpp"
 
@@ -80,8 +81,29 @@ std::shared_ptr<const StoredTrace> by_own_tables(const Workload& workload) {
     auto stored = std::make_shared<const StoredTrace>(trace.path);
     const std::uint64_t records = stored->facts().records;
     const bool is_whole = workload.warmup < records &&
+                          !(workload.warmup_time && workload.requests) &&
                           workload.warmup + workload.requests.value_or(records) >= records;
     return is_whole && stored->node_names() == trace.node_names ? stored : nullptr;
+}
+
+void read_warmup_share(const Value& value, Workload& workload, Notes& notes) {
+    if (!value.is_text() || !value.text().ends_with('%')) return;
+    const double percent =
+        parse_real(trimmed(std::string_view(value.text()).substr(0, value.text().size() - 1)))
+            .value_or(-1);
+    if (percent < 0 || percent >= 100) value.expected("a share from 0% to less than 100%");
+    const std::uint64_t records = count_records(*workload.trace);
+    workload.warmup = std::llround(static_cast<double>(records) * percent / 100);
+    notes.push_back(fmt::format("{}: the first {} of its {} warm up", workload.trace->path.string(),
+                                grouped(workload.warmup), counted(records, "record")));
+}
+
+/// Whether its updates all come before the requests of a trace, or after them where that is known.
+bool misses_requests(TraceDecoder& updates, Message first, const Workload& workload) {
+    while (first.time < workload.trace_start) {
+        if (updates.read({&first, 1}) == 0) return true;
+    }
+    return first.time - workload.trace_start >= workload.trace_end.value_or(never);
 }
 
 }  // namespace
@@ -119,7 +141,10 @@ void read_trace(Settings& settings, const Network& network, Workload& workload, 
         trace.columns = read_columns(*columns);
     trace.nodes = network.requesters();
     for (const NodeId node : trace.nodes) trace.node_names.push_back(network.names()[node]);
+    read_warmup_share(settings.at("run.warmup"), workload, notes);
     notes.push_back(fmt::format("{}: read as {}", trace.path.string(), probe_trace(workload)));
+    // Here, all ranks fail together if the trace is damaged.
+    if (workload.has_automatic_warmup) count_records(trace);
     workload.stored = by_own_tables(workload);
 }
 
@@ -135,9 +160,11 @@ void read_update_trace(Settings& settings, const Value& file, Workload& workload
     if (decoder->read({&first, 1}) == 0) file.fail("has no updates");
     if (!decoder->has_times())
         file.fail("needs a column of times; name it in workload.update_columns");
-    if (!workload.trace && first.time >= workload.expected_end())
+    if (!workload.trace && !workload.has_automatic_warmup && first.time >= workload.expected_end())
         file.fail("begins after the last request; its times must count from the start of the run");
     notes.push_back(fmt::format("{}: read as {}", trace.path.string(), decoder->description()));
+    if (workload.trace && misses_requests(*decoder, first, workload))
+        notes.push_back(warning_of_missed_updates(trace));
 }
 
 }  // namespace cachenet

@@ -34,9 +34,11 @@ public:
     /// The case and the swept values, for the user. Empty if the study has neither.
     std::string title() const;
 
-    std::unique_ptr<NetworkModel> model() const {
+    std::unique_ptr<NetworkModel> model() const { return model(spec_); }
+    /// Of a changed copy of its spec, which must outlive the model.
+    std::unique_ptr<NetworkModel> model(const RunSpec& spec) const {
         return blaming_keys(
-            [&] { return std::make_unique<NetworkModel>(spec_, make_drivers(spec_)); });
+            [&] { return std::make_unique<NetworkModel>(spec, make_drivers(spec)); });
     }
 
     /// Returns `work()`, and adds to a Refusal from it the place of its key.

@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include <fmt/core.h>
 
 #include "core/text.hpp"
@@ -10,8 +12,40 @@ namespace {
 // Times are whole nanoseconds, which would show in the gaps between requests at higher rates.
 constexpr double highest_rate = 1e8;
 
+/// A share of a trace is left to `read_trace`.
+void read_warmup(const Settings& settings, Workload& workload) {
+    const Value& value = settings.at("run.warmup");
+    if (!value.is_text() || parse_real(value.text())) {
+        workload.warmup = value.count(0, Workload::max_requests);
+    } else if (value.is("auto")) {
+        workload.has_automatic_warmup = true;
+    } else if (value.text().ends_with('%')) {
+        if (!settings.find("workload.trace"))
+            value.fail("a share needs a trace; give a number of requests, a time, or \"auto\"");
+    } else if (parse_seconds(value.text())) {
+        workload.warmup_time = value.time(Time{0}, latest_time / 4);
+    } else {
+        value.expected(
+            "a number of requests, a time such as \"6 h\", a share such as \"20%\", or \"auto\"");
+    }
+}
+
+/// Where requests queue, the load must hold for all the time that is measured.
+void keep_in_step(const Settings& settings, Workload& workload) {
+    const auto asks = [](const Demand& demand) { return demand.rate > 0; };
+    workload.is_in_step = workload.warmup_time || (settings.at("run.timing").is("timed") &&
+                                                   std::count_if(workload.demands.begin(),
+                                                                 workload.demands.end(), asks) > 1);
+    if (!workload.warmup_time) return;
+    const double requests = in_seconds(*workload.warmup_time) * workload.rate;
+    if (requests > static_cast<double>(Workload::max_requests))
+        settings.at("run.warmup").fail("makes more than 10^15 requests");
+    workload.warmup = std::llround(requests);
+    workload.split_by_rate();
+}
+
 void read_length(const Settings& settings, Workload& workload) {
-    workload.warmup = settings.at("run.warmup").count(0, Workload::max_requests);
+    read_warmup(settings, workload);
     if (const Value* duration = settings.find("run.duration")) {
         workload.duration = duration->time(Time{1});
     } else if (settings.find("run.requests") || !settings.find("workload.trace")) {
@@ -175,6 +209,7 @@ Workload read_workload(Settings& settings, const Network& network, const NodeTab
     if (settings.find("workload.trace")) {
         read_trace(settings, network, workload, notes);
     } else {
+        keep_in_step(settings, workload);
         read_catalogue(settings, network, nodes, workload);
         if (workload.class_names.empty()) read_changes(settings, workload);
         refuse_endless(settings, workload);

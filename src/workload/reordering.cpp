@@ -36,6 +36,8 @@ public:
     bool has_times() const override { return true; }
     bool has_sizes() const override { return decoder_->has_sizes(); }
     bool has_nodes() const override { return decoder_->has_nodes(); }
+    bool is_web_log() const override { return decoder_->is_web_log(); }
+    bool had_missing_sizes() const override { return decoder_->had_missing_sizes(); }
     double share_read() const override { return decoder_->share_read(); }
     std::string place() const override { return decoder_->place(); }
     std::string description() const override { return decoder_->description(); }

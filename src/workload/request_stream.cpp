@@ -20,6 +20,12 @@ CACHENET_VECTOR_CLONES void make_exponential(std::span<double> values, double me
     for (double& value : values) value = -mean * portable::log(value);
 }
 
+/// No two requests of a node share a time: a time and a node name one request.
+Time after(Time time, double nanoseconds) {
+    const Time gap{static_cast<std::int64_t>(std::clamp(nanoseconds + 0.5, 1.0, 0x1p62 - 1024))};
+    return std::min(time + gap, latest_time);
+}
+
 }  // namespace
 
 RequestStream::RequestStream(const Workload& workload, NodeId node, Seed seed)
@@ -89,14 +95,31 @@ void RequestStream::draw(std::size_t count, Message* requests) const {
             return mix.choose(class_random_.at(number)[0], bits);
         });
     }
-    make_exponential({gaps, count}, mean_gap_);
-    Time time = last_time_;
-    for (std::size_t i = 0; i < count; ++i) {
-        // No two requests of a node share a time: a time and a node name one request.
-        const Time gap{static_cast<std::int64_t>(std::clamp(gaps[i] + 0.5, 1.0, 0x1p62 - 1024))};
-        requests[i].time = time = std::min(time + gap, latest_time);
+    make_exponential({gaps, count}, workload_.is_in_step ? 1 : mean_gap_);
+    if (workload_.is_in_step) {
+        set_times_in_step({gaps, count}, requests);
+    } else {
+        Time time = last_time_;
+        for (std::size_t i = 0; i < count; ++i) requests[i].time = time = after(time, gaps[i]);
     }
     choice_.apply({requests, count}, issued_);
+}
+
+void RequestStream::set_times_in_step(std::span<const double> gaps, Message* requests) const {
+    const Time warmup_end = workload_.warmup_end();
+    const Time end = workload_.expected_end();
+    Time time = last_time_;
+    for (std::size_t i = 0; i < gaps.size(); ++i) {
+        const std::uint64_t number = issued_ + i;
+        const bool is_measured = number >= demand_.warmup;
+        if (is_measured) time = std::max(time, warmup_end);
+        // The first of n uniform points takes a share 1 - exp(-x / n) of what is left.
+        const std::uint64_t left = demand_.warmup + (is_measured ? demand_.measured : 0) - number;
+        const double share = portable::one_minus_exp(gaps[i] / static_cast<double>(left));
+        const auto rest = static_cast<double>(((is_measured ? end : warmup_end) - time).count());
+        requests[i].time = time =
+            after(time, is_measured && workload_.duration ? mean_gap_ * gaps[i] : rest * share);
+    }
 }
 
 }  // namespace cachenet

@@ -8,6 +8,9 @@ namespace cachenet {
 
 /// The Poisson requests of one node. Request number i comes from block i of the node's random
 /// stream, so the requests do not depend on how many are asked for at a time.
+///
+/// Where the nodes are in step, the stream is conditioned on its count: the requests of the
+/// warm-up, and the measured ones, fall evenly at random into times that all nodes have in common.
 class RequestStream {
 public:
     /// The workload must outlive the stream.
@@ -27,6 +30,8 @@ private:
 
     /// Writes the next `count` requests without taking them.
     void draw(std::size_t count, Message* requests) const;
+    /// Sets their times from exponential numbers with a mean of 1.
+    void set_times_in_step(std::span<const double> gaps, Message* requests) const;
 
     const Workload& workload_;
     const Demand& demand_;

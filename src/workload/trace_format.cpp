@@ -63,6 +63,8 @@ public:
     bool has_times() const override { return current_->has_times(); }
     bool has_sizes() const override { return current_->has_sizes(); }
     bool has_nodes() const override { return current_->has_nodes(); }
+    bool is_web_log() const override { return current_->is_web_log(); }
+    bool had_missing_sizes() const override { return current_->had_missing_sizes(); }
     double share_read() const override {
         return (static_cast<double>(done_) + current_->share_read()) / files();
     }

@@ -55,6 +55,12 @@ public:
     virtual bool has_times() const = 0;
     virtual bool has_sizes() const = 0;
     virtual bool has_nodes() const { return false; }
+    /// Whether its sizes are those of a server's responses, which may be partial or empty.
+    virtual bool is_web_log() const { return false; }
+    /// Whether it may be the conversion of a trace that lacked sizes, and have 1 for those.
+    virtual bool had_missing_sizes() const { return false; }
+    /// If it knows without reading them.
+    virtual std::optional<std::uint64_t> records() const { return std::nullopt; }
     virtual double share_read() const = 0;
     /// The file, and the line or offset that it has come to.
     virtual std::string place() const = 0;

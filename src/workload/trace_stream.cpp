@@ -1,11 +1,14 @@
 #include "workload/trace_stream.hpp"
 
 #include <cmath>
+#include <map>
+#include <mutex>
 
 #include <fmt/core.h>
 
 #include "cachenet/core/error.hpp"
 #include "core/text.hpp"
+#include "core/units.hpp"
 #include "workload/reordering.hpp"
 
 namespace cachenet {
@@ -13,7 +16,9 @@ namespace cachenet {
 TraceStream::TraceStream(const Workload& workload)
     : workload_(workload),
       decoder_(open_trace(*workload.trace)),
-      limit_(workload.warmup + workload.requests.value_or(Workload::max_requests)),
+      limit_(workload.warmup_time
+                 ? Workload::max_requests
+                 : workload.warmup + workload.requests.value_or(Workload::max_requests)),
       gap_(decoder_->has_times() ? Time{1} : std::max(Time{1}, workload.time_of(1))) {
     if (const auto span = workload.trace->reorder_span; span && decoder_->has_times())
         decoder_ = reordered(std::move(decoder_), *span, steps_back_);
@@ -40,12 +45,25 @@ void TraceStream::read(std::size_t count, MessageBuffer& out) {
         count -= got;
         at_end_ = got < wanted || records_ == limit_;
     }
-    if (at_end_ && records_ <= workload_.warmup) {
-        const std::string name = workload_.trace->path.string();
-        if (records_ == 0) throw InputError(fmt::format("{}: the trace has no records", name));
-        throw InputError(fmt::format("{}: run.warmup is {}, which leaves none of its {} records",
-                                     name, workload_.warmup, records_));
+    if (at_end_ && !is_warm_) refuse_warmup();
+}
+
+void TraceStream::refuse_warmup() const {
+    const std::string name = workload_.trace->path.string();
+    if (records_ == 0) throw InputError(fmt::format("{}: the trace has no records", name));
+    if (workload_.warmup_time) {
+        throw InputError(fmt::format("{}: run.warmup is {}, and the trace ends after {}", name,
+                                     format_seconds(in_seconds(*workload_.warmup_time)),
+                                     format_seconds(in_seconds(last_time_))));
     }
+    throw InputError(fmt::format("{}: run.warmup is {}, which leaves none of its {} records", name,
+                                 workload_.warmup, records_));
+}
+
+void TraceStream::end_warmup(std::uint64_t record, Time time) {
+    is_warm_ = true;
+    limit_ = record + workload_.requests.value_or(Workload::max_requests);
+    if (workload_.duration) end_ = workload_.warmup_time.value_or(time) + *workload_.duration;
 }
 
 std::size_t TraceStream::complete(std::span<Message> records) {
@@ -54,7 +72,7 @@ std::size_t TraceStream::complete(std::span<Message> records) {
         last_time_ = -gap_;
     }
     const std::span<const NodeId> nodes = workload_.trace->nodes;
-    const std::uint64_t first_measured = workload_.warmup - std::min(records_, workload_.warmup);
+    const Time warmup_end = workload_.warmup_time.value_or(Time{0});
     const Time start = first_time_;
     const Time gap = gap_;
     Time time = last_time_;
@@ -62,16 +80,19 @@ std::size_t TraceStream::complete(std::span<Message> records) {
     std::uint64_t missing = 0;
     std::uint64_t steps_back = 0;
     Time stamp = last_stamp_;
+    bool is_warm = is_warm_;
     std::size_t done = 0;
     for (; done < records.size(); ++done) {
         Message& record = records[done];
         steps_back += record.time < std::exchange(stamp, record.time) ? 1 : 0;
         record.time = time = std::min(std::max(time + gap, record.time - start), latest_time);
-        if (workload_.duration && records_ + done == workload_.warmup) {
-            end_ = time + *workload_.duration;
+        if (!is_warm && records_ + done >= workload_.warmup && time >= warmup_end) [[unlikely]] {
+            end_warmup(records_ + done, time);
+            is_warm = true;
+            records = records.first(std::min<std::uint64_t>(records.size(), limit_ - records_));
         }
         if (time >= end_) break;
-        record.measured = done >= first_measured;
+        record.measured = is_warm;
         missing += record.size == 0 ? 1 : 0;
         record.size = std::max<Bytes>(record.size, 1);
         if (record.node == no_node) {
@@ -94,7 +115,12 @@ std::size_t TraceStream::complete(std::span<Message> records) {
 
 std::string probe_trace(Workload& workload) {
     constexpr std::size_t sample_size = 100'000;
-    TraceStream stream(workload);
+    Workload probed = workload;
+    if (workload.has_automatic_warmup) {  // The run may then reach any record.
+        probed.requests.reset();
+        probed.duration.reset();
+    }
+    TraceStream stream(probed);
     MessageBuffer sample;
     stream.read(sample_size, sample);
     if (stream.decoder().has_times()) {
@@ -102,6 +128,12 @@ std::string probe_trace(Workload& workload) {
         const Time span = std::max(sample.view().back().time, Time{std::chrono::seconds{1}});
         workload.rate = static_cast<double>(sample.size()) / in_seconds(span);
     }
+    workload.is_web_log = stream.decoder().is_web_log();
+    workload.may_lack_sizes = !stream.at_end() || stream.facts().sizes_missing > 0 ||
+                              stream.decoder().had_missing_sizes();
+    workload.sizes_seem_alike =
+        bytes_of(sample.view()) == Wide{sample.view().front().size} * sample.size();
+    workload.trace_start = stream.first_time();
     workload.trace_has_times = stream.decoder().has_times();
     if (stream.at_end()) workload.trace_end = sample.view().back().time + Time{1};
     workload.one_size = stream.decoder().has_sizes() ? std::nullopt : std::optional<Bytes>(1);
@@ -113,6 +145,28 @@ std::string probe_trace(Workload& workload) {
                                     ? counted(sample.size(), "record")
                                     : fmt::format("about {:.2g} records", workload.trace_records);
     return fmt::format("{}; {}", stream.decoder().description(), records);
+}
+
+std::uint64_t count_records(const TraceOptions& trace) {
+    // Each run of a sweep asks, and more than once.
+    static std::mutex mutex;
+    static std::map<std::string, std::uint64_t> known;
+    const std::unique_ptr<TraceDecoder> decoder = open_trace(trace);
+    if (const std::optional<std::uint64_t> records = decoder->records()) return *records;
+    std::string key = decoder->description();
+    std::vector<std::filesystem::path> paths = trace.later_paths;
+    paths.push_back(trace.path);
+    for (const std::filesystem::path& path : paths) {
+        key += fmt::format("\n{} {} {}", absolute(path).string(), file_size(path),
+                           last_write_time(path).time_since_epoch().count());
+    }
+    const std::lock_guard lock(mutex);
+    if (known.contains(key)) return known[key];
+    std::vector<Message> records(4096);
+    std::uint64_t count = 0;
+    for (std::size_t got = records.size(); got == records.size(); count += got)
+        got = decoder->read(records);
+    return known[key] = count;
 }
 
 }  // namespace cachenet

@@ -30,8 +30,10 @@ public:
     TraceFacts facts() const;
 
 private:
-    /// Turns records into requests, and returns how many of them are within the run's duration.
+    /// Turns records into requests, and returns how many of them are within the run.
     std::size_t complete(std::span<Message> records);
+    void end_warmup(std::uint64_t record, Time time);
+    [[noreturn]] void refuse_warmup() const;
 
     const Workload& workload_;
     std::unique_ptr<TraceDecoder> decoder_;
@@ -40,6 +42,7 @@ private:
     Time first_time_{0};
     Time last_time_{0};
     Time end_ = never;
+    bool is_warm_ = false;
     std::size_t next_node_ = 0;
     std::uint64_t records_ = 0;
     std::uint64_t sizes_missing_ = 0;
@@ -52,5 +55,8 @@ private:
 /// Reads the start of the workload's trace, so that what is wrong there shows before a run, and
 /// sets the workload's rate and sizes from it. Returns how the file was understood.
 std::string probe_trace(Workload& workload);
+
+/// How many records it has. A file that does not say is read whole, once in a program's life.
+std::uint64_t count_records(const TraceOptions& trace);
 
 }  // namespace cachenet

@@ -14,6 +14,7 @@ struct TraceNodes {
     std::vector<NodeId> nodes;  ///< In node order.
     std::vector<std::string> names;
     bool are_own = false;  ///< Whether a request's node is its own, and was not just dealt to it.
+    bool are_from_web_log = false;
 
     std::size_t position_of(NodeId node) const {
         return std::lower_bound(nodes.begin(), nodes.end(), node) - nodes.begin();

@@ -7,11 +7,10 @@
 namespace cachenet {
 
 UpdateStream::UpdateStream(const Workload& workload, Seed seed)
-    : measured_from_(workload.time_of(static_cast<double>(workload.warmup))),
-      end_(workload.expected_end()) {
+    : measured_from_(workload.warmup_end()), end_(workload.expected_end()) {
     if (workload.trace) {
         TraceStream trace(workload);
-        measured_from_ = workload.warmup > 0 ? never : Time{0};
+        measured_from_ = workload.warmup > 0 ? never : workload.warmup_time.value_or(Time{0});
         for (MessageBuffer requests; !trace.at_end(); requests.clear()) {
             trace.read(4096, requests);
             for (const Message& request : requests.view()) {

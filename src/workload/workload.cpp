@@ -38,7 +38,18 @@ Time Workload::time_of(double count) const {
 }
 
 Time Workload::expected_end() const {
-    return time_of(static_cast<double>(warmup + requests.value_or(0))) + duration.value_or(Time{0});
+    const std::uint64_t count = (warmup_time ? 0 : warmup) + requests.value_or(0);
+    return warmup_time.value_or(Time{0}) + time_of(static_cast<double>(count)) +
+           duration.value_or(Time{0});
+}
+
+Bytes Workload::largest_size(NodeId node) const {
+    if (trace) return one_size.value_or(largest_object);
+    Bytes largest = 0;
+    if (!demands[node].mix) return largest;
+    for (const ObjectClass& one : demands[node].mix->classes())
+        largest = std::max(largest, one.size);
+    return largest;
 }
 
 }  // namespace cachenet

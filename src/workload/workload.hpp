@@ -44,14 +44,24 @@ struct Workload {
     static constexpr std::uint64_t max_requests = 1'000'000'000'000'000;
 
     std::uint64_t warmup = 0;
+    std::optional<Time> warmup_time;    ///< Then `warmup` follows from it, but is 0 for a trace.
+    bool has_automatic_warmup = false;  ///< Then it is 0 until a run has chosen it.
     std::optional<std::uint64_t> requests;
     std::optional<Time> duration;
+
+    /// Whether all nodes end their warm-up at one time, and their requests too. Else each does so
+    /// when it has made its part of them, and the load fades in and out.
+    bool is_in_step = false;
 
     std::optional<TraceOptions> trace;
     double trace_records = 0;  ///< About how many will be replayed.
     bool trace_has_times = false;
+    bool is_web_log = false;
+    bool may_lack_sizes = false;    ///< Unless it is short, and has them all.
+    bool sizes_seem_alike = false;  ///< In its first records.
+    Time trace_start{0};            ///< What the file has for time 0.
     std::optional<Time> trace_end;  ///< Known beforehand only of a short one.
-                                    /// The trace, if each node can read its own table of it.
+    /// The trace, if each node can read its own table of it.
     std::shared_ptr<const StoredTrace> stored;
     std::vector<Demand> demands;  ///< By node. With a trace, only their rates have a meaning.
     std::uint64_t objects = 0;    ///< The size of a synthetic catalogue, or of its largest class.
@@ -79,6 +89,11 @@ struct Workload {
     /// The time in which the network makes this many requests, on average.
     Time time_of(double count) const;
 
+    /// Of the objects that a node may ask for.
+    Bytes largest_size(NodeId node) const;
+
+    /// When a synthetic workload's warm-up ends, on average.
+    Time warmup_end() const { return warmup_time.value_or(time_of(static_cast<double>(warmup))); }
     /// When a synthetic workload's last request is due, on average.
     Time expected_end() const;
 };

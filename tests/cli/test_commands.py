@@ -177,10 +177,10 @@ def test_check_says_what_runs_in_parallel_on_a_graph(user):
 
 def test_an_overloaded_link_or_tier_is_named_in_a_warning(user):
     study = ("run", user.inputs / "vip-abilene.toml", "--quiet", "--set=run.replications=1")
-    warnings = user(*study).stderr.splitlines()
+    warnings = [line for line in user(*study).stderr.splitlines() if "filling" not in line]
     assert warnings[0].startswith('warning: run 0: the link from "')
     assert warnings[1].startswith("warning: run 1: tier ") and "is overloaded" in warnings[1]
-    assert user(*study, "--force", "--set=workload.rate=1").stderr == ""
+    assert "overloaded" not in user(*study, "--force", "--set=workload.rate=1").stderr
 
 
 def test_a_swept_value_is_never_reported_for_a_run_that_lost_it(user):

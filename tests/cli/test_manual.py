@@ -31,7 +31,7 @@ def test_the_defaults_in_the_manual_are_those_of_the_program(user):
     lines = user("list", "keys").stdout.splitlines()
     start, end = lines[0].index("default"), lines[0].index("meaning")
     defaults = {line.split()[0]: line[start:end].strip().strip("'") for line in lines[1:]}
-    rows = re.findall(r'^\| `([a-z_.]+)` \| `?"?([^|`";]*)"?`? \|(?!\n\| ---)', MANUAL, re.M)
+    rows = re.findall(r'^\| `([a-z_.]+)` \| `?"?([^|`";]*)"?`? \|(?!.*\n\| ---)', MANUAL, re.M)
     checked = 0
     for name, default in rows:
         declared = {value for key, value in defaults.items()

@@ -19,11 +19,12 @@ def keeper(request, user):
     return user
 
 
-def assert_has_all_of(user, new, old, group="runs"):
+def assert_has_all_of(user, new, old, group="runs", but=()):
     with user.open(new) as now, user.open(old) as then:
         paths = []
         then[group].visit(paths.append)
-        datasets = [path for path in paths if isinstance(then[group][path], h5py.Dataset)]
+        datasets = [path for path in paths if isinstance(then[group][path], h5py.Dataset)
+                    and path.partition("/")[0] not in but]
         assert datasets
         for path in datasets:
             np.testing.assert_array_equal(now[group][path][()], then[group][path][()], path)
@@ -53,6 +54,10 @@ def test_a_checkpoint_of_every_strategy_and_policy_resumes(keeper, ranks):
                   "--threads=1", ranks=ranks)
     assert "resuming from its checkpoint" in done.stderr
     assert_has_all_of(keeper, "out.h5", "study.h5")
+    # Whatever new figures an instant run has are those of a fresh one.
+    with keeper.open("out.h5") as resumed:
+        timed = [number for number, run in resumed["runs"].items() if "links/utilisation" in run]
+    assert_has_all_of(keeper, keeper.run("study.toml", output="fresh.h5"), "out.h5", but=timed)
 
 
 def test_a_checkpoint_is_read_and_not_passed_over(keeper):
@@ -63,4 +68,8 @@ def test_a_checkpoint_is_read_and_not_passed_over(keeper):
 
 
 def test_a_scenario_gives_what_it_gave(keeper):
-    assert_has_all_of(keeper, keeper.run("study.toml"), "study.h5")
+    with keeper.open("study.h5") as then:
+        # Under version 1, the nodes of a timed run did not keep their load in step.
+        corrected = [number for number, run in then["runs"].items()
+                     if "links/utilisation" in run and "summary/origin_bytes" not in run]
+    assert_has_all_of(keeper, keeper.run("study.toml"), "study.h5", but=corrected)

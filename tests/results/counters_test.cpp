@@ -27,24 +27,22 @@ TEST(LatencyBins, RoundUpToThreeDigits) {
 TEST(Series, CountsEachRequestInItsStepWhoeverRecordsIt) {
     for (std::uint64_t seed = 0; seed < 50; ++seed) {
         Dice dice(seed);
-        std::vector<Series> parts(3, Series(std::nullopt));
+        std::vector<Series<std::int64_t>> parts(3, Series<std::int64_t>(std::nullopt));
         std::vector<Time> times(500);
         const std::uint64_t span = std::uint64_t{1} << dice.between(30, 55);
         for (Time& time : times) {
-            const Message request =
-                make_request(time = Time{dice.between(span / 3, span)}, {}, 0, true);
-            parts[dice.between(0, 2)].record({&request, 1}, false);
+            time = Time{dice.between(span / 3, span)};
+            ++parts[dice.between(0, 2)].at(time);
         }
         parts[0].merge(parts[1]);
         parts[2].merge(parts[0]);
-        const Series& all = parts[2];
+        const auto& all = parts[2];
         EXPECT_THAT(all.steps().size(), testing::AllOf(testing::Ge(70), testing::Le(140)));
         for (std::size_t step = 0; step < all.steps().size(); ++step) {
             const auto within = [&](Time time) {
                 return time >= all.start_of(step) && time < all.start_of(step + 1);
             };
-            ASSERT_EQ(all.steps()[step].requests,
-                      std::count_if(times.begin(), times.end(), within));
+            ASSERT_EQ(all.steps()[step], std::count_if(times.begin(), times.end(), within));
         }
     }
 }

@@ -242,7 +242,7 @@ TEST(SelectivePieces, MoveObjectsAsWorkedOutByHand) {
 }
 
 TEST(SharedCopies, KeepANameWithoutRoomUntilAResponseBringsItsCopy) {
-    big::SharedCopies copies({1}, 1, {.one_size = 1}, false);
+    big::SharedCopies copies({1}, 1, {.one_size = 1}, false, {});
     const big::SharedCopies::Copy a{{ObjectId{1}}};
     const big::SharedCopies::Copy b{{ObjectId{2}}};
     copies.add(a, true);

@@ -29,7 +29,8 @@ Expected hop_by_hop(const RandomNetwork& network, const std::string& strategy,
                 server = at;
                 break;
             }
-            misses.emplace_back(way[at], verdict);
+            if (strategy != "lcd" || network.capacities[way[at]] > 0)
+                misses.emplace_back(way[at], verdict);
         }
         expected.serve(request, way, server);
         for (const auto& [node, verdict] : misses) {
@@ -57,6 +58,35 @@ TEST(IndependentCaches, MatchANaiveModelHopByHop) {
         hop_by_hop(network, strategy, policy)
             .check(simulate(keys, 1, network.dice.between(1, 999)));
     }
+}
+
+TEST(IndependentCaches, PassOverACacheThatCouldNotHoldTheObject) {
+    const Overrides demand{"run.requests=2e4", "workload.rate=1",
+                           "workload.class=[{name='a',share=0.5,objects=500,zipf=0.8,size=10},"
+                           "{name='b',share=0.5,objects=500,zipf=0.8,size=10}]"};
+    const std::vector<Overrides> useless_parents{
+        {"cache.capacity=[50,0]"},
+        {"cache.capacity=[50,'9 B']"},
+        {"cache.capacity=[50,'60 B']", "cache.shards=[1,8]"},
+        {"cache.capacity=50", "cache.admit=['all',[]]"}};
+    for (const char* timing : {"run.timing=instant", "run.timing=timed"}) {
+        const Overrides keys = demand + Overrides{timing, "strategy.name=lcd"};
+        const std::uint64_t hits =
+            simulate(keys +
+                     Overrides{"topology.levels=[2]", "topology.delay=0", "cache.capacity=50"})
+                .count("summary/hits");
+        EXPECT_GT(hits, 2000);
+        for (const Overrides& parent : useless_parents) {
+            const Outcome run =
+                simulate(keys + Overrides{"topology.levels=[2,1]", "topology.delay=0"} + parent);
+            EXPECT_THAT(run.counts("levels/hits"), ElementsAre(hits, 0)) << parent.back();
+        }
+    }
+    const Overrides probcache = demand + Overrides{"strategy.name=probcache"};
+    EXPECT_EQ(simulate(probcache + Overrides{"topology.levels=[1,1,1]", "cache.capacity=[50,0,0]"})
+                  .count("summary/hits"),
+              simulate(probcache + Overrides{"topology.levels=[1]", "cache.capacity=50"})
+                  .count("summary/hits"));
 }
 
 TEST(IndependentCaches, UnderLcpCopyWithTheGivenProbability) {

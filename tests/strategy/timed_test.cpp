@@ -37,6 +37,35 @@ TEST(TimedNetwork, HasTheDelayOfAnMD1QueueAtALinkAndAtATier) {
     }
 }
 
+TEST(TimedNetwork, HoldsTheOfferedLoadForAllTheTimeThatIsMeasured) {
+    const Overrides uncached{"run.timing=timed",  "strategy.name=lce",
+                             "cache.capacity=0",  "workload.objects=1000",
+                             "workload.zipf=0.8", "topology.bandwidth=['unlimited',1000]",
+                             "output.interval=2"};
+    const Overrides demands[] = {
+        {"topology.levels=[1,1]", "workload.rate=900"},
+        {"topology.levels=[3,1]", "workload.rate=450", "node.L1.3.rate=0.05"},
+        {"topology.levels=[1000,1]", "workload.rate=0.9", "node.L1.7.rate=0.001"}};
+    for (const Overrides& demand : demands) {
+        for (const char* warmup :
+             {"run.warmup=0", "run.warmup=2e4", "run.warmup=20 s", "run.warmup=auto"}) {
+            for (const char* length : {"run.requests=36000", "run.duration=40"}) {
+                SCOPED_TRACE(fmt::format("{} {} {}", demand.front(), warmup, length));
+                const Outcome run = simulate(uncached + demand + Overrides{warmup, length});
+                EXPECT_NEAR(run.reals("links/utilisation").back(), 0.9, 0.02);
+                EXPECT_NEAR(run.real("summary/requests"), 36000,
+                            length == "run.duration=40"s ? 800 : 0);
+                const std::vector<double> steps = run.reals("series/requests");
+                EXPECT_THAT(std::vector(steps.begin() + 1, steps.end() - 1),
+                            testing::Each(DoubleNear(1800, 200)));
+            }
+        }
+    }
+    const Outcome long_run =
+        simulate(uncached + demands[2] + Overrides{"run.warmup=2e4", "run.requests=5e5"});
+    EXPECT_NEAR(long_run.real("summary/mean_latency"), 0.004 + md1_delay(899.1, 1000), 0.0004);
+}
+
 TEST(TimedNetwork, AtVeryLowLoadCountsWhatTheInstantRunDoes) {
     std::vector<std::string> strategies = names_in(strategy_table());
     std::erase(strategies, "vip");  // It has no instant form.
@@ -76,7 +105,7 @@ TEST(TimedNetwork, AtVeryLowLoadCountsWhatTheInstantRunDoes) {
         for (const auto& [name, array] : simulate(keys).datasets) {
             // Shards that run apart add up their peaks, which need not come at one time.
             EXPECT_TRUE(timed.datasets.at(name) == array ||
-                        (has_shards && name == "nodes/peak_used"))
+                        (has_shards && name.starts_with("nodes/peak_")))
                 << name;
         }
     }

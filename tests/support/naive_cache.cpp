@@ -66,6 +66,20 @@ void NaiveCache::insert(Entry entry) {
     recount(gap, is("lfu") ? 1 : std::count(recent_.begin(), recent_.end(), entry.object));
 }
 
+std::optional<Bytes> NaiveCache::size_of(ObjectId object) const {
+    const std::size_t at = position_of(object);
+    return at < order_.size() ? std::optional(order_[at].entry.size) : std::nullopt;
+}
+
+void NaiveCache::erase(ObjectId object) {
+    const auto resident = order_.begin() + position_of(object);
+    usage.remove(config_.capacity.weight(resident->entry.size));
+    order_.erase(resident);
+    if (!is("random")) return;
+    *std::find(urn_.begin(), urn_.end(), object) = urn_.back();
+    urn_.pop_back();
+}
+
 std::vector<Entry> NaiveCache::entries() const {
     std::vector<Entry> all;
     all.reserve(order_.size());

@@ -22,6 +22,10 @@ public:
     void insert(Entry entry);
     bool serve(Entry request, bool offered = true);
 
+    std::optional<Bytes> size_of(ObjectId object) const;
+    /// Not under `climb`.
+    void erase(ObjectId object);
+
     /// From the top of the order to the bottom.
     std::vector<Entry> entries() const;
 

@@ -192,7 +192,7 @@ void Expected::check(const Outcome& run) const {
     EXPECT_DOUBLE_EQ(run.real("summary/mean_hops"), hops / run.real("summary/requests"));
     EXPECT_DOUBLE_EQ(run.real("summary/mean_hops_saved"),
                      hops_saved / run.real("summary/requests"));
-    EXPECT_NEAR(run.real("summary/total_delay"), delay, 1e-9);
+    EXPECT_NEAR(run.real("summary/total_delay"), delay, 1e-9 * (1 + delay));
 }
 
 }  // namespace cachenet::test

@@ -15,21 +15,27 @@ void expect_conservation(const Outcome& run) {
         const std::vector<double> values = run.reals(name);
         return std::accumulate(values.begin(), values.end(), 0.0);
     };
-    const std::pair<const char*, const char*> breakdowns[] = {{"levels/hits", "hits"},
-                                                              {"nodes/hits", "hits"},
-                                                              {"series/hits", "hits"},
-                                                              {"objects/hits", "hits"},
-                                                              {"series/requests", "requests"},
-                                                              {"latency/count", "requests"},
-                                                              {"objects/requests", "requests"},
-                                                              {"nodes/insertions", "insertions"},
-                                                              {"nodes/evictions", "evictions"},
-                                                              {"levels/hit_bytes", "hit_bytes"},
-                                                              {"nodes/aggregated", "aggregated"},
-                                                              {"classes/requests", "requests"},
-                                                              {"classes/bytes", "bytes"},
-                                                              {"classes/hits", "hits"},
-                                                              {"classes/hit_bytes", "hit_bytes"}};
+    const std::pair<const char*, const char*> breakdowns[] = {
+        {"levels/hits", "hits"},
+        {"nodes/hits", "hits"},
+        {"series/hits", "hits"},
+        {"objects/hits", "hits"},
+        {"series/requests", "requests"},
+        {"series/bytes", "bytes"},
+        {"series/hit_bytes", "hit_bytes"},
+        {"series/origin_fetches", "origin_fetches"},
+        {"series/origin_bytes", "origin_bytes"},
+        {"node_series/hits", "hits"},
+        {"latency/count", "requests"},
+        {"objects/requests", "requests"},
+        {"nodes/insertions", "insertions"},
+        {"nodes/evictions", "evictions"},
+        {"levels/hit_bytes", "hit_bytes"},
+        {"nodes/aggregated", "aggregated"},
+        {"classes/requests", "requests"},
+        {"classes/bytes", "bytes"},
+        {"classes/hits", "hits"},
+        {"classes/hit_bytes", "hit_bytes"}};
     // Counts are exact, and expectations nearly so.
     const bool is_counted = run.datasets.contains("nodes/peak_used");
     const double slack = is_counted ? 0 : 1e-9;

@@ -17,8 +17,10 @@ public:
     }
 
     explicit KLru(const CacheConfig& config) : Lru(config) {
+        CacheConfig of_names = config;
+        of_names.resized = {};
         for (std::uint32_t stage = 1; stage < config.policy[KHit::k]; ++stage)
-            lists_.emplace_back(config);
+            lists_.emplace_back(of_names);
     }
 
     void on_request(auto& /*order*/, const Access& request) {

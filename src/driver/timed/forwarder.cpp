@@ -88,6 +88,8 @@ void Forwarder::take_request(const PendingInterest& arrival, const Attachments& 
 
     if (entry.mode == Mode::transfer) {
         const bool is_here = entry.target == no_node ? is_origin_for(entry) : entry.target == id_;
+        if (is_here && entry.target == no_node && is_measured_)
+            recorder().sent_unasked(now_, entry.request.size, false);
         return is_here ? respond(number, no_node) : forward(number);
     }
     if (entry.mode == Mode::peer && entry.target != id_) return forward(number);
@@ -95,7 +97,7 @@ void Forwarder::take_request(const PendingInterest& arrival, const Attachments& 
     if (entry.mode != Mode::origin && node_ && (node_->cooperates || !is_origin_for(entry)))
         return decide(number, attached.own);
 
-    if (is_measured_ && node_) recorder().arrived(id_);
+    if (is_measured_ && node_) recorder().arrived(id_, entry.request);
     if (is_origin_for(entry)) return respond(number, no_node);
     if (!options_.aggregate || !follows_earlier(number)) forward(number);
 }
@@ -109,9 +111,10 @@ void Forwarder::decide(std::uint32_t number, Messages attached) {
     if (decision.action == Action::refer_back) return refer_back(number);
 
     const bool is_new = !std::exchange(entry.was_decided, true);
-    if (is_new && is_measured_) recorder().arrived(id_);
+    if (is_new && is_measured_) recorder().arrived(id_, entry.request);
     entry.memo = request.memo;
     entry.is_miss = decision.is_miss;
+    entry.is_candidate = decision.is_miss && decision.could_hold;
     entry.target = decision.peer;
     entry.mode = decision.action == Action::ask_peer ? Mode::peer
                  : decision.action == Action::fetch  ? Mode::origin
@@ -124,6 +127,7 @@ void Forwarder::decide(std::uint32_t number, Messages attached) {
 void Forwarder::serve(std::uint32_t number, const Decision& decision) {
     flush_upstream();
     table_[number].answer = {.server = id_, .tier = decision.tier};
+    if (is_measured_) recorder().served(id_, {&table_[number].request, 1});
     if (hits_wait_ && follows_earlier(number)) return;
     if (decision.ready <= now_) return answer(number, {}, no_node);
     loop_.schedule(entity_, pack(ReadEnds{number}, decision.ready, is_measured_));
@@ -134,6 +138,7 @@ bool Forwarder::follows_earlier(std::uint32_t number) {
     // Two peers must not wait for each other.
     if (!leader || (table_[*leader].mode == Mode::peer && table_[number].from != no_port))
         return false;
+    if (resized_.replaces(table_[*leader].request.size, table_[number].request.size)) return false;
     table_.follow(*leader, number);
     if (is_measured_) recorder().aggregated(id_);
     return true;
@@ -204,7 +209,8 @@ void Forwarder::take_data(const Message& message) {
     if (entry.mode == Mode::each_node || entry.mode == Mode::origin)
         ports_.round_trip(port) = now_ - entry.request.time;
     const bool is_from_origin = data.server == no_node && data.hops == 0;
-    answer(data.number, {data.server, data.hops + 1, data.caches, data.tier, data.is_shared},
+    answer(data.number,
+           {data.server, data.hops + 1, data.caches, data.candidates, data.tier, data.is_shared},
            is_from_origin ? no_node : ports_[port].node);
 }
 
@@ -215,6 +221,7 @@ void Forwarder::answer(std::uint32_t number, Answer answer, NodeId previous) {
         if (entry.answer.server == no_node) {  // Else it was a hit here, which had to wait.
             entry.answer = answer;
             entry.answer.caches += entry.is_miss ? 1 : 0;
+            entry.answer.candidates += entry.is_candidate ? 1 : 0;
         }
         respond(std::exchange(number, entry.next), previous);
     }
@@ -228,7 +235,7 @@ void Forwarder::respond(std::uint32_t number, NodeId previous) {
     if (entry.was_decided) {
         measure();
         node_->on_response(*this, {request.access(), entry.from == no_port, entry.memo},
-                           {answer.server, previous, answer.caches}, table_.header(number));
+                           {answer.server, previous, answer.candidates}, table_.header(number));
     }
     const bool is_own_transfer = entry.mode == Mode::transfer && entry.from == no_port;
     if (is_measured_ && answer.hops > 0 && (entry.is_from_peer || is_own_transfer))
@@ -237,7 +244,7 @@ void Forwarder::respond(std::uint32_t number, NodeId previous) {
         const Time leaves = ports_.transmit(entry.from, request.size, now_, is_measured_);
         ports_.send(entry.from, Track::data, leaves,
                     pack(Data{ports_[entry.from].arc, entry.there, answer.is_shared, answer.server,
-                              answer.hops, answer.caches, answer.tier},
+                              answer.hops, answer.caches, answer.candidates, answer.tier},
                          now_, is_measured_));
     } else if (!is_own_transfer) {
         if (is_measured_) recorder().answered(request, answer, now_ - request.time);

@@ -69,7 +69,7 @@ private:
     void send(Port port, Messages messages) override;
     void report(const Message& message) override;
     void carry(Direction direction, Bytes size) override;
-    void transfer(NodeId from, NodeId to, Entry version) override;
+    void transfer(NodeId from, NodeId to, const Access& version) override;
     Time occupy(std::size_t tier, Time length) override;
 
     const Network& network_;
@@ -79,6 +79,7 @@ private:
     EntityId entity_;
     NodeId id_;
     TimedOptions options_;
+    ResizeRule resized_;  // A request does not wait for a copy that it would not be served from.
     bool hits_wait_;
     bool has_preferences_;
     std::unique_ptr<AnyNode> node_;

@@ -12,6 +12,7 @@ Forwarder::Forwarder(const Roster& roster, EventLoop& loop, EntityId entity,
       entity_(entity),
       id_(loop.wiring().node_of(entity)),
       options_(roster.spec.timed.value_or(TimedOptions{})),
+      resized_(id_ == no_node ? ResizeRule{} : roster.spec.caches[id_].resized),
       hits_wait_(roster.needs.hits_wait),
       has_preferences_(roster.needs.forwarding == Forwarding::by_preference),
       node_(std::move(node)),
@@ -75,7 +76,7 @@ void Forwarder::carry(Direction direction, Bytes size) {
     own_attachments_.push(pack(Cargo{size}, now_, is_measured_));
 }
 
-void Forwarder::transfer(NodeId from, NodeId to, Entry version) {
+void Forwarder::transfer(NodeId from, NodeId to, const Access& version) {
     loop_.schedule(to, pack(Fetch{version.object, version.size, from}, now_, is_measured_));
 }
 

@@ -50,6 +50,7 @@ struct Data {
     NodeId server;
     std::uint32_t hops;
     std::uint32_t caches;
+    Bits<24> candidates;
     std::uint8_t tier;
 };
 

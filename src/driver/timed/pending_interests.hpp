@@ -19,13 +19,14 @@ struct PendingInterest {
     Mode mode = Mode::each_node;  ///< From here on.
     bool was_decided = false;     ///< By the node's strategy.
     bool is_miss = false;
+    bool is_candidate = false;  ///< A miss at a cache that could hold the object.
     bool is_from_peer = false;
     Memo memo{};
     Answer answer{};
 
     void serialize(Archive& archive) {
         archive(request, origin, from, there, next, last, target, mode, was_decided, is_miss,
-                is_from_peer, memo, answer);
+                is_candidate, is_from_peer, memo, answer);
     }
 };
 

@@ -13,7 +13,8 @@ struct Metering {
     std::size_t tiers = 0;
 
     void write_to(Archive& out) const {
-        write(out, has_measured, insertions, evictions, std::vector<TierCounts>(tiers));
+        write(out, has_measured, insertions, evictions, std::vector<TierCounts>(tiers), U64{0},
+              Outgrown{});
     }
 };
 

@@ -24,7 +24,7 @@ struct OldAnswer {
     std::uint16_t tier, is_shared;
 
     Answer now() const {
-        return {server, hops, caches, static_cast<std::uint8_t>(tier), is_shared != 0};
+        return {server, hops, caches, caches, static_cast<std::uint8_t>(tier), is_shared != 0};
     }
 };
 
@@ -71,7 +71,7 @@ std::vector<Message> packet_for(const Message& old, Messages contents,
         case answers: {
             const Answer answer = std::bit_cast<OldAnswer>(old.entry()).now();
             return {pack(Data{arc, number, answer.is_shared, answer.server, answer.hops,
-                              answer.caches, answer.tier},
+                              answer.caches, answer.candidates, answer.tier},
                          old.time, old.measured)};
         }
         case read_ends:
@@ -136,6 +136,7 @@ void Converter::errands(NodeId node, Archive& out) {
                        .mode = old.passes_caches ? timed::Mode::origin : timed::Mode::each_node,
                        .was_decided = old.was_looked_up,
                        .is_miss = old.was_looked_up && spec_.network.has_cache(node),
+                       .is_candidate = old.was_looked_up && spec_.network.has_cache(node),
                        .memo = {old.number, old.is_wanted},
                        .answer = old.answer.now()});
     }

@@ -1,10 +1,10 @@
 #include "scenario/upgrade.hpp"
 
+#include "core/text.hpp"
 #include "engine/plan.hpp"
 #include "scenario/version_1/converter.hpp"
 
-namespace cachenet {
-namespace version_1 {
+namespace cachenet::version_1 {
 
 void Converter::tally(Archive& out) {
     struct Served {
@@ -19,12 +19,19 @@ void Converter::tally(Archive& out) {
     old_.pass<std::vector<U64>>(out);
     write(out, old_.list<Served>());
     old_.pass<std::vector<Wide>, std::vector<U64>, Wide, Wide, U64, Wide, Wide>(out);
-    old_.pass<Time, U64, std::vector<std::array<U64, 2>>>(out);  // The series,
-    old_.one<std::array<U64, 3>>();                              // and the step that it was at.
+    old_.pass<Time, U64>(out);
+    const Wide size = spec_.workload.one_size.value_or(0);
+    std::vector<Tally::Step> steps;
+    for (const auto& [requests, hits] : old_.list<std::array<U64, 2>>())
+        steps.push_back({{hits, size * hits}, {requests - hits, size * (requests - hits)}});
+    out(steps);
+    old_.one<std::array<U64, 3>>();  // The step that it was at.
     old_.pass<std::vector<std::array<U64, 5>>, std::vector<Wide>, std::vector<TierCounts>>(out);
     write(out, old_.list<Queue>());
     write(out, old_.list<Queue>());
     old_.pass<std::vector<U64>, Tally::Span, std::map<std::string, Tally::Extra>>(out);
+    Tally empty({}, spec_.interval);
+    out(empty.unasked, empty.node_series, empty.oversized);
 }
 
 void Converter::process(std::span<const EntityId> entities, Archive& out) {
@@ -55,19 +62,42 @@ void Converter::process(std::span<const EntityId> entities, Archive& out) {
     }
 }
 
-}  // namespace version_1
-
-Checkpoint::Upgrade upgrade_from_version_1(const RunSpec& spec, const NetworkModel& model) {
+bool can_go_on(const RunSpec& spec) {
     // That release ignored `admit` under `big`.
     const auto selects = [](const NodeCache& cache) { return cache.admitted != ClassSet{}; };
-    if (spec.strategy.name == "big" && std::any_of(spec.caches.begin(), spec.caches.end(), selects))
-        return {};
+    return spec.strategy.name != "big" ||
+           std::none_of(spec.caches.begin(), spec.caches.end(), selects);
+}
 
+void restore_rules(RunSpec& spec) {
+    spec.workload.is_in_step = false;
+    for (NodeCache& cache : spec.caches) cache.resized = {};
+}
+
+void drop_incomplete(const RunSpec& spec, Datasets& datasets) {
+    const auto drop = [&](std::string_view names) {
+        for (const std::string_view name : words_in(names)) datasets.erase(std::string(name));
+    };
+    drop(
+        "summary/oversized_requests summary/oversized_bytes nodes/peak_in_warmup "
+        "trace/refetched_bytes trace/overserved_bytes");
+    const Workload& workload = spec.workload;
+    if (!workload.one_size) drop("series/bytes series/hit_bytes");
+    // In other runs, the origin sends just what is missed.
+    if (!workload.one_size || workload.updates || spec.strategy.name == "big" ||
+        (spec.timed && spec.timed->aggregate)) {
+        drop(
+            "series/origin_fetches series/origin_bytes summary/origin_fetches summary/origin_bytes "
+            "summary/origin_peak_rate summary/origin_p95_rate");
+    }
+}
+
+Checkpoint::Upgrade upgrade(const RunSpec& spec, const NetworkModel& model) {
     // Few runs need it, so it is made at the first call.
     const auto processes = std::make_shared<std::map<EntityId, std::vector<EntityId>>>();
     return [&spec, &model, processes](Checkpoint::Kind kind, std::uint32_t number, Archive& old,
                                       Archive& out) {
-        version_1::Converter converter(spec, model, old);
+        Converter converter(spec, model, old);
         if (kind == Checkpoint::Kind::tally) return converter.tally(out);
         if (kind == Checkpoint::Kind::connection) return converter.mailbox(out);
         if (processes->empty()) {
@@ -78,4 +108,4 @@ Checkpoint::Upgrade upgrade_from_version_1(const RunSpec& spec, const NetworkMod
     };
 }
 
-}  // namespace cachenet
+}  // namespace cachenet::version_1

@@ -96,6 +96,17 @@ std::vector<double> Big::work() const {
     return work;
 }
 
+std::vector<Bytes> Big::largest_objects() const {
+    std::vector<Bytes> largest = Strategy::largest_objects();
+    for (const NodeId edge : spec_.network.requesters()) {
+        const CacheRole role =
+            big::Owner::role_of(spec_, edge, pieces_[spec_.network.row_of(edge)]);
+        if (role.most.in_bytes() && !measures_)
+            largest[edge] = std::min(largest[edge], role.largest_piece);
+    }
+    return largest;
+}
+
 big::Node Big::node(Seat seat) const {
     const Network& network = spec_.network;
     const NodeId id = seat.node;

@@ -21,6 +21,7 @@ public:
     bool hears_updates(NodeId node) const override;
     double memory_at(NodeId node) const override;
     std::vector<double> work() const override;
+    std::vector<Bytes> largest_objects() const override;
     std::optional<Coordinator::Plan> coordination() const override;
     std::unique_ptr<Coordinator> coordinator() const override;
     void add_datasets(const Tally& tally, Datasets& out) const override;

@@ -34,10 +34,12 @@ public:
     };
 
     /// With `apart`, edges share the room but not the copies.
-    SharedCopies(Capacity capacity, std::uint32_t shards, const Contents& contents, bool apart)
+    SharedCopies(Capacity capacity, std::uint32_t shards, const Contents& contents, bool apart,
+                 const ResizeRule& resized)
         : capacity_(capacity),
           apart_(apart),
-          keeps_sizes_(capacity.in_bytes() && !contents.one_size),
+          keeps_sizes_((capacity.in_bytes() || resized.compares) && !contents.one_size),
+          resized_(resized),
           names_(contents.expected + contents.expected / 8) {
         for (std::uint32_t shard = 0; shard < shards; ++shard)
             rooms_.push_back(part_for_shard(capacity, shard, shards).amount);
@@ -70,8 +72,9 @@ public:
     void prefetch(ObjectId object) const { names_.prefetch(object); }
 
     bool serves(const Copy& request) {
-        const std::uint32_t* state = names_.find(request.object);
+        std::uint32_t* state = names_.find(request.object);
         if (state == nullptr) return false;
+        if (resized_.compares) follow_size(request, *state);
         if (*state & held) return true;
         waiting_.push(request);
         return false;
@@ -82,6 +85,8 @@ public:
         if (state == 0) {
             if (keeps_sizes_) sizes_.insert(entry.object, entry.size);
             distinct_ += capacity_.weight(entry.size);
+        } else if (resized_.compares) {
+            follow_size(entry, state);
         }
         state += one_name;
         named_ += capacity_.weight(entry.size);
@@ -122,9 +127,23 @@ private:
     static constexpr std::uint32_t held = 1;
     static constexpr std::uint32_t one_name = 2;
 
-    /// Edges may know one object by different sizes. The first counts.
+    /// Drops a copy that the request replaces. A mere name then stands for the size last asked for.
+    void follow_size(const Copy& request, std::uint32_t& state) {
+        Bytes& size = sizes_[request.object];
+        const bool is_held = (state & held) != 0;
+        if (is_held ? !resized_.replaces(size, request.size) : size > resized_.refetched_up_to)
+            return;
+        const std::uint64_t weight = capacity_.weight(std::exchange(size, request.size));
+        distinct_ += capacity_.weight(request.size) - weight;
+        if (!is_held) return;
+        state &= ~held;
+        usage_.remove(weight);
+        rooms_[request.shard] += weight;
+    }
+
+    /// Edges may know one object by different sizes. The first counts, until it is replaced.
     std::uint64_t stored_weight(Entry entry) {
-        return keeps_sizes_ ? sizes_[entry.object] : capacity_.weight(entry.size);
+        return capacity_.weight(keeps_sizes_ ? sizes_[entry.object] : entry.size);
     }
 
     bool store(const Copy& entry, std::uint32_t& state) {
@@ -140,6 +159,7 @@ private:
     Capacity capacity_;
     bool apart_;
     bool keeps_sizes_;
+    ResizeRule resized_;
     Index<std::uint32_t> names_;
     Index<Bytes> sizes_;
     Buffer<Copy> waiting_;

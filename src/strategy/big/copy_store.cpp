@@ -56,7 +56,7 @@ template <class Copies>
 class CopyStoreOf final : public CopyStore {
 public:
     CopyStoreOf(const RunSpec& spec, NodeId node, Copies copies)
-        : node_(node), copies_(std::move(copies)) {
+        : node_(node), is_last_(spec.network.route(node).hops == 1), copies_(std::move(copies)) {
         const std::size_t first = pieces_before(spec.network, node) + 1;
         for (std::size_t piece = 1; piece < sides_.size(); ++piece) {
             sides_[piece] = piece < first                                    ? below
@@ -125,13 +125,19 @@ private:
             context.carry(Context::Direction::up, bytes_up);
             context.carry(Context::Direction::down, bytes_down);
         }
+        if (is_last_ && (any & carries_down) != 0 && context.is_measured()) {
+            for (std::size_t i = 0; i < count; ++i) {
+                if (effects_here[i] & carries_down)
+                    context.recorder().sent_unasked(rest[i].time, rest[i].size, true);
+            }
+        }
         const Effect singly =
             any & (context.is_timed() ? refreshes | carries_up | carries_down : refreshes);
         for (std::size_t i = 0; singly != 0 && i < count; ++i) {
             const Effect effect = effects_here[i] & singly;
             if (effect & carries_up) context.carry(Context::Direction::up, rest[i].size);
             if (effect & carries_down) context.carry(Context::Direction::down, rest[i].size);
-            if (effect & refreshes) context.transfer(no_node, node_, rest[i].entry());
+            if (effect & refreshes) context.transfer(no_node, node_, rest[i].access());
         }
     }
 
@@ -191,6 +197,7 @@ private:
     }
 
     NodeId node_;
+    bool is_last_;  // Before the origin.
     Copies copies_;
     std::array<Side, 256> sides_{};                         // By piece.
     std::vector<std::pair<std::size_t, Message>> changes_;  // To the messages of a part.
@@ -209,14 +216,16 @@ std::unique_ptr<CopyStore> make_copy_store(const RunSpec& spec, NodeId node, Hol
     return std::make_unique<CopyStoreOf<SharedCopies>>(
         spec, node,
         SharedCopies(capacity, shard ? 1 : cache.shards, contents,
-                     holding == Holding::changing_pieces));
+                     holding == Holding::changing_pieces, cache.resized));
 }
 
 double copy_store_memory(const RunSpec& spec, NodeId node, Holding holding) {
     if (holding == Holding::fixed_pieces) return 0;
     const Capacity capacity = spec.caches[node].capacity;
     return objects_in(spec.workload, capacity) *
-           SharedCopies::bytes_per_object(capacity.in_bytes() && !spec.workload.one_size);
+           SharedCopies::bytes_per_object(
+               (capacity.in_bytes() || spec.caches[node].resized.compares) &&
+               !spec.workload.one_size);
 }
 
 }  // namespace cachenet::big

@@ -7,7 +7,7 @@ Decision Node::on_request(Context& here, Request& request) {
     if (request.is_local) {
         const Message own = make_request(here.now(), request.access, parts_.id, here.is_measured());
         MessageBuffer& made = here.scratch(0);
-        parts_.owner ? parts_.owner->handle({&own, 1}, made) : made.push(own);
+        parts_.owner ? order({&own, 1}, made) : made.push(own);
         swap = made.view();
     }
     return follow(here, swap) ? Decision::serve() : Decision::forward(parts_.has_cache);
@@ -20,9 +20,14 @@ void Node::on_batch(Context& here, Messages batch, MessageBuffer& served) {
     constexpr std::size_t part = 256;  // So that its swaps stay in the processor's first cache.
     for (std::size_t at = 0; at < batch.size(); at += part) {
         MessageBuffer& swaps = here.scratch(0);
-        parts_.owner->handle(batch.subspan(at, std::min(part, batch.size() - at)), swaps);
+        order(batch.subspan(at, std::min(part, batch.size() - at)), swaps);
         parts_.copies->follow(here, swaps.view(), served);
     }
+}
+
+void Node::order(Messages requests, MessageBuffer& swaps) const {
+    parts_.owner->handle(requests, swaps);
+    usage().outgrown = parts_.owner->outgrown();
 }
 
 Messages Node::with_own_swaps(Context& here, Messages batch) const {
@@ -31,7 +36,7 @@ Messages Node::with_own_swaps(Context& here, Messages batch) const {
     for (const Message& message : batch)
         (parts_.owner->wants(message) ? own : passing).push(message);
     MessageBuffer& swaps = here.scratch(2);
-    parts_.owner->handle(own.view(), swaps);
+    order(own.view(), swaps);
     const std::size_t count = swaps.size() + passing.size();
     Message* const merged = here.scratch(0).room(count);
     std::merge(swaps.view().begin(), swaps.view().end(), passing.view().begin(),
@@ -42,7 +47,7 @@ Messages Node::with_own_swaps(Context& here, Messages batch) const {
 
 void Node::on_update(Context& here, Entry version) {
     if (parts_.shares_copies && parts_.copies->holds(version.object))
-        here.transfer(no_node, parts_.id, version);
+        here.transfer(no_node, parts_.id, {version, here.now()});
     if (!parts_.owner) return;
     MessageBuffer& swaps = here.scratch(0);
     parts_.owner->refresh(make_request(here.now(), version, parts_.id, here.is_measured()), swaps);

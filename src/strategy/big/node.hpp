@@ -41,6 +41,8 @@ public:
     void serialize(Archive& archive) { archive(parts_.copies, parts_.owner, awaits_epoch_); }
 
 private:
+    /// Has the owner make the swaps.
+    void order(Messages requests, MessageBuffer& swaps) const;
     /// Returns whether it serves a request among them.
     bool follow(Context& here, Messages swaps);
     void await_epoch(Context& here, Messages work);

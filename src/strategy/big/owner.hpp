@@ -33,6 +33,7 @@ public:
     /// Appends what the planner is to know of the demand since the last call.
     void report_demand(Time time, MessageBuffer& reports);
 
+    Outgrown outgrown() const { return cache_->outgrown(); }
     void report(Recorder& recorder) const;
 
     void serialize(Archive& archive) {

@@ -48,7 +48,10 @@ Verdict Cloud::request(Member member, const Access& access) {
 
 Verdict Cloud::look_up(Member member, const Access& access) {
     if (!is_alive(member)) return Verdict::unwanted;
-    const Verdict verdict = cache_of(member).lookup(access);
+    Cache& cache = cache_of(member);
+    const bool was_held = members_[member].peer.resized.compares && cache.holds(access.object);
+    const Verdict verdict = cache.lookup(access);
+    if (was_held && verdict != Verdict::hit) note_gone(member, access.object);
     if (verdict == Verdict::hit && weighs_space())
         members_[member].last_used[access.object] = access.time;
     return verdict;
@@ -79,9 +82,11 @@ bool Cloud::is_worth_storing(Member member, ObjectId document) const {
 bool Cloud::offer(Member member, const Access& access) {
     const ObjectId document = access.object;
     // Under timed links, much may have happened since the lookup.
-    if (!is_alive(member) || cache_of(member).holds(document)) return false;
-    if (options_.placement == Options::Placement::beacon && rings_.beacon_of(document) != member)
+    if (!is_alive(member)) return false;
+    if (const std::optional<Bytes> held = cache_of(member).size_of(document);
+        held && !members_[member].peer.resized.replaces(*held, access.size))
         return false;
+    if (only_beacon_stores(access) && rings_.beacon_of(document) != member) return false;
     if (weighs_utility() && !is_worth_storing(member, document)) return false;
 
     State& state = members_[member];
@@ -186,6 +191,7 @@ void Cloud::hand_over() {
         if (options_.placement != Options::Placement::beacon) return;
         std::sort(moved.begin(), moved.end());  // The order of a table must not reach a policy.
         for (const ObjectId document : moved) {
+            if (!cache_of(member).holds(document)) continue;
             cache_of(member).erase(document);
             note_gone(member, document);
         }

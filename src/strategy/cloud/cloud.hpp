@@ -20,6 +20,7 @@ public:
         std::vector<Member> nearest_first;  ///< The others.
         double capability = 1;
         bool will_fail = false;  ///< Only then is a replica of its records worth keeping.
+        ResizeRule resized{};
     };
 
     struct Push {
@@ -40,6 +41,12 @@ public:
     Verdict look_up(Member member, const Access& access);
     /// The beacon point, for a lookup.
     Member contact(ObjectId document) { return rings_.contact(document); }
+    /// Whether the beacon point is to be its only holder. One that could not hold it leaves it to
+    /// those who ask.
+    bool only_beacon_stores(Entry document) {
+        return options_.placement == Options::Placement::beacon &&
+               cache_of(rings_.beacon_of(document.object)).could_hold(document);
+    }
     /// By the beacon's records.
     Member nearest_holder(Member member, ObjectId document);
     /// A member whose cache wanted the document has got it. Returns whether it stores it.

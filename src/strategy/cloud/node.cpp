@@ -25,7 +25,7 @@ std::vector<Cloud::Peer> make_peers(const RunSpec& spec, std::span<const NodeId>
         const Capacity capacity = spec.caches[node].capacity;
         peers.push_back({make_cache(spec, node, {capacity, capacity}), others,
                          options.capabilities.contains(node) ? options.capabilities.at(node) : 1,
-                         will_fail});
+                         will_fail, spec.caches[node].resized});
     }
     return peers;
 }
@@ -94,7 +94,7 @@ Decision Node::serve_users(Context& here, Request& request, Header& header) {
 
     const Member beacon = cloud.contact(document);
     shared_->beacon_loads[beacon] += here.is_measured() ? 1 : 0;
-    const bool only_beacon_stores = shared_->options.placement == Options::Placement::beacon;
+    const bool only_beacon_stores = cloud.only_beacon_stores(request.access);
     request.memo.is_wanted =
         verdict == Verdict::wanted && (!only_beacon_stores || beacon == member_);
     header = {Stage::at_beacon, member_, nobody};
@@ -105,14 +105,15 @@ Decision Node::serve_users(Context& here, Request& request, Header& header) {
 
 Decision Node::answer_lookup(Request& request, Header& header) {
     Cloud& cloud = shared_->cloud;
-    if (shared_->options.placement != Options::Placement::beacon) {
-        header.holder = cloud.nearest_holder(header.asker, request.access.object);
-    } else if (!is_origin_of(request.access.object)) {
+    if (shared_->options.placement == Options::Placement::beacon &&
+        !is_origin_of(request.access.object)) {
         const Verdict verdict = cloud.look_up(member_, request.access);
         if (verdict == Verdict::hit) return Decision::serve();
         request.memo.is_wanted = verdict == Verdict::wanted;
         if (request.memo.is_wanted) return Decision::fetch(false);
     }
+    if (!cloud.only_beacon_stores(request.access))
+        header.holder = cloud.nearest_holder(header.asker, request.access.object);
     header.stage = Stage::referred;
     return Decision::refer_back();
 }
@@ -134,13 +135,14 @@ void Node::on_update(Context& here, Entry version) {
     const Cloud::Push push = shared_->cloud.update(version.object);
     if (push.beacon == nobody) return;
     shared_->beacon_loads[push.beacon] += here.is_measured() ? 1 : 0;
-    if (push.holders != 0) here.transfer(no_node, shared_->nodes[push.beacon], version);
+    if (push.holders != 0)
+        here.transfer(no_node, shared_->nodes[push.beacon], {version, here.now()});
 }
 
 /// The beacon point has got a new version, and passes it on.
 void Node::on_control(Context& here, Messages messages, Port /*from*/) {
     const auto [document, size] = unpack<Transferred>(messages.front());
-    const Entry version{document, size};
+    const Access version{{document, size}, here.now()};
     for_each_member(shared_->cloud.recorded(document) & ~only(member_),
                     [&](Member holder) { here.transfer(id_, shared_->nodes[holder], version); });
 }

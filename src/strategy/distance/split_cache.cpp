@@ -32,7 +32,8 @@ std::uint32_t SplitCache::farthest(const Network& network) {
 }
 
 SplitCache::SplitCache(const RunSpec& spec, NodeId node)
-    : spec_(spec),
+    : CompositeCache(spec.caches[node].resized),
+      spec_(spec),
       node_(node),
       origin_of_(spec.origin_choice()),
       capacity_(spec.network.has_users(node) ? spec.caches[node].capacity : Capacity{}),

@@ -38,8 +38,8 @@ public:
             if (distance_of(request.object) > 0) part_for(request.object).prefetch({&request, 1});
         }
     }
-    bool holds(ObjectId object) override {
-        return distance_of(object) > 0 && CompositeCache::holds(object);
+    std::optional<Bytes> size_of(ObjectId object) override {
+        return distance_of(object) > 0 ? CompositeCache::size_of(object) : std::nullopt;
     }
     void resize(std::uint64_t amount) override;
 

@@ -28,8 +28,8 @@ struct AdmissionRule {
     /// Whether it goes by `Delivery::chance`.
     static constexpr bool draws = false;
 
-    /// What a rule that needs the server gathers on a request's way up, at each cache, with
-    /// `on_pass`.
+    /// What a rule that needs the server gathers on a request's way up, with `on_pass` at each
+    /// cache that could hold the object.
     using Header = NoHeader;
     static void on_pass(NoHeader& /*header*/, const RunSpec& /*spec*/, NodeId /*node*/) {}
 

@@ -28,15 +28,20 @@ public:
 
     Decision on_request(Context& here, Request& request, Header& header) {
         if (!has_cache_ && Rule::reach != Reach::no_cache) return Decision::forward(false);
-        rule_.on_pass(header, spec_, id_);
         request.memo.number = lookups_++;
         if (const std::optional<Decision> hit = store_.look_up(here, request)) return *hit;
-        return Rule::reach == Reach::all_caches ? Decision::forward(true) : Decision::fetch(true);
+        Decision miss =
+            Rule::reach == Reach::all_caches ? Decision::forward(true) : Decision::fetch(true);
+        miss.could_hold = !Rule::needs_server || store_.could_hold(request);
+        if (miss.could_hold) rule_.on_pass(header, spec_, id_);
+        return miss;
     }
 
     void on_response(Context& here, const Request& request, const Response& response,
                      const Header& header) {
         store_.offer(here, request, [&] {
+            // The server itself is asked if it has tiers, and has passed no cache.
+            if (Rule::needs_server && response.caches == 0) return false;
             const Delivery delivery{spec_,   id_,     request.access, request.memo.number,
                                     random_, response};
             if constexpr (std::is_empty_v<Header>) {

@@ -35,6 +35,7 @@ public:
         file_.set_attribute("/", "format", std::string(stored_format));
         file_.set_attribute("/", "format_version", stored_version);
         file_.set_attribute("/", "has_own_nodes", nodes.are_own ? 1 : 0);
+        file_.set_attribute("/", "is_web_log", nodes.are_from_web_log ? 1 : 0);
         file_.write("/nodes", {{rows_.size()}, nodes.names});
         file_.add_group("/requests");
     }
@@ -116,6 +117,9 @@ public:
     bool has_times() const override { return true; }
     bool has_sizes() const override { return true; }
     bool has_nodes() const override { return has_nodes_; }
+    bool is_web_log() const override { return trace_.is_web_log(); }
+    bool had_missing_sizes() const override { return true; }
+    std::optional<std::uint64_t> records() const override { return trace_.facts().records; }
     double share_read() const override {
         return std::min(
             1.0, static_cast<double>(done_ + 1) / static_cast<double>(trace_.facts().records + 1));
@@ -149,6 +153,7 @@ StoredTrace::StoredTrace(const std::filesystem::path& path)
             throw Error(name_ + ": /nodes is not a list of names");
         node_names_ = std::get<std::vector<std::string>>(std::move(names.values));
         has_own_nodes_ = file_.attribute_or_zero<std::int64_t>("/", "has_own_nodes") != 0;
+        is_web_log_ = file_.attribute_or_zero<std::int64_t>("/", "is_web_log") != 0;
         first_time_ = Time{file_.attribute_or_zero<std::int64_t>("/", "first_time")};
         for (const auto& [name, member] : TraceFacts::members())
             facts_.*member = file_.attribute_or_zero<std::int64_t>("/", std::string(name));

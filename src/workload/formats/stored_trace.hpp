@@ -19,6 +19,7 @@ public:
     const std::vector<std::string>& node_names() const { return node_names_; }
     /// False if the requests were only dealt to the nodes.
     bool has_own_nodes() const { return has_own_nodes_; }
+    bool is_web_log() const { return is_web_log_; }
     const TraceFacts& facts() const { return facts_; }
     Time first_time() const { return first_time_; }
 
@@ -52,6 +53,7 @@ private:
     hdf5::File file_;
     std::vector<std::string> node_names_;
     bool has_own_nodes_ = false;
+    bool is_web_log_ = false;
     TraceFacts facts_;
     Time first_time_{0};
 };

@@ -85,6 +85,7 @@ public:
 
     bool has_times() const override { return true; }
     bool has_sizes() const override { return true; }
+    bool is_web_log() const override { return true; }
     std::string description() const override {
         return with_coding(name_, lines_.file()) + ", the URL as the object";
     }

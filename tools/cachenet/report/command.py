@@ -12,6 +12,7 @@ from .variants import variants_of, with_predictions
 # In the order of the page. Each yields the charts that the variants have data for.
 CHARTS = [serving.who_served, serving.against_prediction, sweeps.against_swept_keys,
           sweeps.delay_against_penalty, serving.by_rank, serving.latency, serving.over_time,
+          serving.origin_rate,
           details.classes, details.tiers, details.virtual_plane, details.beacons, network.topology]
 # These draw a prediction over its simulation. The others show the simulation alone.
 WITH_PREDICTIONS = [serving.against_prediction, sweeps.against_swept_keys, serving.by_rank]

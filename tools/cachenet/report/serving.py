@@ -160,3 +160,28 @@ def over_time(variants: Sequence[Variant]) -> Iterator[Chart]:
     axes.set(xlabel="Simulated time (s)", ylabel="Hit ratio (%)")
     add_legend([axes])
     yield Chart("over-time", "Hits over time", figure, "Of the first replication." + note)
+
+
+def origin_rate(variants: Sequence[Variant]) -> Iterator[Chart]:
+    chosen, note = some_of([one for one in variants if one.has("series/origin_bytes")
+                            and len(one.first.read("series")["time"]) > 2], 12)
+    if not chosen:
+        return
+    has_sizes = any(one.figure("bytes") > one.figure("requests") for one in chosen)
+    name, factor = ("origin_bytes", 8) if has_sizes else ("origin_fetches", 1)
+    lines = []
+    for one in chosen:
+        series = one.first.read("series")
+        # The first and the last step are seldom whole.
+        lines.append((series["time"][1:-1],
+                      factor * series[name][1:-1].astype(float) / np.diff(series["time"])[0]))
+    highest = max(rates.max() for _, rates in lines)
+    power = int(np.clip(np.log10(max(highest, 1)) // 3, 0, 4)) if has_sizes else 0
+    figure, (axes,) = panels(1)
+    for number, (one, (times, rates)) in enumerate(zip(chosen, lines)):
+        axes.plot(times, rates / 1e3 ** power, label=plain(one.label), **line_style(number))
+    unit = ("b", "kb", "Mb", "Gb", "Tb")[power] if has_sizes else "requests"
+    axes.set(xlabel="Simulated time (s)", ylabel=f"Origin's rate ({unit}/s)", ylim=(0, None))
+    add_legend([axes])
+    yield Chart("origin-rate", "The origin's load over time", figure,
+                "What origins sent, in the first replication." + note)
