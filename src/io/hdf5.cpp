@@ -149,7 +149,10 @@ herr_t collect_name(hid_t /*object*/, const char* name, const Info* /*info*/, vo
 File File::create(const std::filesystem::path& path) {
     const std::string name = path.string();
     const Attempt must{name, "create", ""};
-    return {must(H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT)), name};
+    // With a sieve buffer, a small dataset is written only when it is closed, unchecked.
+    const Id access(H5Pcreate(H5P_FILE_ACCESS));
+    must(H5Pset_sieve_buf_size(access, 0));
+    return {must(H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access)), name};
 }
 
 File File::open(const std::filesystem::path& path) {
@@ -191,7 +194,6 @@ void File::write(const std::string& path, const Array& array) {
             must(H5Dcreate2(id_, path.c_str(), type, space, parents, H5P_DEFAULT, H5P_DEFAULT)));
         if (H5Sget_simple_extent_npoints(space) == 0) return;
         must(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
-        must(H5Dflush(dataset));  // Else small datasets are written on closing, unchecked.
     };
     std::visit([&](const auto& values) { with_data(values, store); }, array.values);
 }
