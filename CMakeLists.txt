@@ -18,6 +18,8 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 # A fused multiply-add rounds differently, and results must not depend on the processor.
 add_compile_options(-Wall -Wextra -Wpedantic -ffp-contract=off)
+# GCC joins the fields of a record into vectors, whose loads then wait for the stores just before.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-tree-slp-vectorize>)
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition> -fvisibility-inlines-hidden)
 if(CACHENET_NATIVE)
     add_compile_options(-march=native)

@@ -126,7 +126,10 @@ public:
     /// Whether the object fits, and is of a kind that it ever admits.
     virtual bool could_hold(Entry entry) = 0;
 
+    /// Hints of coming requests. The second follows the first when that has had its time, and says
+    /// whether the object seems to be there.
     virtual void prefetch(Messages requests) const = 0;
+    virtual bool probe(ObjectId object) const = 0;
 
     /// Sets the amount of its capacity, and evicts what no longer fits. Not for a cache of tiers.
     virtual void resize(std::uint64_t amount);

@@ -47,6 +47,8 @@ public:
         for (const Message& request : requests) store_.order().prefetch(request.object);
     }
 
+    bool probe(ObjectId object) const override { return store_.order().prefetch_near(object); }
+
     void resize(std::uint64_t amount) override { store_.resize(amount, amount); }
 
     std::vector<Entry> entries() override {

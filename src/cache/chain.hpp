@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cache/index.hpp"
+#include "cache/place_index.hpp"
 #include "cache/sizes.hpp"
 
 namespace cachenet {
@@ -19,7 +19,7 @@ public:
     }
 
     static constexpr double bytes_per_entry(bool sized) {
-        return Index<Place>::bytes_per_entry() + sizeof(Link) + (sized ? sizeof(Bytes) : 0);
+        return PlaceIndex::bytes_per_entry() + sizeof(Link) + (sized ? sizeof(Bytes) : 0);
     }
 
     std::size_t size() const { return index_.size(); }
@@ -31,16 +31,19 @@ public:
     std::uint32_t& note(Place place) { return links_[place].note; }
 
     Found find(ObjectId object) {
-        std::uint32_t* cell = index_.find(object);
+        std::uint32_t* cell =
+            index_.find(object, [&](Place place) { return links_[place].object == object; });
         return {object, cell == nullptr ? nowhere : *cell, cell};
     }
 
-    /// Hints for a lookup that is far ahead, and for one that is near.
+    /// Hints for a lookup that is far ahead, and for one that is near. The second says whether the
+    /// object seems to be there.
     void prefetch(ObjectId object) const { index_.prefetch(object); }
-    void prefetch_near(ObjectId object) const {
+    bool prefetch_near(ObjectId object) const {
         const Place place = index_.guess(object, ends);
         fetch_ahead(&links_[place]);
         if (sizes_.differ()) sizes_.prefetch(place);
+        return place != ends;
     }
 
     void prefetch_victims() const {}
@@ -52,6 +55,8 @@ public:
 
     /// Puts a new entry right above `other`; above `nowhere` is the bottom.
     Place insert_above(Entry entry, Place other) {
+        if (index_.is_full()) [[unlikely]]
+            grow_index();
         Place place = free_;
         if (place != ends) {
             free_ = links_[place].below;
@@ -78,7 +83,7 @@ public:
 
     void erase(Place place) {
         watcher_.erasing(*this, place);
-        index_.erase(links_[place].object);
+        index_.erase(links_[place].object, place);
         unlink(place);
         links_[place].below = std::exchange(free_, place);
         const Link& next_victim = links_[links_[ends].above];
@@ -116,13 +121,18 @@ private:
         links_[link.below].above = link.above;
     }
 
+    /// It is full only when more entries are in use than ever before, so no link is free.
+    [[gnu::noinline]] void grow_index() {
+        index_.rebuild(1, end_, [&](Place place) { return links_[place].object; });
+    }
+
     [[gnu::noinline]] void resize(std::size_t places) {
         check_places(places);
         sizes_.grow(places, links_.size());
         links_.grow(places, links_.size());
     }
 
-    Index<Place> index_;
+    PlaceIndex index_;
     PageArray<Link> links_;
     Sizes sizes_;
     Place free_ = ends;

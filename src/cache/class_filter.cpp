@@ -36,6 +36,7 @@ public:
     }
     void erase(ObjectId object) override { cache_->erase(object); }
     void prefetch(Messages requests) const override { cache_->prefetch(requests); }
+    bool probe(ObjectId object) const override { return cache_->probe(object); }
     void resize(std::uint64_t amount) override { cache_->resize(amount); }
     std::vector<Entry> entries() override { return cache_->entries(); }
     Usage& usage() override { return cache_->usage(); }

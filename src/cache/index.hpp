@@ -3,6 +3,10 @@
 #include <bit>
 #include <cstdint>
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 #include "core/archive.hpp"
 #include "core/bursts.hpp"
 #include "core/hash.hpp"
@@ -48,15 +52,6 @@ public:
         }
     }
     const Value* find(ObjectId object) const { return const_cast<Index*>(this)->find(object); }
-
-    /// The object's value if it is in its home bucket, else `otherwise`. It takes no branch, for
-    /// hints.
-    Value guess(ObjectId object, Value otherwise) const {
-        const Bucket& bucket = buckets_[home(hash(object))];
-        const unsigned match = bucket.match(object);
-        const Value value = bucket.values[std::countr_zero(match | 1U << (slots - 1))];
-        return otherwise + (value - otherwise) * (match != 0 ? 1 : 0);
-    }
 
     /// The object must be absent.
     Value& insert(ObjectId object, Value value) {
@@ -126,6 +121,19 @@ private:
         }
 
         unsigned match(ObjectId object) const {
+#ifdef __SSE2__
+            if constexpr (slots == 5) {
+                const __m128i wanted = _mm_set1_epi64x(static_cast<long long>(object));
+                const auto* pairs = reinterpret_cast<const __m128i*>(objects);
+                const __m128i halves =
+                    _mm_packs_epi32(_mm_cmpeq_epi32(_mm_load_si128(pairs), wanted),
+                                    _mm_cmpeq_epi32(_mm_load_si128(pairs + 1), wanted));
+                const __m128i wholes = _mm_cmpeq_epi32(halves, _mm_set1_epi32(-1));
+                return (_mm_movemask_ps(_mm_castsi128_ps(wholes)) +
+                        (objects[4] == object ? 16 : 0)) &
+                       state;
+            }
+#endif
             unsigned equal = 0;
 #pragma GCC unroll 8
             for (unsigned i = 1; i <= slots; ++i) {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "cache/index.hpp"
+#include "cache/place_index.hpp"
 #include "cache/sizes.hpp"
 #include "core/bursts.hpp"
 
@@ -28,7 +28,7 @@ public:
     static constexpr double bytes_per_entry(bool sized) {
         const std::size_t slot =
             sizeof(ObjectId) + (sized ? sizeof(Bytes) : 0) + (Watcher::uses_tags ? sizeof(Tag) : 0);
-        return Index<Place>::bytes_per_entry() + stretch * (static_cast<double>(slot) + 1. / 8);
+        return PlaceIndex::bytes_per_entry() + stretch * (static_cast<double>(slot) + 1. / 8);
     }
 
     std::size_t size() const { return index_.size(); }
@@ -37,24 +37,26 @@ public:
     Entry entry(Place place) const { return {objects_[place], sizes_[place]}; }
 
     Found find(ObjectId object) {
-        std::uint32_t* cell = index_.find(object);
+        std::uint32_t* cell =
+            index_.find(object, [&](Place value) { return objects_[value - base_] == object; });
         return {object, cell == nullptr ? nowhere : *cell - base_, cell};
     }
 
-    /// Hints for a lookup that is far ahead, and for one that is near.
+    /// Hints for a lookup that is far ahead, and for one that is near. The second says whether the
+    /// object seems to be there.
     void prefetch(ObjectId object) const { index_.prefetch(object); }
-    void prefetch_near(ObjectId object) const {
-        if (!Watcher::uses_tags && !sizes_.differ()) return;
-        const Place place = index_.guess(object, base_) - base_;
+    bool prefetch_near(ObjectId object) const {
+        const Place place = index_.guess(object, end_ + base_) - base_;
+        fetch_ahead(&objects_[place]);
         if (sizes_.differ()) sizes_.prefetch(place);
-        if constexpr (Watcher::uses_tags) {
-            fetch_ahead(&tags_[place]);
-            fetch_ahead(&dead_[place / word_bits]);
-        }
+        fetch_ahead(&dead_[place / word_bits]);
+        if constexpr (Watcher::uses_tags) fetch_ahead(&tags_[place]);
+        return place != end_;
     }
 
     /// A hint before a batch, since other caches may have had the processor in the meantime.
     void prefetch_victims() {
+        takes_batches_ = true;
         scout_ = bottom_;
         scout(burst + burst / 2);
     }
@@ -78,14 +80,18 @@ public:
     void push_top(Entry entry) {
         if (end_ == objects_.size()) [[unlikely]]
             make_room();
+        if (index_.is_full()) [[unlikely]]
+            compact();
         index_.insert(entry.object, end_ + base_);
         sizes_.set(end_, entry.size);
         append(entry.object, Tag{});
     }
 
     void move_to_top(Found found) {
-        if (end_ == objects_.size()) [[unlikely]]
+        if (end_ == objects_.size()) [[unlikely]] {
             make_room();
+            found = find(found.object);
+        }
         const Place place = *found.cell - base_;
         *found.cell = end_ + base_;
         watcher_.lifting(*this, place);
@@ -96,8 +102,9 @@ public:
 
     void erase(Place place) {
         watcher_.erasing(*this, place);
-        index_.erase(objects_[place]);
+        index_.erase(objects_[place], place + base_);
         mark_dead(place);
+        if (!takes_batches_) return scout_next();
         // A little more than a burst, as hits take some of them away.
         if (--erasures_to_scout_ == 0) [[unlikely]]
             scout(burst + burst / 8);
@@ -122,6 +129,14 @@ private:
              --victims) {
             index_.prefetch(objects_[scout_++]);
         }
+    }
+
+    /// Where caches take turns, a victim that is sent for long before would be gone again.
+    void scout_next() const {
+        if (bottom_ == end_) return;
+        index_.prefetch(objects_[std::min(live_from(bottom_ + 1), end_ - 1)]);
+        fetch_ahead(objects_.begin() + bottom_ + 16);
+        fetch_ahead(objects_.begin() + end_ + 8);
     }
 
     void mark_dead(Place place) {
@@ -173,26 +188,27 @@ private:
         watcher_.shifted(count);
     }
 
-    void compact() {
+    /// The index grows here too, if it is full.
+    [[gnu::noinline]] void compact() {
         Place kept = 0;
-        for (Place word = bottom_ / word_bits; word < end_ / word_bits; ++word) {
-            for (std::uint64_t live = ~dead_[word]; live != 0; live &= live - 1, ++kept) {
+        for (Place word = bottom_ / word_bits; word * word_bits < end_; ++word) {
+            const Place used = std::min(end_ - word * word_bits, word_bits);
+            for (std::uint64_t live = ~dead_[word] & ~std::uint64_t{0} >> (word_bits - used);
+                 live != 0; live &= live - 1, ++kept) {
                 const Place place = word * word_bits + std::countr_zero(live);
                 objects_[kept] = objects_[place];
                 sizes_.copy(place, kept);
                 if constexpr (Watcher::uses_tags) tags_[kept] = tags_[place];
             }
         }
-        in_bursts(
-            kept, [&](Place place) { index_.prefetch(objects_[place]); },
-            [&](Place place) { *index_.find(objects_[place]) = place; });
+        index_.rebuild(0, kept, [&](Place place) { return objects_[place]; });
         std::fill(dead_.begin(), dead_.end(), 0);
         base_ = bottom_ = scout_ = 0;
         end_ = kept;
         watcher_.renumbered(*this);
     }
 
-    Index<Place> index_;  // Holds place + base_, modulo 2^32.
+    PlaceIndex index_;  // Holds place + base_, modulo 2^32.
     PageArray<ObjectId> objects_;
     PageArray<Tag> tags_;
     PageArray<std::uint64_t> dead_;  // A bit per place, and a last word that stays zero.
@@ -202,6 +218,7 @@ private:
     Place scout_ = 0;
     Place end_ = 0;
     Place erasures_to_scout_ = 1;
+    bool takes_batches_ = false;
     std::size_t target_;
     [[no_unique_address]] Watcher watcher_;
 };

@@ -38,6 +38,7 @@ public:
     }
     void erase(ObjectId object) override;
     void prefetch(Messages /*requests*/) const override {}
+    bool probe(ObjectId object) const override { return residents_.find(object) != nullptr; }
     std::vector<Entry> entries() override;
     Usage& usage() override { return usage_; }
     void serialize(Archive& archive) override { archive(residents_, admissions_, usage_); }

@@ -32,6 +32,7 @@ public:
     bool could_hold(Entry entry) final { return part_for(entry.object).could_hold(entry); }
     void erase(ObjectId object) final;
     void prefetch(Messages requests) const override;
+    bool probe(ObjectId object) const override { return part_for(object).probe(object); }
     std::vector<Entry> entries() final;
     Usage& usage() final { return usage_; }
     void serialize(Archive& archive) override { archive(parts_, usage_); }

@@ -93,9 +93,16 @@ public:
     void for_each(Messages requests, const auto& serve) {
         if (requests.size() >= burst && lacks(capacity_.weight(requests.front().size)))
             order_.prefetch_victims();
+        bool seems_held[2 * burst];
         in_bursts(
             requests.size(), [&](std::size_t i) { order_.prefetch(requests[i].object); },
-            [&](std::size_t i) { order_.prefetch_near(requests[i].object); }, serve);
+            [&](std::size_t i) {
+                seems_held[i % (2 * burst)] = order_.prefetch_near(requests[i].object);
+            },
+            [&](std::size_t i) {
+                foreshadow(seems_held[i % (2 * burst)]);
+                serve(i);
+            });
     }
 
     void serialize(Archive& archive) {

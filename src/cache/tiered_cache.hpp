@@ -72,6 +72,10 @@ public:
     std::optional<Bytes> size_of(ObjectId object) override;
     bool could_hold(Entry entry) override;
     void prefetch(Messages requests) const override;
+    bool probe(ObjectId object) const override {
+        const Record* record = records_.find(object);
+        return record != nullptr && record->tier != 0;
+    }
     std::vector<Entry> entries() override;
     Usage& usage() override { return usage_; }
     void serialize(Archive& archive) override;

@@ -11,7 +11,18 @@ inline void fetch_ahead(const void* address) {
     asm volatile("");  // GCC drops the calls of a function that does nothing but prefetch.
 }
 
+/// Branches on an outcome that is known early, before a branch that will nearly always go the same
+/// way, but only after a long computation. The processor then misses this one, at less cost, and
+/// foresees the other from it.
+[[gnu::always_inline]] inline void foreshadow(bool outcome) {
+    if (outcome) asm volatile("nop");
+}
+
 inline constexpr std::size_t burst = 32;
+
+void for_burst(std::size_t count, std::size_t first, const auto& step) {
+    for (std::size_t i = first, end = std::min(first + burst, count); i < end; ++i) step(i);
+}
 
 /// Calls `work(i)` for each i below `count`, after `far(i)` has had time to fetch what `near(i)`
 /// reads, and that what the work reads.
@@ -19,20 +30,22 @@ inline constexpr std::size_t burst = 32;
 /// The hints come in bursts, not one per item. A prefetch that misses the TLB holds up the
 /// instructions behind it, so only prefetches that stand close together wait at the same time.
 void in_bursts(std::size_t count, const auto& far, const auto& near, const auto& work) {
-    const auto for_burst = [count](std::size_t first, const auto& step) {
-        for (std::size_t i = first, end = std::min(first + burst, count); i < end; ++i) step(i);
-    };
-    for_burst(0, far);
+    for_burst(count, 0, far);
+    for_burst(count, burst, far);
+    for_burst(count, 0, near);
     for (std::size_t first = 0; first < count; first += burst) {
-        for_burst(first + burst, far);
-        for_burst(first, near);
-        for_burst(first, work);
+        for_burst(count, first + 2 * burst, far);
+        for_burst(count, first + burst, near);
+        for_burst(count, first, work);
     }
 }
 
 void in_bursts(std::size_t count, const auto& prefetch, const auto& work) {
-    in_bursts(
-        count, prefetch, [](std::size_t /*i*/) {}, work);
+    for_burst(count, 0, prefetch);
+    for (std::size_t first = 0; first < count; first += burst) {
+        for_burst(count, first + burst, prefetch);
+        for_burst(count, first, work);
+    }
 }
 
 }  // namespace cachenet

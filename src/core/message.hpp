@@ -29,7 +29,7 @@ struct Message {
     std::uint16_t spare;
 
     Entry entry() const { return {object, size}; }
-    Access access() const { return {entry(), time}; }
+    Access access() const { return {{object, size}, time}; }
     bool operator==(const Message&) const = default;
 };
 static_assert(sizeof(Message) == 32 && std::is_trivially_copyable_v<Message>);

@@ -76,8 +76,8 @@ template <class Body>
 }  // namespace detail
 
 template <class Body>
-[[gnu::flatten]] Message pack(const Body& body, Time time = {}, bool measured = false,
-                              Kind kind = Body::kind) {
+[[gnu::always_inline]] inline Message pack(const Body& body, Time time = {}, bool measured = false,
+                                           Kind kind = Body::kind) {
     // If this is "not a constant expression", the body is too large.
     static_assert(detail::words_of(Body{}).used[0] >= 0);
     const detail::Words words = detail::words_of(body);
@@ -91,7 +91,7 @@ template <class Body>
 }
 
 template <class Body>
-[[gnu::flatten]] Body unpack(const Message& message) {
+[[gnu::always_inline]] inline Body unpack(const Message& message) {
     detail::Words words{{message.node | std::uint64_t{message.spare} << 32,
                          number_of(message.object), message.size}};
     Body body{};

@@ -1,5 +1,7 @@
 #include "driver/network_model.hpp"
 
+#include <fmt/core.h>
+
 #include "driver/coordination.hpp"
 #include "driver/timed/event_loop.hpp"
 #include "driver/trace_player.hpp"
@@ -51,17 +53,24 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
     shards_ = std::make_unique<ShardEntities>(
         spec, layout_, !spec.timed && flow_ == Flow::upward && needs_.reach == Reach::all_caches);
 
+    std::uint32_t slices = 1;
+    if (!spec.timed && (flow_ == Flow::up_and_down || flow_ == Flow::tangled)) {
+        const auto count = Slices::count(spec, strategy());
+        count.index() == 0 ? void(slices = std::get<0>(count))
+                           : void(why_not_sliced_ = std::get<1>(count));
+    }
     const std::vector<double> work = strategy().work();
     for (NodeId node = 0; node < network.size(); ++node) {
         layout_.entities[node].load += work[node];
         layout_.entities[node].memory = strategy().memory_at(node);
-        if (publisher_ && strategy().hears_updates(node)) {
+        if (publisher_ && slices == 1 && strategy().hears_updates(node)) {
             for (const EntityId entity : shards_->entities_of(node)) subscribe(entity);
         }
         connect(node);
     }
     if (const auto plan = strategy().coordination()) add_coordinator(*plan);
     shards_->spread_costs();
+    if (slices > 1) slice(slices, work);
     find_largest_objects();
 }
 
@@ -129,6 +138,21 @@ void NetworkModel::subscribe(EntityId entity) {
     layout_.entities[entity].load += cost::edge_lookup * per_request;
 }
 
+void NetworkModel::slice(std::uint32_t count, std::span<const double> work) {
+    const Slices& slices = slices_.emplace(spec_, count, work, layout_);
+    for (NodeId node = 0; publisher_ && node < spec_.network.size(); ++node) {
+        if (!strategy().hears_updates(node)) continue;
+        subscribe(slices.entity_of(node, 0));
+        subscribers_.back() = {node, subscribers_.back().channel, count};
+        for (std::uint32_t slice = 1; slice < count; ++slice)
+            layout_.connect(*publisher_, slices.entity_of(node, slice));
+    }
+}
+
+Seat NetworkModel::seat_of(EntityId entity) const {
+    return slices_ ? slices_->seat_of(entity).value_or(Seat{entity}) : shards_->seat_of(entity);
+}
+
 void NetworkModel::add_coordinator(const Coordinator::Plan& plan) {
     coordinator_ = layout_.add({plan.name, plan.work});
     for (const NodeId node : plan.reporters) {
@@ -148,10 +172,11 @@ std::unique_ptr<LogicalProcess> NetworkModel::process(std::span<const EntityId> 
         return std::make_unique<Coordination>(strategy().coordinator(), spec_.network, first_order_,
                                               layout_.channels[first_order_].delay);
     }
+    if (slices_ && first < spec_.network.size()) return slices_->dealer(first);
     Roster roster{spec_, needs_};
     for (const EntityId entity : entities) {
         if (wiring_ && wiring_->node_of(entity) == no_node) continue;
-        roster.seats.push_back(shards_->seat_of(entity));
+        roster.seats.push_back(seat_of(entity));
         const auto channel = reports_.find(entity);
         roster.reports.push_back(channel == reports_.end() ? std::nullopt
                                                            : std::optional(channel->second));
@@ -208,6 +233,9 @@ double NetworkModel::messages_per_request() const {
 
 std::string NetworkModel::parallelism() const {
     if (wiring_) return wiring_->parallelism();
+    if (slices_)
+        return fmt::format("All caches are sharded alike, so the run is {} independent slices.",
+                           slices_->size());
     switch (flow_) {
         case Flow::none:
             return "A miss goes straight to the origin, so all nodes run at once.";
@@ -217,11 +245,13 @@ std::string NetworkModel::parallelism() const {
                                  : "");
         case Flow::up_and_down:
             return "A cache waits for those above it to know where the object came from, so the "
-                   "caches that share a path run as one process.";
+                   "caches that share a path run as one process. " +
+                   why_not_sliced_;
         case Flow::tangled:
             return "With many origins, requests cross the links both ways, and under instant "
                    "timing each must see what the one before left. So all caches run as one "
-                   "process; one origin, or timing = \"timed\", would let them run side by side.";
+                   "process; one origin, or timing = \"timed\", would let them run side by side. " +
+                   why_not_sliced_;
         default:
             return "The caches of a group consult each other at every miss, so each group is one "
                    "process. All groups run at once.";

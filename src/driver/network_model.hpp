@@ -2,6 +2,7 @@
 
 #include "driver/publisher.hpp"
 #include "driver/roster.hpp"
+#include "driver/slices.hpp"
 #include "driver/timed/any_node.hpp"
 #include "driver/timed/wiring.hpp"
 
@@ -36,7 +37,7 @@ public:
 
     const Strategy& strategy() const { return drivers_->strategy(); }
 
-    Seat seat_of(EntityId entity) const { return shards_->seat_of(entity); }
+    Seat seat_of(EntityId entity) const;
 
     /// The results, from the tally of the whole run.
     Datasets datasets(const Tally& tally) const;
@@ -68,6 +69,7 @@ private:
     void add_sources();
     void connect(NodeId node);
     void subscribe(EntityId entity);
+    void slice(std::uint32_t count, std::span<const double> work);
     void add_coordinator(const Coordinator::Plan& plan);
 
     const RunSpec& spec_;
@@ -79,6 +81,8 @@ private:
     std::vector<Bytes> largest_objects_;  // See Tally.
     std::optional<timed::Wiring> wiring_;
     std::unique_ptr<ShardEntities> shards_;
+    std::optional<Slices> slices_;
+    std::string why_not_sliced_;
 
     std::optional<EntityId> trace_;
     std::vector<ChannelId> trace_channels_;  // By node.

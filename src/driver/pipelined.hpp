@@ -83,6 +83,7 @@ private:
         } else {
             in_bursts(
                 batch.size(), [&](std::size_t i) { node_.prefetch(batch.subspan(i, 1)); },
+                [&](std::size_t i) { node_.probe(batch[i].object); },
                 [&](std::size_t i) { take(batch[i], served); });
         }
     }

@@ -1,5 +1,6 @@
 #include "driver/publisher.hpp"
 
+#include "cache/shards.hpp"
 #include "protocol/recorder.hpp"
 #include "workload/update_stream.hpp"
 
@@ -21,9 +22,10 @@ public:
         const Messages due = messages_before(ahead_.view(), window.until);
         for (Message update : due) {
             if (update.measured) recorder_.updated();
-            for (const auto [node, channel] : subscribers_) {
+            for (const auto [node, channel, slices] : subscribers_) {
                 update.node = node;
-                window.outbox(channel).push(update);
+                window.outbox(channel + (slices == 1 ? 0 : shard_of(update.object, slices)))
+                    .push(update);
             }
         }
         pass(due.size());

@@ -9,6 +9,7 @@ namespace cachenet {
 struct Subscriber {
     NodeId node;
     ChannelId channel;
+    std::uint32_t slices = 1;  ///< If more, the channels to the others follow.
 };
 
 /// The process that sends each update to all subscribers, in about `batch` messages a window. The

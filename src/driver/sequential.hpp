@@ -31,20 +31,31 @@ public:
             members_.push_back({std::move(node), std::move(meter), id});
         }
         // Hints along a path cost more than they save where all caches fit in the processor's.
-        hops_ahead_ = Node::cooperates ? 1 : objects > 0 && objects < 1e5 ? 0 : 6;
+        const bool are_small = !Node::cooperates && objects > 0 && objects < 5e4;
+        scouted_hops_ = are_small                                 ? 0
+                        : roster.needs.reach == Reach::all_caches ? network_.levels()
+                                                                  : 1;
+        step_ = std::clamp<std::size_t>(64 / std::max<std::size_t>(scouted_hops_, 1), 2, 16);
     }
 
     void advance(const Window& window) override {
         recorder_.bind(window.tally);
         scratch_ = window.scratch.data();
         const Messages batch = window.batch;
-        in_bursts(
-            batch.size(), [&](std::size_t i) { prefetch(batch[i]); },
-            [&](std::size_t i) {
-                now_ = batch[i].time;
-                is_measured_ = batch[i].measured;
-                batch[i].kind == Message::update ? update(batch[i]) : serve(batch[i]);
-            });
+        const std::size_t lead = step_ * std::min(scouted_hops_ + 1, most_steps_ahead);
+        scouts_.clear();
+        for (std::size_t served = 0, sent = 0; served < batch.size();) {
+            const std::size_t more = scouted_hops_ == 0 ? 0 : std::min(step_, batch.size() - sent);
+            scout(batch.subspan(std::exchange(sent, sent + more), more));
+            if (more > 0 && sent < served + lead) continue;
+            for (const Message& message :
+                 batch.subspan(served, std::min(step_, batch.size() - served))) {
+                now_ = message.time;
+                is_measured_ = message.measured;
+                message.kind == Message::update ? update(message) : serve(message);
+                ++served;
+            }
+        }
     }
 
     void report(Tally& tally) override {
@@ -65,6 +76,8 @@ public:
 private:
     using Action = Decision::Action;
 
+    static constexpr std::size_t most_steps_ahead = 32;
+
     struct Member {
         Node node;
         Meter meter;
@@ -78,20 +91,56 @@ private:
         [[no_unique_address]] typename Node::Header header;
         Action action;
         bool is_miss;
-        bool is_candidate = false;
+        bool is_candidate;
+
+        /// Field by field: a copy of a whole one would wait for the stores that had just made it.
+        void begin(Member& at, const Message& message, bool is_local) {
+            member = &at;
+            request.access.object = message.object;
+            request.access.size = message.size;
+            request.access.time = message.time;
+            request.is_local = is_local;
+            request.memo = {};
+        }
+    };
+
+    struct Scout {
+        const Message* message;
+        const Route* routes;  // Of all nodes, to its origin.
+        const Member* member;
     };
 
     Member& member_at(NodeId node) {
         return members_[is_range_ ? node - first_ : *numbers_.find(ObjectId{node})];
     }
 
-    void prefetch(const Message& message) {
-        if (hops_ahead_ == 0) return;
-        const OriginId origin = origin_of_(message.object);
-        NodeId node = message.node;
-        for (int hop = 1; node != no_node; ++hop) {
-            member_at(node).node.prefetch({&message, 1});
-            node = hop < hops_ahead_ ? network_.route(node, origin).next : no_node;
+    /// Fetches from memory what coming messages will read. Each has a scout that goes a hop up its
+    /// path at every call, for as long as it seems to miss.
+    void scout(Messages newcomers) {
+        Scout* const going_on = scouts_.room(newcomers.size()) - scouts_.size();
+        std::size_t count = 0;
+        for (const Scout& one : scouts_.view()) {
+            const Message* const message = one.message;
+            const Route* const routes = one.routes;
+            const NodeId next = routes[one.member->id].next;
+            const bool seems_held = one.member->node.probe(message->object);
+            going_on[count].message = message;
+            going_on[count].routes = routes;
+            going_on[count].member =
+                &member_at(next == no_node || scouted_hops_ == 1 ? first_ : next);
+            count += !seems_held & (next != no_node) & (scouted_hops_ > 1) &
+                     (message->kind == Message::request);
+        }
+        for (const Message& message : newcomers) {
+            going_on[count].message = &message;
+            going_on[count].routes = &network_.route(0, origin_of_(message.object));
+            going_on[count++].member = &member_at(message.node);
+        }
+        scouts_.clear();
+        scouts_.commit(count);
+        for (const Scout& one : scouts_.view()) {
+            __builtin_prefetch(&one.routes[one.member->id]);
+            one.member->node.prefetch({one.message, 1});
         }
     }
 
@@ -108,20 +157,22 @@ private:
         member.node.on_update(*this, message.entry());
     }
 
-    void serve(const Message& message) {
+    [[gnu::flatten]] void serve(const Message& message) {
         const OriginId origin = origin_of_(message.object);
         Visit* const first = visits_.data();
         Visit* visit = first;
-        *visit = {&member_at(message.node), {message.access(), true}, {}, {}, false};
+        visit->begin(member_at(message.node), message, true);
+        visit->header = {};
         Time lookups{0};  // One way, to peers that referred it back.
         for (;;) {
             Member& member = *visit->member;
             const Route& route = network_.route(member.id, origin);
             measure(member);
-            const Decision decision =
-                route.hops == 0 && !Node::cooperates
-                    ? Decision::fetch(false)
-                    : decide(member.node, *this, visit->request, visit->header);
+            if (route.hops == 0 && !Node::cooperates) {
+                visit->action = Action::fetch;
+                break;
+            }
+            const Decision decision = decide(member.node, *this, visit->request, visit->header);
             visit->action = decision.action;
             visit->is_miss = decision.is_miss;
             visit->is_candidate = decision.is_miss && decision.could_hold;
@@ -138,7 +189,8 @@ private:
                 recorder_.miss(member.id, route, message);
             }
             if (next == no_node) break;
-            visit[1] = {&member_at(next), {message.access()}, visit->header, {}, false};
+            visit[1].begin(member_at(next), message, false);
+            visit[1].header = visit->header;
             ++visit;
         }
 
@@ -206,7 +258,9 @@ private:
     Index<std::uint32_t> numbers_;  // From nodes to members, if not.
     std::vector<Member> members_;
     std::vector<Visit> visits_;
-    int hops_ahead_ = 0;
+    Buffer<Scout> scouts_;
+    std::size_t scouted_hops_ = 0;
+    std::size_t step_ = 0;  // The messages that are served between two hops of the scouts.
 };
 
 }  // namespace cachenet

@@ -4,6 +4,64 @@
 #include <bit>
 
 namespace cachenet {
+namespace {
+
+/// A tournament under way, small enough to stay in registers.
+class Play {
+public:
+    Play(Tournament& tournament, Time start, Message* out)
+        : start_(start),
+          run_bits_(std::bit_width(tournament.rests.size() - 1)),
+          leaves_(std::size_t{1} << run_bits_),
+          rests_(tournament.rests.data()),
+          out_(out) {
+        std::vector<std::uint64_t>& winners = tournament.winners;
+        tournament.losers.resize(leaves_);
+        losers_ = tournament.losers.data();
+        winners.assign(2 * leaves_, exhausted);
+        for (std::size_t run = 0; run < tournament.rests.size(); ++run)
+            winners[leaves_ + run] = key_of(rests_[run], run);
+        for (std::size_t match = leaves_ - 1; match > 0; --match)
+            std::tie(winners[match], losers_[match]) =
+                std::minmax(winners[2 * match], winners[2 * match + 1]);
+        winner_ = winners[1];
+    }
+
+    /// Writes the next message.
+    void step() {
+        const std::size_t run = winner_ & (leaves_ - 1);
+        const Messages rest = rests_[run];
+        __builtin_prefetch(rest.data() + 12);
+        *out_++ = rest.front();
+        rests_[run] = rest.subspan(1);
+        winner_ = key_of(rest.subspan(1), run);
+        for (std::size_t match = (leaves_ + run) / 2; match > 0; match /= 2) {
+            const std::uint64_t rival = losers_[match];
+            const std::uint64_t lower = std::min(winner_, rival);
+            losers_[match] = winner_ ^ rival ^ lower;
+            winner_ = lower;
+        }
+    }
+
+private:
+    static constexpr std::uint64_t exhausted = ~std::uint64_t{0};
+
+    std::uint64_t key_of(Messages rest, std::uint64_t run) const {
+        if (rest.empty()) [[unlikely]]
+            return exhausted;
+        return static_cast<std::uint64_t>((rest.front().time - start_).count()) << run_bits_ | run;
+    }
+
+    Time start_;
+    int run_bits_;
+    std::size_t leaves_;
+    Messages* rests_;
+    std::uint64_t* losers_;
+    std::uint64_t winner_;
+    Message* out_;
+};
+
+}  // namespace
 
 Messages Merger::merge(std::span<const Messages> runs) {
     if (runs.empty()) return {};
@@ -20,7 +78,7 @@ Messages Merger::merge(std::span<const Messages> runs) {
     merged_.clear();
     const auto run_bits = static_cast<int>(std::bit_width(runs.size() - 1));
     if ((last - first).count() >> (63 - run_bits) == 0) {
-        play_tournament(runs, first, run_bits, {merged_.room(total), total});
+        play_tournaments(runs, first, last, {merged_.room(total), total});
         merged_.commit(total);
     } else {  // Years in one window: time and run do not fit in one word.
         for (const Messages run : runs) merged_.append(run);
@@ -30,46 +88,34 @@ Messages Merger::merge(std::span<const Messages> runs) {
     return merged_.view();
 }
 
-// A tree of losers (Knuth 5.4.1). A key is the time with the run's number in its low bits, so a
-// match is a minimum and a maximum, with no branch to mispredict.
-void Merger::play_tournament(std::span<const Messages> runs, Time start, int run_bits,
-                             std::span<Message> out) {
-    constexpr std::uint64_t exhausted = ~std::uint64_t{0};
-    const std::size_t leaves = std::size_t{1} << run_bits;
-    const auto key_of = [=](Messages rest, std::uint64_t run) {
-        if (rest.empty()) [[unlikely]]
-            return exhausted;
-        return static_cast<std::uint64_t>((rest.front().time - start).count()) << run_bits | run;
-    };
-
-    rest_.assign(runs.begin(), runs.end());
-    losers_.resize(leaves);
-    winners_.assign(2 * leaves, exhausted);
-    for (std::size_t run = 0; run < runs.size(); ++run) {
-        winners_[leaves + run] = key_of(runs[run], run);
+// Each match waits for the one before, so the processor has time for two tournaments at once: one
+// for each half of the time.
+[[gnu::flatten]] void Merger::play_tournaments(std::span<const Messages> runs, Time first,
+                                               Time last, std::span<Message> out) {
+    auto& [early, late] = tournaments_;
+    if (out.size() < 32 * runs.size()) {
+        late.rests.assign(runs.begin(), runs.end());
+        Play play(late, first, out.data());
+        for (std::size_t i = 0; i < out.size(); ++i) play.step();
+        return;
     }
-    for (std::size_t match = leaves - 1; match > 0; --match) {
-        std::tie(winners_[match], losers_[match]) =
-            std::minmax(winners_[2 * match], winners_[2 * match + 1]);
+    early.rests.clear();
+    late.rests.clear();
+    std::size_t count = 0;
+    for (const Messages run : runs) {
+        early.rests.push_back(messages_before(run, first + (last - first) / 2));
+        late.rests.push_back(run.subspan(early.rests.back().size()));
+        count += early.rests.back().size();
     }
-
-    std::uint64_t winner = winners_[1];
-    std::uint64_t* const losers = losers_.data();
-    Messages* const rests = rest_.data();
-    for (Message& next : out) {
-        const std::size_t run = winner & (leaves - 1);
-        const Messages rest = rests[run];
-        __builtin_prefetch(rest.data() + 12);
-        next = rest.front();
-        rests[run] = rest.subspan(1);
-        winner = key_of(rest.subspan(1), run);
-        for (std::size_t match = (leaves + run) / 2; match > 0; match /= 2) {
-            const std::uint64_t rival = losers[match];
-            const std::uint64_t lower = std::min(winner, rival);
-            losers[match] = winner ^ rival ^ lower;
-            winner = lower;
-        }
+    Play one(early, first, out.data());
+    Play other(late, first, out.data() + count);
+    const std::size_t both = std::min(count, out.size() - count);
+    for (std::size_t i = 0; i < both; ++i) {
+        one.step();
+        other.step();
     }
+    for (std::size_t i = both; i < count; ++i) one.step();
+    for (std::size_t i = both; i < out.size() - count; ++i) other.step();
 }
 
 }  // namespace cachenet

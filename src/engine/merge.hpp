@@ -1,10 +1,19 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "core/message.hpp"
 
 namespace cachenet {
+
+/// A tree of losers (Knuth 5.4.1). A key is the time with the run's number in its low bits, so a
+/// match is a minimum and a maximum, with no branch to mispredict.
+struct Tournament {
+    std::vector<Messages> rests;  ///< What is left of each run.
+    std::vector<std::uint64_t> losers;
+    std::vector<std::uint64_t> winners;
+};
 
 /// Merges sorted runs of messages by time. It keeps its memory from one call to the next.
 class Merger {
@@ -14,13 +23,11 @@ public:
     Messages merge(std::span<const Messages> runs);
 
 private:
-    void play_tournament(std::span<const Messages> runs, Time start, int run_bits,
-                         std::span<Message> out);
+    void play_tournaments(std::span<const Messages> runs, Time first, Time last,
+                          std::span<Message> out);
 
     MessageBuffer merged_;
-    std::vector<Messages> rest_;
-    std::vector<std::uint64_t> losers_;
-    std::vector<std::uint64_t> winners_;
+    std::array<Tournament, 2> tournaments_;
 };
 
 }  // namespace cachenet

@@ -2,10 +2,10 @@
 
 namespace cachenet {
 
-std::optional<Decision> ContentStore::look_up_tiers(Context& here, Request& request) {
+Decision ContentStore::look_up_tiers(Context& here, Request& request, Decision on_miss) {
     const auto [tier, is_pinned] = tiers_->request(request.access);
     request.memo.is_wanted = is_pinned;
-    if (!tier) return std::nullopt;
+    if (!tier) return on_miss;
     Decision hit = Decision::serve();
     hit.tier = *tier;
     hit.ready = here.occupy(*tier, tiers_->tiers()[*tier].read.time_for(request.access.size));

@@ -27,12 +27,14 @@ public:
     Cache& cache() const { return *cache_; }
     TieredCache& tiers() const { return *tiers_; }
 
-    /// The decision to serve, on a hit. Leaves in the memo whether it would take the object.
-    std::optional<Decision> look_up(Context& here, Request& request) {
-        if (tiers_ != nullptr && here.is_timed()) return look_up_tiers(here, request);
+    /// The decision to serve, or else `on_miss`. Leaves in the memo whether it would take the
+    /// object.
+    Decision look_up(Context& here, Request& request, Decision on_miss) {
+        if (tiers_ != nullptr && here.is_timed()) [[unlikely]]
+            return look_up_tiers(here, request, on_miss);
         const Verdict verdict = cache_->lookup(request.access);
         request.memo.is_wanted = verdict == Verdict::wanted;
-        return verdict == Verdict::hit ? std::optional(Decision::serve()) : std::nullopt;
+        return verdict == Verdict::hit ? Decision::serve() : on_miss;
     }
 
     /// After a miss: whether the object could ever be stored here.
@@ -44,7 +46,7 @@ public:
     void offer(Context& here, const Request& request, const auto& admits) {
         if (!request.memo.is_wanted) return;
         if (!here.is_timed()) return admits() ? cache_->insert(request.access) : void();
-        const Access access{request.access, here.now()};
+        const Access access{{request.access.object, request.access.size}, here.now()};
         if (tiers_ == nullptr) return admits() ? cache_->insert_late(access) : void();
         // After a hit too, as the object may have been evicted while its read waited.
         if (admits()) offer_to_tiers(here, access, std::nullopt);
@@ -61,7 +63,7 @@ public:
     void serialize(Archive& archive) { archive(cache_); }
 
 private:
-    std::optional<Decision> look_up_tiers(Context& here, Request& request);
+    Decision look_up_tiers(Context& here, Request& request, Decision on_miss);
     void offer_to_tiers(Context& here, const Access& access, std::optional<std::size_t> left);
 
     std::unique_ptr<Cache> cache_;

@@ -33,14 +33,16 @@ struct Decision {
     Action action;
     bool is_miss = false;  ///< Whether the node counts as a cache that the request has passed.
     std::uint8_t tier = 0;
-    NodeId peer = no_node;
     bool could_hold = true;  ///< If not, a miss here does not count in `Response::caches`.
-    Time ready{0};           ///< When the read of the object ends, if it takes time.
+    NodeId peer = no_node;
+    Time ready{0};  ///< When the read of the object ends, if it takes time.
 
     static Decision serve() { return {Action::serve}; }
     static Decision forward(bool is_miss) { return {Action::forward, is_miss}; }
     static Decision fetch(bool is_miss) { return {Action::fetch, is_miss}; }
-    static Decision ask(NodeId peer, bool is_miss) { return {Action::ask_peer, is_miss, 0, peer}; }
+    static Decision ask(NodeId peer, bool is_miss) {
+        return {Action::ask_peer, is_miss, 0, true, peer};
+    }
     static Decision refer_back() { return {Action::refer_back}; }
 };
 
@@ -98,8 +100,9 @@ struct Node {
     bool may_set_timer() const { return false; }
     /// How much a port is favoured for an object, under `Forwarding::by_preference`.
     std::uint64_t preference(Port /*port*/, ObjectId /*object*/) const { return 0; }
-    /// A hint of coming requests and updates.
+    /// Hints of coming requests and updates, as for a Cache.
     void prefetch(Messages /*messages*/) const {}
+    bool probe(ObjectId /*object*/) const { return false; }
     /// What it holds at the end, and any datasets of its own.
     void report(Recorder& /*recorder*/) {}
 };

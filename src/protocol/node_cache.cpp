@@ -121,7 +121,7 @@ std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheR
     const NodeCache& cache = spec.caches[node];
     if (has_tiers(spec, node, role))
         return make_tiers(spec, node, role, TieredCache::rule_for(cache.policy.name));
-    const std::uint32_t count = role.most.amount > 0 || role.shard ? cache.shards : 1;
+    const std::uint32_t count = role.most.amount > 0 ? cache.shards : 1;
     std::vector<std::unique_ptr<Cache>> shards;
     for (const auto& shard : shards_of(spec, node, role, config_of(spec, node, role), count))
         shards.push_back(policy_of(spec, node, role).make(shard.config));

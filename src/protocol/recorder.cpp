@@ -20,7 +20,7 @@ Wide Recorder::record(NodeId node, Messages requests, bool hit) {
     return bytes_of(requests);
 }
 
-void Recorder::add_to_node_series(NodeId node, Messages messages, bool as_hits) {
+[[gnu::noinline]] void Recorder::add_to_node_series(NodeId node, Messages messages, bool as_hits) {
     for (const Message& message : messages) {
         if (message.kind != Message::request) continue;
         tally_->node_series[node].at(message.time) +=

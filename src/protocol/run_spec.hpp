@@ -45,6 +45,7 @@ struct RunSpec {
     std::uint64_t single_objects = 0;     ///< How many objects are counted one by one.
     std::optional<Time> interval{};       ///< The step of the time series.
     bool has_node_series = false;
+    bool may_be_sliced = true;  ///< See driver/slices.hpp.
 
     template <class Options>
     const Options& options() const {

@@ -57,3 +57,10 @@ def test_a_bad_record_late_in_a_trace_ends_all_ranks_with_one_message(user):
                 ranks=3, exits=2)
     assert done.stderr.count('late.csv:200002: the size "large"') == 1
     assert user.files() == ["late.csv", "small.toml"]
+
+
+def test_check_says_what_shards_would_give_a_run_with_feedback(user):
+    check = ("check", "small.toml", "--set=strategy.name=lcd")
+    assert "With cache.shards = 8 at every cache" in user(*check).stdout
+    assert "With cache.shards = 8" in user(*check, "--set=cache.shards=[2,2,4]").stdout
+    assert "the run is 4 independent slices" in user(*check, "--set=cache.shards=4").stdout

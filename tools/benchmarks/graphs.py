@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from .harness import INPUTS, Bench, rate, show
+from .harness import INPUTS, Bench, rate, show, show_cores
+from .tree import TREE
 
 DEMAND = {"workload.objects": 3e5, "workload.zipf": 0.8, "strategy.name": "lce"}
 
@@ -44,3 +45,20 @@ def measure(bench: Bench) -> None:
         bench.run(start, f"topology.file={write_grid(bench, side, side)}") for side in (100, 200)))
     show("grid of 40,000 nodes, one origin, memory at start", f"{large.peak_bytes / 1e6:.0f} MB",
          f"10,000 nodes {small.peak_bytes / 1e6:.0f} MB", large.peak_bytes / small.peak_bytes)
+
+
+def measure_feedback(bench: Bench) -> None:
+    """Runs that go request by request: on long paths, and in slices."""
+    requests = 20_000_000
+    tree = bench.scenario("tree", TREE | {"run.requests": requests, "strategy.name": "lcd"})
+    show_cores(bench, "tree, lcd, 8 shards", requests, tree, "cache.shards=8")
+    if bench.data is None:
+        return
+    keys = {"workload.objects": 1e6, "workload.zipf": 0.9, "cache.capacity": 10**4,
+            "strategy.name": "lce"}
+    geant, kdl = (
+        bench.scenario(name, keys | {"topology.file": str(bench.data / f"zoo/{name}.graphml"),
+                                     "run.requests": count})
+        for name, count in (("Geant2012", requests), ("Kdl", requests // 10)))
+    show_cores(bench, "Geant2012, lce, many origins, 8 shards", requests, geant, "cache.shards=8")
+    show("Kdl, lce, many origins", rate(requests // 10, *bench.compare(bench.run(kdl))))

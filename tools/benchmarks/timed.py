@@ -2,6 +2,7 @@
 
 from .graphs import write_grid
 from .harness import INPUTS, Bench, rate, show, show_cores
+from .tree import TREE
 
 
 def measure(bench: Bench) -> None:
@@ -29,3 +30,12 @@ def measure(bench: Bench) -> None:
         cache = "cache.capacity=1000" if name == "lce" else tiers.replace("00}", "0000}")
         show_cores(bench, f"timed grid of 400, {name}", requests, busy, f"strategy.name={name}",
                    cache)
+
+
+def measure_tree(bench: Bench) -> None:
+    requests = 10_000_000
+    scenario = bench.scenario("timed-tree", TREE | {"run.timing": "timed",
+                                                    "run.requests": requests})
+    show("timed tree, lce, one core", rate(requests, *bench.compare(bench.run(scenario))))
+    show_cores(bench, "timed tree, lce, dense", requests, scenario, "workload.rate=1e5",
+               "topology.delay=10 ms")

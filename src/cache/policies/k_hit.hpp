@@ -2,6 +2,7 @@
 
 #include "cache/chain.hpp"
 #include "cache/count_groups.hpp"
+#include "cache/index.hpp"
 #include "cache/policy.hpp"
 
 namespace cachenet {

@@ -4,8 +4,7 @@
 
 namespace cachenet::timed {
 
-/// The node of any strategy, with its header packed. An event costs far more than a virtual call,
-/// so the timed driver is compiled once for all.
+/// The node of any strategy, with its header packed. The timed driver is compiled once for all.
 class AnyNode {
 public:
     AnyNode(bool with_header, bool with_peers) : has_header(with_header), cooperates(with_peers) {}
@@ -19,6 +18,7 @@ public:
     virtual void on_control(Context& here, Messages messages, Port from) = 0;
     virtual std::uint64_t preference(Port port, ObjectId object) const = 0;
     virtual void prefetch(Messages messages) const = 0;
+    virtual void probe(Messages messages) const = 0;
     virtual Usage& usage() = 0;
     virtual void report(Recorder& recorder) = 0;
     virtual void serialize(Archive& archive) = 0;
@@ -33,15 +33,16 @@ public:
     explicit NodeOf(Node node)
         : AnyNode(!std::is_empty_v<Header>, Node::cooperates), node_(std::move(node)) {}
 
-    Decision on_request(Context& here, Request& request, Message* packed) override {
+    [[gnu::flatten]] Decision on_request(Context& here, Request& request,
+                                         Message* packed) override {
         Header header = unpacked(packed);
         const Decision decision = decide(node_, here, request, header);
         if constexpr (!std::is_empty_v<Header>) *packed = pack(header, {}, false, header_kind);
         return decision;
     }
 
-    void on_response(Context& here, const Request& request, const Response& response,
-                     const Message* header) override {
+    [[gnu::flatten]] void on_response(Context& here, const Request& request,
+                                      const Response& response, const Message* header) override {
         respond(node_, here, request, response, unpacked(header));
     }
 
@@ -54,6 +55,9 @@ public:
         return node_.preference(port, object);
     }
     void prefetch(Messages messages) const override { node_.prefetch(messages); }
+    void probe(Messages messages) const override {
+        for (const Message& message : messages) node_.probe(message.object);
+    }
     Usage& usage() override { return node_.usage(); }
     void report(Recorder& recorder) override { node_.report(recorder); }
     void serialize(Archive& archive) override { archive(node_); }

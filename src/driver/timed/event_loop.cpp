@@ -1,8 +1,5 @@
 #include "driver/timed/event_loop.hpp"
 
-#include <algorithm>
-#include <tuple>
-
 #include "driver/timed/forwarder.hpp"
 
 namespace cachenet::timed {
@@ -15,19 +12,17 @@ Messages first_packet(Messages messages) {
 
 }  // namespace
 
-bool EventLoop::Event::operator>(const Event& other) const {
-    if (message.time != other.message.time) return message.time > other.message.time;
-    return std::tuple(member, inlet, std::uint64_t{number}) >
-           std::tuple(other.member, other.inlet, std::uint64_t{other.number});
-}
-
 EventLoop::EventLoop(const Roster& roster, const Wiring& wiring, std::span<const EntityId> entities,
                      std::vector<std::unique_ptr<AnyNode>> nodes)
-    : wiring_(wiring), recorder_(roster.spec) {
+    : wiring_(wiring), recorder_(roster.spec), first_(entities.front()) {
+    for (const EntityId entity : entities) {
+        consecutive_ += entity == first_ + consecutive_ ? 1 : 0;
+        members_.insert(ObjectId{entity}, members_.size());
+    }
     for (const EntityId entity : entities) {
         const std::size_t i = forwarders_.size();
-        members_.insert(ObjectId{entity}, i);
         const bool has_node = i < nodes.size();
+        nodes_.push_back(has_node ? nodes[i].get() : nullptr);
         forwarders_.push_back(std::make_unique<Forwarder>(
             roster, *this, entity, has_node ? std::move(nodes[i]) : nullptr,
             has_node ? roster.reports[i] : std::nullopt));
@@ -40,43 +35,71 @@ EventLoop::~EventLoop() = default;
 void EventLoop::advance(const Window& window) {
     window_ = &window;
     recorder_.bind(window.tally);
-    if (forwarders_.size() == 1)
-        forwarders_.front()->prefetch(
-            window.batch.first(std::min<std::size_t>(window.batch.size(), 256)));
-    const auto next_event = [&] { return events_.empty() ? never : events_.front().message.time; };
-    for (Messages rest = window.batch; !rest.empty() || next_event() < window.until;) {
-        if (rest.empty() || next_event() < rest.front().time) {
-            handle_first_event();
-            continue;
+    const Messages batch = window.batch;
+    const auto burst_at = [&](std::size_t first) {
+        first = std::min(first, batch.size());
+        return batch.subspan(first, std::min(burst, batch.size() - first));
+    };
+    prefetch(burst_at(0), {});
+    prefetch(burst_at(burst), burst_at(0));
+    for (std::size_t at = 0, hinted = 0; at < batch.size();) {
+        if (at >= hinted) {
+            hinted += burst;
+            prefetch(burst_at(hinted + burst), burst_at(hinted));
         }
-        const Messages packet = first_packet(rest);
+        const Messages packet = first_packet(batch.subspan(at));
         const Message& head = packet.front();
-        rest = rest.subspan(packet.size());
-        // Only ties need the heap.
-        if (next_event() == head.time || (!rest.empty() && rest.front().time == head.time)) {
+        while (events_.next_time() < head.time) handle_first_event();
+        at += packet.size();
+        // Only ties need the queue.
+        if (events_.next_time() == head.time ||
+            (at < batch.size() && batch[at].time == head.time)) {
             push(address_of(head), packet);
         } else {
             forwarders_[forwarders_.size() == 1 ? 0 : address_of(head).member]->handle(
-                head, packet.subspan(1));
+                head, packet.subspan(1), window.scratch);
         }
+    }
+    while (events_.next_time() < window.until) handle_first_event();
+}
+
+void EventLoop::prefetch(Messages far, Messages near) const {
+    if (forwarders_.size() == 1) return forwarders_.front()->prefetch(far, near);
+    for (const Message& message : far) {
+        if (message.kind == Message::request && is_member(message.node))
+            nodes_[member_of(message.node)]->prefetch({&message, 1});
+    }
+    for (const Message& message : near) {
+        if (message.kind == Message::request && is_member(message.node))
+            nodes_[member_of(message.node)]->probe({&message, 1});
     }
 }
 
+void EventLoop::announce(std::uint32_t member, const Message& interest) {
+    constexpr std::size_t together = 8;
+    if (nodes_[member] == nullptr) return;
+    far_hints_.push({nodes_[member], interest});
+    if (far_hints_.size() < together) return;
+    for (const Hint& hint : far_hints_.view()) hint.node->prefetch({&hint.request, 1});
+    for (const Hint& hint : near_hints_.view()) hint.node->probe({&hint.request, 1});
+    near_hints_.clear();
+    near_hints_.swap(far_hints_);
+}
+
 void EventLoop::handle_first_event() {
-    std::pop_heap(events_.begin(), events_.end(), std::greater<>{});
-    const Event event = events_.back();
-    events_.pop_back();
+    const Event event = events_.pop();
     background_events_ -= event.is_background ? 1 : 0;
     Forwarder& forwarder = *forwarders_[event.member];
-    if (event.message.kind != Bundle::kind) return forwarder.handle(event.message, {});
+    if (event.message.kind != Bundle::kind)
+        return forwarder.handle(event.message, {}, window_->scratch);
     const std::uint32_t slot = unpack<Bundle>(event.message).slot;
-    forwarder.handle(event.message, bundles_[slot].view());
+    forwarder.handle(event.message, bundles_[slot].view(), window_->scratch);
     unused_bundles_.push_back(slot);
 }
 
 Pending EventLoop::pending() const {
     if (events_.empty()) return {};
-    const Time first = events_.front().message.time;
+    const Time first = events_.next_time();
     return events_.size() > background_events_ ? Pending{.next = first}
                                                : Pending{.background = first};
 }
@@ -91,32 +114,32 @@ void EventLoop::serialize(Archive& archive) {
     archive(forwarders_);
     // The packets that wait, in the order in which they are due.
     std::vector<std::pair<Address, std::vector<Message>>> packets;
-    std::sort(events_.rbegin(), events_.rend(), std::greater<>{});  // That is a heap too.
-    for (const Event& event : events_) {
+    while (!events_.empty()) {
+        const Event event = events_.pop();
         std::vector<Message> packet{event.message};
         if (event.message.kind == Bundle::kind) {
-            const Messages contents = bundles_[unpack<Bundle>(event.message).slot].view();
+            const Messages contents =
+                bundles_[unused_bundles_.emplace_back(unpack<Bundle>(event.message).slot)].view();
             packet.insert(packet.end(), contents.begin(), contents.end());
         }
         packets.emplace_back(Address{event.member, event.inlet, event.is_background},
                              std::move(packet));
     }
     archive(packets);
-    if (!archive.is_reading()) return;
-    events_.clear();
     background_events_ = 0;
     for (const auto& [address, packet] : packets) push(address, packet);
 }
 
-void EventLoop::send(ArcId arc, Track track, Messages packet) {
+EventLoop::Destination EventLoop::destination_of(ArcId arc) const {
     const auto [entity, port] = wiring_.end_of(arc);
-    const std::uint32_t* member =
-        forwarders_.size() == 1 ? nullptr : members_.find(ObjectId{entity});
-    if (member != nullptr) {
-        return push({*member, inlet_of(port, track), track == Track::background}, packet);
-    }
-    MessageBuffer& outbox = window_->outbox(wiring_.channel(arc, track));
-    packet.size() == 1 ? outbox.push(packet.front()) : outbox.append(packet);
+    if (is_member(entity)) return {member_of(entity), port, {}};
+    return {Destination::elsewhere, port, wiring_.channels_of(arc)};
+}
+
+void EventLoop::send_bundle(const Destination& to, Track track, Messages packet) {
+    if (to.member == Destination::elsewhere)
+        return window_->outbox(to.channels[static_cast<std::size_t>(track)]).append(packet);
+    push({to.member, inlet_of(to.port, track), track == Track::background}, packet);
 }
 
 EventLoop::Address EventLoop::address_of(const Message& head) const {
@@ -144,8 +167,7 @@ void EventLoop::push(Address address, Messages packet) {
         bundles_[bundle.slot].append(packet.subspan(1));
         head = pack(bundle, head.time);
     }
-    events_.push_back({head, address.member, address.inlet, events_made_++, address.is_background});
-    std::push_heap(events_.begin(), events_.end(), std::greater<>{});
+    events_.push({head, address.member, address.inlet, events_made_++, address.is_background});
     background_events_ += address.is_background ? 1 : 0;
 }
 

@@ -3,6 +3,7 @@
 #include "cache/index.hpp"
 #include "driver/roster.hpp"
 #include "driver/timed/any_node.hpp"
+#include "driver/timed/event_queue.hpp"
 #include "driver/timed/wiring.hpp"
 
 namespace cachenet::timed {
@@ -31,8 +32,24 @@ public:
     Recorder& recorder() { return recorder_; }
     Forwarder& forwarder(EntityId entity) { return *forwarders_[member_of(entity)]; }
 
+    /// Where the packets go that are sent over an arc.
+    struct Destination {
+        static constexpr std::uint32_t elsewhere = ~std::uint32_t{0};
+
+        std::uint32_t member;  ///< Of this process.
+        Port port;
+        std::array<ChannelId, tracks> channels;
+    };
+    Destination destination_of(ArcId arc) const;
+
     /// The messages of the packet have the time at which it arrives.
-    void send(ArcId arc, Track track, Messages packet);
+    void send(const Destination& to, Track track, const Message& packet) {
+        if (to.member == Destination::elsewhere)
+            return window_->outbox(to.channels[static_cast<std::size_t>(track)]).push(packet);
+        events_.push({packet, to.member, inlet_of(to.port, track), events_made_++, false});
+        if (packet.kind == Interest::kind) announce(to.member, packet);
+    }
+    void send_bundle(const Destination& to, Track track, Messages packet);
     /// Gives a forwarder of this process a message at that message's time.
     void schedule(EntityId entity, const Message& message, bool is_background = false) {
         push({member_of(entity), itself, is_background}, {&message, 1});
@@ -49,18 +66,17 @@ private:
         bool is_background;
     };
 
-    struct Event {
-        Message message;
-        std::uint32_t member;
-        std::uint32_t inlet;
-        std::uint64_t number : 63;
-        bool is_background : 1;
-
-        bool operator>(const Event& other) const;
+    /// A request that will soon be looked up.
+    struct Hint {
+        const AnyNode* node;
+        Message request;
     };
 
+    bool is_member(EntityId entity) const {
+        return entity - first_ < consecutive_ || members_.find(ObjectId{entity}) != nullptr;
+    }
     std::uint32_t member_of(EntityId entity) const {
-        return forwarders_.size() == 1 ? 0 : *members_.find(ObjectId{entity});
+        return entity - first_ < consecutive_ ? entity - first_ : *members_.find(ObjectId{entity});
     }
     static std::uint32_t inlet_of(Port port, Track track) {
         return links + tracks * port + static_cast<std::uint32_t>(track);
@@ -68,12 +84,20 @@ private:
     Address address_of(const Message& head) const;
     void push(Address address, Messages packet);
     void handle_first_event();
+    /// Hints for what comes after the present burst of the batch.
+    void prefetch(Messages far, Messages near) const;
+    void announce(std::uint32_t member, const Message& interest);
 
     const Wiring& wiring_;
     Recorder recorder_;
     Index<std::uint32_t> members_;  // From entities to forwarders.
+    EntityId first_;
+    std::uint32_t consecutive_ = 0;  // So many follow the first without a gap.
     std::vector<std::unique_ptr<Forwarder>> forwarders_;
-    std::vector<Event> events_;  // A heap.
+    std::vector<const AnyNode*> nodes_;  // Theirs.
+    EventQueue events_;
+    Buffer<Hint> far_hints_;
+    Buffer<Hint> near_hints_;
     std::uint64_t events_made_ = 0;
     std::uint64_t background_events_ = 0;
     std::vector<MessageBuffer> bundles_;  // The contents of those among the events.

@@ -7,11 +7,11 @@
 
 namespace cachenet::timed {
 
-void FifoServer::refuse(Time now, const std::string& name) const {
+void FifoServer::refuse(Time now, const std::function<std::string()>& name) const {
     throw InputError(
         fmt::format("{} is overloaded: after {}, {} wait for it, which will take {}; lower the "
                     "load, or raise run.queue_limit",
-                    name, format_seconds(in_seconds(now)), counted(ends_.size(), "object"),
+                    name(), format_seconds(in_seconds(now)), counted(ends_.size(), "object"),
                     format_seconds(in_seconds(free_at(now) - now))));
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "core/backlog.hpp"
 #include "results/tally.hpp"
 
@@ -22,13 +24,15 @@ public:
 
     /// Throws InputError if it has more jobs than `limit`; `name()` says which server it is.
     void check(Time now, std::uint64_t limit, const auto& name) const {
-        if (ends_.size() > limit || free_at(now) >= latest_time) refuse(now, name());
+        if (ends_.size() > limit || free_at(now) >= latest_time) [[unlikely]]
+            refuse(now, name);
     }
 
     void serialize(Archive& archive) { archive(ends_); }
 
 private:
-    [[noreturn]] void refuse(Time now, const std::string& name) const;
+    [[noreturn, gnu::noinline]] void refuse(Time now,
+                                            const std::function<std::string()>& name) const;
 
     Backlog<Time> ends_;
 };

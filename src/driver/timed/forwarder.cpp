@@ -6,17 +6,18 @@
 
 namespace cachenet::timed {
 
-void Forwarder::handle(const Message& head, Messages contents) {
+[[gnu::flatten]] void Forwarder::handle(const Message& head, Messages contents, Scratch& scratch) {
     now_ = head.time;
     is_measured_ = head.measured;
-    scratch_ = &loop_.window().scratch[1];
+    scratch_ = &scratch[1];
+    if (head.kind == Data::kind) return take_data(head);
+    if (head.kind == Interest::kind) return take_interest(head, {});
+    if (head.kind != Message::request) return handle_other(head, contents);
+    take_request(enter(head.entry(), no_port, 0, Mode::each_node), {});
+}
+
+[[gnu::noinline]] void Forwarder::handle_other(const Message& head, Messages contents) {
     switch (head.kind) {
-        case Message::request:
-            return take_request({.request = head}, {});
-        case Interest::kind:
-            return take_interest(head, {});
-        case Data::kind:
-            return take_data(head);
         case Bundle::kind:
             return open_bundle(head, contents);
         case Referral::kind:
@@ -25,8 +26,7 @@ void Forwarder::handle(const Message& head, Messages contents) {
             return answer(unpack<ReadEnds>(head).number, {}, no_node);
         case Fetch::kind: {
             const auto [object, size, from] = unpack<Fetch>(head);
-            return take_request({.request = make_request(now_, {object, size}, id_, is_measured_),
-                                 .mode = Mode::transfer},
+            return take_request(enter({object, size}, no_port, 0, Mode::transfer),
                                 {.target = from});
         }
         case Message::update:
@@ -66,39 +66,49 @@ void Forwarder::take_control(Messages messages, Port from) {
 
 void Forwarder::take_interest(const Message& message, const Attachments& attached) {
     const auto interest = unpack<Interest>(message);
-    take_request(
-        {.request = make_request(now_, {interest.object, interest.size}, id_, is_measured_),
-         .from = ports_.entered_by(message),
-         .there = interest.number,
-         .mode = static_cast<Mode>(interest.mode.value)},
-        attached);
+    take_request(enter({interest.object, interest.size}, ports_.entered_by(message),
+                       interest.number, static_cast<Mode>(interest.mode.value)),
+                 attached);
 }
 
-void Forwarder::take_request(const PendingInterest& arrival, const Attachments& attached) {
-    if (table_.is_full()) {
-        throw InputError(fmt::format(
-            "{}: more than {} requests wait there for their answers; lower workload.rate",
-            quote(network_.names()[id_]), grouped(PendingInterests::limit)));
-    }
+[[gnu::noinline]] void Forwarder::refuse_more() const {
+    throw InputError(
+        fmt::format("{}: more than {} requests wait there for their answers; lower workload.rate",
+                    quote(network_.names()[id_]), grouped(PendingInterests::limit)));
+}
+
+std::uint32_t Forwarder::enter(Entry entry, Port from, std::uint32_t there, Mode mode) {
+    if (table_.is_full()) refuse_more();
     const std::uint32_t number = table_.add();
-    PendingInterest& entry = table_[number] = arrival;
-    entry.origin = origin_of_(entry.request.object);
+    new (&table_[number]) PendingInterest{.object = entry.object,
+                                          .size = entry.size,
+                                          .arrival = now_,
+                                          .origin = origin_of_(entry.object),
+                                          .from = from,
+                                          .there = there,
+                                          .mode = mode,
+                                          .is_measured = is_measured_};
+    return number;
+}
+
+void Forwarder::take_request(std::uint32_t number, const Attachments& attached) {
+    PendingInterest& entry = table_[number];
     entry.target = attached.target;
     if (Message* header = table_.header(number)) *header = attached.header;
 
     if (entry.mode == Mode::transfer) {
         const bool is_here = entry.target == no_node ? is_origin_for(entry) : entry.target == id_;
         if (is_here && entry.target == no_node && is_measured_)
-            recorder().sent_unasked(now_, entry.request.size, false);
-        return is_here ? respond(number, no_node) : forward(number);
+            recorder().sent_unasked(now_, entry.size, false);
+        return is_here ? respond(number, {}, no_node) : forward(number);
     }
     if (entry.mode == Mode::peer && entry.target != id_) return forward(number);
     entry.is_from_peer = entry.mode == Mode::peer;
     if (entry.mode != Mode::origin && node_ && (node_->cooperates || !is_origin_for(entry)))
         return decide(number, attached.own);
 
-    if (is_measured_ && node_) recorder().arrived(id_, entry.request);
-    if (is_origin_for(entry)) return respond(number, no_node);
+    if (is_measured_ && node_) recorder().arrived(id_, entry.request(id_));
+    if (is_origin_for(entry)) return respond(number, {}, no_node);
     if (!options_.aggregate || !follows_earlier(number)) forward(number);
 }
 
@@ -106,15 +116,18 @@ void Forwarder::decide(std::uint32_t number, Messages attached) {
     using Action = Decision::Action;
     PendingInterest& entry = table_[number];
     measure();
-    Request request{{entry.request.entry(), now_}, entry.from == no_port, entry.memo, attached};
+    Request request{
+        {{entry.object, entry.size}, now_}, entry.from == no_port, entry.memo(), attached};
     const Decision decision = node_->on_request(*this, request, table_.header(number));
     if (decision.action == Action::refer_back) return refer_back(number);
 
-    const bool is_new = !std::exchange(entry.was_decided, true);
-    if (is_new && is_measured_) recorder().arrived(id_, entry.request);
-    entry.memo = request.memo;
-    entry.is_miss = decision.is_miss;
-    entry.is_candidate = decision.is_miss && decision.could_hold;
+    const bool is_new = entry.outcome == Outcome::undecided;
+    if (is_new && is_measured_) recorder().arrived(id_, entry.request(id_));
+    entry.memo_number = request.memo.number;
+    entry.is_wanted = request.memo.is_wanted;
+    entry.outcome = !decision.is_miss     ? Outcome::passed
+                    : decision.could_hold ? Outcome::candidate
+                                          : Outcome::missed;
     entry.target = decision.peer;
     entry.mode = decision.action == Action::ask_peer ? Mode::peer
                  : decision.action == Action::fetch  ? Mode::origin
@@ -126,19 +139,22 @@ void Forwarder::decide(std::uint32_t number, Messages attached) {
 
 void Forwarder::serve(std::uint32_t number, const Decision& decision) {
     flush_upstream();
-    table_[number].answer = {.server = id_, .tier = decision.tier};
-    if (is_measured_) recorder().served(id_, {&table_[number].request, 1});
+    PendingInterest& entry = table_[number];
+    entry.outcome = Outcome::hit;
+    entry.tier = decision.tier;
+    const Message request = entry.request(id_);
+    if (is_measured_) recorder().served(id_, {&request, 1});
     if (hits_wait_ && follows_earlier(number)) return;
     if (decision.ready <= now_) return answer(number, {}, no_node);
     loop_.schedule(entity_, pack(ReadEnds{number}, decision.ready, is_measured_));
 }
 
-bool Forwarder::follows_earlier(std::uint32_t number) {
-    const std::optional<std::uint32_t> leader = table_.leader_for(table_[number].request.object);
+[[gnu::noinline]] bool Forwarder::follows_earlier(std::uint32_t number) {
+    const std::optional<std::uint32_t> leader = table_.leader_for(table_[number].object);
     // Two peers must not wait for each other.
     if (!leader || (table_[*leader].mode == Mode::peer && table_[number].from != no_port))
         return false;
-    if (resized_.replaces(table_[*leader].request.size, table_[number].request.size)) return false;
+    if (resized_.replaces(table_[*leader].size, table_[number].size)) return false;
     table_.follow(*leader, number);
     if (is_measured_) recorder().aggregated(id_);
     return true;
@@ -147,13 +163,16 @@ bool Forwarder::follows_earlier(std::uint32_t number) {
 Port Forwarder::choose_port(const PendingInterest& entry) {
     if (entry.target != no_node) return loop_.wiring().port_to_peer(id_, entry.target);
     if (!options_.least_response_time || entry.mode == Mode::transfer)
-        return ports_.along(network_.route(id_, entry.origin));
+        return next_hops_.toward(entry.origin);
+    return best_port(entry);
+}
+
+[[gnu::noinline]] Port Forwarder::best_port(const PendingInterest& entry) {
     Port best = no_port;
     std::uint64_t favour = 0;
     for (Port port = 0; port < ports_.links(); ++port) {
-        if (!network_.is_on_the_way(id_, ports_[port], entry.origin)) continue;
-        const std::uint64_t own =
-            has_preferences_ ? node_->preference(port, entry.request.object) : 0;
+        if (!next_hops_.is_on_the_way(port, entry.origin)) continue;
+        const std::uint64_t own = has_preferences_ ? node_->preference(port, entry.object) : 0;
         if (best == no_port || own > favour ||
             (own == favour && ports_.round_trip(port) < ports_.round_trip(best))) {
             best = port;
@@ -165,28 +184,33 @@ Port Forwarder::choose_port(const PendingInterest& entry) {
 
 void Forwarder::forward(std::uint32_t number) {
     const PendingInterest& entry = table_[number];
-    const bool is_in_transit =
-        entry.mode == Mode::transfer || (entry.mode == Mode::peer && !entry.was_decided);
+    const bool is_in_transit = entry.mode == Mode::transfer ||
+                               (entry.mode == Mode::peer && entry.outcome == Outcome::undecided);
     if ((options_.aggregate || hits_wait_) && !is_in_transit) table_.lead(number);
-    if (entry.target != no_node) own_attachments_.push(pack(Target{entry.target}));
-    if (node_->has_header && (entry.mode == Mode::each_node || entry.mode == Mode::peer))
-        own_attachments_.push(*table_.header(number));
-
     const Port port = choose_port(entry);
     const Message interest =
         pack(Interest{ports_[port].arc, number, static_cast<std::uint32_t>(entry.mode),
-                      entry.request.object, entry.request.size},
+                      entry.object, entry.size},
              now_, is_measured_);
-    const Time leaves = ports_.request_leaves(port, now_);
-    if (going_up_.empty() && own_attachments_.empty())
-        return ports_.send(port, Track::requests, leaves, interest);
-    ports_.send_bundle(port, Track::requests, leaves,
+    if (entry.target != no_node || node_->has_header || !going_up_.empty() ||
+        !own_attachments_.empty())
+        return send_with_attachments(number, port, interest);
+    ports_.send(port, Track::requests, ports_.request_leaves(port, now_), interest);
+}
+
+[[gnu::noinline]] void Forwarder::send_with_attachments(std::uint32_t number, Port port,
+                                                        const Message& interest) {
+    const PendingInterest& entry = table_[number];
+    if (entry.target != no_node) own_attachments_.push(pack(Target{entry.target}));
+    if (node_->has_header && (entry.mode == Mode::each_node || entry.mode == Mode::peer))
+        own_attachments_.push(*table_.header(number));
+    ports_.send_bundle(port, Track::requests, ports_.request_leaves(port, now_),
                        {{&interest, 1}, going_up_.view(), own_attachments_.view()});
     going_up_.clear();
     own_attachments_.clear();
 }
 
-void Forwarder::refer_back(std::uint32_t number) {
+[[gnu::noinline]] void Forwarder::refer_back(std::uint32_t number) {
     const PendingInterest& entry = table_[number];
     const Message referral =
         pack(Referral{ports_[entry.from].arc, entry.there}, now_, is_measured_);
@@ -199,7 +223,7 @@ void Forwarder::refer_back(std::uint32_t number) {
 void Forwarder::take_referral(const Message& message, const Attachments& attached) {
     const std::uint32_t number = unpack<Referral>(message).number;
     if (Message* header = table_.header(number)) *header = attached.header;
-    table_[number].was_decided ? decide(number, {}) : refer_back(number);
+    table_[number].outcome != Outcome::undecided ? decide(number, {}) : refer_back(number);
 }
 
 void Forwarder::take_data(const Message& message) {
@@ -207,7 +231,7 @@ void Forwarder::take_data(const Message& message) {
     const Port port = ports_.entered_by(message);
     const PendingInterest& entry = table_[data.number];
     if (entry.mode == Mode::each_node || entry.mode == Mode::origin)
-        ports_.round_trip(port) = now_ - entry.request.time;
+        ports_.round_trip(port) = now_ - entry.arrival;
     const bool is_from_origin = data.server == no_node && data.hops == 0;
     answer(data.number,
            {data.server, data.hops + 1, data.caches, data.candidates, data.tier, data.is_shared},
@@ -217,25 +241,26 @@ void Forwarder::take_data(const Message& message) {
 void Forwarder::answer(std::uint32_t number, Answer answer, NodeId previous) {
     table_.stop_leading(number);
     for (; number != none; answer.is_shared = true) {
-        PendingInterest& entry = table_[number];
-        if (entry.answer.server == no_node) {  // Else it was a hit here, which had to wait.
-            entry.answer = answer;
-            entry.answer.caches += entry.is_miss ? 1 : 0;
-            entry.answer.candidates += entry.is_candidate ? 1 : 0;
-        }
-        respond(std::exchange(number, entry.next), previous);
+        const PendingInterest& entry = table_[number];
+        Answer own = answer;
+        own.caches +=
+            entry.outcome == Outcome::missed || entry.outcome == Outcome::candidate ? 1 : 0;
+        own.candidates += entry.outcome == Outcome::candidate ? 1 : 0;
+        if (entry.outcome == Outcome::hit) own = {.server = id_, .tier = entry.tier};
+        respond(std::exchange(number, entry.next), own, previous);
     }
 }
 
-void Forwarder::respond(std::uint32_t number, NodeId previous) {
+void Forwarder::respond(std::uint32_t number, const Answer& answer, NodeId previous) {
     const PendingInterest& entry = table_[number];
-    const Message& request = entry.request;
-    const Answer& answer = entry.answer;
+    const Message request = entry.request(id_);
     is_measured_ = request.measured;
-    if (entry.was_decided) {
+    if (entry.outcome != Outcome::undecided) {
         measure();
-        node_->on_response(*this, {request.access(), entry.from == no_port, entry.memo},
-                           {answer.server, previous, answer.candidates}, table_.header(number));
+        node_->on_response(
+            *this,
+            {{{entry.object, entry.size}, entry.arrival}, entry.from == no_port, entry.memo()},
+            {answer.server, previous, answer.candidates}, table_.header(number));
     }
     const bool is_own_transfer = entry.mode == Mode::transfer && entry.from == no_port;
     if (is_measured_ && answer.hops > 0 && (entry.is_from_peer || is_own_transfer))
@@ -255,22 +280,33 @@ void Forwarder::respond(std::uint32_t number, NodeId previous) {
     table_.remove(number);
 }
 
-void Forwarder::prefetch(Messages batch) const {
+void Forwarder::prefetch(Messages far, Messages near) const {
     if (!node_) return;
-    for (const Message& message : batch) {
-        if (message.kind == Data::kind) {
-            const PendingInterest* entry = &table_[unpack<Data>(message).number];
-            fetch_ahead(entry);
-            fetch_ahead(&entry->answer);
-        } else if (message.kind == Interest::kind || message.kind == Message::request) {
-            __builtin_prefetch(&network_.route(id_, origin_of_(message.object)));
-            node_->prefetch({&message, 1});
-        }
+    // An answer's object is known only once its entry has come. The kinds come in no pattern, so
+    // each message is written to the list, and kept if it belongs there.
+    Message first_hints[2 * burst];
+    Message second_hints[burst];
+    std::size_t firsts = 0;
+    std::size_t seconds = 0;
+    const auto asks = [](const Message& one) {
+        return (one.kind == Interest::kind) | (one.kind == Message::request);
+    };
+    const auto entry_of = [&](const Message& one) {
+        return table_.data() + (one.kind == Data::kind ? unpack<Data>(one).number.value : 0);
+    };
+    for (const Message& message : far) {
+        fetch_ahead(entry_of(message));
+        first_hints[firsts] = message;
+        firsts += asks(message);
     }
-    for (const Message& message : batch) {
-        if (message.kind == Data::kind)
-            node_->prefetch({&table_[unpack<Data>(message).number].request, 1});
+    for (const Message& message : near) {
+        second_hints[seconds] = first_hints[firsts] = message;
+        seconds += asks(message);
+        first_hints[firsts].object = entry_of(message)->object;
+        firsts += message.kind == Data::kind ? 1 : 0;
     }
+    node_->prefetch({first_hints, firsts});
+    node_->probe({second_hints, seconds});
 }
 
 }  // namespace cachenet::timed

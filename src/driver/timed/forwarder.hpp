@@ -3,6 +3,7 @@
 #include "driver/meter.hpp"
 #include "driver/timed/pending_interests.hpp"
 #include "driver/timed/ports.hpp"
+#include "network/next_hops.hpp"
 
 namespace cachenet::timed {
 
@@ -18,13 +19,15 @@ public:
 
     void start();
     /// `contents` are those of a Bundle.
-    void handle(const Message& head, Messages contents);
-    /// Hints, for a batch that is all for this forwarder.
-    void prefetch(Messages batch) const;
+    void handle(const Message& head, Messages contents, Scratch& scratch);
+    /// Hints of its coming messages, at most a burst of each. Those `near` have been `far` before.
+    void prefetch(Messages far, Messages near) const;
     void finish();
 
     /// All meters of a process come first, since peers share their state.
-    void serialize_meter(Archive& archive) { archive(meter_); }
+    void serialize_meter(Archive& archive) {
+        if (meter_) archive(*meter_);
+    }
     void serialize(Archive& archive) { archive(ports_, tiers_, table_, node_); }
 
 private:
@@ -37,10 +40,14 @@ private:
         Message header{};
     };
 
+    /// All but the three kinds of message that most runs consist of.
+    void handle_other(const Message& head, Messages contents);
     void open_bundle(const Message& head, Messages contents);
     void take_control(Messages messages, Port from);
     void take_interest(const Message& message, const Attachments& attached);
-    void take_request(const PendingInterest& arrival, const Attachments& attached);
+    /// Enters a request of the present time in the table.
+    std::uint32_t enter(Entry entry, Port from, std::uint32_t there, Mode mode);
+    void take_request(std::uint32_t number, const Attachments& attached);
     void take_referral(const Message& message, const Attachments& attached);
     void take_data(const Message& message);
 
@@ -49,16 +56,21 @@ private:
     void serve(std::uint32_t number, const Decision& decision);
     bool follows_earlier(std::uint32_t number);
     void forward(std::uint32_t number);
+    void send_with_attachments(std::uint32_t number, Port port, const Message& interest);
     Port choose_port(const PendingInterest& entry);
+    Port best_port(const PendingInterest& entry);
     void refer_back(std::uint32_t number);
     /// Gives the answer to a request and to those that wait for it.
     void answer(std::uint32_t number, Answer answer, NodeId previous);
-    void respond(std::uint32_t number, NodeId previous);
+    void respond(std::uint32_t number, const Answer& answer, NodeId previous);
 
-    bool is_origin_for(const PendingInterest& entry) const {
-        return network_.origins()[entry.origin] == id_;
+    bool is_origin_for(const PendingInterest& entry) const { return entry.origin == own_origin_; }
+    void measure() {
+        if (meter_->is_on() != is_measured_) [[unlikely]]
+            switch_meters();
     }
-    void measure();
+    void switch_meters();
+    [[noreturn]] void refuse_more() const;
     /// Sends what the strategy has left upstream, if no request has taken it along.
     void flush_upstream() {
         if (!upstream().empty()) send_upstream();
@@ -72,24 +84,28 @@ private:
     void transfer(NodeId from, NodeId to, const Access& version) override;
     Time occupy(std::size_t tier, Time length) override;
 
-    const Network& network_;
-    const PeerRoutes* peers_;
-    OriginChoice origin_of_;
+    // First what every event reads.
     EventLoop& loop_;
-    EntityId entity_;
+    std::unique_ptr<AnyNode> node_;
+    OriginChoice origin_of_;
+    OriginId own_origin_;  // Past the last, if it is none.
     NodeId id_;
-    TimedOptions options_;
-    ResizeRule resized_;  // A request does not wait for a copy that it would not be served from.
+    EntityId entity_;
     bool hits_wait_;
     bool has_preferences_;
-    std::unique_ptr<AnyNode> node_;
-    std::optional<ChannelId> reports_;
-    std::unique_ptr<Meter> meter_;
-    Ports ports_;
-    std::vector<FifoServer> tiers_;
-    PendingInterests table_;
+    TimedOptions options_;
     MessageBuffer going_up_;
     MessageBuffer own_attachments_;  // Of the packet that is being made.
+    std::optional<Meter> meter_;
+    NextHops next_hops_;
+    Ports ports_;
+    PendingInterests table_;
+
+    const Network& network_;
+    const PeerRoutes* peers_;
+    ResizeRule resized_;  // A request does not wait for a copy that it would not be served from.
+    std::optional<ChannelId> reports_;
+    std::vector<FifoServer> tiers_;
 };
 
 }  // namespace cachenet::timed

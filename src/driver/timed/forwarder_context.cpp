@@ -5,26 +5,29 @@ namespace cachenet::timed {
 Forwarder::Forwarder(const Roster& roster, EventLoop& loop, EntityId entity,
                      std::unique_ptr<AnyNode> node, std::optional<ChannelId> reports)
     : Context(loop.recorder(), true),
-      network_(roster.spec.network),
-      peers_(roster.needs.peers),
-      origin_of_(roster.spec.origin_choice()),
       loop_(loop),
-      entity_(entity),
+      node_(std::move(node)),
+      origin_of_(roster.spec.origin_choice()),
       id_(loop.wiring().node_of(entity)),
-      options_(roster.spec.timed.value_or(TimedOptions{})),
-      resized_(id_ == no_node ? ResizeRule{} : roster.spec.caches[id_].resized),
+      entity_(entity),
       hits_wait_(roster.needs.hits_wait),
       has_preferences_(roster.needs.forwarding == Forwarding::by_preference),
-      node_(std::move(node)),
-      reports_(reports),
-      meter_(node_ ? std::make_unique<Meter>(node_->usage()) : nullptr),
+      options_(roster.spec.timed.value_or(TimedOptions{})),
       ports_(roster, loop, entity),
-      tiers_(node_ ? node_->usage().tiers.size() : 0),
-      table_(node_ && node_->has_header) {
+      table_(node_ && node_->has_header),
+      network_(roster.spec.network),
+      peers_(roster.needs.peers),
+      resized_(id_ == no_node ? ResizeRule{} : roster.spec.caches[id_].resized),
+      reports_(reports),
+      tiers_(node_ ? node_->usage().tiers.size() : 0) {
+    const std::vector<NodeId>& origins = network_.origins();
+    own_origin_ = std::find(origins.begin(), origins.end(), id_) - origins.begin();
+    if (node_) meter_.emplace(node_->usage());
     upstream_ = &going_up_;
     options_.least_response_time |= has_preferences_;
     if (roster.needs.forwarding == Forwarding::one_way)
         options_.least_response_time = options_.aggregate = false;
+    if (node_) next_hops_ = {network_, id_, options_.least_response_time};
 }
 
 void Forwarder::start() {
@@ -38,16 +41,15 @@ void Forwarder::finish() {
 }
 
 /// Peers change each other's caches, so they are measured together.
-void Forwarder::measure() {
-    if (meter_->is_on() == is_measured_) return;
+[[gnu::noinline]] void Forwarder::switch_meters() {
     meter_->set(is_measured_);
     if (peers_ == nullptr || peers_->seat_of(id_).group == PeerRoutes::no_group) return;
     for (const NodeId peer : peers_->groups()[peers_->seat_of(id_).group])
         loop_.forwarder(peer).meter_->set(is_measured_);
 }
 
-void Forwarder::send_upstream() {
-    const Port port = ports_.along(network_.route(id_));
+[[gnu::noinline]] void Forwarder::send_upstream() {
+    const Port port = next_hops_.toward(0);
     ports_.send_bundle(port, Track::requests, ports_.request_leaves(port, now_),
                        {going_up_.view(), own_attachments_.view()});
     going_up_.clear();
@@ -69,7 +71,7 @@ void Forwarder::report(const Message& message) {
 void Forwarder::carry(Direction direction, Bytes size) {
     const Route& route = network_.route(id_);
     if (direction == Direction::up) {
-        ports_.transmit(ports_.along(route), size, now_, is_measured_);
+        ports_.transmit(next_hops_.toward(0), size, now_, is_measured_);
         return;
     }
     if (is_measured_) recorder().carried(reverse_of(route.arc), size);

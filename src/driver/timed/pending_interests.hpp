@@ -5,11 +5,23 @@
 
 namespace cachenet::timed {
 
-/// A request, from its arrival at a node until its answer leaves.
-struct PendingInterest {
+/// What a node's strategy has made of a request.
+enum class Outcome : std::uint8_t {
+    undecided,
+    passed,     ///< The node is no cache for it.
+    missed,     ///< At a cache that could not hold the object,
+    candidate,  ///< or at one that could.
+    hit,
+};
+
+/// A request, from its arrival at a node until its answer leaves. It fills one cache line.
+struct alignas(64) PendingInterest {
     static constexpr std::uint32_t none = ~std::uint32_t{0};
 
-    Message request{};  ///< With the time of its arrival.
+    ObjectId object{};
+    Bytes size = 0;
+    Time arrival{0};
+    std::uint64_t memo_number = 0;
     OriginId origin = 0;
     Port from = no_port;        ///< `no_port` for the node's own.
     std::uint32_t there = 0;    ///< Its number at the node that it came from.
@@ -17,16 +29,20 @@ struct PendingInterest {
     std::uint32_t last = none;  ///< The last that waits for this one's answer.
     NodeId target = no_node;
     Mode mode = Mode::each_node;  ///< From here on.
-    bool was_decided = false;     ///< By the node's strategy.
-    bool is_miss = false;
-    bool is_candidate = false;  ///< A miss at a cache that could hold the object.
+    Outcome outcome = Outcome::undecided;
+    std::uint8_t tier = 0;  ///< Of a hit.
+    bool is_measured = false;
     bool is_from_peer = false;
-    Memo memo{};
-    Answer answer{};
+    bool is_wanted = false;
+
+    Message request(NodeId node) const {
+        return make_request(arrival, {object, size}, node, is_measured);
+    }
+    Memo memo() const { return {memo_number, is_wanted}; }
 
     void serialize(Archive& archive) {
-        archive(request, origin, from, there, next, last, target, mode, was_decided, is_miss,
-                is_candidate, is_from_peer, memo, answer);
+        archive(object, size, arrival, memo_number, origin, from, there, next, last, target, mode,
+                outcome, tier, is_measured, is_from_peer, is_wanted);
     }
 };
 
@@ -36,22 +52,25 @@ public:
     static constexpr std::uint32_t none = PendingInterest::none;
     static constexpr std::uint32_t limit = 1 << PitField::count;
 
-    explicit PendingInterests(bool keeps_headers) : keeps_headers_(keeps_headers) {}
+    explicit PendingInterests(bool keeps_headers) : keeps_headers_(keeps_headers) { grow(); }
 
     PendingInterest& operator[](std::uint32_t number) { return entries_[number]; }
     const PendingInterest& operator[](std::uint32_t number) const { return entries_[number]; }
+    /// The first entry, of which there is always one.
+    const PendingInterest* data() const { return entries_.begin(); }
     /// The strategy's, if it has any.
     Message* header(std::uint32_t number) { return keeps_headers_ ? &headers_[number] : nullptr; }
 
-    bool is_full() const { return unused_ == none && entries_.size() == limit; }
+    bool is_full() const { return unused_.empty() && entries_.size() == limit; }
     /// The number of an entry to fill. It may move the others.
     std::uint32_t add() {
-        if (unused_ != none) return std::exchange(unused_, entries_[unused_].next);
-        entries_.emplace_back();
-        if (keeps_headers_) headers_.emplace_back();
-        return entries_.size() - 1;
+        if (unused_.empty()) [[unlikely]]
+            grow();
+        const std::uint32_t number = unused_.back();
+        unused_.pop_back();
+        return number;
     }
-    void remove(std::uint32_t number) { entries_[number].next = std::exchange(unused_, number); }
+    void remove(std::uint32_t number) { unused_.push_back(number); }
 
     /// The request that later ones for the object can wait for.
     std::optional<std::uint32_t> leader_for(ObjectId object) const {
@@ -60,24 +79,26 @@ public:
     }
     /// Unless there is one already.
     void lead(std::uint32_t number) {
-        if (leader_for(entries_[number].request.object)) return;
-        leaders_.insert(entries_[number].request.object, entries_[number].last = number);
+        if (leader_for(entries_[number].object)) return;
+        leaders_.insert(entries_[number].object, entries_[number].last = number);
     }
     void follow(std::uint32_t leader, std::uint32_t number) {
         entries_[std::exchange(entries_[leader].last, number)].next = number;
     }
     void stop_leading(std::uint32_t number) {
-        if (entries_[number].last != none) leaders_.erase(entries_[number].request.object);
+        if (entries_[number].last != none) leaders_.erase(entries_[number].object);
     }
 
     /// The entries in use, with their numbers, which packets under way refer to.
     void serialize(Archive& archive);
 
 private:
+    [[gnu::noinline]] void grow();
+
     bool keeps_headers_;
-    std::vector<PendingInterest> entries_;
+    PageArray<PendingInterest> entries_;
     std::vector<Message> headers_;
-    std::uint32_t unused_ = none;  // A list, through `next`.
+    std::vector<std::uint32_t> unused_;  // The last was freed last, and is still in the cache.
     Index<std::uint32_t> leaders_;
 };
 

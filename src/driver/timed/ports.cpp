@@ -9,16 +9,16 @@ Ports::Ports(const Roster& roster, EventLoop& loop, EntityId entity)
       links_(loop.wiring().neighbours(entity).size()) {
     for (const Neighbour neighbour : loop.wiring().neighbours(entity)) {
         const auto& link = network_.link_of(neighbour.arc);
-        ports_.push_back({neighbour, link.delay, link.bandwidth});
+        ports_.push_back(
+            {neighbour, loop.destination_of(neighbour.arc), link.delay, link.bandwidth});
     }
     for (const Neighbour peer : loop.wiring().peers(loop.wiring().node_of(entity)))
-        ports_.push_back({peer, roster.needs.peers->delay_in_tree()});
+        ports_.push_back(
+            {peer, loop.destination_of(peer.arc), roster.needs.peers->delay_in_tree()});
 }
 
-Time Ports::occupy(Port port, Bytes size, Time now, bool is_measured) {
-    Link& link = ports_[port];
+Time Ports::queue(Link& link, Bytes size, Time now, bool is_measured) {
     const ArcId arc = link.neighbour.arc;
-
     if (const Time length = link.bandwidth.time_for(size); length > Time{0}) {
         const Tally::QueueCounts job = link.queue.add_job(now, length);
         if (is_measured) loop_.recorder().queued_at_link(arc, job);
@@ -37,7 +37,7 @@ void Ports::send_bundle(Port port, Track track, Time leaves,
     const auto count = static_cast<std::uint32_t>(packet.size() - 1);
     packet.view().front() = pack(Bundle{link.neighbour.arc, track == Track::background, count});
     for (Message& message : packet.view()) message.time = leaves + link.delay;
-    loop_.send(link.neighbour.arc, track, packet.view());
+    loop_.send_bundle(link.destination, track, packet.view());
 }
 
 void Ports::serialize(Archive& archive) {

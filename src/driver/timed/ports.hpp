@@ -17,15 +17,15 @@ public:
     Port entered_by(const Message& head) const {
         return loop_.wiring().end_of(unpack<Hop>(head).arc).port;
     }
-    Port along(const Route& route) const {
-        return loop_.wiring().end_of(reverse_of(route.arc)).port;
-    }
 
     /// Of the latest answer.
     Time& round_trip(Port port) { return ports_[port].round_trip; }
 
     /// Takes a link's time for an object, and returns when it has all left.
-    Time occupy(Port port, Bytes size, Time now, bool is_measured);
+    Time occupy(Port port, Bytes size, Time now, bool is_measured) {
+        return ports_[port].bandwidth.per_second == 0 ? now
+                                                      : queue(ports_[port], size, now, is_measured);
+    }
     /// The same, and counts its bytes.
     Time transmit(Port port, Bytes size, Time now, bool is_measured) {
         if (port >= links_) return now;
@@ -39,7 +39,7 @@ public:
 
     void send(Port port, Track track, Time leaves, Message message) {
         message.time = leaves + ports_[port].delay;
-        loop_.send(ports_[port].neighbour.arc, track, {&message, 1});
+        loop_.send(ports_[port].destination, track, message);
     }
     /// Sends the parts, of which one at least is not empty, as a Bundle.
     void send_bundle(Port port, Track track, Time leaves, std::initializer_list<Messages> parts);
@@ -49,11 +49,14 @@ public:
 private:
     struct Link {
         Neighbour neighbour;
+        EventLoop::Destination destination;
         Time delay;
         Bandwidth bandwidth{};
         FifoServer queue{};
         Time round_trip{0};
     };
+
+    Time queue(Link& link, Bytes size, Time now, bool is_measured);
 
     const Network& network_;
     TimedOptions options_;

@@ -12,7 +12,7 @@ Wiring::Wiring(const RunSpec& spec, const Needs& needs, Layout& layout)
     : network_(spec.network),
       peers_(needs.peers),
       ends_(2 * network_.links().size()),
-      channels_(tracks * ends_.size()) {
+      channels_(ends_.size()) {
     if (peers_ != nullptr && network_.is_tree()) link_peers();
     if (ends_.size() >= 1 << ArcField::count)
         throw Refusal("run.timing", "a timed network has at most 8,388,607 links");
@@ -31,7 +31,7 @@ Wiring::Wiring(const RunSpec& spec, const Needs& needs, Layout& layout)
             const Link& link = network_.link_of(arc);
             const EntityId other = node == no_node ? tree_origin_.value_or(0) : node;
             ends_[reverse_of(arc)] = {entity, port++};
-            ChannelId* const channels = &channels_[tracks * arc];
+            auto& channels = channels_[arc];
             const bool overtakes = link.bandwidth.per_second > 0 && !spec.timed->requests_queue;
             channels[0] = layout.connect(entity, other, link.delay);
             channels[1] = overtakes ? layout.connect(entity, other, link.delay) : channels[0];

@@ -28,9 +28,8 @@ public:
     Port port_to_peer(NodeId node, NodeId peer) const;
 
     const End& end_of(ArcId arc) const { return ends_[arc]; }
-    ChannelId channel(ArcId arc, Track track) const {
-        return channels_[tracks * arc + static_cast<std::size_t>(track)];
-    }
+    /// By track.
+    const std::array<ChannelId, tracks>& channels_of(ArcId arc) const { return channels_[arc]; }
 
     /// A sentence for the user.
     std::string parallelism() const;
@@ -47,7 +46,7 @@ private:
     std::optional<EntityId> tree_origin_;
     std::vector<Neighbour> below_origin_;
     std::vector<End> ends_;  // By arc.
-    std::vector<ChannelId> channels_;
+    std::vector<std::array<ChannelId, tracks>> channels_;
     std::vector<ArcId> first_peer_arcs_;  // By group.
     Time least_delay_ = never;            // Of those above 0.
     double events_per_window_ = 0;

@@ -125,20 +125,26 @@ void Converter::errands(NodeId node, Archive& out) {
     for (std::size_t number = 0; number < all.size(); ++number) {
         if (is_used[number] == 0) continue;
         const Errand& old = all[number];
+        using timed::Outcome;
+        const bool has_cache = node != no_node && spec_.network.has_cache(node);
+        const Outcome miss = has_cache ? Outcome::candidate : Outcome::passed;
         write(out, timed::PendingInterest{
-                       .request = make_request(old.request.time, old.request.entry(), node,
-                                               old.request.measured),
+                       .object = old.request.object,
+                       .size = old.request.size,
+                       .arrival = old.request.time,
+                       .memo_number = old.number,
                        .origin = old.origin,
                        .from = old.from,
                        .there = old.there,
                        .next = old.next,
                        .last = old.last,
                        .mode = old.passes_caches ? timed::Mode::origin : timed::Mode::each_node,
-                       .was_decided = old.was_looked_up,
-                       .is_miss = old.was_looked_up && spec_.network.has_cache(node),
-                       .is_candidate = old.was_looked_up && spec_.network.has_cache(node),
-                       .memo = {old.number, old.is_wanted},
-                       .answer = old.answer.now()});
+                       .outcome = old.answer.server != no_node ? Outcome::hit
+                                  : old.was_looked_up          ? miss
+                                                               : Outcome::undecided,
+                       .tier = old.answer.now().tier,
+                       .is_measured = old.request.measured,
+                       .is_wanted = old.is_wanted});
     }
 }
 

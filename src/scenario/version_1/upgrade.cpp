@@ -71,6 +71,7 @@ bool can_go_on(const RunSpec& spec) {
 
 void restore_rules(RunSpec& spec) {
     spec.workload.is_in_step = false;
+    spec.may_be_sliced = false;
     for (NodeCache& cache : spec.caches) cache.resized = {};
 }
 

@@ -128,7 +128,7 @@ private:
     static constexpr std::uint32_t one_name = 2;
 
     /// Drops a copy that the request replaces. A mere name then stands for the size last asked for.
-    void follow_size(const Copy& request, std::uint32_t& state) {
+    [[gnu::noinline]] void follow_size(const Copy& request, std::uint32_t& state) {
         Bytes& size = sizes_[request.object];
         const bool is_held = (state & held) != 0;
         if (is_held ? !resized_.replaces(size, request.size) : size > resized_.refetched_up_to)

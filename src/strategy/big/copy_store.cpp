@@ -87,7 +87,7 @@ private:
     static constexpr std::size_t longest_part = 512;
 
     /// Follows the first `longest_part` of `rest`.
-    void follow_part(Context& context, Messages rest, MessageBuffer& served) {
+    [[gnu::flatten]] void follow_part(Context& context, Messages rest, MessageBuffer& served) {
         const std::size_t count = std::min(rest.size(), longest_part);
         Effect effects_here[longest_part];
         for (std::size_t i = 0; i < count; ++i) effects_here[i] = effect_here(rest[i]);
@@ -148,7 +148,7 @@ private:
     }
 
     static bool ends_swap(Messages rest, std::size_t i) {
-        return i + 1 == rest.size() || !same_swap(rest[i], rest[i + 1]);
+        return (i + 1 == rest.size()) | !same_swap(rest[i], rest[std::min(i + 1, rest.size() - 1)]);
     }
 
     void update(PrivateCopies& copies, Messages rest, std::span<const Effect> effects_here) {
@@ -160,7 +160,7 @@ private:
             usage.used += capacity.weight(rest[i].size) * (added - dropped);
             usage.insertions += added;
             usage.evictions += dropped;
-            usage.peak = std::max(usage.peak, usage.used * ends_swap(rest, i));
+            usage.peak = std::max(usage.peak, usage.used & -std::uint64_t{ends_swap(rest, i)});
         }
         copies.usage() = usage;
     }
@@ -189,7 +189,7 @@ private:
     }
 
     /// What a move from here becomes when there is no copy to take along.
-    Message without_copy(const Message& message) const {
+    [[gnu::noinline]] Message without_copy(const Message& message) const {
         auto move = unpack<Move>(message);
         const bool is_name = sides_[move.to] == above && message.kind == Move::kind;
         if (sides_[move.to] == below) move.from = Tag::outside;

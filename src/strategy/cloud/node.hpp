@@ -64,6 +64,9 @@ public:
         if (!shared_) return;
         for (const Message& message : messages) shared_->cloud.prefetch(member_, message);
     }
+    bool probe(ObjectId object) const {
+        return shared_ && shared_->cloud.cache_of(member_).probe(object);
+    }
     Usage& usage() const { return shared_ ? shared_->cloud.cache_of(member_).usage() : *no_usage_; }
     void report(Recorder& recorder) const;
     void serialize(Archive& archive) {

@@ -16,7 +16,7 @@ public:
         : id_(id), farthest_(farthest), store_(std::make_unique<SplitCache>(spec, id)) {}
 
     Decision on_request(Context& here, Request& request) {
-        return store_.look_up(here, request).value_or(Decision::fetch(true));
+        return store_.look_up(here, request, Decision::fetch(true));
     }
     void on_response(Context& here, const Request& request, const Response& /*response*/) {
         store_.offer(here, request, [] { return true; });
@@ -24,6 +24,7 @@ public:
     void on_update(Context& here, Entry version) { store_.on_update(here, id_, version); }
 
     void prefetch(Messages requests) const { store_.cache().prefetch(requests); }
+    bool probe(ObjectId object) const { return store_.cache().probe(object); }
     Usage& usage() { return store_.cache().usage(); }
     void report(Recorder& recorder) {
         recorder.holds(id_, store_.cache());

@@ -38,6 +38,9 @@ public:
             if (distance_of(request.object) > 0) part_for(request.object).prefetch({&request, 1});
         }
     }
+    bool probe(ObjectId object) const override {
+        return distance_of(object) > 0 && CompositeCache::probe(object);
+    }
     std::optional<Bytes> size_of(ObjectId object) override {
         return distance_of(object) > 0 ? CompositeCache::size_of(object) : std::nullopt;
     }

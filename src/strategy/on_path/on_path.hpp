@@ -29,12 +29,13 @@ public:
     Decision on_request(Context& here, Request& request, Header& header) {
         if (!has_cache_ && Rule::reach != Reach::no_cache) return Decision::forward(false);
         request.memo.number = lookups_++;
-        if (const std::optional<Decision> hit = store_.look_up(here, request)) return *hit;
-        Decision miss =
-            Rule::reach == Reach::all_caches ? Decision::forward(true) : Decision::fetch(true);
-        miss.could_hold = !Rule::needs_server || store_.could_hold(request);
-        if (miss.could_hold) rule_.on_pass(header, spec_, id_);
-        return miss;
+        Decision decision = store_.look_up(
+            here, request,
+            Rule::reach == Reach::all_caches ? Decision::forward(true) : Decision::fetch(true));
+        if (!Rule::needs_server || !decision.is_miss) return decision;
+        decision.could_hold = store_.could_hold(request);
+        if (decision.could_hold) rule_.on_pass(header, spec_, id_);
+        return decision;
     }
 
     void on_response(Context& here, const Request& request, const Response& response,
@@ -77,6 +78,7 @@ public:
     }
 
     void prefetch(Messages requests) const { store_.cache().prefetch(requests); }
+    bool probe(ObjectId object) const { return store_.cache().probe(object); }
     Usage& usage() { return store_.cache().usage(); }
     void report(Recorder& recorder) { recorder.holds(id_, store_.cache()); }
     void serialize(Archive& archive) { archive(store_, lookups_); }

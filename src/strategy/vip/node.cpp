@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "core/text.hpp"
+#include "network/next_hops.hpp"
 #include "protocol/node_cache.hpp"
 
 namespace cachenet::vip {
@@ -22,11 +23,10 @@ VirtualPlane make_plane(const RunSpec& spec, NodeId node) {
     std::vector<Tier> tiers = spec.caches[node].tiers;
     const std::uint64_t place = spec.caches[node].capacity.weight(std::llround(mean_size));
     for (Tier& tier : tiers) tier.capacity = (tier.capacity + place - 1) / place;
-    return {tiers, allotments, spec.strategy.omega, slot,
-            [&network, node, origin_of = spec.origin_choice()](Port port, ObjectId object) {
-                return network.is_on_the_way(node, network.neighbours(node)[port],
-                                             origin_of(object));
-            }};
+    return {
+        tiers, allotments, spec.strategy.omega, slot,
+        [hops = NextHops(network, node, true), origin_of = spec.origin_choice()](
+            Port port, ObjectId object) { return hops.is_on_the_way(port, origin_of(object)); }};
 }
 
 }  // namespace
@@ -40,13 +40,17 @@ Node::Node(const RunSpec& spec, NodeId id)
       store_(make_tiers(spec, id, {}, TieredCache::Rule::scored)),
       plane_(make_plane(spec, id)),
       flows_(neighbours_.size()) {
-    for (const Neighbour neighbour : neighbours_)
-        longest_delay_ = std::max(longest_delay_, network_.link_of(neighbour.arc).delay);
+    for (const auto [other, arc] : neighbours_) {
+        longest_delay_ = std::max(longest_delay_, network_.link_of(arc).delay);
+        for (OriginId origin = 0; origin < network_.origins().size(); ++origin)
+            may_send_here_.push_back(other != no_node &&
+                                     network_.is_on_the_way(other, {id_, reverse_of(arc)}, origin));
+    }
 }
 
 Decision Node::on_request(Context& here, Request& request) {
     if (request.is_local) plane_.receive({request.access.object, one_vip});
-    return store_.look_up(here, request).value_or(Decision::forward(network_.has_cache(id_)));
+    return store_.look_up(here, request, Decision::forward(network_.has_cache(id_)));
 }
 
 std::uint64_t Node::preference(Port port, ObjectId object) const {
@@ -92,11 +96,9 @@ void Node::close(Context& here) {
             fmt::format("the run has more than {} slots; raise strategy.slot", grouped(max_slots)));
     }
     for (Port port = 0; port < neighbours_.size(); ++port) {
-        const auto [other, arc] = neighbours_[port];
-        if (other == no_node) continue;
         MessageBuffer& news = here.scratch(0);
         for (const auto [object, vips] : plane_.changed()) {
-            if (network_.is_on_the_way(other, {id_, reverse_of(arc)}, origin_of_(object)))
+            if (may_send_here_[port * network_.origins().size() + origin_of_(object)])
                 news.push(pack(NewCount{object, vips}));
         }
         here.send(port, news.view());

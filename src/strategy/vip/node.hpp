@@ -68,7 +68,12 @@ public:
     void on_control(Context& here, Messages messages, Port from);
     std::uint64_t preference(Port port, ObjectId object) const;
 
-    void prefetch(Messages requests) const { store_.cache().prefetch(requests); }
+    void prefetch(Messages requests) const {
+        store_.cache().prefetch(requests);
+        for (const Message& request : requests) {
+            for (const Index<Vips>& sums : flows_) sums.prefetch(request.object);
+        }
+    }
     Usage& usage() { return store_.cache().usage(); }
     void report(Recorder& recorder) { recorder.holds(id_, store_.cache()); }
     void serialize(Archive& archive) { archive(store_, plane_, slot_, window_, flows_); }
@@ -91,6 +96,7 @@ private:
     OriginChoice origin_of_;
     NodeId id_;
     std::span<const Neighbour> neighbours_;
+    std::vector<bool> may_send_here_;  // By port and origin: whether that neighbour may.
     ContentStore store_;
     VirtualPlane plane_;
     std::uint64_t slot_ = 0;  // The number of the open one.
