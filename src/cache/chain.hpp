@@ -47,6 +47,13 @@ public:
     }
 
     void prefetch_victims() const {}
+    /// Hints for an erasure that is far ahead, and for one that is near.
+    void prefetch_entry(Place place) const { fetch_ahead(&links_[place]); }
+    void prefetch_erasure(Place place) const {
+        index_.prefetch(links_[place].object);
+        fetch_ahead(&links_[links_[place].above]);
+        fetch_ahead(&links_[links_[place].below]);
+    }
 
     Place top() const { return outward(links_[ends].below); }
     Place bottom() const { return outward(links_[ends].above); }

@@ -60,6 +60,9 @@ public:
     }
 
     Block next() { return at(position_++); }
+    /// The index of the next block.
+    std::uint64_t position() const { return position_; }
+    void skip() { ++position_; }
     std::uint64_t below(std::uint64_t count) { return scale_to(next()[0], count); }
 
     void serialize(Archive& archive) { archive(position_); }

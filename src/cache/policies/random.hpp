@@ -14,9 +14,20 @@ public:
         return 2 * sizeof(Place);
     }
 
-    explicit Random(const CacheConfig& config) : Policy(config), random_(config.random) {}
+    explicit Random(const CacheConfig& config) : Policy(config), random_(config.random) {
+        draw_ahead();
+    }
 
-    Place victim(auto& /*order*/) { return residents_[random_.below(residents_.size())]; }
+    /// The coming draws are known, so what their victims need is fetched in three steps.
+    Place victim(auto& order) {
+        const Place place = drawn(0);
+        draws_[random_.position() % lead] = random_.at(random_.position() + lead)[0];
+        random_.skip();
+        fetch_ahead(&drawn(lead - 1));
+        order.prefetch_entry(drawn(lead / 2));
+        order.prefetch_erasure(drawn(lead / 4));
+        return place;
+    }
 
     void on_evict(auto& order, Place place) {
         below_gap_ = order.below(place);
@@ -35,6 +46,7 @@ public:
     /// Each entry's number in the draw, and whether the next newcomer goes above it.
     void serialize(Archive& archive, auto& order) {
         archive(random_);
+        draw_ahead();
         residents_.resize(order.size());
         from_the_bottom(order, [&](Place place) {
             residents_.at(order.note(place) = archive.copy(order.note(place))) = place;
@@ -43,8 +55,20 @@ public:
     }
 
 private:
+    static constexpr std::uint64_t lead = 16;
+
+    void draw_ahead() {
+        for (std::uint64_t i = random_.position(); i < random_.position() + lead; ++i)
+            draws_[i % lead] = random_.at(i)[0];
+    }
+    /// Who would be the victim after so many others.
+    const Place& drawn(std::uint64_t later) const {
+        return residents_[scale_to(draws_[(random_.position() + later) % lead], residents_.size())];
+    }
+
     RandomStream random_;
-    std::vector<Place> residents_;  // An entry's note is its number here.
+    std::array<std::uint64_t, lead> draws_{};  // A ring.
+    std::vector<Place> residents_;             // An entry's note is its number here.
     Place below_gap_ = nowhere;
 };
 
