@@ -151,6 +151,7 @@ struct PolicyInfo {
     bool takes_bytes;        ///< Whether it has a meaning for a capacity in bytes.
     bool needs_top_objects;  ///< Whether it must be told what is popular.
     bool draws;
+    bool creeps;
     std::span<const Parameter> parameters;
     std::unique_ptr<Cache> (*make)(const CacheConfig&);
     std::unique_ptr<OneOrder> (*make_divided)(const CacheConfig&);

@@ -148,6 +148,7 @@ constexpr PolicyInfo describe_policy(std::string_view name) {
         Rule::takes_bytes,
         Rule::needs_top_objects,
         Rule::draws,
+        Rule::creeps,
         Rule::parameters,
         [](const CacheConfig& config) -> std::unique_ptr<Cache> {
             return std::make_unique<WholeCache<Rule>>(config);

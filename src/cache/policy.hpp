@@ -17,6 +17,8 @@ struct Policy {
     static constexpr bool takes_bytes = true;
     static constexpr bool needs_top_objects = false;
     static constexpr bool draws = false;  ///< Whether its choices may depend on the seed.
+    static constexpr bool creeps =
+        false;  ///< Whether it improves too slowly for a short run to show.
     static constexpr std::array<Parameter, 0> parameters{};
 
     /// The policy's own memory per cached object, for estimates.

@@ -98,7 +98,8 @@ void Recorder::changed(NodeId node, const Usage& measured, std::uint64_t peak_in
     for (std::size_t tier = 0; tier < measured.tiers.size(); ++tier)
         tally_->tiers[node * tally_->tiers_per_node + tier] += measured.tiers[tier];
     if (!spec_.workload.trace) return;
-    dataset("trace/refetched_bytes")[0] += measured.outgrown.refetched;
+    dataset("trace/refetched_bytes", {network_.tree_levels()})[network_.level_of(node)] +=
+        measured.outgrown.refetched;
     dataset("trace/overserved_bytes")[0] += measured.outgrown.overserved;
 }
 

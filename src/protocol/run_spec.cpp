@@ -25,6 +25,8 @@ Legend RunSpec::legend() const {
         legend.capacities.push_back(cache.capacity);
         legend.tiers.push_back(cache.tiers);
     }
+    if (workload.is_in_step && workload.requests)
+        legend.measured_time = workload.expected_end() - workload.warmup_end();
     return legend;
 }
 

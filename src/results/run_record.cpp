@@ -143,9 +143,10 @@ void add_tiers(const Tally& tally, const Legend& legend, Datasets& out) {
     out["summary/penalty"] = scalar(penalty);
 }
 
-void add_queues(const Tally& tally, Datasets& out) {
+void add_queues(const Tally& tally, const Legend& legend, Datasets& out) {
     if (tally.aggregated.empty()) return;
-    const Time issuing = std::max(tally.span.last_request - tally.span.first_request, Time{0});
+    const Time issuing = legend.measured_time.value_or(
+        std::max(tally.span.last_request - tally.span.first_request, Time{0}));
     const auto use = [&](const Tally::QueueCounts& queue) {
         return ratio(queue.busy, issuing.count());
     };
@@ -192,7 +193,7 @@ Datasets datasets_of(const Tally& tally, const Legend& legend) {
     out["summary/oversized_requests"] = scalar(tally.oversized.requests);
     out["summary/oversized_bytes"] = scalar(tally.oversized.bytes);
     add_tiers(tally, legend, out);
-    add_queues(tally, out);
+    add_queues(tally, legend, out);
     for (const auto& [path, extra] : tally.extras) out[path] = {extra.shape, extra.values};
     return out;
 }

@@ -37,6 +37,8 @@ struct Legend {
     std::vector<Capacity> capacities;
     std::vector<std::string> class_names;
     std::vector<std::vector<Tier>> tiers{};  ///< By node.
+    std::optional<Time>
+        measured_time{};  ///< If that is not just from the first request to the last.
 };
 
 /// Lays the totals out as datasets, and derives the ratios.

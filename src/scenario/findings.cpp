@@ -1,8 +1,11 @@
 #include "scenario/findings.hpp"
 
+#include <numeric>
+
 #include <fmt/format.h>
 
 #include "core/text.hpp"
+#include "core/units.hpp"
 #include "driver/timed/wiring.hpp"
 #include "scenario/warmup.hpp"
 #include "workload/distinct_count.hpp"
@@ -10,16 +13,21 @@
 namespace cachenet {
 namespace {
 
-std::string effect_of_resizing(const Datasets& datasets) {
+std::string effect_of_resizing(const Network& network, const Datasets& datasets) {
     if (!datasets.contains("trace/refetched_bytes")) return "";
     const double hits = real_in(datasets, "summary/hit_bytes");
-    const double refetched = real_in(datasets, "trace/refetched_bytes");
+    // One request may find such a copy at every level.
+    const std::vector<double> by_level = reals_in(datasets, "trace/refetched_bytes");
+    const double refetched = *std::max_element(by_level.begin(), by_level.end());
+    const char* bound = !network.is_tree()                                          ? "at most "
+                        : std::reduce(by_level.begin(), by_level.end()) > refetched ? "at least "
+                                                                                    : "";
     const double overserved = real_in(datasets, "trace/overserved_bytes");
     std::string text;
     if (refetched > 0) {
         text += fmt::format(
-            "; {:.3g}% of what would be hit bytes found a smaller copy, and were fetched again",
-            100 * refetched / (hits + refetched));
+            "; {}{:.3g}% of what would be hit bytes found a smaller copy, and were fetched again",
+            bound, 100 * refetched / (hits + refetched));
     }
     if (overserved > 0) {
         text += fmt::format("; {:.3g}% of the hit bytes were served from a smaller copy",
@@ -55,11 +63,12 @@ Notes notes_on_trace(const TraceOptions& trace, const TraceFacts& facts,
     return notes;
 }
 
-Notes notes_on_trace(const TraceOptions& trace, const Datasets& datasets) {
+Notes notes_on_trace(const RunSpec& spec, const Datasets& datasets) {
     TraceFacts facts;
     for (const auto& [name, member] : TraceFacts::members())
         facts.*member = count_in(datasets, "trace/" + std::string(name));
-    return notes_on_trace(trace, facts, effect_of_resizing(datasets));
+    return notes_on_trace(spec.workload.trace.value_or(TraceOptions{}), facts,
+                          effect_of_resizing(spec.network, datasets));
 }
 
 Notes notes_on_length(const Workload& workload, const Datasets& datasets) {
@@ -75,13 +84,20 @@ Notes notes_on_length(const Workload& workload, const Datasets& datasets) {
 
 Notes notes_on_events(const Settings& settings, const Workload& workload,
                       const Datasets& datasets) {
-    if (!workload.trace || workload.trace_end) return {};
-    const auto& steps = std::get<std::vector<double>>(datasets.at("series/time").values);
+    if (!workload.has_automatic_warmup && (!workload.trace || workload.trace_end)) return {};
+    const std::vector<double> steps = reals_in(datasets, "series/time");
     Notes notes;
+    for (const FlashCrowd& crowd : workload.flash_crowds) {
+        if (steps.empty() || in_seconds(crowd.end) > steps.front()) continue;
+        notes.push_back(fmt::format(
+            "warning: {}: the flash crowd at {} is over before the automatic warm-up is",
+            settings.file(), format_seconds(in_seconds(crowd.start))));
+    }
     for (const auto& [value, time] : settings.events()) {
         if (steps.size() < 2 || in_seconds(time) < steps.back() + steps[1] - steps[0]) continue;
         notes.push_back(fmt::format("warning: {}: {} is not used: {} ends before", value->place(),
-                                    value->key, workload.trace->path.string()));
+                                    value->key,
+                                    workload.trace ? workload.trace->path.string() : "the run"));
     }
     return notes;
 }
@@ -123,6 +139,23 @@ Notes notes_on_sizes(const Datasets& datasets, const std::string& run) {
         "warning: {}: {:.0f}% of the requests and {:.0f}% of the bytes are for objects that fit no "
         "cache on their path; an object must fit one shard, tier or piece",
         run, percent_of("requests"), percent_of("bytes"))};
+}
+
+Notes notes_on_rates(const RunSpec& spec, const Datasets& datasets) {
+    const Workload& workload = spec.workload;
+    const std::vector<double> times = reals_in(datasets, "series/time");
+    if (workload.one_size == 1 || times.empty()) return {};
+    const std::string warning =
+        "warning: origin_peak_rate and origin_p95_rate are too low in runs ";
+    if (times.size() <= 2)
+        return spec.interval ? Notes{warning + "that fill no whole step; lower output.interval"}
+                             : Notes{};
+    const std::vector<double> requests = reals_in(datasets, "series/requests");
+    const double most = *std::max_element(requests.begin(), requests.end());
+    if (workload.trace || workload.is_in_step ||
+        most >= 0.95 * workload.rate * (times[1] - times[0]))
+        return {};
+    return {warning + "whose nodes are measured at different times; give run.warmup as a time"};
 }
 
 Notes notes_on_warmup(const RunSpec& spec, const Datasets& datasets, const std::string& run) {

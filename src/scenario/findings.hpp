@@ -9,16 +9,18 @@ namespace cachenet {
 /// `resized` says what came of changing sizes.
 Notes notes_on_trace(const TraceOptions& trace, const TraceFacts& facts,
                      const std::string& resized = "");
-Notes notes_on_trace(const TraceOptions& trace, const Datasets& datasets);
+Notes notes_on_trace(const RunSpec& spec, const Datasets& datasets);
 /// Warnings of a run without requests, and of a trace that ended early.
 Notes notes_on_length(const Workload& workload, const Datasets& datasets);
-/// Warnings of events that came after the end of a trace that was too long to know it beforehand.
+/// Warnings of events that came after the end of a run whose length was not known beforehand.
 Notes notes_on_events(const Settings& settings, const Workload& workload, const Datasets& datasets);
 /// A warning that names the busiest link or tier, if it was given more than it can do.
 Notes notes_on_load(const Network& network, const Datasets& datasets, const std::string& run);
 
 /// A warning if most requests or bytes are for objects that fit no cache.
 Notes notes_on_sizes(const Datasets& datasets, const std::string& run);
+/// A warning if no step of the series has the whole load.
+Notes notes_on_rates(const RunSpec& spec, const Datasets& datasets);
 /// What an automatic warm-up came to, or a warning of caches that were still filling.
 Notes notes_on_warmup(const RunSpec& spec, const Datasets& datasets, const std::string& run);
 /// A warning of a run that went on from a checkpoint of version 1, if that makes a difference.

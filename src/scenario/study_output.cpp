@@ -15,10 +15,11 @@ void StudyOutput::tell(const Notes& notes) {
 void StudyOutput::add_run(const Job& job, const Variant& variant, const Datasets& datasets) {
     const RunSpec& spec = variant.spec();
     file_.add_run(job.number, variant.label(), datasets);
-    if (spec.workload.trace) tell(notes_on_trace(*spec.workload.trace, datasets));
+    if (spec.workload.trace) tell(notes_on_trace(spec, datasets));
     tell(notes_on_length(spec.workload, datasets));
     tell(notes_on_events(variant.settings(), spec.workload, datasets));
     tell(notes_on_updates(spec.workload, datasets));
+    tell(notes_on_rates(spec, datasets));
     tell(notes_on_old_run(spec.workload, datasets));
     const std::string run = fmt::format("run {}", job.number);
     tell_of(overloaded_, job, notes_on_load(spec.network, datasets, run));

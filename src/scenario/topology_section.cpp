@@ -120,7 +120,7 @@ bool has_attributes(const Attributes& attributes, const Value& table) {
     });
 }
 
-/// Of values that a choice by attribute leaves out, and that are no commoner than the one meant.
+/// Of values that a choice by attribute leaves out, and that are rarer than the one meant.
 void warn_of_typos(const Value& table, const Topology& topology, Notes& notes) {
     for (const Value& wanted : table.members()) {
         if (!wanted.is_text()) continue;
@@ -132,8 +132,7 @@ void warn_of_typos(const Value& table, const Topology& topology, Notes& notes) {
         }
         const std::size_t chosen = nodes_by_value[wanted.text()].size();
         for (const auto& [text, nodes] : nodes_by_value) {
-            if (!is_typo_of(text, wanted.text()) || (nodes.size() > 1 && nodes.size() >= chosen))
-                continue;
+            if (!is_typo_of(text, wanted.text()) || nodes.size() >= chosen) continue;
             notes.push_back(
                 fmt::format("warning: {}: {} leaves out {}{}, whose {} is {}; was {} meant?",
                             table.place(), table.key, excerpt(topology.names[nodes.front()]),

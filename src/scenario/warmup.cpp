@@ -36,15 +36,20 @@ Warmup choose_warmup(const RunSpec& spec, const std::function<Trial(const RunSpe
     trial.has_node_series = false;
     trial.single_objects = 0;
 
-    const double first = std::min(std::max(least_for_a_ratio, room_in(spec)), longest / 16);
-    double before = -1;
+    const auto creeps = [](const NodeCache& cache) {
+        return cache.policy.name != cost_aware_lfu && policy_named(cache.policy.name).creeps;
+    };
+    const bool needs_longest = std::any_of(spec.caches.begin(), spec.caches.end(), creeps);
+    const double first = std::min(
+        needs_longest ? longest : std::max(least_for_a_ratio, room_in(spec)), longest / 16);
+    double before[] = {-1, -1};
     for (auto half = static_cast<std::uint64_t>(std::max(first, 1.0));
          2 * static_cast<double>(half) <= longest; half *= 2) {
         trial.workload.requests = half;
         set_warmup(trial.workload, half);
         const auto [hit_ratio, is_filling] = try_run(trial);
-        if (!is_filling && hit_ratio <= before + steady) return {2 * half, true};
-        before = hit_ratio;
+        if (!is_filling && hit_ratio <= before[0] + steady) return {2 * half, true};
+        before[0] = std::exchange(before[1], hit_ratio);
     }
     return {static_cast<std::uint64_t>(longest), false};
 }

@@ -16,7 +16,7 @@ struct Trial {
 };
 
 /// Tries runs of doubling length, each measured in its second half, until one finds the caches full
-/// and the hit ratio no higher than the one before.
+/// and the hit ratio no higher than two runs before.
 Warmup choose_warmup(const RunSpec& spec, const std::function<Trial(const RunSpec&)>& try_run);
 Trial trial_in(const Datasets& datasets);
 

@@ -184,3 +184,33 @@ def test_the_shares_in_the_table_add_up_on_a_long_path(user):
     assert "level 7+" in heading
     shares = [float(cell[:-1]) for cell in row.split() if cell.endswith("%")]
     assert shares[-2] > 1 and sum(shares[1:]) == pytest.approx(100, abs=0.05)
+
+
+def test_a_request_that_is_refetched_at_three_levels_counts_once(user):
+    user.write("t.csv", "url,size\n/a,100\n/a,200\n/a,200\n")
+    assert "at least 50% of what would be" in warnings_of(
+        user, user.write("s.toml", ONE_CACHE), "cache.resized=refetch", "cache.capacity=1",
+        "topology.levels=[1,1,1]")
+
+
+@pytest.mark.parametrize("settings, cause", [
+    (["run.warmup=1e5"], "measured at different times"), (["run.warmup=0.1 s"], ""),
+    (["run.timing=timed", "output.interval=5 min"], "fill no whole step")])
+def test_the_origins_peak_rate_is_right_or_comes_with_a_warning(user, settings, cause):
+    text = warnings_of(user, "small.toml", "topology.levels=[1000]", "cache.capacity=0",
+                       "workload.size=1 KB", *settings)
+    assert cause in text and bool(text) == bool(cause)
+    assert cause or figure(user, "summary/origin_peak_rate") == pytest.approx(1e9, rel=0.08)
+
+
+def test_events_that_an_automatic_warmup_leaves_unmeasured(user):
+    text = warnings_of(user, "small.toml", "run.warmup=auto", "workload.reshuffle=1 h",
+                       "workload.flash=[{at=30, duration=2, objects=[1], share=0.1}]")
+    assert "workload.reshuffle is not used: the run ends before" in text
+    assert "the flash crowd at 30 s is over before" in text
+
+
+def test_an_automatic_warmup_does_not_take_climb_for_steady(user):
+    assert "the hit ratio still rising" in warnings_of(
+        user, "small.toml", "topology.levels=[4]", "workload.objects=1e6", "workload.zipf=0.8",
+        "cache.capacity=1000", "cache.policy=climb", "run.warmup=auto")

@@ -61,6 +61,10 @@ TEST(TimedNetwork, HoldsTheOfferedLoadForAllTheTimeThatIsMeasured) {
             }
         }
     }
+    EXPECT_NEAR(simulate(uncached + demands[2] + Overrides{"run.requests=2"})
+                    .reals("links/utilisation")
+                    .back(),
+                0.9, 0.02);
     const Outcome long_run =
         simulate(uncached + demands[2] + Overrides{"run.warmup=2e4", "run.requests=5e5"});
     EXPECT_NEAR(long_run.real("summary/mean_latency"), 0.004 + md1_delay(899.1, 1000), 0.0004);

@@ -181,7 +181,8 @@ def origin_rate(variants: Sequence[Variant]) -> Iterator[Chart]:
     for number, (one, (times, rates)) in enumerate(zip(chosen, lines)):
         axes.plot(times, rates / 1e3 ** power, label=plain(one.label), **line_style(number))
     unit = ("b", "kb", "Mb", "Gb", "Tb")[power] if has_sizes else "requests"
-    axes.set(xlabel="Simulated time (s)", ylabel=f"Origin's rate ({unit}/s)", ylim=(0, None))
+    axes.set(xlabel="Simulated time (s)", ylabel=f"Origin's rate ({unit}/s)",
+             ylim=(0, 1.1 * highest / 1e3 ** power or 1))
     add_legend([axes])
     yield Chart("origin-rate", "The origin's load over time", figure,
                 "What origins sent, in the first replication." + note)
