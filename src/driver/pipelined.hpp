@@ -88,7 +88,7 @@ private:
         }
     }
 
-    void take(const Message& message, MessageBuffer& served) {
+    [[gnu::flatten]] void take(const Message& message, MessageBuffer& served) {
         now_ = message.time;
         if (message.kind != Message::request) return on_control(message);
         Request request{message.access(), message.node == id_};

@@ -25,7 +25,7 @@ Cloud::Cloud(const Options& options, std::vector<Peer> peers, std::uint64_t key)
 
 void Cloud::prefetch(Member user, const Message& message) const {
     if (alive_ == 0) return;
-    members_[rings_.beacon_of(message.object)].records.prefetch(message.object);
+    members_[rings_.expect_contact(message.object)].records.prefetch(message.object);
     if (weighs_utility()) updates_.prefetch(message.object);
     if (message.kind == Message::update) return;
     members_[user].peer.cache->prefetch({&message, 1});
@@ -93,6 +93,11 @@ bool Cloud::offer(Member member, const Access& access) {
     victims_.clear();
     cache_of(member).insert_late(access, &victims_);
     for (const Entry victim : victims_.view()) {
+        // So that it waits for all its tables at once.
+        members_[rings_.beacon_of(victim.object)].records.prefetch(victim.object);
+        state.requests.prefetch(victim.object);
+        state.last_used.prefetch(victim.object);
+        updates_.prefetch(victim.object);
         if (weighs_space())
             state.residence = in_seconds(access.time - state.last_used[victim.object]);
         note_gone(member, victim.object);

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "analysis/ring_balance.hpp"
+#include "core/bursts.hpp"
 
 namespace cachenet::cloud {
 
@@ -48,6 +49,12 @@ Member Rings::beacon_at(Spot spot) const {
 Member Rings::contact(ObjectId document) {
     const Spot spot = locate(document);
     ++rings_[spot.ring].loads[spot.value];
+    return beacon_at(spot);
+}
+
+Member Rings::expect_contact(ObjectId document) const {
+    const Spot spot = locate(document);
+    fetch_ahead(&rings_[spot.ring].loads[spot.value]);
     return beacon_at(spot);
 }
 

@@ -31,6 +31,8 @@ public:
     Member beacon_of(ObjectId document) const { return beacon_at(locate(document)); }
     /// The same, for a lookup or an update, which adds to the load.
     Member contact(ObjectId document);
+    /// The same, as a hint that one will come.
+    Member expect_contact(ObjectId document) const;
 
     void end_cycle();
     /// Gives the member's sub-range to its neighbour in the ring, or if it was the last, the ring's

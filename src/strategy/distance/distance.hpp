@@ -13,7 +13,11 @@ public:
 
     /// `farthest` is the most hops from any requester to any origin.
     DistanceNode(const RunSpec& spec, NodeId id, std::uint32_t farthest)
-        : id_(id), farthest_(farthest), store_(std::make_unique<SplitCache>(spec, id)) {}
+        : id_(id),
+          farthest_(farthest),
+          is_small_(!spec.timed && !spec.caches[id].capacity.is_unlimited() &&
+                    objects_in(spec.workload, spec.caches[id].capacity) < 5000),
+          store_(std::make_unique<SplitCache>(spec, id)) {}
 
     Decision on_request(Context& here, Request& request) {
         return store_.look_up(here, request, Decision::fetch(true));
@@ -23,8 +27,10 @@ public:
     }
     void on_update(Context& here, Entry version) { store_.on_update(here, id_, version); }
 
-    void prefetch(Messages requests) const { store_.cache().prefetch(requests); }
-    bool probe(ObjectId object) const { return store_.cache().probe(object); }
+    void prefetch(Messages requests) const {
+        if (!is_small_) store_.cache().prefetch(requests);
+    }
+    bool probe(ObjectId object) const { return !is_small_ && store_.cache().probe(object); }
     Usage& usage() { return store_.cache().usage(); }
     void report(Recorder& recorder) {
         recorder.holds(id_, store_.cache());
@@ -35,6 +41,7 @@ public:
 private:
     NodeId id_;
     std::uint32_t farthest_;
+    bool is_small_;  // Then a batch finds it in the processor's cache, and hints only cost time.
     ContentStore store_;
 };
 

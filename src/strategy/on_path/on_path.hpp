@@ -55,6 +55,7 @@ public:
 
     /// The same with one call of the cache, whose loop is compiled with its policy.
     void on_batch(Context& here, Messages batch, MessageBuffer& served) {
+        if constexpr (Rule::reach == Reach::no_cache) return here.upstream().append(batch);
         constexpr std::size_t longest = 512;
         for (std::size_t at = 0; at < batch.size(); at += longest) {
             const Messages requests = batch.subspan(at, std::min(longest, batch.size() - at));
