@@ -112,7 +112,7 @@ void Pipelined::set_timer(const Message& timer, bool /*is_background*/) {
     timers_.insert(std::find_if(timers_.begin(), timers_.end(), is_later), timer);
 }
 
-void Pipelined::report(const Message& message) {
+void Pipelined::tell_coordinator(const Message& message) {
     if (reports_) window_->outbox(*reports_).push(message);
 }
 

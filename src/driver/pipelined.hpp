@@ -43,7 +43,7 @@ private:
     void passing_on(const Message& cause, const auto& work);
 
     void set_timer(const Message& timer, bool is_background) final;
-    void report(const Message& message) final;
+    void tell_coordinator(const Message& message) final;
     void carry(Direction direction, Bytes size) final;
     void transfer(NodeId from, NodeId to, const Access& version) final;
 

@@ -34,8 +34,8 @@ public:
     virtual void set_timer(const Message& /*timer*/, bool /*is_background*/) { lacks(); }
     /// In the background, to a neighbour.
     virtual void send(Port /*port*/, Messages /*messages*/) { lacks(); }
-    /// To the strategy's coordinator, at once.
-    virtual void report(const Message& /*message*/) { lacks(); }
+    /// It arrives at once.
+    virtual void tell_coordinator(const Message& /*message*/) { lacks(); }
 
     /// An object crosses the link toward the one origin for another reason than to answer a
     /// request. Under instant timing, the sum of several will do.

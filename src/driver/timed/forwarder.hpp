@@ -79,7 +79,7 @@ private:
 
     void set_timer(const Message& timer, bool is_background) override;
     void send(Port port, Messages messages) override;
-    void report(const Message& message) override;
+    void tell_coordinator(const Message& message) override;
     void carry(Direction direction, Bytes size) override;
     void transfer(NodeId from, NodeId to, const Access& version) override;
     Time occupy(std::size_t tier, Time length) override;

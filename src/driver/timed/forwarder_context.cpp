@@ -64,7 +64,7 @@ void Forwarder::send(Port port, Messages messages) {
     if (!messages.empty()) ports_.send_bundle(port, Track::background, now_, {messages});
 }
 
-void Forwarder::report(const Message& message) {
+void Forwarder::tell_coordinator(const Message& message) {
     if (reports_) loop_.window().outbox(*reports_).push(message);
 }
 

@@ -148,7 +148,8 @@ private:
     }
 
     static bool ends_swap(Messages rest, std::size_t i) {
-        return (i + 1 == rest.size()) | !same_swap(rest[i], rest[std::min(i + 1, rest.size() - 1)]);
+        const bool goes_on = same_swap(rest[i], rest[std::min(i + 1, rest.size() - 1)]);
+        return (i + 1 == rest.size()) | !goes_on;
     }
 
     void update(PrivateCopies& copies, Messages rest, std::span<const Effect> effects_here) {

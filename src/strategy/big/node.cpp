@@ -90,7 +90,7 @@ void Node::end_epoch(Context& here) {
     MessageBuffer& reports = here.scratch(0);
     if (const auto overlap = parts_.copies->overlap()) reports.push(pack(*overlap, here.now()));
     if (parts_.owner) parts_.owner->report_demand(here.now(), reports);
-    for (const Message& report : reports.view()) here.report(report);
+    for (const Message& report : reports.view()) here.tell_coordinator(report);
 }
 
 }  // namespace cachenet::big
