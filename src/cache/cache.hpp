@@ -130,6 +130,8 @@ public:
     /// whether the object seems to be there.
     virtual void prefetch(Messages requests) const = 0;
     virtual bool probe(ObjectId object) const = 0;
+    /// A hint that the object will soon be inserted.
+    virtual void prefetch_victim(ObjectId /*object*/) {}
 
     /// Sets the amount of its capacity, and evicts what no longer fits. Not for a cache of tiers.
     virtual void resize(std::uint64_t amount);

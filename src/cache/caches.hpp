@@ -48,6 +48,10 @@ public:
     }
 
     bool probe(ObjectId object) const override { return store_.order().prefetch_near(object); }
+    void prefetch_victim(ObjectId /*object*/) override {
+        if constexpr (requires { store_.order().prefetch_bottom(); })
+            store_.order().prefetch_bottom();
+    }
 
     void resize(std::uint64_t amount) override { store_.resize(amount, amount); }
 

@@ -54,6 +54,12 @@ public:
         return place != end_;
     }
 
+    /// A hint before one insertion.
+    void prefetch_bottom() {
+        is_told_of_victims_ = true;
+        if (bottom_ != end_) index_.prefetch(objects_[bottom_]);
+    }
+
     /// A hint before a batch, since other caches may have had the processor in the meantime.
     void prefetch_victims() {
         takes_batches_ = true;
@@ -134,7 +140,8 @@ private:
     /// Where caches take turns, a victim that is sent for long before would be gone again.
     void scout_next() const {
         if (bottom_ == end_) return;
-        index_.prefetch(objects_[std::min(live_from(bottom_ + 1), end_ - 1)]);
+        if (!is_told_of_victims_)
+            index_.prefetch(objects_[std::min(live_from(bottom_ + 1), end_ - 1)]);
         fetch_ahead(objects_.begin() + bottom_ + 16);
         fetch_ahead(objects_.begin() + end_ + 8);
     }
@@ -219,6 +226,7 @@ private:
     Place end_ = 0;
     Place erasures_to_scout_ = 1;
     bool takes_batches_ = false;
+    bool is_told_of_victims_ = false;
     std::size_t target_;
     [[no_unique_address]] Watcher watcher_;
 };

@@ -64,6 +64,14 @@ std::string describe_plan(const NetworkModel& model, const Plan& plan,
         memory.size() > most_ranks_shown ? "  ...\n" : "");
 }
 
+void print_partition(const NetworkModel& model, int ranks) {
+    std::vector<int> places;
+    for (const PlannedProcess& process : Plan(model.layout(), ranks).processes)
+        places.push_back(process.rank);
+    fmt::print("{{\"window\": {}, \"ranks\": [{}]}}\n", model.window_requests(),
+               fmt::join(places, ", "));
+}
+
 void check_study(const CommandLine& line) {
     constexpr std::size_t most_variants_shown = 12;
     const auto ranks = static_cast<int>(std::max<std::uint64_t>(line.count("ranks", 1'000'000), 1));
@@ -78,14 +86,8 @@ void check_study(const CommandLine& line) {
         const auto model = variant->model();
         unused.add(*variant, model->strategy());
         model->set_window(0, ranks);
-        const Plan plan(model->layout(), ranks);
-        if (line.has("partition")) {
-            std::vector<int> places;
-            for (const PlannedProcess& process : plan.processes) places.push_back(process.rank);
-            fmt::print("{{\"window\": {}, \"ranks\": [{}]}}\n", model->window_requests(),
-                       fmt::join(places, ", "));
-            return;
-        }
+        if (line.has("partition")) return print_partition(*model, ranks);
+        const Plan plan(model->layout(), ranks, Plan::many_threads);
         const std::vector<double> memory = memory_by_rank(variant->spec(), *model, plan, ranks);
         most_memory = std::max(most_memory, *std::max_element(memory.begin(), memory.end()));
         if (number < most_variants_shown) {

@@ -3,6 +3,7 @@
 #include <array>
 #include <bit>
 #include <cstring>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -19,6 +20,8 @@ namespace cachenet {
 using ByteBuffer = Buffer<std::byte>;
 
 class Archive;
+
+using Serializer = std::function<void(Archive&)>;
 
 /// A class that lists its state once, for writing and for reading:
 ///

@@ -91,8 +91,8 @@ private:
 };
 
 PagePool& page_pool() {
-    static PagePool pool;
-    return pool;
+    static auto* const pool = new PagePool;  // Never destroyed, as static tables may outlive it.
+    return *pool;
 }
 
 }  // namespace

@@ -164,6 +164,24 @@ void NetworkModel::add_coordinator(const Coordinator::Plan& plan) {
         layout_.connect(*coordinator_, node, plan.delay);
 }
 
+void NetworkModel::prepare(std::span<const EntityId> entities) {
+    if (wiring_) return wiring_->find_routes(entities);
+    // Now it has all threads, and later only that of the first process to ask.
+    if (spec_.network.all_routes().empty()) spec_.network.route_table();
+}
+
+double NetworkModel::route_memory(std::size_t nodes) const {
+    const Network& network = spec_.network;
+    const double of_all = RouteTable::bytes_per_node(network, false) * network.size();
+    if (!wiring_) return of_all;
+    // The lists of `distance` look up the table of all nodes.
+    const bool needs_all = needs_.reach == Reach::own_cache && needs_.peers == nullptr &&
+                           (nodes < network.size() || wiring_->needs_alternatives());
+    return RouteTable::bytes_per_node(network, wiring_->needs_alternatives()) *
+               static_cast<double>(nodes) +
+           (needs_all ? of_all : 0);
+}
+
 std::unique_ptr<LogicalProcess> NetworkModel::process(std::span<const EntityId> entities) const {
     const EntityId first = entities.front();
     if (first == trace_) return play_trace(spec_.workload, trace_channels_, window_requests_);
@@ -177,6 +195,7 @@ std::unique_ptr<LogicalProcess> NetworkModel::process(std::span<const EntityId> 
     for (const EntityId entity : entities) {
         if (wiring_ && wiring_->node_of(entity) == no_node) continue;
         roster.seats.push_back(seat_of(entity));
+        if (wiring_) roster.seats.back().routes = wiring_->routes_of(entity);
         const auto channel = reports_.find(entity);
         roster.reports.push_back(channel == reports_.end() ? std::nullopt
                                                            : std::optional(channel->second));

@@ -30,6 +30,7 @@ public:
     NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers);
 
     const Layout& layout() const override { return layout_; }
+    void prepare(std::span<const EntityId> entities) override;
     std::unique_ptr<LogicalProcess> process(std::span<const EntityId> entities) const override;
     std::unique_ptr<Source> source(EntityId entity) const override;
     Tally tally() const override;
@@ -49,6 +50,8 @@ public:
 
     /// What can run side by side, and why: a sentence for the user.
     std::string parallelism() const;
+    /// The bytes of the routes that a rank with so many of the nodes keeps.
+    double route_memory(std::size_t nodes) const;
     /// At most how many messages a request causes on all channels together.
     double messages_per_request() const;
 

@@ -16,6 +16,7 @@ public:
     Sequential(const Roster& roster, std::vector<Node> nodes)
         : Context(recorder_, false),
           network_(roster.spec.network),
+          routes_(network_),
           origin_of_(roster.spec.origin_choice()),
           recorder_(roster.spec),
           peer_links_(roster.needs.peers, roster.seats.front().node),
@@ -35,19 +36,23 @@ public:
         scouted_hops_ = are_small                                 ? 0
                         : roster.needs.reach == Reach::all_caches ? network_.levels()
                                                                   : 1;
-        step_ = std::clamp<std::size_t>(64 / std::max<std::size_t>(scouted_hops_, 1), 2, 16);
+        const bool is_long = scouted_hops_ >= long_path;
+        step_ =
+            is_long ? 1 : std::min<std::size_t>(64 / std::max<std::size_t>(scouted_hops_, 1), 16);
+        lead_ = is_long ? std::min<std::size_t>(3 + scouted_hops_ / longest_stride, 16)
+                        : step_ * (scouted_hops_ + 1);
     }
 
     void advance(const Window& window) override {
         recorder_.bind(window.tally);
         scratch_ = window.scratch.data();
         const Messages batch = window.batch;
-        const std::size_t lead = step_ * std::min(scouted_hops_ + 1, most_steps_ahead);
         scouts_.clear();
         for (std::size_t served = 0, sent = 0; served < batch.size();) {
             const std::size_t more = scouted_hops_ == 0 ? 0 : std::min(step_, batch.size() - sent);
-            scout(batch.subspan(std::exchange(sent, sent + more), more));
-            if (more > 0 && sent < served + lead) continue;
+            const Messages newcomers = batch.subspan(std::exchange(sent, sent + more), more);
+            scouted_hops_ < long_path ? scout(newcomers) : scout_in_strides(newcomers);
+            if (more > 0 && sent < served + lead_) continue;
             for (const Message& message :
                  batch.subspan(served, std::min(step_, batch.size() - served))) {
                 now_ = message.time;
@@ -76,7 +81,8 @@ public:
 private:
     using Action = Decision::Action;
 
-    static constexpr std::size_t most_steps_ahead = 32;
+    static constexpr std::size_t long_path = 16;
+    static constexpr std::uint32_t longest_stride = 8;
 
     struct Member {
         Node node;
@@ -106,8 +112,9 @@ private:
 
     struct Scout {
         const Message* message;
-        const Route* routes;  // Of all nodes, to its origin.
         const Member* member;
+        OriginId origin;
+        std::uint32_t hops;  // Of its stride, from that member on.
     };
 
     Member& member_at(NodeId node) {
@@ -121,26 +128,54 @@ private:
         std::size_t count = 0;
         for (const Scout& one : scouts_.view()) {
             const Message* const message = one.message;
-            const Route* const routes = one.routes;
-            const NodeId next = routes[one.member->id].next;
+            const OriginId origin = one.origin;
+            const NodeId next = routes_.next_hop(one.member->id, origin).next;
             const bool seems_held = one.member->node.probe(message->object);
             going_on[count].message = message;
-            going_on[count].routes = routes;
             going_on[count].member =
                 &member_at(next == no_node || scouted_hops_ == 1 ? first_ : next);
+            going_on[count].origin = origin;
             count += !seems_held & (next != no_node) & (scouted_hops_ > 1) &
                      (message->kind == Message::request);
         }
         for (const Message& message : newcomers) {
             going_on[count].message = &message;
-            going_on[count].routes = &network_.route(0, origin_of_(message.object));
-            going_on[count++].member = &member_at(message.node);
+            going_on[count].member = &member_at(message.node);
+            going_on[count++].origin = origin_of_(message.object);
         }
         scouts_.clear();
         scouts_.commit(count);
+        for (const Scout& one : scouts_.view()) one.member->node.prefetch({one.message, 1});
+    }
+
+    /// The same for long paths. Scouts that went a hop at a time would have to start so far ahead
+    /// that their pages had left the TLB again, so these take strides.
+    void scout_in_strides(Messages newcomers) {
+        std::size_t count = 0;
+        for (Scout one : scouts_.view()) {
+            NodeId node = one.member->id;
+            for (std::uint32_t left = one.hops; left > 0 && node != no_node; --left) {
+                const Node& at = member_at(node).node;
+                const ObjectId object = one.message->object;
+                const bool ends = at.probe(object) && at.holds(object);
+                if (!ends) at.prefetch_victim(object);
+                node = ends ? no_node : routes_.next_hop(node, one.origin).next;
+            }
+            if (node == no_node || one.message->kind != Message::request) continue;
+            scouts_.view()[count++] = {one.message, &member_at(node), one.origin,
+                                       std::min(3 * one.hops, longest_stride)};
+        }
+        scouts_.clear();
+        scouts_.commit(count);
+        for (const Message& message : newcomers) {
+            scouts_.push({&message, &member_at(message.node), origin_of_(message.object), 1});
+            routes_.prefetch(message.node, scouts_.view().back().origin);
+        }
         for (const Scout& one : scouts_.view()) {
-            __builtin_prefetch(&one.routes[one.member->id]);
-            one.member->node.prefetch({one.message, 1});
+            NodeId node = one.member->id;
+            for (std::uint32_t left = one.hops; left > 0 && node != no_node;
+                 node = --left > 0 ? routes_.next_hop(node, one.origin).next : no_node)
+                member_at(node).node.prefetch({one.message, 1});
         }
     }
 
@@ -166,7 +201,7 @@ private:
         Time lookups{0};  // One way, to peers that referred it back.
         for (;;) {
             Member& member = *visit->member;
-            const Route& route = network_.route(member.id, origin);
+            const Routes::NextHop route = routes_.next_hop(member.id, origin);
             measure(member);
             if (route.hops == 0 && !Node::cooperates) {
                 visit->action = Action::fetch;
@@ -186,7 +221,7 @@ private:
                     continue;
                 }
             } else if (next != no_node && is_measured_) {
-                recorder_.miss(member.id, route, message);
+                recorder_.miss(member.id, route.arc, message);
             }
             if (next == no_node) break;
             visit[1].begin(member_at(next), message, false);
@@ -202,7 +237,7 @@ private:
             hit ? recorder_.hit(last, message) : recorder_.miss_to_origin(last, message);
         }
         Response response{hit ? last : no_node};
-        const bool was_asked = Node::cooperates || network_.route(last, origin).hops > 0;
+        const bool was_asked = Node::cooperates || routes_.next_hop(last, origin).hops > 0;
         for (Visit* at = visit + (was_asked ? 1 : 0); at != first;
              response.previous = at->member->id) {
             --at;
@@ -214,12 +249,13 @@ private:
     /// The request went from peer to peer, and its object comes back the same way.
     void count_detours(const Message& message, std::span<const Visit> visits, Time delay) {
         const NodeId last = visits.back().member->id;
+        const OriginId origin = origin_of_(message.object);
         Answer answer;
         if (visits.back().action == Action::serve) {
             answer.server = last;
             recorder_.arrived(last, message);
         } else {
-            const Route& rest = network_.route(last, origin_of_(message.object));
+            const Routes::Way rest = routes_.way(last, no_node, origin);
             answer.hops = rest.hops;
             delay += rest.delay;
             recorder_.fetched(last, message);
@@ -234,7 +270,7 @@ private:
             answer.hops += peer_links_.way(from, to).hops;
             answer.caches += visits[i].is_miss ? 1 : 0;
         }
-        recorder_.answered(message, answer, 2 * delay);
+        recorder_.answered(message, answer, 2 * delay, routes_.next_hop(message.node, origin).hops);
     }
 
     void transfer(NodeId from, NodeId to, const Access& version) override {
@@ -250,6 +286,7 @@ private:
     }
 
     const Network& network_;
+    Routes routes_;
     OriginChoice origin_of_;
     Recorder recorder_;
     PeerLinks peer_links_;
@@ -260,7 +297,8 @@ private:
     std::vector<Visit> visits_;
     Buffer<Scout> scouts_;
     std::size_t scouted_hops_ = 0;
-    std::size_t step_ = 0;  // The messages that are served between two hops of the scouts.
+    std::size_t step_ = 0;  // The messages that are served between two moves of the scouts.
+    std::size_t lead_ = 0;  // How many messages they start ahead.
 };
 
 }  // namespace cachenet

@@ -31,7 +31,16 @@ public:
     virtual void minimum(std::span<std::int64_t> /*values*/) {}
 
     /// Sends each outgoing parcel to its rank, and fills each incoming one from its rank.
-    virtual void exchange(std::span<const Parcel> /*outgoing*/, std::span<Parcel> /*incoming*/) {}
+    void exchange(std::span<const Parcel> outgoing, std::span<Parcel> incoming) {
+        start_exchange(outgoing, incoming);
+        finish_exchange();
+    }
+    /// The same with other work in between, which must leave the parcels alone. MPI moves data only
+    /// while it is called, so that work should call `help_exchange` now and then.
+    virtual void start_exchange(std::span<const Parcel> /*outgoing*/,
+                                std::span<Parcel> /*incoming*/) {}
+    virtual void help_exchange() {}
+    virtual void finish_exchange() {}
 
     /// Ends all ranks at once, after a failure that the others cannot be told of.
     [[noreturn]] virtual void abort(int exit_code);

@@ -1,18 +1,28 @@
 #include "engine/engine.hpp"
 
 #include <algorithm>
+#include <atomic>
 
 #include <fmt/core.h>
 
+#include "core/parallel.hpp"
 #include "core/stopwatch.hpp"
-#include "engine/threads.hpp"
 
 namespace cachenet {
+namespace {
 
-Engine::Engine(const Model& model, Communicator& ranks, int threads, bool resumable)
+/// All ranks must plan for the same number.
+int fewest_threads(Communicator& ranks, std::int64_t threads) {
+    ranks.minimum({&threads, 1});
+    return static_cast<int>(threads);
+}
+
+}  // namespace
+
+Engine::Engine(Model& model, Communicator& ranks, int threads)
     : model_(model),
       ranks_(ranks),
-      plan_(model.layout(), ranks.size(), !resumable),
+      plan_(model.layout(), ranks.size(), fewest_threads(ranks, threads)),
       window_(std::clamp(model.window(), Time{1}, std::min(plan_.lookahead, latest_time))),
       window_ends_(plan_.stages, Time{0}) {
     const Stopwatch building;
@@ -30,34 +40,56 @@ Engine::Engine(const Model& model, Communicator& ranks, int threads, bool resuma
     effort_.compute_seconds += building.seconds();
 }
 
-void Engine::build_tasks(const Model& model) {
-    std::vector<std::vector<Mailbox*>> inputs(plan_.processes.size());
-    for (std::uint32_t connection = 0; connection < plan_.connections.size(); ++connection) {
-        const std::uint32_t to = plan_.connections[connection].to;
-        if (plan_.processes[to].rank == ranks_.rank())
-            inputs[to].push_back(&exchange_->mailbox(connection));
-    }
+void Engine::build_tasks(Model& model) {
+    std::vector<std::uint32_t> task_of(plan_.processes.size());
+    std::vector<EntityId> entities;
+    double load = 0;
     for (std::size_t i = 0; i < plan_.processes.size(); ++i) {
         if (plan_.processes[i].rank != ranks_.rank()) continue;
-        tasks_.push_back({.planned = &plan_.processes[i], .inputs = std::move(inputs[i])});
+        task_of[i] = tasks_.size();
+        tasks_.push_back({.planned = &plan_.processes[i]});
+        load += plan_.processes[i].load;
+        entities.insert(entities.end(), plan_.processes[i].entities.begin(),
+                        plan_.processes[i].entities.end());
     }
-    std::stable_sort(tasks_.begin(), tasks_.end(), [](const Task& a, const Task& b) {
-        return a.planned->load > b.planned->load;
-    });
+    std::sort(entities.begin(), entities.end());
+    model.prepare(entities);
+    for (std::uint32_t number = 0; number < plan_.connections.size(); ++number) {
+        const Connection& connection = plan_.connections[number];
+        if (plan_.processes[connection.to].rank == ranks_.rank()) {
+            tasks_[task_of[connection.to]].inputs.push_back(&exchange_->mailbox(number));
+        } else if (plan_.processes[connection.from].rank == ranks_.rank()) {
+            senders_ += std::exchange(tasks_[task_of[connection.from]].sends_away, true) ? 0 : 1;
+        }
+    }
+    // Those that send away go first, so that their messages travel while the others work; and the
+    // heavy ones, so that threads finish together.
+    const double heavy = workers_.size() == 1 ? load : load / 4 / workers_.size();
+    const auto urgency = [=](const Task& task) {
+        return std::pair(task.sends_away || task.planned->load > heavy, task.planned->load);
+    };
+    std::stable_sort(tasks_.begin(), tasks_.end(),
+                     [&](const Task& a, const Task& b) { return urgency(a) > urgency(b); });
 
     for_each_in_parallel(tasks_.size(), static_cast<int>(workers_.size()), [&](std::size_t i, int) {
         Task& task = tasks_[i];
         task.process = model.process(task.planned->entities);
         for (const EntityId entity : task.planned->entities) {
-            if (auto source = model.source(entity)) task.sources.push_back(std::move(source));
+            if (auto source = model.source(entity))
+                task.sources.push_back({entity, std::move(source)});
         }
-        refresh_pending(task);
+        refresh_sources(task);
     });
 }
 
 void Engine::refresh_pending(Task& task) {
     task.pending = task.process->pending();
-    for (const auto& source : task.sources) task.pending.include(source->pending());
+    for (const OwnSource& own : task.sources) task.pending.include(own.pending);
+}
+
+void Engine::refresh_sources(Task& task) {
+    for (OwnSource& own : task.sources) own.pending = own.source->pending();
+    refresh_pending(task);
 }
 
 bool Engine::run(Time pause, const Progress& progress, const std::function<Wish()>& wish) {
@@ -65,6 +97,7 @@ bool Engine::run(Time pause, const Progress& progress, const std::function<Wish(
     wish_ = Wish::go_on;
     const std::uint64_t first_step = steps_;
     while (true) {
+        const Stopwatch stepping;
         const Pending pending =
             synchronise(failure, wish && steps_ > first_step ? wish() : Wish::go_on);
         if (wish_ != Wish::go_on) pause = std::min(pause, window_ends_.front());
@@ -83,7 +116,9 @@ bool Engine::run(Time pause, const Progress& progress, const std::function<Wish(
         ++steps_;
         const Stopwatch working;
         try {
-            work_on_windows();
+            const ThreadTrial::Work work = work_on_windows();
+            // The delivery counts, since it is slower after several threads; waiting for ranks not.
+            thread_trial_.add_step((ranks_.size() == 1 ? stepping : working).seconds(), work);
         } catch (const std::exception&) {
             failure = std::current_exception();
         }
@@ -91,9 +126,28 @@ bool Engine::run(Time pause, const Progress& progress, const std::function<Wish(
     }
 }
 
-void Engine::work_on_windows() {
-    for_each_in_parallel(tasks_.size(), static_cast<int>(workers_.size()),
-                         [&](std::size_t i, int worker) { advance(tasks_[i], workers_[worker]); });
+ThreadTrial::Work Engine::work_on_windows() {
+    constexpr double between_hurries = 50e-6;
+    std::atomic<std::size_t> senders = senders_;
+    double next_hurry = 0;
+    const int threads = thread_trial_.shares() ? static_cast<int>(workers_.size()) : 1;
+    for_each_in_parallel(tasks_.size(), threads, [&](std::size_t i, int number) {
+        Worker& worker = workers_[number];
+        // Only the first thread may call MPI.
+        if (number == 0 && exchange_->has_neighbours() && worker.work.seconds >= next_hurry &&
+            senders == 0) {
+            exchange_->hurry();
+            next_hurry = worker.work.seconds + between_hurries;
+        }
+        advance(tasks_[i], worker);
+        if (tasks_[i].sends_away) --senders;
+    });
+    ThreadTrial::Work all;
+    for (Worker& worker : workers_) {
+        all = {all.seconds + worker.work.seconds, all.messages + worker.work.messages};
+        worker.work = {};
+    }
+    return all;
 }
 
 void Engine::advance(Task& task, Worker& worker) {
@@ -108,13 +162,20 @@ void Engine::advance(Task& task, Worker& worker) {
     worker.runs.clear();
     if (worker.emitted.size() < task.sources.size()) worker.emitted.resize(task.sources.size());
     for (std::size_t i = 0; acts && i < task.sources.size(); ++i) {
-        MessageBuffer& emitted = worker.emitted[i];
+        OwnSource& own = task.sources[i];
+        if (own.pending.next >= until) continue;
+        MessageBuffer& emitted = worker.emitted[worker.runs.size()];
         emitted.clear();
-        task.sources[i]->emit(until, emitted);
+        own.source->emit(until, emitted);
+        own.pending = own.source->pending();
         if (!emitted.empty()) worker.runs.emplace_back(emitted.view());
     }
     for (Mailbox* input : task.inputs) {
-        if (is_due(input)) worker.runs.push_back(input->take_before(until));
+        if (!is_due(input)) continue;
+        // The merge fetches ahead only from its twelfth message on.
+        const Messages run = worker.runs.emplace_back(input->take_before(until));
+        for (std::size_t i = 2; i < std::min<std::size_t>(run.size(), 12); i += 2)
+            __builtin_prefetch(&run[i]);
     }
     const Messages batch = worker.merger.merge(worker.runs);
     if (!batch.empty() && batch.front().time < task.reached) {
@@ -125,8 +186,12 @@ void Engine::advance(Task& task, Worker& worker) {
     }
     task.reached = until;
     task.process->advance({batch, until, worker.tally, worker.scratch, exchange_->outboxes()});
+    worker.tally.settle();
     refresh_pending(task);
-    task.seconds += clock.seconds();
+    const double seconds = clock.seconds();
+    task.seconds += seconds;
+    worker.work.seconds += seconds;
+    worker.work.messages += batch.size();
 }
 
 Pending Engine::synchronise(const std::exception_ptr& failure, Wish wish) {
@@ -148,40 +213,6 @@ Pending Engine::synchronise(const std::exception_ptr& failure, Wish wish) {
     effort_.cross_rank_messages = exchange_->messages_sent_away();
     return {Time{least[1]}, Time{least[2]}, static_cast<double>(least[3]) / progress_steps,
             Time{least[4]}};
-}
-
-std::vector<Checkpoint::Part> Engine::parts() {
-    std::vector<Checkpoint::Part> all;
-    for (Task& task : tasks_) {
-        all.push_back({Checkpoint::Kind::process, task.planned->entities.front(),
-                       [&task](Archive& archive) { archive(task.process, task.sources); }});
-    }
-    for (std::uint32_t connection = 0; connection < plan_.connections.size(); ++connection) {
-        if (plan_.processes[plan_.connections[connection].to].rank != ranks_.rank()) continue;
-        all.push_back(
-            {Checkpoint::Kind::connection, connection,
-             [&box = exchange_->mailbox(connection)](Archive& archive) { archive(box); }});
-    }
-    return all;
-}
-
-void Engine::save(Checkpoint& checkpoint) {
-    std::vector<Checkpoint::Part> all = parts();
-    for (Worker& worker : workers_)
-        all.push_back(
-            {Checkpoint::Kind::tally, 0, [&worker](Archive& archive) { archive(worker.tally); }});
-    checkpoint.write_state(ranks_, window_ends_.front(), all);
-}
-
-void Engine::restore(Checkpoint& checkpoint, const Checkpoint::Upgrade& upgrade) {
-    const auto add_tally = [&](Archive& archive) {
-        Tally earlier = model_.tally();
-        archive(earlier);
-        workers_.front().tally.merge(earlier);
-    };
-    const std::optional<Time> time = checkpoint.read_state(ranks_, parts(), add_tally, upgrade);
-    std::fill(window_ends_.begin(), window_ends_.end(), time.value_or(Time{0}));
-    for (Task& task : tasks_) refresh_pending(task);
 }
 
 Profile Engine::profile() {

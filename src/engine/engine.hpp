@@ -6,12 +6,13 @@
 #include "engine/checkpoint.hpp"
 #include "engine/exchange.hpp"
 #include "engine/merge.hpp"
+#include "engine/thread_trial.hpp"
 #include "results/provenance.hpp"
 
 namespace cachenet {
 
-/// Runs a model in steps. In each, every process of a rank handles one window on some thread, and
-/// then the ranks exchange what was sent and agree on where the next window ends.
+/// Runs a model in steps. In each, every process of a rank handles one window on some thread, the
+/// ranks exchange what was sent, and they agree on where the next window ends.
 ///
 /// All ranks must make the same calls. A failure on one is thrown on all.
 class Engine {
@@ -22,8 +23,7 @@ public:
     /// What the ranks want, asked once per step. The most urgent wish of any counts for all.
     enum class Wish : std::uint8_t { go_on, pause, stop };
 
-    /// Only an engine that is `resumable` can be saved or restored.
-    Engine(const Model& model, Communicator& ranks, int threads, bool resumable = false);
+    Engine(Model& model, Communicator& ranks, int threads);
 
     /// Handles everything before `pause`. Afterwards every process stands at that time, whatever
     /// the partition, and a later call goes on from there. Returns whether the run is over.
@@ -46,14 +46,21 @@ public:
     const Effort& effort() const { return effort_; }
 
 private:
+    struct OwnSource {
+        EntityId entity;
+        std::unique_ptr<Source> source;
+        Pending pending{};
+    };
+
     struct alignas(64) Task {
         const PlannedProcess* planned = nullptr;
         std::unique_ptr<LogicalProcess> process{};
-        std::vector<std::unique_ptr<Source>> sources{};
+        std::vector<OwnSource> sources{};
         std::vector<Mailbox*> inputs{};
         Time reached{0};
         Pending pending{};
         double seconds = 0;
+        bool sends_away = false;  // To another rank.
     };
 
     /// What one thread needs to run any task.
@@ -63,21 +70,28 @@ private:
         Scratch scratch{};
         std::vector<MessageBuffer> emitted{};
         std::vector<Messages> runs{};
+        ThreadTrial::Work work{};  // In this step.
     };
 
-    void build_tasks(const Model& model);
+    void build_tasks(Model& model);
     static void refresh_pending(Task& task);
+    static void refresh_sources(Task& task);
     void advance(Task& task, Worker& worker);
-    void work_on_windows();
+    ThreadTrial::Work work_on_windows();
     Pending synchronise(const std::exception_ptr& failure, Wish wish);
+    /// These are in engine_state.cpp.
     std::vector<Checkpoint::Part> parts();
+    void add_process_parts(const Plan& apart, std::vector<Checkpoint::Part>& parts);
+    void add_connection_parts(const Plan& apart, std::vector<Checkpoint::Part>& parts);
 
     const Model& model_;
     Communicator& ranks_;
     Plan plan_;
     Time window_;
     std::optional<Exchange> exchange_;
-    std::vector<Task> tasks_;  // Heaviest first, so that threads finish together.
+    std::vector<Task> tasks_;
+    std::size_t senders_ = 0;  // The tasks that send away.
+    ThreadTrial thread_trial_;
     std::vector<Worker> workers_;
     std::deque<Time> window_ends_;  // By stage, so the newest first.
     Effort effort_;

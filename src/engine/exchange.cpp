@@ -47,7 +47,11 @@ Exchange::Exchange(const Plan& plan, Communicator& ranks)
     }
 }
 
-Pending Exchange::deliver() {
+void Exchange::hurry() {
+    has_started_ ? ranks_.help_exchange() : start();
+}
+
+void Exchange::start() {
     for (std::size_t i = 0; i < outgoing_.size(); ++i) {
         outgoing_parcels_[i].bytes.clear();
         Packer packer(outgoing_parcels_[i].bytes);
@@ -58,7 +62,14 @@ Pending Exchange::deliver() {
             box->sent.clear();
         }
     }
-    ranks_.exchange(outgoing_parcels_, incoming_parcels_);
+    ranks_.start_exchange(outgoing_parcels_, incoming_parcels_);
+    has_started_ = true;
+}
+
+Pending Exchange::deliver() {
+    if (!has_started_) start();
+    ranks_.finish_exchange();
+    has_started_ = false;
 
     Pending earliest;
     const auto note = [&](const Mailbox& box) {

@@ -39,6 +39,11 @@ public:
     /// By channel; null where this rank cannot send.
     std::span<MessageBuffer* const> outboxes() const { return outboxes_; }
 
+    /// May be called during a step, once all processes that send to other ranks have had their
+    /// turn, and then again. It sets their parcels on the way, while the other processes work.
+    void hurry();
+    bool has_neighbours() const { return !outgoing_.empty() || !incoming_.empty(); }
+
     /// Moves all that was sent to its receivers, in one parcel per neighbouring rank. Returns the
     /// times of the earliest messages that wait on this rank.
     Pending deliver();
@@ -49,6 +54,8 @@ private:
     /// The connections to or from one other rank, in the same order on both.
     using Bundle = std::vector<Mailbox*>;
 
+    void start();
+
     Communicator& ranks_;
     std::vector<std::unique_ptr<Mailbox>> mailboxes_;  // By connection.
     std::vector<MessageBuffer*> outboxes_;
@@ -57,6 +64,7 @@ private:
     std::vector<Bundle> incoming_;
     std::vector<Parcel> outgoing_parcels_;
     std::vector<Parcel> incoming_parcels_;
+    bool has_started_ = false;
     std::uint64_t messages_sent_away_ = 0;
 };
 

@@ -16,12 +16,12 @@ using ChannelId = std::uint32_t;
 
 /// Something with state of its own, usually a cache.
 struct Entity {
-    std::string name;
-    double load = 0;    ///< Expected work per request of the whole run, in any unit common to all.
+    std::string name{};
+    double load = 0;    ///< Expected nanoseconds of work per request of the whole run.
     double memory = 0;  ///< Expected bytes.
-    /// Whether it has so little to do in a window that a rank had better run all such entities as
-    /// one process. That must not change what they do.
-    bool is_sparse = false;
+    /// Whether one process can run it with any others of which that is true. That must not change
+    /// what they do.
+    bool can_be_joined = false;
     /// Whether it is one of several equals that hear from the whole network, like a root's shards.
     /// They are dealt evenly to the ranks, which evens out memory and traffic too.
     bool is_spread = false;
@@ -39,7 +39,8 @@ struct Channel {
 struct Layout {
     std::vector<Entity> entities;
     std::vector<Channel> channels;
-    bool is_tree = true;  ///< Whether ranks get whole subtrees, or the parts of a graph.
+    bool is_tree = true;      ///< Whether ranks get whole subtrees, or the parts of a graph.
+    double request_rate = 1;  ///< Per simulated second.
 
     EntityId add(Entity entity) {
         entities.push_back(std::move(entity));
@@ -85,7 +86,7 @@ struct Pending {
     }
 };
 
-/// Runs an entity, or all the entities on a cycle of channels without delay.
+/// Runs an entity, all the entities on a cycle of channels without delay, or some that were joined.
 ///
 /// What it does must depend on its messages and timers alone, never on where windows end.
 class LogicalProcess {
@@ -102,6 +103,16 @@ public:
 
     /// All that has changed since it was made, for a checkpoint between two turns.
     virtual void serialize(Archive& archive) = 0;
+
+    // A checkpoint does not show which entities were joined. These two are for a process of such.
+
+    /// For each group of its entities, what `serialize` would be for a process of that group alone.
+    virtual std::vector<Serializer> serializers(
+        std::span<const std::span<const EntityId>> /*groups*/) {
+        return {[this](Archive& archive) { serialize(archive); }};
+    }
+    /// Takes over the messages that a checkpoint has on a channel inside this process.
+    virtual void adopt(Messages /*messages*/) { throw Error("a process cannot take its messages"); }
 };
 
 /// Messages that arise at an entity, such as its users' requests. They are made just before the
@@ -120,6 +131,9 @@ public:
     virtual ~Model() = default;
 
     virtual const Layout& layout() const = 0;
+
+    /// Called once, before any process is made, with all entities of this rank in increasing order.
+    virtual void prepare(std::span<const EntityId> /*entities*/) {}
 
     /// `entities` are in increasing order. Channels inside it are the process's own business.
     virtual std::unique_ptr<LogicalProcess> process(std::span<const EntityId> entities) const = 0;

@@ -44,22 +44,47 @@ public:
     }
 
     // A parcel goes as full messages followed by one that is not full, if need be an empty one.
-    void exchange(std::span<const Parcel> outgoing, std::span<Parcel> incoming) override {
-        sends_.clear();
+    void start_exchange(std::span<const Parcel> outgoing, std::span<Parcel> incoming) override {
+        requests_.clear();
         for (const Parcel& parcel : outgoing) {
             const std::span<const std::byte> bytes = parcel.bytes.view();
             for (std::size_t sent = 0; sent <= bytes.size(); sent += largest_message_) {
                 const std::size_t count = std::min(largest_message_, bytes.size() - sent);
                 MPI_Isend(bytes.data() + sent, static_cast<int>(count), MPI_BYTE, parcel.rank, 0,
-                          ranks_, &sends_.emplace_back());
+                          ranks_, &requests_.emplace_back());
             }
         }
         for (Parcel& parcel : incoming) {
             parcel.bytes.clear();
-            while (receive_part(parcel) == largest_message_) {
-            }
+            awaited_.push_back(&parcel);
         }
-        MPI_Waitall(static_cast<int>(sends_.size()), sends_.data(), MPI_STATUSES_IGNORE);
+    }
+
+    void help_exchange() override {
+        // A few at a time, so that its cost does not grow with the number of neighbours.
+        for (int tries = 0; tries < 8 && !awaited_.empty(); ++tries) {
+            next_awaited_ = (next_awaited_ + 1) % awaited_.size();
+            Parcel*& parcel = awaited_[next_awaited_];
+            int has_come = 0;
+            MPI_Status status;
+            MPI_Iprobe(parcel->rank, 0, ranks_, &has_come, &status);
+            if (has_come == 0 || !receive(*parcel, status)) continue;
+            parcel = awaited_.back();
+            awaited_.pop_back();
+        }
+        if (int is_done = 0; !requests_.empty())
+            MPI_Test(&requests_.back(), &is_done, MPI_STATUS_IGNORE);
+    }
+
+    void finish_exchange() override {
+        for (Parcel* parcel : awaited_) {
+            MPI_Status status;
+            do {
+                MPI_Probe(parcel->rank, 0, ranks_, &status);
+            } while (!receive(*parcel, status));
+        }
+        awaited_.clear();
+        MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
     }
 
     [[noreturn]] void abort(int exit_code) override {
@@ -68,15 +93,16 @@ public:
     }
 
 private:
-    std::size_t receive_part(Parcel& parcel) {
-        MPI_Message message = MPI_MESSAGE_NULL;
-        MPI_Status status;
-        MPI_Mprobe(parcel.rank, 0, ranks_, &message, &status);
+    /// Of the message that was probed. Returns whether it is the parcel's last.
+    bool receive(Parcel& parcel, const MPI_Status& status) {
         int count = 0;
         MPI_Get_count(&status, MPI_BYTE, &count);
-        MPI_Mrecv(parcel.bytes.room(count), count, MPI_BYTE, &message, MPI_STATUS_IGNORE);
+        MPI_Irecv(parcel.bytes.room(count), count, MPI_BYTE, parcel.rank, 0, ranks_,
+                  &requests_.emplace_back());
         parcel.bytes.commit(count);
-        return count;
+        if (static_cast<std::size_t>(count) < largest_message_) return true;
+        MPI_Wait(&requests_.back(), MPI_STATUS_IGNORE);  // The next may move the buffer.
+        return false;
     }
 
     std::size_t largest_message_;
@@ -85,7 +111,9 @@ private:
     int rank_ = 0;
     int size_ = 1;
     int ranks_on_host_ = 1;
-    std::vector<MPI_Request> sends_;
+    std::vector<MPI_Request> requests_;
+    std::vector<Parcel*> awaited_;  // Those whose last message has not been matched.
+    std::size_t next_awaited_ = 0;
 };
 
 std::uint64_t number_in_environment(const char* name) {

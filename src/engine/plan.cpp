@@ -21,13 +21,14 @@ bool is_instant(const Channel& channel) {
 
 using Graph = boost::compressed_sparse_row_graph<>;
 
-/// Of the entities, with the channels without delay.
-Graph instant_graph(const Layout& layout) {
+/// Of the entities, with the channels without delay, and each tie both ways.
+Graph instant_graph(const Layout& layout, const std::vector<std::pair<EntityId, EntityId>>& ties) {
     std::vector<std::pair<EntityId, EntityId>> arcs;
     arcs.reserve(layout.channels.size());
     for (const Channel& channel : layout.channels) {
         if (is_instant(channel)) arcs.emplace_back(channel.from, channel.to);
     }
+    for (const auto& [a, b] : ties) arcs.insert(arcs.end(), {{a, b}, {b, a}});
     return {boost::edges_are_unsorted_multi_pass, arcs.begin(), arcs.end(), layout.entities.size()};
 }
 
@@ -77,11 +78,20 @@ Time lookahead_of(const std::vector<PlannedProcess>& processes,
 
 }  // namespace
 
-Plan::Plan(const Layout& layout, int ranks, bool fuses) : Plan(layout) {
-    (layout.is_tree ? partition_tree : partition_graph)(processes, connections, ranks);
-    const auto is_sparse = [](const Entity& entity) { return entity.is_sparse; };
-    if (fuses && std::any_of(layout.entities.begin(), layout.entities.end(), is_sparse))
-        fuse_sparse_entities(layout, ranks);
+Plan::Plan(const Layout& layout, int ranks, int threads) : Plan(layout, Ties{}) {
+    const Joining joining = choose_joining(*this, layout.request_rate, ranks, threads);
+    Ties ties;
+    for (const Connection& connection : connections) {
+        if (connection.delay >= joining.shortest_cut) continue;
+        const PlannedProcess& from = processes[connection.from];
+        const PlannedProcess& to = processes[connection.to];
+        if (from.can_be_joined && to.can_be_joined)
+            ties.emplace_back(from.entities.front(), to.entities.front());
+    }
+    if (!ties.empty()) *this = Plan(layout, ties);
+    (layout.is_tree ? partition_tree : partition_graph)(processes, connections,
+                                                        std::max(joining.parts, ranks));
+    if (joining.parts > 0) join_parts(layout, std::move(ties), joining.parts, ranks);
 }
 
 double Plan::load() const {
@@ -96,24 +106,23 @@ const PlannedProcess& Plan::heaviest() const {
         [](const PlannedProcess& a, const PlannedProcess& b) { return a.load < b.load; });
 }
 
-void Plan::fuse_sparse_entities(Layout layout, int ranks) {
-    std::vector<int> rank_of(layout.entities.size());
-    std::vector<std::optional<EntityId>> first(ranks);
+void Plan::join_parts(const Layout& layout, Ties ties, int parts, int ranks) {
+    std::vector<int> part_of(layout.entities.size());
+    std::vector<std::optional<EntityId>> first(parts);
     for (const PlannedProcess& process : processes) {
-        for (const EntityId entity : process.entities) {
-            rank_of[entity] = process.rank;
-            if (!layout.entities[entity].is_sparse) continue;
-            const EntityId hub = first[process.rank].emplace(first[process.rank].value_or(entity));
-            layout.connect(hub, entity);
-            layout.connect(entity, hub);
-        }
+        const EntityId entity = process.entities.front();
+        part_of[entity] = process.rank;
+        if (!process.can_be_joined) continue;
+        std::optional<EntityId>& hub = first[process.rank];
+        hub ? void(ties.emplace_back(*hub, entity)) : void(hub = entity);
     }
-    *this = Plan(layout);
-    for (PlannedProcess& process : processes) process.rank = rank_of[process.entities.front()];
+    *this = Plan(layout, ties);
+    for (PlannedProcess& process : processes)
+        process.rank = part_of[process.entities.front()] / (parts / ranks);
 }
 
-Plan::Plan(const Layout& layout) {
-    const Graph graph = instant_graph(layout);
+Plan::Plan(const Layout& layout, const Ties& ties) : has_joined(!ties.empty()) {
+    const Graph graph = instant_graph(layout, ties);
     const std::vector<std::uint32_t> sets = connected_sets(graph);
     const std::vector<std::uint32_t> stage_of_set = stages_of(graph, sets);
 
@@ -128,6 +137,7 @@ Plan::Plan(const Layout& layout) {
         process.entities.push_back(entity);
         process.load += layout.entities[entity].load;
         process.is_spread |= layout.entities[entity].is_spread;
+        process.can_be_joined |= layout.entities[entity].can_be_joined;
         process.memory += layout.entities[entity].memory;
         stages = std::max(stages, process.stage + 1);
     }

@@ -13,6 +13,7 @@ struct PlannedProcess {
     double memory = 0;
     std::uint32_t stage = 0;  ///< In step s it works on window s - stage.
     bool is_spread = false;
+    bool can_be_joined = false;
     int rank = 0;
 };
 
@@ -24,13 +25,17 @@ struct Connection {
     bool is_background = false;
 };
 
-/// How a layout is run. It is a function of the layout and the number of ranks alone, so every
-/// rank works it out for itself.
+/// How a layout is run. It is a function of the layout and the numbers of ranks and threads alone,
+/// so every rank works it out for itself.
 struct Plan {
     static constexpr std::uint32_t no_connection = ~std::uint32_t{0};
 
-    /// Without `fuses`, the processes and connections are the same for any number of ranks.
-    Plan(const Layout& layout, int ranks, bool fuses = true);
+    /// For a plan that is to show how many cores a run could use.
+    static constexpr int many_threads = 64;
+
+    Plan(const Layout& layout, int ranks, int threads = 1);
+    /// With no entities joined, and all on one rank. Checkpoints go by its numbers.
+    static Plan apart(const Layout& layout) { return {layout, Ties{}}; }
 
     double load() const;
     const PlannedProcess& heaviest() const;
@@ -45,11 +50,24 @@ struct Plan {
 
     /// The longest window with which no delayed message can arrive late.
     Time lookahead = never;
+    bool has_joined = false;
 
 private:
-    explicit Plan(const Layout& layout);
-    void fuse_sparse_entities(Layout layout, int ranks);
+    /// Pairs of entities that are to share a process.
+    using Ties = std::vector<std::pair<EntityId, EntityId>>;
+
+    Plan(const Layout& layout, const Ties& ties);
+    void join_parts(const Layout& layout, Ties ties, int parts, int ranks);
 };
+
+/// Which processes had better be one.
+struct Joining {
+    Time shortest_cut{0};  ///< Those with a connection of less delay between them,
+    int parts = 0;         ///< and then, if this is not 0, all in each of so many parts.
+};
+
+/// Weighs longer windows and fewer processes against the work that can no longer be shared out.
+Joining choose_joining(const Plan& apart, double request_rate, int ranks, int threads);
 
 /// Each assigns `rank` to the processes, with even loads: by whole subtrees, or with few
 /// connections cut.

@@ -18,28 +18,4 @@ int default_threads(const Communicator& ranks) {
     return std::clamp(share, 1, bound_cores());
 }
 
-void for_each_in_parallel(std::size_t count, int threads,
-                          const std::function<void(std::size_t, int)>& work) {
-    std::exception_ptr failure;
-    std::size_t failed_item = count;
-    const auto attempt = [&](std::size_t item, int worker) {
-        try {
-            work(item, worker);
-        } catch (const std::exception&) {
-#pragma omp critical(cachenet_failure)
-            if (item < failed_item) {
-                failed_item = item;
-                failure = std::current_exception();
-            }
-        }
-    };
-    if (threads == 1 || count <= 1) {
-        for (std::size_t item = 0; item < count; ++item) attempt(item, 0);
-    } else {
-#pragma omp parallel for schedule(dynamic) num_threads(threads)
-        for (std::size_t item = 0; item < count; ++item) attempt(item, omp_get_thread_num());
-    }
-    if (failure) std::rethrow_exception(failure);
-}
-
 }  // namespace cachenet

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <functional>
 
 #include "core/archive.hpp"
 
@@ -13,8 +12,6 @@ struct Section {
     std::uint64_t length = 0;
     std::uint64_t checksum = 0;
 };
-
-using Serializer = std::function<void(Archive&)>;
 
 /// A file of sections, written without a copy in memory. Failures throw Error.
 class SectionWriter final : private Archive {

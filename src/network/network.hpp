@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <span>
 
 #include "core/hash.hpp"
@@ -25,6 +26,8 @@ struct Neighbour {
 
 /// The way from one node to one origin.
 struct Route {
+    static constexpr Time longest_delay = latest_time / 4;
+
     NodeId next = no_node;  ///< `no_node` if the origin comes next, or is here.
     ArcId arc = 0;          ///< The first.
     std::uint32_t hops = 0;
@@ -41,12 +44,15 @@ struct Roles {
 
 enum class Routing : std::uint8_t { fewest_hops, least_delay };
 
-/// The nodes, in node order, and their routes to each origin.
+class RouteTable;
+
+/// The nodes, in node order, and their routes to the first origin. For those to any, see
+/// network/routes.hpp.
 class Network {
 public:
     static constexpr std::size_t max_nodes = Graph::max_nodes;
     static constexpr std::size_t max_tree_levels = 200;
-    static constexpr std::size_t max_routes = 25'000'000;  ///< Nodes times origins.
+    static constexpr std::size_t max_routes = 1'000'000'000;  ///< Nodes times origins.
 
     /// `levels` counts the caches of each level, edge first, and each count divides the one before.
     /// `above` has the delay and bandwidth of the link above each level.
@@ -62,7 +68,10 @@ public:
     const std::vector<Link>& links() const { return topology_.links; }
     const Link& link_of(ArcId arc) const { return topology_.links[arc / 2]; }
     /// In node order.
-    std::span<const Neighbour> neighbours(NodeId node) const { return neighbours_[node]; }
+    std::span<const Neighbour> neighbours(NodeId node) const {
+        return {neighbours_.data() + first_neighbours_[node],
+                neighbours_.data() + first_neighbours_[node + 1]};
+    }
     Time access_delay() const { return access_delay_; }
 
     /// The nodes that have users.
@@ -76,14 +85,21 @@ public:
     const std::vector<NodeId>& origins() const { return origins_; }
     bool has_one_origin() const { return origins_.size() == 1; }
 
-    const Route& route(NodeId node, OriginId origin = 0) const {
-        return routes_[std::size_t{origin} * size() + node];
-    }
-    /// Whether a route as good as the chosen one leads from `node` over its neighbour `next`.
-    bool is_on_the_way(NodeId node, Neighbour next, OriginId origin) const;
-    /// From every node of a graph to any one, with `next` never `no_node` but there, and without
-    /// `caches`.
+    const Route& route(NodeId node) const { return routes_[node]; }
+    /// From every node to an origin. It searches the whole graph, unless they are kept.
+    std::vector<Route> routes_to_origin(OriginId origin) const;
+    /// By origin and node. They are kept only where they are few, and else this is empty.
+    std::span<const Route> all_routes() const;
+    /// Of all nodes. It is made at the first call, and shared by all networks of the same routes.
+    const RouteTable& route_table(bool with_alternatives = false) const;
+    /// From every node of a graph to any one, with `next` never `no_node` but there.
     std::vector<Route> routes_to(NodeId target) const;
+    /// Whether a route as good as `chosen` leads over an arc, from whose end `rest` is the route.
+    bool is_as_good(const Route& chosen, ArcId arc, Route rest) const;
+
+    /// The most hops to any origin: from any node, and from any requester.
+    std::uint32_t longest_route() const { return longest_route_; }
+    std::uint32_t farthest_origin() const { return farthest_origin_; }
 
     /// The most caches on any request's path, and at least 1.
     std::uint32_t levels() const { return levels_; }
@@ -99,19 +115,26 @@ public:
     std::vector<NodeId> path(NodeId node) const;
 
 private:
-    void index_nodes();
-    std::vector<Route> routes_to(NodeId target, Routing routing,
-                                 std::vector<NodeId>& nearest_first) const;
+    struct SharedRoutes;
+
+    void list_neighbours();
+    /// Finds `shared_`, and takes the lengths of the routes from it.
+    void survey_routes();
 
     Topology topology_;
-    std::unordered_map<std::string, NodeId> by_name_;
-    std::vector<std::vector<Neighbour>> neighbours_;
+    std::unordered_map<std::string, NodeId> by_name_;  // A tree's names tell their nodes.
+    std::vector<NodeId> first_of_levels_;              // Of a tree; then its size.
+    std::vector<Neighbour> neighbours_;
+    std::vector<std::uint32_t> first_neighbours_;  // By node; then their number.
     std::vector<NodeId> requesters_;
     std::vector<std::uint8_t> has_cache_;
     std::vector<NodeId> origins_{no_node};
-    std::vector<Route> routes_;  // By origin and node.
+    std::vector<Route> routes_;  // To the first origin; where they are few, then to the others.
+    std::shared_ptr<SharedRoutes> shared_;
     Routing routing_ = Routing::fewest_hops;
     std::uint32_t levels_ = 1;
+    std::uint32_t longest_route_ = 0;
+    std::uint32_t farthest_origin_ = 0;
     Time access_delay_{};
 };
 

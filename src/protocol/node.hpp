@@ -103,6 +103,9 @@ struct Node {
     /// Hints of coming requests and updates, as for a Cache.
     void prefetch(Messages /*messages*/) const {}
     bool probe(ObjectId /*object*/) const { return false; }
+    void prefetch_victim(ObjectId /*object*/) const {}
+    /// After a probe that said so.
+    bool holds(ObjectId /*object*/) const { return true; }
     /// What it holds at the end, and any datasets of its own.
     void report(Recorder& /*recorder*/) {}
 };

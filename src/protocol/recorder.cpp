@@ -3,7 +3,10 @@
 namespace cachenet {
 
 Recorder::Recorder(const RunSpec& spec)
-    : spec_(spec), network_(spec.network), origin_of_(spec.origin_choice()) {
+    : spec_(spec),
+      network_(spec.network),
+      routes_(spec.timed ? Routes{} : Routes(network_)),
+      origin_of_(spec.origin_choice()) {
     if (!network_.is_tree() || spec.timed) return;
     const Route& whole = network_.route(0);
     by_hops_left_.assign(whole.hops + 1, service_between(network_, whole, {}));
@@ -48,15 +51,15 @@ void Recorder::misses_to_origin(NodeId node, Messages requests) {
     for (const Message& request : requests) fetched(node, request);
 }
 
-void Recorder::answered(const Message& request, const Answer& answer, Time round_trip) {
+void Recorder::answered(const Message& request, const Answer& answer, Time round_trip,
+                        std::uint32_t hops_to_origin) {
     const bool hit = answer.server != no_node;
-    const std::uint32_t whole = network_.route(request.node, origin_of_(request.object)).hops;
     // Another route than the shortest can have more caches on it.
     const auto last_level = static_cast<std::uint32_t>(tally_->served.size() - 2);
-    tally_->record_one(
-        {hit ? std::min(answer.caches, last_level) : Service::origin, answer.hops,
-         hit ? whole - std::min(whole, answer.hops) : 0, round_trip + 2 * network_.access_delay()},
-        request);
+    tally_->record_one({hit ? std::min(answer.caches, last_level) : Service::origin, answer.hops,
+                        hit ? hops_to_origin - std::min(hops_to_origin, answer.hops) : 0,
+                        round_trip + 2 * network_.access_delay()},
+                       request);
     Tally::Span& span = tally_->span;
     span = {std::min(span.first_request, request.time), std::max(span.last_request, request.time),
             std::max(span.last_answer, request.time + round_trip)};
@@ -74,7 +77,7 @@ void Recorder::answered(const Message& request, const Answer& answer, Time round
 
 void Recorder::pushed(NodeId node, const Access& version) {
     const OriginId origin = origin_of_(version.object);
-    if (network_.route(node, origin).hops > 0) moved(version.size);
+    if (routes_.next_hop(node, origin).hops > 0) moved(version.size);
     pass_to_origin(node, origin, {}, version.size);
     sent_unasked(version.time, version.size, false);
 }
@@ -82,7 +85,7 @@ void Recorder::pushed(NodeId node, const Access& version) {
 void Recorder::pass_to_origin(NodeId node, OriginId origin, Messages requests, Wide bytes) {
     const NodeId last = network_.origins()[origin];
     while (node != no_node && node != last) {
-        const Route& route = network_.route(node, origin);
+        const Routes::NextHop route = routes_.next_hop(node, origin);
         arrived(node, requests.size(), requests);
         carried(reverse_of(route.arc), bytes);
         node = route.next;

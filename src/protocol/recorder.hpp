@@ -1,5 +1,6 @@
 #pragma once
 
+#include "network/routes.hpp"
 #include "protocol/run_spec.hpp"
 #include "results/tally.hpp"
 
@@ -55,9 +56,9 @@ public:
     /// These went on to the origin, past any cache above.
     void misses_to_origin(NodeId node, Messages requests);
     /// The same three for one request.
-    void miss(NodeId node, const Route& route, const Message& request) {
+    void miss(NodeId node, ArcId onward, const Message& request) {
         arrived(node, request);
-        carried(reverse_of(route.arc), request.size);
+        carried(reverse_of(onward), request.size);
     }
     void hit(NodeId node, const Message& request) {
         record_one(node, request, true);
@@ -72,7 +73,9 @@ public:
 
     // For any other way. `answered` counts how the request was served, but not its way.
 
-    void answered(const Message& request, const Answer& answer, Time round_trip);
+    /// `hops_to_origin` are those of the route that the request set out on.
+    void answered(const Message& request, const Answer& answer, Time round_trip,
+                  std::uint32_t hops_to_origin);
     /// Under instant timing, a request went from the node to the object's origin.
     void fetched(NodeId node, const Message& request) {
         pass_to_origin(node, origin_of_(request.object), {&request, 1}, request.size);
@@ -125,8 +128,10 @@ private:
     Service service_at(NodeId node, const Message& request, bool hit) const {
         if (!by_hops_left_.empty()) return by_hops_left_[hit ? network_.route(node).hops : 0];
         const OriginId origin = origin_of_(request.object);
-        return service_between(network_, network_.route(request.node, origin),
-                               hit ? network_.route(node, origin) : Route{});
+        const Routes::Way way = routes_.way(request.node, hit ? node : no_node, origin);
+        const std::uint32_t left = hit ? routes_.next_hop(node, origin).hops : 0;
+        return {left == 0 ? Service::origin : way.caches, way.hops, left,
+                2 * (network_.access_delay() + way.delay)};
     }
     void record_one(NodeId node, const Message& request, bool hit) {
         tally_->record_one(service_at(node, request, hit), request);
@@ -137,6 +142,7 @@ private:
 
     const RunSpec& spec_;
     const Network& network_;
+    Routes routes_;  // Not under timed links.
     OriginChoice origin_of_;
     Tally* tally_ = nullptr;
     std::vector<Service> by_hops_left_;  // In a tree, where a level serves all requests alike.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "network/peer_routes.hpp"
+#include "network/route_table.hpp"
 #include "protocol/keys.hpp"
 #include "protocol/node.hpp"
 
@@ -36,6 +37,7 @@ struct Needs {
 struct Seat {
     NodeId node;
     std::optional<std::uint32_t> shard{};
+    RouteTable::Column routes{};  ///< Under timed links.
 };
 
 /// Stands outside the network. Some nodes report to it, and its orders reach the requesting nodes

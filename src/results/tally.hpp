@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "core/bursts.hpp"
 #include "results/series.hpp"
 #include "results/totals.hpp"
 
@@ -82,15 +83,22 @@ struct Tally : Totals<std::uint64_t, Wide> {
     /// Counts measured requests, in order of time, that were all served alike. Returns their bytes.
     Wide record(const Service& service, Messages requests);
 
-    /// The same for one request.
+    /// The same for one request. `settle` must follow the last.
     void record_one(const Service& service, const Message& request) {
         const std::size_t row = row_of(service);
-        if (ranks.size() > 0) ++by_rank[row * ranks.size() + ranks.of(rank_of(request.object))];
+        if (ranks.size() > 0) {  // Its counter is sent for now, and raised at the next call.
+            settle();
+            unraised_ = row * ranks.size() + ranks.of(rank_of(request.object));
+            fetch_ahead(&by_rank[unraised_]);
+        }
         if (classes > 0) by_class[row * classes + class_of(request.object)] += {1, request.size};
         add(service, {1, request.size});
         Step& step = series.at(request.time);
         (service.level != Service::origin ? step.hits : step.misses) += {1, request.size};
         if (!largest_objects.empty() && service.level == Service::origin) check_size(request);
+    }
+    void settle() {
+        if (unraised_ != none) ++by_rank[std::exchange(unraised_, none)];
     }
     void check_size(const Message& request) {
         if (request.size > largest_objects[request.node]) oversized += {1, request.size};
@@ -122,6 +130,11 @@ struct Tally : Totals<std::uint64_t, Wide> {
     std::vector<std::uint64_t> aggregated;  ///< By node.
     Span span;
     std::map<std::string, Extra> extras;
+
+private:
+    static constexpr std::size_t none = ~std::size_t{0};
+
+    std::size_t unraised_ = none;
 };
 
 }  // namespace cachenet

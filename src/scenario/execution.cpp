@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 #include <sys/resource.h>
 
+#include "core/parallel.hpp"
 #include "core/stopwatch.hpp"
 #include "engine/threads.hpp"
 #include "scenario/agenda.hpp"
@@ -50,6 +51,7 @@ public:
                                          : options.output) {}
 
     fs::path run() {
+        const ThreadLimit limit(threads_);
         together(ranks_, [&] { prepare(); });
         // Every rank must make the same schedule.
         std::int64_t least[] = {

@@ -25,7 +25,7 @@ Estimate Simulation::check(const Variant& variant, const Communicator& ranks,
     const std::unique_ptr<NetworkModel> model = model_of(variant, variant.spec(), ranks.size());
     unused.add(variant, model->strategy(), "target.hit_ratio target.byte_hit_ratio target.level",
                "it is for `cachenet predict`");
-    const Plan plan(model->layout(), ranks.size());
+    const Plan plan(model->layout(), ranks.size(), Plan::many_threads);
     const double needed = memory_by_rank(variant.spec(), *model, plan, ranks.size())[ranks.rank()];
     // Looking up the limits takes longer than checking a small run.
     if (needed > 2e8 && !options_.overcommit && needed > memory_available(ranks.ranks_on_host())) {
@@ -36,7 +36,7 @@ Estimate Simulation::check(const Variant& variant, const Communicator& ranks,
                         variant.title().empty() ? "" : ": ", format_bytes(needed), ranks.rank(),
                         format_bytes(memory_available(ranks.ranks_on_host()))));
     }
-    const Plan alone = ranks.size() == 1 ? plan : Plan(model->layout(), 1);
+    const Plan alone = ranks.size() == 1 ? plan : Plan(model->layout(), 1, Plan::many_threads);
     return {std::max(1.0, variant.spec().workload.all_requests() * alone.load()), alone.width(),
             memory_by_rank(variant.spec(), *model, alone, 1).front()};
 }
@@ -90,7 +90,7 @@ Datasets Simulation::run(const Variant& variant, const Assignment& assignment) c
     const RunSpec& spec = changed ? *changed : variant.spec();
     std::unique_ptr<NetworkModel> model;
     together(ranks, [&] { model = model_of(variant, spec, ranks.size()); });
-    Engine engine(*model, ranks, assignment.threads, assignment.checkpoint != nullptr);
+    Engine engine(*model, ranks, assignment.threads);
 
     Stopwatch since_checkpoint;
     std::function<Engine::Wish()> wish;

@@ -5,9 +5,10 @@
 #include "cachenet/core/error.hpp"
 #include "core/portable_math.hpp"
 
-// The wider version does the same operations on each lane, and so gives the same bits.
+// The version is chosen at run time. Each does the same operations on each lane, and so gives the
+// same bits.
 #if defined(__x86_64__) && !defined(__clang__)
-#define CACHENET_VECTOR_CLONES [[gnu::target_clones("avx2", "default")]]
+#define CACHENET_VECTOR_CLONES [[gnu::target_clones("avx512f", "avx2", "default")]]
 #else
 #define CACHENET_VECTOR_CLONES
 #endif
@@ -20,10 +21,18 @@ CACHENET_VECTOR_CLONES void make_exponential(std::span<double> values, double me
     for (double& value : values) value = -mean * portable::log(value);
 }
 
-/// No two requests of a node share a time: a time and a node name one request.
-Time after(Time time, double nanoseconds) {
-    const Time gap{static_cast<std::int64_t>(std::clamp(nanoseconds + 0.5, 1.0, 0x1p62 - 1024))};
-    return std::min(time + gap, latest_time);
+/// Ready to be cut to whole nanoseconds. No two requests of a node share a time: a time and a node
+/// name one request.
+double rounded_gap(double nanoseconds) {
+    return std::min(std::max(nanoseconds + 0.5, 1.0), 0x1p62 - 1024);
+}
+
+CACHENET_VECTOR_CLONES void round_gaps(std::span<double> gaps) {
+    for (double& gap : gaps) gap = rounded_gap(gap);
+}
+
+Time after(Time time, double rounded) {
+    return std::min(time + Time{static_cast<std::int64_t>(rounded)}, latest_time);
 }
 
 }  // namespace
@@ -52,9 +61,10 @@ void RequestStream::emit(Time until, MessageBuffer& out) {
     while (next_time_ != never) {
         const std::uint64_t left = demand_.warmup + demand_.measured - issued_;
         // Draw about as many as are due; those past `until` are drawn again next time.
-        const double due = static_cast<double>((until - last_time_).count()) / mean_gap_;
+        const Time from = std::max(last_time_, next_time_);
+        const double due = static_cast<double>((until - from).count()) / mean_gap_;
         const std::size_t count =
-            std::min(left, static_cast<std::uint64_t>(std::clamp<double>(due + 4, 1, chunk)));
+            std::min(left, static_cast<std::uint64_t>(std::clamp<double>(due + 2.8, 1, chunk)));
         Message* const first = out.room(count);
         draw(count, first);
         const Message* const late = std::partition_point(
@@ -99,6 +109,7 @@ void RequestStream::draw(std::size_t count, Message* requests) const {
     if (workload_.is_in_step) {
         set_times_in_step({gaps, count}, requests);
     } else {
+        round_gaps({gaps, count});
         Time time = last_time_;
         for (std::size_t i = 0; i < count; ++i) requests[i].time = time = after(time, gaps[i]);
     }
@@ -117,8 +128,9 @@ void RequestStream::set_times_in_step(std::span<const double> gaps, Message* req
         const std::uint64_t left = demand_.warmup + (is_measured ? demand_.measured : 0) - number;
         const double share = portable::one_minus_exp(gaps[i] / static_cast<double>(left));
         const auto rest = static_cast<double>(((is_measured ? end : warmup_end) - time).count());
-        requests[i].time = time =
-            after(time, is_measured && workload_.duration ? mean_gap_ * gaps[i] : rest * share);
+        requests[i].time = time = after(
+            time,
+            rounded_gap(is_measured && workload_.duration ? mean_gap_ * gaps[i] : rest * share));
     }
 }
 

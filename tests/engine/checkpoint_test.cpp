@@ -14,7 +14,7 @@ Datasets run_in_stretches(const Variant& variant, Dice& dice) {
         const std::unique_ptr<NetworkModel> model = variant.model();
         model->set_window(dice.between(50, 5000), 1);
         Checkpoint checkpoint(folder.path(), 1, 0);
-        Engine engine(*model, alone, static_cast<int>(dice.between(1, 2)), true);
+        Engine engine(*model, alone, static_cast<int>(dice.between(1, 2)));
         engine.restore(checkpoint);
         pause += Time{dice.between(1, 700'000'000)} + pause / 4;
         if (engine.run(pause)) return model->datasets(engine.finish());

@@ -9,7 +9,7 @@ namespace {
 TEST(Engine, RunsCyclesWithDelayLikeOneQueueOfEvents) {
     for (std::uint64_t seed = 0; seed < 40; ++seed) {
         Dice dice(seed);
-        const RelayModel model(seed, Time{dice.pick({7, 100, 1'000'000})});
+        RelayModel model(seed, Time{dice.pick({7, 100, 1'000'000})});
         Communicator alone;
         Engine engine(model, alone, 1 + seed % 2);
         if (seed % 3 == 0) engine.run(Time{dice.between(1, 9000)});
@@ -58,6 +58,48 @@ TEST(Plan, GivesEachRankAShareOfTheRootsShards) {
     std::vector<int> ranks;
     for (const PlannedProcess& process : Plan(layout, 2).processes) ranks.push_back(process.rank);
     EXPECT_THAT(ranks, ElementsAre(0, 0, 1, 1, 0, 0, 1, 1));
+}
+
+/// A ring of equal nodes with links of 10 ms, but for one of 1 ns.
+Layout ring_with_a_short_link(double request_rate) {
+    Layout layout{.entities = {}, .channels = {}, .is_tree = false, .request_rate = request_rate};
+    for (int node = 0; node < 16; ++node) layout.add({.load = 100, .can_be_joined = true});
+    for (EntityId node = 0; node < 16; ++node) {
+        const Time delay{node == 5 ? 1 : 10'000'000};
+        layout.connect(node, (node + 1) % 16, delay);
+        layout.connect((node + 1) % 16, node, delay);
+    }
+    return layout;
+}
+
+TEST(Plan, DoesNotLetOneShortLinkSetThePace) {
+    const Layout layout = ring_with_a_short_link(1e6);
+    EXPECT_EQ(Plan::apart(layout).lookahead, Time{1});
+    const Plan plan(layout, 2, 2);
+    EXPECT_EQ(plan.lookahead, Time{10'000'000});
+    ASSERT_EQ(plan.processes.size(), 15);
+    EXPECT_THAT(plan.processes[5].entities, ElementsAre(5, 6));
+}
+
+TEST(Plan, JoinsAllNodesWhereWindowsWouldBeEmpty) {
+    const Plan plan(ring_with_a_short_link(1), 1, 2);
+    EXPECT_EQ(plan.processes.size(), 1);
+    EXPECT_EQ(plan.lookahead, never);
+}
+
+TEST(ThreadTrial, SpendsItsTimeTheFasterWayAndFollowsAChange) {
+    ThreadTrial trial;
+    for (const double shared : {30e-6, 12e-6, 40e-6}) {
+        const double alone = 20e-6;
+        const int steps = 200'000;
+        double seconds = 0;
+        for (int step = 0; step < steps; ++step) {
+            const double taken = trial.shares() ? shared : alone;
+            trial.add_step(taken, {alone, 100});
+            seconds += taken;
+        }
+        EXPECT_LT(seconds, 1.05 * steps * std::min(alone, shared)) << shared;
+    }
 }
 
 TEST(Merger, SortsByTimeAndThenByRun) {

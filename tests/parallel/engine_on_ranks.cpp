@@ -10,7 +10,7 @@ int main() try {
     using namespace cachenet;
     const auto ranks = join_job(48);
     for (std::uint64_t seed = 0; seed < 3; ++seed) {
-        const test::RelayModel model(seed, Time{1000});
+        test::RelayModel model(seed, Time{1000});
         Engine engine(model, *ranks, 1);
         engine.run();
         const Tally tally = engine.finish();
@@ -18,7 +18,7 @@ int main() try {
             std::puts("as in sequence");
     }
     try {
-        const test::RelayModel model(0, Time{1000}, test::RelayModel::entities / 2);
+        test::RelayModel model(0, Time{1000}, test::RelayModel::entities / 2);
         Engine(model, *ranks, 1).run();
     } catch (const InputError& error) {
         std::puts(error.what());

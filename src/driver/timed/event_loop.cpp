@@ -1,5 +1,7 @@
 #include "driver/timed/event_loop.hpp"
 
+#include <numeric>
+
 #include "driver/timed/forwarder.hpp"
 
 namespace cachenet::timed {
@@ -109,11 +111,8 @@ void EventLoop::report(Tally& tally) {
     for (const auto& forwarder : forwarders_) forwarder->finish();
 }
 
-void EventLoop::serialize(Archive& archive) {
-    for (const auto& forwarder : forwarders_) forwarder->serialize_meter(archive);
-    archive(forwarders_);
-    // The packets that wait, in the order in which they are due.
-    std::vector<std::pair<Address, std::vector<Message>>> packets;
+EventLoop::Packets EventLoop::take_packets() {
+    Packets packets;
     while (!events_.empty()) {
         const Event event = events_.pop();
         std::vector<Message> packet{event.message};
@@ -125,9 +124,71 @@ void EventLoop::serialize(Archive& archive) {
         packets.emplace_back(Address{event.member, event.inlet, event.is_background},
                              std::move(packet));
     }
-    archive(packets);
     background_events_ = 0;
+    return packets;
+}
+
+void EventLoop::serialize_group(Archive& archive, std::span<const std::uint32_t> members,
+                                Packets& packets) {
+    for (const std::uint32_t member : members) forwarders_[member]->serialize_meter(archive);
+    if (archive.length(members.size()) != members.size())
+        throw Error("the saved state has another shape");
+    for (const std::uint32_t member : members) archive(forwarders_[member]);
+    archive(packets);
+}
+
+void EventLoop::serialize(Archive& archive) {
+    std::vector<std::uint32_t> all(forwarders_.size());
+    std::iota(all.begin(), all.end(), 0);
+    Packets packets = take_packets();
+    serialize_group(archive, all, packets);
     for (const auto& [address, packet] : packets) push(address, packet);
+}
+
+std::vector<Serializer> EventLoop::serializers(std::span<const std::span<const EntityId>> groups) {
+    if (groups.size() == 1) return LogicalProcess::serializers(groups);
+    struct State {
+        std::vector<std::vector<std::uint32_t>> members;  // By group, like the next.
+        std::vector<Packets> packets;
+        bool is_read = false;
+    };
+    const auto state = std::make_shared<State>();
+    std::vector<std::pair<std::size_t, std::uint32_t>> places(forwarders_.size());
+    for (const std::span<const EntityId> group : groups) {
+        std::vector<std::uint32_t>& members = state->members.emplace_back();
+        for (const EntityId entity : group) {
+            places[member_of(entity)] = {state->members.size() - 1, members.size()};
+            members.push_back(member_of(entity));
+        }
+    }
+    state->packets.resize(groups.size());
+    for (auto& [address, packet] : take_packets()) {
+        push(address, packet);
+        const auto [group, position] = places[address.member];
+        address.member = position;
+        state->packets[group].emplace_back(address, std::move(packet));
+    }
+    std::vector<Serializer> all;
+    for (std::size_t i = 0; i < groups.size(); ++i) {
+        all.emplace_back([this, state, i](Archive& archive) {
+            serialize_group(archive, state->members[i], state->packets[i]);
+            if (!archive.is_reading()) return;
+            if (!std::exchange(state->is_read, true)) take_packets();  // The timers of the start.
+            for (auto& [address, packet] : state->packets[i]) {
+                address.member = state->members[i].at(address.member);
+                push(address, packet);
+            }
+        });
+    }
+    return all;
+}
+
+void EventLoop::adopt(Messages messages) {
+    while (!messages.empty()) {
+        const Messages packet = first_packet(messages);
+        push(address_of(packet.front()), packet);
+        messages = messages.subspan(packet.size());
+    }
 }
 
 EventLoop::Destination EventLoop::destination_of(ArcId arc) const {

@@ -25,6 +25,8 @@ public:
     Pending pending() const override;
     void report(Tally& tally) override;
     void serialize(Archive& archive) override;
+    std::vector<Serializer> serializers(std::span<const std::span<const EntityId>> groups) override;
+    void adopt(Messages messages) override;
 
     // For the forwarders.
     const Wiring& wiring() const { return wiring_; }
@@ -44,8 +46,11 @@ public:
 
     /// The messages of the packet have the time at which it arrives.
     void send(const Destination& to, Track track, const Message& packet) {
-        if (to.member == Destination::elsewhere)
-            return window_->outbox(to.channels[static_cast<std::size_t>(track)]).push(packet);
+        if (to.member == Destination::elsewhere) {
+            MessageBuffer& outbox = window_->outbox(to.channels[static_cast<std::size_t>(track)]);
+            outbox.push(packet);
+            return fetch_ahead(&outbox.view().back() + 4);
+        }
         events_.push({packet, to.member, inlet_of(to.port, track), events_made_++, false});
         if (packet.kind == Interest::kind) announce(to.member, packet);
     }
@@ -66,6 +71,8 @@ private:
         bool is_background;
     };
 
+    using Packets = std::vector<std::pair<Address, std::vector<Message>>>;
+
     /// A request that will soon be looked up.
     struct Hint {
         const AnyNode* node;
@@ -84,6 +91,11 @@ private:
     Address address_of(const Message& head) const;
     void push(Address address, Messages packet);
     void handle_first_event();
+    /// Empties the queue. They are in the order in which they are due.
+    Packets take_packets();
+    /// The packets are those for the members, which they address by position among them.
+    void serialize_group(Archive& archive, std::span<const std::uint32_t> members,
+                         Packets& packets);
     /// Hints for what comes after the present burst of the batch.
     void prefetch(Messages far, Messages near) const;
     void announce(std::uint32_t member, const Message& interest);

@@ -163,7 +163,7 @@ void Forwarder::serve(std::uint32_t number, const Decision& decision) {
 Port Forwarder::choose_port(const PendingInterest& entry) {
     if (entry.target != no_node) return loop_.wiring().port_to_peer(id_, entry.target);
     if (!options_.least_response_time || entry.mode == Mode::transfer)
-        return next_hops_.toward(entry.origin);
+        return routes_.toward(entry.origin).port;
     return best_port(entry);
 }
 
@@ -171,7 +171,7 @@ Port Forwarder::choose_port(const PendingInterest& entry) {
     Port best = no_port;
     std::uint64_t favour = 0;
     for (Port port = 0; port < ports_.links(); ++port) {
-        if (!next_hops_.is_on_the_way(port, entry.origin)) continue;
+        if (!routes_.is_on_the_way(port, entry.origin)) continue;
         const std::uint64_t own = has_preferences_ ? node_->preference(port, entry.object) : 0;
         if (best == no_port || own > favour ||
             (own == favour && ports_.round_trip(port) < ports_.round_trip(best))) {
@@ -272,7 +272,9 @@ void Forwarder::respond(std::uint32_t number, const Answer& answer, NodeId previ
                               answer.hops, answer.caches, answer.candidates, answer.tier},
                          now_, is_measured_));
     } else if (!is_own_transfer) {
-        if (is_measured_) recorder().answered(request, answer, now_ - request.time);
+        if (is_measured_)
+            recorder().answered(request, answer, now_ - request.time,
+                                routes_.toward(entry.origin).hops);
     } else if (node_->cooperates && entry.target == no_node) {
         loop_.schedule(entity_,
                        pack(Transferred{request.object, request.size}, now_, is_measured_));
@@ -283,7 +285,7 @@ void Forwarder::respond(std::uint32_t number, const Answer& answer, NodeId previ
 void Forwarder::prefetch(Messages far, Messages near) const {
     if (!node_) return;
     // An answer's object is known only once its entry has come. The kinds come in no pattern, so
-    // each message is written to the list, and kept if it belongs there.
+    // each message is written to the list, and kept if it belongs there. Masks stand for branches.
     Message first_hints[2 * burst];
     Message second_hints[burst];
     std::size_t firsts = 0;
@@ -291,8 +293,11 @@ void Forwarder::prefetch(Messages far, Messages near) const {
     const auto asks = [](const Message& one) {
         return (one.kind == Interest::kind) | (one.kind == Message::request);
     };
-    const auto entry_of = [&](const Message& one) {
-        return table_.data() + (one.kind == Data::kind ? unpack<Data>(one).number.value : 0);
+    const auto if_data = [](const Message& one) {
+        return -static_cast<std::uint64_t>(one.kind == Data::kind);
+    };
+    const auto entry_of = [&, entries = table_.data()](const Message& one) {
+        return entries + (unpack<Data>(one).number.value & if_data(one));
     };
     for (const Message& message : far) {
         fetch_ahead(entry_of(message));
@@ -303,7 +308,7 @@ void Forwarder::prefetch(Messages far, Messages near) const {
         second_hints[seconds] = first_hints[firsts] = message;
         seconds += asks(message);
         first_hints[firsts].object = entry_of(message)->object;
-        firsts += message.kind == Data::kind ? 1 : 0;
+        firsts += if_data(message) & 1;
     }
     node_->prefetch({first_hints, firsts});
     node_->probe({second_hints, seconds});

@@ -3,7 +3,6 @@
 #include "driver/meter.hpp"
 #include "driver/timed/pending_interests.hpp"
 #include "driver/timed/ports.hpp"
-#include "network/next_hops.hpp"
 
 namespace cachenet::timed {
 
@@ -97,7 +96,7 @@ private:
     MessageBuffer going_up_;
     MessageBuffer own_attachments_;  // Of the packet that is being made.
     std::optional<Meter> meter_;
-    NextHops next_hops_;
+    RouteTable::Column routes_;
     Ports ports_;
     PendingInterests table_;
 

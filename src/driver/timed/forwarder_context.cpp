@@ -27,7 +27,7 @@ Forwarder::Forwarder(const Roster& roster, EventLoop& loop, EntityId entity,
     options_.least_response_time |= has_preferences_;
     if (roster.needs.forwarding == Forwarding::one_way)
         options_.least_response_time = options_.aggregate = false;
-    if (node_) next_hops_ = {network_, id_, options_.least_response_time};
+    if (node_) routes_ = loop.wiring().routes_of(id_);
 }
 
 void Forwarder::start() {
@@ -49,7 +49,7 @@ void Forwarder::finish() {
 }
 
 [[gnu::noinline]] void Forwarder::send_upstream() {
-    const Port port = next_hops_.toward(0);
+    const Port port = routes_.toward(0).port;
     ports_.send_bundle(port, Track::requests, ports_.request_leaves(port, now_),
                        {going_up_.view(), own_attachments_.view()});
     going_up_.clear();
@@ -71,7 +71,7 @@ void Forwarder::tell_coordinator(const Message& message) {
 void Forwarder::carry(Direction direction, Bytes size) {
     const Route& route = network_.route(id_);
     if (direction == Direction::up) {
-        ports_.transmit(next_hops_.toward(0), size, now_, is_measured_);
+        ports_.transmit(routes_.toward(0).port, size, now_, is_measured_);
         return;
     }
     if (is_measured_) recorder().carried(reverse_of(route.arc), size);

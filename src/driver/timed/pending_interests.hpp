@@ -29,11 +29,12 @@ struct alignas(64) PendingInterest {
     std::uint32_t last = none;  ///< The last that waits for this one's answer.
     NodeId target = no_node;
     Mode mode = Mode::each_node;  ///< From here on.
-    Outcome outcome = Outcome::undecided;
-    std::uint8_t tier = 0;  ///< Of a hit.
+    std::uint8_t tier = 0;        ///< Of a hit.
     bool is_measured = false;
     bool is_from_peer = false;
     bool is_wanted = false;
+    /// Beside the mode, a compiler would read both at once, and that waits for all earlier writes.
+    Outcome outcome = Outcome::undecided;
 
     Message request(NodeId node) const {
         return make_request(arrival, {object, size}, node, is_measured);

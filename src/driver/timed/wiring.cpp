@@ -11,6 +11,8 @@ namespace cachenet::timed {
 Wiring::Wiring(const RunSpec& spec, const Needs& needs, Layout& layout)
     : network_(spec.network),
       peers_(needs.peers),
+      needs_alternatives_(spec.timed->least_response_time ||
+                          needs.forwarding == Forwarding::by_preference),
       ends_(2 * network_.links().size()),
       channels_(ends_.size()) {
     if (peers_ != nullptr && network_.is_tree()) link_peers();
@@ -41,6 +43,14 @@ Wiring::Wiring(const RunSpec& spec, const Needs& needs, Layout& layout)
         }
     }
     estimate_loads(spec, layout);
+}
+
+void Wiring::find_routes(std::span<const EntityId> entities) {
+    std::vector<NodeId> nodes(entities.begin(),
+                              std::lower_bound(entities.begin(), entities.end(), network_.size()));
+    routes_ = nodes.size() == network_.size()
+                  ? &network_.route_table(needs_alternatives_)
+                  : &own_routes_.emplace(network_, std::move(nodes), needs_alternatives_);
 }
 
 void Wiring::link_peers() {
@@ -81,32 +91,31 @@ void Wiring::estimate_loads(const RunSpec& spec, Layout& layout) {
     double visits = 0;
     for (std::size_t sample = 0; sample < samples; ++sample) {
         const auto origin = static_cast<OriginId>(sample * network_.origins().size() / samples);
-        std::stable_sort(nodes.begin(), nodes.end(), [&](NodeId a, NodeId b) {
-            return network_.route(a, origin).hops > network_.route(b, origin).hops;
-        });
+        const std::vector<Route> routes = network_.routes_to_origin(origin);
+        std::stable_sort(nodes.begin(), nodes.end(),
+                         [&](NodeId a, NodeId b) { return routes[a].hops > routes[b].hops; });
         std::vector<double> flows(nodes.size());
         for (const NodeId node : nodes) {
             if (network_.has_users(node))
                 flows[node] += request_share(spec, node) / static_cast<double>(samples);
             layout.entities[node].load += cost::timed_visit * flows[node];
             visits += flows[node];
-            const NodeId next = network_.route(node, origin).next;
+            const NodeId next = routes[node].next;
             if (next != no_node) flows[next] += passed_on * flows[node];
         }
     }
     events_per_window_ = 2 * visits * spec.workload.rate * in_seconds(least_delay_);
-    is_sparse_ = events_per_window_ < 200 + 4.0 * network_.size();
+    layout.request_rate = spec.workload.rate;
     for (EntityId entity = 0; entity < layout.entities.size(); ++entity)
-        layout.entities[entity].is_sparse = is_sparse_ && is_forwarder(entity);
+        layout.entities[entity].can_be_joined = is_forwarder(entity);
 }
 
 std::string Wiring::parallelism() const {
     if (least_delay_ == never) return "No link has a delay, so all nodes run as one process.";
     return fmt::format(
-        "Nodes run apart for the least delay of a link, {}, in which about {:.2g} events fall.{}",
-        format_seconds(in_seconds(least_delay_)), events_per_window_,
-        is_sparse_ ? " That is too few to share among threads, and more ranks will not be faster."
-                   : "");
+        "Nodes run apart for the delay of the links between them, at least {}, in which about "
+        "{:.2g} events fall. Nodes share a process where that is too few to be worth an exchange.",
+        format_seconds(in_seconds(least_delay_)), events_per_window_);
 }
 
 std::string name_of_arc(const Network& network, ArcId arc) {

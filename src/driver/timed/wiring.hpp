@@ -31,6 +31,11 @@ public:
     /// By track.
     const std::array<ChannelId, tracks>& channels_of(ArcId arc) const { return channels_[arc]; }
 
+    /// Finds the routes of a rank's entities, which `routes_of` then gives.
+    void find_routes(std::span<const EntityId> entities);
+    RouteTable::Column routes_of(NodeId node) const { return {*routes_, node}; }
+    bool needs_alternatives() const { return needs_alternatives_; }
+
     /// A sentence for the user.
     std::string parallelism() const;
 
@@ -43,6 +48,9 @@ private:
 
     const Network& network_;
     const PeerRoutes* peers_;
+    bool needs_alternatives_;
+    const RouteTable* routes_ = nullptr;
+    std::optional<RouteTable> own_routes_;  // Where the rank has only some of the nodes.
     std::optional<EntityId> tree_origin_;
     std::vector<Neighbour> below_origin_;
     std::vector<End> ends_;  // By arc.
@@ -50,7 +58,6 @@ private:
     std::vector<ArcId> first_peer_arcs_;  // By group.
     Time least_delay_ = never;            // Of those above 0.
     double events_per_window_ = 0;
-    bool is_sparse_ = false;
 };
 
 /// `the link from "a" to "b"`.

@@ -154,9 +154,10 @@ void Converter::tiered_cache(NodeId node, Archive& out) {
 
 void Converter::split_cache(NodeId node, Archive& out) {
     const Network& network = spec_.network;
+    const Routes routes(network);
     std::vector<bool> has_list(out.length(old_.one<U64>()));
     for (OriginId origin = 0; origin < network.origins().size(); ++origin) {
-        if (const U32 hops = network.route(node, origin).hops; hops > 0)
+        if (const U32 hops = routes.next_hop(node, origin).hops; hops > 0)
             has_list.at(hops - 1) = true;
     }
     for (const bool has_one : has_list) {

@@ -26,8 +26,9 @@ private:
 };
 
 template <class... Values>
-void write(Archive& out, Values... values) {
-    out(values...);
+void write(Archive& out, const Values&... values) {
+    std::tuple<Values...> copies{values...};
+    std::apply(out, copies);
 }
 
 struct OldUsage {

@@ -139,12 +139,12 @@ void Converter::errands(NodeId node, Archive& out) {
                        .next = old.next,
                        .last = old.last,
                        .mode = old.passes_caches ? timed::Mode::origin : timed::Mode::each_node,
-                       .outcome = old.answer.server != no_node ? Outcome::hit
-                                  : old.was_looked_up          ? miss
-                                                               : Outcome::undecided,
                        .tier = old.answer.now().tier,
                        .is_measured = old.request.measured,
-                       .is_wanted = old.is_wanted});
+                       .is_wanted = old.is_wanted,
+                       .outcome = old.answer.server != no_node ? Outcome::hit
+                                  : old.was_looked_up          ? miss
+                                                               : Outcome::undecided});
     }
 }
 

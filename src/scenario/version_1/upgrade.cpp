@@ -102,7 +102,7 @@ Checkpoint::Upgrade upgrade(const RunSpec& spec, const NetworkModel& model) {
         if (kind == Checkpoint::Kind::tally) return converter.tally(out);
         if (kind == Checkpoint::Kind::connection) return converter.mailbox(out);
         if (processes->empty()) {
-            for (PlannedProcess& process : Plan(model.layout(), 1, false).processes)
+            for (PlannedProcess& process : Plan::apart(model.layout()).processes)
                 processes->emplace(process.entities.front(), process.entities);
         }
         converter.process(processes->at(number), out);

@@ -54,7 +54,7 @@ public:
     static constexpr Tiers tiers = Tiers::as_one_cache;
 
     explicit Distance(const RunSpec& spec)
-        : Strategy(spec), farthest_(SplitCache::farthest(spec.network)) {}
+        : Strategy(spec), farthest_(std::max(spec.network.farthest_origin(), 1U)) {}
 
     Needs needs() const override { return {.reach = Reach::own_cache, .messages_per_request = 1}; }
     Use use_of(NodeId node) const override { return {has_users(node), has_users(node)}; }

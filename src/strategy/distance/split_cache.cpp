@@ -22,24 +22,16 @@ double SplitCache::check(const RunSpec& spec, NodeId node) {
            (spec.options<DistanceOptions>().measures_popularity ? RequestCounts::memory : 0);
 }
 
-std::uint32_t SplitCache::farthest(const Network& network) {
-    std::uint32_t hops = 1;
-    for (OriginId origin = 0; origin < network.origins().size(); ++origin) {
-        for (const NodeId node : network.requesters())
-            hops = std::max(hops, network.route(node, origin).hops);
-    }
-    return hops;
-}
-
 SplitCache::SplitCache(const RunSpec& spec, NodeId node)
     : CompositeCache(spec.caches[node].resized),
       spec_(spec),
+      routes_(spec.network),
       node_(node),
       origin_of_(spec.origin_choice()),
       capacity_(spec.network.has_users(node) ? spec.caches[node].capacity : Capacity{}),
       epoch_end_(spec.options<DistanceOptions>().epoch) {
     for (OriginId origin = 0; origin < spec.network.origins().size(); ++origin) {
-        const std::uint32_t hops = spec.network.route(node, origin).hops;
+        const std::uint32_t hops = routes_.next_hop(node, origin).hops;
         if (hops == 0) continue;
         origins_.resize(std::max<std::size_t>(origins_.size(), hops));
         ++origins_[hops - 1];

@@ -28,8 +28,6 @@ public:
 
     /// Throws Refusal if the node cannot have one. Returns the bytes that it would take.
     static double check(const RunSpec& spec, NodeId node);
-    /// The most hops from any requester to any origin, and at least 1.
-    static std::uint32_t farthest(const Network& network);
 
     /// Under measured popularity, the first request of each epoch has the lists sized anew.
     Verdict lookup(const Access& request) override;
@@ -56,7 +54,7 @@ public:
 
 private:
     std::uint32_t distance_of(ObjectId object) const {
-        return spec_.network.route(node_, origin_of_(object)).hops;
+        return routes_.next_hop(node_, origin_of_(object)).hops;
     }
     Cache& part_for(ObjectId object) const override { return *parts_[distance_of(object) - 1]; }
     std::vector<DistantObjects> known_objects() const;
@@ -64,6 +62,7 @@ private:
     std::vector<std::uint64_t> best_sizes() const;
 
     const RunSpec& spec_;
+    Routes routes_;
     NodeId node_;
     OriginChoice origin_of_;
     Capacity capacity_;

@@ -80,6 +80,8 @@ public:
 
     void prefetch(Messages requests) const { store_.cache().prefetch(requests); }
     bool probe(ObjectId object) const { return store_.cache().probe(object); }
+    void prefetch_victim(ObjectId object) const { store_.cache().prefetch_victim(object); }
+    bool holds(ObjectId object) const { return store_.cache().holds(object); }
     Usage& usage() { return store_.cache().usage(); }
     void report(Recorder& recorder) { recorder.holds(id_, store_.cache()); }
     void serialize(Archive& archive) { archive(store_, lookups_); }

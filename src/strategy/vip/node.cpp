@@ -5,13 +5,13 @@
 #include <fmt/format.h>
 
 #include "core/text.hpp"
-#include "network/next_hops.hpp"
 #include "protocol/node_cache.hpp"
 
 namespace cachenet::vip {
 namespace {
 
-VirtualPlane make_plane(const RunSpec& spec, NodeId node) {
+VirtualPlane make_plane(const RunSpec& spec, const Seat& seat) {
+    const NodeId node = seat.node;
     const Network& network = spec.network;
     const Time slot = spec.options<Options>().slot;
     const double mean_size = spec.workload.mean_size;
@@ -23,29 +23,26 @@ VirtualPlane make_plane(const RunSpec& spec, NodeId node) {
     std::vector<Tier> tiers = spec.caches[node].tiers;
     const std::uint64_t place = spec.caches[node].capacity.weight(std::llround(mean_size));
     for (Tier& tier : tiers) tier.capacity = (tier.capacity + place - 1) / place;
-    return {
-        tiers, allotments, spec.strategy.omega, slot,
-        [hops = NextHops(network, node, true), origin_of = spec.origin_choice()](
-            Port port, ObjectId object) { return hops.is_on_the_way(port, origin_of(object)); }};
+    return {tiers, allotments, spec.strategy.omega, slot,
+            [routes = seat.routes, origin_of = spec.origin_choice()](Port port, ObjectId object) {
+                return routes.is_on_the_way(port, origin_of(object));
+            }};
 }
 
 }  // namespace
 
-Node::Node(const RunSpec& spec, NodeId id)
+Node::Node(const RunSpec& spec, const Seat& seat)
     : network_(spec.network),
       options_(spec.options<Options>()),
       origin_of_(spec.origin_choice()),
-      id_(id),
-      neighbours_(network_.neighbours(id)),
-      store_(make_tiers(spec, id, {}, TieredCache::Rule::scored)),
-      plane_(make_plane(spec, id)),
+      id_(seat.node),
+      neighbours_(network_.neighbours(id_)),
+      routes_(seat.routes),
+      store_(make_tiers(spec, id_, {}, TieredCache::Rule::scored)),
+      plane_(make_plane(spec, seat)),
       flows_(neighbours_.size()) {
-    for (const auto [other, arc] : neighbours_) {
-        longest_delay_ = std::max(longest_delay_, network_.link_of(arc).delay);
-        for (OriginId origin = 0; origin < network_.origins().size(); ++origin)
-            may_send_here_.push_back(other != no_node &&
-                                     network_.is_on_the_way(other, {id_, reverse_of(arc)}, origin));
-    }
+    for (const Neighbour neighbour : neighbours_)
+        longest_delay_ = std::max(longest_delay_, network_.link_of(neighbour.arc).delay);
 }
 
 Decision Node::on_request(Context& here, Request& request) {
@@ -98,7 +95,7 @@ void Node::close(Context& here) {
     for (Port port = 0; port < neighbours_.size(); ++port) {
         MessageBuffer& news = here.scratch(0);
         for (const auto [object, vips] : plane_.changed()) {
-            if (may_send_here_[port * network_.origins().size() + origin_of_(object)])
+            if (routes_.is_on_its_way(port, origin_of_(object)))
                 news.push(pack(NewCount{object, vips}));
         }
         here.send(port, news.view());

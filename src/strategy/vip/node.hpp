@@ -1,7 +1,7 @@
 #pragma once
 
 #include "protocol/content_store.hpp"
-#include "protocol/keys.hpp"
+#include "protocol/strategy.hpp"
 #include "strategy/vip/virtual_plane.hpp"
 
 namespace cachenet::vip {
@@ -57,7 +57,7 @@ public:
     static constexpr bool can_be_pipelined = false;
     static constexpr bool can_be_sequential = false;
 
-    Node(const RunSpec& spec, NodeId id);
+    Node(const RunSpec& spec, const Seat& seat);
 
     void start(Context& here) const { here.set_timer(pack(TimeToClose{}, options_.slot), true); }
     Decision on_request(Context& here, Request& request);
@@ -96,7 +96,7 @@ private:
     OriginChoice origin_of_;
     NodeId id_;
     std::span<const Neighbour> neighbours_;
-    std::vector<bool> may_send_here_;  // By port and origin: whether that neighbour may.
+    RouteTable::Column routes_;
     ContentStore store_;
     VirtualPlane plane_;
     std::uint64_t slot_ = 0;  // The number of the open one.

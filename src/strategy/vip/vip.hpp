@@ -24,7 +24,7 @@ public:
     std::vector<double> work() const override { return std::vector<double>(spec_.network.size()); }
     void add_datasets(const Tally& tally, Datasets& out) const override;
 
-    Node node(Seat seat) const { return {spec_, seat.node}; }
+    Node node(Seat seat) const { return {spec_, seat}; }
 };
 
 }  // namespace cachenet

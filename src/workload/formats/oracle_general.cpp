@@ -20,10 +20,17 @@ struct [[gnu::packed]] Record {
 };
 static_assert(sizeof(Record) == 24 && std::endian::native == std::endian::little);
 
+/// Field by field, since a copy of the whole would go by way of the stack.
 Record record_at(std::string_view bytes, std::size_t index) {
-    Record record{};
-    std::memcpy(&record, bytes.data() + index * sizeof record, sizeof record);
-    return record;
+    const auto field = [at = bytes.data() + index * sizeof(Record)](auto value,
+                                                                    std::size_t offset) {
+        std::memcpy(&value, at + offset, sizeof value);
+        return value;
+    };
+    return {field(std::uint32_t{}, offsetof(Record, seconds)),
+            field(std::uint64_t{}, offsetof(Record, object)),
+            field(std::uint32_t{}, offsetof(Record, size)),
+            field(std::int64_t{}, offsetof(Record, next_access))};
 }
 
 /// Text and compressed data have next accesses of 2^56 or so, which no trace is long enough for.
