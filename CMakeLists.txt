@@ -41,11 +41,13 @@ find_package(MPI REQUIRED COMPONENTS C)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(LibLZMA REQUIRED)
 find_package(ZLIB REQUIRED)
-find_package(zstd REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(tomlplusplus 3 REQUIRED)
 find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
 find_library(METIS_LIBRARY metis REQUIRED)
+# RHEL 8 and Ubuntu 22.04 have no CMake files for zstd.
+find_path(ZSTD_INCLUDE_DIR zstd.h REQUIRED)
+find_library(ZSTD_LIBRARY zstd REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 # What it takes to include the headers in src/, which are not installed.
@@ -75,8 +77,8 @@ target_compile_definitions(cachenet PRIVATE
     CACHENET_VERSION="${PROJECT_VERSION}" OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX ZLIB_CONST)
 target_link_libraries(cachenet PRIVATE
     cachenet_internals hdf5::hdf5 MPI::MPI_C OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus
-    LibLZMA::LibLZMA ZLIB::ZLIB zstd::libzstd_shared pugixml::pugixml ${METIS_LIBRARY})
-target_include_directories(cachenet SYSTEM PRIVATE ${METIS_INCLUDE_DIR})
+    LibLZMA::LibLZMA ZLIB::ZLIB ${ZSTD_LIBRARY} pugixml::pugixml ${METIS_LIBRARY})
+target_include_directories(cachenet SYSTEM PRIVATE ${METIS_INCLUDE_DIR} ${ZSTD_INCLUDE_DIR})
 
 add_executable(cachenet_program ${program_sources})
 set_target_properties(cachenet_program PROPERTIES OUTPUT_NAME cachenet

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Usage: jobs/submit checkpoint.sbatch SCENARIO OUTPUT [options of `cachenet run`]
 # A study that outlasts the time limit: five minutes before it, the job saves and requeues itself.
+# It also saves when it is preempted or cancelled.
 #SBATCH --job-name=cachenet-checkpoint
 #SBATCH --ntasks=4
 #SBATCH --cpus-per-task=8
@@ -13,8 +14,11 @@ source "${CACHENET_JOBS:-$SLURM_SUBMIT_DIR/jobs}/common.sh"
 
 stopped_at_a_checkpoint=75
 status=0
-on_all_ranks "$1" -o "$2" --checkpoint "$2.checkpoint" --resume "${@:3}" || status=$?
-if ((status == stopped_at_a_checkpoint)); then
+outlast_sigterm
+on_all_ranks "$1" -o "$2" --checkpoint "$2.checkpoint" --resume --if-missing "${@:3}" ||
+    status=$?
+# After SIGTERM it is for SLURM to requeue the job, as it does on preemption but not on scancel.
+if ((status == stopped_at_a_checkpoint && !terminated)); then
     scontrol requeue "$SLURM_JOB_ID"
 fi
 exit "$status"

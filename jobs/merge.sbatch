@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: jobs/submit merge.sbatch OUTPUT FOLDER
+# Usage: jobs/submit merge.sbatch OUTPUT FOLDER [--force]
 # Merges the parts of a study. sweep.sbatch submits it.
 #SBATCH --job-name=cachenet-merge
 #SBATCH --ntasks=1
@@ -8,4 +8,7 @@
 # shellcheck source=jobs/common.sh
 source "${CACHENET_JOBS:-$SLURM_SUBMIT_DIR/jobs}/common.sh"
 
-cachenet merge "$2"/*.h5 -o "$1"
+for part in "$2"/*.h5; do
+    [[ $1 -nt $part ]] || exec "$cachenet" merge "$2"/*.h5 -o "$1" "${@:3}"
+done
+echo "$1 has these parts already."

@@ -8,5 +8,5 @@
 # Options for every srun. `srun --mpi=list` shows what the cluster has.
 export CACHENET_SRUN=${CACHENET_SRUN:---mpi=pmix}
 
-# Where the programs are: beside this folder in a clone, or above it in an installation.
-export PATH=$CACHENET_JOBS/../build/bin:$CACHENET_JOBS/../../../bin:$PATH
+# The folder of the programs. By default it is that of this clone or installation, or else on PATH.
+# export CACHENET_BIN=/opt/cachenet/bin

@@ -35,6 +35,7 @@ struct PolicyOptions {
     std::uint32_t operator[](const Parameter& parameter) const {
         return values ? values->at(parameter.key) : parameter.fallback;
     }
+    bool operator==(const PolicyOptions&) const = default;
 };
 
 /// The most popular object for 0, the next for 1, and so on; nothing past the last.
@@ -48,6 +49,7 @@ struct ResizeRule {
     bool replaces(Bytes stored, Bytes asked) const {
         return asked > stored && stored <= refetched_up_to && compares;
     }
+    bool operator==(const ResizeRule&) const = default;
 };
 
 /// The bytes of such requests.
@@ -132,6 +134,8 @@ public:
     virtual bool probe(ObjectId object) const = 0;
     /// A hint that the object will soon be inserted.
     virtual void prefetch_victim(ObjectId /*object*/) {}
+    /// A guess, for fetching ahead what is kept about it elsewhere.
+    virtual std::optional<ObjectId> next_victim() { return std::nullopt; }
 
     /// Sets the amount of its capacity, and evicts what no longer fits. Not for a cache of tiers.
     virtual void resize(std::uint64_t amount);

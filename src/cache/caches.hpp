@@ -52,6 +52,11 @@ public:
         if constexpr (requires { store_.order().prefetch_bottom(); })
             store_.order().prefetch_bottom();
     }
+    std::optional<ObjectId> next_victim() override {
+        const Place bottom = store_.order().bottom();
+        return bottom == nowhere ? std::nullopt
+                                 : std::optional(store_.order().entry(bottom).object);
+    }
 
     void resize(std::uint64_t amount) override { store_.resize(amount, amount); }
 

@@ -22,7 +22,7 @@ public:
           sizes_(contents),
           target_(stretch * contents.expected * (contents.may_be_roomy ? 2 : 1)),
           watcher_(std::move(watcher)) {
-        resize(word_bits);
+        resize(target_ > 0 ? std::min<std::size_t>(target_, word_bits) : word_bits);
     }
 
     static constexpr double bytes_per_entry(bool sized) {
@@ -171,7 +171,8 @@ private:
     }
 
     void resize(std::size_t places) {
-        places = (places + word_bits - 1) / word_bits * word_bits;
+        const std::size_t unit = places < word_bits ? 8 : word_bits;
+        places = (places + unit - 1) / unit * unit;
         check_places(places + word_bits);
         objects_.grow(places, end_);
         sizes_.grow(places, end_);

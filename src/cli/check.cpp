@@ -1,13 +1,17 @@
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "cli/options.hpp"
 #include "cli/text_table.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
 #include "engine/plan.hpp"
+#include "scenario/execution.hpp"
 #include "scenario/footprint.hpp"
+#include "scenario/schedule.hpp"
 #include "scenario/study.hpp"
 #include "scenario/unused_keys.hpp"
 
@@ -15,15 +19,15 @@ namespace cachenet::cli {
 namespace {
 
 /// `L1.1 to L1.32, L2.1`: stretches of consecutive entities.
-std::string describe_entities(std::vector<EntityId> entities, const Layout& layout) {
+std::string describe_entities(std::vector<EntityId> entities, const Model& model) {
     constexpr std::size_t most = 5;
     std::sort(entities.begin(), entities.end());
     std::vector<std::string> stretches;
     for (std::size_t first = 0, last = 0; first < entities.size() && stretches.size() <= most;
          first = ++last) {
         while (last + 1 < entities.size() && entities[last + 1] == entities[last] + 1) ++last;
-        stretches.push_back(layout.entities[entities[first]].name);
-        if (last > first) stretches.back() += " to " + layout.entities[entities[last]].name;
+        stretches.push_back(model.name_of(entities[first]));
+        if (last > first) stretches.back() += " to " + model.name_of(entities[last]);
     }
     if (stretches.size() > most) stretches.back() = "...";
     return entities.empty() ? "none" : fmt::format("{}", fmt::join(stretches, ", "));
@@ -46,7 +50,7 @@ std::string describe_plan(const NetworkModel& model, const Plan& plan,
         columns[0].push_back(std::to_string(rank));
         columns[1].push_back(fmt::format("{:.0f}%", 100 * loads[rank] / total));
         columns[2].push_back(format_bytes(memory[rank]));
-        columns[3].push_back(describe_entities(entities[rank], model.layout()));
+        columns[3].push_back(describe_entities(entities[rank], model));
     }
     TextTable table;
     table.add_column("rank", columns[0]);
@@ -59,8 +63,8 @@ std::string describe_plan(const NetworkModel& model, const Plan& plan,
         "{:.1f}.\n{}{}",
         grouped(plan.processes.size()), plan.processes.size() == 1 ? "" : "es",
         counted(plan.stages, "stage"), model.parallelism(),
-        printable(describe_entities(heaviest->entities, model.layout())),
-        100 * heaviest->load / total, total / heaviest->load, table.text("  "),
+        printable(describe_entities(heaviest->entities, model)), 100 * heaviest->load / total,
+        total / heaviest->load, table.text("  "),
         memory.size() > most_ranks_shown ? "  ...\n" : "");
 }
 
@@ -75,38 +79,45 @@ void print_partition(const NetworkModel& model, int ranks) {
 void check_study(const CommandLine& line) {
     constexpr std::size_t most_variants_shown = 12;
     const auto ranks = static_cast<int>(std::max<std::uint64_t>(line.count("ranks", 1'000'000), 1));
+    const int threads = line.has("threads") ? static_cast<int>(line.count("threads", 4096))
+                                            : std::max(threads_for({}, Communicator()) / ranks, 1);
     const Study study(line.operand(), line.all("set"));
     std::string report;
     Notes notes;
     UnusedKeys unused;
-    std::size_t runs = 0;
-    double most_memory = 0;
+    std::vector<Job> jobs;
     for (std::size_t number = 0; number < study.size(); ++number) {
         const auto variant = study.variant(number);
         const auto model = variant->model();
         unused.add(*variant, model->strategy());
         model->set_window(0, ranks);
         if (line.has("partition")) return print_partition(*model, ranks);
-        const Plan plan(model->layout(), ranks, Plan::many_threads);
-        const std::vector<double> memory = memory_by_rank(variant->spec(), *model, plan, ranks);
-        most_memory = std::max(most_memory, *std::max_element(memory.begin(), memory.end()));
+        const Plan plan(model->layout(), ranks, threads);
+        const Footprint footprint(variant->spec(), *model, TraceObjects::counted);
         if (number < most_variants_shown) {
             report +=
-                fmt::format("Run {}: {}{}{} on {}\n{}\n", runs, variant->title(),
+                fmt::format("Run {}: {}{}{} on {}\n{}\n", jobs.size(), variant->title(),
                             variant->title().empty() ? "" : ": ", variant->spec().strategy.name,
                             counted(variant->spec().network.size(), "node"),
-                            describe_plan(*model, plan, memory));
+                            describe_plan(*model, plan, footprint.by_rank(plan, ranks, threads)));
         }
-        runs += variant->replications();
+        const Estimate estimate = footprint.estimate(plan, ranks, threads);
+        for (std::uint32_t replication = 0; replication < variant->replications(); ++replication)
+            jobs.push_back({jobs.size(), number, replication, estimate});
+        if (jobs.size() > Study::max_runs)
+            variant->settings()
+                .at("run.replications")
+                .fail(fmt::format("the study has more than {} runs", grouped(Study::max_runs)));
         for (const std::string& note : variant->notes()) {
             if (std::find(notes.begin(), notes.end(), note) == notes.end()) notes.push_back(note);
         }
     }
     for (const std::string& note : unused.warnings()) notes.push_back(note);
     for (const std::string& note : notes) fmt::print(stderr, "{}\n", printable(note));
-    fmt::print("{}{} is valid: {}. Memory to ask for: {} per rank, on {}.\n", report,
-               printable(line.operand()), counted(runs, "run"), format_bytes(most_memory),
-               counted(ranks, "rank"));
+    fmt::print("{}{} is valid: {}. Memory to ask for: {} per rank, on {} of {}.\n", report,
+               printable(line.operand()), counted(jobs.size(), "run"),
+               format_bytes(peak_memory(schedule(jobs, ranks, threads, HUGE_VAL), threads)),
+               counted(ranks, "rank"), counted(threads, "thread"));
 }
 
 }  // namespace
@@ -115,6 +126,7 @@ void check(const Arguments& arguments, Communicator& ranks) {
     const auto line =
         CommandLine::parse("check", "SCENARIO",
                            {{"ranks", "N", "plan for this many ranks"},
+                            {"threads", "N", "and for this many threads each; by default as here"},
                             set_option,
                             {"partition", nullptr,
                              "print only the first run's window and each process's rank, as JSON"}},

@@ -1,7 +1,7 @@
 #include <csignal>
 #include <cstdio>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cachenet/core/version.hpp"
 #include "cli/commands.hpp"

@@ -11,6 +11,7 @@ void merge(const Arguments& arguments, Communicator& ranks) {
                                          arguments, ranks);
     if (!line) return;
     if (!line->has("output")) throw InputError("merge needs -o FILE");
+    refuse_unconnected_tasks(ranks);
     const std::vector<std::string> parts = line->all("");
     together(ranks, [&] {
         if (ranks.rank() == 0)

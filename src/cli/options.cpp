@@ -4,7 +4,7 @@
 #include <iostream>
 
 #include <boost/program_options.hpp>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.hpp"
 

@@ -6,7 +6,7 @@
 #include <csignal>
 #include <cstdio>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include "core/text.hpp"
@@ -64,7 +64,9 @@ void Reporter::progress(double share, std::size_t run, std::size_t runs) {
 void Reporter::drafting(const std::filesystem::path& draft) {
     std::snprintf(draft_to_remove, sizeof draft_to_remove, "%s", draft.c_str());
     for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
-        if (std::signal(signal, remove_draft_and_end) == SIG_IGN) std::signal(signal, SIG_IGN);
+        struct sigaction present {};
+        sigaction(signal, nullptr, &present);
+        if (present.sa_handler == SIG_DFL) std::signal(signal, remove_draft_and_end);
     }
     std::signal(SIGXFSZ, SIG_IGN);  // A file-size limit is then an error like a full disk.
 }

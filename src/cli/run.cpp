@@ -1,14 +1,17 @@
-#include <fmt/core.h>
+#include <csignal>
+
+#include <fmt/format.h>
 
 #include "cli/options.hpp"
 #include "cli/reporter.hpp"
 #include "cli/summary_forms.hpp"
+#include "core/resources.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
-#include "engine/threads.hpp"
 #include "scenario/conversion.hpp"
 #include "scenario/forecast.hpp"
 #include "scenario/simulation.hpp"
+#include "scenario/stop.hpp"
 
 namespace cachenet::cli {
 namespace {
@@ -47,24 +50,28 @@ RunOptions options_from(const CommandLine& line) {
             .checkpoint_seconds = checkpoint_seconds(line),
             .resume = line.has("resume"),
             .parts = parse_unsigned(part.substr(std::min(slash + 1, part.size()))).value_or(0),
-            .part = parse_unsigned(part.substr(0, slash)).value_or(0) - 1};
+            .part = parse_unsigned(part.substr(0, slash)).value_or(0) - 1,
+            .if_missing = line.has("if-missing")};
 }
 
 void execute_and_show(const CommandLine& line, const Method& method, Communicator& ranks) {
     const int threads = threads_for(options_from(line), ranks);
     const Stopwatch clock;
     Reporter reporter(line.has("quiet"));
-    if (ranks.rank() == 0 && threads > bound_cores()) {
+    const std::vector<int> allowed = allowed_cores();
+    const int cores = fair_share(allowed, allowed);
+    if (ranks.rank() == 0 && threads > cores) {
         reporter.note(fmt::format(
             "warning: {} share {}; under mpirun, pass --map-by slot:PE={} or --bind-to none",
-            counted(threads, "thread"), counted(bound_cores(), "core"), threads));
+            counted(threads, "thread"), counted(cores, "core"), threads));
     }
-    const std::filesystem::path output = execute(options_from(line), method, ranks, reporter);
+    const auto [output, is_new] = execute(options_from(line), method, ranks, reporter);
     reporter.clear();
     together(ranks, [&] {
         if (ranks.rank() != 0 || line.has("quiet")) return;
         fmt::print("{}", as_table(read_summaries(output)));
         std::fflush(stdout);
+        if (!is_new) return reporter.note(output.string() + " has these runs already.");
         reporter.note(fmt::format("Wrote {} in {}, on {} of {}.", output.string(),
                                   format_seconds(clock.seconds()), counted(ranks.size(), "rank"),
                                   counted(threads, "thread")));
@@ -79,17 +86,20 @@ void run(const Arguments& arguments, Communicator& ranks) {
         {output_option,
          force_option,
          set_option,
-         {"threads", "N", "per rank; by default OMP_NUM_THREADS, or else the cores bound"},
+         {"threads", "N", "per rank; by default OMP_NUM_THREADS, or else its share of the cores"},
          {"window", "N", "requests per window; changes speed and memory, never results"},
          {"overcommit", nullptr, "try a run that seems not to fit in memory"},
          {"checkpoint", "DIR",
-          "save the state there, at times and on SIGUSR1, which also stops the run"},
+          "save the state there, at times and on SIGUSR1 or SIGTERM, which also stop the run"},
          {"checkpoint-every", "TIME", "such as 10min; by default 30min"},
          {"resume", nullptr, "go on from that folder's checkpoint, if it has one"},
          {"part", "I/N", "do only the I-th of every N runs, for `cachenet merge`"},
+         {"if-missing", nullptr, "do nothing if the output already has these very runs"},
          quiet_option},
         arguments, ranks);
     if (!line) return;
+    // SLURM sends it on preemption and at the time limit, and kills some 30 seconds later.
+    if (line->has("checkpoint")) std::signal(SIGTERM, [](int /*signal*/) { request_stop(); });
     execute_and_show(*line, Simulation(options_from(*line)), ranks);
 }
 
@@ -120,6 +130,7 @@ void convert(const Arguments& arguments, Communicator& ranks) {
         arguments, ranks);
     if (!line) return;
     if (!line->has("output")) throw InputError("convert needs -o TRACE");
+    refuse_unconnected_tasks(ranks);
     together(ranks, [&] {
         if (ranks.rank() != 0) return;
         Reporter reporter(line->has("quiet"));

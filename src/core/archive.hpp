@@ -104,8 +104,8 @@ private:
 
     /// Elements that cannot be made from nothing must be there already; so must what a pointer
     /// owns.
-    template <class T>
-    void serialize(std::vector<T>& values) {
+    template <class T, class Allocator>
+    void serialize(std::vector<T, Allocator>& values) {
         const std::size_t count = length(values.size());
         if constexpr (std::is_default_constructible_v<T>) values.resize(count);
         if (count != values.size()) throw Error("the saved state has another shape");

@@ -123,6 +123,8 @@ struct Tier {
     double read_rate = 1;  ///< `read` in objects per second, by which policies weigh the tier.
     double admit_cost = 0;
     double evict_cost = 0;
+
+    bool operator==(const Tier&) const = default;
 };
 
 struct TierCounts {

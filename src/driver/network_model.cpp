@@ -1,6 +1,6 @@
 #include "driver/network_model.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "driver/coordination.hpp"
 #include "driver/timed/event_loop.hpp"
@@ -47,7 +47,7 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
       window_requests_(default_window(spec.network, 1)) {
     const Network& network = spec.network;
     layout_.is_tree = network.is_tree();
-    for (const std::string& name : network.names()) layout_.add({name});
+    layout_.entities.resize(network.size());
     add_sources();
     if (spec.timed) wiring_.emplace(spec, needs_, layout_);
     shards_ = std::make_unique<ShardEntities>(
@@ -100,7 +100,7 @@ void NetworkModel::find_largest_objects() {
 void NetworkModel::add_sources() {
     const Network& network = spec_.network;
     if (spec_.workload.trace && !spec_.workload.stored) {
-        trace_ = layout_.add({"trace", cost::reading});
+        trace_ = layout_.add({.load = cost::reading, .stays = true});
         trace_channels_.resize(network.size());
         for (const NodeId node : network.requesters())
             trace_channels_[node] = layout_.connect(*trace_, node);
@@ -108,7 +108,7 @@ void NetworkModel::add_sources() {
         for (const NodeId node : network.requesters())
             layout_.entities[node].load = cost::drawing * request_share(spec_, node);
     }
-    if (spec_.workload.updates) publisher_ = layout_.add({"updates"});
+    if (spec_.workload.updates) publisher_ = layout_.add({.stays = true});
 }
 
 /// A cycle of channels without delay makes one logical process of its entities.
@@ -153,8 +153,26 @@ Seat NetworkModel::seat_of(EntityId entity) const {
     return slices_ ? slices_->seat_of(entity).value_or(Seat{entity}) : shards_->seat_of(entity);
 }
 
+std::optional<Seat> NetworkModel::cache_of(EntityId entity) const {
+    if (slices_) return slices_->seat_of(entity);
+    const bool is_other = entity == trace_ || entity == publisher_ || entity == coordinator_ ||
+                          (wiring_ && entity >= spec_.network.size());
+    return is_other ? std::nullopt : std::optional(seat_of(entity));
+}
+
+std::string NetworkModel::name_of(EntityId entity) const {
+    if (entity < spec_.network.size()) return spec_.network.name_of(entity);
+    if (entity == trace_) return "trace";
+    if (entity == publisher_) return "updates";
+    if (entity == coordinator_) return coordinator_name_;
+    if (wiring_) return "origin";
+    const Seat seat = seat_of(entity);
+    return fmt::format("{}/{}", spec_.network.name_of(seat.node), seat.shard.value_or(0) + 1);
+}
+
 void NetworkModel::add_coordinator(const Coordinator::Plan& plan) {
-    coordinator_ = layout_.add({plan.name, plan.work});
+    coordinator_ = layout_.add({plan.work});
+    coordinator_name_ = plan.name;
     for (const NodeId node : plan.reporters) {
         for (const EntityId entity : shards_->entities_of(node))
             reports_[entity] = layout_.connect(entity, *coordinator_);
@@ -248,6 +266,13 @@ Datasets NetworkModel::datasets(const Tally& tally) const {
 
 double NetworkModel::messages_per_request() const {
     return needs_.messages_per_request.value_or(is_sequential() ? 1 : spec_.network.levels());
+}
+
+double NetworkModel::series_steps() const {
+    constexpr double without_interval = 140;
+    const Workload& workload = spec_.workload;
+    return spec_.interval ? workload.all_requests() / workload.rate / in_seconds(*spec_.interval)
+                          : without_interval;
 }
 
 std::string NetworkModel::parallelism() const {

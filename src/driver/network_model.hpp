@@ -30,6 +30,7 @@ public:
     NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers);
 
     const Layout& layout() const override { return layout_; }
+    std::string name_of(EntityId entity) const override;
     void prepare(std::span<const EntityId> entities) override;
     std::unique_ptr<LogicalProcess> process(std::span<const EntityId> entities) const override;
     std::unique_ptr<Source> source(EntityId entity) const override;
@@ -39,6 +40,8 @@ public:
     const Strategy& strategy() const { return drivers_->strategy(); }
 
     Seat seat_of(EntityId entity) const;
+    /// The same, or nothing for an entity that has no cache.
+    std::optional<Seat> cache_of(EntityId entity) const;
 
     /// The results, from the tally of the whole run.
     Datasets datasets(const Tally& tally) const;
@@ -54,6 +57,10 @@ public:
     double route_memory(std::size_t nodes) const;
     /// At most how many messages a request causes on all channels together.
     double messages_per_request() const;
+    /// About how many entries the tables of a timed run have at once, if no queue is long.
+    double pending_requests() const { return wiring_ ? wiring_->pending_requests() : 0; }
+    /// At most about how many steps its time series have.
+    double series_steps() const;
 
 private:
     /// How requests pass between the nodes under instant timing.
@@ -92,6 +99,7 @@ private:
     std::optional<EntityId> publisher_;
     std::vector<Subscriber> subscribers_;
     std::optional<EntityId> coordinator_;
+    std::string coordinator_name_;
     std::map<EntityId, ChannelId> reports_;
     ChannelId first_order_ = 0;
 };

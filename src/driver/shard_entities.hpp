@@ -37,7 +37,7 @@ public:
     /// Without `splits`, no node has more than one.
     ShardEntities(const RunSpec& spec, Layout& layout, bool splits);
 
-    std::span<const EntityId> entities_of(NodeId node) const { return entities_[node]; }
+    std::vector<EntityId> entities_of(NodeId node) const;
     Seat seat_of(EntityId entity) const;
 
     /// From each entity of a node to each of the next node on its route.
@@ -48,11 +48,13 @@ public:
     void spread_costs();
 
 private:
+    static constexpr ChannelId unconnected = ~ChannelId{0};
+
     const Network& network_;
     Layout& layout_;
-    std::vector<std::vector<EntityId>> entities_;
+    std::map<NodeId, std::vector<EntityId>> split_;  // The entities after the first.
     std::map<EntityId, Seat> further_;
-    std::map<EntityId, ChannelId> first_channels_;
+    std::vector<ChannelId> first_channels_;  // By entity.
 };
 
 }  // namespace cachenet

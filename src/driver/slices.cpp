@@ -57,10 +57,7 @@ Slices::Slices(const RunSpec& spec, std::uint32_t count, std::span<const double>
         const double memory = std::exchange(layout.entities[node].memory, 0);
         layout.entities[node].load -= work[node];
         for (std::uint32_t slice = 0; slice < count; ++slice) {
-            layout.add({.name = fmt::format("{}/{}", network.names()[node], slice + 1),
-                        .load = work[node] / count,
-                        .memory = memory / count,
-                        .is_spread = true});
+            layout.add({.load = work[node] / count, .memory = memory / count, .is_spread = true});
         }
     }
     // Those of the sources come first, and keep their numbers.

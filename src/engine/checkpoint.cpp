@@ -131,7 +131,7 @@ void Checkpoint::write_results(const Serializer& serialize) const {
 }
 
 std::optional<Checkpoint::Premises> Checkpoint::read_premises() const {
-    if (!exists(path_of("state"))) return std::nullopt;
+    if (!has_state()) return std::nullopt;
     Premises premises{.began_in_version_1 = true};
     std::uint64_t version = 0;
     const auto read = [&](Archive& archive) {
@@ -175,7 +175,6 @@ std::optional<Time> Checkpoint::read_state(Communicator& ranks, std::span<const 
                                            const Upgrade& upgrade) {
     std::optional<Time> found;
     together(ranks, [&] {
-        if (!exists(path_of("state"))) return;
         Time time{0};
         PartList list;
         std::uint64_t version = 0;
@@ -189,8 +188,13 @@ std::optional<Time> Checkpoint::read_state(Communicator& ranks, std::span<const 
 
         std::map<std::uint64_t, const Serializer*> wanted;
         for (const Part& part : parts) wanted[key_of(part.kind, part.number)] = &part.serialize;
+        // The list goes rank by rank, so each file is opened once.
+        std::optional<InputFile> open_file;
+        std::uint64_t open_rank = 0;
         const auto read = [&](const Listed& part, const Serializer& serialize) {
-            read_section(rank_file(generation_, part.rank), part.section, [&](Archive& file) {
+            if (std::exchange(open_rank, part.rank) != part.rank || !open_file)
+                open_file.emplace(rank_file(generation_, part.rank));
+            read_section(*open_file, part.section, [&](Archive& file) {
                 if (!is_old) return serialize(file);
                 ByteBuffer bytes;
                 Packer packer(bytes);

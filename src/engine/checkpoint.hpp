@@ -48,6 +48,7 @@ public:
     static void remove_all(const std::filesystem::path& folder);
 
     bool has_results() const { return exists(path_of("results")); }
+    bool has_state() const { return exists(path_of("state")); }
     void read_results(const Serializer& serialize) const;
     /// The state is removed afterwards.
     void write_results(const Serializer& serialize) const;
@@ -60,7 +61,8 @@ public:
     /// All ranks call these two with their own parts. They fail together.
     void write_state(Communicator& ranks, Time time, std::span<const Part> parts);
     /// The tallies of the ranks that wrote it are shared out, and each read by `serialize_tally`.
-    /// Returns the time of the state, or nothing if there is none, or an old one and no `upgrade`.
+    /// Returns the time of the state, which must exist; or nothing for an old one without
+    /// `upgrade`.
     std::optional<Time> read_state(Communicator& ranks, std::span<const Part> parts,
                                    const Serializer& serialize_tally, const Upgrade& upgrade);
 

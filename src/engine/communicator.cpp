@@ -1,7 +1,10 @@
 #include "engine/communicator.hpp"
 
+#include <algorithm>
 #include <cstdlib>
 #include <new>
+
+#include "core/resources.hpp"
 
 namespace cachenet {
 namespace {
@@ -27,6 +30,11 @@ Failure describe(const std::exception_ptr& failure) {
 
 }  // namespace
 
+int Communicator::own_cores() const {
+    const std::vector<int> allowed = allowed_cores();
+    return static_cast<int>(std::clamp<double>(cores_of_job(), 1, fair_share(allowed, allowed)));
+}
+
 void Communicator::abort(int exit_code) {
     std::_Exit(exit_code);
 }
@@ -36,19 +44,8 @@ void share_failure(Communicator& ranks, const std::exception_ptr& failure) {
     ranks.minimum({&first, 1});
     if (first == ranks.size()) return;
 
-    Failure shared;
-    if (first == ranks.rank()) {
-        shared = describe(failure);
-        std::vector<Parcel> parcels;
-        for (int other = 0; other < ranks.size(); ++other) {
-            if (other != first) Packer{parcels.emplace_back(Parcel{other}).bytes}(shared);
-        }
-        ranks.exchange(parcels, {});
-    } else {
-        Parcel parcel{static_cast<int>(first)};
-        ranks.exchange({}, {&parcel, 1});
-        Unpacker{parcel.bytes.view()}(shared);
-    }
+    Failure shared = first == ranks.rank() ? describe(failure) : Failure{};
+    broadcast(ranks, shared, static_cast<int>(first));
     if (shared.bad_input) throw InputError(shared.message);
     throw Error(shared.message);
 }

@@ -27,6 +27,9 @@ public:
     /// How many of the ranks are on this machine.
     virtual int ranks_on_host() const { return 1; }
 
+    /// This rank's share of the cores that the job may use here.
+    virtual int own_cores() const;
+
     /// Replaces each value by its least over all ranks.
     virtual void minimum(std::span<std::int64_t> /*values*/) {}
 
@@ -50,6 +53,10 @@ public:
 /// longer than a small study does. MPI's counts are `int`, so no message exceeds `largest_message`.
 std::unique_ptr<Communicator> join_job(std::size_t largest_message = std::size_t{1} << 30);
 
+/// Throws InputError if srun has started several tasks that are not one MPI job, and would so all
+/// do the same work.
+void refuse_unconnected_tasks(const Communicator& ranks);
+
 /// If any rank passes a failure, every rank throws that of the lowest such rank, as an Error or an
 /// InputError. All ranks must call it.
 void share_failure(Communicator& ranks, const std::exception_ptr& failure);
@@ -72,6 +79,20 @@ void reduce(Communicator& ranks, T& value) {
         Unpacker{parcel.bytes.view()}(other);
         value.merge(other);
     }
+}
+
+/// Gives every rank the value of one.
+template <class T>
+void broadcast(Communicator& ranks, T& value, int from = 0) {
+    const int own = (ranks.rank() - from + ranks.size()) % ranks.size();
+    Parcel parcel;
+    if (own == 0) Packer{parcel.bytes}(value);
+    for (int step = 1; step < ranks.size(); step *= 2) {
+        parcel.rank = ((own ^ step) + from) % ranks.size();
+        if (own < step && own + step < ranks.size()) ranks.exchange({&parcel, 1}, {});
+        if (own >= step && own < 2 * step) ranks.exchange({}, {&parcel, 1});
+    }
+    if (own != 0) Unpacker{parcel.bytes.view()}(value);
 }
 
 }  // namespace cachenet

@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <atomic>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/parallel.hpp"
+#include "core/resources.hpp"
 #include "core/stopwatch.hpp"
 
 namespace cachenet {
@@ -19,66 +20,23 @@ int fewest_threads(Communicator& ranks, std::int64_t threads) {
 
 }  // namespace
 
-Engine::Engine(Model& model, Communicator& ranks, int threads)
+Engine::Engine(Model& model, Communicator& ranks, int threads,
+               const std::function<void(const Plan&)>& vet)
     : model_(model),
       ranks_(ranks),
-      plan_(model.layout(), ranks.size(), fewest_threads(ranks, threads)),
-      window_(std::clamp(model.window(), Time{1}, std::min(plan_.lookahead, latest_time))),
-      window_ends_(plan_.stages, Time{0}) {
-    const Stopwatch building;
+      threads_(threads),
+      planned_threads_(fewest_threads(ranks, threads)) {
+    const Stopwatch planning;
+    std::optional<Plan> plan;
     together(ranks, [&] {
-        exchange_.emplace(plan_, ranks);
-        const auto is_here = [&](const PlannedProcess& process) {
-            return process.rank == ranks.rank();
-        };
-        const auto here = std::count_if(plan_.processes.begin(), plan_.processes.end(), is_here);
-        for (int i = 0; i < std::clamp<std::int64_t>(here, 1, threads); ++i) {
-            workers_.push_back({model.tally()});
-        }
-        build_tasks(model);
+        plan.emplace(model.layout(), ranks.size(), planned_threads_);
+        window_ = std::clamp(model.window(), Time{1}, std::min(plan->lookahead, latest_time));
+        window_ends_.assign(plan->stages, Time{0});
+        if (vet) vet(*plan);
     });
-    effort_.compute_seconds += building.seconds();
-}
-
-void Engine::build_tasks(Model& model) {
-    std::vector<std::uint32_t> task_of(plan_.processes.size());
-    std::vector<EntityId> entities;
-    double load = 0;
-    for (std::size_t i = 0; i < plan_.processes.size(); ++i) {
-        if (plan_.processes[i].rank != ranks_.rank()) continue;
-        task_of[i] = tasks_.size();
-        tasks_.push_back({.planned = &plan_.processes[i]});
-        load += plan_.processes[i].load;
-        entities.insert(entities.end(), plan_.processes[i].entities.begin(),
-                        plan_.processes[i].entities.end());
-    }
-    std::sort(entities.begin(), entities.end());
-    model.prepare(entities);
-    for (std::uint32_t number = 0; number < plan_.connections.size(); ++number) {
-        const Connection& connection = plan_.connections[number];
-        if (plan_.processes[connection.to].rank == ranks_.rank()) {
-            tasks_[task_of[connection.to]].inputs.push_back(&exchange_->mailbox(number));
-        } else if (plan_.processes[connection.from].rank == ranks_.rank()) {
-            senders_ += std::exchange(tasks_[task_of[connection.from]].sends_away, true) ? 0 : 1;
-        }
-    }
-    // Those that send away go first, so that their messages travel while the others work; and the
-    // heavy ones, so that threads finish together.
-    const double heavy = workers_.size() == 1 ? load : load / 4 / workers_.size();
-    const auto urgency = [=](const Task& task) {
-        return std::pair(task.sends_away || task.planned->load > heavy, task.planned->load);
-    };
-    std::stable_sort(tasks_.begin(), tasks_.end(),
-                     [&](const Task& a, const Task& b) { return urgency(a) > urgency(b); });
-
-    for_each_in_parallel(tasks_.size(), static_cast<int>(workers_.size()), [&](std::size_t i, int) {
-        Task& task = tasks_[i];
-        task.process = model.process(task.planned->entities);
-        for (const EntityId entity : task.planned->entities) {
-            if (auto source = model.source(entity))
-                task.sources.push_back({entity, std::move(source)});
-        }
-        refresh_sources(task);
+    placing_seconds_ = planning.seconds();
+    together(ranks, [&] {
+        if (plan) take_up(std::move(*plan));
     });
 }
 
@@ -105,6 +63,7 @@ bool Engine::run(Time pause, const Progress& progress, const std::function<Wish(
         if (pending.next == never) return true;
         const Time earliest = std::min(pending.next, pending.background);
         if (earliest >= pause) return false;
+        if (ranks_.size() > 1) balance(pending.progress);
 
         // Starting at the earliest event skips idle time. No message can come from before it, so
         // the lookahead still holds.
@@ -151,7 +110,7 @@ ThreadTrial::Work Engine::work_on_windows() {
 }
 
 void Engine::advance(Task& task, Worker& worker) {
-    const Time until = window_ends_[task.planned->stage];
+    const Time until = window_ends_[task.planned.stage];
     const bool acts = std::min(task.pending.next, task.pending.background) < until;
     const auto is_due = [=](const Mailbox* input) { return input->next_time() < until; };
     if (!acts && std::none_of(task.inputs.begin(), task.inputs.end(), is_due)) {
@@ -185,7 +144,7 @@ void Engine::advance(Task& task, Worker& worker) {
                         batch.front().time.count()));
     }
     task.reached = until;
-    task.process->advance({batch, until, worker.tally, worker.scratch, exchange_->outboxes()});
+    task.process->advance({batch, until, worker.tally, worker.scratch, exchange_->by_channel()});
     worker.tally.settle();
     refresh_pending(task);
     const double seconds = clock.seconds();
@@ -210,41 +169,48 @@ Pending Engine::synchronise(const std::exception_ptr& failure, Wish wish) {
     if (least[0] == 0) share_failure(ranks_, failure);
     wish_ = static_cast<Wish>(-least[5]);
     effort_.wait_seconds += waiting.seconds();
-    effort_.cross_rank_messages = exchange_->messages_sent_away();
+    effort_.cross_rank_messages += exchange_->count_sent_away();
     return {Time{least[1]}, Time{least[2]}, static_cast<double>(least[3]) / progress_steps,
             Time{least[4]}};
 }
 
-Profile Engine::profile() {
-    Profile profile{.steps = steps_, .stages = plan_.stages};
-    for (const PlannedProcess& process : plan_.processes)
-        profile.names.push_back(model_.layout().entities[process.entities.front()].name);
-    profile.seconds.resize(plan_.processes.size());
+Profile Engine::own_profile() {
+    Profile profile{.steps = steps_, .stages = window_ends_.size(), .moves = moves_};
     for (const Task& task : tasks_)
-        profile.seconds[task.planned - plan_.processes.data()] = task.seconds;
-    for (std::uint32_t number = 0; number < plan_.connections.size(); ++number) {
-        const Connection& connection = plan_.connections[number];
-        profile.sources.push_back(connection.from);
-        profile.targets.push_back(connection.to);
-        profile.bytes.push_back(plan_.processes[connection.to].rank == ranks_.rank()
-                                    ? sizeof(Message) * exchange_->mailbox(number).all_taken
-                                    : 0);
+        profile.processes.push_back({task.planned.entities.front(), task.seconds});
+    for (const Mailbox& box : exchange_->mailboxes()) {
+        if (box.to_rank == ranks_.rank())
+            profile.connections.push_back(
+                {box.number, box.from, box.to, sizeof(Message) * box.all_taken});
     }
-    reduce(ranks_, profile);
     return profile;
 }
 
-Tally Engine::finish() {
+Tally Engine::finish(Profile* profile) {
     Tally& total = workers_.front().tally;
     together(ranks_, [&] {
         const Stopwatch ending;
-        for (Task& task : tasks_) task.process->report(total);
-        tasks_.clear();
+        for (Task& task : tasks_) {
+            task.process->report(total);
+            task.process.reset();
+        }
+        if (profile != nullptr) *profile = own_profile();
+        const bool are_many = tasks_.size() > 10'000;
+        tasks_ = std::vector<Task>();
         exchange_.reset();
+        if (are_many) release_free_memory();
         effort_.compute_seconds += ending.seconds();
-        for (std::size_t i = 1; i < workers_.size(); ++i) total.merge(workers_[i].tally);
+        for (; workers_.size() > 1; workers_.pop_back()) total.merge(workers_.back().tally);
     });
     reduce(ranks_, total);
+    if (profile == nullptr) return std::move(total);
+    reduce(ranks_, *profile);
+    if (ranks_.rank() != 0) return std::move(total);
+    std::ranges::sort(profile->processes, {}, &Profile::Process::first_entity);
+    if (ranks_.size() > 1)
+        std::ranges::sort(profile->connections, {}, &Profile::Connection::number);
+    for (const Profile::Process& process : profile->processes)
+        profile->names.push_back(model_.name_of(process.first_entity));
     return std::move(total);
 }
 

@@ -3,6 +3,7 @@
 #include <deque>
 #include <functional>
 
+#include "engine/balancing.hpp"
 #include "engine/checkpoint.hpp"
 #include "engine/exchange.hpp"
 #include "engine/merge.hpp"
@@ -23,7 +24,12 @@ public:
     /// What the ranks want, asked once per step. The most urgent wish of any counts for all.
     enum class Wish : std::uint8_t { go_on, pause, stop };
 
-    Engine(Model& model, Communicator& ranks, int threads);
+    /// A process, by its number in the plan, and the rank that is to run it.
+    using Move = std::pair<std::uint32_t, int>;
+
+    /// `vet` sees the plan before anything is built, and may throw.
+    Engine(Model& model, Communicator& ranks, int threads,
+           const std::function<void(const Plan&)>& vet = {});
 
     /// Handles everything before `pause`. Afterwards every process stands at that time, whatever
     /// the partition, and a later call goes on from there. Returns whether the run is over.
@@ -36,11 +42,14 @@ public:
     void save(Checkpoint& checkpoint);
     void restore(Checkpoint& checkpoint, const Checkpoint::Upgrade& upgrade = {});
 
-    /// The work of each process and the traffic on each connection, on rank 0.
-    Profile profile();
+    /// This rank's processes that another could take over.
+    std::vector<std::uint32_t> movable() const;
+    /// Hands some of them over, between two runs or from `progress`. `run` itself does so where the
+    /// measured work is uneven.
+    void migrate(const std::vector<Move>& own);
 
-    /// The tally of all ranks on rank 0. Call it once, at the end.
-    Tally finish();
+    /// The tally of all ranks on rank 0, and there too the profile. Call it once, at the end.
+    Tally finish(Profile* profile = nullptr);
 
     /// What the run has cost this rank so far.
     const Effort& effort() const { return effort_; }
@@ -53,13 +62,15 @@ private:
     };
 
     struct alignas(64) Task {
-        const PlannedProcess* planned = nullptr;
+        PlannedProcess planned{};
         std::unique_ptr<LogicalProcess> process{};
         std::vector<OwnSource> sources{};
         std::vector<Mailbox*> inputs{};
         Time reached{0};
         Pending pending{};
         double seconds = 0;
+        double seconds_at_look = 0;
+        std::uint32_t number = 0;
         bool sends_away = false;  // To another rank.
     };
 
@@ -73,22 +84,36 @@ private:
         ThreadTrial::Work work{};  // In this step.
     };
 
-    void build_tasks(Model& model);
     static void refresh_pending(Task& task);
     static void refresh_sources(Task& task);
     void advance(Task& task, Worker& worker);
     ThreadTrial::Work work_on_windows();
     Pending synchronise(const std::exception_ptr& failure, Wish wish);
-    /// These are in engine_state.cpp.
+    Profile own_profile();
+
+    // These are in engine_placement.cpp.
+    /// Makes tasks of the plan's processes that are to be here and are not yet. Their mailboxes are
+    /// empty, and those of the others are kept.
+    void take_up(Plan plan);
+    void build(Task& task) const;
+    void connect_tasks();
+    static void serialize(Task& task, Archive& archive);
+    /// Looks at the measured work a few times in a run, and evens it out if that pays.
+    void balance(double progress);
+    void choose_moves(const Transfer& transfer, std::vector<Move>& moves);
+
+    // These are in engine_state.cpp.
     std::vector<Checkpoint::Part> parts();
     void add_process_parts(const Plan& apart, std::vector<Checkpoint::Part>& parts);
     void add_connection_parts(const Plan& apart, std::vector<Checkpoint::Part>& parts);
 
-    const Model& model_;
+    Model& model_;
     Communicator& ranks_;
-    Plan plan_;
-    Time window_;
-    std::optional<Exchange> exchange_;
+    int threads_;
+    int planned_threads_;
+    std::map<std::uint32_t, int> moved_;  // The ranks that are no longer the plan's.
+    Time window_{};
+    std::unique_ptr<Exchange> exchange_;
     std::vector<Task> tasks_;
     std::size_t senders_ = 0;  // The tasks that send away.
     ThreadTrial thread_trial_;
@@ -97,6 +122,9 @@ private:
     Effort effort_;
     Wish wish_ = Wish::go_on;
     std::uint64_t steps_ = 0;
+    std::uint64_t moves_ = 0;
+    double placing_seconds_ = 0;  // What it takes to plan, and to prepare the model.
+    std::optional<double> progress_at_look_;
 };
 
 }  // namespace cachenet

@@ -11,7 +11,7 @@ void Engine::add_process_parts(const Plan& apart, std::vector<Checkpoint::Part>&
         begun_by[process.entities.front()] = &process;
     for (Task& task : tasks_) {
         std::vector<std::span<const EntityId>> groups;
-        for (const EntityId entity : task.planned->entities) {
+        for (const EntityId entity : task.planned.entities) {
             if (begun_by[entity] != nullptr) groups.emplace_back(begun_by[entity]->entities);
         }
         std::vector<Serializer> serializers = task.process->serializers(groups);
@@ -39,8 +39,7 @@ void Engine::add_connection_parts(const Plan& apart, std::vector<Checkpoint::Par
     const Layout& layout = model_.layout();
     std::vector<LogicalProcess*> process_of(layout.entities.size());
     for (const Task& task : tasks_) {
-        for (const EntityId entity : task.planned->entities)
-            process_of[entity] = task.process.get();
+        for (const EntityId entity : task.planned.entities) process_of[entity] = task.process.get();
     }
     std::vector<bool> is_listed(apart.connections.size());
     for (ChannelId channel = 0; channel < layout.channels.size(); ++channel) {
@@ -48,9 +47,8 @@ void Engine::add_connection_parts(const Plan& apart, std::vector<Checkpoint::Par
         LogicalProcess* const receiver = process_of[layout.channels[channel].to];
         if (number == Plan::no_connection || receiver == nullptr || is_listed[number]) continue;
         is_listed[number] = true;
-        const std::uint32_t own = plan_.connection_of_channel[channel];
         // Several without delay may share a mailbox. Between two runs they are empty.
-        Mailbox* const box = own == Plan::no_connection ? nullptr : &exchange_->mailbox(own);
+        Mailbox* const box = exchange_->by_channel()[channel];
         parts.push_back({Checkpoint::Kind::connection, number, [=](Archive& archive) {
                              if (box != nullptr) return archive(*box);
                              Mailbox inner;
@@ -61,8 +59,7 @@ void Engine::add_connection_parts(const Plan& apart, std::vector<Checkpoint::Par
 }
 
 std::vector<Checkpoint::Part> Engine::parts() {
-    std::optional<Plan> other;
-    const Plan& apart = plan_.has_joined ? other.emplace(Plan::apart(model_.layout())) : plan_;
+    const Plan apart = Plan::apart(model_.layout());
     std::vector<Checkpoint::Part> all;
     add_process_parts(apart, all);
     add_connection_parts(apart, all);
@@ -78,6 +75,9 @@ void Engine::save(Checkpoint& checkpoint) {
 }
 
 void Engine::restore(Checkpoint& checkpoint, const Checkpoint::Upgrade& upgrade) {
+    std::int64_t is_new = checkpoint.has_state() ? 0 : 1;
+    ranks_.minimum({&is_new, 1});
+    if (is_new == 1) return;
     const auto add_tally = [&](Archive& archive) {
         Tally earlier = model_.tally();
         archive(earlier);

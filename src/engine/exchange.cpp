@@ -13,25 +13,28 @@ void discard_taken(Mailbox& box) {
 
 }  // namespace
 
-Messages Mailbox::take_before(Time until) {
-    const Messages due = messages_before(arrived.view().subspan(taken), until);
-    taken += due.size();
-    all_taken += due.size();
-    return due;
-}
-
 Exchange::Exchange(const Plan& plan, Communicator& ranks)
-    : ranks_(ranks), mailboxes_(plan.connections.size()) {
+    : ranks_(ranks), by_channel_(plan.connection_of_channel.size()) {
+    const auto touches_rank = [&](const Connection& connection) {
+        return plan.processes[connection.from].rank == ranks.rank() ||
+               plan.processes[connection.to].rank == ranks.rank();
+    };
+    mailboxes_.reserve(std::ranges::count_if(plan.connections, touches_rank));
+    std::vector<Mailbox*> by_connection(plan.connections.size());
     std::map<int, Bundle> outgoing;
     std::map<int, Bundle> incoming;
-    for (std::size_t connection = 0; connection < plan.connections.size(); ++connection) {
-        const int from = plan.processes[plan.connections[connection].from].rank;
-        const int to = plan.processes[plan.connections[connection].to].rank;
-        if (from != ranks.rank() && to != ranks.rank()) continue;
-        mailboxes_[connection] = std::make_unique<Mailbox>();
-        mailboxes_[connection]->is_background = plan.connections[connection].is_background;
+    for (std::uint32_t number = 0; number < plan.connections.size(); ++number) {
+        const Connection& connection = plan.connections[number];
+        if (!touches_rank(connection)) continue;
+        Mailbox& box = mailboxes_.emplace_back();
+        box.number = number;
+        box.from = connection.from;
+        box.to = connection.to;
+        const int from = box.from_rank = plan.processes[connection.from].rank;
+        const int to = box.to_rank = plan.processes[connection.to].rank;
+        box.is_background = connection.is_background;
         Bundle& bundle = from == to ? local_ : to == ranks.rank() ? incoming[from] : outgoing[to];
-        bundle.push_back(mailboxes_[connection].get());
+        bundle.push_back(by_connection[number] = &box);
     }
     for (auto& [rank, bundle] : outgoing) {
         outgoing_parcels_.push_back({rank});
@@ -41,10 +44,16 @@ Exchange::Exchange(const Plan& plan, Communicator& ranks)
         incoming_parcels_.push_back({rank});
         incoming_.push_back(std::move(bundle));
     }
-    for (const std::uint32_t connection : plan.connection_of_channel) {
-        const bool here = connection != Plan::no_connection && mailboxes_[connection] != nullptr;
-        outboxes_.push_back(here ? &mailboxes_[connection]->sent : nullptr);
+    for (ChannelId channel = 0; channel < by_channel_.size(); ++channel) {
+        const std::uint32_t number = plan.connection_of_channel[channel];
+        if (number != Plan::no_connection && by_connection[number] != nullptr)
+            by_channel_[channel] = by_connection[number];
     }
+}
+
+Mailbox* Exchange::find(std::uint32_t connection) {
+    const auto found = std::ranges::lower_bound(mailboxes_, connection, {}, &Mailbox::number);
+    return found != mailboxes_.end() && found->number == connection ? &*found : nullptr;
 }
 
 void Exchange::hurry() {

@@ -8,36 +8,17 @@
 
 namespace cachenet {
 
-/// The messages of one connection. During a step its sender appends to `sent` while its receiver
-/// takes from `arrived`, so neither needs a lock.
-struct Mailbox {
-    alignas(64) MessageBuffer sent;
-    alignas(64) MessageBuffer arrived;
-    std::size_t taken = 0;
-    std::uint64_t all_taken = 0;
-    bool is_background = false;
-
-    /// The time of the first message that has arrived and is not taken.
-    Time next_time() const { return taken < arrived.size() ? arrived.view()[taken].time : never; }
-
-    /// Takes the messages before `until`. They are valid until the next delivery.
-    Messages take_before(Time until);
-
-    void serialize(Archive& archive) {
-        arrived.drop_front(std::exchange(taken, 0));
-        archive(arrived);
-    }
-};
-
 /// The mailboxes of the connections that touch one rank, and the delivery between two steps.
 class Exchange {
 public:
     Exchange(const Plan& plan, Communicator& ranks);
 
-    Mailbox& mailbox(std::uint32_t connection) { return *mailboxes_[connection]; }
-
-    /// By channel; null where this rank cannot send.
-    std::span<MessageBuffer* const> outboxes() const { return outboxes_; }
+    /// In the order of their connections.
+    std::span<Mailbox> mailboxes() { return mailboxes_; }
+    /// Null for a channel inside a process, or between other ranks.
+    std::span<Mailbox* const> by_channel() const { return by_channel_; }
+    /// Null for a connection between other ranks.
+    Mailbox* find(std::uint32_t connection);
 
     /// May be called during a step, once all processes that send to other ranks have had their
     /// turn, and then again. It sets their parcels on the way, while the other processes work.
@@ -48,7 +29,8 @@ public:
     /// times of the earliest messages that wait on this rank.
     Pending deliver();
 
-    std::uint64_t messages_sent_away() const { return messages_sent_away_; }
+    /// Since the last call.
+    std::uint64_t count_sent_away() { return std::exchange(messages_sent_away_, 0); }
 
 private:
     /// The connections to or from one other rank, in the same order on both.
@@ -57,8 +39,8 @@ private:
     void start();
 
     Communicator& ranks_;
-    std::vector<std::unique_ptr<Mailbox>> mailboxes_;  // By connection.
-    std::vector<MessageBuffer*> outboxes_;
+    std::vector<Mailbox> mailboxes_;
+    ZeroedVector<Mailbox*> by_channel_;
     Bundle local_;
     std::vector<Bundle> outgoing_;
     std::vector<Bundle> incoming_;

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/message.hpp"
+#include "engine/mailbox.hpp"
 #include "results/tally.hpp"
 
 /// What the engine runs: entities, the channels between them, and logical processes.
@@ -16,7 +16,6 @@ using ChannelId = std::uint32_t;
 
 /// Something with state of its own, usually a cache.
 struct Entity {
-    std::string name{};
     double load = 0;    ///< Expected nanoseconds of work per request of the whole run.
     double memory = 0;  ///< Expected bytes.
     /// Whether one process can run it with any others of which that is true. That must not change
@@ -25,6 +24,7 @@ struct Entity {
     /// Whether it is one of several equals that hear from the whole network, like a root's shards.
     /// They are dealt evenly to the ranks, which evens out memory and traffic too.
     bool is_spread = false;
+    bool stays = false;  ///< Whether another rank would take too long to resume it.
 };
 
 /// Carries messages one way, first in, first out. A message sent while handling time t must have a
@@ -42,8 +42,8 @@ struct Layout {
     bool is_tree = true;      ///< Whether ranks get whole subtrees, or the parts of a graph.
     double request_rate = 1;  ///< Per simulated second.
 
-    EntityId add(Entity entity) {
-        entities.push_back(std::move(entity));
+    EntityId add(const Entity& entity) {
+        entities.push_back(entity);
         return static_cast<EntityId>(entities.size() - 1);
     }
     ChannelId connect(EntityId from, EntityId to, Time delay = {}, bool is_background = false) {
@@ -63,10 +63,10 @@ struct Window {
     Time until;
     Tally& tally;
     Scratch& scratch;
-    std::span<MessageBuffer* const> outboxes;
+    std::span<Mailbox* const> mailboxes;  ///< By channel.
 
     /// Where to append messages for a channel that leaves this process.
-    MessageBuffer& outbox(ChannelId channel) const { return *outboxes[channel]; }
+    MessageBuffer& outbox(ChannelId channel) const { return mailboxes[channel]->sent; }
 };
 
 /// What a process or a source has still to do of its own accord.
@@ -132,7 +132,10 @@ public:
 
     virtual const Layout& layout() const = 0;
 
-    /// Called once, before any process is made, with all entities of this rank in increasing order.
+    /// For the user.
+    virtual std::string name_of(EntityId entity) const { return std::to_string(entity); }
+
+    /// Called before processes are made, with all their entities in increasing order.
     virtual void prepare(std::span<const EntityId> /*entities*/) {}
 
     /// `entities` are in increasing order. Channels inside it are the process's own business.

@@ -1,9 +1,11 @@
 #include <cstdlib>
 
-#include <fmt/core.h>
+#include <fcntl.h>
+#include <fmt/format.h>
 #include <mpi.h>
+#include <unistd.h>
 
-#include "core/text.hpp"
+#include "core/resources.hpp"
 #include "engine/communicator.hpp"
 
 namespace cachenet {
@@ -24,6 +26,12 @@ public:
         MPI_Comm host = MPI_COMM_NULL;
         MPI_Comm_split_type(ranks_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
         MPI_Comm_size(host, &ranks_on_host_);
+        const std::vector<int> allowed = allowed_cores();
+        std::vector<int> takers(allowed.size());
+        MPI_Allreduce(allowed.data(), takers.data(), static_cast<int>(allowed.size()), MPI_INT,
+                      MPI_SUM, host);
+        own_cores_ = static_cast<int>(
+            std::clamp<double>(cores_of_job() / ranks_on_host_, 1, fair_share(allowed, takers)));
         MPI_Comm_free(&host);
     }
 
@@ -37,6 +45,7 @@ public:
     int rank() const override { return rank_; }
     int size() const override { return size_; }
     int ranks_on_host() const override { return ranks_on_host_; }
+    int own_cores() const override { return own_cores_; }
 
     void minimum(std::span<std::int64_t> values) override {
         MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_INT64_T,
@@ -111,14 +120,29 @@ private:
     int rank_ = 0;
     int size_ = 1;
     int ranks_on_host_ = 1;
+    int own_cores_ = 1;
     std::vector<MPI_Request> requests_;
     std::vector<Parcel*> awaited_;  // Those whose last message has not been matched.
     std::size_t next_awaited_ = 0;
 };
 
-std::uint64_t number_in_environment(const char* name) {
-    const char* text = std::getenv(name);
-    return text == nullptr ? 0 : parse_unsigned(text).value_or(0);
+bool is_set(const char* variable) {
+    return std::getenv(variable) != nullptr;
+}
+
+bool is_under_mpirun() {
+    return is_set("OMPI_COMM_WORLD_SIZE") || is_set("MPI_LOCALNRANKS");
+}
+
+/// A command typed into `srun --pty bash` inherits the shell's place among the tasks, which is not
+/// its own. One that a further srun has started is a task itself, and has no terminal.
+bool is_typed_into_a_task() {
+    if (!is_set("SLURM_PTY_PORT") ||
+        number_in_environment("SLURM_TASK_PID") == static_cast<std::uint64_t>(getpid()))
+        return false;
+    const int terminal = open("/dev/tty", O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    if (terminal >= 0) close(terminal);
+    return terminal >= 0;
 }
 
 }  // namespace
@@ -126,19 +150,20 @@ std::uint64_t number_in_environment(const char* name) {
 std::unique_ptr<Communicator> join_job(std::size_t largest_message) {
     int started = 0;
     MPI_Initialized(&started);
-    const bool under_mpirun = number_in_environment("OMPI_COMM_WORLD_SIZE") > 0;
-    const bool launched = started != 0 || under_mpirun || std::getenv("PMIX_RANK") != nullptr ||
-                          std::getenv("PMI_RANK") != nullptr;
-    std::unique_ptr<Communicator> job = launched
-                                            ? std::make_unique<MpiCommunicator>(largest_message)
-                                            : std::make_unique<Communicator>();
+    const bool is_a_task = (is_set("PMIX_RANK") || is_set("PMI_RANK")) && !is_typed_into_a_task();
+    // SimGrid's smpirun starts all ranks in one process.
+    if (started != 0 || is_under_mpirun() || is_a_task || is_set("SMPI_GLOBAL_SIZE"))
+        return std::make_unique<MpiCommunicator>(largest_message);
+    return std::make_unique<Communicator>();
+}
 
+void refuse_unconnected_tasks(const Communicator& ranks) {
     const std::uint64_t tasks = number_in_environment("SLURM_STEP_NUM_TASKS");
-    if (tasks > 1 && job->size() == 1 && !under_mpirun) {
-        throw InputError(fmt::format(
-            "srun started {} tasks that cannot reach each other; pass it --mpi=pmix", tasks));
-    }
-    return job;
+    if (tasks <= 1 || ranks.size() > 1 || is_under_mpirun() || is_typed_into_a_task()) return;
+    throw InputError(
+        fmt::format("srun started {} tasks that cannot reach each other; pass it --mpi=pmix, or if "
+                    "each has work of its own, unset SLURM_STEP_NUM_TASKS",
+                    tasks));
 }
 
 }  // namespace cachenet

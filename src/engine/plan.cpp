@@ -8,7 +8,7 @@
 
 #include <boost/graph/compressed_sparse_row_graph.hpp>
 #include <boost/graph/strong_components.hpp>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cachenet/core/error.hpp"
 
@@ -121,12 +121,13 @@ void Plan::join_parts(const Layout& layout, Ties ties, int parts, int ranks) {
         process.rank = part_of[process.entities.front()] / (parts / ranks);
 }
 
-Plan::Plan(const Layout& layout, const Ties& ties) : has_joined(!ties.empty()) {
+Plan::Plan(const Layout& layout, const Ties& ties) {
     const Graph graph = instant_graph(layout, ties);
     const std::vector<std::uint32_t> sets = connected_sets(graph);
     const std::vector<std::uint32_t> stage_of_set = stages_of(graph, sets);
 
     std::vector<std::uint32_t> process_of_set(sets.size(), no_connection);
+    processes.reserve(sets.empty() ? 0 : std::ranges::max(sets) + 1);
     for (EntityId entity = 0; entity < sets.size(); ++entity) {
         std::uint32_t& number = process_of_set[sets[entity]];
         if (number == no_connection) {
@@ -138,6 +139,8 @@ Plan::Plan(const Layout& layout, const Ties& ties) : has_joined(!ties.empty()) {
         process.load += layout.entities[entity].load;
         process.is_spread |= layout.entities[entity].is_spread;
         process.can_be_joined |= layout.entities[entity].can_be_joined;
+        process.stays |= layout.entities[entity].stays ||
+                         (!ties.empty() && process.can_be_joined && process.entities.size() > 1);
         process.memory += layout.entities[entity].memory;
         stages = std::max(stages, process.stage + 1);
     }
@@ -146,6 +149,7 @@ Plan::Plan(const Layout& layout, const Ties& ties) : has_joined(!ties.empty()) {
     std::pmr::unordered_map<std::uint64_t, std::uint32_t> instant_connections(
         layout.channels.size(), &arena);
     connections.reserve(layout.channels.size());
+    connection_of_channel.reserve(layout.channels.size());
     for (const Channel& channel : layout.channels) {
         const Connection connection{process_of_set[sets[channel.from]],
                                     process_of_set[sets[channel.to]], channel.delay,

@@ -14,6 +14,7 @@ struct PlannedProcess {
     std::uint32_t stage = 0;  ///< In step s it works on window s - stage.
     bool is_spread = false;
     bool can_be_joined = false;
+    bool stays = false;  ///< Whether it cannot move to another rank during the run.
     int rank = 0;
 };
 
@@ -33,6 +34,7 @@ struct Plan {
     /// For a plan that is to show how many cores a run could use.
     static constexpr int many_threads = 64;
 
+    Plan() = default;
     Plan(const Layout& layout, int ranks, int threads = 1);
     /// With no entities joined, and all on one rank. Checkpoints go by its numbers.
     static Plan apart(const Layout& layout) { return {layout, Ties{}}; }
@@ -50,7 +52,6 @@ struct Plan {
 
     /// The longest window with which no delayed message can arrive late.
     Time lookahead = never;
-    bool has_joined = false;
 
 private:
     /// Pairs of entities that are to share a process.

@@ -5,7 +5,7 @@
 #include <mutex>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hdf5.h>
 
 #include "cachenet/core/error.hpp"
@@ -73,13 +73,16 @@ struct Attempt {
 };
 
 template <class T>
-Id type_of() {
-    if constexpr (std::is_same_v<T, std::uint64_t>) return Id(H5Tcopy(H5T_NATIVE_UINT64));
-    if constexpr (std::is_same_v<T, std::int64_t>) return Id(H5Tcopy(H5T_NATIVE_INT64));
-    if constexpr (std::is_same_v<T, double>) return Id(H5Tcopy(H5T_NATIVE_DOUBLE));
-    Id text(H5Tcopy(H5T_C_S1));
-    H5Tset_size(text, H5T_VARIABLE);
-    H5Tset_cset(text, H5T_CSET_UTF8);
+hid_t type_of() {
+    if constexpr (std::is_same_v<T, std::uint64_t>) return H5T_NATIVE_UINT64;
+    if constexpr (std::is_same_v<T, std::int64_t>) return H5T_NATIVE_INT64;
+    if constexpr (std::is_same_v<T, double>) return H5T_NATIVE_DOUBLE;
+    static const hid_t text = [] {
+        const hid_t type = H5Tcopy(H5T_C_S1);
+        H5Tset_size(type, H5T_VARIABLE);
+        H5Tset_cset(type, H5T_CSET_UTF8);
+        return type;
+    }();
     return text;
 }
 
@@ -132,10 +135,46 @@ struct Rows {
     Id in_file;
 };
 
-Id with_parent_groups() {
-    Id properties(H5Pcreate(H5P_LINK_CREATE));
-    H5Pset_create_intermediate_group(properties, 1);
-    return properties;
+/// Lists of properties take longer to make than a small dataset, so these are made once.
+struct Properties {
+    Properties() {
+        H5Pset_create_intermediate_group(with_parents, 1);
+        H5Pset_attr_creation_order(ordered, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED);
+        H5Pset_layout(compact, H5D_COMPACT);
+    }
+
+    hid_t with_parents = H5Pcreate(H5P_LINK_CREATE);
+    hid_t ordered = H5Pcreate(H5P_GROUP_CREATE);
+    hid_t compact = H5Pcreate(H5P_DATASET_CREATE);  // With its values in its header.
+    hid_t scalar = H5Screate(H5S_SCALAR);
+};
+
+const Properties& properties() {
+    static const Properties made;
+    return made;
+}
+
+/// Runs are gone through once, so the cache would grow in vain. Its entries take twenty times the
+/// memory that it counts.
+void limit_metadata_cache(hid_t access) {
+    H5AC_cache_config_t cache{};
+    cache.version = H5AC__CURR_CACHE_CONFIG_VERSION;
+    H5Pget_mdc_config(access, &cache);
+    cache.set_initial_size = true;
+    cache.initial_size = cache.min_size = cache.max_size = 1 << 20;
+    H5Pset_mdc_config(access, &cache);
+}
+
+void add_attributes(const Attempt& must, hid_t object, std::span<const Attribute> attributes) {
+    for (const Attribute& one : attributes) {
+        const auto store = [&](hid_t type, const void* data) {
+            const Id attribute(must(H5Acreate2(object, one.first.c_str(), type, properties().scalar,
+                                               H5P_DEFAULT, H5P_DEFAULT)));
+            must(H5Awrite(attribute, type, data));
+        };
+        std::visit([&]<class T>(const T& value) { with_data(std::vector<T>{value}, store); },
+                   one.second);
+    }
 }
 
 template <class Info>
@@ -152,13 +191,16 @@ File File::create(const std::filesystem::path& path) {
     // With a sieve buffer, a small dataset is written only when it is closed, unchecked.
     const Id access(H5Pcreate(H5P_FILE_ACCESS));
     must(H5Pset_sieve_buf_size(access, 0));
+    limit_metadata_cache(access);
     return {must(H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access)), name};
 }
 
 File File::open(const std::filesystem::path& path) {
     const std::string name = path.string();
     const Attempt must{name, "open as HDF5", ""};
-    return {must(H5Fopen(name.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT)), name};
+    const Id access(H5Pcreate(H5P_FILE_ACCESS));
+    limit_metadata_cache(access);
+    return {must(H5Fopen(name.c_str(), H5F_ACC_RDONLY, access)), name};
 }
 
 File::File(File&& other) noexcept
@@ -174,40 +216,36 @@ void File::close() {
     must(H5Fclose(std::exchange(id_, -1)));
 }
 
-void File::add_group(const std::string& path) {
+void File::add_group(const std::string& path, std::span<const Attribute> attributes) {
     const Attempt must{name_, "write ", path};
-    const Id properties(H5Pcreate(H5P_GROUP_CREATE));
-    H5Pset_attr_creation_order(properties, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED);
-    const Id parents = with_parent_groups();
-    const Id group(must(H5Gcreate2(id_, path.c_str(), parents, properties, H5P_DEFAULT)));
+    const Id group(must(H5Gcreate2(id_, path.c_str(), properties().with_parents,
+                                   properties().ordered, H5P_DEFAULT)));
+    add_attributes(must, group, attributes);
 }
 
-void File::write(const std::string& path, const Array& array) {
+void File::write(const std::string& path, const Array& array,
+                 std::span<const Attribute> attributes) {
+    constexpr hssize_t most_in_header = 256;
     const Attempt must{name_, "write ", path};
     const std::vector<hsize_t> shape(array.shape.begin(), array.shape.end());
     const Id space(shape.empty()
                        ? H5Screate(H5S_SCALAR)
                        : H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
-    const Id parents = with_parent_groups();
+    const hssize_t count = H5Sget_simple_extent_npoints(space);
+    const hid_t layout = count > 0 && count <= most_in_header ? properties().compact : H5P_DEFAULT;
     const auto store = [&](hid_t type, const void* data) {
-        const Id dataset(
-            must(H5Dcreate2(id_, path.c_str(), type, space, parents, H5P_DEFAULT, H5P_DEFAULT)));
-        if (H5Sget_simple_extent_npoints(space) == 0) return;
-        must(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
+        const Id dataset(must(H5Dcreate2(id_, path.c_str(), type, space, properties().with_parents,
+                                         layout, H5P_DEFAULT)));
+        if (count > 0) must(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
+        add_attributes(must, dataset, attributes);
     };
     std::visit([&](const auto& values) { with_data(values, store); }, array.values);
 }
 
 void File::set_attribute(const std::string& path, const std::string& name, const Scalar& value) {
     const Attempt must{name_, "write ", path};
-    const Id space(H5Screate(H5S_SCALAR));
-    const Id object(must(H5Oopen(id_, path.c_str(), H5P_DEFAULT)));
-    const auto store = [&](hid_t type, const void* data) {
-        const Id attribute(
-            must(H5Acreate2(object, name.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT)));
-        must(H5Awrite(attribute, type, data));
-    };
-    std::visit([&]<class T>(const T& one) { with_data(std::vector<T>{one}, store); }, value);
+    const Attribute attribute{name, value};
+    add_attributes(must, Id(must(H5Oopen(id_, path.c_str(), H5P_DEFAULT))), {&attribute, 1});
 }
 
 // NOLINTNEXTLINE(readability-make-member-function-const): it changes the file.
@@ -224,11 +262,11 @@ void File::append_rows(const std::string& path, std::span<const std::uint64_t> v
         const hsize_t most[] = {H5S_UNLIMITED, columns};
         const hsize_t chunk[] = {chunk_rows, columns};
         const Id space(H5Screate_simple(2, none, most));
-        const Id properties(H5Pcreate(H5P_DATASET_CREATE));
-        H5Pset_chunk(properties, 2, chunk);
-        H5Pset_fletcher32(properties);
+        const Id chunked(H5Pcreate(H5P_DATASET_CREATE));
+        H5Pset_chunk(chunked, 2, chunk);
+        H5Pset_fletcher32(chunked);
         const Id made(must(H5Dcreate2(id_, path.c_str(), H5T_NATIVE_UINT64, space, H5P_DEFAULT,
-                                      properties, H5P_DEFAULT)));
+                                      chunked, H5P_DEFAULT)));
     }
     const Id dataset(must(H5Dopen2(id_, path.c_str(), H5P_DEFAULT)));
     const std::uint64_t first =
@@ -318,12 +356,16 @@ std::vector<std::string> File::members(const std::string& path) const {
     return names;
 }
 
-std::vector<std::string> File::attribute_names(const std::string& path) const {
+std::vector<Attribute> File::attributes(const std::string& path) const {
     const Attempt must{name_, "read ", path};
     std::vector<std::string> names;
     must(H5Aiterate_by_name(id_, path.c_str(), H5_INDEX_CRT_ORDER, H5_ITER_INC, nullptr,
                             collect_name<H5A_info_t>, &names, H5P_DEFAULT));
-    return names;
+    std::vector<Attribute> all;
+    for (const std::string& name : names) {
+        if (const auto value = attribute(path, name)) all.emplace_back(name, *value);
+    }
+    return all;
 }
 
 }  // namespace cachenet::hdf5

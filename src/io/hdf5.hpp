@@ -8,12 +8,13 @@
 #include <variant>
 #include <vector>
 
-/// The little of HDF5 that cachenet needs. Failures throw Error, with the file's name.
 #include "core/archive.hpp"
 
+/// The little of HDF5 that cachenet needs. Failures throw Error, with the file's name.
 namespace cachenet::hdf5 {
 
 using Scalar = std::variant<std::int64_t, double, std::string>;
+using Attribute = std::pair<std::string, Scalar>;
 
 /// A dataset in row-major order. An empty shape means a scalar.
 struct Array {
@@ -41,11 +42,13 @@ public:
     void close();
 
     /// Groups above a new group or dataset are made as needed.
-    void add_group(const std::string& path);
-    void write(const std::string& path, const Array& array);
+    void add_group(const std::string& path, std::span<const Attribute> attributes = {});
+    void write(const std::string& path, const Array& array,
+               std::span<const Attribute> attributes = {});
     void set_attribute(const std::string& path, const std::string& name, const Scalar& value);
 
-    /// A group with all in it, to the same path.
+    /// A group with all in it, to the same path. Nothing in it may have more than eight attributes,
+    /// or the library crashes on those with text (its issue 2414).
     void copy(const File& from, const std::string& path);
     /// Adds rows to a table of integers, which it makes if need be, stored in chunks of
     /// `chunk_rows`.
@@ -72,7 +75,7 @@ public:
     std::vector<std::string> members(const std::string& path) const;
 
     /// In the order in which they were set, for a group that `add_group` made.
-    std::vector<std::string> attribute_names(const std::string& path) const;
+    std::vector<Attribute> attributes(const std::string& path) const;
 
 private:
     File(std::int64_t id, std::string name) : id_(id), name_(std::move(name)) {}

@@ -3,7 +3,7 @@
 #include <cerrno>
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -43,10 +43,12 @@ std::string InputFile::tail(std::size_t count) const {
 }
 
 std::size_t InputFile::read_at(std::uint64_t offset, char* to, std::size_t count) const {
-    while (true) {
-        const ssize_t got = pread(descriptor_, to, count, static_cast<off_t>(offset));
-        if (got >= 0) return static_cast<std::size_t>(got);
-        if (errno != EINTR) {
+    for (std::size_t done = 0;;) {
+        const ssize_t got =
+            pread(descriptor_, to + done, count - done, static_cast<off_t>(offset + done));
+        if (got > 0) done += got;
+        if (got == 0 || done == count) return done;
+        if (got < 0 && errno != EINTR) {
             throw Error(
                 fmt::format("{}: cannot read at byte {}: {}", name(), offset, last_error()));
         }

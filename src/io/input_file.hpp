@@ -20,12 +20,13 @@ public:
 
     /// The last `count` bytes of the file, or all of a shorter one.
     std::string tail(std::size_t count) const;
+    /// Returns how many bytes there were.
+    std::size_t read_at(std::uint64_t offset, char* to, std::size_t count) const;
 
 private:
     std::size_t fill(std::span<char> room) override {
         return read_at(loaded(), room.data(), room.size());
     }
-    std::size_t read_at(std::uint64_t offset, char* to, std::size_t count) const;
 
     int descriptor_;
     std::uint64_t size_ = 0;

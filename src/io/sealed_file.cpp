@@ -1,13 +1,10 @@
 #include "io/sealed_file.hpp"
 
-#include <fstream>
-
 #include <fmt/format.h>
 #include <unistd.h>
 #include <zlib.h>
 
 #include "io/atomic_file.hpp"
-#include "io/input_file.hpp"
 #include "io/system_error.hpp"
 
 namespace cachenet {
@@ -23,26 +20,52 @@ std::uint64_t add_to_checksum(std::uint64_t checksum, const void* bytes, std::si
 
 class SectionReader final : public Archive {
 public:
-    SectionReader(const std::filesystem::path& path, const Section& section)
-        : Archive(true), path_(path), file_(path, std::ios::binary), left_(section.length) {
-        if (!file_)
-            throw InputError(fmt::format("{}: cannot open: {}", path.string(), last_error()));
-        file_.seekg(static_cast<std::streamoff>(section.offset));
+    SectionReader(const InputFile& file, const Section& section)
+        : Archive(true),
+          file_(file),
+          section_(section),
+          block_(std::min<std::uint64_t>(section.length, 1 << 18)) {}
+
+    /// Reads it through, and goes back to its start.
+    std::uint64_t checksum() {
+        std::uint64_t sum = 0;
+        while (loaded_ < section_.length) {
+            load();
+            sum = add_to_checksum(sum, unread_.data(), unread_.size());
+        }
+        if (section_.length > block_.size()) {
+            loaded_ = 0;
+            unread_ = {};
+        }
+        return sum;
     }
 
-    std::uint64_t left() const { return left_; }
-
     void transfer(void* bytes, std::size_t count) override {
-        const auto wanted = static_cast<std::streamsize>(count);
-        if (count > left_ || file_.rdbuf()->sgetn(static_cast<char*>(bytes), wanted) != wanted)
-            refuse_damaged(path_, "it ends early");
-        left_ -= count;
+        for (std::span rest(static_cast<char*>(bytes), count); !rest.empty();) {
+            if (unread_.empty()) load();
+            const std::size_t part = std::min(rest.size(), unread_.size());
+            std::memcpy(rest.data(), unread_.data(), part);
+            rest = rest.subspan(part);
+            unread_ = unread_.subspan(part);
+        }
     }
 
 private:
-    const std::filesystem::path& path_;
-    std::ifstream file_;
-    std::uint64_t left_;
+    void load() {
+        unread_ = {block_.data(),
+                   std::min<std::uint64_t>(section_.length - loaded_, block_.size())};
+        if (unread_.empty() || section_.offset > file_.size() ||
+            file_.read_at(section_.offset + loaded_, block_.data(), unread_.size()) <
+                unread_.size())
+            refuse_damaged(file_.name(), "it ends early");
+        loaded_ += unread_.size();
+    }
+
+    const InputFile& file_;
+    Section section_;
+    std::vector<char> block_;
+    std::span<const char> unread_;
+    std::uint64_t loaded_ = 0;
 };
 
 }  // namespace
@@ -91,19 +114,11 @@ void SectionWriter::check(bool succeeded) const {
     if (!succeeded) throw Error(fmt::format("{}: cannot write: {}", name_, last_error()));
 }
 
-void read_section(const std::filesystem::path& path, const Section& section,
-                  const Serializer& serialize) {
-    std::vector<char> block(std::min<std::uint64_t>(section.length, 1 << 18));
-    std::uint64_t checksum = 0;
-    for (SectionReader whole(path, section); whole.left() > 0;) {
-        const std::size_t count = std::min<std::uint64_t>(whole.left(), block.size());
-        whole.transfer(block.data(), count);
-        checksum = add_to_checksum(checksum, block.data(), count);
-    }
-    if (checksum != section.checksum)
-        refuse_damaged(path,
+void read_section(const InputFile& file, const Section& section, const Serializer& serialize) {
+    SectionReader reader(file, section);
+    if (reader.checksum() != section.checksum)
+        refuse_damaged(file.name(),
                        fmt::format("the checksum of the part at byte {} is wrong", section.offset));
-    SectionReader reader(path, section);
     serialize(reader);
 }
 
@@ -123,7 +138,7 @@ void read_sealed(const std::filesystem::path& path, const Serializer& serialize)
     if (seal.size() == sizeof contents) Unpacker{std::as_bytes(std::span(seal))}(contents);
     if (contents.offset != 0 || contents.length != file.size() - seal.size())
         refuse_damaged(path, "its end is missing or wrong");
-    read_section(path, contents, serialize);
+    read_section(file, contents, serialize);
 }
 
 }  // namespace cachenet

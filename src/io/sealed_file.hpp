@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "core/archive.hpp"
+#include "io/input_file.hpp"
 
 namespace cachenet {
 
@@ -38,8 +39,7 @@ private:
 
 /// Checks the section, and only then has `serialize` read it. Throws InputError with the file's
 /// name.
-void read_section(const std::filesystem::path& path, const Section& section,
-                  const Serializer& serialize);
+void read_section(const InputFile& file, const Section& section, const Serializer& serialize);
 
 /// A small file that carries its own checksum, and takes its name only when it is whole.
 void write_sealed(const std::filesystem::path& path, const Serializer& serialize);

@@ -2,6 +2,7 @@
 #include <lzma.h>
 #include <zlib.h>
 #include <zstd.h>
+#include <zstd_errors.h>
 
 #include "cachenet/core/error.hpp"
 #include "io/byte_stream.hpp"
@@ -33,6 +34,13 @@ protected:
     [[noreturn]] void fail(std::string_view cause) const {
         throw InputError(fmt::format("{}: the {} data is damaged after byte {}: {}", name(),
                                      coding_, packed_->offset(), cause));
+    }
+
+    [[noreturn]] void lack_memory() const {
+        throw InputError(fmt::format(
+            "{}: unpacking its {} data takes more memory than there is, up to 2 GB; allow more, or "
+            "pack it with a smaller window",
+            name(), coding_));
     }
 
 private:
@@ -75,6 +83,7 @@ private:
         state_.next_out = reinterpret_cast<Bytef*>(out.data());
         state_.avail_out = out.size();
         const int status = inflate(&state_, Z_NO_FLUSH);
+        if (status == Z_MEM_ERROR) throw std::bad_alloc();
         if (status != Z_OK && status != Z_BUF_ERROR && status != Z_STREAM_END)
             fail(state_.msg ? state_.msg : zError(status));
         if (status == Z_STREAM_END) inflateReset(&state_);
@@ -98,6 +107,7 @@ private:
         ZSTD_inBuffer source{in.data(), in.size(), 0};
         ZSTD_outBuffer target{out.data(), out.size(), 0};
         const std::size_t status = ZSTD_decompressStream(state_, &target, &source);
+        if (ZSTD_getErrorCode(status) == ZSTD_error_memory_allocation) lack_memory();
         if (ZSTD_isError(status) != 0) fail(ZSTD_getErrorName(status));
         return {source.pos, target.pos, status == 0};
     }
@@ -120,8 +130,7 @@ private:
         state_.next_out = reinterpret_cast<std::uint8_t*>(out.data());
         state_.avail_out = out.size();
         const lzma_ret status = lzma_code(&state_, in.empty() ? LZMA_FINISH : LZMA_RUN);
-        if (status == LZMA_MEMLIMIT_ERROR || status == LZMA_MEM_ERROR)
-            fail("it needs too much memory");
+        if (status == LZMA_MEMLIMIT_ERROR || status == LZMA_MEM_ERROR) lack_memory();
         if (status != LZMA_OK && status != LZMA_BUF_ERROR && status != LZMA_STREAM_END)
             fail("it cannot be decoded");
         return {in.size() - state_.avail_in, out.size() - state_.avail_out,

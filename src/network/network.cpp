@@ -19,7 +19,6 @@ Network Network::tree(const std::vector<std::uint64_t>& levels, const std::vecto
     std::iota(tree.requesters_.begin(), tree.requesters_.end(), 0);
 
     const std::size_t nodes = std::reduce(levels.begin(), levels.end());
-    tree.topology_.names.reserve(nodes);
     tree.topology_.links.reserve(nodes);
     tree.routes_.reserve(nodes);
     Time to_origin{0};
@@ -32,14 +31,13 @@ Network Network::tree(const std::vector<std::uint64_t>& levels, const std::vecto
             const NodeId node = tree.size();
             const auto parent = static_cast<NodeId>(
                 hops == 1 ? no_node : next_level + i / (levels[level] / levels[level + 1]));
-            tree.topology_.names.push_back(fmt::format("L{}.{}", level + 1, i + 1));
+            tree.has_cache_.push_back(1);
             tree.topology_.links.push_back(
                 {node, parent, above[level].delay, above[level].bandwidth});
             tree.routes_.push_back({parent, 2 * node, hops, hops, to_origin});
         }
         to_origin -= above[level].delay;
     }
-    tree.has_cache_.assign(tree.size(), 1);
     tree.first_of_levels_.push_back(tree.size());
     tree.list_neighbours();
     tree.survey_routes();
@@ -53,11 +51,11 @@ Network Network::graph(Topology topology, Roles roles, Routing routing, Time acc
     graph.origins_ = std::move(roles.origins);
     graph.routing_ = routing;
     graph.access_delay_ = access_delay;
-    graph.has_cache_.resize(graph.size());
+    graph.has_cache_.resize(graph.topology_.names.size());
     for (const NodeId node : roles.caches) graph.has_cache_[node] = 1;
     if (graph.has_one_origin()) graph.has_cache_[graph.origins_.front()] = 0;
     for (NodeId node = 0; node < graph.size(); ++node)
-        graph.by_name_.emplace(graph.names()[node], node);
+        graph.by_name_.emplace(graph.name_of(node), node);
     graph.list_neighbours();
     graph.survey_routes();
     return graph;
@@ -84,6 +82,17 @@ void Network::list_neighbours() {
     }
 }
 
+std::string Network::name_of(NodeId node) const {
+    if (!is_tree()) return topology_.names[node];
+    return fmt::format("L{}.{}", level_of(node) + 1, node - first_of_levels_[level_of(node)] + 1);
+}
+
+std::vector<std::string> Network::names() const {
+    std::vector<std::string> all(size());
+    for (NodeId node = 0; node < size(); ++node) all[node] = name_of(node);
+    return all;
+}
+
 std::optional<NodeId> Network::find(const std::string& name) const {
     if (is_tree()) {
         const std::size_t dot = name.find('.');
@@ -92,7 +101,7 @@ std::optional<NodeId> Network::find(const std::string& name) const {
         if (level >= levels_) return std::nullopt;
         const std::uint64_t node =
             first_of_levels_[level] + parse_unsigned(name.substr(dot + 1)).value_or(0) - 1;
-        return node < size() && names()[node] == name ? std::optional<NodeId>(node) : std::nullopt;
+        return node < size() && name_of(node) == name ? std::optional<NodeId>(node) : std::nullopt;
     }
     const auto found = by_name_.find(name);
     return found == by_name_.end() ? std::nullopt : std::optional(found->second);

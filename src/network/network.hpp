@@ -61,8 +61,9 @@ public:
     static Network graph(Topology topology, Roles roles, Routing routing, Time access_delay);
 
     bool is_tree() const { return origins_.front() == no_node; }
-    NodeId size() const { return static_cast<NodeId>(topology_.names.size()); }
-    const std::vector<std::string>& names() const { return topology_.names; }
+    NodeId size() const { return static_cast<NodeId>(has_cache_.size()); }
+    std::string name_of(NodeId node) const;
+    std::vector<std::string> names() const;
     std::optional<NodeId> find(const std::string& name) const;
     const Topology& topology() const { return topology_; }
     const std::vector<Link>& links() const { return topology_.links; }
@@ -121,7 +122,7 @@ private:
     /// Finds `shared_`, and takes the lengths of the routes from it.
     void survey_routes();
 
-    Topology topology_;
+    Topology topology_;                                // A tree has only its links there.
     std::unordered_map<std::string, NodeId> by_name_;  // A tree's names tell their nodes.
     std::vector<NodeId> first_of_levels_;              // Of a tree; then its size.
     std::vector<Neighbour> neighbours_;

@@ -8,6 +8,7 @@
 
 #include <boost/pending/disjoint_sets.hpp>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "core/text.hpp"
 #include "core/units.hpp"

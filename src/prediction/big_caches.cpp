@@ -60,8 +60,8 @@ void predict_alike(const RunSpec& spec, const Catalogue& catalogue,
 std::vector<std::uint64_t> predict_big(const RunSpec& spec, const Catalogue& catalogue,
                                        Accounts& accounts) {
     const big::Division division(spec);
-    for (const NodeCache& cache : spec.caches) {
-        if (cache.admitted == spec.caches.front().admitted) continue;
+    for (const NodeCache& cache : spec.caches.kinds()) {
+        if (cache.admitted == spec.caches[0].admitted) continue;
         throw Refusal("cache.admit",
                       "there is no model of a BIG cache whose levels admit different classes; use "
                       "`cachenet run`");

@@ -12,9 +12,8 @@ Catalogue::Catalogue(const RunSpec& spec) {
         probabilities_.try_emplace(spec.workload.demands[node].mix.get());
     }
     // A static cache ends within a cell, where a quadrature needs the popularity nearly flat.
-    const bool any_static =
-        std::any_of(spec.caches.begin(), spec.caches.end(),
-                    [](const NodeCache& one) { return one.policy.name == "static"; });
+    const bool any_static = std::ranges::any_of(
+        spec.caches.kinds(), [](const NodeCache& one) { return one.policy.name == "static"; });
     const std::size_t classes = probabilities_.begin()->first->classes().size();
     for (std::size_t i = 0; i < classes; ++i)
         add_class(i, spec.shape().ranks, any_static ? 0.99 : 0.6);

@@ -72,16 +72,15 @@ Datasets predict(const RunSpec& spec) {
 
 Datasets plan_capacity(RunSpec spec, const Target& target) {
     const Catalogue catalogue(spec);
-    std::vector<Capacity*> capacities;
-    for (NodeId node = 0; node < spec.network.size(); ++node) {
-        if (spec.network.level_of(node) == target.level)
-            capacities.push_back(&spec.caches[node].capacity);
-    }
-    const auto [given, unit] = *capacities.front();
+    NodeId first = 0;
+    while (spec.network.level_of(first) != target.level) ++first;
+    const auto [given, unit] = spec.caches[first].capacity;
     Datasets datasets;
     // Positive if the target is reached, and never 0, at which the search would stop early.
     const auto surplus = [&, unit = unit](double amount) {
-        for (Capacity* capacity : capacities) *capacity = {whole(amount), unit};
+        spec.caches.edit([&](NodeId node, NodeCache& cache) {
+            if (spec.network.level_of(node) == target.level) cache.capacity = {whole(amount), unit};
+        });
         datasets = predict_over(catalogue, spec);
         const hdf5::Array& ratio =
             datasets.at(target.of_bytes ? "summary/byte_hit_ratio" : "summary/hit_ratio");

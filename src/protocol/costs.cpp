@@ -9,6 +9,29 @@ double request_share(const RunSpec& spec, NodeId node) {
     return spec.workload.demands[node].rate / spec.workload.rate;
 }
 
+std::vector<double> request_flows(const RunSpec& spec, double passed_on) {
+    const Network& network = spec.network;
+    const std::size_t samples = std::min<std::size_t>(network.origins().size(), 64);
+    std::vector<NodeId> nodes = network.from_the_edges();
+    std::vector<double> all(nodes.size());
+    for (std::size_t sample = 0; sample < samples; ++sample) {
+        const auto origin = static_cast<OriginId>(sample * network.origins().size() / samples);
+        const std::vector<Route> routes = network.routes_to_origin(origin);
+        if (samples > 1)
+            std::ranges::sort(nodes, std::greater<>{},
+                              [&](NodeId node) { return routes[node].hops; });
+        std::vector<double> flows(nodes.size());
+        for (const NodeId node : network.requesters())
+            flows[node] = request_share(spec, node) / static_cast<double>(samples);
+        for (const NodeId node : nodes) {
+            all[node] += flows[node];
+            if (const NodeId next = routes[node].next; next != no_node)
+                flows[next] += passed_on * flows[node];
+        }
+    }
+    return all;
+}
+
 std::vector<double> work_at_requesters(const RunSpec& spec, double per_request) {
     std::vector<double> work(spec.network.size());
     for (const NodeId node : spec.network.requesters())

@@ -24,6 +24,10 @@ inline constexpr double cooperating = 150;  ///< In a cloud.
 /// The share of all requests that are made at `node`.
 double request_share(const RunSpec& spec, NodeId node);
 
+/// By node: the share of all requests that reach it, if each node passes on so many of those it
+/// gets.
+std::vector<double> request_flows(const RunSpec& spec, double passed_on);
+
 /// By node, for a strategy that works only where a request is made.
 std::vector<double> work_at_requesters(const RunSpec& spec, double per_request);
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cache/class_filter.hpp"
 #include "cache/shards.hpp"
@@ -77,7 +77,7 @@ const PolicyInfo& policy_of(const RunSpec& spec, NodeId node, const CacheRole& r
             "cache.capacity",
             fmt::format("the policy {} has no meaning for a capacity in bytes, as {} has; "
                         "give a number of objects",
-                        quote(policy.name), quote(spec.network.names()[node])),
+                        quote(policy.name), quote(spec.network.name_of(node))),
             node);
     }
     return policy;

@@ -8,7 +8,7 @@ OriginChoice RunSpec::origin_choice() const {
 
 Shape RunSpec::shape() const {
     std::size_t tiers = 0;
-    for (const NodeCache& cache : caches) tiers = std::max(tiers, cache.tiers.size());
+    for (const NodeCache& cache : caches.kinds()) tiers = std::max(tiers, cache.tiers.size());
     return {.nodes = network.size(),
             .links = network.links().size(),
             .levels = network.levels(),
@@ -21,9 +21,9 @@ Shape RunSpec::shape() const {
 
 Legend RunSpec::legend() const {
     Legend legend{network, {}, workload.class_names};
-    for (const NodeCache& cache : caches) {
-        legend.capacities.push_back(cache.capacity);
-        legend.tiers.push_back(cache.tiers);
+    for (NodeId node = 0; node < network.size(); ++node) {
+        legend.capacities.push_back(caches[node].capacity);
+        legend.tiers.push_back(caches[node].tiers);
     }
     if (workload.is_in_step && workload.requests)
         legend.measured_time = workload.expected_end() - workload.warmup_end();

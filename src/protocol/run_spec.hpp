@@ -4,6 +4,7 @@
 
 #include "cache/cache.hpp"
 #include "cachenet/core/error.hpp"
+#include "core/by_node.hpp"
 #include "network/network.hpp"
 #include "results/run_record.hpp"
 #include "workload/workload.hpp"
@@ -18,6 +19,8 @@ struct NodeCache {
     ResizeRule resized{};
 
     std::vector<Tier> tiers{};  ///< If it has any, `capacity` is their sum.
+
+    bool operator==(const NodeCache&) const = default;
 };
 
 /// What only a timed run uses.
@@ -39,7 +42,7 @@ struct RunSpec {
     Seed seed{};
     Network network{};
     Workload workload{};
-    std::vector<NodeCache> caches{};  ///< By node.
+    ByNode<NodeCache> caches{};
     StrategyOptions strategy{};
     std::optional<TimedOptions> timed{};  ///< Nothing under instant timing.
     std::uint64_t single_objects = 0;     ///< How many objects are counted one by one.

@@ -23,21 +23,29 @@ struct Effort {
 
 /// Where the work of one run went, from which `tools/scaling` projects to more ranks.
 struct Profile {
+    struct Process {
+        std::uint32_t first_entity;
+        double seconds;
+    };
+    struct Connection {
+        std::uint32_t number;
+        std::uint32_t from;
+        std::uint32_t to;
+        std::uint64_t bytes;
+    };
+
     std::uint64_t steps = 0;
     std::uint64_t stages = 0;
-    // By process.
-    std::vector<std::string> names{};
-    std::vector<double> seconds{};
-    // By connection.
-    std::vector<std::uint64_t> sources{};
-    std::vector<std::uint64_t> targets{};
-    std::vector<std::uint64_t> bytes{};
+    std::uint64_t moves = 0;  ///< Of a process to another rank.
+    std::vector<Process> processes{};
+    std::vector<Connection> connections{};
+    std::vector<std::string> names{};  ///< Of the processes, once they are all there and in order.
 
     void merge(const Profile& other) {
-        for (std::size_t i = 0; i < seconds.size(); ++i) seconds[i] += other.seconds[i];
-        for (std::size_t i = 0; i < bytes.size(); ++i) bytes[i] += other.bytes[i];
+        processes.insert(processes.end(), other.processes.begin(), other.processes.end());
+        connections.insert(connections.end(), other.connections.begin(), other.connections.end());
     }
-    void serialize(Archive& archive) { archive(seconds, bytes); }
+    void serialize(Archive& archive) { archive(processes, connections); }
 };
 
 /// All that may differ between two executions of one scenario.

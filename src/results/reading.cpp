@@ -55,6 +55,17 @@ std::vector<std::size_t> run_numbers(const hdf5::File& results) {
     return numbers;
 }
 
+bool has_runs(const std::filesystem::path& path, const std::string& study,
+              const std::vector<std::size_t>& numbers) {
+    try {
+        const hdf5::File file = open_results(path);
+        return file.attribute_or_zero<std::string>("/provenance", "study") == study &&
+               run_numbers(file) == numbers;
+    } catch (const Error&) {
+        return false;
+    }
+}
+
 void merge_results(const std::vector<std::filesystem::path>& parts,
                    const std::filesystem::path& output, bool replace, bool allow_missing) {
     for (const std::filesystem::path& part : parts) refuse_to_overwrite(part, output);

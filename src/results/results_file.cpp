@@ -2,6 +2,7 @@
 
 #include "cachenet/core/version.hpp"
 #include "core/table.hpp"
+#include "results/columns.hpp"
 #include "results/format.hpp"
 
 namespace cachenet {
@@ -15,18 +16,27 @@ ResultsFile::ResultsFile(const std::filesystem::path& path, bool replace)
 
 void ResultsFile::add_run(std::size_t number, const RunLabel& label, const Datasets& datasets) {
     const std::string run = "/runs/" + std::to_string(number) + "/";
-    file_.add_group(run + "parameters");
-    file_.set_attribute(run, "case", label.case_name);
-    file_.set_attribute(run, "replication", std::int64_t{label.replication});
-    file_.set_attribute(run, "scenario", label.scenario);
-    for (const auto& [key, value] : label.parameters) {
-        file_.set_attribute(run + "parameters", key, value);
-    }
+    const hdf5::Attribute attributes[] = {{"case", label.case_name},
+                                          {"replication", std::int64_t{label.replication}},
+                                          {"scenario", label.scenario}};
+    file_.add_group(run, attributes);
+    file_.add_group(run + "parameters", label.parameters);
     for (const auto& [name, array] : datasets) write(run, name, array);
 }
 
 void ResultsFile::copy_run(const hdf5::File& from, std::size_t number) {
-    file_.copy(from, "/runs/" + std::to_string(number));
+    const std::string run = "/runs/" + std::to_string(number) + "/";
+    const RunLabel label = as_input([&] {
+        return RunLabel{
+            from.attribute_or_zero<std::string>(run, "case"),
+            static_cast<std::uint32_t>(from.attribute_or_zero<std::int64_t>(run, "replication")),
+            from.attributes(run + "parameters"),
+            from.attribute_or_zero<std::string>(run, "scenario")};
+    });
+    add_run(number, label, {});
+    for (const std::string& name : from.members(run)) {
+        if (name != "parameters") file_.copy(from, run + name);
+    }
 }
 
 void ResultsFile::finish(const Provenance& provenance) {
@@ -52,10 +62,16 @@ void ResultsFile::finish(const Provenance& provenance) {
     file_.set_attribute("/provenance", "runs_in_study", provenance.runs_in_study);
     if (const std::optional<Profile>& profile = provenance.profile) {
         write("/", "provenance/processes/name", {{profile->names.size()}, profile->names});
-        write("/", "provenance/processes/seconds", {{profile->seconds.size()}, profile->seconds});
-        write("/", "provenance/channels/source", {{profile->sources.size()}, profile->sources});
-        write("/", "provenance/channels/target", {{profile->targets.size()}, profile->targets});
-        write("/", "provenance/channels/bytes", {{profile->bytes.size()}, profile->bytes});
+        using Connection = Profile::Connection;
+        const auto source = [](const Connection& one) -> std::uint64_t { return one.from; };
+        const auto target = [](const Connection& one) -> std::uint64_t { return one.to; };
+        write("/", "provenance/processes/seconds",
+              columns::column(profile->processes, &Profile::Process::seconds));
+        write("/", "provenance/channels/source", columns::column(profile->connections, source));
+        write("/", "provenance/channels/target", columns::column(profile->connections, target));
+        write("/", "provenance/channels/bytes",
+              columns::column(profile->connections, &Connection::bytes));
+        file_.set_attribute("/provenance", "moves", static_cast<std::int64_t>(profile->moves));
         file_.set_attribute("/provenance", "steps", static_cast<std::int64_t>(profile->steps));
         file_.set_attribute("/provenance", "stages", static_cast<std::int64_t>(profile->stages));
     }
@@ -66,9 +82,9 @@ void ResultsFile::finish(const Provenance& provenance) {
 void ResultsFile::write(const std::string& group, const std::string& name,
                         const hdf5::Array& array) {
     const DatasetInfo& info = row_named(dataset_table(), name);
-    file_.write(group + name, array);
-    file_.set_attribute(group + name, "description", std::string(info.description));
-    file_.set_attribute(group + name, "units", std::string(info.units));
+    const hdf5::Attribute attributes[] = {{"description", std::string(info.description)},
+                                          {"units", std::string(info.units)}};
+    file_.write(group + name, array, attributes);
 }
 
 }  // namespace cachenet

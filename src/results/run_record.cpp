@@ -68,7 +68,7 @@ void add_links(const auto& tally, const Network& network, Datasets& out) {
     }
     out["links/source"] = list(std::move(sources));
     out["links/target"] = list(std::move(targets));
-    out["links/bytes"] = list(tally.link_bytes);
+    out["links/bytes"] = column(tally.link_bytes, std::identity{});
 }
 
 void add_objects(const auto& tally, Datasets& out) {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cachenet/core/error.hpp"
 #include "results/format.hpp"
@@ -43,10 +43,7 @@ RunSummary read_run(const hdf5::File& file, std::size_t number) {
     run.number = number;
     run.case_name = file.attribute_or_zero<std::string>(group, "case");
     run.replication = file.attribute_or_zero<std::int64_t>(group, "replication");
-    for (const std::string& key : file.attribute_names(group + "parameters")) {
-        const auto value = file.attribute(group + "parameters", key);
-        if (value) run.parameters.emplace_back(key, *value);
-    }
+    run.parameters = file.attributes(group + "parameters");
     constexpr std::string_view prefix = "summary/";
     for (const DatasetInfo& info : dataset_table()) {
         const std::string path = group + std::string(info.name);

@@ -5,8 +5,8 @@
 namespace cachenet {
 namespace {
 
-template <class T>
-void add_each(std::vector<T>& sums, const std::vector<T>& more) {
+template <class List>
+void add_each(List& sums, const List& more) {
     if (sums.size() < more.size()) sums.resize(more.size());
     for (std::size_t i = 0; i < more.size(); ++i) sums[i] += more[i];
 }

@@ -126,7 +126,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
     std::vector<TierCounts> tiers;  ///< By node and tier.
     // Only a timed run has the next four.
     std::vector<QueueCounts> tier_queues;
-    std::vector<QueueCounts> link_queues;
+    ZeroedVector<QueueCounts> link_queues;
     std::vector<std::uint64_t> aggregated;  ///< By node.
     Span span;
     std::map<std::string, Extra> extras;

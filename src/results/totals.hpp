@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/zeroed_vector.hpp"
 #include "results/bins.hpp"
 
 namespace cachenet {
@@ -94,8 +95,9 @@ struct Totals {
     Sum bytes_moved = 0;  ///< From one node to another, however far.
     Sum hops = 0;
     Sum hops_saved = 0;
-    std::vector<Node> nodes;
-    std::vector<Sum> link_bytes;  ///< For each link, from a to b and then from b to a.
+    // A rank counts only at its own nodes.
+    ZeroedVector<Node> nodes;
+    ZeroedVector<Sum> link_bytes;  ///< For each link, from a to b and then from b to a.
 };
 
 using Expectation = Totals<double, double>;

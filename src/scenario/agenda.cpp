@@ -13,8 +13,9 @@ Agenda::Agenda(const Study& study, const Method& method, const RunOptions& optio
                const std::function<void(const Notes&)>& tell) {
     UnusedKeys unused;
     for (std::size_t number = 0; number < study.size(); ++number) {
-        const std::unique_ptr<Variant> variant = study.variant(number);
-        const Estimate estimate = method.check(*variant, ranks, unused);
+        std::unique_ptr<Variant> variant = study.variant(number);
+        const Estimate estimate = method.check(*variant, ranks, unused,
+                                               study.size() == 1 && variant->replications() == 1);
         if (runs + variant->replications() > Study::max_runs) {
             variant->settings()
                 .at("run.replications")
@@ -29,6 +30,7 @@ Agenda::Agenda(const Study& study, const Method& method, const RunOptions& optio
             refuse_to_overwrite(input, output);
         digest = scramble(digest) ^ variant->digest();
         tell(variant->notes());
+        if (study.size() == 1) only_variant = std::move(variant);
     }
     tell(unused.warnings());
 }

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cache/shards.hpp"
 #include "core/table.hpp"
@@ -118,8 +118,8 @@ std::vector<Key> cache_keys() {
     return keys;
 }
 
-std::vector<NodeCache> read_caches(const Settings& settings, const Network& network,
-                                   const NodeTables& nodes, const Workload& workload) {
+ByNode<NodeCache> read_caches(const Settings& settings, const Network& network,
+                              const NodeTables& nodes, const Workload& workload) {
     const auto policy = [](const Value& value) {
         std::vector<std::string> names = policy_names();
         names.emplace_back(cost_aware_lfu);
@@ -145,32 +145,29 @@ std::vector<NodeCache> read_caches(const Settings& settings, const Network& netw
                              : per_level(*rules, network.tree_levels(), [&](const Value& value) {
                                    return read_resized(value, workload);
                                });
-    std::vector<NodeCache> caches;
+    ByNode<NodeCache> caches;
     for (NodeId node = 0; node < network.size(); ++node) {
         const std::uint32_t level = network.level_of(node);
-        caches.push_back({{policies[level], parameters[level]},
-                          capacities[level],
-                          admitted[level],
-                          shards[level],
-                          resized[level]});
-        if (tiers != nullptr) read_tiers(*tiers, workload, caches.back());
-    }
-    for (const auto& [node, table] : nodes) {
-        if (const Value* own = table->find("policy")) caches[node].policy.name = policy(*own);
-
-        if (const Value* own = table->find("shards"))
-            caches[node].shards = own->count(1, max_shards);
-        if (const Value* own = table->find("tier")) read_tiers(*own, workload, caches[node]);
-        if (const Value* own = table->find("capacity")) {
-            caches[node].capacity = capacity(*own);
-            caches[node].tiers.clear();
+        NodeCache cache{{policies[level], parameters[level]},
+                        capacities[level],
+                        admitted[level],
+                        shards[level],
+                        resized[level]};
+        if (tiers != nullptr) read_tiers(*tiers, workload, cache);
+        if (const Value* own = own_value(nodes, node, "policy")) cache.policy.name = policy(*own);
+        if (const Value* own = own_value(nodes, node, "shards"))
+            cache.shards = own->count(1, max_shards);
+        if (const Value* own = own_value(nodes, node, "tier")) read_tiers(*own, workload, cache);
+        if (const Value* own = own_value(nodes, node, "capacity")) {
+            cache.capacity = capacity(*own);
+            cache.tiers.clear();
         }
-    }
-    for (NodeId node = 0; node < network.size(); ++node) {
-        if (network.has_cache(node)) continue;
-        caches[node].capacity.amount = 0;
-        caches[node].shards = 1;
-        caches[node].tiers.clear();
+        if (!network.has_cache(node)) {
+            cache.capacity.amount = 0;
+            cache.shards = 1;
+            cache.tiers.clear();
+        }
+        caches.push_back(std::move(cache));
     }
     return caches;
 }
@@ -181,12 +178,11 @@ void fit_tiers(const Settings& settings, const NodeTables& nodes, RunSpec& spec,
     const std::string& strategy = spec.strategy.name;
     const Strategy::Tiers use = row_named(strategy_table(), strategy).tiers;
     bool are_dropped = false;
-    for (NodeId node = 0; node < spec.network.size(); ++node) {
-        NodeCache& cache = spec.caches[node];
+    spec.caches.edit([&](NodeId node, NodeCache& cache) {
         const bool goes_by_costs = cache.policy.name == cost_aware_lfu;
         if (use == Strategy::Tiers::as_one_cache) {
             are_dropped |= !std::exchange(cache.tiers, {}).empty();
-            if (!goes_by_costs) continue;
+            if (!goes_by_costs) return;
             const Value* own = own_value(nodes, node, "policy");
             (own != nullptr ? *own : settings.at("cache.policy"))
                 .fail(fmt::format("\"cost-lfu\" weighs the rates and costs of tiers, which {} does "
@@ -199,7 +195,7 @@ void fit_tiers(const Settings& settings, const NodeTables& nodes, RunSpec& spec,
         for (Tier& tier : cache.tiers) {
             if (goes_by_rates && tier.read.per_second == 0) tier.read_rate = highest_read_rate;
         }
-    }
+    });
     if (are_dropped)
         notes.push_back(fmt::format(
             "warning: {} takes a node's tiers as one cache, without their rates and costs",

@@ -25,11 +25,9 @@ Notes CheckpointFolder::prepare() const {
                                       : ": has no checkpoint, so the study starts afresh")};
 }
 
-std::optional<Datasets> CheckpointFolder::results_of(std::size_t number) const {
-    const Checkpoint checkpoint = of_run(number);
-    if (!checkpoint.has_results()) return std::nullopt;
+Datasets CheckpointFolder::results_of(std::size_t number) const {
     Datasets datasets;
-    checkpoint.read_results([&](Archive& archive) { archive(datasets); });
+    of_run(number).read_results([&](Archive& archive) { archive(datasets); });
     return datasets;
 }
 

@@ -14,7 +14,7 @@ public:
     /// Makes it, or throws InputError if it has a checkpoint that may not be resumed.
     Notes prepare() const;
     Checkpoint of_run(std::size_t number) const { return {path_, digest_, number}; }
-    std::optional<Datasets> results_of(std::size_t number) const;
+    Datasets results_of(std::size_t number) const;
     void remove() const { Checkpoint::remove_all(path_); }
 
 private:

@@ -66,7 +66,7 @@ std::uint64_t convert(const RunOptions& options, Observer& observer) {
     AtomicFile output(options.output, options.force);
     observer.drafting(output.draft());
     TraceNodes nodes{spec.network.requesters(), {}};
-    for (const NodeId node : nodes.nodes) nodes.names.push_back(spec.network.names()[node]);
+    for (const NodeId node : nodes.nodes) nodes.names.push_back(spec.network.name_of(node));
     nodes.are_own = nodes.nodes.size() > 1 &&
                     (!spec.workload.trace || open_trace(*spec.workload.trace)->has_nodes());
     nodes.are_from_web_log = spec.workload.is_web_log;

@@ -4,14 +4,13 @@
 #include <mutex>
 
 #include <fmt/format.h>
-#include <sys/resource.h>
 
 #include "core/parallel.hpp"
+#include "core/resources.hpp"
 #include "core/stopwatch.hpp"
-#include "engine/threads.hpp"
+#include "results/reading.hpp"
 #include "scenario/agenda.hpp"
 #include "scenario/checkpoint_folder.hpp"
-#include "scenario/footprint.hpp"
 #include "scenario/stop.hpp"
 #include "scenario/study_output.hpp"
 
@@ -19,12 +18,6 @@ namespace cachenet {
 namespace {
 
 namespace fs = std::filesystem;
-
-std::uint64_t peak_resident_bytes() {
-    rusage usage{};
-    getrusage(RUSAGE_SELF, &usage);
-    return static_cast<std::uint64_t>(usage.ru_maxrss) * 1024;
-}
 
 /// What came of a round.
 struct Harvest {
@@ -50,32 +43,35 @@ public:
           output_(options.output.empty() ? fs::path(options.scenario.stem() += ".h5")
                                          : options.output) {}
 
-    fs::path run() {
+    Output run() {
         const ThreadLimit limit(threads_);
         together(ranks_, [&] { prepare(); });
         // Every rank must make the same schedule.
-        std::int64_t least[] = {
-            threads_, static_cast<std::int64_t>(memory_available(ranks_.ranks_on_host()))};
+        std::int64_t least[] = {threads_,
+                                static_cast<std::int64_t>(memory_available(ranks_.ranks_on_host())),
+                                leads() && !results_ ? 0 : 1};
         ranks_.minimum(least);
+        if (least[2] == 0) return {output_, false};
         for (const Round& round :
              schedule(unfinished_jobs(), ranks_.size(), static_cast<int>(least[0]),
                       static_cast<double>(least[1]))) {
             round.spread == Round::Spread::none ? run_together(round.jobs[0][0]) : run_apart(round);
         }
+        together(ranks_, [&] { record_earlier_runs(); });
         effort_.peak_bytes = peak_resident_bytes();
         Provenance provenance{threads_,
                               clock_.seconds(),
                               {effort_},
-                              fmt::format("{:016x}", digest_),
+                              study_name(),
                               static_cast<std::int64_t>(runs_),
-                              profile_};
+                              std::move(profile_)};
         reduce(ranks_, provenance);
         together(ranks_, [&] {
             if (!leads()) return;
             results_->finish(provenance);
             if (checkpoints_) checkpoints_->remove();
         });
-        return output_;
+        return {output_, true};
     }
 
 private:
@@ -83,30 +79,53 @@ private:
 
     void prepare() {
         study_.emplace(options_.scenario, options_.overrides, method_.assumptions());
-        if (leads()) {
-            refuse_to_overwrite(options_.scenario, output_);
-            results_ = std::make_unique<StudyOutput>(output_, options_.force, observer_);
-        }
+        const bool may_be_done = options_.if_missing && exists(output_);
+        if (leads()) refuse_to_overwrite(options_.scenario, output_);
+        if (leads() && !may_be_done) begin_output();
+        Notes untold;
         Agenda agenda(*study_, method_, options_, output_, ranks_, [&](const Notes& notes) {
-            if (leads()) results_->tell(notes);
+            if (results_) return results_->tell(notes);
+            if (leads()) untold.insert(untold.end(), notes.begin(), notes.end());
         });
         jobs_ = std::move(agenda.jobs);
         runs_ = agenda.runs;
         digest_ = agenda.digest;
+        variant_ = std::move(agenda.only_variant);
         for (const Job& job : jobs_) all_work_ += job.estimate.work;
+        if (leads() && may_be_done) {
+            if (is_done()) return;
+            begin_output();
+            results_->tell(untold);
+        }
         if (options_.checkpoint.empty()) return;
         checkpoints_ = std::make_unique<CheckpointFolder>(options_, digest_);
         if (leads()) results_->tell(checkpoints_->prepare());
     }
 
-    /// Takes over the results of the runs that a checkpoint has.
+    std::string study_name() const { return fmt::format("{:016x}", digest_); }
+
+    void begin_output() {
+        results_ = std::make_unique<StudyOutput>(output_, options_.force, observer_);
+    }
+
+    /// Whether the output that exists has the runs of this part.
+    bool is_done() const {
+        std::vector<std::size_t> numbers;
+        numbers.reserve(jobs_.size());
+        for (const Job& job : jobs_) numbers.push_back(job.number);
+        if (has_runs(output_, study_name(), numbers)) return true;
+        if (options_.force) return false;
+        throw InputError(output_.string() +
+                         ": has other runs than these; pass --force to replace it, or -o for "
+                         "another name");
+    }
+
     std::vector<Job> unfinished_jobs() {
         std::vector<std::int64_t> is_open(jobs_.size(), 1);
         together(ranks_, [&] {
             for (std::size_t i = 0; leads() && checkpoints_ && i < jobs_.size(); ++i) {
-                const std::optional<Datasets> datasets = checkpoints_->results_of(jobs_[i].number);
-                if (!datasets) continue;
-                record(jobs_[i], *datasets);
+                if (!checkpoints_->of_run(jobs_[i].number).has_results()) continue;
+                done_earlier_.push_back(jobs_[i]);
                 all_work_ -= jobs_[i].estimate.work;
                 ++runs_done_;
                 is_open[i] = 0;
@@ -120,9 +139,18 @@ private:
         return open;
     }
 
+    /// They come last, so that a study that is stopped many times writes them only once.
+    void record_earlier_runs() {
+        for (const Job& job : done_earlier_) {
+            record(job, checkpoints_->results_of(job.number));
+            results_->start_writing();
+        }
+    }
+
     /// The last one is kept, as replications follow each other.
     const Variant& variant_of(const Job& job) {
-        if (!variant_ || variant_number_ != job.variant) variant_ = study_->variant(job.variant);
+        if (variant_number_ != job.variant) variant_.reset();
+        if (!variant_) variant_ = study_->variant(job.variant);
         variant_number_ = job.variant;
         variant_->select(job.replication);
         return *variant_;
@@ -160,18 +188,21 @@ private:
         stop_if(checkpoints_ && is_stop_requested());
         together(ranks_, [&] { variant_of(job); });
         Profile profile;
-        const Datasets datasets = perform(
+        Datasets datasets = perform(
             job, *variant_,
             {.ranks = ranks_, .threads = threads_, .profile = runs_ == 1 ? &profile : nullptr}, 1);
         if (!profile.names.empty()) profile_ = std::move(profile);
         together(ranks_, [&] {
-            if (leads()) record(job, datasets);
+            if (!leads()) return;
+            record(job, std::move(datasets));
+            results_->start_writing();
         });
     }
 
     void run_apart(const Round& round) {
         const std::vector<Job>& own = round.jobs[ranks_.rank()];
         const bool by_thread = round.spread == Round::Spread::over_threads;
+        variant_.reset();  // Each run has its own.
         Harvest harvest;
         std::atomic<bool> has_failed = false;
         together(ranks_, [&] {
@@ -200,8 +231,9 @@ private:
         reduce(ranks_, harvest);
         together(ranks_, [&] {
             if (!leads()) return;
-            for (const auto& [number, datasets] : harvest.runs)
-                record(jobs_[number / options_.parts], datasets);
+            for (auto& [number, datasets] : harvest.runs)
+                record(jobs_[number / options_.parts], std::move(datasets));
+            results_->start_writing();
             runs_done_ += harvest.runs.size() - own.size();
         });
     }
@@ -213,8 +245,8 @@ private:
         if (goes_on == 0) throw Stopped("stopped at a checkpoint");
     }
 
-    void record(const Job& job, const Datasets& datasets) {
-        results_->add_run(job, variant_of(job), datasets);
+    void record(const Job& job, Datasets datasets) {
+        results_->add_run(job, variant_of(job), std::move(datasets));
     }
 
     const RunOptions& options_;
@@ -228,7 +260,8 @@ private:
     std::optional<Study> study_;
     std::uint64_t digest_ = 0;
     std::size_t runs_ = 0;
-    std::vector<Job> jobs_;  // Of this part.
+    std::vector<Job> jobs_;          // Of this part.
+    std::vector<Job> done_earlier_;  // On rank 0: those whose results a checkpoint has.
     std::unique_ptr<Variant> variant_;
     std::size_t variant_number_ = 0;
 
@@ -246,14 +279,16 @@ private:
 }  // namespace
 
 int threads_for(const RunOptions& options, const Communicator& ranks) {
-    return options.threads > 0 ? options.threads : default_threads(ranks);
+    if (options.threads > 0) return options.threads;
+    return std::getenv("OMP_NUM_THREADS") != nullptr ? free_threads() : ranks.own_cores();
 }
 
-fs::path execute(const RunOptions& options, const Method& method, Communicator& ranks,
-                 Observer& observer) {
+Output execute(const RunOptions& options, const Method& method, Communicator& ranks,
+               Observer& observer) {
     if (options.resume && options.checkpoint.empty())
         throw InputError("--resume needs --checkpoint DIR");
     if (options.part >= options.parts) throw InputError("--part: expected I/N, with I from 1 to N");
+    if (options.parts == 1) refuse_unconnected_tasks(ranks);
     return Execution(options, method, ranks, observer).run();
 }
 

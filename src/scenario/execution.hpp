@@ -12,8 +12,13 @@ namespace cachenet {
 /// The threads of each rank.
 int threads_for(const RunOptions& options, const Communicator& ranks);
 
-/// Checks every variant, does every run and writes the results, whose path it returns.
-std::filesystem::path execute(const RunOptions& options, const Method& method, Communicator& ranks,
-                              Observer& observer);
+struct Output {
+    std::filesystem::path path;
+    bool is_new;  ///< Else it had all the runs already.
+};
+
+/// Checks every variant, does every run and writes the results.
+Output execute(const RunOptions& options, const Method& method, Communicator& ranks,
+               Observer& observer);
 
 }  // namespace cachenet

@@ -180,7 +180,7 @@ Notes notes_on_warmup(const RunSpec& spec, const Datasets& datasets, const std::
     if (nodes.empty()) return {};
     return {fmt::format(
         "warning: {}: {}{} still filling while measured; raise run.warmup, or set it to \"auto\"",
-        run, quote(spec.network.names()[nodes.back()]),
+        run, quote(spec.network.name_of(nodes.back())),
         nodes.size() > 1 ? fmt::format(" and {} more were", grouped(nodes.size() - 1)) : " was")};
 }
 

@@ -1,82 +1,134 @@
 #include "scenario/footprint.hpp"
 
-#include <cmath>
-#include <fstream>
-
-#include <sys/resource.h>
-#include <unistd.h>
+#include "protocol/costs.hpp"
 
 namespace cachenet {
-
 namespace {
 
-/// The share of the caches that the run is long enough to fill.
-double share_filled(const RunSpec& spec, const Plan& plan) {
-    constexpr double most_per_copy = 150;
-    const auto preloads = [](const NodeCache& cache) { return cache.policy.name == "static"; };
-    if (std::any_of(spec.caches.begin(), spec.caches.end(), preloads) && !spec.workload.trace)
-        return 1;
-    double full = 1;
-    for (const PlannedProcess& process : plan.processes) full += process.memory;
-    return std::min(1.0,
-                    spec.workload.all_requests() * spec.network.levels() * most_per_copy / full);
-}
+/// Measured with glibc, on the scenarios of tests/cluster/test_resources.py and larger ones.
+namespace bytes_for {
+constexpr double program = 28e6;
+constexpr double mpi = 14e6;
+// On every rank.
+constexpr double node = 110;
+constexpr double named_node = 250;
+constexpr double link = 50;
+constexpr double entity = 32;
+constexpr double channel = 32;
+constexpr double planning_an_entity = 200;
+constexpr double planning_a_channel = 90;
+// On the rank that has it.
+constexpr double own_entity = 1500;
+constexpr double own_forwarder = 1500;
+constexpr double own_process = 350;
+constexpr double own_connection = 250;
+constexpr double pending_request = 250;
+// In results.
+constexpr double node_results = 100;
+constexpr double link_results = 50;
+constexpr double other_results = 30e3;
+}  // namespace bytes_for
 
-/// The least limit of this process's control groups, in either version of their files.
-double control_group_limit() {
-    double least = HUGE_VAL;
-    std::ifstream groups("/proc/self/cgroup");
-    for (std::string line; std::getline(groups, line);) {
-        const bool is_unified = line.starts_with("0::");
-        if (!is_unified && line.find(":memory:") == std::string::npos) continue;
-        for (std::filesystem::path group = line.substr(line.rfind(':') + 1);;
-             group = group.parent_path()) {
-            std::ifstream file(is_unified ? "/sys/fs/cgroup" + group.string() + "/memory.max"
-                                          : "/sys/fs/cgroup/memory" + group.string() +
-                                                "/memory.limit_in_bytes");
-            if (double limit = 0; file >> limit) least = std::min(least, limit);
-            if (group == group.parent_path()) break;
-        }
-    }
-    return least;
-}
+constexpr double margin = 1.12;
 
 }  // namespace
 
-double memory_available(int ranks_on_host) {
-    const double physical =
-        static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-    double bytes = std::min(physical, control_group_limit()) / ranks_on_host;
-    for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
-        if (rlimit limit{}; getrlimit(resource, &limit) == 0)
-            bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
+Footprint::Footprint(const RunSpec& spec, const NetworkModel& model, TraceObjects objects)
+    : spec_(spec), model_(model), by_entity_(model.layout().entities.size()) {
+    const std::vector<double> caches = cache_memory(spec, model.strategy(), objects);
+    for (EntityId entity = 0; entity < by_entity_.size(); ++entity) {
+        if (const std::optional<Seat> seat = model.cache_of(entity))
+            by_entity_[entity] =
+                caches[seat->node] / (seat->shard ? spec.caches[seat->node].shards : 1);
     }
+}
+
+std::vector<Footprint::Own> Footprint::shares(const Plan& plan, int ranks) const {
+    constexpr double copies_of_a_window = 2.5;  // Sent and delivered, with room to grow.
+    const Workload& workload = spec_.workload;
+    const double in_window =
+        std::min({static_cast<double>(model_.window_requests()), workload.all_requests(),
+                  workload.rate * in_seconds(plan.lookahead)});
+    double passing =
+        copies_of_a_window * sizeof(Message) * model_.messages_per_request() * in_window;
+    if (spec_.timed)
+        passing +=
+            bytes_for::pending_request *
+            std::min(model_.pending_requests(), workload.all_requests() * spec_.network.levels());
+
+    const double load = plan.load();
+    std::vector<Own> all(ranks);
+    for (const PlannedProcess& process : plan.processes) {
+        Own& own = all[process.rank];
+        ++own.processes;
+        own.bytes += bytes_for::own_process + passing * process.load / load;
+        for (const EntityId entity : process.entities) {
+            own.bytes += by_entity_[entity] + bytes_for::own_entity +
+                         (spec_.timed ? bytes_for::own_forwarder : 0);
+            own.largest_cache = std::max(own.largest_cache, by_entity_[entity]);
+            own.nodes += entity < spec_.network.size() ? 1 : 0;
+        }
+    }
+    for (const Connection& connection : plan.connections) {
+        const int from = plan.processes[connection.from].rank;
+        const int to = plan.processes[connection.to].rank;
+        all[from].bytes += bytes_for::own_connection;
+        all[to].bytes += from != to ? bytes_for::own_connection : 0;
+    }
+    return all;
+}
+
+double Footprint::results() const {
+    const Shape shape = spec_.shape();
+    const double steps = shape.has_node_series ? model_.series_steps() : 0;
+    return bytes_for::other_results + bytes_for::link_results * static_cast<double>(shape.links) +
+           (bytes_for::node_results + 24 * steps) * static_cast<double>(shape.nodes) +
+           8.0 * static_cast<double>(shape.ranks.size() * (shape.levels + 2));
+}
+
+double Footprint::peak(const Own& own, int ranks, int threads, bool leads) const {
+    constexpr double while_growing = 0.15;  // A table is copied from a quarter of its size.
+    const Network& network = spec_.network;
+    const auto entities = static_cast<double>(model_.layout().entities.size());
+    const auto channels = static_cast<double>(model_.layout().channels.size());
+    const double everywhere =
+        bytes_for::program + (ranks > 1 ? bytes_for::mpi : 0) + model_.route_memory(own.nodes) +
+        (bytes_for::node + (network.is_tree() ? 0 : bytes_for::named_node)) * network.size() +
+        bytes_for::link * static_cast<double>(network.links().size()) +
+        bytes_for::entity * entities + bytes_for::channel * channels;
+    const double workers = std::clamp<double>(static_cast<double>(own.processes), 1, threads);
+    const double counters = results() * static_cast<double>(own.nodes) / network.size();
+    const double planning =
+        bytes_for::planning_an_entity * entities + bytes_for::planning_a_channel * channels;
+    const double running = own.bytes + workers * (counters + while_growing * own.largest_cache);
+    const double ending = (leads ? 4 : 3) * results();
+    return margin * (everywhere + std::max({planning, running, ending}));
+}
+
+std::vector<double> Footprint::by_rank(const Plan& plan, int ranks, int threads) const {
+    std::vector<double> bytes;
+    for (const Own& own : shares(plan, ranks))
+        bytes.push_back(peak(own, ranks, threads, bytes.empty()));
     return bytes;
 }
 
-std::vector<double> memory_by_rank(const RunSpec& spec, const NetworkModel& model, const Plan& plan,
-                                   int ranks) {
-    constexpr double program = 40e6;   // With MPI and HDF5.
-    constexpr double per_node = 1000;  // What every rank knows of every node.
-    constexpr double per_process = 8000;
-    constexpr double while_growing = 1.1;  // One table at a time is copied from a quarter its size.
-    constexpr double copies_of_a_window = 4;  // Drawn, sent, delivered and merged.
-
-    const RankBins bins(spec.workload.objects, spec.single_objects);
-    const double counters =
-        3 * 8.0 * static_cast<double>(bins.size()) * (spec.network.levels() + 1);
-    const double window =
-        copies_of_a_window * sizeof(Message) * model.messages_per_request() *
-        std::min(static_cast<double>(model.window_requests()), spec.workload.all_requests());
-    const double filled = share_filled(spec, plan);
-    const double total_load = plan.load();
-    std::vector<double> bytes(ranks, program + per_node * spec.network.size() + counters);
-    for (const PlannedProcess& process : plan.processes) {
-        bytes[process.rank] += while_growing * filled * process.memory +
-                               per_process * process.entities.size() +
-                               window * process.load / total_load;
+Estimate Footprint::estimate(const Plan& plan, int ranks, int threads) const {
+    Own whole;
+    for (const Own& own : shares(plan, ranks)) {
+        whole = {whole.bytes + own.bytes, std::max(whole.largest_cache, own.largest_cache),
+                 whole.nodes + own.nodes, whole.processes + own.processes};
     }
-    return bytes;
+    // Only a plan that joins nodes depends on the cores.
+    const double width =
+        spec_.timed ? Plan(model_.layout(), 1, Plan::many_threads).width() : plan.width();
+    constexpr double least_for_a_core = 1e5;  // In nanoseconds.
+    const double work = std::max(1.0, spec_.workload.all_requests() * plan.load());
+    return {.work = work,
+            .width = std::clamp(work / least_for_a_core, 1.0, std::max(width, 1.0)),
+            .memory = peak(whole, ranks, threads, true),
+            .shared_memory = margin * (bytes_for::program + model_.route_memory(whole.nodes)),
+            .memory_of_a_rank = std::ranges::max(by_rank(plan, ranks, threads)),
+            .results = results()};
 }
 
 }  // namespace cachenet

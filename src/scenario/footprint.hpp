@@ -2,15 +2,40 @@
 
 #include "driver/network_model.hpp"
 #include "engine/plan.hpp"
+#include "scenario/cache_fill.hpp"
+#include "scenario/method.hpp"
 
 namespace cachenet {
 
-/// An estimate of each rank's peak bytes.
-std::vector<double> memory_by_rank(const RunSpec& spec, const NetworkModel& model, const Plan& plan,
-                                   int ranks);
+/// Estimates a run's peak memory, so that it is seldom more.
+class Footprint {
+public:
+    /// Both must outlive it.
+    Footprint(const RunSpec& spec, const NetworkModel& model,
+              TraceObjects objects = TraceObjects::as_many_as_records);
 
-/// What one of so many ranks on this machine can have: its share of the memory, or of its control
-/// group's, or its own limit.
-double memory_available(int ranks_on_host);
+    /// In bytes.
+    std::vector<double> by_rank(const Plan& plan, int ranks, int threads) const;
+
+    /// For scheduling it among other runs. The plan is for so many ranks and threads.
+    Estimate estimate(const Plan& plan, int ranks, int threads) const;
+
+private:
+    /// What a rank has of its own, apart from counters.
+    struct Own {
+        double bytes = 0;
+        double largest_cache = 0;
+        std::size_t nodes = 0;
+        std::size_t processes = 0;
+    };
+
+    std::vector<Own> shares(const Plan& plan, int ranks) const;
+    double peak(const Own& own, int ranks, int threads, bool leads) const;
+    double results() const;
+
+    const RunSpec& spec_;
+    const NetworkModel& model_;
+    std::vector<double> by_entity_;
+};
 
 }  // namespace cachenet

@@ -31,8 +31,8 @@ std::vector<Key> target_keys() {
     };
 }
 
-Estimate Forecast::check(const Variant& variant, const Communicator& /*ranks*/,
-                         UnusedKeys& unused) const {
+Estimate Forecast::check(const Variant& variant, const Communicator& /*ranks*/, UnusedKeys& unused,
+                         bool /*is_only_run*/) const {
     variant.blaming_keys([&] { check_predictable(variant.spec()); });
     read_target(variant);
     const auto drivers = variant.blaming_keys([&] { return make_drivers(variant.spec()); });
@@ -57,7 +57,7 @@ Datasets Forecast::run(const Variant& variant, const Assignment& assignment) con
 std::filesystem::path predict_scenario(const RunOptions& options) {
     Communicator alone;
     Observer silent;
-    return execute(options, Forecast(), alone, silent);
+    return execute(options, Forecast(), alone, silent).path;
 }
 
 }  // namespace cachenet

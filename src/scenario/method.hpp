@@ -9,8 +9,12 @@ namespace cachenet {
 /// What is known of a run beforehand.
 struct Estimate {
     double work = 1;
-    double width = 1;   ///< How many cores it can keep busy.
-    double memory = 0;  ///< Bytes, on one rank alone.
+    double width = 1;  ///< How many cores it can keep busy.
+    // These are bytes.
+    double memory = 0;            ///< On one rank alone.
+    double shared_memory = 0;     ///< The part of that which runs side by side have in common.
+    double memory_of_a_rank = 0;  ///< The most, if all ranks run it.
+    double results = 0;
 };
 
 /// The means for one run.
@@ -31,8 +35,9 @@ public:
     /// Values, each `key=value`, for keys that the scenario may leave out.
     virtual std::vector<std::string> assumptions() const { return {}; }
     /// Throws InputError for a variant that it cannot do on these ranks. Tells `unused` of it.
-    virtual Estimate check(const Variant& variant, const Communicator& ranks,
-                           UnusedKeys& unused) const = 0;
+    /// The only run of a study needs no estimate, and may leave to `run` what that finds at once.
+    virtual Estimate check(const Variant& variant, const Communicator& ranks, UnusedKeys& unused,
+                           bool is_only_run) const = 0;
     /// Called on all ranks of the assignment, which must fail together. Only the first needs to
     /// return the datasets. Threads may call it at once. Throws Stopped after a last checkpoint.
     virtual Datasets run(const Variant& variant, const Assignment& assignment) const = 0;

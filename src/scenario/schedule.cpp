@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <queue>
 
 namespace cachenet {
 namespace {
@@ -21,13 +23,25 @@ double time_of(std::span<const Job> jobs, int at_once, int cores) {
     return std::max(longest, sum / count * std::ceil(count / at_once));
 }
 
+/// If the largest go side by side on one rank.
+double memory_of(std::span<const Job> jobs, std::size_t at_once) {
+    double shared = 0;
+    std::vector<double> own;
+    own.reserve(jobs.size());
+    for (const Job& job : jobs) {
+        shared = std::max(shared, job.estimate.shared_memory);
+        own.push_back(job.estimate.memory - job.estimate.shared_memory);
+    }
+    std::ranges::sort(own, std::greater<>{});
+    own.resize(std::min(own.size(), at_once));
+    return std::accumulate(own.begin(), own.end(), shared);
+}
+
 Spread best_spread(std::span<const Job> jobs, int ranks, int threads, double memory) {
-    double largest = 0;
-    for (const Job& job : jobs) largest = std::max(largest, job.estimate.memory);
     const double together = 0.9 * time_of(jobs, 1, ranks * threads);
-    const double by_rank = largest <= memory ? time_of(jobs, ranks, threads) : HUGE_VAL;
+    const double by_rank = memory_of(jobs, 1) <= memory ? time_of(jobs, ranks, threads) : HUGE_VAL;
     const double by_thread =
-        largest * threads <= memory ? time_of(jobs, ranks * threads, 1) : HUGE_VAL;
+        memory_of(jobs, threads) <= memory ? time_of(jobs, ranks * threads, 1) : HUGE_VAL;
     return together <= std::min(by_rank, by_thread) ? Spread::none
            : by_rank < by_thread                    ? Spread::over_ranks
                                                     : Spread::over_threads;
@@ -37,10 +51,13 @@ Round deal(std::vector<Job> jobs, Spread spread, int ranks) {
     std::stable_sort(jobs.begin(), jobs.end(),
                      [](const Job& a, const Job& b) { return a.estimate.work > b.estimate.work; });
     Round round{spread, std::vector<std::vector<Job>>(ranks)};
-    std::vector<double> work(ranks);
+    using Load = std::pair<double, int>;
+    std::priority_queue<Load, std::vector<Load>, std::greater<>> least_busy;
+    for (int rank = 0; rank < ranks; ++rank) least_busy.emplace(0, rank);
     for (const Job& job : jobs) {
-        const auto rank = std::min_element(work.begin(), work.end()) - work.begin();
-        work[rank] += job.estimate.work;
+        const auto [work, rank] = least_busy.top();
+        least_busy.pop();
+        least_busy.emplace(work + job.estimate.work, rank);
         round.jobs[rank].push_back(job);
     }
     return round;
@@ -63,13 +80,35 @@ std::vector<Round> schedule(std::span<const Job> jobs, int ranks, int threads, d
     }
     // Long rounds even out the runs' lengths, but their results wait in memory.
     const std::size_t workers = spread == Spread::over_threads ? ranks * threads : ranks;
-    const std::size_t length = workers * std::clamp<std::size_t>(1024 / workers, 1, 32);
+    double results = 1;
+    for (const Job& job : narrow) results = std::max(results, job.estimate.results);
+    const auto waiting = static_cast<std::size_t>(std::min(1024.0, 50e6 / results));
+    const std::size_t length = workers * std::clamp<std::size_t>(waiting / workers, 1, 32);
     for (std::size_t first = 0; spread != Spread::none && first < narrow.size(); first += length) {
         rounds.push_back(
             deal({narrow.begin() + first, narrow.begin() + std::min(first + length, narrow.size())},
                  spread, ranks));
     }
     return rounds;
+}
+
+double peak_memory(std::span<const Round> rounds, int threads) {
+    double peak = 0;
+    double unwritten = 0;  // The results of the round before.
+    for (const Round& round : rounds) {
+        double running = 0;
+        double results = 0;
+        for (const std::vector<Job>& jobs : round.jobs) {
+            for (const Job& job : jobs) results += job.estimate.results;
+            running = std::max(
+                running, round.spread == Spread::none
+                             ? jobs.front().estimate.memory_of_a_rank
+                             : memory_of(jobs, round.spread == Spread::over_threads ? threads : 1));
+        }
+        peak = std::max(peak, running + unwritten + (round.spread == Spread::none ? 0 : results));
+        unwritten = results;
+    }
+    return peak;
 }
 
 }  // namespace cachenet

@@ -1,6 +1,6 @@
 #include "scenario/sections.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.hpp"
 #include "results/series.hpp"
@@ -65,7 +65,7 @@ void warn_of_missing_sizes(const Settings& settings, const RunSpec& spec, Notes&
     const auto in_bytes = [](const NodeCache& cache) { return cache.capacity.in_bytes(); };
     const bool is_given = settings.find("workload.size") && !settings.is_default("workload.size");
     if (is_given || spec.workload.one_size != 1 ||
-        std::none_of(spec.caches.begin(), spec.caches.end(), in_bytes))
+        std::ranges::none_of(spec.caches.kinds(), in_bytes))
         return;
     notes.push_back(fmt::format(
         "warning: {}: capacities are in bytes, but objects have no sizes, so each takes 1 byte",

@@ -34,8 +34,8 @@ void read_update_trace(Settings& settings, const Value& file, Workload& workload
 /// What synthetic updates choose from.
 std::shared_ptr<const Mix> read_update_mix(Settings& settings, const Network& network,
                                            const Workload& workload);
-std::vector<NodeCache> read_caches(const Settings& settings, const Network& network,
-                                   const NodeTables& nodes, const Workload& workload);
+ByNode<NodeCache> read_caches(const Settings& settings, const Network& network,
+                              const NodeTables& nodes, const Workload& workload);
 
 /// `spec` has all else that the strategies' keys depend on.
 StrategyOptions read_strategy(Settings& settings, const RunSpec& spec, const NodeTables& nodes);

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/resources.hpp"
 #include "core/stopwatch.hpp"
 #include "core/units.hpp"
 #include "engine/engine.hpp"
@@ -20,25 +21,42 @@ std::unique_ptr<NetworkModel> Simulation::model_of(const Variant& variant, const
     return model;
 }
 
-Estimate Simulation::check(const Variant& variant, const Communicator& ranks,
-                           UnusedKeys& unused) const {
+void Simulation::check_memory(const Variant& variant, double needed,
+                              const Communicator& ranks) const {
+    // Looking up the limits takes longer than checking a small run.
+    if (needed < 2e8 || options_.overcommit || needed <= memory_available(ranks.ranks_on_host()))
+        return;
+    throw InputError(fmt::format(
+        "{}: {}{}needs about {} of memory on rank {}, which can have {}; use more "
+        "machines or smaller caches, or pass --overcommit",
+        variant.settings().file(), variant.title(), variant.title().empty() ? "" : ": ",
+        format_bytes(needed), ranks.rank(), format_bytes(memory_available(ranks.ranks_on_host()))));
+}
+
+Estimate Simulation::check(const Variant& variant, const Communicator& ranks, UnusedKeys& unused,
+                           bool is_only_run) const {
     const std::unique_ptr<NetworkModel> model = model_of(variant, variant.spec(), ranks.size());
     unused.add(variant, model->strategy(), "target.hit_ratio target.byte_hit_ratio target.level",
                "it is for `cachenet predict`");
-    const Plan plan(model->layout(), ranks.size(), Plan::many_threads);
-    const double needed = memory_by_rank(variant.spec(), *model, plan, ranks.size())[ranks.rank()];
-    // Looking up the limits takes longer than checking a small run.
-    if (needed > 2e8 && !options_.overcommit && needed > memory_available(ranks.ranks_on_host())) {
-        throw InputError(
-            fmt::format("{}: {}{}needs about {} of memory on rank {}, which can have {}; use more "
-                        "machines or smaller caches, or pass --overcommit",
-                        variant.settings().file(), variant.title(),
-                        variant.title().empty() ? "" : ": ", format_bytes(needed), ranks.rank(),
-                        format_bytes(memory_available(ranks.ranks_on_host()))));
-    }
-    const Plan alone = ranks.size() == 1 ? plan : Plan(model->layout(), 1, Plan::many_threads);
-    return {std::max(1.0, variant.spec().workload.all_requests() * alone.load()), alone.width(),
-            memory_by_rank(variant.spec(), *model, alone, 1).front()};
+    if (is_only_run) return {};
+    // Every rank must come to the same estimate, so it is for the threads that were asked for.
+    const int threads = std::max(options_.threads, 1);
+    const Plan plan(model->layout(), ranks.size(), threads);
+    const Footprint footprint(variant.spec(), *model);
+    check_memory(variant, footprint.by_rank(plan, ranks.size(), threads)[ranks.rank()], ranks);
+    return footprint.estimate(plan, ranks.size(), threads);
+}
+
+std::function<void(const Plan&)> Simulation::vetting(const Variant& variant, const RunSpec& spec,
+                                                     const NetworkModel& model,
+                                                     const Assignment& assignment) const {
+    return [&](const Plan& plan) {
+        const Communicator& ranks = assignment.ranks;
+        check_memory(
+            variant,
+            Footprint(spec, model).by_rank(plan, ranks.size(), assignment.threads)[ranks.rank()],
+            ranks);
+    };
 }
 
 Trial Simulation::try_run(const Variant& variant, const RunSpec& spec,
@@ -46,7 +64,7 @@ Trial Simulation::try_run(const Variant& variant, const RunSpec& spec,
     Communicator& ranks = assignment.ranks;
     std::unique_ptr<NetworkModel> model;
     together(ranks, [&] { model = model_of(variant, spec, ranks.size()); });
-    Engine engine(*model, ranks, assignment.threads);
+    Engine engine(*model, ranks, assignment.threads, vetting(variant, spec, *model, assignment));
     const auto wish = [&] {
         return assignment.checkpoint != nullptr && is_stop_requested() ? Engine::Wish::stop
                                                                        : Engine::Wish::go_on;
@@ -90,7 +108,7 @@ Datasets Simulation::run(const Variant& variant, const Assignment& assignment) c
     const RunSpec& spec = changed ? *changed : variant.spec();
     std::unique_ptr<NetworkModel> model;
     together(ranks, [&] { model = model_of(variant, spec, ranks.size()); });
-    Engine engine(*model, ranks, assignment.threads);
+    Engine engine(*model, ranks, assignment.threads, vetting(variant, spec, *model, assignment));
 
     Stopwatch since_checkpoint;
     std::function<Engine::Wish()> wish;
@@ -110,8 +128,7 @@ Datasets Simulation::run(const Variant& variant, const Assignment& assignment) c
         if (engine.wish() == Engine::Wish::stop) throw Stopped("stopped at a checkpoint");
         since_checkpoint = {};
     }
-    if (assignment.profile != nullptr) *assignment.profile = engine.profile();
-    const Tally tally = engine.finish();
+    const Tally tally = engine.finish(assignment.profile);
     if (assignment.effort != nullptr) assignment.effort->add(engine.effort());
     if (ranks.rank() != 0) return {};
     Datasets datasets = model->datasets(tally);
@@ -128,7 +145,7 @@ std::filesystem::path run_scenario(const RunOptions& options) {
     // MPI can start only once, so it has to outlast the call.
     static const std::unique_ptr<Communicator> ranks = join_job();
     Observer silent;
-    return execute(options, Simulation(options), *ranks, silent);
+    return execute(options, Simulation(options), *ranks, silent).path;
 }
 
 }  // namespace cachenet

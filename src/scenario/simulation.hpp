@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cachenet/scenario/run.hpp"
+#include "engine/plan.hpp"
 #include "scenario/method.hpp"
 #include "scenario/warmup.hpp"
 
@@ -11,13 +12,18 @@ class Simulation final : public Method {
 public:
     explicit Simulation(RunOptions options) : options_(std::move(options)) {}
 
-    Estimate check(const Variant& variant, const Communicator& ranks,
-                   UnusedKeys& unused) const override;
+    Estimate check(const Variant& variant, const Communicator& ranks, UnusedKeys& unused,
+                   bool is_only_run) const override;
     Datasets run(const Variant& variant, const Assignment& assignment) const override;
 
 private:
     std::unique_ptr<NetworkModel> model_of(const Variant& variant, const RunSpec& spec,
                                            int ranks) const;
+    void check_memory(const Variant& variant, double needed, const Communicator& ranks) const;
+    /// Refuses a plan that does not fit in memory.
+    std::function<void(const Plan&)> vetting(const Variant& variant, const RunSpec& spec,
+                                             const NetworkModel& model,
+                                             const Assignment& assignment) const;
     /// Those of the run's checkpoint, or else new ones.
     Checkpoint::Premises premises_of(const Variant& variant, const Assignment& assignment) const;
     Trial try_run(const Variant& variant, const RunSpec& spec, const Assignment& assignment) const;

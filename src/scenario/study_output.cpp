@@ -12,9 +12,8 @@ void StudyOutput::tell(const Notes& notes) {
     }
 }
 
-void StudyOutput::add_run(const Job& job, const Variant& variant, const Datasets& datasets) {
+void StudyOutput::add_run(const Job& job, const Variant& variant, Datasets datasets) {
     const RunSpec& spec = variant.spec();
-    file_.add_run(job.number, variant.label(), datasets);
     if (spec.workload.trace) tell(notes_on_trace(spec, datasets));
     tell(notes_on_length(spec.workload, datasets));
     tell(notes_on_events(variant.settings(), spec.workload, datasets));
@@ -26,6 +25,21 @@ void StudyOutput::add_run(const Job& job, const Variant& variant, const Datasets
     tell_of(oversized_, job, notes_on_sizes(datasets, run));
     tell_of(spec.workload.has_automatic_warmup ? warmed_up_ : filling_, job,
             notes_on_warmup(spec, datasets, run));
+    unwritten_.push_back({job.number, variant.label(), std::move(datasets)});
+}
+
+void StudyOutput::start_writing() {
+    if (writing_.valid()) writing_.get();
+    // Where no thread can be started, it is done at the next call.
+    writing_ = std::async([this, runs = std::exchange(unwritten_, {})]() mutable {
+        for (Run& run : runs) file_.add_run(run.number, run.label, std::exchange(run.datasets, {}));
+    });
+}
+
+void StudyOutput::finish(const Provenance& provenance) {
+    start_writing();
+    writing_.get();
+    file_.finish(provenance);
 }
 
 void StudyOutput::tell_of(Topic& topic, const Job& job, const Notes& notes) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <future>
 #include <set>
 
 #include "results/results_file.hpp"
@@ -17,14 +18,23 @@ public:
     }
 
     void tell(const Notes& notes);
-    void add_run(const Job& job, const Variant& variant, const Datasets& datasets);
-    void finish(const Provenance& provenance) { file_.finish(provenance); }
+    void add_run(const Job& job, const Variant& variant, Datasets datasets);
+    /// Has the runs that were added written on another thread, so that the next need not wait.
+    /// Throws if writing those before has failed.
+    void start_writing();
+    void finish(const Provenance& provenance);
 
 private:
     /// The variants that have had a note of one kind, which only the first so many get.
     struct Topic {
         std::size_t most = 1'000'000;
         std::set<std::size_t> variants{};
+    };
+
+    struct Run {
+        std::size_t number;
+        RunLabel label;
+        Datasets datasets;
     };
 
     void tell_of(Topic& topic, const Job& job, const Notes& notes);
@@ -36,6 +46,8 @@ private:
     Topic oversized_{3};
     Topic warmed_up_;
     Topic filling_{2};
+    std::vector<Run> unwritten_;
+    std::future<void> writing_;  // Last, since its end waits for the thread that uses the file.
 };
 
 }  // namespace cachenet

@@ -140,7 +140,7 @@ void read_trace(Settings& settings, const Network& network, Workload& workload, 
     if (const Value* columns = settings.find("workload.columns"))
         trace.columns = read_columns(*columns);
     trace.nodes = network.requesters();
-    for (const NodeId node : trace.nodes) trace.node_names.push_back(network.names()[node]);
+    for (const NodeId node : trace.nodes) trace.node_names.push_back(network.name_of(node));
     read_warmup_share(settings.at("run.warmup"), workload, notes);
     notes.push_back(fmt::format("{}: read as {}", trace.path.string(), probe_trace(workload)));
     // Here, all ranks fail together if the trace is damaged.

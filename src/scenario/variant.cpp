@@ -1,6 +1,7 @@
 #include "scenario/variant.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "core/text.hpp"
 #include "io/input_file.hpp"

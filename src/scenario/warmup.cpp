@@ -9,8 +9,10 @@ namespace {
 /// How many objects the caches of limited size hold together.
 double room_in(const RunSpec& spec) {
     double objects = 0;
-    for (const NodeCache& cache : spec.caches)
-        objects += cache.capacity.is_unlimited() ? 0 : objects_in(spec.workload, cache.capacity);
+    for (NodeId node = 0; node < spec.network.size(); ++node) {
+        const Capacity capacity = spec.caches[node].capacity;
+        objects += capacity.is_unlimited() ? 0 : objects_in(spec.workload, capacity);
+    }
     return objects;
 }
 
@@ -39,7 +41,7 @@ Warmup choose_warmup(const RunSpec& spec, const std::function<Trial(const RunSpe
     const auto creeps = [](const NodeCache& cache) {
         return cache.policy.name != cost_aware_lfu && policy_named(cache.policy.name).creeps;
     };
-    const bool needs_longest = std::any_of(spec.caches.begin(), spec.caches.end(), creeps);
+    const bool needs_longest = std::ranges::any_of(spec.caches.kinds(), creeps);
     const double first = std::min(
         needs_longest ? longest : std::max(least_for_a_ratio, room_in(spec)), longest / 16);
     double before[] = {-1, -1};

@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.hpp"
 #include "core/units.hpp"
@@ -68,7 +68,7 @@ std::vector<double> read_weights_of_nodes(const Value& attribute, const Network&
             attribute.fail(
                 fmt::format("the node {} has no number from 0 as its {}; give it one, or leave it "
                             "out of topology.requesters",
-                            quote(network.names()[node]), excerpt(attribute.text())));
+                            quote(network.name_of(node)), excerpt(attribute.text())));
         }
         weights.push_back(weight);
         sum += weight;

@@ -1,5 +1,7 @@
 #include <cmath>
 
+#include <fmt/ranges.h>
+
 #include "support/support.hpp"
 
 namespace cachenet::test {

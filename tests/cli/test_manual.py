@@ -120,5 +120,5 @@ def test_each_part_includes_only_those_above_it():
         own, text = source.relative_to(ROOT / "src").parts[0], source.read_text()
         included = re.findall(r'#include "(?:cachenet/)?(\w+)/', text)
         assert set(included) <= set(parts[:parts.index(own) + 1]), source
-        for header, part in (("mpi.h", "engine"), ("omp.h", "engine"), ("hdf5.h", "io")):
+        for header, part in (("mpi.h", "engine"), ("omp.h", "core"), ("hdf5.h", "io")):
             assert own == part or f"<{header}>" not in text, source

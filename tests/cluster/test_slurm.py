@@ -2,6 +2,7 @@
 
 import getpass
 import os
+import pty
 import shutil
 import socket
 import subprocess
@@ -34,6 +35,9 @@ SchedulerParameters=sched_interval=1,batch_sched_delay=0,sched_min_interval=0,bf
 SlurmdParameters=config_overrides
 NodeName={host} NodeAddr=127.0.0.1 CPUs=4
 PartitionName=all Nodes=ALL Default=YES
+PartitionName=other Nodes=ALL
+JobCompType=jobcomp/filetxt
+JobCompLoc={folder}/jobs.txt
 """
 
 
@@ -54,6 +58,7 @@ def comes_true(condition, seconds):
 
 class Slurm:
     def __init__(self, folder):
+        self.folder = folder
         self.environment = {name: value for name, value in ENVIRONMENT.items()
                             if not name.startswith(("SLURM", "SBATCH"))}
         self.environment |= {"SLURM_CONF": str(folder / "slurm.conf"), "PATH": SEARCH}
@@ -139,3 +144,60 @@ def test_a_signalled_job_requeues_itself_and_finishes(user, slurm):
     logs = slurm.finish(user)
     assert "stopped at a checkpoint" in logs and "resuming from its checkpoint" in logs
     assert user.differences(user.run("small.toml", long[0], threads=2), "long.h5") == ""
+
+
+def test_a_sweep_with_a_killed_task_is_completed_by_submitting_it_again(user, slurm):
+    study = user.extend("study.toml", "sweep.run.requests = [1000, 1001, 6e7, 1003]")
+    sweep = ("--partition=other", "--cpus-per-task=1", "sweep.sbatch", study, "whole.h5")
+    job = slurm.submit(user, "--array=1-3", *sweep)
+    parts = user.folder / "whole.h5.parts"
+    assert comes_true((parts / "checkpoint/part-3").exists, 60)
+    slurm("scancel", "--signal=KILL", "--full", f"{job}_3")
+    slurm.finish(user)
+    done = {path.name: path.stat().st_mtime_ns for path in parts.glob("*.h5")}
+    assert sorted(done) == ["1.h5", "2.h5"] and "whole.h5" not in user.files()
+
+    for array in ("--array=3", "--array=1-4"):
+        slurm.submit(user, array, *sweep)
+        logs = slurm.finish(user)
+        assert "whole.h5" in user.files(), logs
+    assert "whole.h5 has these parts already" in logs
+    assert done == {name: (parts / name).stat().st_mtime_ns for name in done}
+    assert user.differences(user.run(study, threads=2), "whole.h5") == ""
+    merges = [line for line in (slurm.folder / "jobs.txt").read_text().splitlines()
+              if "Name=cachenet-merge" in line]
+    assert merges and all("Partition=other" in line for line in merges)
+
+
+def test_a_preempted_job_saves_and_resumes_to_the_same_bits(user, slurm):
+    long = "--set=run.requests=1e8"
+    job = slurm.submit(user, "--ntasks=2", "--cpus-per-task=1", "checkpoint.sbatch", "small.toml",
+                       "long.h5", long)
+    assert comes_true((user.folder / "long.h5.checkpoint").exists, 60)
+    time.sleep(0.3)
+    slurm("scontrol", "requeue", job)  # As preemption does, it sends SIGTERM.
+    logs = slurm.finish(user)
+    assert "resuming from its checkpoint" in logs
+    assert user.differences(user.run("small.toml", long, threads=2), "long.h5") == ""
+
+
+@pytest.mark.parametrize("mpi", ["pmix", "none"])
+def test_commands_work_in_an_interactive_shell_of_several_tasks(user, slurm, mpi):
+    user.write("typed", """[ "$SLURM_PROCID" = 0 ] || exit 0
+        cachenet --version >version.txt && cachenet run small.toml -o alone.h5 2>alone.txt &&
+        srun --overlap --mpi=pmix -n2 cachenet run small.toml -o two.h5 2>two.txt
+        """)
+    terminal, device = pty.openpty()
+    subprocess.run(["srun", "-n4", f"--mpi={mpi}", "--pty", "bash", "typed"], cwd=user.folder,
+                   env=slurm.environment, stdin=device, stdout=device, stderr=device, timeout=120)
+    os.close(terminal)
+    os.close(device)
+    assert (user.folder / "version.txt").read_text().startswith("cachenet ")
+    assert "on 1 rank" in (user.folder / "alone.txt").read_text()
+    assert "on 2 ranks" in (user.folder / "two.txt").read_text()
+
+
+def test_tasks_that_cannot_reach_each_other_are_refused(user, slurm):
+    done = subprocess.run(["srun", "-n2", "--mpi=none", "cachenet", "run", "small.toml"],
+                          cwd=user.folder, env=slurm.environment, capture_output=True, text=True)
+    assert done.returncode == 2 and "pass it --mpi=pmix" in done.stderr

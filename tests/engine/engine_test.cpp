@@ -1,5 +1,6 @@
 #include "engine/engine.hpp"
 
+#include "core/resources.hpp"
 #include "support/relay_model.hpp"
 #include "support/support.hpp"
 
@@ -21,7 +22,7 @@ TEST(Engine, RunsCyclesWithDelayLikeOneQueueOfEvents) {
 
 TEST(Plan, FusesCyclesWithoutDelayAndStagesTheRest) {
     Layout layout;
-    for (int entity = 0; entity < 4; ++entity) layout.add({"entity", 1});
+    for (int entity = 0; entity < 4; ++entity) layout.add({1});
     layout.connect(0, 1);
     layout.connect(1, 2);
     layout.connect(2, 1);
@@ -36,7 +37,7 @@ TEST(Plan, FusesCyclesWithoutDelayAndStagesTheRest) {
 
 TEST(Plan, PutsWholeSubtreesOnRanks) {
     Layout layout;
-    for (int entity = 0; entity < 7; ++entity) layout.add({"entity", entity < 6 ? 1 : 0.01});
+    for (int entity = 0; entity < 7; ++entity) layout.add({entity < 6 ? 1 : 0.01});
     for (EntityId entity = 0; entity < 6; ++entity) layout.connect(entity, 4 + entity / 2);
     std::vector<int> ranks;
     for (const PlannedProcess& process : Plan(layout, 2).processes) ranks.push_back(process.rank);
@@ -45,9 +46,9 @@ TEST(Plan, PutsWholeSubtreesOnRanks) {
 
 TEST(Plan, GivesEachRankAShareOfTheRootsShards) {
     Layout layout;
-    for (int edge = 0; edge < 4; ++edge) layout.add({"edge", 1});
+    for (int edge = 0; edge < 4; ++edge) layout.add({1});
     for (int shard = 0; shard < 4; ++shard) {
-        const EntityId entity = layout.add({.name = "shard", .load = 1, .is_spread = true});
+        const EntityId entity = layout.add({.load = 1, .is_spread = true});
         for (EntityId edge = 0; edge < 4; ++edge) layout.connect(edge, entity);
     }
     for (const int count : {2, 4, 8}) {
@@ -85,6 +86,27 @@ TEST(Plan, JoinsAllNodesWhereWindowsWouldBeEmpty) {
     const Plan plan(ring_with_a_short_link(1), 1, 2);
     EXPECT_EQ(plan.processes.size(), 1);
     EXPECT_EQ(plan.lookahead, never);
+}
+
+TEST(Balancing, TakesFromTheBusyWhatTheIdleLack) {
+    const std::vector<Transfer> transfers =
+        plan_transfers(std::vector<Burden>{{4, 1e9}, {16, 1e9}, {10.2, 1e9}, {9.8, 1e9}});
+    ASSERT_EQ(transfers.size(), 1);
+    EXPECT_EQ(std::pair(transfers[0].from, transfers[0].to), std::pair(1, 0));
+    EXPECT_NEAR(transfers[0].most.seconds, 6, 1e-9);
+    EXPECT_LT(transfers[0].most.memory, 0.1e9);
+    EXPECT_THAT(plan_transfers(std::vector<Burden>{{10.2, 1}, {9.8, 1}}), testing::IsEmpty());
+    EXPECT_THAT(
+        fill_transfer({6, 100}, std::vector<Burden>{{10, 1}, {4, 1}, {1, 200}, {2, 1}, {1, 1}}),
+        ElementsAre(1, 3));
+}
+
+TEST(Cores, AreSharedAmongTheRanksThatMayRunOnThem) {
+    const std::vector<int> eight_of_many{1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0};
+    EXPECT_EQ(fair_share(eight_of_many, std::vector<int>(12, 4)), 2);
+    EXPECT_EQ(fair_share(eight_of_many, std::vector<int>(12, 1)), 8);
+    EXPECT_EQ(fair_share(eight_of_many, std::vector<int>(12, 16)), 1);
+    EXPECT_EQ(fair_share(std::vector<int>(6, 1), std::vector<int>(6, 3)), 2);
 }
 
 TEST(ThreadTrial, SpendsItsTimeTheFasterWayAndFollowsAChange) {

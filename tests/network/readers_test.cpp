@@ -22,7 +22,7 @@ std::string links_of(const std::filesystem::path& file, const Overrides& more = 
     const Network& network = variant->spec().network;
     std::string text;
     for (const Link& link : network.links()) {
-        text += fmt::format("{}-{} {} {:g}; ", network.names()[link.a], network.names()[link.b],
+        text += fmt::format("{}-{} {} {:g}; ", network.name_of(link.a), network.name_of(link.b),
                             link.delay.count() / 1000, link.bandwidth.per_second);
     }
     return text;

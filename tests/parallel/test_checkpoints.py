@@ -111,3 +111,43 @@ def test_the_parts_of_a_study_merge_into_the_whole(user):
     user("merge", "4.h5", "2.h5", "3.h5", "1.h5", "-o", "out.h5")
     assert user.differences("whole.h5", "out.h5") == ""
     assert user("summary", "out.h5").stdout == user("summary", "whole.h5").stdout
+
+
+def test_parts_merge_with_many_swept_keys_of_text_and_numbers(user):
+    swept = {"run.seed": [1, 2], "workload.zipf": [0.8], "workload.objects": [100],
+             "workload.rate": [10], "cache.capacity": [10], "cache.policy": ["lru"],
+             "strategy.name": ["lce"], "run.requests": [100], "run.warmup": [1]}
+    study = user.extend("study.toml", "".join(f"sweep.{key} = {values}\n"
+                                              for key, values in swept.items()))
+    for part in (1, 2):
+        user("run", study, f"--part={part}/2", "-o", f"{part}.h5")
+    user("merge", "1.h5", "2.h5", "-o", "merged.h5")
+    assert user.differences(user.run(study), "merged.h5") == ""
+    with user.open("merged.h5") as results:
+        assert list(results["runs/1/parameters"].attrs.items()) == [
+            (key, values[-1]) for key, values in swept.items()]
+
+
+def test_only_an_output_that_is_missing_is_made(user):
+    again = ("run", "small.toml", "--if-missing", "--set=run.replications=4")
+    assert "Wrote small.h5" in user(*again, "--part=1/2").stderr
+    written = (user.folder / "small.h5").stat().st_mtime_ns
+    assert "has these runs already" in user(*again, "--part=1/2", ranks=2).stderr
+    for other in (["--part=2/2"], ["--part=1/2", "--set=run.seed=2"]):
+        assert "small.h5: has other runs" in user(*again, *other, exits=2).stderr
+    assert (user.folder / "small.h5").stat().st_mtime_ns == written
+    assert "Wrote small.h5" in user(*again, "--force").stderr
+
+
+def test_sigterm_saves_a_checkpoint_and_a_resume_opens_each_file_once(user):
+    many = ("small.toml", "--set=run.requests=3e7", "--set=topology.levels=[500,5,1]")
+    with subprocess.Popen(user.command("run", *many, *KEEP), cwd=user.folder) as process:
+        while not (user.folder / "saved").exists() and process.poll() is None:
+            time.sleep(0.002)
+        time.sleep(0.1)
+        process.terminate()
+    assert process.returncode == 75 and user.files() == ["saved", "small.toml"]
+    traced = subprocess.run(["strace", "-e", "trace=openat", *user.command("run", *many, *KEEP)],
+                            cwd=user.folder, env=user.environment, capture_output=True, text=True)
+    assert traced.stderr.count("run-0.state-1.rank-0") == 1
+    assert user.differences("out.h5", user.run(*many, output="whole.h5")) == ""

@@ -51,6 +51,13 @@ def test_cycles_cross_ranks_in_tiny_messages_and_a_failure_reaches_all(user):
     assert output.count("the entity has failed") == 3
 
 
+def test_processes_that_move_between_ranks_change_nothing(user):
+    lines = user(SCENARIO, ranks=3, program="engine_on_ranks").stdout.splitlines()
+    assert len(lines) == len(tomllib.loads(SCENARIO.read_text())["case"])
+    assert [line for line in lines if not line.startswith("the same")] == []
+    assert sum(" 0 moves" not in line for line in lines) > len(lines) / 2
+
+
 def test_a_bad_record_late_in_a_trace_ends_all_ranks_with_one_message(user):
     user.write("late.csv", "object,size\n" + "1,1\n" * 200000 + "2,large\n3,1\n")
     done = user("run", "small.toml", "--set=workload.trace=late.csv", "--set=run.requests=1e6",

@@ -1,5 +1,7 @@
 #include <numeric>
 
+#include <fmt/ranges.h>
+
 #include "core/table.hpp"
 #include "strategy/strategy_table.hpp"
 #include "support/naive_simulator.hpp"

@@ -1,6 +1,7 @@
 #include "support/random_network.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "scenario/study.hpp"
 

@@ -18,7 +18,7 @@ public:
     RelayModel(std::uint64_t seed, Time window, std::optional<EntityId> failing = {})
         : window_(window), failing_(failing), exits_(entities) {
         std::mt19937_64 random(seed);
-        for (EntityId entity = 0; entity < entities; ++entity) layout_.add({"entity", 1});
+        for (EntityId entity = 0; entity < entities; ++entity) layout_.add({1});
         std::map<std::pair<EntityId, EntityId>, Time> arcs;
         for (EntityId arc = 0; arc < 3 * entities; ++arc) {
             const EntityId from = arc % entities;

@@ -58,7 +58,7 @@ Outcome outcome_of(const Method& method, int threads, const std::filesystem::pat
         if (!case_name.empty() && variant->label().case_name != case_name) continue;
         Communicator alone;
         UnusedKeys unused;
-        method.check(*variant, alone, unused);
+        method.check(*variant, alone, unused, false);
         Outcome run{method.run(*variant, {alone, threads}), unused.warnings()};
         expect_conservation(run);
         return run;

@@ -22,6 +22,7 @@ struct RunOptions {
     /// Only every so many of the runs are done, from the one numbered `part` on.
     std::size_t parts = 1;
     std::size_t part = 0;
+    bool if_missing = false;  ///< Whether to do nothing if the output has these very runs.
 };
 
 /// Simulates every run of a scenario and returns the path of the results. In a program that has

@@ -74,7 +74,7 @@ void Forwarder::take_interest(const Message& message, const Attachments& attache
 [[gnu::noinline]] void Forwarder::refuse_more() const {
     throw InputError(
         fmt::format("{}: more than {} requests wait there for their answers; lower workload.rate",
-                    quote(network_.names()[id_]), grouped(PendingInterests::limit)));
+                    quote(network_.name_of(id_)), grouped(PendingInterests::limit)));
 }
 
 std::uint32_t Forwarder::enter(Entry entry, Port from, std::uint32_t there, Mode mode) {

@@ -20,7 +20,7 @@ Wiring::Wiring(const RunSpec& spec, const Needs& needs, Layout& layout)
         throw Refusal("run.timing", "a timed network has at most 8,388,607 links");
     layout.is_tree = false;
     if (network_.is_tree()) {
-        tree_origin_ = layout.add({"origin"});
+        tree_origin_ = layout.add({});
         for (NodeId node = 0; node < network_.size(); ++node) {
             if (network_.route(node).next == no_node)
                 below_origin_.push_back({node, reverse_of(network_.route(node).arc)});
@@ -50,7 +50,7 @@ void Wiring::find_routes(std::span<const EntityId> entities) {
                               std::lower_bound(entities.begin(), entities.end(), network_.size()));
     routes_ = nodes.size() == network_.size()
                   ? &network_.route_table(needs_alternatives_)
-                  : &own_routes_.emplace(network_, std::move(nodes), needs_alternatives_);
+                  : &own_routes_.emplace_back(network_, std::move(nodes), needs_alternatives_);
 }
 
 void Wiring::link_peers() {
@@ -85,25 +85,16 @@ Port Wiring::port_to_peer(NodeId node, NodeId peer) const {
 }
 
 void Wiring::estimate_loads(const RunSpec& spec, Layout& layout) {
-    constexpr double passed_on = 0.8;
-    const std::size_t samples = std::min<std::size_t>(network_.origins().size(), 64);
-    std::vector<NodeId> nodes = network_.from_the_edges();
+    const std::vector<double> flows = request_flows(spec, 0.8);
     double visits = 0;
-    for (std::size_t sample = 0; sample < samples; ++sample) {
-        const auto origin = static_cast<OriginId>(sample * network_.origins().size() / samples);
-        const std::vector<Route> routes = network_.routes_to_origin(origin);
-        std::stable_sort(nodes.begin(), nodes.end(),
-                         [&](NodeId a, NodeId b) { return routes[a].hops > routes[b].hops; });
-        std::vector<double> flows(nodes.size());
-        for (const NodeId node : nodes) {
-            if (network_.has_users(node))
-                flows[node] += request_share(spec, node) / static_cast<double>(samples);
-            layout.entities[node].load += cost::timed_visit * flows[node];
-            visits += flows[node];
-            const NodeId next = routes[node].next;
-            if (next != no_node) flows[next] += passed_on * flows[node];
-        }
+    for (NodeId node = 0; node < flows.size(); ++node) {
+        layout.entities[node].load += cost::timed_visit * flows[node];
+        visits += flows[node];
     }
+    // Little's law, for requests that go half of the way that is left.
+    for (NodeId node = 0; node < flows.size(); ++node)
+        pending_requests_ +=
+            flows[node] * spec.workload.rate * in_seconds(network_.route(node).delay);
     events_per_window_ = 2 * visits * spec.workload.rate * in_seconds(least_delay_);
     layout.request_rate = spec.workload.rate;
     for (EntityId entity = 0; entity < layout.entities.size(); ++entity)
@@ -120,7 +111,7 @@ std::string Wiring::parallelism() const {
 
 std::string name_of_arc(const Network& network, ArcId arc) {
     const auto name = [&](NodeId node) {
-        return node == no_node ? "the origin" : quote(network.names()[node]);
+        return node == no_node ? "the origin" : quote(network.name_of(node));
     };
     const Link& link = network.link_of(arc);
     return fmt::format("the link from {} to {}", name(arc % 2 == 0 ? link.a : link.b),
@@ -128,7 +119,7 @@ std::string name_of_arc(const Network& network, ArcId arc) {
 }
 
 std::string name_of_tier(const Network& network, NodeId node, std::size_t tier) {
-    return fmt::format("tier {} of {}", tier + 1, quote(network.names()[node]));
+    return fmt::format("tier {} of {}", tier + 1, quote(network.name_of(node)));
 }
 
 }  // namespace cachenet::timed

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+
 #include "driver/timed/packets.hpp"
 #include "engine/model.hpp"
 #include "protocol/strategy.hpp"
@@ -38,6 +40,7 @@ public:
 
     /// A sentence for the user.
     std::string parallelism() const;
+    double pending_requests() const { return pending_requests_; }
 
 private:
     bool is_forwarder(EntityId entity) const {
@@ -50,7 +53,8 @@ private:
     const PeerRoutes* peers_;
     bool needs_alternatives_;
     const RouteTable* routes_ = nullptr;
-    std::optional<RouteTable> own_routes_;  // Where the rank has only some of the nodes.
+    std::deque<RouteTable> own_routes_;  // One more for each lot of nodes that comes to the rank.
+                                         // // Where the rank has only some of the nodes.
     std::optional<EntityId> tree_origin_;
     std::vector<Neighbour> below_origin_;
     std::vector<End> ends_;  // By arc.
@@ -58,6 +62,7 @@ private:
     std::vector<ArcId> first_peer_arcs_;  // By group.
     Time least_delay_ = never;            // Of those above 0.
     double events_per_window_ = 0;
+    double pending_requests_ = 0;
 };
 
 /// `the link from "a" to "b"`.

@@ -36,8 +36,7 @@ void Converter::tally(Archive& out) {
 
 void Converter::process(std::span<const EntityId> entities, Archive& out) {
     const EntityId first = entities.front();
-    const std::string name =
-        first < spec_.network.size() ? "" : model_.layout().entities[first].name;
+    const std::string name = first < spec_.network.size() ? "" : model_.name_of(first);
     if (name == "trace" || name == "updates") {
         old_.pass<U64>(out);
     } else if (name == "planner") {
@@ -65,14 +64,13 @@ void Converter::process(std::span<const EntityId> entities, Archive& out) {
 bool can_go_on(const RunSpec& spec) {
     // That release ignored `admit` under `big`.
     const auto selects = [](const NodeCache& cache) { return cache.admitted != ClassSet{}; };
-    return spec.strategy.name != "big" ||
-           std::none_of(spec.caches.begin(), spec.caches.end(), selects);
+    return spec.strategy.name != "big" || std::ranges::none_of(spec.caches.kinds(), selects);
 }
 
 void restore_rules(RunSpec& spec) {
     spec.workload.is_in_step = false;
     spec.may_be_sliced = false;
-    for (NodeCache& cache : spec.caches) cache.resized = {};
+    spec.caches.edit([](NodeId /*node*/, NodeCache& cache) { cache.resized = {}; });
 }
 
 void drop_incomplete(const RunSpec& spec, Datasets& datasets) {

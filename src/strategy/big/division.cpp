@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.hpp"
 #include "strategy/big/owner.hpp"
@@ -19,7 +19,8 @@ bool has_unit(Capacity capacity) {
 }  // namespace
 
 Division::Division(const RunSpec& spec) : spec_(spec), shares_(spec.network.size()) {
-    for (const NodeCache& cache : spec.caches) rooms_.push_back(cache.capacity);
+    for (NodeId node = 0; node < spec.network.size(); ++node)
+        rooms_.push_back(spec.caches[node].capacity);
     for (const NodeId edge : spec.network.requesters()) {
         check_path(edge);
         const auto row = static_cast<std::uint32_t>(by_hand_.size());
@@ -33,7 +34,6 @@ Division::Division(const RunSpec& spec) : spec_(spec), shares_(spec.network.size
 }
 
 void Division::check_path(NodeId edge) const {
-    const std::vector<std::string>& names = spec_.network.names();
     std::optional<NodeId> first;
     for (const NodeId node : spec_.network.path(edge)) {
         const Capacity capacity = spec_.caches[node].capacity;
@@ -44,7 +44,7 @@ void Division::check_path(NodeId edge) const {
             "cache.capacity",
             fmt::format("{} and {} are parts of one BIG cache, so both must count objects, "
                         "or both bytes",
-                        quote(names[*first]), quote(names[node])),
+                        quote(spec_.network.name_of(*first)), quote(spec_.network.name_of(node))),
             node);
     }
     policy_of(spec_, edge, Owner::role_of(spec_, edge, {}));
@@ -57,12 +57,12 @@ void Division::set_by_hand(NodeId edge, const std::vector<Capacity>& pieces) {
     };
     if (pieces.size() != path.size()) {
         refuse(fmt::format("has {}, but the path from {} has {}", counted(pieces.size(), "piece"),
-                           quote(spec_.network.names()[edge]), counted(path.size(), "cache")));
+                           quote(spec_.network.name_of(edge)), counted(path.size(), "cache")));
     }
     const Capacity::Unit unit = Owner::role_of(spec_, edge, {}).most.unit;
     for (std::size_t level = 0; level < path.size(); ++level) {
         Capacity& room = rooms_[path[level]];
-        const std::string name = quote(spec_.network.names()[path[level]]);
+        const std::string name = quote(spec_.network.name_of(path[level]));
         if (has_unit(pieces[level]) && pieces[level].unit != unit) {
             refuse(fmt::format("the piece of {} must count {}, as the capacities do", name,
                                pieces[level].in_bytes() ? "objects" : "bytes"));

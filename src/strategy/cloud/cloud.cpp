@@ -93,14 +93,15 @@ bool Cloud::offer(Member member, const Access& access) {
     victims_.clear();
     cache_of(member).insert_late(access, &victims_);
     for (const Entry victim : victims_.view()) {
-        // So that it waits for all its tables at once.
-        members_[rings_.beacon_of(victim.object)].records.prefetch(victim.object);
-        state.requests.prefetch(victim.object);
-        state.last_used.prefetch(victim.object);
-        updates_.prefetch(victim.object);
         if (weighs_space())
             state.residence = in_seconds(access.time - state.last_used[victim.object]);
         note_gone(member, victim.object);
+    }
+    if (const auto next = victims_.empty() ? std::nullopt : cache_of(member).next_victim()) {
+        members_[rings_.beacon_of(*next)].records.prefetch(*next);
+        if (weighs_utility()) state.requests.prefetch(*next);
+        if (weighs_utility()) updates_.prefetch(*next);
+        if (weighs_space()) state.last_used.prefetch(*next);
     }
     ++state.stored;
     record(document, member, true);

@@ -41,7 +41,7 @@ std::vector<Options::Failure> read_failures(const Value& tables, Keys& keys) {
         const NodeId node = keys.node_named(table.at("node"));
         if (!network.has_users(node)) {
             table.at("node").fail(
-                fmt::format("{} has no users, so it is in no cloud", quote(network.names()[node])));
+                fmt::format("{} has no users, so it is in no cloud", quote(network.name_of(node))));
         }
         failures.push_back({table.at("at").time(), node});
         keys.happens_at(table.at("at"), failures.back().at);

@@ -1,4 +1,5 @@
 import argparse
+import os
 import shutil
 from pathlib import Path
 
@@ -86,6 +87,7 @@ def main() -> None:
                         help="for the results, the table and the plot; by default scaling")
     parser.add_argument("--bandwidth", type=float, default=5, help="of a rank in GB/s; default 5")
     parser.add_argument("--latency", type=float, default=2, help="of a message in µs; default 2")
-    parser.add_argument("--program", default="cachenet", help="by default the one on PATH")
+    parser.add_argument("--program", help="by default the one beside this program, or on PATH",
+                        default=os.path.join(os.environ.get("CACHENET_BIN", ""), "cachenet"))
     options = parser.parse_args()
     run_command(parser.prog, lambda: study(options))

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdlib>
+#include <new>
+#include <vector>
+
+namespace cachenet {
+
+template <class T>
+struct ZeroedAllocator {
+    using value_type = T;
+
+    ZeroedAllocator() = default;
+    template <class Other>
+    explicit ZeroedAllocator(const ZeroedAllocator<Other>& /*other*/) {}
+
+    T* allocate(std::size_t count) {
+        void* memory = std::calloc(count, sizeof(T));
+        if (memory == nullptr) throw std::bad_alloc();
+        return static_cast<T*>(memory);
+    }
+    void deallocate(T* memory, std::size_t /*count*/) { std::free(memory); }
+    void construct(T* /*place*/) {}
+
+    bool operator==(const ZeroedAllocator&) const = default;
+};
+
+/// Counters that begin as zeros, of which a long list takes memory only where it is written. It
+/// must never shrink.
+template <class T>
+using ZeroedVector = std::vector<T, ZeroedAllocator<T>>;
+
+}  // namespace cachenet
