@@ -4,6 +4,7 @@ project(cachenet VERSION 0.1.0 DESCRIPTION "A parallel simulator of cache networ
 option(CACHENET_NATIVE "Tune for this machine's processor" OFF)
 option(CACHENET_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(CACHENET_FUZZ "Build the fuzz targets, with clang" OFF)
+option(CACHENET_SIMGRID "Build the program for SimGrid's simulated MPI too" OFF)
 option(CACHENET_TESTS "Build the tests" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -69,6 +70,8 @@ foreach(source ${library_sources})
     string(MAKE_C_IDENTIFIER ${part} part)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${part})
 endforeach()
+# Alone in the library, so that one for another MPI can take its place.
+set_source_files_properties(src/engine/mpi_communicator.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_target_properties(cachenet PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 add_library(cachenet::cachenet ALIAS cachenet)
 target_compile_features(cachenet PUBLIC cxx_std_20)
@@ -84,6 +87,17 @@ add_executable(cachenet_program ${program_sources})
 set_target_properties(cachenet_program PROPERTIES OUTPUT_NAME cachenet
     UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(cachenet_program PRIVATE cachenet cachenet_internals Boost::program_options)
+
+if(CACHENET_SIMGRID)
+    find_path(SMPI_INCLUDE_DIR smpi.h PATH_SUFFIXES smpi REQUIRED)
+    find_library(SIMGRID_LIBRARY simgrid REQUIRED)
+    add_library(cachenet_smpi MODULE ${program_sources} src/engine/mpi_communicator.cpp)
+    set_target_properties(cachenet_smpi PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    target_include_directories(cachenet_smpi SYSTEM PRIVATE ${SMPI_INCLUDE_DIR})
+    target_compile_definitions(cachenet_smpi PRIVATE SMPI_NO_OVERRIDE_MALLOC)
+    target_link_libraries(cachenet_smpi PRIVATE
+        ${SIMGRID_LIBRARY} cachenet cachenet_internals Boost::program_options)
+endif()
 
 add_executable(bench_baseline EXCLUDE_FROM_ALL tools/benchmarks/baseline.cpp)
 

@@ -68,12 +68,14 @@ std::string describe_plan(const NetworkModel& model, const Plan& plan,
         memory.size() > most_ranks_shown ? "  ...\n" : "");
 }
 
-void print_partition(const NetworkModel& model, int ranks) {
+void print_partition(const RunSpec& spec, const NetworkModel& model, int ranks) {
+    const Plan plan(model.layout(), ranks);
     std::vector<int> places;
-    for (const PlannedProcess& process : Plan(model.layout(), ranks).processes)
-        places.push_back(process.rank);
-    fmt::print("{{\"window\": {}, \"ranks\": [{}]}}\n", model.window_requests(),
-               fmt::join(places, ", "));
+    places.reserve(plan.processes.size());
+    for (const PlannedProcess& process : plan.processes) places.push_back(process.rank);
+    const double window = std::clamp(std::round(spec.workload.rate * in_seconds(plan.lookahead)),
+                                     1.0, static_cast<double>(model.window_requests()));
+    fmt::print("{{\"window\": {:.0f}, \"ranks\": [{}]}}\n", window, fmt::join(places, ", "));
 }
 
 void check_study(const CommandLine& line) {
@@ -91,7 +93,7 @@ void check_study(const CommandLine& line) {
         const auto model = variant->model();
         unused.add(*variant, model->strategy());
         model->set_window(0, ranks);
-        if (line.has("partition")) return print_partition(*model, ranks);
+        if (line.has("partition")) return print_partition(variant->spec(), *model, ranks);
         const Plan plan(model->layout(), ranks, threads);
         const Footprint footprint(variant->spec(), *model, TraceObjects::counted);
         if (number < most_variants_shown) {

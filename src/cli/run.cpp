@@ -65,14 +65,14 @@ void execute_and_show(const CommandLine& line, const Method& method, Communicato
             "warning: {} share {}; under mpirun, pass --map-by slot:PE={} or --bind-to none",
             counted(threads, "thread"), counted(cores, "core"), threads));
     }
-    const auto [output, is_new] = execute(options_from(line), method, ranks, reporter);
+    const Output output = execute(options_from(line), method, ranks, reporter);
     reporter.clear();
     together(ranks, [&] {
         if (ranks.rank() != 0 || line.has("quiet")) return;
-        fmt::print("{}", as_table(read_summaries(output)));
+        fmt::print("{}", as_table(read_summaries(output.path)));
         std::fflush(stdout);
-        if (!is_new) return reporter.note(output.string() + " has these runs already.");
-        reporter.note(fmt::format("Wrote {} in {}, on {} of {}.", output.string(),
+        if (!output.is_new) return reporter.note(output.path.string() + " has these runs already.");
+        reporter.note(fmt::format("Wrote {} in {}, on {} of {}.", output.path.string(),
                                   format_seconds(clock.seconds()), counted(ranks.size(), "rank"),
                                   counted(threads, "thread")));
     });

@@ -60,8 +60,12 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
                            : void(why_not_sliced_ = std::get<1>(count));
     }
     const std::vector<double> work = strategy().work();
+    // Where nodes are so many that each has few requests in a window, its turn is most of its work.
+    constexpr double per_turn = 1500;
+    const double turns =
+        spec.timed || is_sequential() ? 0 : 1 / static_cast<double>(window_requests_);
     for (NodeId node = 0; node < network.size(); ++node) {
-        layout_.entities[node].load += work[node];
+        layout_.entities[node].load += work[node] + per_turn * turns;
         layout_.entities[node].memory = strategy().memory_at(node);
         if (publisher_ && slices == 1 && strategy().hears_updates(node)) {
             for (const EntityId entity : shards_->entities_of(node)) subscribe(entity);

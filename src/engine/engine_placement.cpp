@@ -4,6 +4,7 @@
 #include <set>
 
 #include "core/parallel.hpp"
+#include "core/resources.hpp"
 #include "core/stopwatch.hpp"
 #include "engine/engine.hpp"
 
@@ -43,6 +44,7 @@ std::vector<Parcel> parcels_for(const Moves& moves, const auto& rank_of) {
 }  // namespace
 
 void Engine::take_up(Plan plan) {
+    constexpr std::size_t many_entities = 10'000;
     const Stopwatch building;
     const std::unique_ptr<Exchange> before =
         std::exchange(exchange_, std::make_unique<Exchange>(plan, ranks_));
@@ -66,6 +68,7 @@ void Engine::take_up(Plan plan) {
         tasks_.push_back({.planned = std::move(process), .number = number});
     }
     plan = {};  // What it says of other ranks need not be in memory with the caches.
+    if (model_.layout().entities.size() > many_entities) release_free_memory();
     std::sort(entities.begin(), entities.end());
     if (!before || !entities.empty()) model_.prepare(entities);
     if (!before) placing_seconds_ += building.seconds();
@@ -217,7 +220,9 @@ void Engine::balance(double progress) {
             excess += transfer.from == transfers.front().from ? transfer.most.seconds : 0;
         const double cost = -static_cast<double>(shared.back()) / nanoseconds +
                             seconds_per_byte * slowest.memory * excess / slowest.seconds;
-        pays = slowest.seconds > shortest_measure &&
+        // Every rank has to plan again, beside its caches.
+        const double room = 0.1 * std::ranges::max(burdens, {}, &Burden::memory).memory + 20e6;
+        pays = slowest.seconds > shortest_measure && Plan::memory_for(model_.layout()) < room &&
                excess / planned_threads_ * (1 - progress) / measured > 3 * cost;
     }
     std::vector<Move> moves;

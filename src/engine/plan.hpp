@@ -39,6 +39,12 @@ struct Plan {
     /// With no entities joined, and all on one rank. Checkpoints go by its numbers.
     static Plan apart(const Layout& layout) { return {layout, Ties{}}; }
 
+    /// About how many bytes it takes to make one.
+    static double memory_for(const Layout& layout) {
+        return 200.0 * static_cast<double>(layout.entities.size()) +
+               90.0 * static_cast<double>(layout.channels.size());
+    }
+
     double load() const;
     const PlannedProcess& heaviest() const;
     /// How many cores it can keep busy.

@@ -62,9 +62,10 @@ std::vector<Route> Network::routes_to(NodeId target) const {
         if (length != length_of(known, routing_)) continue;
         for (const auto [other, arc] : neighbours(node)) {
             if (other == target || other == no_node) continue;
+            Route& best = routes[other];
+            if (best.next != no_node && length_of(best, routing_) <= length) continue;
             const Route via{node, reverse_of(arc), known.hops + 1, known.caches + has_cache_[other],
                             std::min(known.delay + link_of(arc).delay, Route::longest_delay)};
-            Route& best = routes[other];
             const bool is_shorter =
                 best.next == no_node || length_of(via, routing_) < length_of(best, routing_);
             if (is_shorter) frontier.push({length_of(via, routing_), other});

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "protocol/costs.hpp"
+#include "protocol/node_cache.hpp"
 #include "workload/trace_stream.hpp"
 
 namespace cachenet {
@@ -62,15 +63,15 @@ private:
     std::map<double, double> known_;
 };
 
-/// Of a full cache's memory. See `next_table_size`.
-double share_allocated(double held, double expected, double requests, double full_bytes) {
+/// Of a full cache's memory. See `next_table_size`. `written` is how far into its entries it has
+/// come.
+double share_allocated(double held, double expected, double written, double full_bytes) {
     constexpr double in_index = 0.4;
     constexpr double paged_in_when_used = 3e6;
     double step = 1;
     while (step / 4 * expected > 1.02 * held + 1) step /= 4;
     if (step * full_bytes < paged_in_when_used) return step;
-    return in_index * step +
-           (1 - in_index) * std::min(step, std::max(held, requests / 2) / expected);
+    return in_index * step + (1 - in_index) * std::min(step, written / expected);
 }
 
 }  // namespace
@@ -79,7 +80,6 @@ std::vector<double> cache_memory(const RunSpec& spec, const Strategy& strategy,
                                  TraceObjects objects) {
     constexpr double worth_a_closer_look = 20e6;
     constexpr double most_per_object = 120;
-    constexpr double per_unexpected_object = 45;
     constexpr double overshoot = 1.3;  // Of a table that grows by halves.
     const Workload& workload = spec.workload;
     const auto is_open_ended = [&](const NodeCache& cache) {
@@ -99,8 +99,9 @@ std::vector<double> cache_memory(const RunSpec& spec, const Strategy& strategy,
         if (cache.policy.name == "static" && !workload.trace) continue;
         const double seen = distinct.in(flows[node]);
         if (is_open_ended(cache) && strategy.use_of(node).capacity) {
+            const Capacity some{1000};
             if (objects == TraceObjects::counted)
-                bytes[node] = overshoot * per_unexpected_object * seen;
+                bytes[node] = memory_of(spec, node, {some, some}) * seen / some.amount;
             continue;
         }
         // An edge of `big` keeps the order of more objects than it holds.
@@ -108,10 +109,16 @@ std::vector<double> cache_memory(const RunSpec& spec, const Strategy& strategy,
             std::max(objects_in(workload, cache.capacity), bytes[node] / most_per_object);
         if (expected == 0) continue;
         const double held = std::min(seen, expected);
-        bytes[node] *=
-            expected_count(workload, cache.capacity) == 0
-                ? overshoot * held / expected
-                : share_allocated(held, expected, distinct.requests_in(flows[node]), bytes[node]);
+        // The log of LRU has two places for each object, and each request takes one.
+        const double written =
+            cache.policy.name == "lru" ? distinct.requests_in(flows[node]) / 2 : held;
+        if (strategy.needs().peers != nullptr) {
+            bytes[node] *= held / expected;  // Most of it is statistics, which grow evenly.
+            continue;
+        }
+        bytes[node] *= expected_count(workload, cache.capacity) == 0
+                           ? overshoot * held / expected
+                           : share_allocated(held, expected, written, bytes[node]);
     }
     return bytes;
 }

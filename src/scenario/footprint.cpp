@@ -15,11 +15,9 @@ constexpr double named_node = 250;
 constexpr double link = 50;
 constexpr double entity = 32;
 constexpr double channel = 32;
-constexpr double planning_an_entity = 200;
-constexpr double planning_a_channel = 90;
 // On the rank that has it.
 constexpr double own_entity = 1500;
-constexpr double own_forwarder = 1500;
+constexpr double own_forwarder = 1900;
 constexpr double own_process = 350;
 constexpr double own_connection = 250;
 constexpr double pending_request = 250;
@@ -29,7 +27,7 @@ constexpr double link_results = 50;
 constexpr double other_results = 30e3;
 }  // namespace bytes_for
 
-constexpr double margin = 1.12;
+constexpr double margin = 1.14;
 
 }  // namespace
 
@@ -46,11 +44,10 @@ Footprint::Footprint(const RunSpec& spec, const NetworkModel& model, TraceObject
 std::vector<Footprint::Own> Footprint::shares(const Plan& plan, int ranks) const {
     constexpr double copies_of_a_window = 2.5;  // Sent and delivered, with room to grow.
     const Workload& workload = spec_.workload;
-    const double in_window =
-        std::min({static_cast<double>(model_.window_requests()), workload.all_requests(),
-                  workload.rate * in_seconds(plan.lookahead)});
-    double passing =
-        copies_of_a_window * sizeof(Message) * model_.messages_per_request() * in_window;
+    const double in_window = std::min(static_cast<double>(model_.window_requests()),
+                                      workload.rate * in_seconds(plan.lookahead));
+    double passing = sizeof(Message) * model_.messages_per_request() *
+                     std::min(copies_of_a_window * in_window, 0.8 * workload.all_requests());
     if (spec_.timed)
         passing +=
             bytes_for::pending_request *
@@ -98,8 +95,7 @@ double Footprint::peak(const Own& own, int ranks, int threads, bool leads) const
         bytes_for::entity * entities + bytes_for::channel * channels;
     const double workers = std::clamp<double>(static_cast<double>(own.processes), 1, threads);
     const double counters = results() * static_cast<double>(own.nodes) / network.size();
-    const double planning =
-        bytes_for::planning_an_entity * entities + bytes_for::planning_a_channel * channels;
+    const double planning = Plan::memory_for(model_.layout());
     const double running = own.bytes + workers * (counters + while_growing * own.largest_cache);
     const double ending = (leads ? 4 : 3) * results();
     return margin * (everywhere + std::max({planning, running, ending}));

@@ -2,7 +2,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import clouds, graphs, one_cache, prediction, timed, tree
+from . import clouds, graphs, one_cache, prediction, studies, timed, tree
 from .harness import Bench
 
 SECTIONS = {
@@ -16,6 +16,7 @@ SECTIONS = {
     "timed": timed.measure,
     "timed-tree": timed.measure_tree,
     "clouds": clouds.measure,
+    "studies": studies.measure,
     "predict": prediction.measure_cost,
     "errors": prediction.measure_errors,
 }

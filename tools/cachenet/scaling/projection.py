@@ -39,7 +39,7 @@ def plan_for(program: str, scenario: str, ranks: int) -> Any:
 
 def project(base: Measurement, counts: list[int], network: Interconnect, program: str
             ) -> list[Projection]:
-    """For ranks of one thread each. Empty if the processes depend on the number of ranks."""
+    """For ranks of one thread each. It leaves out the counts that have other processes."""
     work, names = base.processes["seconds"], base.processes["name"]
     sources, targets = (base.channels[end].astype(int) for end in ("source", "target"))
     carried = base.channels["bytes"].astype(float)
@@ -54,7 +54,7 @@ def project(base: Measurement, counts: list[int], network: Interconnect, program
         plan = plan_for(program, base.scenario, ranks)
         places = np.array(plan["ranks"])
         if len(places) != len(work):
-            return []
+            continue
         windows = math.ceil(max(1, base.steps - base.stages + 1) * window / plan["window"])
         steps = windows + base.stages - 1
         crossing = places[sources] != places[targets]
