@@ -11,6 +11,14 @@
 namespace cachenet {
 namespace {
 
+bool is_set(const char* variable) {
+    return std::getenv(variable) != nullptr;
+}
+
+bool is_under_simgrid() {
+    return is_set("SMPI_GLOBAL_SIZE");
+}
+
 /// MPI's default handler ends the job on any error, so no call here checks for one.
 class MpiCommunicator final : public Communicator {
 public:
@@ -70,6 +78,8 @@ public:
     }
 
     void help_exchange() override {
+        if (is_simulated_)
+            return;  // There, data moves by itself, and each poll is a change of ranks.
         // A few at a time, so that its cost does not grow with the number of neighbours.
         for (int tries = 0; tries < 8 && !awaited_.empty(); ++tries) {
             next_awaited_ = (next_awaited_ + 1) % awaited_.size();
@@ -115,6 +125,7 @@ private:
     }
 
     std::size_t largest_message_;
+    bool is_simulated_ = is_under_simgrid();
     bool owns_mpi_ = false;
     MPI_Comm ranks_ = MPI_COMM_NULL;
     int rank_ = 0;
@@ -125,10 +136,6 @@ private:
     std::vector<Parcel*> awaited_;  // Those whose last message has not been matched.
     std::size_t next_awaited_ = 0;
 };
-
-bool is_set(const char* variable) {
-    return std::getenv(variable) != nullptr;
-}
 
 bool is_under_mpirun() {
     return is_set("OMPI_COMM_WORLD_SIZE") || is_set("MPI_LOCALNRANKS");
@@ -151,8 +158,7 @@ std::unique_ptr<Communicator> join_job(std::size_t largest_message) {
     int started = 0;
     MPI_Initialized(&started);
     const bool is_a_task = (is_set("PMIX_RANK") || is_set("PMI_RANK")) && !is_typed_into_a_task();
-    // SimGrid's smpirun starts all ranks in one process.
-    if (started != 0 || is_under_mpirun() || is_a_task || is_set("SMPI_GLOBAL_SIZE"))
+    if (started != 0 || is_under_mpirun() || is_a_task || is_under_simgrid())
         return std::make_unique<MpiCommunicator>(largest_message);
     return std::make_unique<Communicator>();
 }
