@@ -22,7 +22,9 @@ public:
           sizes_(contents),
           target_(stretch * contents.expected * (contents.may_be_roomy ? 2 : 1)),
           watcher_(std::move(watcher)) {
-        resize(target_ > 0 ? std::min<std::size_t>(target_, word_bits) : word_bits);
+        // A log shorter than a word cannot slide, so it is only for networks of many tiny caches.
+        const bool is_tight = target_ > 0 && !contents.may_be_roomy;
+        resize(is_tight ? std::min<std::size_t>(target_, word_bits) : word_bits);
     }
 
     static constexpr double bytes_per_entry(bool sized) {

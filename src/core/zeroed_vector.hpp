@@ -15,6 +15,7 @@ struct ZeroedAllocator {
     explicit ZeroedAllocator(const ZeroedAllocator<Other>& /*other*/) {}
 
     T* allocate(std::size_t count) {
+        // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer.
         void* memory = std::calloc(count, sizeof(T));
         if (memory == nullptr) throw std::bad_alloc();
         return static_cast<T*>(memory);

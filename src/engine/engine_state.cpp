@@ -15,22 +15,23 @@ void Engine::add_process_parts(const Plan& apart, std::vector<Checkpoint::Part>&
             if (begun_by[entity] != nullptr) groups.emplace_back(begun_by[entity]->entities);
         }
         std::vector<Serializer> serializers = task.process->serializers(groups);
-        for (std::size_t i = 0; i < groups.size(); ++i) {
+        auto next = serializers.begin();
+        for (const std::span<const EntityId> group : groups) {
             std::vector<Source*> sources;
-            for (const EntityId entity : groups[i]) {
+            for (const EntityId entity : group) {
                 const auto source =
                     std::partition_point(task.sources.begin(), task.sources.end(),
                                          [=](const auto& one) { return one.entity < entity; });
                 if (source != task.sources.end() && source->entity == entity)
                     sources.push_back(source->source.get());
             }
-            const auto serialize = [own = std::move(serializers[i]), sources](Archive& archive) {
+            const auto serialize = [own = std::move(*next++), sources](Archive& archive) {
                 own(archive);
                 if (archive.length(sources.size()) != sources.size())
                     throw Error("the saved state has another shape");
                 for (Source* source : sources) archive(*source);
             };
-            parts.push_back({Checkpoint::Kind::process, groups[i].front(), serialize});
+            parts.push_back({Checkpoint::Kind::process, group.front(), serialize});
         }
     }
 }

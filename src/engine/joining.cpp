@@ -19,6 +19,12 @@ constexpr double ranks = 20000;
 /// An event takes so many times as long in a process of many entities, which sorts them in a queue.
 constexpr double joined_slowdown = 1.15;
 
+/// More, if each entity would else have taken so many nanoseconds of work in one go, with its
+/// tables at hand.
+double slowdown_for(double batch) {
+    return joined_slowdown + std::min(0.6, batch / 5000);
+}
+
 /// The processes that can be joined, as ever longer connections join them.
 class Groups {
 public:
@@ -88,10 +94,13 @@ Joining choose_joining(const Plan& apart, double request_rate, int ranks, int th
                                 window_cost::connection * static_cast<double>(links.size() - i);
         consider({links[i].delay}, groups.load + (joined_slowdown - 1) * groups.joined_load,
                  ranks * threads, meeting(ranks * threads) + overhead / ranks);
+        const double slowdown =
+            slowdown_for(groups.load * request_rate * in_seconds(links[i].delay) /
+                         static_cast<double>(groups.count));
         for (int each = 1; each < 2 * threads; each *= 2) {
             const int parts = ranks * std::min(each, threads);
             if (static_cast<std::size_t>(parts) >= groups.count) break;
-            consider({links[i].delay, parts}, joined_slowdown * groups.load, parts, meeting(parts));
+            consider({links[i].delay, parts}, slowdown * groups.load, parts, meeting(parts));
         }
     }
     return best;

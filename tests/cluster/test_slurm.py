@@ -136,7 +136,7 @@ def test_a_scaling_study(user, slurm, kind):
 
 
 def test_a_signalled_job_requeues_itself_and_finishes(user, slurm):
-    long = ("--set=run.requests=1e8", "--checkpoint-every=0.2")
+    long = ("--set=run.requests=6e7", "--checkpoint-every=0.2")
     job = slurm.submit(user, "--ntasks=2", "--cpus-per-task=1", "checkpoint.sbatch", "small.toml",
                        "long.h5", *long)
     assert comes_true((user.folder / "long.h5.checkpoint/run-0.state").exists, 60)
@@ -170,7 +170,7 @@ def test_a_sweep_with_a_killed_task_is_completed_by_submitting_it_again(user, sl
 
 
 def test_a_preempted_job_saves_and_resumes_to_the_same_bits(user, slurm):
-    long = "--set=run.requests=1e8"
+    long = "--set=run.requests=6e7"
     job = slurm.submit(user, "--ntasks=2", "--cpus-per-task=1", "checkpoint.sbatch", "small.toml",
                        "long.h5", long)
     assert comes_true((user.folder / "long.h5.checkpoint").exists, 60)

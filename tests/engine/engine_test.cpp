@@ -82,6 +82,17 @@ TEST(Plan, DoesNotLetOneShortLinkSetThePace) {
     EXPECT_THAT(plan.processes[5].entities, ElementsAre(5, 6));
 }
 
+TEST(Plan, KeepsNodesApartThatHaveBatchesToWorkOn) {
+    // Like the benchmark's grid: each of 400 nodes has some 25 events in a window.
+    Layout layout{.entities = {}, .channels = {}, .is_tree = false, .request_rate = 4e5};
+    for (int node = 0; node < 400; ++node) layout.add({.load = 2.5, .can_be_joined = true});
+    for (EntityId node = 0; node < 400; ++node) {
+        for (const EntityId step : {1, 1, 20, 20, 380, 380, 399, 399})
+            layout.connect(node, (node + step) % 400, Time{5'000'000});
+    }
+    for (const int threads : {1, 2}) EXPECT_EQ(Plan(layout, 1, threads).processes.size(), 400);
+}
+
 TEST(Plan, JoinsAllNodesWhereWindowsWouldBeEmpty) {
     const Plan plan(ring_with_a_short_link(1), 1, 2);
     EXPECT_EQ(plan.processes.size(), 1);

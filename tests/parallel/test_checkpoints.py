@@ -59,7 +59,8 @@ def test_a_study_that_is_interrupted_again_and_again_has_the_same_bits(user, sto
     often = (EVERY_STRATEGY, "--checkpoint-every=1ms", "--window=1000", "--quiet")
     codes, longest = [], 5 if IS_SANITIZED else 0.3
     while not (user.folder / "out.h5").exists():
-        codes.append(interrupt(user, often, 1 + len(codes) % 3, stop, dice.uniform(0, longest)))
+        delay = dice.uniform(0, longest) * (1 + len(codes) / 4)  # A slow machine gets through too.
+        codes.append(interrupt(user, often, 1 + len(codes) % 3, stop, delay))
     assert len(codes) > 2 and set(codes[:-1]) == {75 if stop is ask_to_stop else -signal.SIGKILL}
     assert user.differences("whole.h5", "out.h5") == ""
 

@@ -131,7 +131,7 @@ void Converter::tiered_cache(NodeId node, Archive& out) {
     std::vector<std::vector<std::pair<ObjectId, Rank>>> tiers(old_.one<U64>());
     for (auto& residents : tiers) residents = old_.ranked_set<Rank>();
     const auto clock = old_.one<U64>();
-    write(out, score_unit, clock, std::move(records));
+    write(out, score_unit, clock, records);
     old_.usage(out);
 
     write(out, random.position, U64{tiers.size()});
