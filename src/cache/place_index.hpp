@@ -59,7 +59,7 @@ public:
         for (std::size_t at = home(bits);; at = after(at)) {
             Bucket& bucket = buckets_[at];
             if (const unsigned free = bucket.match(unused)) [[likely]] {
-                bucket.marks[std::countr_zero(free)] = mark_of(bits);
+                bucket.set_mark(std::countr_zero(free), mark_of(bits));
                 bucket.values[std::countr_zero(free)] = value;
                 return;
             }
@@ -76,7 +76,7 @@ public:
             for (unsigned match = bucket.match(mark_of(bits)); match != 0; match &= match - 1) {
                 if (bucket.values[std::countr_zero(match)] != value) [[unlikely]]
                     continue;
-                bucket.marks[std::countr_zero(match)] = unused;
+                bucket.set_mark(std::countr_zero(match), unused);
                 return;
             }
             bucket.count_passer(bits, -1);
@@ -109,6 +109,8 @@ private:
     static constexpr unsigned slots = 12;
     static constexpr unsigned mean_load = 6;
     static constexpr Mark unused{0};
+    alignas(32) static constexpr std::uint8_t one_lane[32] = {0, 0, 0, 0, 0, 0, 0, 0,
+                                                              0, 0, 0, 0, 0, 0, 0, 255};
 
     struct alignas(64) Bucket {
         Mark marks[slots];
@@ -127,6 +129,20 @@ private:
             unsigned equal = 0;
             for (unsigned i = 0; i < slots; ++i) equal |= (marks[i] == mark ? 1U : 0U) << i;
             return equal;
+#endif
+        }
+
+        void set_mark(unsigned slot, Mark mark) {
+#ifdef __SSE2__
+            // All at once: a `match` soon after the store of one byte would have to wait for it.
+            auto* const all = reinterpret_cast<__m128i*>(this);
+            const __m128i chosen =
+                _mm_loadu_si128(reinterpret_cast<const __m128i*>(one_lane + 15 - slot));
+            const __m128i wanted =
+                _mm_set1_epi32(static_cast<int>(static_cast<unsigned>(mark) * 0x01010101U));
+            *all = _mm_or_si128(_mm_andnot_si128(chosen, *all), _mm_and_si128(chosen, wanted));
+#else
+            marks[slot] = mark;
 #endif
         }
 
