@@ -40,9 +40,11 @@ find_package(fmt 9 REQUIRED)
 find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(MPI REQUIRED COMPONENTS C)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(BZip2 REQUIRED)
 find_package(LibLZMA REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(pugixml REQUIRED)
+find_package(simdjson 3 REQUIRED)
 find_package(tomlplusplus 3 REQUIRED)
 find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
 find_library(METIS_LIBRARY metis REQUIRED)
@@ -66,7 +68,7 @@ add_library(cachenet STATIC ${library_sources})
 # Names in anonymous namespaces must therefore differ within a part.
 foreach(source ${library_sources})
     file(RELATIVE_PATH part ${PROJECT_SOURCE_DIR}/src ${source})
-    string(REGEX REPLACE "^(strategy/(big|cloud|vip)|scenario/version_1|[a-z]+)/.*" "\\1" part ${part})
+    string(REGEX REPLACE "^(strategy/(big|cloud|vip)|scenario/version_1|workload/formats|[a-z]+)/.*" "\\1" part ${part})
     string(MAKE_C_IDENTIFIER ${part} part)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${part})
 endforeach()
@@ -80,7 +82,8 @@ target_compile_definitions(cachenet PRIVATE
     CACHENET_VERSION="${PROJECT_VERSION}" OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX ZLIB_CONST)
 target_link_libraries(cachenet PRIVATE
     cachenet_internals hdf5::hdf5 MPI::MPI_C OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus
-    LibLZMA::LibLZMA ZLIB::ZLIB ${ZSTD_LIBRARY} pugixml::pugixml ${METIS_LIBRARY})
+    BZip2::BZip2 LibLZMA::LibLZMA ZLIB::ZLIB ${ZSTD_LIBRARY} pugixml::pugixml simdjson::simdjson
+    ${METIS_LIBRARY})
 target_include_directories(cachenet SYSTEM PRIVATE ${METIS_INCLUDE_DIR} ${ZSTD_INCLUDE_DIR})
 
 add_executable(cachenet_program ${program_sources})

@@ -21,8 +21,4 @@ void Cache::resize(std::uint64_t /*amount*/) {
     throw Error("this kind of cache cannot change its size");
 }
 
-void Cache::erase(ObjectId /*object*/) {
-    throw Error("this kind of cache cannot remove an object");
-}
-
 }  // namespace cachenet

@@ -74,6 +74,7 @@ struct CacheConfig {
     ResizeRule resized{};
     TopObjects top_objects{};               ///< Only for a policy that `needs_top_objects`.
     std::function<bool(ObjectId)> shuns{};  ///< Those of them that it must not hold, if any.
+    bool sees_purges = false;
 };
 
 /// What a lookup found.
@@ -139,8 +140,8 @@ public:
 
     /// Sets the amount of its capacity, and evicts what no longer fits. Not for a cache of tiers.
     virtual void resize(std::uint64_t amount);
-    /// Evicts an object that it holds. Only for a plain cache.
-    virtual void erase(ObjectId object);
+    /// Evicts an object that it holds.
+    virtual void erase(ObjectId object) = 0;
 
     /// From the top of the order to the bottom.
     virtual std::vector<Entry> entries() = 0;

@@ -60,6 +60,9 @@ public:
     virtual void resize(std::span<const std::uint64_t> pieces, const Message& cause,
                         MessageBuffer& out) = 0;
 
+    /// It must hold the object.
+    virtual void erase(ObjectId object, const Message& cause, MessageBuffer& out) = 0;
+
     /// Without the policy noticing.
     virtual Location locate(ObjectId object) = 0;
     /// Calls `visit(entry, piece)` for all that it holds.
@@ -69,12 +72,10 @@ public:
     virtual void serialize(Archive& archive) = 0;
 };
 
-/// The divided cache of one policy, which can also take and give up objects unasked.
+/// The divided cache of one policy, which can also take objects unasked.
 class OneOrder : public DividedCache {
 public:
     virtual void offer(Entry entry, const Message& cause, MessageBuffer& out) = 0;
-    /// It must hold the object.
-    virtual void erase(ObjectId object, const Message& cause, MessageBuffer& out) = 0;
 };
 
 }  // namespace cachenet

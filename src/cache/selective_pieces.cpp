@@ -48,6 +48,16 @@ public:
         finish(stamp, out);
     }
 
+    void erase(ObjectId object, const Message& cause, MessageBuffer& out) override {
+        for (std::size_t i = 0; i < orders_.size(); ++i) {
+            if (orders_[i].cache->locate(object).piece == Tag::outside) continue;
+            orders_[i].cache->erase(object, cause, changes_);
+            follow(i, cause);
+        }
+        std::erase_if(victims_, [=](const auto& victim) { return victim.first.object == object; });
+        finish(cause, out);
+    }
+
     Location locate(ObjectId object) override {
         for (const Order& order : orders_) {
             const Location found = order.admits(object) ? order.cache->locate(object) : Location{};

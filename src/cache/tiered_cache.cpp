@@ -59,7 +59,7 @@ TieredCache::Presence TieredCache::request(const Access& access) {
     Record& record = records_[access.object];
     if (record.tier != 0 && resized_.compares &&
         usage_.outgrown.note(resized_, size_in(record, access.object), access.size))
-        evict_outgrown(access.object, record);
+        evict(access.object, record);
     const auto tier = record.tier == 0 ? std::nullopt : std::optional<std::size_t>(record.tier - 1);
     if (rule_ == Rule::cascade && !tells_policy(access, tier)) {
         forget_if_idle(access.object, record);
@@ -75,11 +75,17 @@ Bytes TieredCache::size_in(const Record& record, ObjectId object) {
     return stack_for(object).caches[record.tier - 1]->size_of(object).value_or(0);
 }
 
-void TieredCache::evict_outgrown(ObjectId object, Record& record) {
+void TieredCache::evict(ObjectId object, Record& record) {
     Stack& stack = stack_for(object);
     usage_.remove(stack.capacities[record.tier - 1].weight(size_in(record, object)));
     ++counts_[record.tier - 1].evictions;
     stack.caches[std::exchange(record.tier, 0) - 1]->erase(object);
+}
+
+void TieredCache::erase(ObjectId object) {
+    Record& record = records_[object];
+    evict(object, record);
+    forget_if_idle(object, record);
 }
 
 /// A hit is for the policy of its tier to see, and a miss for that of the first which could take
@@ -153,7 +159,7 @@ std::optional<TieredCache::Placement> TieredCache::offer(const Access& access,
                                                          std::optional<std::size_t> left) {
     Record& record = records_[access.object];
     if (record.tier != 0 && resized_.replaces(size_in(record, access.object), access.size))
-        evict_outgrown(access.object, record);
+        evict(access.object, record);
     const std::optional<std::size_t> j =
         record.tier == 0 ? choose_tier(access, record.score, left) : std::nullopt;
     if (!j) return std::nullopt;

@@ -71,6 +71,7 @@ public:
     void insert_late(const Access& access, Buffer<Entry>* /*victims*/) override { insert(access); }
     std::optional<Bytes> size_of(ObjectId object) override;
     bool could_hold(Entry entry) override;
+    void erase(ObjectId object) override;
     void prefetch(Messages requests) const override;
     bool probe(ObjectId object) const override {
         const Record* record = records_.find(object);
@@ -102,7 +103,7 @@ private:
     void add_tier(Stack& stack, CacheConfig config);
     Stack& stack_for(ObjectId object);
     Bytes size_in(const Record& record, ObjectId object);
-    void evict_outgrown(ObjectId object, Record& record);
+    void evict(ObjectId object, Record& record);
     bool tells_policy(const Access& access, std::optional<std::size_t> tier);
     std::optional<std::size_t> choose_tier(Entry entry, std::uint64_t score,
                                            std::optional<std::size_t> left);

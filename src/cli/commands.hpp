@@ -14,6 +14,7 @@ void run(const Arguments& arguments, Communicator& ranks);
 void predict(const Arguments& arguments, Communicator& ranks);
 void check(const Arguments& arguments, Communicator& ranks);
 void convert(const Arguments& arguments, Communicator& ranks);
+void inspect(const Arguments& arguments, Communicator& ranks);
 void list(const Arguments& arguments, Communicator& ranks);
 void merge(const Arguments& arguments, Communicator& ranks);
 void summary(const Arguments& arguments, Communicator& ranks);

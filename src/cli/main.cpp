@@ -23,6 +23,7 @@ constexpr Command commands[] = {
     {"run", "SCENARIO", "simulate, alone or under mpirun or srun", run},
     {"predict", "SCENARIO", "compute the same results analytically", predict},
     {"check", "SCENARIO", "validate; show the partition, the parallelism and the memory", check},
+    {"inspect", "FILE...", "describe a log or a trace, and write a scenario for it", inspect},
     {"summary", "FILE", "print one row per run of a results file", summary},
     {"merge", "FILE...", "join the parts of a study", merge},
     {"convert", "SCENARIO", "write its requests as a trace", convert},

@@ -136,7 +136,7 @@ void convert(const Arguments& arguments, Communicator& ranks) {
         Reporter reporter(line->has("quiet"));
         const std::uint64_t requests = cachenet::convert(options_from(*line), reporter);
         reporter.note(
-            fmt::format("Wrote {} to {}.", counted(requests, "request"), line->text("output")));
+            fmt::format("Wrote {} to {}.", counted(requests, "record"), line->text("output")));
     });
 }
 

@@ -107,6 +107,13 @@ Time Value::time(Time least, Time most) const {
     return *time;
 }
 
+Time Value::unit_of_time(Time most) const {
+    Value one = *this;
+    if (is_text() && !parse_seconds(text()) && parse_seconds("1 " + text()))
+        one.data = "1 " + text();
+    return one.time(Time{1}, most);
+}
+
 Bytes Value::size() const {
     const auto bytes = is_text() ? bytes_in(*this) : whole_in(*this);
     if (!bytes || *bytes < 1 || *bytes > largest_object) {

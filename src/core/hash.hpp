@@ -21,16 +21,26 @@ constexpr std::uint64_t scale_to(std::uint64_t bits, std::uint64_t count) {
     return static_cast<std::uint64_t>((Wide{bits} * count) >> 64);
 }
 
-inline std::uint64_t hash_text(std::string_view text) {
-    std::uint64_t hash = scramble(text.size() + 1);
+/// Takes in the whole words of a text, and leaves the rest of it.
+inline std::uint64_t hash_words(std::uint64_t hash, std::string_view& text) {
     for (; text.size() >= 8; text.remove_prefix(8)) {
         std::uint64_t word = 0;
         std::memcpy(&word, text.data(), 8);
         hash = scramble(hash ^ word);
     }
+    return hash;
+}
+
+/// For the end of a text whose start has been taken into `hash`, from `scramble(length + 1)`.
+inline std::uint64_t hash_text(std::uint64_t hash, std::string_view text) {
+    hash = hash_words(hash, text);
     std::uint64_t rest = 0;
     for (const char c : text) rest = rest << 8 | static_cast<unsigned char>(c);
     return scramble(hash ^ rest);
+}
+
+inline std::uint64_t hash_text(std::string_view text) {
+    return hash_text(scramble(text.size() + 1), text);
 }
 
 }  // namespace cachenet

@@ -9,15 +9,18 @@
 
 namespace cachenet {
 
-/// What a message is. Strategies number their own kinds from 1 to 14, and drivers from 16.
+/// What a message is. Strategies number their own kinds from 1 to 11, the protocol to 15, and
+/// drivers from 16.
 using Kind = std::uint8_t;
 
 /// The one record that travels between logical processes. The engine reads only its time.
 ///
 /// A request is for `object`, of `size` bytes, and was made at `node`. An update is the object's
-/// new version, and is sent to `node`. Every other kind is a struct of its own: see `pack`.
+/// new version, or with a size of 0 its purge, and is sent to `node`. Every other kind is a struct
+/// of its own: see `pack`.
 struct Message {
     static constexpr Kind request = 0;
+    static constexpr Kind pass = 12;  ///< A request that no cache may answer or store.
     static constexpr Kind update = 15;
 
     Time time;
@@ -25,9 +28,10 @@ struct Message {
     Bytes size;
     NodeId node;
     Kind kind;
-    bool measured;  ///< False for warm-up requests and all that they cause.
-    std::uint16_t spare;
+    bool measured;        ///< False for warm-up requests and all that they cause.
+    std::uint16_t spare;  ///< Of a request: its own TTL, if it has one; see core/ttl.hpp.
 
+    bool is_purge() const { return kind == update && size == 0; }
     Entry entry() const { return {object, size}; }
     Access access() const { return {{object, size}, time}; }
     bool operator==(const Message&) const = default;

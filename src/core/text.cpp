@@ -61,6 +61,14 @@ std::vector<std::string_view> words_in(std::string_view text) {
     return words;
 }
 
+bool is_among(std::string_view list, std::string_view word) {
+    for (std::size_t at = 0;
+         !word.empty() && (at = list.find(word, at + 1)) != std::string::npos;) {
+        if (list[at - 1] == ' ' && list.substr(at + word.size()).starts_with(' ')) return true;
+    }
+    return false;
+}
+
 std::string lower_case(std::string_view text) {
     std::string lower(text);
     for (char& c : lower) {

@@ -19,6 +19,17 @@ constexpr std::string_view trimmed(std::string_view text) {
 /// What stands between single spaces.
 std::vector<std::string_view> words_in(std::string_view text);
 
+/// Whether a word is in a list that has a space before and after each.
+bool is_among(std::string_view list, std::string_view word);
+
+constexpr bool is_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
+constexpr bool is_letter(char c) {
+    return (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
+}
+
 /// With ASCII letters in lower case.
 std::string lower_case(std::string_view text);
 

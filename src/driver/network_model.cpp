@@ -4,10 +4,10 @@
 
 #include "driver/coordination.hpp"
 #include "driver/timed/event_loop.hpp"
-#include "driver/trace_player.hpp"
 #include "protocol/costs.hpp"
 #include "workload/formats/stored_trace.hpp"
 #include "workload/request_stream.hpp"
+#include "workload/trace_files.hpp"
 
 namespace cachenet {
 namespace {
@@ -67,7 +67,7 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
     for (NodeId node = 0; node < network.size(); ++node) {
         layout_.entities[node].load += work[node] + per_turn * turns;
         layout_.entities[node].memory = strategy().memory_at(node);
-        if (publisher_ && slices == 1 && strategy().hears_updates(node)) {
+        if (spec.workload.has_changes() && slices == 1 && strategy().hears_updates(node)) {
             for (const EntityId entity : shards_->entities_of(node)) subscribe(entity);
         }
         connect(node);
@@ -102,17 +102,45 @@ void NetworkModel::find_largest_objects() {
 }
 
 void NetworkModel::add_sources() {
-    const Network& network = spec_.network;
-    if (spec_.workload.trace && !spec_.workload.stored) {
-        trace_ = layout_.add({.load = cost::reading, .stays = true});
-        trace_channels_.resize(network.size());
-        for (const NodeId node : network.requesters())
-            trace_channels_[node] = layout_.connect(*trace_, node);
+    const Workload& workload = spec_.workload;
+    if (workload.trace && !workload.stored) {
+        add_players();
     } else {
-        for (const NodeId node : network.requesters())
+        for (const NodeId node : spec_.network.requesters())
             layout_.entities[node].load = cost::drawing * request_share(spec_, node);
     }
-    if (spec_.workload.updates) publisher_ = layout_.add({.stays = true});
+    if (!workload.has_changes() && !workload.has_own_readers) return;
+    publisher_ = layout_.add({.stays = true});
+    for (auto& [entity, outlets] : players_) {
+        if (workload.traits.has_changes || workload.has_own_readers)
+            outlets.to_publisher = layout_.connect(entity, *publisher_);
+    }
+}
+
+/// A process is placed beside the one that its first channel leads to.
+void NetworkModel::add_players() {
+    const Workload& workload = spec_.workload;
+    const double reading = workload.traits.is_web_log ? cost::parsing : cost::reading;
+    trace_channels_.resize(spec_.network.size());
+    if (!workload.has_own_readers) {
+        const EntityId entity = layout_.add({.load = reading, .stays = true});
+        players_[entity] = {.channels = trace_channels_};
+        for (const NodeId node : spec_.network.requesters())
+            trace_channels_[node] = layout_.connect(entity, node);
+        return;
+    }
+    std::map<NodeId, double> bytes;
+    double all_bytes = 0;
+    for (const TraceSurvey::File& file : workload.trace->survey->files) {
+        bytes[workload.trace->files[file.number].node] += file.bytes;
+        all_bytes += file.bytes;
+    }
+    for (const auto& [node, own] : bytes) {
+        const EntityId entity =
+            layout_.add({.load = reading * own / all_bytes, .memory = 2e6, .stays = true});
+        players_[entity] = {.node = node, .channels = trace_channels_};
+        trace_channels_[node] = layout_.connect(entity, node);
+    }
 }
 
 /// A cycle of channels without delay makes one logical process of its entities.
@@ -137,19 +165,21 @@ void NetworkModel::connect(NodeId node) {
 void NetworkModel::subscribe(EntityId entity) {
     const EntityId publisher = publisher_.value_or(0);
     subscribers_.push_back({entity, layout_.connect(publisher, entity)});
-    const double per_request = spec_.workload.updates->rate / spec_.workload.rate;
+    const Workload& workload = spec_.workload;
+    const double per_request = workload.changes_per_request +
+                               (workload.updates ? workload.updates->rate / workload.rate : 0);
     layout_.entities[publisher].load += cost::publishing * per_request;
     layout_.entities[entity].load += cost::edge_lookup * per_request;
 }
 
 void NetworkModel::slice(std::uint32_t count, std::span<const double> work) {
     const Slices& slices = slices_.emplace(spec_, count, work, layout_);
-    for (NodeId node = 0; publisher_ && node < spec_.network.size(); ++node) {
+    for (NodeId node = 0; spec_.workload.has_changes() && node < spec_.network.size(); ++node) {
         if (!strategy().hears_updates(node)) continue;
         subscribe(slices.entity_of(node, 0));
         subscribers_.back() = {node, subscribers_.back().channel, count};
         for (std::uint32_t slice = 1; slice < count; ++slice)
-            layout_.connect(*publisher_, slices.entity_of(node, slice));
+            layout_.connect(publisher_.value_or(0), slices.entity_of(node, slice));
     }
 }
 
@@ -159,14 +189,17 @@ Seat NetworkModel::seat_of(EntityId entity) const {
 
 std::optional<Seat> NetworkModel::cache_of(EntityId entity) const {
     if (slices_) return slices_->seat_of(entity);
-    const bool is_other = entity == trace_ || entity == publisher_ || entity == coordinator_ ||
-                          (wiring_ && entity >= spec_.network.size());
+    const bool is_other = players_.contains(entity) || entity == publisher_ ||
+                          entity == coordinator_ || (wiring_ && entity >= spec_.network.size());
     return is_other ? std::nullopt : std::optional(seat_of(entity));
 }
 
 std::string NetworkModel::name_of(EntityId entity) const {
     if (entity < spec_.network.size()) return spec_.network.name_of(entity);
-    if (entity == trace_) return "trace";
+    if (const auto player = players_.find(entity); player != players_.end()) {
+        const NodeId node = player->second.node;
+        return node == no_node ? "trace" : "trace of " + spec_.network.name_of(node);
+    }
     if (entity == publisher_) return "updates";
     if (entity == coordinator_) return coordinator_name_;
     if (wiring_) return "origin";
@@ -206,7 +239,12 @@ double NetworkModel::route_memory(std::size_t nodes) const {
 
 std::unique_ptr<LogicalProcess> NetworkModel::process(std::span<const EntityId> entities) const {
     const EntityId first = entities.front();
-    if (first == trace_) return play_trace(spec_.workload, trace_channels_, window_requests_);
+    if (players_.contains(first)) {
+        TraceOutlets outlets = players_.at(first);
+        outlets.subscribers = subscribers_.size();
+        return play_trace(spec_.workload, outlets,
+                          window_requests_ / players_.size() + (players_.size() > 1 ? 1 : 0));
+    }
     if (first == publisher_) return make_publisher(spec_, subscribers_, window_requests_);
     if (first == coordinator_) {
         return std::make_unique<Coordination>(strategy().coordinator(), spec_.network, first_order_,
@@ -260,10 +298,14 @@ void NetworkModel::set_window(std::uint64_t requests, int ranks) {
 Datasets NetworkModel::datasets(const Tally& tally) const {
     Datasets out = datasets_of(tally, spec_.legend());
     if (const auto& stored = spec_.workload.stored) {
-        for (const auto& [name, member] : TraceFacts::members())
+        for (const auto& [name, member] : TraceFacts::members(stored->has_kinds()))
             out["trace/" + std::string(name)] = {{}, std::vector{stored->facts().*member}};
     }
-    if (publisher_ || needs_.peers != nullptr) add_traffic(tally, out);
+    if (spec_.workload.trace) out.insert({"summary/passed", {{}, std::vector<std::uint64_t>(1)}});
+    if (spec_.workload.traits.has_operations)
+        out.insert({"summary/purges", {{}, std::vector<std::uint64_t>(1)}});
+    if (spec_.workload.updates || tally.updates > 0 || needs_.peers != nullptr)
+        add_traffic(tally, out);
     strategy().add_datasets(tally, out);
     return out;
 }

@@ -5,6 +5,7 @@
 #include "driver/slices.hpp"
 #include "driver/timed/any_node.hpp"
 #include "driver/timed/wiring.hpp"
+#include "driver/trace_player.hpp"
 
 namespace cachenet {
 
@@ -77,6 +78,7 @@ private:
     bool is_sequential() const { return flow_ > Flow::upward; }
     void find_largest_objects();
     void add_sources();
+    void add_players();
     void connect(NodeId node);
     void subscribe(EntityId entity);
     void slice(std::uint32_t count, std::span<const double> work);
@@ -94,7 +96,7 @@ private:
     std::optional<Slices> slices_;
     std::string why_not_sliced_;
 
-    std::optional<EntityId> trace_;
+    std::map<EntityId, TraceOutlets> players_;
     std::vector<ChannelId> trace_channels_;  // By node.
     std::optional<EntityId> publisher_;
     std::vector<Subscriber> subscribers_;

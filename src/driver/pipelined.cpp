@@ -15,6 +15,8 @@ Pipelined::Pipelined(const Roster& roster, Usage& usage)
       meter_(usage),
       network_(roster.spec.network),
       origin_of_(roster.spec.origin_choice()),
+      sorts_out_(!network_.has_one_origin() || network_.origins().front() == id_ ||
+                 (roster.spec.workload.traits.has_operations && network_.has_users(id_))),
       onward_(roster.onward),
       reports_(roster.reports.front()) {}
 
@@ -80,11 +82,12 @@ void Pipelined::handle(Messages part) {
         return passing_on(part.front(), [&] {
             for (const Message& update : part) {
                 now_ = update.time;
+                if (update.is_purge()) meter_.set(update.measured);
                 on_update(update.entry());
             }
         });
     }
-    if (!network_.has_one_origin() || network_.origins().front() == id_) part = without_own(part);
+    if (sorts_out_) part = without_own(part);
     if (part.empty()) return;
     meter_.set(part.front().measured);
     MessageBuffer& served = window_->scratch[served_here];
@@ -98,11 +101,16 @@ Messages Pipelined::without_own(Messages part) {
     MessageBuffer& others = window_->scratch[not_own];
     own.clear();
     others.clear();
+    std::uint64_t passes = 0;
     for (const Message& message : part) {
         const bool is_own = message.kind == Message::request &&
                             network_.origins()[origin_of_(message.object)] == id_;
-        (is_own ? own : others).push(message);
+        (is_own || message.kind == Message::pass ? own : others).push(message);
+        if (message.kind != Message::pass) continue;
+        own.view().back().kind = Message::request;
+        ++passes;
     }
+    if (part.front().measured && passes > 0) recorder_.passed(passes);
     if (part.front().measured) recorder_.misses_to_origin(id_, own.view());
     return others.view();
 }

@@ -37,7 +37,8 @@ private:
     /// none. They are few enough to stay in the processor's first cache, but all those of a time.
     Messages first_part(Messages messages) const;
     void handle(Messages part);
-    /// Serves the requests for objects whose origin the node is, and returns the other messages.
+    /// Serves the passes, and the requests for objects whose origin the node is. Returns the other
+    /// messages.
     Messages without_own(Messages part);
     /// Runs `work`, and sends on and counts what it leaves upstream.
     void passing_on(const Message& cause, const auto& work);
@@ -49,6 +50,7 @@ private:
 
     const Network& network_;
     OriginChoice origin_of_;
+    bool sorts_out_;  // Whether there may be any such.
     Onward onward_;
     std::optional<ChannelId> reports_;
     const Window* window_ = nullptr;
@@ -72,7 +74,7 @@ public:
 
 private:
     bool may_set_timer() const override { return node_.may_set_timer(); }
-    void on_update(Entry version) override { node_.on_update(*this, version); }
+    void on_update(Entry version) override { change(node_, *this, version); }
     void on_control(const Message& message) override {
         node_.on_control(*this, {&message, 1}, no_port);
     }

@@ -2,6 +2,7 @@
 
 #include "cache/shards.hpp"
 #include "protocol/recorder.hpp"
+#include "workload/distinct_count.hpp"
 #include "workload/update_stream.hpp"
 
 namespace cachenet {
@@ -11,24 +12,31 @@ class Publisher final : public LogicalProcess {
 public:
     Publisher(const RunSpec& spec, std::span<const Subscriber> subscribers, std::size_t batch)
         : recorder_(spec),
-          stream_(spec.workload, spec.seed),
           subscribers_(subscribers),
           batch_(batch / (subscribers.size() + 1) + 16) {
+        if (spec.workload.updates) stream_.emplace(spec.workload, spec.seed);
+        if (spec.workload.has_own_readers) distinct_.emplace();
         read_ahead();
     }
 
     void advance(const Window& window) override {
         recorder_.bind(window.tally);
         const Messages due = messages_before(ahead_.view(), window.until);
-        for (Message update : due) {
-            if (update.measured) recorder_.updated();
-            for (const auto [node, channel, slices] : subscribers_) {
-                update.node = node;
-                window.outbox(channel + (slices == 1 ? 0 : shard_of(update.object, slices)))
-                    .push(update);
-            }
+        Messages played = window.batch;
+        for (const Message& update : due) {
+            for (; !played.empty() && played.front().time <= update.time;
+                 played = played.subspan(1))
+                publish(played.front(), window);
+            publish(update, window);
         }
+        for (const Message& message : played) publish(message, window);
         pass(due.size());
+    }
+
+    void report(Tally& tally) override {
+        if (!distinct_) return;
+        tally.extra("trace/distinct_objects")[0] += distinct_->estimate();
+        tally.extra("trace/resized_objects")[0] += distinct_->resized();
     }
 
     /// A resumed run makes the updates again up to where it was.
@@ -36,6 +44,7 @@ public:
         const std::uint64_t sent = archive.length(sent_);
         while (sent_ < sent && !ahead_.empty())
             pass(std::min<std::uint64_t>(sent - sent_, ahead_.size()));
+        if (distinct_) archive(*distinct_);
     }
 
     Pending pending() const override {
@@ -45,6 +54,17 @@ public:
     }
 
 private:
+    void publish(Message update, const Window& window) {
+        if (distinct_ && update.kind == Message::request)
+            return void(distinct_->add_one(update.entry()));
+        if (update.measured) update.is_purge() ? recorder_.purged() : recorder_.updated();
+        for (const auto [node, channel, slices] : subscribers_) {
+            update.node = node;
+            window.outbox(channel + (slices == 1 ? 0 : shard_of(update.object, slices)))
+                .push(update);
+        }
+    }
+
     void pass(std::size_t count) {
         ahead_.drop_front(count);
         sent_ += count;
@@ -53,9 +73,9 @@ private:
 
     /// Updates of one time must leave in one window, so a later one has to be in sight.
     void read_ahead() {
-        while (ahead_.size() < batch_ || is_one_time()) {
+        while (stream_ && (ahead_.size() < batch_ || is_one_time())) {
             const std::size_t had = ahead_.size();
-            stream_.read(batch_, ahead_);
+            stream_->read(batch_, ahead_);
             if (ahead_.size() == had) return;
         }
     }
@@ -63,7 +83,8 @@ private:
     bool is_one_time() const { return ahead_.view().front().time == ahead_.view().back().time; }
 
     Recorder recorder_;
-    UpdateStream stream_;
+    std::optional<UpdateStream> stream_;
+    std::optional<DistinctCount> distinct_;
     std::span<const Subscriber> subscribers_;
     std::size_t batch_;
     MessageBuffer ahead_;

@@ -12,8 +12,10 @@ struct Subscriber {
     std::uint32_t slices = 1;  ///< If more, the channels to the others follow.
 };
 
-/// The process that sends each update to all subscribers, in about `batch` messages a window. The
-/// spec and the subscribers must outlive it.
+/// The process that sends each update and purge to all subscribers: those of the workload's own
+/// stream, in about `batch` messages a window, and those that the players of a trace send it. Where
+/// those are several, it also counts the distinct objects that they tell it of. The spec and the
+/// subscribers must outlive it.
 std::unique_ptr<LogicalProcess> make_publisher(const RunSpec& spec,
                                                std::span<const Subscriber> subscribers,
                                                std::size_t batch);

@@ -57,7 +57,7 @@ public:
                  batch.subspan(served, std::min(step_, batch.size() - served))) {
                 now_ = message.time;
                 is_measured_ = message.measured;
-                message.kind == Message::update ? update(message) : serve(message);
+                message.kind == Message::request ? serve(message) : take_other(message);
                 ++served;
             }
         }
@@ -186,10 +186,16 @@ private:
             one.meter.set(is_measured_);
     }
 
-    void update(const Message& message) {
+    /// An update, a purge or a pass.
+    void take_other(Message message) {
+        if (std::exchange(message.kind, Message::request) == Message::pass) {
+            if (!is_measured_) return;
+            recorder_.passed(1);
+            return recorder_.miss_to_origin(message.node, message);
+        }
         Member& member = member_at(message.node);
-        if (Node::cooperates) measure(member);
-        member.node.on_update(*this, message.entry());
+        if (Node::cooperates || message.size == 0) measure(member);
+        change(member.node, *this, message.entry());
     }
 
     [[gnu::flatten]] void serve(const Message& message) {

@@ -8,19 +8,25 @@ namespace {
 
 class TracePlayer final : public LogicalProcess {
 public:
-    TracePlayer(const Workload& workload, std::span<const ChannelId> channels, std::size_t batch)
-        : stream_(workload), nodes_(workload.trace->nodes), channels_(channels), batch_(batch) {
+    TracePlayer(const Workload& workload, const TraceOutlets& outlets, std::size_t batch)
+        : workload_(workload), stream_(workload, outlets.node), outlets_(outlets), batch_(batch) {
+        if (outlets.node != no_node) seen_.emplace();
         read_ahead();
     }
 
     void advance(const Window& window) override {
-        const Messages ahead = ahead_.view();
-        MessageBuffer& first_outbox = window.outbox(channels_[nodes_.front()]);
-        if (nodes_.size() == 1 && first_outbox.empty() && ahead.back().time < window.until) {
-            first_outbox.swap(ahead_);
+        const Messages due = messages_before(ahead_.view(), window.until);
+        const std::span<const NodeId> nodes = workload_.trace->nodes;
+        played_ += due.size();
+        if (nodes.size() == 1 && !outlets_.to_publisher && due.size() == ahead_.size() &&
+            window.outbox(outlets_.channels[nodes.front()]).empty()) {
+            window.outbox(outlets_.channels[nodes.front()]).swap(ahead_);
+        } else if (!outlets_.to_publisher) {
+            for (const Message& request : due)
+                window.outbox(outlets_.channels[request.node]).push(request);
+            ahead_.drop_front(due.size());
         } else {
-            const Messages due = messages_before(ahead, window.until);
-            for (const Message& request : due) window.outbox(channels_[request.node]).push(request);
+            send_mixed(due, window, window.outbox(*outlets_.to_publisher));
             ahead_.drop_front(due.size());
         }
         read_ahead();
@@ -28,35 +34,67 @@ public:
 
     Pending pending() const override {
         if (ahead_.empty()) return {};
-        return {ahead_.view().front().time, ahead_.view().back().time + Time{1},
-                stream_.progress()};
+        return {ahead_.view().front().time,
+                ahead_.view().back().time + Time{stream_.may_tie() ? 0 : 1}, stream_.progress()};
     }
 
     void report(Tally& tally) override {
         const TraceFacts facts = stream_.facts();
-        for (const auto& [name, member] : TraceFacts::members())
-            tally.extra("trace/" + std::string(name))[0] = facts.*member;
+        for (const auto& [name, member] : TraceFacts::members(workload_.traits.is_mixed))
+            tally.extra("trace/" + std::string(name))[0] += facts.*member;
+        if (facts.unreadable == 0) return;
+        tally.extra("trace/first_unreadable", {workload_.trace->files.size()})[facts.bad_file] =
+            facts.bad_line;
     }
 
     /// A decoder's state cannot be kept, so a resumed run reads the trace up to where it was.
     void serialize(Archive& archive) override {
-        const std::uint64_t played = archive.length(stream_.facts().records - ahead_.size());
-        for (std::uint64_t left = archive.is_reading() ? played : 0; left > 0 && !ahead_.empty();
-             read_ahead()) {
-            const std::size_t count = std::min<std::uint64_t>(left, ahead_.size());
+        for (const std::uint64_t played = archive.length(played_);
+             played_ < played && !ahead_.empty(); read_ahead()) {
+            const std::size_t count = std::min<std::uint64_t>(played - played_, ahead_.size());
             ahead_.drop_front(count);
-            left -= count;
+            played_ += count;
         }
     }
 
 private:
-    void read_ahead() { stream_.read(batch_ - ahead_.size(), ahead_); }
+    void send_mixed(Messages due, const Window& window, MessageBuffer& to_publisher) {
+        for (const Message& message : due) {
+            (message.kind == Message::update ? to_publisher
+                                             : window.outbox(outlets_.channels[message.node]))
+                .push(message);
+            if (seen_ && message.kind == Message::request && seen_->add_one(message.entry()))
+                to_publisher.push(message);
+        }
+    }
 
+    /// An update counts for as many messages as it becomes.
+    void read_ahead() {
+        const auto weight_of = [&](Messages messages) {
+            if (!workload_.traits.has_changes) return messages.size();
+            return messages.size() + outlets_.subscribers * std::ranges::count(messages,
+                                                                               Message::update,
+                                                                               &Message::kind);
+        };
+        const auto is_one_time = [&] {
+            return ahead_.view().front().time == ahead_.view().back().time;
+        };
+        const std::size_t longest = workload_.traits.has_changes ? 256 : batch_;
+        for (std::size_t weight = weight_of(ahead_.view());
+             !stream_.at_end() && (weight < batch_ || (stream_.may_tie() && is_one_time()));) {
+            const std::size_t had = ahead_.size();
+            stream_.read(std::min(weight < batch_ ? batch_ - weight : 1, longest), ahead_);
+            weight += weight_of(ahead_.view().subspan(had));
+        }
+    }
+
+    const Workload& workload_;
     TraceStream stream_;
-    std::span<const NodeId> nodes_;
-    std::span<const ChannelId> channels_;
+    TraceOutlets outlets_;
     std::size_t batch_;
     MessageBuffer ahead_;
+    std::uint64_t played_ = 0;
+    std::optional<DistinctCount> seen_;  // Of one node's files. The publisher counts those of all.
 };
 
 class TableSource final : public Source {
@@ -101,9 +139,9 @@ std::unique_ptr<Source> read_own_table(const Workload& workload, std::size_t tab
     return std::make_unique<TableSource>(workload, table, node);
 }
 
-std::unique_ptr<LogicalProcess> play_trace(const Workload& workload,
-                                           std::span<const ChannelId> channels, std::size_t batch) {
-    return std::make_unique<TracePlayer>(workload, channels, batch);
+std::unique_ptr<LogicalProcess> play_trace(const Workload& workload, const TraceOutlets& outlets,
+                                           std::size_t batch) {
+    return std::make_unique<TracePlayer>(workload, outlets, batch);
 }
 
 }  // namespace cachenet

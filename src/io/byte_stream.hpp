@@ -12,6 +12,9 @@ namespace cachenet {
 /// A stream may decode another. Damage throws InputError.
 class ByteStream {
 public:
+    /// It stays in the processor's cache while it is decoded.
+    static constexpr std::uint64_t block_size = 96 << 10;
+
     explicit ByteStream(std::string name) : name_(std::move(name)) {}
     virtual ~ByteStream() = default;
 
@@ -25,8 +28,6 @@ public:
 
     /// Adds a block to the unread bytes, which may move. False at the end.
     bool load_more() {
-        constexpr std::size_t block_size = 96
-                                           << 10;  // Stays in the processor's cache while decoded.
         block_.drop_front(std::exchange(consumed_, 0));
         const std::size_t count = fill({block_.room(block_size), block_size});
         block_.commit(count);
@@ -52,7 +53,7 @@ private:
 };
 
 /// Each takes a stream with its first block loaded, and returns one: the same, unless its start
-/// marks it as gzip, zstd or xz, or as UTF-16 or UTF-32, which becomes UTF-8.
+/// marks it as gzip, zstd, xz or bzip2, or as UTF-16 or UTF-32, which becomes UTF-8.
 std::unique_ptr<ByteStream> unpacked(std::unique_ptr<ByteStream> stream);
 std::unique_ptr<ByteStream> in_utf8(std::unique_ptr<ByteStream> stream);
 

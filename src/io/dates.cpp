@@ -4,18 +4,12 @@
 #include <string>
 #include <utility>
 
+#include "core/text.hpp"
+
 namespace cachenet {
 namespace {
 
 using namespace std::chrono;
-
-bool is_digit(char c) {
-    return c >= '0' && c <= '9';
-}
-
-bool is_letter(char c) {
-    return (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
-}
 
 /// Reads the parts as they come, and then makes sense of them.
 class DateReader {

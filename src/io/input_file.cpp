@@ -1,5 +1,6 @@
 #include "io/input_file.hpp"
 
+#include <atomic>
 #include <cerrno>
 
 #include <fcntl.h>
@@ -12,11 +13,22 @@
 
 namespace cachenet {
 
-InputFile::InputFile(const std::filesystem::path& path)
+namespace {
+
+constexpr int most_kept_open = 48;
+std::atomic<int> kept_open = 0;  // The limit of descriptors is the whole program's.
+
+int open_to_read(const std::string& name) {
     // Without O_NONBLOCK, opening a named pipe would wait for a writer.
-    : ByteStream(path.string()),
-      descriptor_(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
-    if (descriptor_ < 0) throw InputError(fmt::format("{}: cannot open: {}", name(), last_error()));
+    const int descriptor = open(name.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (descriptor < 0) throw InputError(fmt::format("{}: cannot open: {}", name, last_error()));
+    return descriptor;
+}
+
+}  // namespace
+
+InputFile::InputFile(const std::filesystem::path& path)
+    : ByteStream(path.string()), descriptor_(open_to_read(name())) {
     struct stat status {};
     if (fstat(descriptor_, &status) != 0 || !S_ISREG(status.st_mode)) {
         close(descriptor_);
@@ -26,9 +38,14 @@ InputFile::InputFile(const std::filesystem::path& path)
                                     : "is not a regular file; save it first, as it is read twice"));
     }
     size_ = static_cast<std::uint64_t>(status.st_size);
+    if (++kept_open <= most_kept_open) return;
+    --kept_open;
+    close(std::exchange(descriptor_, -1));
 }
 
 InputFile::~InputFile() {
+    if (descriptor_ < 0) return;
+    --kept_open;
     close(descriptor_);
 }
 
@@ -43,16 +60,17 @@ std::string InputFile::tail(std::size_t count) const {
 }
 
 std::size_t InputFile::read_at(std::uint64_t offset, char* to, std::size_t count) const {
-    for (std::size_t done = 0;;) {
-        const ssize_t got =
-            pread(descriptor_, to + done, count - done, static_cast<off_t>(offset + done));
+    const int descriptor = descriptor_ >= 0 ? descriptor_ : open_to_read(name());
+    std::size_t done = 0;
+    std::string failure;
+    for (ssize_t got = 1; got != 0 && done < count && failure.empty();) {
+        got = pread(descriptor, to + done, count - done, static_cast<off_t>(offset + done));
         if (got > 0) done += got;
-        if (got == 0 || done == count) return done;
-        if (got < 0 && errno != EINTR) {
-            throw Error(
-                fmt::format("{}: cannot read at byte {}: {}", name(), offset, last_error()));
-        }
+        if (got < 0 && errno != EINTR) failure = last_error();
     }
+    if (descriptor_ < 0) close(descriptor);
+    if (failure.empty()) return done;
+    throw Error(fmt::format("{}: cannot read at byte {}: {}", name(), offset, failure));
 }
 
 std::unique_ptr<ByteStream> open_input(const std::filesystem::path& path) {

@@ -6,7 +6,8 @@
 
 namespace cachenet {
 
-/// A file as it is on disk.
+/// A file as it is on disk. Any number can be read at once: past a few dozen, each is open only
+/// while a block is read.
 class InputFile final : public ByteStream {
 public:
     /// Throws InputError unless `path` is a regular file that can be read.
@@ -28,7 +29,7 @@ private:
         return read_at(loaded(), room.data(), room.size());
     }
 
-    int descriptor_;
+    int descriptor_;  // Negative if it is not kept open.
     std::uint64_t size_ = 0;
 };
 

@@ -10,7 +10,11 @@ namespace cachenet {
 LineReader::LineReader(const std::filesystem::path& path, std::size_t longest)
     : stream_(in_utf8(open_input(path))), longest_(longest) {
     const std::string_view head = stream_->unread();
-    if (head.find('\0') != std::string_view::npos) {
+    // A crash can leave a run of zeros in a log, and BRITE writes one into its heading.
+    const auto is_control = [](char c) { return c > 0 && c < '\t'; };
+    if (head.find('\0') != std::string_view::npos &&
+        (std::count(head.begin(), head.end(), '\n') < 3 ||
+         std::any_of(head.begin(), head.end(), is_control))) {
         throw InputError(fmt::format("{}: has a zero byte at offset {}, so it is not text",
                                      stream_->name(), head.find('\0')));
     }
@@ -26,8 +30,8 @@ std::optional<std::string_view> LineReader::next_from_new_block() {
         searched = stream_->unread().size();
     }
     if (stream_->unread().empty()) return std::nullopt;
-    const std::string_view line =
-        take(stream_->unread().substr(0, end), end == std::string_view::npos ? 0 : 1);
+    is_unended_ = end == std::string_view::npos;
+    const std::string_view line = take(stream_->unread().substr(0, end), is_unended_ ? 0 : 1);
     if (line.size() >= longest_)
         fail(fmt::format("the line is longer than the limit of {}", counted(longest_, "byte")));
     return line;
@@ -56,6 +60,8 @@ std::string read_text(const std::filesystem::path& path, std::vector<std::string
     bool has_warned = false;
     while (const auto line = lines.next()) {
         refuse_above_limit(text.size() + line->size());
+        if (line->find('\0') != std::string_view::npos && !line->starts_with("Model ("))
+            lines.fail("has a zero byte, so the file is not text");
         const std::string decoded = from_code_page(*line);
         if (decoded != *line && !std::exchange(has_warned, true)) {
             notes.push_back(fmt::format("warning: {}:{}: is not UTF-8, and is read as Windows-1252",

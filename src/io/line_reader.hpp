@@ -27,6 +27,9 @@ public:
     /// only reading the whole file would tell.
     std::string unended_last_line() const;
 
+    /// Whether the line that `next` returned last is such a one.
+    bool is_unended() const { return is_unended_; }
+
     /// The number of the line that `next` returned last, from 1.
     std::uint64_t line_number() const { return line_number_; }
     const ByteStream& file() const { return *stream_; }
@@ -47,6 +50,7 @@ private:
     std::unique_ptr<ByteStream> stream_;
     std::size_t longest_;
     char ending_ = '\n';
+    bool is_unended_ = false;
     std::uint64_t line_number_ = 0;
 };
 

@@ -16,32 +16,52 @@ bool is_filler(std::string_view line) {
            line.find_first_not_of(" \t\r,;\"\x1A") == std::string_view::npos;
 }
 
-std::vector<Row> first_rows(const std::filesystem::path& path, char delimiter, std::size_t count) {
+TextSample::TextSample(const std::filesystem::path& path, std::size_t most_records) {
     constexpr std::size_t most_bytes = 4 << 20;
+    constexpr std::size_t most_comments = 20;
     LineReader lines(path);
-    FieldSplitter splitter(delimiter);
-    std::vector<Row> rows;
-    for (std::size_t bytes = 0; rows.size() < count && bytes < most_bytes;) {
-        const auto line = next_record_line(lines);
+    coding = lines.file().coding();
+    for (std::size_t bytes = 0; records.size() < most_records && bytes < most_bytes;) {
+        const auto line = lines.next();
         if (!line) break;
-        bytes += line->size();
-        const std::string text = from_code_page(*line);
-        rows.push_back({lines.line_number(), {}});
+        if (!is_filler(*line)) {
+            bytes += line->size();
+            records.push_back({lines.line_number(), from_code_page(*line)});
+        } else if (trimmed(*line).starts_with('#') && records.size() <= 10) {
+            if (comments.size() == most_comments && !records.empty()) continue;
+            if (comments.size() == most_comments) comments.erase(comments.begin());
+            comments.push_back({lines.line_number(), from_code_page(trimmed(*line))});
+        }
+    }
+}
+
+std::vector<Row> rows_of(const TextSample& sample, FieldSplitter splitter, std::size_t count) {
+    std::vector<Row> rows;
+    for (const auto& [number, text] : sample.records) {
+        if (rows.size() == count) break;
+        rows.push_back({number, {}});
         if (splitter.split(text))
             rows.back().fields.assign(splitter.fields().begin(), splitter.fields().end());
     }
     return rows;
 }
 
-char find_delimiter(const std::filesystem::path& path) {
+char find_delimiter(const TextSample& sample) {
+    // Then the delimiter stood within quotes, between blanks.
+    const auto opens_quote = [](const std::string& field) {
+        return std::count(field.begin(), field.end(), '"') % 2 == 1 &&
+               field.find(" \"") != std::string::npos;
+    };
     char best = FieldSplitter::whole_line;
     std::size_t most = 0;
     for (const char delimiter : {'\t', ';', ',', '|', FieldSplitter::blanks}) {
-        const std::vector<Row> rows = first_rows(path, delimiter, 60);
+        const std::vector<Row> rows = rows_of(sample, FieldSplitter(delimiter), 60);
         std::map<std::size_t, std::size_t> rows_by_width;
         std::size_t split = 0;
         for (const Row& row : rows) {
-            if (row.fields.size() < 2) continue;
+            if (row.fields.size() < 2 ||
+                (delimiter != FieldSplitter::blanks && opens_quote(row.fields.front())))
+                continue;
             ++rows_by_width[row.fields.size()];
             ++split;
         }
@@ -54,6 +74,12 @@ char find_delimiter(const std::filesystem::path& path) {
         }
     }
     return best;
+}
+
+bool is_missing(std::string_view field) {
+    constexpr std::string_view words[] = {"",    "-",    "na",   "n/a", "#n/a",
+                                          "nan", "null", "none", "\\n"};
+    return field.size() <= 4 && std::ranges::find(words, lower_case(field)) != std::end(words);
 }
 
 std::string plain_name(std::string_view name) {

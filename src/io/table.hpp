@@ -19,16 +19,35 @@ inline std::optional<std::string_view> next_record_line(LineReader& lines) {
     return line;
 }
 
+/// The start of a text file, in UTF-8, from which its layout is told.
+struct TextSample {
+    struct Line {
+        std::uint64_t number;
+        std::string text;
+    };
+
+    /// Throws InputError for a file that is not text.
+    explicit TextSample(const std::filesystem::path& path, std::size_t most_records = 1000);
+
+    std::vector<Line> records;
+    std::vector<Line> comments;  ///< The last of those before the first few records.
+    std::string coding;
+};
+
 struct Row {
     std::uint64_t line;
     std::vector<std::string> fields;  ///< None if a quote is left open.
 };
 
-/// The first records of a file, in UTF-8.
-std::vector<Row> first_rows(const std::filesystem::path& path, char delimiter, std::size_t count);
+/// The first records.
+std::vector<Row> rows_of(const TextSample& sample, FieldSplitter splitter,
+                         std::size_t count = 1000);
 
 /// The one that splits most of the first records alike, or `FieldSplitter::whole_line`.
-char find_delimiter(const std::filesystem::path& path);
+char find_delimiter(const TextSample& sample);
+
+/// Whether it is one of the words that stand for a missing value, such as "-" and "n/a".
+bool is_missing(std::string_view field);
 
 /// A column's name in lower case, without all that is no letter or digit.
 std::string plain_name(std::string_view name);

@@ -1,3 +1,4 @@
+#include <bzlib.h>
 #include <fmt/format.h>
 #include <lzma.h>
 #include <zlib.h>
@@ -140,11 +141,47 @@ private:
     lzma_stream state_ = LZMA_STREAM_INIT;
 };
 
+class Bzip2 final : public Packed {
+public:
+    explicit Bzip2(std::unique_ptr<ByteStream> packed) : Packed(std::move(packed), "bzip2") {
+        begin_member();
+    }
+    ~Bzip2() override { BZ2_bzDecompressEnd(&state_); }
+
+private:
+    void begin_member() {
+        if (BZ2_bzDecompressInit(&state_, 0, 0) != BZ_OK) throw std::bad_alloc();
+    }
+
+    Step decode(std::string_view in, std::span<char> out) override {
+        state_.next_in = const_cast<char*>(in.data());
+        state_.avail_in = in.size();
+        state_.next_out = out.data();
+        state_.avail_out = out.size();
+        const int status = BZ2_bzDecompress(&state_);
+        if (status == BZ_MEM_ERROR) throw std::bad_alloc();
+        if (status != BZ_OK && status != BZ_STREAM_END) fail("it cannot be decoded");
+        const Step step{in.size() - state_.avail_in, out.size() - state_.avail_out,
+                        status == BZ_STREAM_END};
+        if (step.ends_member) {
+            BZ2_bzDecompressEnd(&state_);
+            begin_member();
+        }
+        return step;
+    }
+
+    bz_stream state_{};
+};
+
+bool is_bzip2(std::string_view head) {
+    // The mark of a block, or that of the end.
+    return head.size() > 9 && head.starts_with("BZh") &&
+           (head.substr(4, 6) == "1AY&SY" || head.substr(4, 6) == "\x17rE8P\x90");
+}
+
 void refuse_containers(const ByteStream& stream) {
     const std::string_view head = stream.unread();
-    const char* cause = head.starts_with("BZh") && head.substr(3).find("1AY&SY") == 1
-                            ? "is compressed with bzip2; unpack it, or use gzip, zstd or xz"
-                        : head.starts_with("PK\x03\x04")
+    const char* cause = head.starts_with("PK\x03\x04")
                             ? "is a zip archive or a spreadsheet; unpack it, or export it as CSV"
                         : head.size() > 262 && head.substr(257, 5) == "ustar"
                             ? "is a tar archive; unpack it first"
@@ -166,6 +203,8 @@ std::unique_ptr<ByteStream> unpacked(std::unique_ptr<ByteStream> stream) {
         stream = std::make_unique<Zstd>(std::move(stream));
     } else if (head.starts_with("\xFD\x37zXZ")) {
         stream = std::make_unique<Xz>(std::move(stream));
+    } else if (is_bzip2(head)) {
+        stream = std::make_unique<Bzip2>(std::move(stream));
     }
     if (stream->unread().empty()) stream->load_more();
     refuse_containers(*stream);

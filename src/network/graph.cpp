@@ -36,10 +36,20 @@ bool looks_like_rocketfuel(const std::filesystem::path& path, std::string_view t
            text.substr(0, 1000).find(",+") != std::string_view::npos;
 }
 
+template <bool (*Recognises)(std::string_view)>
+bool by_content(const std::filesystem::path& /*path*/, std::string_view text) {
+    return Recognises(text);
+}
+
 // "auto" takes the first that recognises the file.
 constexpr GraphFormat graph_formats[] = {
+    {"sndlib", by_content<looks_like_sndlib>, read_sndlib},
     {"graphml", looks_like_graphml, read_graphml},
     {"gml", looks_like_gml, read_gml},
+    {"brite", by_content<looks_like_brite>, read_brite},
+    {"ndnsim", by_content<looks_like_ndnsim>, read_ndnsim},
+    {"inet", by_content<looks_like_inet>, read_inet},
+    {"caida", by_content<looks_like_as_relationships>, read_as_relationships},
     {"rocketfuel", looks_like_rocketfuel, read_rocketfuel},
     {"edgelist", [](const std::filesystem::path&, std::string_view) { return true; },
      read_edge_list},

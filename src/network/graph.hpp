@@ -70,5 +70,18 @@ void read_graphml(std::string_view text, Graph& graph);
 void read_gml(std::string_view text, Graph& graph);
 void read_edge_list(std::string_view text, Graph& graph);
 void read_rocketfuel(std::string_view text, Graph& graph);
+void read_inet(std::string_view text, Graph& graph);
+void read_brite(std::string_view text, Graph& graph);
+void read_ndnsim(std::string_view text, Graph& graph);
+void read_sndlib(std::string_view text, Graph& graph);
+void read_sndlib_xml(std::string_view text, Graph& graph);
+void read_as_relationships(std::string_view text, Graph& graph);
+
+/// Whether a text is safely taken for one of those.
+bool looks_like_inet(std::string_view text);
+bool looks_like_brite(std::string_view text);
+bool looks_like_ndnsim(std::string_view text);
+bool looks_like_sndlib(std::string_view text);
+bool looks_like_as_relationships(std::string_view text);
 
 }  // namespace cachenet

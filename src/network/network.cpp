@@ -82,8 +82,14 @@ void Network::list_neighbours() {
     }
 }
 
+void Network::name_nodes(std::vector<std::string> names) {
+    topology_.names = std::move(names);
+    for (NodeId node = 0; node < topology_.names.size(); ++node)
+        by_name_.emplace(name_of(node), node);
+}
+
 std::string Network::name_of(NodeId node) const {
-    if (!is_tree()) return topology_.names[node];
+    if (node < topology_.names.size()) return topology_.names[node];
     return fmt::format("L{}.{}", level_of(node) + 1, node - first_of_levels_[level_of(node)] + 1);
 }
 
@@ -94,14 +100,17 @@ std::vector<std::string> Network::names() const {
 }
 
 std::optional<NodeId> Network::find(const std::string& name) const {
-    if (is_tree()) {
+    if (is_tree() && !by_name_.contains(name)) {
         const std::size_t dot = name.find('.');
         if (dot == std::string::npos) return std::nullopt;
         const std::uint64_t level = parse_unsigned(name.substr(1, dot - 1)).value_or(0) - 1;
         if (level >= levels_) return std::nullopt;
         const std::uint64_t node =
             first_of_levels_[level] + parse_unsigned(name.substr(dot + 1)).value_or(0) - 1;
-        return node < size() && name_of(node) == name ? std::optional<NodeId>(node) : std::nullopt;
+        const bool is_it =
+            node >= first_of_levels_[level] && node < first_of_levels_[level + 1] &&
+            name == fmt::format("L{}.{}", level + 1, node - first_of_levels_[level] + 1);
+        return is_it ? std::optional<NodeId>(node) : std::nullopt;
     }
     const auto found = by_name_.find(name);
     return found == by_name_.end() ? std::nullopt : std::optional(found->second);

@@ -60,6 +60,9 @@ public:
                         Time access_delay);
     static Network graph(Topology topology, Roles roles, Routing routing, Time access_delay);
 
+    /// Names the first nodes of a tree. They still answer to their usual names.
+    void name_nodes(std::vector<std::string> names);
+
     bool is_tree() const { return origins_.front() == no_node; }
     NodeId size() const { return static_cast<NodeId>(has_cache_.size()); }
     std::string name_of(NodeId node) const;
@@ -122,8 +125,8 @@ private:
     /// Finds `shared_`, and takes the lengths of the routes from it.
     void survey_routes();
 
-    Topology topology_;                                // A tree has only its links there.
-    std::unordered_map<std::string, NodeId> by_name_;  // A tree's names tell their nodes.
+    Topology topology_;  // A tree has its links there, and given names.
+    std::unordered_map<std::string, NodeId> by_name_;  // Without a tree's usual names.
     std::vector<NodeId> first_of_levels_;              // Of a tree; then its size.
     std::vector<Neighbour> neighbours_;
     std::vector<std::uint32_t> first_neighbours_;  // By node; then their number.

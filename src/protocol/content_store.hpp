@@ -60,6 +60,10 @@ public:
         if (cache_->holds(version.object)) here.transfer(no_node, node, {version, here.now()});
     }
 
+    void on_purge(ObjectId object) const {
+        if (cache_->holds(object)) cache_->erase(object);
+    }
+
     void serialize(Archive& archive) { archive(cache_); }
 
 private:

@@ -11,6 +11,7 @@ namespace cachenet {
 namespace cost {
 inline constexpr double drawing = 12;
 inline constexpr double reading = 10;
+inline constexpr double parsing = 300;  ///< Of a line of a web log.
 inline constexpr double edge_lookup = 22;
 inline constexpr double inner_lookup = 45;  ///< With merging, and more often an eviction.
 inline constexpr double ordering = 85;      ///< Of a BIG cache at its edge.

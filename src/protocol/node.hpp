@@ -93,6 +93,8 @@ struct Node {
     /// The object of a request that it has decided on leaves, or reaches its user.
     void on_response(Context& /*here*/, const Request& /*request*/, const Response& /*response*/) {}
     void on_update(Context& /*here*/, Entry /*version*/) {}
+    /// It is to drop its copy, if it has one. Those nodes hear of it that hear of updates.
+    void on_purge(Context& /*here*/, ObjectId /*object*/) {}
     /// A timer, an order of the coordinator, or what a neighbour has sent.
     void on_control(Context& /*here*/, Messages /*messages*/, Port /*from*/) {}
 
@@ -109,6 +111,12 @@ struct Node {
     /// What it holds at the end, and any datasets of its own.
     void report(Recorder& /*recorder*/) {}
 };
+
+/// For a message of the kind `update`.
+template <class Node>
+void change(Node& node, Context& here, Entry version) {
+    version.size == 0 ? node.on_purge(here, version.object) : node.on_update(here, version);
+}
 
 template <class Node>
 Decision decide(Node& node, Context& here, Request& request, typename Node::Header& header) {

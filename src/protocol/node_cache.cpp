@@ -91,7 +91,8 @@ CacheConfig config_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
                        .contents = {one_size_of(spec, node, role), expected,
                                     expected <= 50'000 / spec.network.size()},
                        .random = {spec.seed, Purpose::eviction, node},
-                       .resized = spec.caches[node].resized};
+                       .resized = spec.caches[node].resized,
+                       .sees_purges = spec.has_purges()};
     if (policy_of(spec, node, role).needs_top_objects) {
         const Network& network = spec.network;
         config.top_objects = top_objects_for(spec, node, role);

@@ -39,6 +39,9 @@ public:
         tally_->unasked.at(time) += {is_fetch ? 1U : 0U, size};
     }
     void updated() { ++tally_->updates; }
+    void purged() { ++dataset("summary/purges")[0]; }
+    /// So many requests were not for any cache to answer. Their way is counted as a miss's is.
+    void passed(std::uint64_t count) { dataset("summary/passed")[0] += count; }
 
     // Under instant timing, for requests that have followed their routes.
 

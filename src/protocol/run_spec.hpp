@@ -55,6 +55,9 @@ struct RunSpec {
         return std::any_cast<const Options&>(strategy.own);
     }
 
+    /// Whether copies may be removed for another reason than room.
+    bool has_purges() const { return workload.traits.has_changes; }
+
     OriginChoice origin_choice() const;
     Shape shape() const;
     Legend legend() const;

@@ -21,7 +21,7 @@ ClassSet read_admitted(const Value& value, const std::vector<std::string>& names
 
 ResizeRule read_resized(const Value& value, const Workload& workload) {
     const bool refetches = value.one_of({"auto", "refetch", "keep"}) == "auto"
-                               ? workload.is_web_log
+                               ? workload.traits.is_web_log
                                : value.is("refetch");
     if (!workload.trace || workload.one_size) return {};
     // A size that is missing is taken as 1 byte.

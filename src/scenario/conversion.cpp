@@ -1,5 +1,8 @@
 #include "scenario/conversion.hpp"
 
+#include <fmt/format.h>
+
+#include "core/text.hpp"
 #include "engine/merge.hpp"
 #include "scenario/findings.hpp"
 #include "workload/request_stream.hpp"
@@ -21,8 +24,7 @@ void replay(const Workload& workload, const Sink& sink, Observer& observer) {
         trace.read(batch, requests);
         sink(requests.view(), trace.progress());
     }
-    for (const std::string& note : notes_on_trace(*workload.trace, trace.facts()))
-        observer.note(note);
+    for (const std::string& note : notes_on_trace(workload, trace.facts())) observer.note(note);
 }
 
 void draw(const RunSpec& spec, const Sink& sink) {
@@ -67,19 +69,29 @@ std::uint64_t convert(const RunOptions& options, Observer& observer) {
     observer.drafting(output.draft());
     TraceNodes nodes{spec.network.requesters(), {}};
     for (const NodeId node : nodes.nodes) nodes.names.push_back(spec.network.name_of(node));
-    nodes.are_own = nodes.nodes.size() > 1 &&
-                    (!spec.workload.trace || open_trace(*spec.workload.trace)->has_nodes());
-    nodes.are_from_web_log = spec.workload.is_web_log;
+    nodes.are_own =
+        nodes.nodes.size() > 1 && (!spec.workload.trace || spec.workload.traits.has_nodes);
+    nodes.are_from_web_log = spec.workload.traits.is_web_log;
+    nodes.have_operations = spec.workload.traits.has_operations;
+    nodes.have_ttls = spec.workload.traits.has_ttls;
     const auto writer = open_trace_writer(options.output, output.draft(), nodes);
     std::uint64_t written = 0;
+    std::uint64_t left_out = 0;
     const Sink sink = [&](Messages requests, double share) {
         writer->write(requests);
-        written += requests.size();
+        const std::size_t plain = std::ranges::count(requests, Message::request, &Message::kind);
+        written += writer->keeps_operations() ? requests.size() : plain;
+        left_out += writer->keeps_operations() ? 0 : requests.size() - plain;
         observer.progress(share, 0, 1);
     };
     spec.workload.trace ? replay(spec.workload, sink, observer) : draw(spec, sink);
     writer->close();
     output.publish();
+    if (left_out > 0) {
+        observer.note(fmt::format(
+            "warning: {}: lacks the {} that are passes, updates or purges; .csv and .h5 keep them",
+            options.output.string(), counted(left_out, "record")));
+    }
     return written;
 }
 

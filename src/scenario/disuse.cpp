@@ -90,7 +90,7 @@ private:
             disuse_.add("node.objects node.zipf node.ranking", "the trace says what is requested");
             disuse_.add("output.objects", "the objects of a trace have no ranks");
             if (workload.one_size) disuse_.add("cache.resized", "the trace has no sizes");
-            if (workload.trace_has_times)
+            if (workload.traits.has_times)
                 disuse_.add("workload.rate workload.rate_by node.rate",
                             "the trace has times of its own");
         }

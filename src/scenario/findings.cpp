@@ -1,75 +1,13 @@
 #include "scenario/findings.hpp"
 
-#include <numeric>
-
 #include <fmt/format.h>
 
 #include "core/text.hpp"
 #include "core/units.hpp"
 #include "driver/timed/wiring.hpp"
 #include "scenario/warmup.hpp"
-#include "workload/distinct_count.hpp"
 
 namespace cachenet {
-namespace {
-
-std::string effect_of_resizing(const Network& network, const Datasets& datasets) {
-    if (!datasets.contains("trace/refetched_bytes")) return "";
-    const double hits = real_in(datasets, "summary/hit_bytes");
-    // One request may find such a copy at every level.
-    const std::vector<double> by_level = reals_in(datasets, "trace/refetched_bytes");
-    const double refetched = *std::max_element(by_level.begin(), by_level.end());
-    const char* bound = !network.is_tree()                                          ? "at most "
-                        : std::reduce(by_level.begin(), by_level.end()) > refetched ? "at least "
-                                                                                    : "";
-    const double overserved = real_in(datasets, "trace/overserved_bytes");
-    std::string text;
-    if (refetched > 0) {
-        text += fmt::format(
-            "; {}{:.3g}% of what would be hit bytes found a smaller copy, and were fetched again",
-            bound, 100 * refetched / (hits + refetched));
-    }
-    if (overserved > 0) {
-        text += fmt::format("; {:.3g}% of the hit bytes were served from a smaller copy",
-                            100 * overserved / std::max(hits, overserved));
-    }
-    return (text.empty() ? "; 0% of the hit bytes found a smaller copy" : text) +
-           "; see cache.resized";
-}
-
-}  // namespace
-
-Notes notes_on_trace(const TraceOptions& trace, const TraceFacts& facts,
-                     const std::string& resized) {
-    const std::string name = trace.path.string();
-    const std::uint64_t distinct = std::min(facts.records, facts.distinct_objects);
-    const char* about = distinct > DistinctCount::limit ? "about " : "";
-    Notes notes{fmt::format(
-        "{}: {} for {}{}, so at most {:.1f}% of them can hit without preloading", name,
-        counted(facts.records, "request"), about, counted(distinct, "object"),
-        100 * static_cast<double>(facts.records - distinct) / static_cast<double>(facts.records))};
-    const auto warn = [&](std::uint64_t count, const std::string& text) {
-        if (count > 0) notes.push_back(fmt::format("warning: {}: {}", name, text));
-    };
-    warn(facts.records >= 1000 && 50 * distinct > 49 * facts.records ? 1 : 0,
-         "hardly any object is asked for twice; see that the right column is read as the object");
-    warn(facts.sizes_missing,
-         counted(facts.sizes_missing, "record") + " with a missing or zero size, taken as 1 byte");
-    warn(facts.resized_objects, fmt::format("the size of {}{} changes{}", about,
-                                            counted(facts.resized_objects, "object"), resized));
-    warn(facts.steps_back, fmt::format("time steps back {}; {}", counted(facts.steps_back, "time"),
-                                       trace.reorder_span ? "the records were reordered"
-                                                          : "the file's order is kept"));
-    return notes;
-}
-
-Notes notes_on_trace(const RunSpec& spec, const Datasets& datasets) {
-    TraceFacts facts;
-    for (const auto& [name, member] : TraceFacts::members())
-        facts.*member = count_in(datasets, "trace/" + std::string(name));
-    return notes_on_trace(spec.workload.trace.value_or(TraceOptions{}), facts,
-                          effect_of_resizing(spec.network, datasets));
-}
 
 Notes notes_on_length(const Workload& workload, const Datasets& datasets) {
     if (!std::holds_alternative<std::vector<std::uint64_t>>(datasets.at("summary/requests").values))

@@ -7,8 +7,13 @@ namespace cachenet {
 
 /// What the user should know of a finished run, beyond its results.
 /// `resized` says what came of changing sizes.
-Notes notes_on_trace(const TraceOptions& trace, const TraceFacts& facts,
+Notes notes_on_trace(const Workload& workload, const TraceFacts& facts,
                      const std::string& resized = "");
+/// Its warnings alone.
+Notes warnings_of_trace(const Workload& workload, const TraceFacts& facts,
+                        const std::string& resized);
+/// How many records were of each kind.
+std::string kinds_of_records(const TraceFacts& facts);
 Notes notes_on_trace(const RunSpec& spec, const Datasets& datasets);
 /// Warnings of a run without requests, and of a trace that ended early.
 Notes notes_on_length(const Workload& workload, const Datasets& datasets);

@@ -69,18 +69,20 @@ void Study::add_axis(const Value& axis) {
     axes_.push_back(axis);
 }
 
-void Study::add_override(const std::string& assignment) {
+std::vector<Value> values_in_assignment(std::string_view assignment) {
     const Document option{"--set " + excerpt(assignment), "", false};
     const std::size_t equals = assignment.find('=');
     if (equals == std::string::npos) throw InputError(option.name + ": expected key=value");
-    std::string_view key = trimmed(std::string_view(assignment).substr(0, equals));
-    const bool sweeps = key.starts_with("sweep.");
-    if (sweeps) key.remove_prefix(key.find('.') + 1);
-
-    Value given =
-        parse_toml_value(trimmed(std::string_view(assignment).substr(equals + 1)), option);
+    std::string_view key = trimmed(assignment.substr(0, equals));
+    if (key.starts_with("sweep.")) key.remove_prefix(key.find('.') + 1);
+    Value given = parse_toml_value(trimmed(assignment.substr(equals + 1)), option);
     given.name = key;
-    for (const Value& value : Settings::flatten({Value::Table{{given}}})) {
+    return Settings::flatten({Value::Table{{given}}});
+}
+
+void Study::add_override(const std::string& assignment) {
+    const bool sweeps = trimmed(assignment).starts_with("sweep.");
+    for (const Value& value : values_in_assignment(assignment)) {
         const auto is_replaced = [&](const Value& old) {
             return Settings::replaces(value.key, old.key);
         };

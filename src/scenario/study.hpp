@@ -37,4 +37,7 @@ private:
     std::size_t size_ = 0;
 };
 
+/// Those of `KEY=VALUE`, as `--set` takes it, each with its key.
+std::vector<Value> values_in_assignment(std::string_view assignment);
+
 }  // namespace cachenet

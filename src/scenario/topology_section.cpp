@@ -1,3 +1,5 @@
+#include <set>
+
 #include <fmt/format.h>
 
 #include "core/text.hpp"
@@ -36,7 +38,34 @@ std::vector<std::uint64_t> read_levels(const Value& value) {
     return levels;
 }
 
-Network read_tree(const Settings& settings) {
+std::vector<std::string> read_names(const Value& lists, const std::vector<std::uint64_t>& levels) {
+    if (!lists.is_list() || lists.list().size() > levels.size())
+        lists.expected(
+            fmt::format("a list of names for each level, of which there are {}", levels.size()));
+    std::vector<std::string> names;
+    std::set<std::string> known;
+    for (std::size_t level = 0; level < lists.list().size(); ++level) {
+        const Value& list = lists.list()[level];
+        if (!list.is_list() || list.list().size() != levels[level])
+            list.expected(fmt::format("a list of {} for level {}", counted(levels[level], "name"),
+                                      level + 1));
+        for (const Value& name : list.list()) {
+            names.push_back(name.label());
+            if (names.back().empty() || !known.insert(names.back()).second)
+                name.fail(names.back().empty() ? "a name is empty"
+                                               : "two nodes are named " + excerpt(names.back()));
+        }
+    }
+    return names;
+}
+
+Network read_tree(Settings& settings) {
+    const Value* names = settings.find("topology.names");
+    if (names != nullptr && !settings.find("topology.levels")) {
+        Value::List counts = names->list();
+        for (Value& count : counts) count.data = static_cast<std::int64_t>(count.list().size());
+        settings.resolve("topology.levels", counts);
+    }
     const std::vector<std::uint64_t> levels = read_levels(settings.at("topology.levels"));
     const auto delays = per_level(settings.at("topology.delay"), levels.size(), read_delay);
     const auto bandwidths = per_level(settings.at("topology.bandwidth"), levels.size(),
@@ -44,7 +73,9 @@ Network read_tree(const Settings& settings) {
     std::vector<Link> above;
     for (std::size_t level = 0; level < levels.size(); ++level)
         above.push_back({0, 0, delays[level], bandwidths[level]});
-    return Network::tree(levels, above, read_delay(settings.at("topology.access_delay")));
+    Network tree = Network::tree(levels, above, read_delay(settings.at("topology.access_delay")));
+    if (names != nullptr) tree.name_nodes(read_names(*names, levels));
+    return tree;
 }
 
 Graph read_links(const Value& links) {
@@ -73,7 +104,7 @@ Topology read_topology(Settings& settings, Notes& notes) {
     LinkOptions options{read_delay(settings.at("topology.delay")),
                         settings.at("topology.bandwidth").bandwidth()};
     if (const Value* unit = settings.find("topology.delay_unit"); unit && !unit->is("auto"))
-        options.delay_unit = unit->time(Time{1}, Link::longest_delay);
+        options.delay_unit = unit->unit_of_time(Link::longest_delay);
     if (const Value* links = settings.find("topology.links"))
         return tidy_up(read_links(*links), options, notes);
 
@@ -144,7 +175,9 @@ void warn_of_typos(const Value& table, const Topology& topology, Notes& notes) {
 
 void warn_of_bare_delays(const Settings& settings, Notes& notes) {
     const Value* unit = settings.find("topology.delay_unit");
-    if (unit == nullptr || unit->is("auto") || unit->time() == std::chrono::seconds{1}) return;
+    if (unit == nullptr || unit->is("auto") ||
+        unit->unit_of_time(Link::longest_delay) == std::chrono::seconds{1})
+        return;
     for (const char* key : {"topology.delay", "topology.access_delay"}) {
         const Value& delay = settings.at(key);
         if ((delay.is_text() && !parse_real(delay.text())) || read_delay(delay) == Time{0})
@@ -205,6 +238,8 @@ std::vector<Key> topology_keys() {
         {"topology.levels", "", "A tree, by the caches of each level from the edge",
          "topology.links topology.file topology.origin topology.routing topology.requesters "
          "topology.caches"},
+        {"topology.names", "", "The names of a tree's nodes, by level",
+         "topology.links topology.file"},
         {"topology.links", "", "A graph, by its links", "topology.file"},
         {"topology.file", "", "A graph, from a file"},
         {"topology.format", "'auto'", "The layout of that file", "", "topology.file"},
@@ -267,7 +302,9 @@ Network read_network(Settings& settings, Notes& notes) {
 
 NodeId read_node(const Value& name, const Network& network) {
     const std::optional<NodeId> node = network.find(name.label());
-    if (!node) refuse_unknown_node(name, network.topology());
+    if (!node)
+        refuse_unknown_node(
+            name, network.is_tree() ? Topology{network.names(), {}, {}} : network.topology());
     return *node;
 }
 

@@ -1,60 +1,25 @@
+#include "scenario/trace_section.hpp"
+
 #include <cmath>
-#include <cstring>
+#include <mutex>
 
 #include <fmt/format.h>
-#include <glob.h>
 
 #include "core/text.hpp"
-#include "io/input_file.hpp"
 #include "scenario/findings.hpp"
+#include "workload/formats/formats.hpp"
+#include "workload/formats/log_pattern.hpp"
 #include "workload/formats/stored_trace.hpp"
+#include "workload/trace_files.hpp"
 #include "workload/trace_stream.hpp"
 
 namespace cachenet {
 namespace {
 
-/// The names that a value stands for: itself, or those that match it, with 9 before 10.
-std::vector<std::string> names_matching(const Value& pattern) {
-    std::error_code unknown;
-    if (pattern.text().find_first_of("*?[") == std::string::npos || exists(pattern.path(), unknown))
-        return {pattern.text()};
-    std::string folder;
-    for (const char c : (pattern.document->folder / "").string())
-        (folder += std::strchr("*?[\\", c) ? "\\" : "") += c;
-    const std::string whole =
-        pattern.text().starts_with('/') ? pattern.text() : folder + pattern.text();
-    glob_t found{};
-    glob(whole.c_str(), GLOB_NOSORT, nullptr, &found);
-    std::vector<std::string> names;
-    for (const char* name : std::span(found.gl_pathv, found.gl_pathc))
-        names.push_back(std::filesystem::absolute(name));
-    globfree(&found);
-    if (names.empty()) pattern.fail("no file matches " + quote(pattern.path().string()));
-    std::sort(names.begin(), names.end(), [](const std::string& a, const std::string& b) {
-        return strverscmp(a.c_str(), b.c_str()) < 0;
-    });
-    return names;
-}
-
-void read_paths(Settings& settings, const Value& value, TraceOptions& trace) {
-    Value::List files;
-    for (Value pattern : value.is_list() ? value.list() : Value::List{value}) {
-        for (const std::string& name : names_matching(pattern)) {
-            pattern.data = name;
-            files.push_back(pattern);
-        }
-    }
-    if (files.empty()) value.expected("at least one file");
-    for (const Value& file : files) trace.later_paths.push_back(settings.input_file(file));
-    trace.path = trace.later_paths.front();
-    trace.later_paths.erase(trace.later_paths.begin());
-    settings.resolve(value.key, files.size() == 1 ? files.front().data : files);
-}
-
 void read_time_form(const Settings& settings, TraceOptions& trace) {
     if (const Value* unit = settings.find("workload.time_unit");
         unit != nullptr && !unit->is("auto")) {
-        trace.time_unit = unit->time(Time{1}, std::chrono::hours{24});
+        trace.time_unit = unit->unit_of_time(std::chrono::hours{24});
     }
     if (const Value* order = settings.find("workload.date_order");
         order != nullptr && order->one_of({"auto", "dmy", "mdy"}) != "auto") {
@@ -63,31 +28,103 @@ void read_time_form(const Settings& settings, TraceOptions& trace) {
 }
 
 TraceColumns read_columns(const Value& table) {
-    const auto column = [&](std::string_view name) -> Column {
-        const Value* value = table.find(name);
-        if (value == nullptr) return {};
-        return value->is_text() ? Column{value->text()} : Column{value->count(1, 1'000'000)};
-    };
-    table.at("object");
-    return {column("time"), column("object"), column("size"), column("node")};
+    TraceColumns columns;
+    for (const Value& member : table.members()) {
+        const auto role =
+            static_cast<Role>(std::ranges::find(role_names, member.name) - role_names);
+        const bool is_list = role == Role::object && member.is_list() && !member.list().empty();
+        for (const Value& one : is_list ? member.list() : Value::List{member})
+            columns[role].push_back(one.is_text() ? Column{one.text()}
+                                                  : Column{one.count(1, 1'000'000)});
+    }
+    return columns;
+}
+
+std::optional<double> share_in(const Value& value) {
+    if (!value.is_text() || !value.text().ends_with('%')) return std::nullopt;
+    const std::string_view number =
+        std::string_view(value.text()).substr(0, value.text().size() - 1);
+    return parse_real(trimmed(number)).value_or(-1) / 100;
+}
+
+BadLines read_bad_lines(const Value& value) {
+    const double amount = share_in(value) ? share_in(value).value_or(0) : value.real(0, 1e15);
+    if (amount < 0 || (amount > 1 && share_in(value)))
+        value.expected("a share from 0% to 100%, or a count");
+    if (amount >= 1 && !share_in(value)) return {0, value.count(1, Workload::max_requests)};
+    return {amount, amount > 0 ? 1U : 0U};
+}
+
+std::string read_separator(const Value& value) {
+    const std::string& text = value.text();
+    if (text.empty() || text.size() > 8 || text.find_first_of("\"\n\r") != std::string::npos)
+        value.expected("up to 8 characters, without quotes or line breaks");
+    const std::map<std::string, std::string> named{{"auto", ""},   {"tab", "\t"},   {"\\t", "\t"},
+                                                   {"blank", " "}, {"blanks", " "}, {"space", " "}};
+    return named.contains(text) ? named.at(text) : text;
+}
+
+/// Every run of a study asks for it, and it opens every file.
+void survey(const Settings& settings, TraceOptions& trace) {
+    static std::mutex mutex;
+    static std::pair<std::string, std::shared_ptr<const TraceSurvey>> latest;
+    std::string text;
+    for (const Key& key : trace_keys()) {
+        if (const Value* value = settings.find(key.name)) (text += value->to_toml()) += '\n';
+    }
+    for (const std::string& name : trace.node_names) (text += name) += '\n';
+    for (const TraceFile& file : trace.files) {
+        std::error_code unknown;
+        text += fmt::format("{} {} {}\n", file.node, file_size(file.path, unknown),
+                            last_write_time(file.path, unknown).time_since_epoch().count());
+    }
+    trace.identity = fmt::format("{} {} {}", hash_text(text), text.size(), trace.wants_ttls);
+    if (trace.files.size() == 1 && !trace.is_by_node()) return;
+    const std::lock_guard lock(mutex);
+    if (latest.first != trace.identity)
+        latest = {trace.identity, std::make_shared<TraceSurvey>(trace)};
+    trace.survey = latest.second;
+}
+
+void note_unused(Settings& settings, const Workload& workload, Notes& notes) {
+    const TraceOptions& trace = *workload.trace;
+    const TraceTraits& traits = workload.traits;
+    if (!traits.is_web_log)
+        settings.unused("workload.bad_lines workload.slice", "the trace is no web log");
+    if (traits.had_missing_sizes || traits.description.starts_with("oracleGeneral")) {
+        settings.unused(
+            "workload.query workload.slice workload.bad_lines workload.separator workload.deal "
+            "workload.columns workload.header workload.time_unit workload.date_order",
+            "the trace is not text");
+    }
+    if (trace.files.size() == 1) settings.unused("workload.merge", "the trace is one file");
+    if (trace.is_by_node()) settings.unused("workload.deal", "each node has its own files");
+    if (traits.unknown_node.empty()) return;
+    notes.push_back(
+        fmt::format("warning: {}: names nodes such as {}, which the topology does not have, so its "
+                    "requests are "
+                    "dealt out; give a tree topology.names",
+                    trace.path.string(), excerpt(traits.unknown_node)));
 }
 
 /// The trace if it has a table for just the requesting nodes, and all of it is replayed.
 std::shared_ptr<const StoredTrace> by_own_tables(const Workload& workload) {
     const TraceOptions& trace = *workload.trace;
-    if (!trace.later_paths.empty() || workload.duration ||
-        !looks_like_hdf5(trace, open_input(trace.path)->unread()))
-        return nullptr;
+    if (trace.survey || workload.duration || !looks_like_hdf5(TraceInput(trace, 0))) return nullptr;
     auto stored = std::make_shared<const StoredTrace>(trace.path);
     const std::uint64_t records = stored->facts().records;
     const bool is_whole = workload.warmup < records &&
                           !(workload.warmup_time && workload.requests) &&
                           workload.warmup + workload.requests.value_or(records) >= records;
+    // One process sends the updates to all.
+    if (stored->facts().updates + stored->facts().purges > 0 ||
+        (stored->has_kinds() && trace.ignores_operations))
+        return nullptr;
     return is_whole && stored->node_names() == trace.node_names ? stored : nullptr;
 }
 
 void read_warmup_share(const Value& value, Workload& workload, Notes& notes) {
-    if (!value.is_text() || !value.text().ends_with('%')) return;
+    if (!share_in(value)) return;
     const double percent =
         parse_real(trimmed(std::string_view(value.text()).substr(0, value.text().size() - 1)))
             .value_or(-1);
@@ -120,37 +157,94 @@ std::vector<Key> trace_keys() {
          "workload.trace workload.update_trace"},
         {"workload.reorder_span", "'2 min'",
          "How far a timed run sorts records that are out of order", "", "workload.trace"},
+        {"workload.log_format", "", "nginx's log_format or Apache's LogFormat",
+         "workload.format workload.separator workload.header", "workload.trace"},
+        {"workload.separator", "'auto'", "What stands between a table's fields", "",
+         "workload.trace"},
+        {"workload.merge", "'auto'", "Whether several files go by time or in sequence", "",
+         "workload.trace"},
+        {"workload.bad_lines", "'1%'", "How many lines of a web log may be unreadable", "",
+         "workload.trace"},
+        {"workload.operations", "'use'", "Whether methods, statuses and operations count", "",
+         "workload.trace"},
+        {"workload.query", "'keep'", "Whether the query is part of the object", "",
+         "workload.trace"},
+        {"workload.slice", "", "The size of the slices that objects are cached in", "",
+         "workload.trace"},
+        {"workload.deal", "'turn'", "How requests without a node get one", "", "workload.trace"},
         {"workload.columns", "", "The columns of a table, by name or number", "", "workload.trace"},
         {"workload.columns.time", "", "When"},
-        {"workload.columns.object", "", "Which object"},
+        {"workload.columns.object", "", "Which object; or a list of the columns that tell"},
         {"workload.columns.size", "", "Its size"},
         {"workload.columns.node", "", "The requesting node"},
+        {"workload.columns.date", "", "The day, beside a time of day"},
+        {"workload.columns.host", "", "The host of a path"},
+        {"workload.columns.query", "", "The query of a path"},
+        {"workload.columns.method", "", "HTTP's method"},
+        {"workload.columns.status", "", "HTTP's status"},
+        {"workload.columns.operation", "", "A read, a write or a delete"},
+        {"workload.columns.count", "", "How often the record repeats"},
+        {"workload.columns.key_size", "", "Bytes to add to the size"},
+        {"workload.columns.range", "", "The range of a 206, or its first byte"},
+        {"workload.columns.range_end", "", "Its last byte"},
+        {"workload.columns.client", "", "Who asked"},
+        {"workload.columns.cache_status", "", "Whether the real cache hit"},
     };
+}
+
+void read_trace_options(const Settings& settings, TraceOptions& trace) {
+    read_time_form(settings, trace);
+    if (const Value* format = settings.find("workload.log_format")) {
+        try {
+            LogPattern{trace.log_format = format->text()};
+        } catch (const InputError& error) {
+            if (!format->is_text()) throw;
+            format->fail(error.what());
+        }
+    } else {
+        trace.format = settings.at("workload.format").one_of(trace_format_names());
+        trace.separator = read_separator(settings.at("workload.separator"));
+        if (const Value& header = settings.at("workload.header"); !header.is("auto"))
+            trace.header = header.flag();
+    }
+    if (const Value* columns = settings.find("workload.columns"))
+        trace.columns = read_columns(*columns);
+    if (const Value& merge = settings.at("workload.merge"); !merge.is("auto"))
+        trace.is_merged =
+            merge.is_text() ? merge.one_of({"auto", "time", "sequence"}) == "time" : merge.flag();
+    trace.bad_lines = read_bad_lines(settings.at("workload.bad_lines"));
+    trace.ignores_operations =
+        settings.at("workload.operations").one_of({"use", "ignore"}) == "ignore";
+    trace.ignores_query = settings.at("workload.query").one_of({"keep", "ignore"}) == "ignore";
+    if (const Value* slice = settings.find("workload.slice")) trace.slice = slice->size();
 }
 
 void read_trace(Settings& settings, const Network& network, Workload& workload, Notes& notes) {
     TraceOptions& trace = workload.trace.emplace();
-    read_paths(settings, settings.at("workload.trace"), trace);
-    read_time_form(settings, trace);
-    trace.format = settings.at("workload.format").one_of(trace_format_names());
+    read_paths(settings, settings.at("workload.trace"), &network, trace);
+    read_trace_options(settings, trace);
     const Time span = settings.at("workload.reorder_span").time(Time{0}, latest_time / 4);
     if (settings.at("run.timing").is("timed")) trace.reorder_span = span;
-    if (const Value& header = settings.at("workload.header"); !header.is("auto"))
-        trace.header = header.flag();
-    if (const Value* columns = settings.find("workload.columns"))
-        trace.columns = read_columns(*columns);
+    trace.deals_by_client =
+        settings.at("workload.deal").one_of({"turn", "client"}) == "client" && !trace.is_by_node();
     trace.nodes = network.requesters();
     for (const NodeId node : trace.nodes) trace.node_names.push_back(network.name_of(node));
+    survey(settings, trace);
     read_warmup_share(settings.at("run.warmup"), workload, notes);
     notes.push_back(fmt::format("{}: read as {}", trace.path.string(), probe_trace(workload)));
     // Here, all ranks fail together if the trace is damaged.
     if (workload.has_automatic_warmup) count_records(trace);
     workload.stored = by_own_tables(workload);
+    // Requests can be counted only where all are read.
+    workload.has_own_readers = trace.is_by_node() && workload.warmup == 0 && !workload.requests &&
+                               !workload.has_automatic_warmup;
+    note_unused(settings, workload, notes);
 }
 
 void read_update_trace(Settings& settings, const Value& file, Workload& workload, Notes& notes) {
     TraceOptions& trace = workload.updates.emplace().trace.emplace();
-    read_paths(settings, file, trace);
+    read_paths(settings, file, nullptr, trace);
+    trace.ignores_operations = true;  // Every record is an update.
     read_time_form(settings, trace);
     if (const Value* columns = settings.find("workload.update_columns"))
         trace.columns = read_columns(*columns);
@@ -158,11 +252,12 @@ void read_update_trace(Settings& settings, const Value& file, Workload& workload
     const std::unique_ptr<TraceDecoder> decoder = open_trace(trace);
     Message first{};
     if (decoder->read({&first, 1}) == 0) file.fail("has no updates");
-    if (!decoder->has_times())
+    if (!decoder->traits().has_times)
         file.fail("needs a column of times; name it in workload.update_columns");
     if (!workload.trace && !workload.has_automatic_warmup && first.time >= workload.expected_end())
         file.fail("begins after the last request; its times must count from the start of the run");
-    notes.push_back(fmt::format("{}: read as {}", trace.path.string(), decoder->description()));
+    notes.push_back(
+        fmt::format("{}: read as {}", trace.path.string(), decoder->traits().description));
     if (workload.trace && misses_requests(*decoder, first, workload))
         notes.push_back(warning_of_missed_updates(trace));
 }

@@ -28,13 +28,23 @@ void Variant::select(std::uint32_t replication) {
 std::uint64_t Variant::digest() const {
     std::string text = fmt::format("{} {} {} {}", first_replication_, replications_,
                                    quote(label_.case_name), settings_.to_toml(false));
+    // The size, the start and the end of each file follow, one file at a time.
+    std::uint64_t length = text.size();
+    for (const std::filesystem::path& path : inputs()) {
+        const std::uint64_t size = InputFile(path).size();
+        length += fmt::formatted_size("{}  ", size) + 2 * std::min(size, ByteStream::block_size);
+    }
+    std::uint64_t hash = scramble(length + 1);
     for (const std::filesystem::path& path : inputs()) {
         InputFile file(path);
         file.load_more();
         text +=
             fmt::format("{} {} {}", file.size(), file.unread(), file.tail(file.unread().size()));
+        std::string_view rest = text;
+        hash = hash_words(hash, rest);
+        text.erase(0, text.size() - rest.size());
     }
-    return hash_text(text);
+    return hash_text(hash, text);
 }
 
 std::string Variant::title() const {

@@ -18,7 +18,7 @@ public:
         std::size_t count = 0;
         for (const Message& request : requests) {
             chosen[count] = request.entry();
-            count += is_sampled(request.object) ? 1 : 0;
+            count += is_sampled(request.object) & (request.kind == Message::request);
         }
         in_bursts(
             count, [&](std::size_t i) { sample_.prefetch(chosen[i].object); },
@@ -31,17 +31,23 @@ public:
         sample_.for_each([&](ObjectId /*object*/, std::uint32_t size) { count += size & 1; });
         return count * (mask_ + 1);
     }
+    /// Adds one, and returns whether that made a difference. A count that is given all of which
+    /// that was true, from any number of others, is that of all their objects.
+    bool add_one(Entry entry) { return add_to_sample(entry); }
+    void serialize(Archive& archive) { archive(sample_, mask_); }
+
     bool is_exact() const { return mask_ == 0; }
 
 private:
     bool is_sampled(ObjectId object) const { return (scramble(number_of(object)) & mask_) == 0; }
 
-    void add_to_sample(Entry entry) {
-        if (!is_sampled(entry.object)) return;
+    bool add_to_sample(Entry entry) {
+        if (!is_sampled(entry.object)) return false;
         const auto size = static_cast<std::uint32_t>(entry.size ^ entry.size >> 31) << 1;
         if (std::uint32_t* first = sample_.find(entry.object)) {
-            *first |= *first != size ? 1 : 0;
-            return;
+            const std::uint32_t before = *first;
+            *first |= before != size ? 1 : 0;
+            return *first != before;
         }
         sample_.insert(entry.object, size);
         while (sample_.size() > limit) {
@@ -49,6 +55,7 @@ private:
             sample_.keep_if(
                 [&](ObjectId kept, std::uint32_t /*unused*/) { return is_sampled(kept); });
         }
+        return true;
     }
 
     Index<std::uint32_t> sample_{limit + 1};  // Bits of the first size, above one for a change.

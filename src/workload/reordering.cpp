@@ -15,7 +15,9 @@ namespace {
 class Reordering final : public TraceDecoder {
 public:
     Reordering(std::unique_ptr<TraceDecoder> decoder, Time span, std::uint64_t& steps_back)
-        : decoder_(std::move(decoder)), span_(span), steps_back_(steps_back) {}
+        : decoder_(std::move(decoder)), span_(span), steps_back_(steps_back) {
+        traits_ = decoder_->traits();
+    }
 
     std::size_t read(std::span<Message> records) override {
         constexpr std::size_t most_waiting = 1 << 22;
@@ -28,19 +30,14 @@ public:
             if (in_order_.empty() && late_.empty()) break;
             records[filled] = first();
             given_ = first().time;
+            if (record::is_blank(first().kind)) records[filled].time = -latest_time;
             late_goes_first() ? late_.pop() : in_order_.pop();
         }
         return filled;
     }
 
-    bool has_times() const override { return true; }
-    bool has_sizes() const override { return decoder_->has_sizes(); }
-    bool has_nodes() const override { return decoder_->has_nodes(); }
-    bool is_web_log() const override { return decoder_->is_web_log(); }
-    bool had_missing_sizes() const override { return decoder_->had_missing_sizes(); }
     double share_read() const override { return decoder_->share_read(); }
     std::string place() const override { return decoder_->place(); }
-    std::string description() const override { return decoder_->description(); }
 
 private:
     struct Late {
@@ -64,6 +61,10 @@ private:
         Message record{};
         is_over_ = decoder_->read({&record, 1}) == 0;
         if (is_over_) return;
+        if (record::is_blank(record.kind)) {
+            record.time = newest_;
+            return in_order_.push(record);
+        }
         steps_back_ += record.time < std::exchange(previous_, record.time) ? 1 : 0;
         if (record.time + span_ < newest_ || record.time < given_) {
             throw InputError(
@@ -87,7 +88,44 @@ private:
     bool is_over_ = false;
 };
 
+class Pacing final : public TraceDecoder {
+public:
+    Pacing(std::unique_ptr<TraceDecoder> decoder, NodeId node, Time gap)
+        : decoder_(std::move(decoder)),
+          node_(node),
+          gap_(gap),
+          last_(decoder_->traits().has_times ? -latest_time : -gap) {
+        traits_ = decoder_->traits();
+    }
+
+    std::size_t read(std::span<Message> records) override {
+        const std::size_t count = decoder_->read(records);
+        for (Message& record : records.first(count)) {
+            if (record::is_blank(record.kind)) continue;
+            if (record.time < std::exchange(stamp_, record.time))
+                record.kind |= record::stepped_back;
+            record.time = last_ = std::min(std::max(record.time, last_ + gap_), latest_time);
+            record.node = node_;
+        }
+        return count;
+    }
+
+    double share_read() const override { return decoder_->share_read(); }
+    std::string place() const override { return decoder_->place(); }
+
+private:
+    std::unique_ptr<TraceDecoder> decoder_;
+    NodeId node_;
+    Time gap_;
+    Time last_;
+    Time stamp_ = -latest_time;
+};
+
 }  // namespace
+
+std::unique_ptr<TraceDecoder> paced(std::unique_ptr<TraceDecoder> decoder, NodeId node, Time gap) {
+    return std::make_unique<Pacing>(std::move(decoder), node, gap);
+}
 
 std::unique_ptr<TraceDecoder> reordered(std::unique_ptr<TraceDecoder> decoder, Time span,
                                         std::uint64_t& steps_back) {

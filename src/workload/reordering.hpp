@@ -10,4 +10,7 @@ namespace cachenet {
 std::unique_ptr<TraceDecoder> reordered(std::unique_ptr<TraceDecoder> decoder, Time span,
                                         std::uint64_t& steps_back);
 
+/// Gives all of a decoder's records to one node, each at least `gap` after the one before.
+std::unique_ptr<TraceDecoder> paced(std::unique_ptr<TraceDecoder> decoder, NodeId node, Time gap);
+
 }  // namespace cachenet

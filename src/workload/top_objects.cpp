@@ -67,7 +67,7 @@ Poll count_range(const Workload& workload, std::span<const NodeId> nodes, std::u
     for (TraceStream trace(workload); !trace.at_end(); requests.clear()) {
         trace.read(4096, requests);
         for (const Message& request : requests.view()) {
-            if (!in_range(request.object)) continue;
+            if (request.kind != Message::request || !in_range(request.object)) continue;
             if (!std::binary_search(nodes.begin(), nodes.end(), request.node)) continue;
             poll.add(request.entry(), 1);
         }

@@ -1,27 +1,49 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <string_view>
+#include <vector>
 
 namespace cachenet {
 
 /// What a trace turned out to hold.
 struct TraceFacts {
-    std::uint64_t records = 0;
+    std::uint64_t records = 0;  ///< The requests.
     std::uint64_t distinct_objects = 0;
     std::uint64_t sizes_missing = 0;
     std::uint64_t resized_objects = 0;
     std::uint64_t steps_back = 0;
+    // Only in a trace of mixed records.
+    std::uint64_t passed = 0;
+    std::uint64_t updates = 0;
+    std::uint64_t purges = 0;
+    std::uint64_t not_requests = 0;
+    std::uint64_t unreadable = 0;
+    std::uint64_t ranges = 0;
+    std::uint64_t unknown_ranges = 0;
+    std::uint64_t logged_hits = 0;
+    // Where the first unreadable line is.
+    std::uint64_t bad_file = 0;
+    std::uint64_t bad_line = 0;
 
-    /// Under these names they are stored.
-    static constexpr auto members() {
-        using Member = std::pair<std::string_view, std::uint64_t TraceFacts::*>;
-        return std::array{Member{"records", &TraceFacts::records},
-                          Member{"distinct_objects", &TraceFacts::distinct_objects},
-                          Member{"sizes_missing", &TraceFacts::sizes_missing},
-                          Member{"resized_objects", &TraceFacts::resized_objects},
-                          Member{"steps_back", &TraceFacts::steps_back}};
+    /// Under these names the counts are stored.
+    static auto members(bool of_mixed_records) {
+        std::vector<std::pair<std::string_view, std::uint64_t TraceFacts::*>> all{
+            {"records", &TraceFacts::records},
+            {"distinct_objects", &TraceFacts::distinct_objects},
+            {"sizes_missing", &TraceFacts::sizes_missing},
+            {"resized_objects", &TraceFacts::resized_objects},
+            {"steps_back", &TraceFacts::steps_back},
+            {"passed", &TraceFacts::passed},
+            {"updates", &TraceFacts::updates},
+            {"purges", &TraceFacts::purges},
+            {"not_requests", &TraceFacts::not_requests},
+            {"unreadable", &TraceFacts::unreadable},
+            {"ranges", &TraceFacts::ranges},
+            {"unknown_ranges", &TraceFacts::unknown_ranges},
+            {"logged_hits", &TraceFacts::logged_hits}};
+        all.resize(of_mixed_records ? all.size() : 5);
+        return all;
     }
 };
 

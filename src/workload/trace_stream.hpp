@@ -6,49 +6,62 @@
 
 namespace cachenet {
 
-/// The requests of a run that replays a trace.
+/// The requests, updates and purges of a run that replays a trace.
 ///
 /// Their times begin at 0 and rise strictly, so that the order of the records is the order of the
-/// requests: a record that is no later than the one before comes a nanosecond after it.
+/// requests: a record that is no later than the one before comes a nanosecond after it. Where the
+/// files are given by node, that holds for each node's.
 class TraceStream {
 public:
-    /// The workload must outlive the stream.
-    explicit TraceStream(const Workload& workload);
+    /// The workload must outlive the stream. With `node`, it has only that node's files.
+    explicit TraceStream(const Workload& workload, NodeId node = no_node);
     TraceStream(const TraceStream&) = delete;
     TraceStream& operator=(const TraceStream&) = delete;
 
-    /// Appends up to `count` requests, and fewer only at the end.
+    /// Appends up to `count`, and fewer only at the end.
     void read(std::size_t count, MessageBuffer& out);
 
     bool at_end() const { return at_end_; }
     double progress() const;
+    /// Whether the next may have the time of the last.
+    bool may_tie() const { return gap_ == Time{0} && !at_end_; }
 
-    const TraceDecoder& decoder() const { return *decoder_; }
+    const TraceTraits& traits() const { return decoder_->traits(); }
     /// What the file has for time 0.
-    Time first_time() const { return first_time_; }
+    Time first_time() const { return first_time_.value_or(Time{0}); }
     /// Of the records so far.
     TraceFacts facts() const;
 
 private:
-    /// Turns records into requests, and returns how many of them are within the run.
+    std::unique_ptr<TraceDecoder> open_in_order(NodeId node);
+    std::unique_ptr<TraceDecoder> open_by_node();
+
+    /// Turns records into messages, and returns how many of them are left.
+    template <bool IsMixed>
     std::size_t complete(std::span<Message> records);
+    /// Counts a record that is within the run, and makes its kind one of a message.
+    void sort_out(Message& record);
+    void count_blank(const Message& record);
     void end_warmup(std::uint64_t record, Time time);
+    void check_unreadable(bool is_whole) const;
     [[noreturn]] void refuse_warmup() const;
 
     const Workload& workload_;
+    const TraceOptions& options_;
+    NodeId node_;
+    TraceFacts facts_;
     std::unique_ptr<TraceDecoder> decoder_;
     std::uint64_t limit_;
-    Time gap_;  // Between records that have no time.
-    Time first_time_{0};
+    Time gap_;  // The least between two records.
+    std::optional<Time> first_time_;
     Time last_time_{0};
     Time end_ = never;
     bool is_warm_ = false;
     std::size_t next_node_ = 0;
-    std::uint64_t records_ = 0;
-    std::uint64_t sizes_missing_ = 0;
-    std::uint64_t steps_back_ = 0;
     Time last_stamp_ = -never;  // As the file has it.
     DistinctCount distinct_;
+    Index<std::uint32_t> purges_;  // How many, by the high half of an id; only beside ranges.
+    std::map<std::uint64_t, std::uint64_t> unreadable_;  // By file.
     bool at_end_ = false;
 };
 
@@ -56,7 +69,7 @@ private:
 /// sets the workload's rate and sizes from it. Returns how the file was understood.
 std::string probe_trace(Workload& workload);
 
-/// How many records it has. A file that does not say is read whole, once in a program's life.
+/// How many requests it has. A file that does not say is read whole, once in a program's life.
 std::uint64_t count_records(const TraceOptions& trace);
 
 }  // namespace cachenet

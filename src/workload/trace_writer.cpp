@@ -6,6 +6,7 @@
 
 #include "cachenet/core/error.hpp"
 #include "core/text.hpp"
+#include "core/ttl.hpp"
 #include "io/fields.hpp"
 #include "io/system_error.hpp"
 #include "workload/formats/oracle_general.hpp"
@@ -23,6 +24,7 @@ public:
                  Encoder encode)
         : name_(std::move(name)),
           file_(draft, std::ios::binary),
+          has_header_(!header.empty()),
           bytes_(std::move(header)),
           encode_(std::move(encode)) {}
 
@@ -32,6 +34,8 @@ public:
         bytes_.clear();
         check();
     }
+
+    bool keeps_operations() const override { return has_header_; }
 
     void close() override {
         file_.close();
@@ -46,6 +50,7 @@ private:
 
     std::string name_;
     std::ofstream file_;
+    bool has_header_;
     std::string bytes_;
     Encoder encode_;
 };
@@ -63,17 +68,27 @@ std::unique_ptr<TraceWriter> open_trace_writer(const std::filesystem::path& targ
             fmt::format_to(std::back_inserter(text), "{}.{:09},{},{}",
                            request.time.count() / second, request.time.count() % second,
                            number_of(request.object), request.size);
-            if (nodes.are_own)
-                (text += ',') += csv_field(nodes.names[nodes.position_of(request.node)]);
+            const std::size_t node = request.node == no_node ? 0 : nodes.position_of(request.node);
+            if (nodes.are_own) (text += ',') += csv_field(nodes.names[node]);
+            if (nodes.have_operations) {
+                text += request.kind == Message::update
+                            ? (request.is_purge() ? ",purge" : ",update")
+                        : request.kind == Message::pass ? ",pass"
+                                                        : ",get";
+            }
+            const std::optional<Time> ttl = unpack_ttl(request.spare);
+            if (nodes.have_ttls) text += ttl ? fmt::format(",{}", in_seconds(*ttl)) : ",";
             text += '\n';
         };
-        return std::make_unique<RecordWriter>(
-            name, draft, nodes.are_own ? "time,object,size,node\n" : "time,object,size\n", encode);
+        const std::string header =
+            fmt::format("time,object,size{}{}{}\n", nodes.are_own ? ",node" : "",
+                        nodes.have_operations ? ",operation" : "", nodes.have_ttls ? ",ttl" : "");
+        return std::make_unique<RecordWriter>(name, draft, header, encode);
     }
     if (suffix == ".h5" || suffix == ".hdf5") return make_stored_trace(draft, nodes);
     if (suffix == ".oraclegeneral") {
         const auto encode = [=](const Message& request, std::string& bytes) {
-            if (append_oracle_general(request, bytes)) return;
+            if (request.kind != Message::request || append_oracle_general(request, bytes)) return;
             throw InputError(
                 name + ": oracleGeneral holds sizes below 4 GiB and times below 136 years only");
         };

@@ -15,6 +15,8 @@ struct TraceNodes {
     std::vector<std::string> names;
     bool are_own = false;  ///< Whether a request's node is its own, and was not just dealt to it.
     bool are_from_web_log = false;
+    bool have_operations = false;
+    bool have_ttls = false;
 
     std::size_t position_of(NodeId node) const {
         return std::lower_bound(nodes.begin(), nodes.end(), node) - nodes.begin();
@@ -28,6 +30,8 @@ public:
 
     virtual void write(Messages requests) = 0;
     virtual void close() = 0;
+    /// If not, it writes only the requests that can hit.
+    virtual bool keeps_operations() const { return true; }
 };
 
 /// A writer to `draft`, in the layout that the suffix of `target` names. `nodes` must outlive

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "workload/trace_files.hpp"
 #include "workload/trace_stream.hpp"
 
 namespace cachenet {
@@ -61,9 +62,10 @@ void UpdateStream::replay(std::size_t count, MessageBuffer& out) {
         Message* const records = out.room(count);
         const std::size_t got = decoder_->read({records, count});
         for (Message record : std::span(records, got)) {
+            if (record::is_blank(record.kind)) continue;
             if (record.time < zero_ && last_time_ == Time{0}) continue;
             record.time = last_time_ = std::max(last_time_, record.time - zero_);
-            if (record.size == 0 || !decoder_->has_sizes()) record.size = usual_size_;
+            if (record.size == 0 || !decoder_->traits().has_sizes) record.size = usual_size_;
             if (record.time < end_) records[kept++] = record;
         }
         out.commit(kept);

@@ -14,14 +14,14 @@
 namespace cachenet {
 namespace {
 
+bool is_of_weights(std::string_view field) {
+    return is_among(
+        " weight weights count counts requests hits share views popularity probability frequency ",
+        plain_name(field));
+}
+
 /// A header that has the weights elsewhere than last, where numbered objects would pass for them.
 bool puts_weights_first(std::span<const std::string_view> header) {
-    const auto is_of_weights = [](std::string_view field) {
-        constexpr std::string_view names[] = {"weight",     "count",       "requests",
-                                              "hits",       "share",       "views",
-                                              "popularity", "probability", "frequency"};
-        return std::find(std::begin(names), std::end(names), plain_name(field)) != std::end(names);
-    };
     return header.size() == 2 && is_of_weights(header.front()) && !is_of_weights(header.back());
 }
 
@@ -30,13 +30,14 @@ bool puts_weights_first(std::span<const std::string_view> header) {
 std::vector<double> read_weights(const std::filesystem::path& path) {
     constexpr std::size_t most_weights = 10'000'000;
     constexpr std::size_t most_titles = 10;
-    const char delimiter = find_delimiter(path);
+    const char delimiter = find_delimiter(TextSample(path));
     FieldSplitter splitter(delimiter);
     LineReader lines(path);
     std::vector<double> weights;
     Index<std::uint32_t> names;
     std::size_t width = 0;
     std::size_t titles = 0;
+    std::size_t header_width = 0;
     double sum = 0;
     while (const auto line = next_record_line(lines)) {
         if (!splitter.split(*line)) lines.fail("a quoted field is not closed where it ends");
@@ -44,8 +45,15 @@ std::vector<double> read_weights(const std::filesystem::path& path) {
         while (fields.size() > std::max<std::size_t>(width, 1) && fields.back().empty())
             fields = fields.first(fields.size() - 1);
         const auto weight = parse_real(plain_number(fields.back(), delimiter).value_or(""));
+        // What follows a header is a row, even if it has no weight.
+        const bool is_row = delimiter != FieldSplitter::blanks &&
+                            header_width == splitter.fields().size() &&
+                            !is_of_weights(fields.back());
         const bool is_title =
-            fields.back().find_first_of("0123456789+-.") != 0 || fields.size() > 2;
+            !is_row && !is_missing(fields.back()) &&
+            (fields.back().find_first_of("0123456789+-.") != 0 || fields.size() > 2);
+        if (width == 0 && is_title && (fields.size() == 2 || is_of_weights(fields.back())))
+            header_width = fields.size();
         if (width == 0 && delimiter != FieldSplitter::blanks && puts_weights_first(fields))
             lines.fail("the weights must come after the names; swap the columns");
         if (width == 0 && fields.size() > 1 && line->starts_with(' ') &&

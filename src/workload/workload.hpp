@@ -55,16 +55,18 @@ struct Workload {
 
     std::optional<TraceOptions> trace;
     double trace_records = 0;  ///< About how many will be replayed.
-    bool trace_has_times = false;
-    bool is_web_log = false;
-    bool may_lack_sizes = false;    ///< Unless it is short, and has them all.
-    bool sizes_seem_alike = false;  ///< In its first records.
-    Time trace_start{0};            ///< What the file has for time 0.
-    std::optional<Time> trace_end;  ///< Known beforehand only of a short one.
+    /// Of a short trace, those that say what it may have say what it has.
+    TraceTraits traits;
+    double changes_per_request = 0;  ///< The updates and purges among its first records.
+    bool may_lack_sizes = false;     ///< Unless it is short, and has them all.
+    bool sizes_seem_alike = false;   ///< In its first records.
+    Time trace_start{0};             ///< What the file has for time 0.
+    std::optional<Time> trace_end;   ///< Known beforehand only of a short one.
     /// The trace, if each node can read its own table of it.
     std::shared_ptr<const StoredTrace> stored;
-    std::vector<Demand> demands;  ///< By node. With a trace, only their rates have a meaning.
-    std::uint64_t objects = 0;    ///< The size of a synthetic catalogue, or of its largest class.
+    bool has_own_readers = false;  ///< Whether each node's files are read apart.
+    std::vector<Demand> demands;   ///< By node. With a trace, only their rates have a meaning.
+    std::uint64_t objects = 0;     ///< The size of a synthetic catalogue, or of its largest class.
     std::vector<std::string> class_names;  ///< Empty unless the scenario has a traffic mix.
     std::optional<Bytes> one_size;         ///< The size of every object, if there is only one.
     double mean_size = 1;
@@ -79,6 +81,9 @@ struct Workload {
 
     /// Sets `rate`, and splits `warmup` and `requests` among the demands by their rates.
     void split_by_rate();
+
+    /// Whether any object may be updated or purged.
+    bool has_changes() const { return updates || traits.has_changes; }
 
     /// How many objects there are, in all classes.
     double catalogue() const;

@@ -56,8 +56,8 @@ def test_each_rank_reads_its_own_nodes_of_a_stored_trace(user):
     with h5py.File(user.folder / "trace.h5", "r+") as trace:
         assert (trace.attrs["format"], trace.attrs["format_version"]) == ("cachenet-trace", 1)
         assert trace["requests/3"].shape == (25000, 4)
-        trace.attrs["format_version"] = 2
-    for name, message in (("trace.h5", "format version 2"), ("out.h5", "not one of cachenet's")):
+        trace.attrs["format_version"] = 3
+    for name, message in (("trace.h5", "format version 3"), ("out.h5", "not one of cachenet's")):
         assert message in user("check", "small.toml", f"--set=workload.trace={name}",
                                exits=2).stderr
 
@@ -143,7 +143,6 @@ def test_links_take_units_from_their_columns_names(user):
 
 
 @pytest.mark.parametrize("setting, text, exits, message", [
-    ("workload.trace=in", '{"ts": 0, "url": "/a"}\n', 2, "in:1: is JSON"),
     ("workload.trace=in", "".join(f"{i}::7\n" for i in range(2000)), 0, "hardly any object"),
     ("workload.trace=in", "1\n2\n", 0, "in: ends after 2 of the 20,000"),
     ("workload.popularity=in", "    900 17\n     50 2000\n", 2, "uniq -c"),

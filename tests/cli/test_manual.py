@@ -14,6 +14,7 @@ from conftest import ROOT, listed
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 MANUAL = "\n".join(PAGES.values())
 KEYS = listed("keys")
+LOG = 'h - - [01/Mar/2025:10:00:00 +0000] "GET / HTTP/1.1" 200 1\n' * 2 + "cut"
 
 
 def blocks(text, language):
@@ -54,7 +55,7 @@ def test_every_option_is_in_the_manual(user):
         assert f"cachenet {command}" in PAGES[ROOT / "docs/commands.md"]
         for option in set(re.findall(r"--[a-z-]+", user(command, "--help").stdout)):
             assert option in MANUAL or option in ("--help", "--output")
-    assert len(commands) == 7
+    assert len(commands) == 8
 
 
 def test_the_datasets_of_the_manual_are_those_that_runs_write(user):
@@ -64,7 +65,7 @@ def test_the_datasets_of_the_manual_are_those_that_runs_write(user):
         current = group or current
         documented |= {f"{current}/{name}" for name in re.findall(r"`(\w+)", names)}
     user.run(ROOT / "tests/parallel/every_strategy.toml", output="1.h5")
-    user.run("small.toml", f"--set=workload.trace={user.write('ids', '1')}", output="2.h5")
+    user.run("small.toml", f"--set=workload.trace={user.write('log', LOG)}", output="2.h5")
     user("predict", "small.toml", "--target=0.5", "--level=1", "-o", "3.h5")
     written = set()
     for name in ("1.h5", "2.h5", "3.h5"):

@@ -28,13 +28,22 @@ void feed_trace(std::string_view bytes) {
     workload.requests = 100'000;
     workload.trace = {.path = as_file(bytes), .nodes = {0, 1}, .node_names = {"a", "b"}};
     if (bytes.size() % 2 == 0) workload.trace->reorder_span = std::chrono::seconds{100};
-    if (bytes.size() % 7 == 0) workload.trace->columns = {std::size_t{1}, std::size_t{2}};
+    if (bytes.size() % 7 == 0)
+        workload.trace->columns = {{Role::time, {std::size_t{1}}},
+                                   {Role::object, {std::size_t{2}}}};
+    if (bytes.size() % 5 == 0) workload.trace->slice = 1000;
+    if (bytes.size() % 11 == 0) workload.trace->format = "arc";
+    // A file may begin with its own log_format.
+    if (bytes.starts_with("#format "))
+        workload.trace->log_format = bytes.substr(8, bytes.find('\n') - 8);
     MessageBuffer requests;
-    for (TraceStream stream(workload); !stream.at_end();) stream.read(100, requests);
+    for (TraceStream stream(workload); !stream.at_end() && requests.size() < 200'000;)
+        stream.read(100, requests);
     Time before{-1};
     for (const Message& request : requests.view()) {
         promise(request.time > std::exchange(before, request.time) &&
-                request.size - 1 < largest_object && request.node < 2);
+                (request.kind == Message::update ||
+                 (request.size - 1 < largest_object && request.node < 2)));
     }
 }
 

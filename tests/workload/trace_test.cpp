@@ -64,7 +64,8 @@ TEST(Trace, ReadsATableHoweverItIsSpelt) {
                                 number_of(one.object), dice.one_in(20) ? end : "");
         }
         while (seed % 2 == 0 && std::isspace(text.back())) text.pop_back();
-        const TraceColumns numbered{std::size_t{2}, std::size_t{4}, std::size_t{1}, std::size_t{3}};
+        const TraceColumns numbered{
+            {Role::time, {2UL}}, {Role::object, {4UL}}, {Role::size, {1UL}}, {Role::node, {3UL}}};
         ASSERT_EQ(read_all(text, header && dice.one_in(2) ? TraceColumns{} : numbered), expected)
             << "seed " << seed;
     }
@@ -76,7 +77,7 @@ TEST(Trace, RecognisesEachPublicLayout) {
         "5 7 100 3 0\n7 8 20 1 1\n9 7 100 3 0\n",
         "relative_unix\thashed_path_query\timage_type\tresponse_size\ttime_firstbyte\n0\t-"
         "71\tjpeg\t100\t1e-4\n2\t71\tpng\t20\t1e-4\n4\t-71\tjpeg\t100\t1e-4\n",
-        "0,q:a,b,10,90,1,get,0\n2,q:a,c,10,10,1,set,60\n4,q:a,b,10,90,2,gets,0\n",
+        "0,q:a,b,10,90,1,get,0\n2,q:a,c,10,10,1,get,0\n4,q:a,b,10,90,2,gets,0\n",
         "timestamp,cacheKey,OpType,objectSize,responseSize\n1678863600002,ab,1,100,"
         "7\n1678863602002,cd,1,20,7\n1678863604002,ab,1,100,9\n",
         "h - - [17/May/2015:10:05:03 +0000] \"GET /a b HTTP/1.1\" 200 100\nh - u "

@@ -2,12 +2,13 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import clouds, graphs, one_cache, prediction, studies, timed, tree
+from . import clouds, graphs, logs, one_cache, prediction, studies, timed, tree
 from .harness import Bench
 
 SECTIONS = {
     "cache": one_cache.measure,
     "text": one_cache.measure_text,
+    "logs": logs.measure,
     "icarus": tree.measure_beside_icarus,
     "cores": tree.measure_cores,
     "strategies": tree.measure_strategies,

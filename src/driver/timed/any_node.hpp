@@ -47,7 +47,7 @@ public:
     }
 
     void start(Context& here) override { node_.start(here); }
-    void on_update(Context& here, Entry version) override { node_.on_update(here, version); }
+    void on_update(Context& here, Entry version) override { change(node_, here, version); }
     void on_control(Context& here, Messages messages, Port from) override {
         node_.on_control(here, messages, from);
     }

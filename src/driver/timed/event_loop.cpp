@@ -205,7 +205,9 @@ void EventLoop::send_bundle(const Destination& to, Track track, Messages packet)
 
 EventLoop::Address EventLoop::address_of(const Message& head) const {
     if (head.kind < first_kind)
-        return {member_of(head.node), head.kind == Message::request ? users : outside, false};
+        return {member_of(head.node),
+                head.kind == Message::request || head.kind == Message::pass ? users : outside,
+                false};
     const auto [entity, port] = wiring_.end_of(unpack<Hop>(head).arc);
     const bool is_background = head.kind == Bundle::kind && unpack<Bundle>(head).is_background;
     const Track track = is_background             ? Track::background

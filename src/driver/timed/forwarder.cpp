@@ -29,8 +29,13 @@ namespace cachenet::timed {
             return take_request(enter({object, size}, no_port, 0, Mode::transfer),
                                 {.target = from});
         }
+        case Interest::of_pass:
+            return take_interest(head, {});
+        case Message::pass:
+            if (is_measured_) recorder().passed(1);
+            return take_request(enter(head.entry(), no_port, 0, Mode::pass), {});
         case Message::update:
-            if (node_->cooperates) measure();
+            if (node_->cooperates || head.is_purge()) measure();
             node_->on_update(*this, head.entry());
             return flush_upstream();
         default:
@@ -42,7 +47,7 @@ void Forwarder::open_bundle(const Message& head, Messages contents) {
     const Port from = ports_.entered_by(head);
     const Message& first = contents.front();
     is_measured_ = first.measured;
-    const bool is_control = first.kind != Interest::kind && first.kind != Referral::kind;
+    const bool is_control = first.kind < first_kind || first.kind == Cargo::kind;
     Attachments attached{contents.subspan(is_control ? 0 : 1)};
     std::size_t own = attached.own.size();
     while (own > 0 && attached.own[own - 1].kind >= first_kind) --own;
@@ -54,7 +59,7 @@ void Forwarder::open_bundle(const Message& head, Messages contents) {
     }
     attached.own = attached.own.first(own);
     if (is_control) return take_control(attached.own, from);
-    first.kind == Interest::kind ? take_interest(first, attached) : take_referral(first, attached);
+    first.kind != Referral::kind ? take_interest(first, attached) : take_referral(first, attached);
 }
 
 void Forwarder::take_control(Messages messages, Port from) {
@@ -66,9 +71,10 @@ void Forwarder::take_control(Messages messages, Port from) {
 
 void Forwarder::take_interest(const Message& message, const Attachments& attached) {
     const auto interest = unpack<Interest>(message);
-    take_request(enter({interest.object, interest.size}, ports_.entered_by(message),
-                       interest.number, static_cast<Mode>(interest.mode.value)),
-                 attached);
+    take_request(
+        enter({interest.object, interest.size}, ports_.entered_by(message), interest.number,
+              message.kind == Interest::kind ? static_cast<Mode>(interest.mode.value) : Mode::pass),
+        attached);
 }
 
 [[gnu::noinline]] void Forwarder::refuse_more() const {
@@ -104,12 +110,14 @@ void Forwarder::take_request(std::uint32_t number, const Attachments& attached) 
     }
     if (entry.mode == Mode::peer && entry.target != id_) return forward(number);
     entry.is_from_peer = entry.mode == Mode::peer;
-    if (entry.mode != Mode::origin && node_ && (node_->cooperates || !is_origin_for(entry)))
+    if (entry.mode != Mode::origin && entry.mode != Mode::pass && node_ &&
+        (node_->cooperates || !is_origin_for(entry)))
         return decide(number, attached.own);
 
     if (is_measured_ && node_) recorder().arrived(id_, entry.request(id_));
     if (is_origin_for(entry)) return respond(number, {}, no_node);
-    if (!options_.aggregate || !follows_earlier(number)) forward(number);
+    if (!options_.aggregate || entry.mode == Mode::pass || !follows_earlier(number))
+        forward(number);
 }
 
 void Forwarder::decide(std::uint32_t number, Messages attached) {
@@ -184,14 +192,14 @@ Port Forwarder::choose_port(const PendingInterest& entry) {
 
 void Forwarder::forward(std::uint32_t number) {
     const PendingInterest& entry = table_[number];
-    const bool is_in_transit = entry.mode == Mode::transfer ||
+    const bool is_in_transit = entry.mode >= Mode::transfer ||
                                (entry.mode == Mode::peer && entry.outcome == Outcome::undecided);
     if ((options_.aggregate || hits_wait_) && !is_in_transit) table_.lead(number);
     const Port port = choose_port(entry);
     const Message interest =
         pack(Interest{ports_[port].arc, number, static_cast<std::uint32_t>(entry.mode),
                       entry.object, entry.size},
-             now_, is_measured_);
+             now_, is_measured_, entry.mode == Mode::pass ? Interest::of_pass : Interest::kind);
     if (entry.target != no_node || node_->has_header || !going_up_.empty() ||
         !own_attachments_.empty())
         return send_with_attachments(number, port, interest);

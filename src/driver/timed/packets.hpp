@@ -24,6 +24,7 @@ enum class Mode : std::uint8_t {
     origin,
     peer,      ///< The one in its Target.
     transfer,  ///< It is no user's, and fetches a new version from its Target or the origin.
+    pass,      ///< The origin, and it neither waits for another nor is waited for.
 };
 
 /// How every packet begins.
@@ -33,6 +34,7 @@ struct Hop {
 
 struct Interest {
     static constexpr Kind kind = first_kind;
+    static constexpr Kind of_pass = first_kind + 9;  ///< Its kind for that mode, which has no bit.
 
     ArcField arc;
     PitField number;

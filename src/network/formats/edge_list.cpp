@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <array>
+#include <filesystem>
 #include <utility>
 
 #include <fmt/format.h>
@@ -19,6 +21,12 @@ std::optional<std::size_t> column_of(const Fields& header,
     return found == header.end() ? std::nullopt : std::optional(found - header.begin());
 }
 
+bool is_measure(const std::string& column) {
+    return std::ranges::any_of(
+        std::array{"delay", "latency", "bandwidth", "bw", "capacity", "speed"},
+        [&](const char* start) { return column.starts_with(start); });
+}
+
 /// The `{'delay': 0.005}` that NetworkX writes after a link.
 Attributes attributes_in(std::string_view braces) {
     std::string text(braces);
@@ -37,8 +45,9 @@ Attributes attributes_in(std::string_view braces) {
 /// A link to a line: two nodes, then a delay and a bandwidth, or whatever a header names.
 class EdgeListReader {
 public:
-    EdgeListReader(Graph& graph, std::optional<char> delimiter)
-        : graph_(graph), delimiter_(delimiter) {}
+    /// `third` is what a link's third field is, without a header.
+    EdgeListReader(Graph& graph, std::optional<char> delimiter, const char* third = "delay")
+        : graph_(graph), delimiter_(delimiter), columns_{"source", "target", third, "bandwidth"} {}
 
     void read(std::string_view text) {
         constexpr std::uint64_t most_titles = 10;
@@ -122,8 +131,16 @@ private:
         }
         for (std::size_t i = 0; i < fields.size(); ++i) {
             if (i == a_ || i == b_ || fields[i].empty()) continue;
-            attributes[columns_[i]] =
-                plain_number(fields[i], delimiter_.value_or(',')).value_or(fields[i]);
+            const std::optional<std::string> number =
+                plain_number(fields[i], delimiter_.value_or(','));
+            if (!number && is_measure(columns_[i])) {
+                graph_.fail(
+                    line_,
+                    fmt::format("the mark in {} may part thousands or decimals; write the number "
+                                "without thousands, or with other than three decimals",
+                                excerpt(fields[i])));
+            }
+            attributes[columns_[i]] = number.value_or(fields[i]);
         }
         graph_.add_link(fields[a_], fields[b_], line_, std::move(attributes));
     }
@@ -131,7 +148,7 @@ private:
     Graph& graph_;
     std::optional<char> delimiter_;
     std::uint64_t line_ = 0;
-    Fields columns_{"source", "target", "delay", "bandwidth"};
+    Fields columns_;
     std::size_t a_ = 0;
     std::size_t b_ = 1;
 };
@@ -144,7 +161,9 @@ void read_edge_list(std::string_view text, Graph& graph) {
 
 void read_rocketfuel(std::string_view text, Graph& graph) {
     graph.delay_unit = std::chrono::milliseconds{1};
-    EdgeListReader(graph, FieldSplitter::blanks).read(text);
+    const std::string name = lower_case(std::filesystem::path(graph.file()).filename().string());
+    const bool has_weights = name.find("weight") != std::string::npos;  // For routing.
+    EdgeListReader(graph, FieldSplitter::blanks, has_weights ? "weight" : "delay").read(text);
 }
 
 }  // namespace cachenet

@@ -3,6 +3,7 @@
 #include "core/text.hpp"
 #include "engine/plan.hpp"
 #include "scenario/version_1/converter.hpp"
+#include "workload/trace_stream.hpp"
 
 namespace cachenet::version_1 {
 
@@ -70,6 +71,12 @@ bool can_go_on(const RunSpec& spec) {
 void restore_rules(RunSpec& spec) {
     spec.workload.is_in_step = false;
     spec.may_be_sliced = false;
+    if (std::optional<TraceOptions>& trace = spec.workload.trace) {
+        trace->ignores_operations = trace->has_first_ids = true;
+        trace->is_merged = false;
+        trace->survey.reset();
+        probe_trace(spec.workload);
+    }
     spec.caches.edit([](NodeId /*node*/, NodeCache& cache) { cache.resized = {}; });
 }
 

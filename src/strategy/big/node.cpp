@@ -54,6 +54,14 @@ void Node::on_update(Context& here, Entry version) {
     follow(here, swaps.view());
 }
 
+/// The copies go when the owners' entries do.
+void Node::on_purge(Context& here, ObjectId object) {
+    if (!parts_.owner) return;
+    MessageBuffer& swaps = here.scratch(0);
+    parts_.owner->purge(make_request(here.now(), {object}, parts_.id, here.is_measured()), swaps);
+    if (!swaps.empty()) follow(here, swaps.view());
+}
+
 void Node::on_control(Context& here, Messages messages, Port /*from*/) {
     MessageBuffer& swaps = here.scratch(0);
     switch (messages.front().kind) {

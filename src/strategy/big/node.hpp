@@ -31,6 +31,7 @@ public:
     Decision on_request(Context& here, Request& request);
     void on_batch(Context& here, Messages batch, MessageBuffer& served);
     void on_update(Context& here, Entry version);
+    void on_purge(Context& here, ObjectId object);
     void on_control(Context& here, Messages messages, Port from);
 
     bool may_set_timer() const { return parts_.epoch && !awaits_epoch_; }

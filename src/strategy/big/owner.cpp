@@ -60,6 +60,13 @@ void Owner::refresh(const Message& update, MessageBuffer& swaps) {
     swaps.view().back().kind = big::refresh;
 }
 
+void Owner::purge(Message cause, MessageBuffer& swaps) {
+    if (cache_->locate(cause.object).piece == Tag::outside) return;
+    cause.kind = Move::kind;
+    cache_->erase(cause.object, cause, swaps);
+    renumber(swaps.view());
+}
+
 void Owner::handle(Messages messages, MessageBuffer& swaps) {
     const auto is_size = [](const Message& message) { return message.kind == PieceSize::kind; };
     for (auto first = messages.begin();;) {

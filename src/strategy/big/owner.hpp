@@ -30,6 +30,9 @@ public:
     /// Appends the message that takes a new version to the piece that holds the object, if any.
     void refresh(const Message& update, MessageBuffer& swaps);
 
+    /// Appends the swap that removes the object, if it is there.
+    void purge(Message cause, MessageBuffer& swaps);
+
     /// Appends what the planner is to know of the demand since the last call.
     void report_demand(Time time, MessageBuffer& reports);
 

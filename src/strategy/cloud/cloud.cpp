@@ -110,6 +110,12 @@ bool Cloud::offer(Member member, const Access& access) {
     return true;
 }
 
+void Cloud::drop(Member member, ObjectId document) {
+    if (!cache_of(member).holds(document)) return;
+    cache_of(member).erase(document);
+    note_gone(member, document);
+}
+
 void Cloud::note_gone(Member member, ObjectId document) {
     State& state = members_[member];
     --state.stored;
@@ -196,11 +202,7 @@ void Cloud::hand_over() {
         });
         if (options_.placement != Options::Placement::beacon) return;
         std::sort(moved.begin(), moved.end());  // The order of a table must not reach a policy.
-        for (const ObjectId document : moved) {
-            if (!cache_of(member).holds(document)) continue;
-            cache_of(member).erase(document);
-            note_gone(member, document);
-        }
+        for (const ObjectId document : moved) drop(member, document);
     });
 }
 

@@ -52,6 +52,8 @@ public:
     /// A member whose cache wanted the document has got it. Returns whether it stores it.
     bool offer(Member member, const Access& access);
 
+    /// If the member holds it.
+    void drop(Member member, ObjectId document);
     Push update(ObjectId document);
     void prefetch(Member user, const Message& message) const;
 

@@ -139,6 +139,14 @@ void Node::on_update(Context& here, Entry version) {
         here.transfer(no_node, shared_->nodes[push.beacon], {version, here.now()});
 }
 
+void Node::on_purge(Context& here, ObjectId document) {
+    shared_->catch_up(here.now());
+    const Cloud::Push push = shared_->cloud.update(document);
+    if (push.beacon == nobody) return;
+    shared_->beacon_loads[push.beacon] += here.is_measured() ? 1 : 0;
+    for_each_member(push.holders, [&](Member holder) { shared_->cloud.drop(holder, document); });
+}
+
 /// The beacon point has got a new version, and passes it on.
 void Node::on_control(Context& here, Messages messages, Port /*from*/) {
     const auto [document, size] = unpack<Transferred>(messages.front());

@@ -58,6 +58,7 @@ public:
     void on_response(Context& here, const Request& request, const Response& response);
     /// The first member hears of them for all.
     void on_update(Context& here, Entry version);
+    void on_purge(Context& here, ObjectId document);
     void on_control(Context& here, Messages messages, Port from);
 
     void prefetch(Messages messages) const {

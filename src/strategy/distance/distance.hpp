@@ -26,6 +26,7 @@ public:
         store_.offer(here, request, [] { return true; });
     }
     void on_update(Context& here, Entry version) { store_.on_update(here, id_, version); }
+    void on_purge(Context& /*here*/, ObjectId object) { store_.on_purge(object); }
 
     void prefetch(Messages requests) const {
         if (!is_small_) store_.cache().prefetch(requests);

@@ -74,6 +74,7 @@ public:
     }
 
     void on_update(Context& here, Entry version) { store_.on_update(here, id_, version); }
+    void on_purge(Context& /*here*/, ObjectId object) { store_.on_purge(object); }
     void on_control(Context& here, Messages timer, Port /*from*/) {
         store_.on_timer(here, timer.front());
     }

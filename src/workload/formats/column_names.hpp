@@ -1,17 +1,15 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include "core/types.hpp"
+#include "workload/trace_options.hpp"
 
 namespace cachenet {
-
-enum class Role : std::uint8_t { time, object, size, node };
 
 /// The columns of a header that have one of the usual names for a role. Where one has a name that
 /// leaves no doubt, it alone is returned.
 std::vector<std::size_t> columns_named_for(Role role, const std::vector<std::string>& header);
+
+/// Whether it is a usual name for any role.
+bool is_column_name(const std::string& name);
 
 /// The nanoseconds or bytes of the unit in a name such as `time_ms` or `Size (KB)`, or 0.
 std::int64_t unit_in_name(Role role, const std::string& name);

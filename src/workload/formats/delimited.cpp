@@ -1,47 +1,45 @@
-#include "workload/formats/delimited.hpp"
-
-#include <map>
-
 #include <fmt/format.h>
 
 #include "core/text.hpp"
+#include "workload/formats/formats.hpp"
 #include "workload/formats/table_layout.hpp"
-#include "workload/formats/text_fields.hpp"
+#include "workload/formats/text_decoder.hpp"
 
 namespace cachenet {
 namespace {
 
-class DelimitedDecoder final : public LineDecoder {
+class DelimitedDecoder final : public TextDecoder {
 public:
-    DelimitedDecoder(const TraceOptions& options, char delimiter)
-        : LineDecoder(options, delimiter),
-          layout_(find_layout(options, delimiter)),
-          splitter_(delimiter),
-          numbers_(layout_.fields),
-          latest_(static_cast<std::uint64_t>(latest_time / layout_.time_unit)) {
-        for (std::size_t i = 0; layout_.node && i < options.node_names.size(); ++i) {
-            nodes_.emplace(options.node_names[i], options.nodes[i]);
-            if (csv_field(options.node_names[i]).starts_with('\''))
-                nodes_.emplace("'" + options.node_names[i], options.nodes[i]);
-        }
-        while (lines_.line_number() < layout_.lines_before && lines_.next()) {
-        }
-        refuse_cut_off_end();
+    DelimitedDecoder(const TraceInput& input, const std::string& separator, TextLayout layout = {})
+        : TextDecoder(input), splitter_(separator) {
+        layout.delimiter = separator.size() == 1 ? separator.front() : '|';
+        const SampleRows sample = find_header(layout, input, splitter_);
+        if (layout.name.empty()) layout.name = layout.fields == 1 ? "one id per line" : "csv";
+        if (layout.fields_used() < 2 && layout.counts_blocks)
+            sample.fail("a row needs a first block and a count");
+        complete_layout(layout, sample, options_, input.sample().coding);
+        use(std::move(layout));
+
+        least_fields_ = layout_.fields_used();
+        usual_fields_ = layout_.fields;
+        for (const Row& row : std::span(sample.rows).first(sample.rows.size() - 1))
+            usual_fields_ = std::max(std::min(usual_fields_, row.fields.size()), least_fields_);
+        const auto count =
+            std::ranges::count_if(layout_.columns, [](auto one) { return one.has_value(); });
+        is_simple_ = count == 1 + (traits_.has_times ? 1 : 0) + (traits_.has_sizes ? 1 : 0) &&
+                     layout_.qualifiers.empty() && layout_.size_unit == 1 && !traits_.is_mixed &&
+                     separator.size() == 1;
+        numbers_.resize(layout_.fields);
+        unit_ = layout_.time_unit.value_or(Time{1});
+        latest_ = static_cast<std::uint64_t>(latest_time / unit_);
+        if (!layout_.is_web_log) refuse_cut_off_end();
     }
 
     std::size_t read(std::span<Message> records) override {
-        const bool may_be_simple =
-            !layout_.node && !layout_.date && !layout_.is_twitter && layout_.size_unit == 1;
+        if (!is_simple_) return TextDecoder::read(records);
         return read_lines(records, [&](std::string_view line, Message& record) {
-            return (may_be_simple && decode_simple(line, record)) || decode(line, record);
+            return decode_simple(line, record);
         });
-    }
-
-    bool has_times() const override { return layout_.time.has_value(); }
-    bool has_sizes() const override { return layout_.size.has_value(); }
-    bool has_nodes() const override { return layout_.node.has_value(); }
-    std::string description() const override {
-        return with_coding(layout_.name, lines_.file()) + layout_.description;
     }
 
 private:
@@ -50,8 +48,7 @@ private:
     /// Finds a file that stops in the middle of a record now, and not after simulating the rest.
     void refuse_cut_off_end() {
         const std::string last = lines_.unended_last_line();
-        if (is_filler(last) ||
-            (splitter_.split(last) && splitter_.fields().size() >= needed_fields()))
+        if (is_filler(last) || (splitter_.split(last) && is_whole(splitter_.fields(), true)))
             return;
         while (lines_.next()) {
         }
@@ -59,14 +56,13 @@ private:
             fmt::format("cut off: the last line, {}, is not a whole record", excerpt(last)));
     }
 
-    /// A header may end in a delimiter where its records do not.
-    std::size_t needed_fields() const {
-        std::size_t count = layout_.fields;
-        while (count > 1 && count <= layout_.header.size() && layout_.header[count - 1].empty() &&
-               count - 1 > std::max({layout_.object, layout_.time.value_or(0),
-                                     layout_.size.value_or(0), layout_.node.value_or(0)}))
-            --count;
-        return count;
+    /// A row may lack the columns at its end that are not used, and a delete its size.
+    bool is_whole(Fields fields, bool is_unended) const {
+        if (fields.size() >= (is_unended ? usual_fields_ : least_fields_)) return true;
+        const auto has = [&](Role role) { return layout_[role].value_or(0) < fields.size(); };
+        const auto operation = layout_[Role::operation];
+        return operation && has(Role::operation) && has(Role::object) && has(Role::time) &&
+               store_operation(fields[*operation]).value_or(Operation::read) != Operation::read;
     }
 
     /// In one pass, for a line without quotes or spare blanks whose fields of interest are whole
@@ -74,7 +70,7 @@ private:
     bool decode_simple(std::string_view line, Message& record) {
         const char* at = line.data();
         const char* const end = at + line.size();
-        const char delimiter = delimiter_;
+        const char delimiter = layout_.delimiter;
         bool is_over = false;
         for (std::uint64_t& number : numbers_) {
             if (is_over) return false;
@@ -94,93 +90,83 @@ private:
             is_over = at == end;
             at += is_over ? 0 : 1;
         }
-        const std::uint64_t time = layout_.time ? numbers_[*layout_.time] : 0;
-        const Bytes size = layout_.size ? numbers_[*layout_.size] : 1;
-        const std::uint64_t object = numbers_[layout_.object];
-        record =
-            make_request(layout_.time_unit * static_cast<std::int64_t>(std::min(time, latest_)),
-                         {ObjectId{object}, size}, no_node, true);
+        const auto number_for = [&](Role role, std::uint64_t otherwise) {
+            const std::optional<std::size_t>& column = layout_[role];
+            return column ? numbers_[*column] : otherwise;
+        };
+        const std::uint64_t time = number_for(Role::time, 0);
+        const Bytes size = number_for(Role::size, 1);
+        const std::uint64_t object = number_for(Role::object, no_number);
+        record = make_request(unit_ * static_cast<std::int64_t>(std::min(time, latest_)),
+                              {ObjectId{object}, size}, no_node, true);
         return is_over && time < latest_ && size <= largest_object && object != no_number;
     }
 
-    bool decode(std::string_view line, Message& record) {
-        if (line.find('\0') != std::string_view::npos)
-            lines_.fail("has a zero byte; the file is damaged");
-        if (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);  // Files were joined.
-        if (layout_.is_twitter) return decode_twitter(line, record);
-        if (!splitter_.split(line)) lines_.fail("a quoted field is not closed where it ends");
-        std::span<const std::string_view> fields = splitter_.fields();
+    Fields split(std::string_view line) override {
+        if (layout_.name == twitter_layout) return split_twitters(line);
+        if (!splitter_.split(line)) throw BadLine("a quoted field is not closed where it ends");
+        Fields fields = splitter_.fields();
         while (fields.size() > layout_.fields && fields.back().empty())
             fields = fields.first(fields.size() - 1);
-        if (fields.size() != layout_.fields &&
-            (fields.size() > layout_.fields || fields.size() < needed_fields())) {
-            lines_.fail(fmt::format("{}, where the {} {}", counted(fields.size(), "field"),
-                                    layout_.header.empty() ? "other lines have" : "header has",
-                                    layout_.fields));
+        // Under a header, one more field is most likely a delimiter within another.
+        const bool is_too_long =
+            fields.size() > layout_.fields && (!layout_.header.empty() || layout_.fields == 1);
+        if (is_too_long || !is_whole(fields, lines_.is_unended())) {
+            throw BadLine(fmt::format("{}, where the {} {}", counted(fields.size(), "field"),
+                                      layout_.header.empty() ? "other lines have" : "header has",
+                                      layout_.fields));
         }
-        if (std::equal(fields.begin(), fields.end(), layout_.header.begin(), layout_.header.end()))
-            return false;
-        Time time = layout_.time
-                        ? time_in(fields[*layout_.time], layout_.time_unit, layout_.date_order)
-                        : Time{0};
-        if (layout_.date)
-            time += time_in(fields[*layout_.date], layout_.time_unit, layout_.date_order);
-        record =
-            make_request(time,
-                         {object_in(fields[layout_.object]),
-                          layout_.size ? size_in(fields[*layout_.size], layout_.size_unit) : 1},
-                         layout_.node ? node_in(fields[*layout_.node]) : no_node, true);
-        return true;
+        return std::ranges::equal(fields, layout_.header) ? Fields{} : fields;
     }
 
-    /// Time, key, key size, value size, client, operation and time to live.
-    bool decode_twitter(std::string_view line, Message& record) const {
-        std::string_view last[5];
-        for (std::string_view& field : last) {
+    /// Time, key, key size, value size, client, operation and time to live. A key may hold commas.
+    Fields split_twitters(std::string_view line) {
+        for (std::size_t field = 6; field > 1; --field) {
             const std::size_t comma = line.rfind(',');
             if (comma == std::string_view::npos || comma == line.find(','))
-                lines_.fail("has fewer than the 7 fields of Twitter's trace");
-            field = trimmed(line.substr(comma + 1));
+                throw BadLine("has fewer than the 7 fields of Twitter's trace");
+            twitters_[field] = trimmed(line.substr(comma + 1));
             line = line.substr(0, comma);
         }
-        const std::size_t comma = line.find(',');
-        record = make_request(
-            time_in(trimmed(line.substr(0, comma)), layout_.time_unit, layout_.date_order),
-            {object_in(line.substr(comma + 1)),
-             std::min(size_in(last[4]) + size_in(last[3]), largest_object)},
-            no_node, true);
-        return true;
+        twitters_[0] = trimmed(line.substr(0, line.find(',')));
+        twitters_[1] = line.substr(line.find(',') + 1);
+        return twitters_;
     }
 
-    NodeId node_in(std::string_view field) const {
-        auto found = nodes_.find(field);
-        if (found == nodes_.end()) found = nodes_.find(from_code_page(field));
-        if (found != nodes_.end()) return found->second;
-        lines_.fail(
-            fmt::format("{} is not a requesting node; those have names such as {}. To deal the "
-                        "records out in turn, give workload.columns without a node",
-                        excerpt(field), excerpt(nodes_.begin()->first)));
-    }
-
-    TableLayout layout_;
     FieldSplitter splitter_;
+    std::size_t least_fields_ = 1;
+    std::size_t usual_fields_ = 1;  // The fewest that the first rows have.
+    std::array<std::string_view, 7> twitters_;
+    bool is_simple_ = false;
     std::vector<std::uint64_t> numbers_;  // By field.
-    std::uint64_t latest_;                // In the unit of the times.
-    std::map<std::string, NodeId, std::less<>> nodes_;
+    Time unit_{1};
+    std::uint64_t latest_ = 0;  // In that unit.
 };
+
+std::string separator_of(const TraceInput& input) {
+    return input.options.separator.empty() ? std::string(1, find_delimiter(input.sample()))
+                                           : input.options.separator;
+}
 
 }  // namespace
 
-bool looks_like_table(const TraceOptions& options, std::string_view /*head*/) {
-    return find_delimiter(options.path) != FieldSplitter::whole_line;
+bool looks_like_table(const TraceInput& input) {
+    return separator_of(input).front() != FieldSplitter::whole_line;
 }
 
-std::unique_ptr<TraceDecoder> open_table(const TraceOptions& options) {
-    return std::make_unique<DelimitedDecoder>(options, find_delimiter(options.path));
+std::unique_ptr<TraceDecoder> open_table(const TraceInput& input) {
+    return std::make_unique<DelimitedDecoder>(input, separator_of(input));
 }
 
-std::unique_ptr<TraceDecoder> open_id_list(const TraceOptions& options) {
-    return std::make_unique<DelimitedDecoder>(options, FieldSplitter::whole_line);
+std::unique_ptr<TraceDecoder> open_block_runs(const TraceInput& input) {
+    TextLayout layout{.name = "runs of blocks", .counts_blocks = true};
+    layout[Role::object] = 0;
+    layout[Role::count] = 1;
+    return std::make_unique<DelimitedDecoder>(input, separator_of(input), layout);
+}
+
+std::unique_ptr<TraceDecoder> open_id_list(const TraceInput& input) {
+    return std::make_unique<DelimitedDecoder>(input, std::string(1, FieldSplitter::whole_line));
 }
 
 }  // namespace cachenet

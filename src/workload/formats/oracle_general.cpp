@@ -7,7 +7,7 @@
 
 #include "cachenet/core/error.hpp"
 #include "core/text.hpp"
-#include "io/input_file.hpp"
+#include "workload/formats/formats.hpp"
 
 namespace cachenet {
 namespace {
@@ -43,13 +43,33 @@ bool has_plausible_records(std::string_view head) {
     return count > 0;
 }
 
+/// Some tools leave anything in the place of the next access.
+bool has_steady_times(std::string_view head) {
+    const std::size_t count = std::min<std::size_t>(head.size() / sizeof(Record), 1000);
+    std::size_t steady = 0;
+    for (std::size_t i = 1; i < count; ++i)
+        steady += record_at(head, i).seconds - record_at(head, i - 1).seconds < 86'400 ? 1 : 0;
+    return count > 2 && 10 * steady >= 9 * (count - 1);
+}
+
 class OracleGeneralDecoder final : public TraceDecoder {
 public:
-    explicit OracleGeneralDecoder(const TraceOptions& options) : file_(open_input(options.path)) {
-        if (!has_plausible_records(file_->unread()) &&
-            file_->unread().find('\0') == std::string_view::npos) {
+    explicit OracleGeneralDecoder(const TraceInput& input) : file_(open_input(input.path)) {
+        const std::string_view head = file_->unread();
+        if (!has_plausible_records(head) && head.find('\0') == std::string_view::npos)
             throw InputError(fmt::format("{}: is text, not oracleGeneral", file_->name()));
+        if (head.size() >= sizeof(Record) && !has_plausible_records(head) &&
+            !has_steady_times(head)) {
+            throw InputError(fmt::format(
+                "{}: is not oracleGeneral: neither its times nor its next accesses make sense",
+                file_->name()));
         }
+        traits_ = {.description = with_coding("oracleGeneral", *file_),
+                   .has_times = true,
+                   .has_sizes = true};
+        // Seconds since 1970, from 1989 on.
+        traits_.times_are_dates =
+            head.size() >= sizeof(Record) && record_at(head, 0).seconds >= 600'000'000;
         if (const auto* plain = dynamic_cast<const InputFile*>(file_.get()))
             refuse_partial_record(plain->size());
     }
@@ -76,13 +96,10 @@ public:
         return filled;
     }
 
-    bool has_times() const override { return true; }
-    bool has_sizes() const override { return true; }
     double share_read() const override { return file_->share_read(); }
     std::string place() const override {
         return fmt::format("{}: byte {}", file_->name(), file_->offset());
     }
-    std::string description() const override { return with_coding("oracleGeneral", *file_); }
 
 private:
     void refuse_partial_record(std::uint64_t length) const {
@@ -97,9 +114,12 @@ private:
 
 }  // namespace
 
-bool looks_like_oracle_general(const TraceOptions& options, std::string_view head) {
-    const bool named =
-        lower_case(options.path.filename().string()).find("oraclegeneral") != std::string::npos;
+bool looks_like_oracle_general(const TraceInput& input) {
+    const std::string_view head = input.head();
+    std::filesystem::path name = lower_case(input.path.filename().string());
+    const bool named = name.string().find("oraclegeneral") != std::string::npos;
+    while (is_among(" .gz .zst .xz .bz2 .bin ", name.extension().string())) name = name.stem();
+    if (name.extension() == ".oraclegeneral") return true;
     const bool is_utf32 =
         head.starts_with({"\xFF\xFE\0\0", 4}) || head.starts_with({"\0\0\xFE\xFF", 4});
     return (has_plausible_records(head) && !is_utf32) ||
@@ -114,8 +134,8 @@ bool append_oracle_general(const Message& request, std::string& bytes) {
     return record.seconds == seconds && record.size == request.size;
 }
 
-std::unique_ptr<TraceDecoder> open_oracle_general(const TraceOptions& options) {
-    return std::make_unique<OracleGeneralDecoder>(options);
+std::unique_ptr<TraceDecoder> open_oracle_general(const TraceInput& input) {
+    return std::make_unique<OracleGeneralDecoder>(input);
 }
 
 }  // namespace cachenet

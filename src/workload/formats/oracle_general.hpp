@@ -5,9 +5,6 @@
 /// libCacheSim's binary layout: records of 24 bytes, little-endian, with no header.
 namespace cachenet {
 
-bool looks_like_oracle_general(const TraceOptions& options, std::string_view head);
-std::unique_ptr<TraceDecoder> open_oracle_general(const TraceOptions& options);
-
 /// False if its time or size does not fit. The next access is not known, and is written as -1.
 bool append_oracle_general(const Message& request, std::string& bytes);
 

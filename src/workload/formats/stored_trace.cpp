@@ -7,14 +7,24 @@
 
 #include "cachenet/core/error.hpp"
 #include "core/text.hpp"
+#include "core/ttl.hpp"
 #include "workload/distinct_count.hpp"
+#include "workload/formats/formats.hpp"
 
 namespace cachenet {
 namespace {
 
 constexpr std::string_view stored_format = "cachenet-trace";
-constexpr int stored_version = 1;
-constexpr std::uint64_t stored_columns = 4;  // Time, object, size and number.
+
+// A row of version 1 has the time, object, size and number. Version 2 adds the kind and the TTL.
+constexpr std::uint64_t columns_in_version[] = {0, 4, 6};
+enum StoredKind : std::uint64_t { stored_read, stored_pass, stored_update, stored_purge };
+constexpr std::uint64_t no_stored_ttl = ~std::uint64_t{0};
+
+StoredKind stored_kind_of(const Message& record) {
+    if (record.kind == Message::update) return record.is_purge() ? stored_purge : stored_update;
+    return record.kind == Message::pass ? stored_pass : stored_read;
+}
 
 /// So that a block of each node's rows fits in about 64 MB.
 std::uint64_t rows_per_block(std::size_t nodes) {
@@ -31,9 +41,12 @@ public:
         : file_(hdf5::File::create(draft)),
           nodes_(nodes),
           rows_(nodes.names.size()),
-          block_(rows_per_block(rows_.size())) {
+          block_(rows_per_block(rows_.size())),
+          version_(nodes.have_operations || nodes.have_ttls ? 2 : 1),
+          columns_(columns_in_version[version_]) {
         file_.set_attribute("/", "format", std::string(stored_format));
-        file_.set_attribute("/", "format_version", stored_version);
+        file_.set_attribute("/", "format_version", version_);
+        if (version_ > 1) file_.set_attribute("/", "has_ttls", nodes.have_ttls ? 1 : 0);
         file_.set_attribute("/", "has_own_nodes", nodes.are_own ? 1 : 0);
         file_.set_attribute("/", "is_web_log", nodes.are_from_web_log ? 1 : 0);
         file_.write("/nodes", {{rows_.size()}, nodes.names});
@@ -41,15 +54,23 @@ public:
     }
 
     void write(Messages requests) override {
-        if (facts_.records == 0 && !requests.empty())
+        if (written_ == 0 && !requests.empty())
             file_.set_attribute("/", "first_time", requests.front().time.count());
         distinct_.add(requests);
         for (const Message& request : requests) {
-            const std::size_t table = nodes_.position_of(request.node);
+            const std::size_t table =
+                request.node == no_node ? 0 : nodes_.position_of(request.node);
             std::vector<std::uint64_t>& rows = rows_[table];
             rows.insert(rows.end(), {static_cast<std::uint64_t>(request.time.count()),
-                                     number_of(request.object), request.size, facts_.records++});
-            if (rows.size() == stored_columns * block_) flush(table);
+                                     number_of(request.object), request.size, written_++});
+            const StoredKind kind = stored_kind_of(request);
+            facts_.records += kind <= stored_pass ? 1 : 0;
+            facts_.passed += kind == stored_pass ? 1 : 0;
+            facts_.updates += kind == stored_update ? 1 : 0;
+            facts_.purges += kind == stored_purge ? 1 : 0;
+            const std::optional<Time> ttl = unpack_ttl(request.spare);
+            if (version_ > 1) rows.insert(rows.end(), {kind, ttl ? ttl->count() : no_stored_ttl});
+            if (rows.size() == columns_ * block_) flush(table);
         }
     }
 
@@ -57,7 +78,7 @@ public:
         for (std::size_t table = 0; table < rows_.size(); ++table) flush(table);
         facts_.distinct_objects = distinct_.estimate();
         facts_.resized_objects = distinct_.resized();
-        for (const auto& [name, member] : TraceFacts::members()) {
+        for (const auto& [name, member] : TraceFacts::members(version_ > 1)) {
             file_.set_attribute("/", std::string(name), static_cast<std::int64_t>(facts_.*member));
         }
         file_.close();
@@ -66,8 +87,8 @@ public:
 private:
     void flush(std::size_t table) {
         // A table that never fills a block is written once, and needs no larger chunk.
-        file_.append_rows(table_of(table), rows_[table], stored_columns,
-                          std::max<std::size_t>(rows_[table].size() / stored_columns, 1));
+        file_.append_rows(table_of(table), rows_[table], columns_,
+                          std::max<std::size_t>(rows_[table].size() / columns_, 1));
         rows_[table].clear();
     }
 
@@ -75,17 +96,45 @@ private:
     const TraceNodes& nodes_;
     std::vector<std::vector<std::uint64_t>> rows_;
     std::uint64_t block_;
+    int version_;
+    std::uint64_t columns_;
+    std::uint64_t written_ = 0;
     TraceFacts facts_;
     DistinctCount distinct_;
 };
 
 class StoredTraceDecoder final : public TraceDecoder {
 public:
-    explicit StoredTraceDecoder(const TraceOptions& options) : trace_(options.path) {
+    explicit StoredTraceDecoder(const TraceInput& input)
+        : options_(input.options), trace_(input.path) {
+        const TraceOptions& options = input.options;
         std::map<std::string, NodeId> requesters;
         for (std::size_t i = 0; i < options.node_names.size(); ++i)
             requesters.emplace(options.node_names[i], options.nodes[i]);
-        has_nodes_ = trace_.has_own_nodes() && options.nodes.size() > 1 && !options.ignores_nodes;
+        for (const std::string& name : trace_.node_names()) {
+            if (options.found_nodes && trace_.has_own_nodes())
+                requesters[name] =
+                    options.found_nodes->try_emplace(name, options.found_nodes->size())
+                        .first->second;
+        }
+        has_nodes_ = trace_.has_own_nodes() && (options.nodes.size() > 1 || options.found_nodes) &&
+                     !options.ignores_nodes && !options.is_by_node();
+        if (options.wants_ttls && !trace_.has_ttls())
+            throw InputError(trace_.name() + ": has no TTLs");
+        const TraceFacts& facts = trace_.facts();
+        const bool has_kinds = trace_.has_kinds() && !options.ignores_operations;
+        traits_ = {.description = fmt::format("hdf5, with tables for {}",
+                                              counted(trace_.node_names().size(), "node")),
+                   .has_times = true,
+                   .has_sizes = true,
+                   .has_nodes = has_nodes_,
+                   .has_ttls = trace_.has_ttls(),
+                   .is_web_log = trace_.is_web_log(),
+                   .had_missing_sizes = true,
+                   .is_mixed = has_kinds,
+                   .has_operations = has_kinds,
+                   .has_changes = has_kinds && facts.updates + facts.purges > 0,
+                   .records = facts.records + (has_kinds ? 0 : facts.updates + facts.purges)};
         for (const std::string& name : trace_.node_names()) {
             const StoredTrace::Cursor& cursor = cursors_.emplace_back(trace_, cursors_.size());
             if (has_nodes_ && !cursor.at_end() && !requesters.contains(name)) {
@@ -106,6 +155,7 @@ public:
             StoredTrace::Cursor& cursor = cursors_[table];
             do {
                 records[filled++] = cursor.request(nodes_[table]);
+                if (options_.ignores_operations) records[filled - 1].kind = Message::request;
                 cursor.advance();
             } while (filled < records.size() && !cursor.at_end() && next_.empty());
             if (!cursor.at_end()) next_.emplace(cursor.number(), table);
@@ -114,12 +164,6 @@ public:
         return filled;
     }
 
-    bool has_times() const override { return true; }
-    bool has_sizes() const override { return true; }
-    bool has_nodes() const override { return has_nodes_; }
-    bool is_web_log() const override { return trace_.is_web_log(); }
-    bool had_missing_sizes() const override { return true; }
-    std::optional<std::uint64_t> records() const override { return trace_.facts().records; }
     double share_read() const override {
         return std::min(
             1.0, static_cast<double>(done_ + 1) / static_cast<double>(trace_.facts().records + 1));
@@ -127,13 +171,11 @@ public:
     std::string place() const override {
         return fmt::format("{}: record {}", trace_.name(), done_);
     }
-    std::string description() const override {
-        return fmt::format("hdf5, with tables for {}", counted(cursors_.size(), "node"));
-    }
 
 private:
     using Next = std::pair<std::uint64_t, std::size_t>;
 
+    const TraceOptions& options_;
     StoredTrace trace_;
     bool has_nodes_ = false;
     std::vector<StoredTrace::Cursor> cursors_;
@@ -147,7 +189,12 @@ private:
 StoredTrace::StoredTrace(const std::filesystem::path& path)
     : name_(path.string()), file_(as_input([&] { return hdf5::File::open(path); })) {
     as_input([&] {
-        file_.check_format(stored_format, "traces", stored_version);
+        file_.check_format(stored_format, "traces", 2);
+        columns_ =
+            columns_in_version[file_.attribute_or_zero<std::int64_t>("/", "format_version") == 2
+                                   ? 2
+                                   : 1];
+        has_ttls_ = file_.attribute_or_zero<std::int64_t>("/", "has_ttls") != 0;
         hdf5::Array names = file_.read("/nodes");
         if (!std::holds_alternative<std::vector<std::string>>(names.values))
             throw Error(name_ + ": /nodes is not a list of names");
@@ -155,7 +202,7 @@ StoredTrace::StoredTrace(const std::filesystem::path& path)
         has_own_nodes_ = file_.attribute_or_zero<std::int64_t>("/", "has_own_nodes") != 0;
         is_web_log_ = file_.attribute_or_zero<std::int64_t>("/", "is_web_log") != 0;
         first_time_ = Time{file_.attribute_or_zero<std::int64_t>("/", "first_time")};
-        for (const auto& [name, member] : TraceFacts::members())
+        for (const auto& [name, member] : TraceFacts::members(true))
             facts_.*member = file_.attribute_or_zero<std::int64_t>("/", std::string(name));
     });
 }
@@ -168,8 +215,24 @@ StoredTrace::Cursor::Cursor(const StoredTrace& trace, std::size_t table)
 }
 
 Message StoredTrace::Cursor::request(NodeId node) const {
-    const auto& [time, object, size, number] = block_.front();
-    return make_request(Time{time}, {ObjectId{object}, size}, node, true);
+    const auto& [time, object, size, number, kind, ttl] = block_.front();
+    Message record = make_request(Time{time}, {ObjectId{object}, size}, node, true);
+    if (kind != stored_read) record.kind = kind == stored_pass ? Message::pass : Message::update;
+    if (kind == stored_purge) record.size = 0;
+    if (ttl != no_stored_ttl)
+        record.spare = pack_ttl(Time{std::min<std::uint64_t>(ttl, latest_time.count())});
+    return record;
+}
+
+void StoredTrace::Cursor::serialize(Archive& archive) {
+    archive(loaded_, last_time_, low_water_);
+    std::vector rows(block_.view().begin(), block_.view().end());
+    rows.resize(archive.length(rows.size()), {0, 0, 0, 0, stored_read, no_stored_ttl});
+    block_ = {};
+    for (auto& row : rows) {
+        archive.each(std::span<std::uint64_t>(row).first(trace_->columns_));
+        block_.push(row);
+    }
 }
 
 void StoredTrace::Cursor::advance() {
@@ -178,30 +241,33 @@ void StoredTrace::Cursor::advance() {
 }
 
 void StoredTrace::Cursor::load() {
+    const std::uint64_t stored_columns = trace_->columns_;
     std::vector<std::uint64_t> values(stored_columns * rows_per_block(trace_->node_names_.size()));
     const std::size_t count =
         as_input([&] { return trace_->file_.read_rows(path_, loaded_, stored_columns, values); });
     for (const std::uint64_t* row = values.data(); row < values.data() + stored_columns * count;
          row += stored_columns, ++loaded_) {
-        if (row[0] < std::exchange(last_time_, row[0] + 1) ||
+        const std::uint64_t kind = trace_->has_kinds() ? row[4] : stored_read;
+        if (kind > stored_purge || row[0] < std::exchange(last_time_, row[0] + 1) ||
             row[0] >= static_cast<std::uint64_t>(latest_time.count()) ||
-            row[2] - 1 >= largest_object) {
+            (row[2] - 1 >= largest_object && kind != stored_purge)) {
             throw InputError(
-                fmt::format("{}: row {} of {} has a time that does not rise, or no size",
+                fmt::format("{}: row {} of {} has a time that does not rise, no size or no kind",
                             trace_->name_, loaded_, path_));
         }
-        block_.push({row[0], row[1], row[2], row[3]});
+        block_.push(
+            {row[0], row[1], row[2], row[3], kind, trace_->has_kinds() ? row[5] : no_stored_ttl});
     }
     // Loading early keeps the horizon well ahead, so that no node makes the windows short.
     low_water_ = count == 0 ? ~std::size_t{0} : count / 2;
 }
 
-bool looks_like_hdf5(const TraceOptions& /*options*/, std::string_view head) {
-    return head.starts_with("\x89HDF");
+bool looks_like_hdf5(const TraceInput& input) {
+    return input.head().starts_with("\x89HDF");
 }
 
-std::unique_ptr<TraceDecoder> open_stored_trace(const TraceOptions& options) {
-    return std::make_unique<StoredTraceDecoder>(options);
+std::unique_ptr<TraceDecoder> open_stored_trace(const TraceInput& input) {
+    return std::make_unique<StoredTraceDecoder>(input);
 }
 
 std::unique_ptr<TraceWriter> make_stored_trace(const std::filesystem::path& draft,

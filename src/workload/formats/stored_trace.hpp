@@ -20,6 +20,9 @@ public:
     /// False if the requests were only dealt to the nodes.
     bool has_own_nodes() const { return has_own_nodes_; }
     bool is_web_log() const { return is_web_log_; }
+    /// Whether its rows have a kind and a TTL.
+    bool has_kinds() const { return columns_ > 4; }
+    bool has_ttls() const { return has_ttls_; }
     const TraceFacts& facts() const { return facts_; }
     Time first_time() const { return first_time_; }
 
@@ -35,7 +38,7 @@ public:
         /// A time before which it has at least one request, and not many blocks of them.
         Time horizon() const { return Time{block_.view().back()[0] + 1}; }
         void advance();
-        void serialize(Archive& archive) { archive(loaded_, last_time_, low_water_, block_); }
+        void serialize(Archive& archive);
 
     private:
         void load();
@@ -45,7 +48,7 @@ public:
         std::uint64_t loaded_ = 0;
         std::uint64_t last_time_ = 0;
         std::uint64_t low_water_ = 0;
-        Backlog<std::array<std::uint64_t, 4>> block_;
+        Backlog<std::array<std::uint64_t, 6>> block_;
     };
 
 private:
@@ -54,13 +57,12 @@ private:
     std::vector<std::string> node_names_;
     bool has_own_nodes_ = false;
     bool is_web_log_ = false;
+    bool has_ttls_ = false;
+    std::uint64_t columns_ = 4;
     TraceFacts facts_;
     Time first_time_{0};
 };
 
-bool looks_like_hdf5(const TraceOptions& options, std::string_view head);
-/// Reads all tables, in the order of the requests.
-std::unique_ptr<TraceDecoder> open_stored_trace(const TraceOptions& options);
 std::unique_ptr<TraceWriter> make_stored_trace(const std::filesystem::path& draft,
                                                const TraceNodes& nodes);
 

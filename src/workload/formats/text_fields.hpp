@@ -1,39 +1,30 @@
 #pragma once
 
-#include "io/table.hpp"
-#include "workload/trace_format.hpp"
+#include <stdexcept>
 
+#include "io/dates.hpp"
+
+/// The values in the fields of a text trace.
 namespace cachenet {
 
-/// What all traces in text share: one record to a line, and the reading of its fields.
-class LineDecoder : public TraceDecoder {
-public:
-    double share_read() const final { return lines_.file().share_read(); }
-    std::string place() const final;
+/// Why a line cannot be read. Its decoder adds the place.
+struct BadLine : std::runtime_error {
+    explicit BadLine(const std::string& cause, bool fatal = false)
+        : std::runtime_error(cause), is_fatal(fatal) {}
 
-protected:
-    LineDecoder(const TraceOptions& options, char delimiter)
-        : lines_(options.path), delimiter_(delimiter) {}
-
-    /// Fills the records with `decode(line, record)`, which returns false for a line to pass over.
-    std::size_t read_lines(std::span<Message> records, const auto& decode) {
-        std::size_t filled = 0;
-        while (filled < records.size()) {
-            const auto line = next_record_line(lines_);
-            if (!line) break;
-            filled += decode(*line, records[filled]) ? 1 : 0;
-        }
-        return filled;
-    }
-
-    /// Each throws InputError with the line.
-    ObjectId object_in(std::string_view field) const;
-    /// 0 for one that is missing.
-    Bytes size_in(std::string_view field, Bytes unit = 1) const;
-    Time time_in(std::string_view field, Time unit, DateOrder order) const;
-
-    LineReader lines_;
-    char delimiter_;
+    bool is_fatal;  ///< Whether the scenario is to blame, so that skipping the line is no help.
 };
+
+/// Windows counts 100 ns from 1601. So many had passed in 1970.
+inline constexpr std::uint64_t file_time_of_1970 = 116'444'736'000'000'000;
+
+// Each throws BadLine. The delimiter says which marks a number may have.
+
+ObjectId object_in_field(std::string_view field);
+/// 0 for one that is missing.
+Bytes size_in_field(std::string_view field, char delimiter, Bytes unit = 1);
+Time time_in_field(std::string_view field, char delimiter, Time unit, DateOrder order);
+/// A time, or a Cache-Control header. Nothing for one that is missing.
+std::optional<Time> ttl_in_field(std::string_view field, char delimiter, Time unit);
 
 }  // namespace cachenet

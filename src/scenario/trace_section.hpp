@@ -1,0 +1,14 @@
+#pragma once
+
+#include "scenario/sections.hpp"
+
+namespace cachenet {
+
+/// The files that a value names. Given a network, it may name them by node.
+void read_paths(Settings& settings, const Value& value, const Network* network,
+                TraceOptions& trace);
+
+/// The keys that say how the files of `workload.trace` are read.
+void read_trace_options(const Settings& settings, TraceOptions& trace);
+
+}  // namespace cachenet

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "cache/index.hpp"
+#include "core/message.hpp"
+
+namespace cachenet {
+
+/// What a trace's objects are like, and what one unlimited cache would make of them. Past `limit`
+/// objects it follows a sample of them, chosen by their hash.
+class TraceProfile {
+public:
+    static constexpr std::size_t limit = 1 << 21;
+
+    struct Figures {
+        bool is_exact = true;
+        double requests = 0;
+        double bytes = 0;
+        double objects = 0;
+        double object_bytes = 0;  ///< As an unlimited cache has them in the end.
+        double share_once = 0;    ///< Of the objects.
+        double best_hit_ratio = 0;
+        double best_byte_hit_ratio = 0;
+        std::vector<Bytes> sizes{};  ///< Of the objects in the sample, in order.
+        std::optional<double> zipf{};
+    };
+
+    /// With `refetches`, a request for more bytes than the cached copy has is a miss.
+    explicit TraceProfile(bool refetches) : refetches_(refetches) {}
+
+    void add(Messages messages);
+    Figures figures() const;
+
+private:
+    struct Seen {
+        std::uint32_t requests;
+        std::uint32_t misses;
+        float missed_bytes;  // But for the latest miss, so that the usual case is exact.
+        std::uint32_t is_held;
+        Bytes size;
+    };
+
+    bool is_sampled(ObjectId object) const { return (scramble(number_of(object)) & mask_) == 0; }
+    void add_request(const Message& request);
+
+    bool refetches_;
+    Index<Seen> sample_;
+    std::uint64_t mask_ = 0;
+    std::uint64_t requests_ = 0;
+    Wide bytes_ = 0;
+    std::uint64_t passed_ = 0;
+    Wide passed_bytes_ = 0;
+};
+
+}  // namespace cachenet
