@@ -1,5 +1,6 @@
 """Runs the program as a user would."""
 
+import csv
 import os
 import subprocess
 import sys
@@ -49,11 +50,12 @@ def listed(what):
 
 def check_sums(run):
     summary = {name: value[()] for name, value in run["summary"].items()}
-    assert summary["hits"] + summary["origin_requests"] == summary["requests"]
+    answered = summary["requests"] - summary.get("failed", 0)
+    assert summary["hits"] + summary["origin_requests"] == answered
     for group in ("levels", "nodes", "objects", "series"):
         if group in run:
             assert run[group]["hits"][()].sum() == summary["hits"], group
-    assert run["latency/count"][()].sum() == summary["requests"]
+    assert run["latency/count"][()].sum() == answered
     assert (run["nodes/peak_used"][()] <= run["nodes/capacity"][()]).all()
 
 
@@ -99,6 +101,17 @@ class User:
         with self.open(name) as results:
             runs = results["runs"]
             return [runs[f"{run}/{dataset}"][()].tolist() for run in range(len(runs))]
+
+    def outcomes(self, scenario, *sets, **how):
+        """The rows of `output.requests`."""
+        self.run(scenario, "--set=output.requests=rows.csv", *(f"--set={one}" for one in sets),
+                 **how)
+        with (self.folder / "rows.csv").open() as rows:
+            return list(csv.DictReader(rows))
+
+    def summary(self, name="out.h5", run=0):
+        with self.open(name) as results:
+            return {key: value[()] for key, value in results[f"runs/{run}/summary"].items()}
 
     def differences(self, a, b, *groups):
         done = subprocess.run(["h5diff", "-c", a, b, *(groups or ["/runs"])], cwd=self.folder,

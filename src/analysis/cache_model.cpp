@@ -94,6 +94,33 @@ double CacheModel::hit(std::size_t group, double rate, double gap) const {
     return chance(requests_in(time_, others) + requests_in(exposed, rate), admission_[group]);
 }
 
+/// A fetch and the hits after it are a cycle of a renewal process (Jung, Berger and Balakrishnan
+/// 2003). The copy lasts until it expires or is evicted.
+double CacheModel::fresh_share(std::size_t group, double ttl) const {
+    const double in_ttl = requests_in(ttl, groups_[group].rate);
+    const double in_time = requests_in(time_, groups_[group].rate);
+    const auto ratio_of = [](double hits) { return hits / (1 + hits); };
+    if (in_ttl == 0) return 0;
+    if (rule_.kind == Kind::fixed || time_ == forever) return ratio_of(in_ttl);
+    if (in_time == 0) return 0;
+    if (rule_.kind == Kind::by_chance)
+        return ratio_of(in_time * portable::one_minus_exp(std::min(ttl / time_, 700.0))) /
+               ratio_of(in_time);
+    if (rule_.kind == Kind::by_age) {
+        // The fetches during one stay, by the renewal theorem with its second term.
+        const double cycle = 1 + in_ttl;
+        const double again = in_time / cycle + (1 / (cycle * cycle) - 1) / 2;
+        return ttl >= time_ ? 1 : std::clamp(1 - again / in_time, 0.0, 1.0);
+    }
+    const double asked = portable::one_minus_exp(std::min(in_time, 700.0));
+    if (ttl <= time_ || in_time > 600) return ratio_of(in_ttl) / asked;
+    // No copy is evicted before the characteristic time. After it, they go at about an even rate.
+    const double later = std::max(asked * portable::exp(in_time) - in_time, 1e-300);
+    return ratio_of(in_time +
+                    later * portable::one_minus_exp(std::min((in_ttl - in_time) / later, 700.0))) /
+           asked;
+}
+
 std::vector<double> CacheModel::held_on_top(double capacity) const {
     std::vector<double> part(groups_.size());
     if (rule_.kind == Kind::fixed) return most_favoured(capacity);

@@ -52,6 +52,10 @@ public:
     /// another for the next `gap`, as with the misses of a cache below.
     double hit(std::size_t group, double rate, double gap) const;
 
+    /// The share of a group's hits that are left if a copy expires `ttl` after its fetch, and is
+    /// then fetched again in its place.
+    double fresh_share(std::size_t group, double ttl) const;
+
     /// For each group, the chance that an object is in the part of the order that fills `capacity`
     /// from the top.
     std::vector<double> held_on_top(double capacity) const;

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "cache/admission.hpp"
 #include "cache/order.hpp"
 #include "core/archive.hpp"
 #include "core/message.hpp"
@@ -75,6 +76,7 @@ struct CacheConfig {
     TopObjects top_objects{};               ///< Only for a policy that `needs_top_objects`.
     std::function<bool(ObjectId)> shuns{};  ///< Those of them that it must not hold, if any.
     bool sees_purges = false;
+    AdmissionOptions admission{};
 };
 
 /// What a lookup found.

@@ -80,7 +80,7 @@ private:
 template <class Rule>
 class CutCache final : public OneOrder {
 public:
-    explicit CutCache(const CacheConfig& config) : store_(config, Pieces(config.capacity.unit)) {}
+    explicit CutCache(const CacheConfig& config) : store_(config, Pieces(config.capacity)) {}
 
     [[gnu::flatten]] void serve(Messages requests, MessageBuffer& out) override {
         store_.for_each(requests, [&](std::size_t i) {

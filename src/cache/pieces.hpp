@@ -17,7 +17,8 @@ class Pieces {
 public:
     static constexpr bool uses_tags = true;
 
-    explicit Pieces(Capacity::Unit unit) : scale_{0, unit}, pieces_(2) {}
+    /// The capacity says only what an object weighs.
+    explicit Pieces(Capacity scale) : scale_(scale), pieces_(2) {}
 
     void resize(std::span<const std::uint64_t> sizes) {
         pieces_.resize(sizes.size() + 1);
@@ -134,7 +135,7 @@ private:
     };
 
     std::uint64_t weight(auto& order, Place place) const {
-        return scale_.in_bytes() ? order.entry(place).size : 1;
+        return scale_.in_bytes() ? scale_.weight(order.entry(place).size) : 1;
     }
 
     void join(Piece& piece, auto& order, Place place) {

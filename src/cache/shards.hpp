@@ -12,9 +12,7 @@ constexpr std::uint32_t shard_of(ObjectId object, std::uint32_t shards) {
 }
 
 inline Capacity part_for_shard(Capacity whole, std::uint32_t shard, std::uint32_t shards) {
-    return whole.is_unlimited()
-               ? whole
-               : Capacity{(whole.amount + shards - 1 - shard) / shards, whole.unit};
+    return whole.is_unlimited() ? whole : whole.of((whole.amount + shards - 1 - shard) / shards);
 }
 
 /// A cache that is made of others, of which one is in charge of each object.

@@ -15,8 +15,9 @@ public:
     explicit Store(const CacheConfig& config, Watcher watcher = {})
         : order_(config.contents, std::move(watcher)),
           policy_(config),
-          capacity_{0, config.capacity.unit},
-          resized_(config.resized) {}
+          capacity_(config.capacity.of(0)),
+          resized_(config.resized),
+          admission_(Admission::make(config.admission)) {}
 
     Order& order() { return order_; }
     const Order& order() const { return order_; }
@@ -48,7 +49,11 @@ public:
             evict_outgrown(found.place);
         }
         const std::uint64_t weight = capacity_.weight(request.size);
-        const bool wanted = weight <= heaviest_ && policy_.on_miss(order_, request, lacks(weight));
+        if (weight > heaviest_) return Verdict::unwanted;
+        if (admission_ && !admission_->admits(request, capacity_.amount, order_.size()))
+            [[unlikely]]
+            return Verdict::unwanted;
+        const bool wanted = policy_.on_miss(order_, request, lacks(weight));
         return wanted ? Verdict::wanted : Verdict::unwanted;
     }
     Verdict lookup(const Access& request) {
@@ -81,6 +86,8 @@ public:
         }
         policy_.insert(order_, access);
         usage_.add(weight);
+        if (admission_) [[unlikely]]
+            admission_->on_insert(access.object, weight);
     }
 
     void evict(Place place) {
@@ -109,18 +116,19 @@ public:
         while (archive.is_reading() && order_.size() > 0) evict(order_.bottom());  // Preloaded.
         serialize_order(archive, order_);
         policy_.serialize(archive, order_);
-        archive(capacity_.amount, heaviest_, usage_);
+        archive(capacity_.amount, heaviest_, usage_, admission_);
     }
 
 private:
     [[gnu::noinline]] void evict_outgrown(Place place) { evict(place); }
-    Capacity room() const { return {capacity_.amount - usage_.used, capacity_.unit}; }
+    Capacity room() const { return capacity_.of(capacity_.amount - usage_.used); }
     bool lacks(std::uint64_t weight) const { return weight > room().amount; }
 
     Order order_;
     Rule policy_;
     Capacity capacity_;
     ResizeRule resized_;
+    std::unique_ptr<Admission> admission_;
     std::uint64_t heaviest_ = 0;
     Usage usage_;
 };

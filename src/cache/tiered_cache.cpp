@@ -16,13 +16,14 @@ TieredCache::TieredCache(Config config)
       omega_(config.omega),
       admitted_(config.admitted),
       resized_(config.resized),
+      admission_(Admission::make(config.admission)),
       counts_(tiers_.size()),
       usage_{.tiers = counts_} {
     stacks_.reserve(config.shards.size());  // The tiers refer to their stack.
     for (Shard& shard : config.shards) {
         Stack& stack = stacks_.emplace_back(Stack{shard.config.random});
         for (const Tier& tier : tiers_) {
-            shard.config.capacity = part_for_shard({tier.capacity, shard.config.capacity.unit},
+            shard.config.capacity = part_for_shard(shard.config.capacity.of(tier.capacity),
                                                    shard.number, config.all_shards);
             add_tier(stack, shard.config);
         }
@@ -31,7 +32,10 @@ TieredCache::TieredCache(Config config)
 
 void TieredCache::add_tier(Stack& stack, CacheConfig config) {
     stack.capacities.push_back(config.capacity);
-    config.resized = {};  // The stack sees to that.
+    capacity_ = add_amounts(capacity_, config.capacity.amount);
+    // The stack sees to these.
+    config.resized = {};
+    config.admission = {};
     if (rule_ != Rule::cascade) {
         stack.caches.push_back(std::make_unique<ScoredCache>(
             config.capacity, [this](ObjectId object) { return records_.find(object)->score; },
@@ -61,7 +65,9 @@ TieredCache::Presence TieredCache::request(const Access& access) {
         usage_.outgrown.note(resized_, size_in(record, access.object), access.size))
         evict(access.object, record);
     const auto tier = record.tier == 0 ? std::nullopt : std::optional<std::size_t>(record.tier - 1);
-    if (rule_ == Rule::cascade && !tells_policy(access, tier)) {
+    const bool is_turned_away =
+        !tier && admission_ && !admission_->admits(access, capacity_, records_.size());
+    if (is_turned_away || (rule_ == Rule::cascade && !tells_policy(access, tier))) {
         forget_if_idle(access.object, record);
         return {};
     }
@@ -174,6 +180,8 @@ std::optional<TieredCache::Placement> TieredCache::offer(const Access& access,
     }
     record.tier = *j + 1;
     usage_.add(stack.capacities[*j].weight(access.size));
+    if (admission_ && !left)
+        admission_->on_insert(access.object, stack.capacities[*j].weight(access.size));
     counts_[*j] += {0, 1, victims_.size()};
     return Placement{*j, victims_.view()};
 }
@@ -230,7 +238,7 @@ std::vector<Entry> TieredCache::entries() {
 }
 
 void TieredCache::serialize(Archive& archive) {
-    archive(score_unit_, clock_, records_, usage_);
+    archive(score_unit_, clock_, records_, usage_, admission_);
     for (Stack& stack : stacks_) archive(stack.random, stack.caches);
 }
 

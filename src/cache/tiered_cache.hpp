@@ -33,6 +33,7 @@ public:
         std::uint32_t all_shards;
         std::vector<Shard> shards;  ///< All, or just one.
         ResizeRule resized{};
+        AdmissionOptions admission{};
     };
 
     /// What came of a request.
@@ -116,6 +117,8 @@ private:
     double omega_;
     ClassSet admitted_;
     ResizeRule resized_;
+    std::unique_ptr<Admission> admission_;
+    std::uint64_t capacity_ = 0;  // Of all its tiers and shards.
     double score_unit_ = 1;
     std::vector<Stack> stacks_;  // By shard.
     Index<Record> records_;

@@ -125,6 +125,14 @@ std::string as_table(const std::vector<RunSummary>& runs) {
     });
     add("origin",
         [](Run run) { return percent(run.figure("origin_requests") / run.figure("requests")); });
+    for (const auto& [heading, name] :
+         {std::pair{"failed", "failed"}, {"stale", "stale_hits"}, {"outdated", "outdated_hits"}}) {
+        const auto share = [name = name](Run run) {
+            return run.figure(name) / run.figure("requests");
+        };
+        if (any([&](Run run) { return share(run) > 0; }))
+            add(heading, [&](Run run) { return percent(share(run)); });
+    }
     if (any([](Run run) { return run.figure("bytes") > 1.000001 * run.figure("requests"); })) {
         add("origin bytes", [](Run run) {
             const double bytes = run.figure("origin_bytes");

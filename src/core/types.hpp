@@ -71,6 +71,18 @@ struct Access : Entry {
     Time time{0};
 };
 
+/// What an object takes in a cache beyond its body: headers and the like, and the rest of a block.
+struct Padding {
+    std::uint32_t overhead = 0;
+    std::uint32_t block = 0;  ///< 0 if there are none.
+
+    Bytes added_to(Bytes size) const {
+        size += overhead;
+        return block == 0 ? size : (size + block - 1) / block * block;
+    }
+    bool operator==(const Padding&) const = default;
+};
+
 /// How much a cache holds: a number of objects whatever their size, or a number of bytes.
 struct Capacity {
     enum class Unit : std::uint8_t { objects, bytes };
@@ -78,12 +90,15 @@ struct Capacity {
 
     std::uint64_t amount = 0;
     Unit unit = Unit::objects;
+    Padding padding{};
 
+    /// Another amount, in the same unit.
+    Capacity of(std::uint64_t other) const { return {other, unit, padding}; }
     bool in_bytes() const { return unit == Unit::bytes; }
     bool is_unlimited() const { return amount == unlimited; }
 
     /// What an object of this size takes from the capacity.
-    std::uint64_t weight(Bytes size) const { return in_bytes() ? size : 1; }
+    std::uint64_t weight(Bytes size) const { return in_bytes() ? padding.added_to(size) : 1; }
 
     bool operator==(const Capacity&) const = default;
 };

@@ -1,9 +1,12 @@
 #include "driver/network_model.hpp"
 
+#include <cmath>
+
 #include <fmt/format.h>
 
 #include "driver/coordination.hpp"
 #include "driver/timed/event_loop.hpp"
+#include "driver/timed/http.hpp"
 #include "protocol/costs.hpp"
 #include "workload/formats/stored_trace.hpp"
 #include "workload/request_stream.hpp"
@@ -37,6 +40,26 @@ std::uint64_t default_window(const Network& network, int ranks) {
                                      most * std::max(ranks / 16, 1));
 }
 
+void describe(const HttpOptions& http, const Network& network, Datasets& out) {
+    out["misses/sample"] = {{}, std::vector{1 / static_cast<double>(http.sample_mask + 1)}};
+    if (http.outages.empty()) return;
+    const auto name_of = [&](NodeId node) {
+        return node == no_node ? "origin" : network.name_of(node);
+    };
+    std::vector<std::string> names;
+    std::vector<double> starts;
+    std::vector<double> ends;
+    for (const Outage& outage : http.outages) {
+        const Link* link = outage.link ? &network.links()[*outage.link] : nullptr;
+        names.push_back(link ? name_of(link->a) + " - " + name_of(link->b) : name_of(outage.node));
+        starts.push_back(in_seconds(outage.start));
+        ends.push_back(outage.end == never ? HUGE_VAL : in_seconds(outage.end));
+    }
+    out["outages/name"] = {{names.size()}, names};
+    out["outages/start"] = {{names.size()}, starts};
+    out["outages/end"] = {{names.size()}, ends};
+}
+
 }  // namespace
 
 NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers)
@@ -49,12 +72,12 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
     layout_.is_tree = network.is_tree();
     layout_.entities.resize(network.size());
     add_sources();
-    if (spec.timed) wiring_.emplace(spec, needs_, layout_);
+    if (spec.goes_by_events()) wiring_.emplace(spec, needs_, layout_);
     shards_ = std::make_unique<ShardEntities>(
-        spec, layout_, !spec.timed && flow_ == Flow::upward && needs_.reach == Reach::all_caches);
+        spec, layout_, !wiring_ && flow_ == Flow::upward && needs_.reach == Reach::all_caches);
 
     std::uint32_t slices = 1;
-    if (!spec.timed && (flow_ == Flow::up_and_down || flow_ == Flow::tangled)) {
+    if (!wiring_ && (flow_ == Flow::up_and_down || flow_ == Flow::tangled)) {
         const auto count = Slices::count(spec, strategy());
         count.index() == 0 ? void(slices = std::get<0>(count))
                            : void(why_not_sliced_ = std::get<1>(count));
@@ -62,17 +85,24 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
     const std::vector<double> work = strategy().work();
     // Where nodes are so many that each has few requests in a window, its turn is most of its work.
     constexpr double per_turn = 1500;
-    const double turns =
-        spec.timed || is_sequential() ? 0 : 1 / static_cast<double>(window_requests_);
+    const double turns = wiring_ || is_sequential() ? 0 : 1 / static_cast<double>(window_requests_);
     for (NodeId node = 0; node < network.size(); ++node) {
         layout_.entities[node].load += work[node] + per_turn * turns;
         layout_.entities[node].memory = strategy().memory_at(node);
-        if (spec.workload.has_changes() && slices == 1 && strategy().hears_updates(node)) {
+        const bool has_ages = spec.http && strategy().use_of(node).capacity;
+        if (has_ages)
+            layout_.entities[node].memory += timed::Freshness::bytes_per_copy *
+                                             objects_in(spec.workload, spec.caches[node].capacity);
+        if (spec.workload.has_changes() && slices == 1 &&
+            (has_ages || strategy().hears_updates(node))) {
             for (const EntityId entity : shards_->entities_of(node)) subscribe(entity);
         }
         connect(node);
     }
     if (const auto plan = strategy().coordination()) add_coordinator(*plan);
+    if (wiring_ && spec.http && !spec.http->request_log.empty())
+        wiring_->connect_log(log_.emplace(layout_.add({.load = cost::parsing, .stays = true})),
+                             layout_);
     shards_->spread_costs();
     if (slices > 1) slice(slices, work);
     find_largest_objects();
@@ -151,7 +181,7 @@ void NetworkModel::connect(NodeId node) {
         if (number == PeerRoutes::no_group) return;
         const std::vector<NodeId>& group = needs_.peers->groups()[number];
         layout_.connect(node, group[(position + 1) % group.size()]);
-    } else if (spec_.timed || flow_ == Flow::none) {
+    } else if (wiring_ || flow_ == Flow::none) {
         return;
     } else if (flow_ == Flow::tangled) {
         for (const Neighbour other : network.neighbours(node)) layout_.connect(node, other.node);
@@ -202,6 +232,7 @@ std::string NetworkModel::name_of(EntityId entity) const {
     }
     if (entity == publisher_) return "updates";
     if (entity == coordinator_) return coordinator_name_;
+    if (entity == log_) return "requests";
     if (wiring_) return "origin";
     const Seat seat = seat_of(entity);
     return fmt::format("{}/{}", spec_.network.name_of(seat.node), seat.shard.value_or(0) + 1);
@@ -250,8 +281,11 @@ std::unique_ptr<LogicalProcess> NetworkModel::process(std::span<const EntityId> 
         return std::make_unique<Coordination>(strategy().coordinator(), spec_.network, first_order_,
                                               layout_.channels[first_order_].delay);
     }
+    if (first == log_)
+        return make_request_log(spec_, needs_.levels.value_or(spec_.network.levels()),
+                                request_log_);
     if (slices_ && first < spec_.network.size()) return slices_->dealer(first);
-    Roster roster{spec_, needs_};
+    Roster roster{spec_, strategy(), needs_};
     for (const EntityId entity : entities) {
         if (wiring_ && wiring_->node_of(entity) == no_node) continue;
         roster.seats.push_back(seat_of(entity));
@@ -306,6 +340,7 @@ Datasets NetworkModel::datasets(const Tally& tally) const {
         out.insert({"summary/purges", {{}, std::vector<std::uint64_t>(1)}});
     if (spec_.workload.updates || tally.updates > 0 || needs_.peers != nullptr)
         add_traffic(tally, out);
+    if (spec_.http) describe(*spec_.http, spec_.network, out);
     strategy().add_datasets(tally, out);
     return out;
 }

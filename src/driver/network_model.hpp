@@ -50,6 +50,8 @@ public:
     /// Sets how many requests make a window; with 0, as suits so many ranks. That changes the speed
     /// and the memory, not the results.
     void set_window(std::uint64_t requests, int ranks);
+    /// Without this, the rows of `output.requests` go nowhere.
+    void set_request_log(std::filesystem::path path) { request_log_ = std::move(path); }
     std::uint64_t window_requests() const { return window_requests_; }
 
     /// What can run side by side, and why: a sentence for the user.
@@ -100,6 +102,8 @@ private:
     std::vector<ChannelId> trace_channels_;  // By node.
     std::optional<EntityId> publisher_;
     std::vector<Subscriber> subscribers_;
+    std::optional<EntityId> log_;
+    std::filesystem::path request_log_;
     std::optional<EntityId> coordinator_;
     std::string coordinator_name_;
     std::map<EntityId, ChannelId> reports_;

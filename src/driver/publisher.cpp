@@ -12,6 +12,7 @@ class Publisher final : public LogicalProcess {
 public:
     Publisher(const RunSpec& spec, std::span<const Subscriber> subscribers, std::size_t batch)
         : recorder_(spec),
+          purges_(spec.update_delivery == UpdateDelivery::purge),
           subscribers_(subscribers),
           batch_(batch / (subscribers.size() + 1) + 16) {
         if (spec.workload.updates) stream_.emplace(spec.workload, spec.seed);
@@ -58,6 +59,7 @@ private:
         if (distinct_ && update.kind == Message::request)
             return void(distinct_->add_one(update.entry()));
         if (update.measured) update.is_purge() ? recorder_.purged() : recorder_.updated();
+        if (purges_) update.size = 0;
         for (const auto [node, channel, slices] : subscribers_) {
             update.node = node;
             window.outbox(channel + (slices == 1 ? 0 : shard_of(update.object, slices)))
@@ -83,6 +85,7 @@ private:
     bool is_one_time() const { return ahead_.view().front().time == ahead_.view().back().time; }
 
     Recorder recorder_;
+    bool purges_;  // Instead of sending new versions.
     std::optional<UpdateStream> stream_;
     std::optional<DistinctCount> distinct_;
     std::span<const Subscriber> subscribers_;

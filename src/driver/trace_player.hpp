@@ -9,9 +9,9 @@ namespace cachenet {
 /// Where a trace's records go.
 struct TraceOutlets {
     NodeId node = no_node;  ///< The one whose files it plays, if it does not play all.
-    std::span<const ChannelId> channels;    ///< By node.
-    std::optional<ChannelId> to_publisher;  ///< For updates and purges,
-    std::size_t subscribers = 0;            ///< which that sends to so many.
+    std::span<const ChannelId> channels;      ///< By node.
+    std::optional<ChannelId> to_publisher{};  ///< For updates and purges,
+    std::size_t subscribers = 0;              ///< which that sends to so many.
 };
 
 /// The process that reads a trace, about `batch` messages ahead, and sends each request down the

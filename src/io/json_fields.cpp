@@ -19,6 +19,7 @@ public:
     explicit Parser(JsonSplitter& owner) : owner_(owner) {}
 
     simdjson::error_code parse(std::string_view line) {
+        path_.clear();
         padded_.assign(line).append(simdjson::SIMDJSON_PADDING, ' ');
         simdjson::ondemand::document document;
         simdjson::ondemand::object object;
@@ -107,8 +108,12 @@ private:
         if (learns_ && !key.field) make_field(key, path_);
         if (!key.field || type == Type::null) return simdjson::SUCCESS;
         std::string_view& field = owner_.fields_[*key.field];
-        if (type == Type::string) return value.get_string().get(field);
-        field = trimmed(value.raw_json_token());  // A double would lose digits of a time or an id.
+        if (type != Type::string) {
+            field = value.raw_json_token();  // A double would lose digits of a time or an id.
+        } else if (const auto error = value.get_string().get(field)) {
+            return error;
+        }
+        field = trimmed(field);
         return simdjson::SUCCESS;
     }
 

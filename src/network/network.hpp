@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 
@@ -97,7 +98,10 @@ public:
     /// Of all nodes. It is made at the first call, and shared by all networks of the same routes.
     const RouteTable& route_table(bool with_alternatives = false) const;
     /// From every node of a graph to any one, with `next` never `no_node` but there.
-    std::vector<Route> routes_to(NodeId target) const;
+    /// With `is_open`, they take only the hops that it allows, and `next` is `no_node` without a
+    /// way.
+    std::vector<Route> routes_to(NodeId target,
+                                 const std::function<bool(Neighbour)>& is_open = {}) const;
     /// Whether a route as good as `chosen` leads over an arc, from whose end `rest` is the route.
     bool is_as_good(const Route& chosen, ArcId arc, Route rest) const;
 

@@ -53,7 +53,8 @@ struct Network::SharedRoutes {
 };
 
 // Dijkstra's algorithm. Of equal routes, the one whose next hop comes first in node order is kept.
-std::vector<Route> Network::routes_to(NodeId target) const {
+std::vector<Route> Network::routes_to(NodeId target,
+                                      const std::function<bool(Neighbour)>& is_open) const {
     std::vector<Route> routes(size());
     Frontier frontier(routing_);
     for (frontier.push({{}, target}); !frontier.empty();) {
@@ -62,6 +63,7 @@ std::vector<Route> Network::routes_to(NodeId target) const {
         if (length != length_of(known, routing_)) continue;
         for (const auto [other, arc] : neighbours(node)) {
             if (other == target || other == no_node) continue;
+            if (is_open && !is_open({node, reverse_of(arc)})) continue;
             Route& best = routes[other];
             if (best.next != no_node && length_of(best, routing_) <= length) continue;
             const Route via{node, reverse_of(arc), known.hops + 1, known.caches + has_cache_[other],

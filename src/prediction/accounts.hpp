@@ -27,6 +27,14 @@ private:
 };
 
 /// Each adds what its kind of strategy does to the accounts.
+/// How long the cache keeps a copy of that class fresh, in seconds; infinite for ever.
+double lifetime_of(const RunSpec& spec, const NodeCache& cache, std::size_t object_class);
+/// Whether copies expire at more than one level of a path.
+bool expires_in_layers(const RunSpec& spec);
+/// Throws Refusal for what there is no model of under HTTP's rules.
+void check_expiry(const RunSpec& spec);
+void predict_expiring_tree(const RunSpec& spec, const Catalogue& catalogue, Accounts& accounts);
+
 void predict_independent(const RunSpec& spec, const Catalogue& catalogue, Accounts& accounts);
 /// Returns the piece sizes by edge and level.
 std::vector<std::uint64_t> predict_big(const RunSpec& spec, const Catalogue& catalogue,

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <deque>
 #include <tuple>
 
@@ -70,16 +71,20 @@ public:
     }
 
 private:
-    using Kind = std::tuple<std::uint32_t, std::string, std::uint64_t, Capacity::Unit, Feeds>;
+    using Kind = std::tuple<std::uint32_t, std::string, std::uint64_t, Capacity::Unit, Feeds,
+                            std::optional<Time>, Time, std::uint32_t, std::uint32_t>;
 
     /// Returns their rate, on which an edge's hit probabilities do not depend.
     double add_users(NodeId node) {
         const Demand& demand = spec_.workload.demands[node];
-        const auto [known, is_new] = users_.try_emplace(demand.mix.get(), streams_.size());
-        const PerCell& rates = catalogue_.probabilities(*demand.mix);
+        // With TTLs they do.
+        const double own = spec_.http ? demand.rate : 1;
+        const auto [known, is_new] = users_.try_emplace({demand.mix.get(), own}, streams_.size());
+        PerCell rates = is_new ? catalogue_.probabilities(*demand.mix) : PerCell{};
+        for (double& rate : rates) rate *= own;
         if (is_new) streams_.push_back({rates, PerCell(rates.size()), rates});
         feeds_[node][{known->second}] = 1;
-        return demand.rate;
+        return spec_.http ? 1 : demand.rate;
     }
 
     Behaviour& behaviour_of(NodeId node) {
@@ -87,8 +92,15 @@ private:
         const std::uint32_t level = spec_.network.level_of(node);
         NodeCache cache = spec_.caches[node];
         if (strategy == "none" || (strategy == "edge" && level > 0)) cache.capacity = {};
-        Kind kind{level, cache.policy.name, cache.capacity.amount, cache.capacity.unit,
-                  std::move(feeds_[node])};
+        Kind kind{level,
+                  cache.policy.name,
+                  cache.capacity.amount,
+                  cache.capacity.unit,
+                  std::move(feeds_[node]),
+                  cache.freshness.ttl,
+                  cache.freshness.max_ttl,
+                  cache.capacity.padding.overhead,
+                  cache.capacity.padding.block};
         const auto known = known_.find(kind);
         if (known != known_.end()) return known->second;
         Behaviour behaviour = work_out(cache, std::get<Feeds>(kind));
@@ -124,8 +136,11 @@ private:
         PerCell insertions(cells);
         for (std::size_t i = 0; i < cells; ++i) {
             behaviour.held[i] = model.held(i);
+            insertions[i] = std::max(out.rates[i] - behaviour.hits[i], 0.0) * model.admission(i);
+            if (const double ttl = lifetime_of(spec_, cache, catalogue_.cells()[i].object_class);
+                ttl < HUGE_VAL)
+                behaviour.hits[i] *= model.fresh_share(i, ttl);
             out.rates[i] = std::max(out.rates[i] - behaviour.hits[i], 0.0);
-            insertions[i] = out.rates[i] * model.admission(i);
             if (insertions[i] > 0)
                 out.gaps[i] = std::max(out.gaps[i], model.admission(i) * model.time());
         }
@@ -141,7 +156,7 @@ private:
     Accounts& accounts_;
     std::vector<Feeds> feeds_;  // By node.
     std::deque<Stream> streams_;
-    std::map<const Mix*, std::size_t> users_;
+    std::map<std::pair<const Mix*, double>, std::size_t> users_;
     std::map<Kind, Behaviour> known_;
 };
 

@@ -19,7 +19,8 @@ std::uint64_t whole(double amount) {
 Datasets predict_over(const Catalogue& catalogue, const RunSpec& spec) {
     Accounts accounts(spec, catalogue);
     if (spec.strategy.name != "big") {
-        predict_independent(spec, catalogue, accounts);
+        (expires_in_layers(spec) ? predict_expiring_tree : predict_independent)(spec, catalogue,
+                                                                                accounts);
         return datasets_of(accounts.totals, spec.legend());
     }
     std::vector<std::uint64_t> pieces = predict_big(spec, catalogue, accounts);
@@ -51,6 +52,7 @@ void check_predictable(const RunSpec& spec) {
     if (workload.trace) refuse("workload.trace", "a trace, whose requests are not independent");
     if (workload.reshuffle) refuse("workload.reshuffle", "a demand that changes");
     if (!workload.flash_crowds.empty()) refuse("workload.flash", "a demand that changes");
+    check_expiry(spec);
     const bool layered = strategy == "lce" || strategy == "lcp";
     if (!layered && strategy != "none" && strategy != "edge" && strategy != "big") {
         refuse("strategy.name", quote(strategy));
@@ -74,12 +76,17 @@ Datasets plan_capacity(RunSpec spec, const Target& target) {
     const Catalogue catalogue(spec);
     NodeId first = 0;
     while (spec.network.level_of(first) != target.level) ++first;
-    const auto [given, unit] = spec.caches[first].capacity;
+    if (expires_in_layers(spec))
+        throw Refusal("workload.ttl",
+                      "there is no model of TTLs in limited caches at several levels");
+    const std::uint64_t given = spec.caches[first].capacity.amount;
+    const Capacity::Unit unit = spec.caches[first].capacity.unit;
     Datasets datasets;
     // Positive if the target is reached, and never 0, at which the search would stop early.
-    const auto surplus = [&, unit = unit](double amount) {
+    const auto surplus = [&](double amount) {
         spec.caches.edit([&](NodeId node, NodeCache& cache) {
-            if (spec.network.level_of(node) == target.level) cache.capacity = {whole(amount), unit};
+            if (spec.network.level_of(node) == target.level)
+                cache.capacity = {whole(amount), unit, cache.capacity.padding};
         });
         datasets = predict_over(catalogue, spec);
         const hdf5::Array& ratio =

@@ -47,9 +47,10 @@ public:
         if (!request.memo.is_wanted) return;
         if (!here.is_timed()) return admits() ? cache_->insert(request.access) : void();
         const Access access{{request.access.object, request.access.size}, here.now()};
-        if (tiers_ == nullptr) return admits() ? cache_->insert_late(access) : void();
+        if (tiers_ == nullptr)
+            return here.may_store() && admits() ? cache_->insert_late(access) : void();
         // After a hit too, as the object may have been evicted while its read waited.
-        if (admits()) offer_to_tiers(here, access, std::nullopt);
+        if (here.may_store() && admits()) offer_to_tiers(here, access, std::nullopt);
         tiers_->release(access.object);
     }
 
@@ -60,7 +61,7 @@ public:
         if (cache_->holds(version.object)) here.transfer(no_node, node, {version, here.now()});
     }
 
-    void on_purge(ObjectId object) const {
+    void discard(ObjectId object) const {
         if (cache_->holds(object)) cache_->erase(object);
     }
 

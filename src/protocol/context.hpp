@@ -18,7 +18,10 @@ public:
 
     Time now() const { return now_; }
     bool is_measured() const { return is_measured_; }
+    /// Whether events may come between a request and its response, even if no time does.
     bool is_timed() const { return is_timed_; }
+    /// Of the response at hand. One that is an error, or has expired already, is not stored.
+    bool may_store() const { return may_store_; }
     Recorder& recorder() const { return *recorder_; }
 
     /// Messages for the next node on the way to the one origin. They go with the request, if that
@@ -51,6 +54,7 @@ protected:
 
     Time now_{0};
     bool is_measured_ = false;
+    bool may_store_ = true;
     MessageBuffer* upstream_ = nullptr;
     MessageBuffer* scratch_ = nullptr;
 

@@ -98,6 +98,11 @@ struct Node {
     /// A timer, an order of the coordinator, or what a neighbour has sent.
     void on_control(Context& /*here*/, Messages /*messages*/, Port /*from*/) {}
 
+    /// Under HTTP's rules: whether the age of its copy of the object is still of use,
+    bool keeps(ObjectId /*object*/) const { return false; }
+    /// and that this copy, if it has one, is of no more use. It may stay all the same.
+    void discard(ObjectId /*object*/) {}
+
     /// Whether the next message may make it set a timer, which a batch must then not reach past.
     bool may_set_timer() const { return false; }
     /// How much a port is favoured for an object, under `Forwarding::by_preference`.

@@ -92,7 +92,8 @@ CacheConfig config_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
                                     expected <= 50'000 / spec.network.size()},
                        .random = {spec.seed, Purpose::eviction, node},
                        .resized = spec.caches[node].resized,
-                       .sees_purges = spec.has_purges()};
+                       .sees_purges = spec.has_purges(),
+                       .admission = spec.caches[node].admission};
     if (policy_of(spec, node, role).needs_top_objects) {
         const Network& network = spec.network;
         config.top_objects = top_objects_for(spec, node, role);
@@ -113,9 +114,9 @@ std::unique_ptr<TieredCache> make_tiers(const RunSpec& spec, NodeId node, const 
                             : CacheConfig{.capacity = cache.capacity,
                                           .random = {spec.seed, Purpose::eviction, node}};
     whole.contents.one_size = spec.workload.one_size;  // A victim's read takes its time.
-    return std::make_unique<TieredCache>(
-        TieredCache::Config{cache.tiers, rule, spec.strategy.omega, cache.admitted, cache.shards,
-                            shards_of(spec, node, role, whole, cache.shards), cache.resized});
+    return std::make_unique<TieredCache>(TieredCache::Config{
+        cache.tiers, rule, spec.strategy.omega, cache.admitted, cache.shards,
+        shards_of(spec, node, role, whole, cache.shards), cache.resized, cache.admission});
 }
 
 std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheRole& role) {

@@ -5,9 +5,9 @@ namespace cachenet {
 Recorder::Recorder(const RunSpec& spec)
     : spec_(spec),
       network_(spec.network),
-      routes_(spec.timed ? Routes{} : Routes(network_)),
+      routes_(spec.goes_by_events() ? Routes{} : Routes(network_)),
       origin_of_(spec.origin_choice()) {
-    if (!network_.is_tree() || spec.timed) return;
+    if (!network_.is_tree() || spec.goes_by_events()) return;
     const Route& whole = network_.route(0);
     by_hops_left_.assign(whole.hops + 1, service_between(network_, whole, {}));
     for (NodeId node = 0; node != no_node; node = network_.route(node).next) {
@@ -69,9 +69,10 @@ void Recorder::answered(const Message& request, const Answer& answer, Time round
     }
     ++tally_->nodes[answer.server].hits;
     if (answer.is_shared) arrived(answer.server, request);
-    if (answer.is_shared || !spec_.timed) served(answer.server, {&request, 1});
+    if (answer.is_shared || !spec_.goes_by_events()) served(answer.server, {&request, 1});
     // Under instant timing, tiers count their own hits.
-    if (spec_.timed && tally_->tiers_per_node > 0 && !spec_.caches[answer.server].tiers.empty())
+    if (spec_.goes_by_events() && tally_->tiers_per_node > 0 &&
+        !spec_.caches[answer.server].tiers.empty())
         ++tally_->tiers[answer.server * tally_->tiers_per_node + answer.tier].hits;
 }
 

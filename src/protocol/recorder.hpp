@@ -93,12 +93,30 @@ public:
         if (!tally_->node_series.empty()) [[unlikely]]
             add_to_node_series(node, requests, true);
     }
-    void aggregated(NodeId node) { ++tally_->aggregated[node]; }
+    void aggregated(NodeId node) {
+        if (spec_.timed) ++tally_->aggregated[node];
+    }
     void queued_at_link(ArcId arc, const Tally::QueueCounts& job) {
         tally_->link_queues[arc] += job;
     }
     void queued_at_tier(NodeId node, std::size_t tier, const Tally::QueueCounts& job) {
         tally_->tier_queues[node * tally_->tiers_per_node + tier] += job;
+    }
+
+    // Under HTTP's rules.
+
+    HttpCounts::Node& http(NodeId node) { return tally_->http.value().nodes[node]; }
+    /// After `answered`, of a request that went to the origin.
+    void missed(Cause cause) { ++tally_->http.value().misses[static_cast<std::size_t>(cause)]; }
+    /// After `answered`: its own node got no body, or the origin sent none.
+    void spared(const Message& request, bool own_node, bool origin) {
+        if (own_node) tally_->bytes_moved -= request.size;
+        if (origin) tally_->series.at(request.time).aggregated += {0, request.size};
+    }
+    /// Instead of `answered`.
+    void failed(const Message& request) {
+        tally_->series.at(request.time);
+        tally_->http.value().failed.at(request.time) += {1, request.size};
     }
 
     // At the end.

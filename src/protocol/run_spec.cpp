@@ -6,6 +6,14 @@ OriginChoice RunSpec::origin_choice() const {
     return {network, RandomStream(seed, Purpose::origin, no_node).at(0)[0]};
 }
 
+bool RunSpec::expires(const HttpOptions& options) const {
+    const bool has_ttls = workload.traits.has_ttls || std::ranges::min(options.ttls) != never;
+    return std::ranges::any_of(caches.kinds(), [&](const NodeCache& cache) {
+        const FreshnessRules& rules = cache.freshness;
+        return rules.max_ttl != never || (rules.ttl ? rules.ttl != never : has_ttls);
+    });
+}
+
 Shape RunSpec::shape() const {
     std::size_t tiers = 0;
     for (const NodeCache& cache : caches.kinds()) tiers = std::max(tiers, cache.tiers.size());
@@ -16,7 +24,8 @@ Shape RunSpec::shape() const {
             .ranks = {workload.objects, single_objects},
             .tiers = tiers,
             .timed = timed.has_value(),
-            .has_node_series = has_node_series};
+            .has_node_series = has_node_series,
+            .has_http = http.has_value()};
 }
 
 Legend RunSpec::legend() const {

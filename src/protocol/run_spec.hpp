@@ -6,6 +6,7 @@
 #include "cachenet/core/error.hpp"
 #include "core/by_node.hpp"
 #include "network/network.hpp"
+#include "protocol/http_options.hpp"
 #include "results/run_record.hpp"
 #include "workload/workload.hpp"
 
@@ -19,6 +20,8 @@ struct NodeCache {
     ResizeRule resized{};
 
     std::vector<Tier> tiers{};  ///< If it has any, `capacity` is their sum.
+    AdmissionOptions admission{};
+    FreshnessRules freshness{};
 
     bool operator==(const NodeCache&) const = default;
 };
@@ -45,8 +48,10 @@ struct RunSpec {
     ByNode<NodeCache> caches{};
     StrategyOptions strategy{};
     std::optional<TimedOptions> timed{};  ///< Nothing under instant timing.
-    std::uint64_t single_objects = 0;     ///< How many objects are counted one by one.
-    std::optional<Time> interval{};       ///< The step of the time series.
+    std::optional<HttpOptions> http{};
+    UpdateDelivery update_delivery = UpdateDelivery::push;
+    std::uint64_t single_objects = 0;  ///< How many objects are counted one by one.
+    std::optional<Time> interval{};    ///< The step of the time series.
     bool has_node_series = false;
     bool may_be_sliced = true;  ///< See driver/slices.hpp.
 
@@ -56,7 +61,13 @@ struct RunSpec {
     }
 
     /// Whether copies may be removed for another reason than room.
-    bool has_purges() const { return workload.traits.has_changes; }
+    bool has_purges() const {
+        return workload.traits.has_changes || http || update_delivery == UpdateDelivery::purge;
+    }
+    /// Whether any copy can, under these options.
+    bool expires(const HttpOptions& options) const;
+    /// Whether the timed driver runs it. Under instant timing, its links then take no time.
+    bool goes_by_events() const { return timed || http; }
 
     OriginChoice origin_choice() const;
     Shape shape() const;

@@ -194,6 +194,7 @@ Datasets datasets_of(const Tally& tally, const Legend& legend) {
     out["summary/oversized_bytes"] = scalar(tally.oversized.bytes);
     add_tiers(tally, legend, out);
     add_queues(tally, legend, out);
+    add_http(tally, out);
     for (const auto& [path, extra] : tally.extras) out[path] = {extra.shape, extra.values};
     return out;
 }

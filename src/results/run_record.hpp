@@ -45,6 +45,9 @@ struct Legend {
 Datasets datasets_of(const Tally& tally, const Legend& legend);
 Datasets datasets_of(const Expectation& expectation, const Legend& legend);
 
+/// The part of that for a run under HTTP's rules.
+void add_http(const Tally& tally, Datasets& out);
+
 /// Adds the updates and the traffic, by which clouds are compared with independent caches.
 void add_traffic(const Tally& tally, Datasets& out);
 

@@ -77,6 +77,11 @@ void Tally::merge(const Tally& other) {
     add_each(tier_queues, other.tier_queues);
     add_each(link_queues, other.link_queues);
     add_each(aggregated, other.aggregated);
+    if (http && other.http) {
+        add_each(http->nodes, other.http->nodes);
+        http->failed.merge(other.http->failed);
+        add_each(http->misses, other.http->misses);
+    }
     span = {std::min(span.first_request, other.span.first_request),
             std::max(span.last_request, other.span.last_request),
             std::max(span.last_answer, other.span.last_answer)};

@@ -5,8 +5,7 @@
 #include <vector>
 
 #include "core/bursts.hpp"
-#include "results/series.hpp"
-#include "results/totals.hpp"
+#include "results/http_counts.hpp"
 
 namespace cachenet {
 
@@ -78,7 +77,11 @@ struct Tally : Totals<std::uint64_t, Wide> {
           tiers(shape.nodes * shape.tiers),
           tier_queues(shape.timed ? tiers.size() : 0),
           link_queues(shape.timed ? 2 * shape.links : 0),
-          aggregated(shape.timed ? shape.nodes : 0) {}
+          aggregated(shape.timed ? shape.nodes : 0) {
+        if (shape.has_http)
+            http = HttpCounts{std::vector<HttpCounts::Node>(shape.nodes),
+                              Series<Served>(interval, slack)};
+    }
 
     /// Counts measured requests, in order of time, that were all served alike. Returns their bytes.
     Wide record(const Service& service, Messages requests);
@@ -113,6 +116,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
         archive(served, by_rank, by_class, held, by_latency, delay, bytes_moved, updates, hops,
                 hops_saved, series, nodes, link_bytes, tiers, tier_queues, link_queues, aggregated,
                 span, extras, unasked, node_series, oversized);
+        if (http) archive(*http);
     }
 
     Series<Step> series;
@@ -129,6 +133,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
     ZeroedVector<QueueCounts> link_queues;
     std::vector<std::uint64_t> aggregated;  ///< By node.
     Span span;
+    std::optional<HttpCounts> http;
     std::map<std::string, Extra> extras;
 
 private:

@@ -36,6 +36,7 @@ struct Shape {
     std::size_t tiers = 0;  ///< The most at any node.
     bool timed = false;
     bool has_node_series = false;
+    bool has_http = false;
 };
 
 /// What a simulation counts, and what a prediction expects.

@@ -33,10 +33,11 @@ void read_tiers(const Value& tables, const Workload& workload, NodeCache& cache)
         tables.expected(fmt::format("1 to {} tables, each headed [[{}]]", Tier::most, tables.key));
     }
     cache.tiers.clear();
-    cache.capacity = {};
+    cache.capacity = {.padding = cache.capacity.padding};
     std::optional<Capacity::Unit> unit;
     for (const Value& table : tables.list()) {
-        const Capacity capacity = table.at("capacity").capacity();
+        Capacity capacity = table.at("capacity").capacity();
+        capacity.padding = cache.capacity.padding;
         // Tiers of objects of one size count objects, however they are given.
         if (capacity.amount != 0 && !capacity.is_unlimited()) {
             const auto own = workload.one_size ? Capacity::Unit::objects : capacity.unit;
@@ -145,6 +146,10 @@ ByNode<NodeCache> read_caches(const Settings& settings, const Network& network,
                              : per_level(*rules, network.tree_levels(), [&](const Value& value) {
                                    return read_resized(value, workload);
                                });
+    const bool has_rules =
+        !nodes.empty() || std::ranges::any_of(http_keys("cache"), [&](const Key& key) {
+            return settings.find(key.name) != nullptr;
+        });
     ByNode<NodeCache> caches;
     for (NodeId node = 0; node < network.size(); ++node) {
         const std::uint32_t level = network.level_of(node);
@@ -153,13 +158,14 @@ ByNode<NodeCache> read_caches(const Settings& settings, const Network& network,
                         admitted[level],
                         shards[level],
                         resized[level]};
+        if (has_rules) read_server_rules(settings, network, nodes, node, cache);
         if (tiers != nullptr) read_tiers(*tiers, workload, cache);
         if (const Value* own = own_value(nodes, node, "policy")) cache.policy.name = policy(*own);
         if (const Value* own = own_value(nodes, node, "shards"))
             cache.shards = own->count(1, max_shards);
         if (const Value* own = own_value(nodes, node, "tier")) read_tiers(*own, workload, cache);
         if (const Value* own = own_value(nodes, node, "capacity")) {
-            cache.capacity = capacity(*own);
+            cache.capacity = {capacity(*own).amount, capacity(*own).unit, cache.capacity.padding};
             cache.tiers.clear();
         }
         if (!network.has_cache(node)) {

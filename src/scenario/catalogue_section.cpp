@@ -108,6 +108,7 @@ std::vector<Key> class_keys() {
         {"workload.class.share", "", "Its share of the bytes requested"},
         {"workload.class.objects", "", "The size of its catalogue"},
         {"workload.class.size", "", "Of each of its objects"},
+        {"workload.class.ttl", "", "Its own workload.ttl"},
         {"workload.class.zipf", "", "As workload.zipf",
          "workload.class.geometric workload.class.weibull workload.class.popularity"},
         {"workload.class.geometric", "", "As workload.geometric",

@@ -29,6 +29,7 @@ public:
         check_timing();
         check_demand();
         check_caches();
+        check_http();
         check_events();
         check_randomness();
         return std::move(disuse_);
@@ -114,10 +115,7 @@ private:
     }
 
     void check_caches() {
-        const Objection to_space = [&](NodeId node) -> std::string {
-            if (!network_.has_cache(node)) return "the node has no cache";
-            return strategy_.use_of(node).capacity ? "" : name_ + " does not cache there";
-        };
+        const Objection to_space = [&](NodeId node) { return objection_to_space(node); };
         const Objection to_policy = [&](NodeId node) {
             std::string objection = to_space(node);
             return objection.empty() && !strategy_.use_of(node).policy
@@ -144,6 +142,41 @@ private:
         }
         if (!weighs_tiers())
             disuse_.add("strategy.omega", "only \"vip\" and \"cost-lfu\" weigh the costs of tiers");
+    }
+
+    void check_http() {
+        const bool expires = spec_.http && spec_.expires(*spec_.http);
+        const Objection to_space = [&](NodeId node) { return objection_to_space(node); };
+        const auto unless = [&](const std::function<bool(NodeId)>& holds,
+                                const char* reason) -> Objection {
+            return [=](NodeId node) {
+                return !to_space(node).empty() || holds(node) ? to_space(node) : reason;
+            };
+        };
+        for (const char* name : {"software", "ttl", "max_ttl", "min_uses"})
+            check_levels(name, name, to_space);
+        for (const char* name : {"age", "stale", "stale_if_error", "keep", "revalidate"})
+            check_levels(name, name,
+                         unless([=](NodeId /*node*/) { return expires; },
+                                "nothing expires; set workload.ttl"));
+        const auto counts_bytes = [&](NodeId node) {
+            return spec_.caches[node].capacity.in_bytes() || !spec_.caches[node].tiers.empty();
+        };
+        for (const char* name : {"overhead", "block"})
+            check_levels(name, name, unless(counts_bytes, "its capacity does not count bytes"));
+        if (!spec_.http || spec_.http->outages.empty())
+            disuse_.add("cache.stale_if_error node.stale_if_error", "there is no [[outage]]");
+        if (!any_cache([&](NodeId node) {
+                return to_space(node).empty() && !spec_.caches[node].freshness.ttl;
+            }))
+            disuse_.add("workload.ttl", "no cache goes by the origin's TTL");
+        if (!spec_.workload.has_changes())
+            disuse_.add("workload.update_delivery", "there are no updates");
+    }
+
+    std::string objection_to_space(NodeId node) const {
+        if (!network_.has_cache(node)) return "the node has no cache";
+        return strategy_.use_of(node).capacity ? "" : name_ + " does not cache there";
     }
 
     static std::string last_word_of(std::string_view key) {

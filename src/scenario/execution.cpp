@@ -171,6 +171,7 @@ private:
         Effort effort;
         assignment.progress = progress;
         assignment.effort = &effort;
+        if (runs_ > 1) assignment.number = job.number;
         Datasets datasets = method_.run(variant, assignment);
         together(assignment.ranks, [&] {
             if (checkpoint && assignment.ranks.rank() == 0)

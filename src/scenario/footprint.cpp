@@ -61,7 +61,7 @@ std::vector<Footprint::Own> Footprint::shares(const Plan& plan, int ranks) const
         own.bytes += bytes_for::own_process + passing * process.load / load;
         for (const EntityId entity : process.entities) {
             own.bytes += by_entity_[entity] + bytes_for::own_entity +
-                         (spec_.timed ? bytes_for::own_forwarder : 0);
+                         (spec_.goes_by_events() ? bytes_for::own_forwarder : 0);
             own.largest_cache = std::max(own.largest_cache, by_entity_[entity]);
             own.nodes += entity < spec_.network.size() ? 1 : 0;
         }

@@ -5,12 +5,11 @@ namespace cachenet {
 std::span<const Key> scenario_keys() {
     static const std::vector<Key> keys = [] {
         std::vector<Key> all;
-        for (const auto group :
-             {run_keys, topology_keys, demand_keys, class_keys, trace_keys, update_keys, cache_keys,
-              strategy_keys, output_keys, target_keys, node_keys}) {
-            const std::vector<Key> some = group();
+        for (const std::vector<Key>& some :
+             {run_keys(), topology_keys(), demand_keys(), class_keys(), trace_keys(), update_keys(),
+              http_keys("workload"), cache_keys(), http_keys("cache"), strategy_keys(),
+              output_keys(), target_keys(), node_keys(), http_keys("node"), http_keys("outage")})
             all.insert(all.end(), some.begin(), some.end());
-        }
         return all;
     }();
     return keys;

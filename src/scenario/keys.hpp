@@ -23,6 +23,8 @@ std::vector<Key> strategy_keys();
 std::vector<Key> output_keys();
 std::vector<Key> target_keys();
 std::vector<Key> node_keys();
+/// Those of expiry and outages in `workload`, `cache`, `node` or `outage`.
+std::vector<Key> http_keys(std::string_view section);
 
 /// The keys of one synthetic catalogue, which a traffic mix or a trace replaces.
 inline constexpr const char* catalogue_keys =

@@ -23,8 +23,9 @@ struct Assignment {
     int threads = 1;
     std::function<void(double)> progress{};
     Checkpoint* checkpoint = nullptr;
-    Effort* effort = nullptr;    ///< Added to.
-    Profile* profile = nullptr;  ///< Set.
+    Effort* effort = nullptr;             ///< Added to.
+    Profile* profile = nullptr;           ///< Set.
+    std::optional<std::size_t> number{};  ///< Of the run, if the study has several.
 };
 
 /// Gives the datasets of each run of a study.

@@ -93,6 +93,7 @@ std::vector<Key> output_keys() {
         {"output.objects", "10000", "How many objects are counted singly"},
         {"output.interval", "'auto'", "The step of the time series"},
         {"output.node_series", "false", "Whether each node has a time series too"},
+        {"output.requests", "", "A CSV file with the outcome of each request"},
     };
 }
 
@@ -117,7 +118,9 @@ RunSpec read_spec(Settings& settings, Notes& notes) {
     spec.workload = read_workload(settings, spec.network, nodes, notes);
     spec.caches = read_caches(settings, spec.network, nodes, spec.workload);
     warn_of_missing_sizes(settings, spec, notes);
+    read_http(settings, spec);
     spec.strategy = read_strategy(settings, spec, nodes);
+    leave_failures_to_clouds(spec);
     fit_tiers(settings, nodes, spec, notes);
     spec.timed = read_timing(settings, spec);
     spec.single_objects = read_single_objects(settings, spec, notes);

@@ -320,17 +320,19 @@ std::string Settings::to_toml(bool with_defaults) const {
     std::string_view section;
     for (const Key& key : scenario_keys()) {
         const Value* value = find(key.name);
-        if (value == nullptr || key.name == "node" || (!with_defaults && is_default(key.name)))
+        if (value == nullptr || parent_of(key.name).empty() ||
+            (!with_defaults && is_default(key.name)))
             continue;
         if (std::exchange(section, parent_of(key.name)) != parent_of(key.name)) {
             text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n", section);
         }
         text += fmt::format("{} = {}\n", last_part(key.name), value->to_toml());
     }
-    for (const Value& node : tables("node")) {
-        text += "\n[[node]]\n";
-        for (const Value& member : node.members()) {
-            text += fmt::format("{} = {}\n", member.name, member.to_toml());
+    for (const char* list : {"node", "outage"}) {
+        for (const Value& table : tables(list)) {
+            text += fmt::format("\n[[{}]]\n", list);
+            for (const Value& member : table.members())
+                text += fmt::format("{} = {}\n", member.name, member.to_toml());
         }
     }
     return text;

@@ -60,6 +60,7 @@ public:
 
     /// The run has no use for these keys, separated by spaces. The first reason counts.
     void unused(std::string_view keys, const std::string& reason) { disuse_.add(keys, reason); }
+    void unused(const Value& value, const std::string& reason) { disuse_.add(value, reason); }
     /// One of these values is the time of an event, which is of no use after the end of the run.
     void happens_at(const Value& value, Time time) { events_.emplace_back(&value, time); }
     const Disuse& disuse() const { return disuse_; }

@@ -4,8 +4,10 @@
 
 #include "core/resources.hpp"
 #include "core/stopwatch.hpp"
+#include "core/text.hpp"
 #include "core/units.hpp"
 #include "engine/engine.hpp"
+#include "io/atomic_file.hpp"
 #include "results/columns.hpp"
 #include "scenario/execution.hpp"
 #include "scenario/footprint.hpp"
@@ -13,6 +15,28 @@
 #include "scenario/upgrade.hpp"
 
 namespace cachenet {
+namespace {
+
+/// `outcomes.csv`, or in a study `outcomes-7.csv`. Throws InputError if it may not be written.
+std::filesystem::path request_log_of(const Variant& variant, std::optional<std::size_t> number,
+                                     const RunOptions& options) {
+    const std::optional<HttpOptions>& http = variant.spec().http;
+    if (!http || http->request_log.empty()) return {};
+    std::filesystem::path path = http->request_log;
+    if (number)
+        path.replace_filename(
+            fmt::format("{}-{}{}", path.stem().string(), *number, path.extension().string()));
+    for (const auto& input : variant.inputs()) refuse_to_overwrite(input, path);
+    refuse_to_overwrite(options.scenario, path);
+    const Value& key = variant.settings().at("output.requests");
+    if (std::error_code unknown; !is_directory(path.parent_path(), unknown))
+        key.fail("there is no folder " + quote(path.parent_path().string()));
+    if (std::error_code unknown; exists(path, unknown) && !options.force && !options.resume)
+        key.fail(path.string() + " exists; pass --force to replace it");
+    return path;
+}
+
+}  // namespace
 
 std::unique_ptr<NetworkModel> Simulation::model_of(const Variant& variant, const RunSpec& spec,
                                                    int ranks) const {
@@ -107,7 +131,10 @@ Datasets Simulation::run(const Variant& variant, const Assignment& assignment) c
     if (premises.began_in_version_1) version_1::restore_rules(changed.emplace(variant.spec()));
     const RunSpec& spec = changed ? *changed : variant.spec();
     std::unique_ptr<NetworkModel> model;
-    together(ranks, [&] { model = model_of(variant, spec, ranks.size()); });
+    together(ranks, [&] {
+        model = model_of(variant, spec, ranks.size());
+        model->set_request_log(request_log_of(variant, assignment.number, options_));
+    });
     Engine engine(*model, ranks, assignment.threads, vetting(variant, spec, *model, assignment));
 
     Stopwatch since_checkpoint;

@@ -118,7 +118,7 @@ std::shared_ptr<const StoredTrace> by_own_tables(const Workload& workload) {
                           workload.warmup + workload.requests.value_or(records) >= records;
     // One process sends the updates to all.
     if (stored->facts().updates + stored->facts().purges > 0 ||
-        (stored->has_kinds() && trace.ignores_operations))
+        (stored->has_kinds() && trace.ignores_operations) || stored->has_ttls() != trace.wants_ttls)
         return nullptr;
     return is_whole && stored->node_names() == trace.node_names ? stored : nullptr;
 }
@@ -189,6 +189,7 @@ std::vector<Key> trace_keys() {
         {"workload.columns.range_end", "", "Its last byte"},
         {"workload.columns.client", "", "Who asked"},
         {"workload.columns.cache_status", "", "Whether the real cache hit"},
+        {"workload.columns.ttl", "", "The origin's max-age"},
     };
 }
 
@@ -227,6 +228,8 @@ void read_trace(Settings& settings, const Network& network, Workload& workload, 
     if (settings.at("run.timing").is("timed")) trace.reorder_span = span;
     trace.deals_by_client =
         settings.at("workload.deal").one_of({"turn", "client"}) == "client" && !trace.is_by_node();
+    const Value* ttl = settings.find("workload.ttl");
+    trace.wants_ttls = trace.columns.contains(Role::ttl) || (ttl != nullptr && ttl->is("trace"));
     trace.nodes = network.requesters();
     for (const NodeId node : trace.nodes) trace.node_names.push_back(network.name_of(node));
     survey(settings, trace);

@@ -62,7 +62,10 @@ FAILURE = "strategy.failures=[{node='L1.1',at=3}]"
 
 # The key, what it is written with, the reason, and what makes it used.
 @pytest.mark.parametrize("key, sets, reason, mend", [
-    ("strategy.failures", [FAILURE], 'the strategy "cloud"', CLOUD),
+    ("outage.at", ["outage=[{node='L1.1',at=9}]"], "ends before", "run.duration=10"),
+    ("cache.stale", ["cache.stale=5"], "expire", "workload.ttl=1"),
+    ("workload.update_delivery", ["workload.update_delivery=purge"], "update",
+     "workload.update_rate=1"),
     ("strategy.failures.at", [CLOUD, FAILURE, "cache.capacity=5", "run.requests=99"], "ends before",
      "run.requests=2e4"),
     ("workload.update_zipf", ["workload.update_zipf=1"], "workload.update_rate",

@@ -93,7 +93,7 @@ def test_no_hit_of_a_real_log_is_larger_than_the_cache(user, public_data):
         while sum(held.values()) > 10**7:
             del held[next(iter(held))]
     warnings_of(user, user.write("s.toml", ONE_CACHE), f"workload.trace={log}",
-                "cache.capacity=10 MB")
+                "cache.capacity=10 MB", "workload.operations=ignore")
     assert figure(user, "summary/hit_bytes") == hit_bytes
 
 

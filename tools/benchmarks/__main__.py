@@ -16,6 +16,7 @@ SECTIONS = {
     "feedback": graphs.measure_feedback,
     "timed": timed.measure,
     "timed-tree": timed.measure_tree,
+    "expiry": timed.measure_expiry,
     "clouds": clouds.measure,
     "studies": studies.measure,
     "predict": prediction.measure_cost,

@@ -22,6 +22,10 @@ NETWORKS: dict[str, dict[str, Any]] = {
     "`lcp`, that tree": TREE | {"strategy.name": "lcp"},
     "`lce`, 64 caches of 300 under one of 3000": {
         "topology.levels": [64, 1], "cache.capacity": [300, 3000]},
+    "One cache of 1000; a TTL of 2 s": {"workload.ttl": 2},
+    "The same; a TTL of 20 s": {"workload.ttl": 20},
+    "`lce`, `[4, 2, 1]`, unlimited; a TTL of 2 s": TREE | {
+        "workload.ttl": 2, "cache.capacity": "unlimited"},
 }
 POLICIES = ["lru", "fifo", "random", "k-lru", "static"]
 

@@ -39,3 +39,13 @@ def measure_tree(bench: Bench) -> None:
     show("timed tree, lce, one core", rate(requests, *bench.compare(bench.run(scenario))))
     show_cores(bench, "timed tree, lce, dense", requests, scenario, "workload.rate=1e5",
                "topology.delay=10 ms")
+
+
+def measure_expiry(bench: Bench) -> None:
+    requests = 10_000_000
+    scenario = bench.scenario("dense", TREE | {
+        "run.timing": "timed", "run.requests": requests, "workload.rate": 1e5,
+        "topology.delay": "10 ms"})
+    without, with_ttl = bench.compare(bench.run(scenario), bench.run(scenario, "workload.ttl=0.5"))
+    show("timed tree, lce, dense, with a TTL", rate(requests, with_ttl),
+         f"without {rate(requests, without)}", without.seconds / with_ttl.seconds)

@@ -19,6 +19,7 @@ public:
     explicit KLru(const CacheConfig& config) : Lru(config) {
         CacheConfig of_names = config;
         of_names.resized = {};
+        of_names.admission = {};
         for (std::uint32_t stage = 1; stage < config.policy[KHit::k]; ++stage)
             lists_.emplace_back(of_names);
     }

@@ -19,6 +19,8 @@ public:
     virtual std::uint64_t preference(Port port, ObjectId object) const = 0;
     virtual void prefetch(Messages messages) const = 0;
     virtual void probe(Messages messages) const = 0;
+    virtual bool keeps(ObjectId object) const = 0;
+    virtual void discard(ObjectId object) = 0;
     virtual Usage& usage() = 0;
     virtual void report(Recorder& recorder) = 0;
     virtual void serialize(Archive& archive) = 0;
@@ -58,6 +60,8 @@ public:
     void probe(Messages messages) const override {
         for (const Message& message : messages) node_.probe(message.object);
     }
+    bool keeps(ObjectId object) const override { return node_.keeps(object); }
+    void discard(ObjectId object) override { node_.discard(object); }
     Usage& usage() override { return node_.usage(); }
     void report(Recorder& recorder) override { node_.report(recorder); }
     void serialize(Archive& archive) override { archive(node_); }

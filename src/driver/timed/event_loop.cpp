@@ -16,7 +16,10 @@ Messages first_packet(Messages messages) {
 
 EventLoop::EventLoop(const Roster& roster, const Wiring& wiring, std::span<const EntityId> entities,
                      std::vector<std::unique_ptr<AnyNode>> nodes)
-    : wiring_(wiring), recorder_(roster.spec), first_(entities.front()) {
+    : wiring_(wiring),
+      recorder_(roster.spec),
+      is_instant_(!roster.spec.timed),
+      first_(entities.front()) {
     for (const EntityId entity : entities) {
         consecutive_ += entity == first_ + consecutive_ ? 1 : 0;
         members_.insert(ObjectId{entity}, members_.size());
@@ -51,11 +54,11 @@ void EventLoop::advance(const Window& window) {
         }
         const Messages packet = first_packet(batch.subspan(at));
         const Message& head = packet.front();
-        while (events_.next_time() < head.time) handle_first_event();
+        while (events_.next_time() < head.time + Time{is_instant_ ? 1 : 0}) handle_first_event();
         at += packet.size();
         // Only ties need the queue.
-        if (events_.next_time() == head.time ||
-            (at < batch.size() && batch[at].time == head.time)) {
+        if (!is_instant_ && (events_.next_time() == head.time ||
+                             (at < batch.size() && batch[at].time == head.time))) {
             push(address_of(head), packet);
         } else {
             forwarders_[forwarders_.size() == 1 ? 0 : address_of(head).member]->handle(
@@ -210,9 +213,9 @@ EventLoop::Address EventLoop::address_of(const Message& head) const {
                 false};
     const auto [entity, port] = wiring_.end_of(unpack<Hop>(head).arc);
     const bool is_background = head.kind == Bundle::kind && unpack<Bundle>(head).is_background;
-    const Track track = is_background             ? Track::background
-                        : head.kind == Data::kind ? Track::data
-                                                  : Track::requests;
+    const bool is_data =
+        head.kind == Bundle::kind ? unpack<Bundle>(head).is_data : head.kind == Data::kind;
+    const Track track = is_background ? Track::background : is_data ? Track::data : Track::requests;
     return {member_of(entity), inlet_of(port, track), is_background};
 }
 

@@ -102,6 +102,7 @@ private:
 
     const Wiring& wiring_;
     Recorder recorder_;
+    bool is_instant_;               // Then all that a message causes is done before the next.
     Index<std::uint32_t> members_;  // From entities to forwarders.
     EntityId first_;
     std::uint32_t consecutive_ = 0;  // So many follow the first without a gap.

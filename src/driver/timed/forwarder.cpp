@@ -12,7 +12,7 @@ namespace cachenet::timed {
     scratch_ = &scratch[1];
     if (head.kind == Data::kind) return take_data(head);
     if (head.kind == Interest::kind) return take_interest(head, {});
-    if (head.kind != Message::request) return handle_other(head, contents);
+    if (head.kind != Message::request || http_) return handle_other(head, contents);
     take_request(enter(head.entry(), no_port, 0, Mode::each_node), {});
 }
 
@@ -31,10 +31,13 @@ namespace cachenet::timed {
         }
         case Interest::of_pass:
             return take_interest(head, {});
+        case Message::request:
         case Message::pass:
+            if (http_) return take_user(head, Time{0});
             if (is_measured_) recorder().passed(1);
             return take_request(enter(head.entry(), no_port, 0, Mode::pass), {});
         case Message::update:
+            if (http_) return take_change(head);
             if (node_->cooperates || head.is_purge()) measure();
             node_->on_update(*this, head.entry());
             return flush_upstream();
@@ -47,6 +50,10 @@ void Forwarder::open_bundle(const Message& head, Messages contents) {
     const Port from = ports_.entered_by(head);
     const Message& first = contents.front();
     is_measured_ = first.measured;
+    if (first.kind == Data::kind) {
+        take_way(from, contents);
+        return take_data(first);
+    }
     const bool is_control = first.kind < first_kind || first.kind == Cargo::kind;
     Attachments attached{contents.subspan(is_control ? 0 : 1)};
     std::size_t own = attached.own.size();
@@ -56,7 +63,9 @@ void Forwarder::open_bundle(const Message& head, Messages contents) {
             ports_.occupy(from, unpack<Cargo>(message).size, now_, message.measured);
         if (message.kind == Target::kind) attached.target = unpack<Target>(message).node;
         if (message.kind == header_kind) attached.header = message;
+        if (message.kind == AgeOfCopy::kind) take_age(message);
     }
+    attached.notes = attached.own.subspan(own);
     attached.own = attached.own.first(own);
     if (is_control) return take_control(attached.own, from);
     first.kind != Referral::kind ? take_interest(first, attached) : take_referral(first, attached);
@@ -71,10 +80,18 @@ void Forwarder::take_control(Messages messages, Port from) {
 
 void Forwarder::take_interest(const Message& message, const Attachments& attached) {
     const auto interest = unpack<Interest>(message);
-    take_request(
-        enter({interest.object, interest.size}, ports_.entered_by(message), interest.number,
-              message.kind == Interest::kind ? static_cast<Mode>(interest.mode.value) : Mode::pass),
-        attached);
+    const Mode mode =
+        message.kind == Interest::kind ? static_cast<Mode>(interest.mode.value) : Mode::pass;
+    const std::uint32_t number =
+        enter({interest.object, interest.size}, ports_.entered_by(message), interest.number, mode);
+    if (http_) [[unlikely]] {
+        follow_outages();
+        Exchange& exchange = begin_exchange(number);
+        for (const Message& note : attached.notes) {
+            if (note.kind == Conditions::kind) exchange.asked = unpack<Conditions>(note);
+        }
+    }
+    take_request(number, attached);
 }
 
 [[gnu::noinline]] void Forwarder::refuse_more() const {
@@ -109,6 +126,7 @@ void Forwarder::take_request(std::uint32_t number, const Attachments& attached) 
         return is_here ? respond(number, {}, no_node) : forward(number);
     }
     if (entry.mode == Mode::peer && entry.target != id_) return forward(number);
+    if (http_ && is_out_of_service(number)) return;
     entry.is_from_peer = entry.mode == Mode::peer;
     if (entry.mode != Mode::origin && entry.mode != Mode::pass && node_ &&
         (node_->cooperates || !is_origin_for(entry)))
@@ -124,13 +142,16 @@ void Forwarder::decide(std::uint32_t number, Messages attached) {
     using Action = Decision::Action;
     PendingInterest& entry = table_[number];
     measure();
+    if (http_) tidied_copies();
     Request request{
         {{entry.object, entry.size}, now_}, entry.from == no_port, entry.memo(), attached};
-    const Decision decision = node_->on_request(*this, request, table_.header(number));
+    Decision decision = node_->on_request(*this, request, table_.header(number));
     if (decision.action == Action::refer_back) return refer_back(number);
+    if (http_) decision = vet(number, decision);
 
     const bool is_new = entry.outcome == Outcome::undecided;
-    if (is_new && is_measured_) recorder().arrived(id_, entry.request(id_));
+    if (is_new && is_measured_ && !(http_ && http_->is_down))
+        recorder().arrived(id_, entry.request(id_));
     entry.memo_number = request.memo.number;
     entry.is_wanted = request.memo.is_wanted;
     entry.outcome = !decision.is_miss     ? Outcome::passed
@@ -151,19 +172,30 @@ void Forwarder::serve(std::uint32_t number, const Decision& decision) {
     entry.outcome = Outcome::hit;
     entry.tier = decision.tier;
     const Message request = entry.request(id_);
-    if (is_measured_) recorder().served(id_, {&request, 1});
+    if (is_measured_ && !(http_ && http_->exchanges[number].asked.is_background))
+        recorder().served(id_, {&request, 1});
     if (hits_wait_ && follows_earlier(number)) return;
     if (decision.ready <= now_) return answer(number, {}, no_node);
     loop_.schedule(entity_, pack(ReadEnds{number}, decision.ready, is_measured_));
 }
 
-[[gnu::noinline]] bool Forwarder::follows_earlier(std::uint32_t number) {
+std::optional<std::uint32_t> Forwarder::can_follow(std::uint32_t number) const {
     const std::optional<std::uint32_t> leader = table_.leader_for(table_[number].object);
     // Two peers must not wait for each other.
     if (!leader || (table_[*leader].mode == Mode::peer && table_[number].from != no_port))
-        return false;
-    if (resized_.replaces(table_[*leader].size, table_[number].size)) return false;
+        return std::nullopt;
+    if (resized_.replaces(table_[*leader].size, table_[number].size)) return std::nullopt;
+    // When routes change, a request may come to a node again.
+    if (http_ && table_[*leader].arrival < http_->outages.start_of(http_->phase))
+        return std::nullopt;
+    return leader;
+}
+
+[[gnu::noinline]] bool Forwarder::follows_earlier(std::uint32_t number) {
+    const std::optional<std::uint32_t> leader = can_follow(number);
+    if (!leader) return false;
     table_.follow(*leader, number);
+    if (http_) http_->exchanges[number].seen = Seen::wait;
     if (is_measured_) recorder().aggregated(id_);
     return true;
 }
@@ -194,8 +226,13 @@ void Forwarder::forward(std::uint32_t number) {
     const PendingInterest& entry = table_[number];
     const bool is_in_transit = entry.mode >= Mode::transfer ||
                                (entry.mode == Mode::peer && entry.outcome == Outcome::undecided);
-    if ((options_.aggregate || hits_wait_) && !is_in_transit) table_.lead(number);
-    const Port port = choose_port(entry);
+    bool may_lead = (options_.aggregate || hits_wait_) && !is_in_transit;
+    Port port = choose_port(entry);
+    if (http_ && entry.mode != Mode::transfer) [[unlikely]] {
+        if ((port = open_port(entry, port)) == no_port) return fail(number);
+        may_lead &= attach_conditions(number);
+    }
+    if (may_lead) table_.lead(number);
     const Message interest =
         pack(Interest{ports_[port].arc, number, static_cast<std::uint32_t>(entry.mode),
                       entry.object, entry.size},
@@ -223,14 +260,20 @@ void Forwarder::forward(std::uint32_t number) {
     const Message referral =
         pack(Referral{ports_[entry.from].arc, entry.there}, now_, is_measured_);
     const Message* header = table_.header(number);
-    ports_.send_bundle(entry.from, Track::requests, ports_.request_leaves(entry.from, now_),
-                       {{&referral, 1}, {header, header == nullptr ? 0U : 1U}});
+    const Message way = pack(Way{http_ ? http_->exchanges[number].delay.count() : 0});
+    ports_.send_bundle(
+        entry.from, Track::requests, ports_.request_leaves(entry.from, now_),
+        {{&referral, 1}, {header, header == nullptr ? 0U : 1U}, {&way, http_ ? 1U : 0U}});
     table_.remove(number);
 }
 
 void Forwarder::take_referral(const Message& message, const Attachments& attached) {
     const std::uint32_t number = unpack<Referral>(message).number;
     if (Message* header = table_.header(number)) *header = attached.header;
+    if (http_) {
+        take_way(ports_.entered_by(message), attached.notes);
+        http_->exchanges[number].delay += Time{http_->way.nanoseconds};
+    }
     table_[number].outcome != Outcome::undecided ? decide(number, {}) : refer_back(number);
 }
 
@@ -259,26 +302,34 @@ void Forwarder::answer(std::uint32_t number, Answer answer, NodeId previous) {
     }
 }
 
+void Forwarder::tell_strategy(std::uint32_t number, const Answer& answer, NodeId previous) {
+    const PendingInterest& entry = table_[number];
+    if (entry.outcome == Outcome::undecided) return;
+    measure();
+    node_->on_response(
+        *this, {{{entry.object, entry.size}, entry.arrival}, entry.from == no_port, entry.memo()},
+        {answer.server, previous, answer.candidates}, table_.header(number));
+}
+
+Message Forwarder::data_for(const PendingInterest& entry, const Answer& answer) const {
+    return pack(Data{ports_[entry.from].arc, entry.there, answer.is_shared, answer.server,
+                     answer.hops, answer.caches, answer.candidates, answer.tier},
+                now_, is_measured_);
+}
+
 void Forwarder::respond(std::uint32_t number, const Answer& answer, NodeId previous) {
     const PendingInterest& entry = table_[number];
     const Message request = entry.request(id_);
     is_measured_ = request.measured;
-    if (entry.outcome != Outcome::undecided) {
-        measure();
-        node_->on_response(
-            *this,
-            {{{entry.object, entry.size}, entry.arrival}, entry.from == no_port, entry.memo()},
-            {answer.server, previous, answer.candidates}, table_.header(number));
-    }
+    if (http_ && entry.mode != Mode::transfer) [[unlikely]]
+        return reply_to(number, answer, previous);
+    tell_strategy(number, answer, previous);
     const bool is_own_transfer = entry.mode == Mode::transfer && entry.from == no_port;
     if (is_measured_ && answer.hops > 0 && (entry.is_from_peer || is_own_transfer))
         recorder().moved(request.size);
     if (entry.from != no_port) {
         const Time leaves = ports_.transmit(entry.from, request.size, now_, is_measured_);
-        ports_.send(entry.from, Track::data, leaves,
-                    pack(Data{ports_[entry.from].arc, entry.there, answer.is_shared, answer.server,
-                              answer.hops, answer.caches, answer.candidates, answer.tier},
-                         now_, is_measured_));
+        ports_.send(entry.from, Track::data, leaves, data_for(entry, answer));
     } else if (!is_own_transfer) {
         if (is_measured_)
             recorder().answered(request, answer, now_ - request.time,
@@ -320,6 +371,9 @@ void Forwarder::prefetch(Messages far, Messages near) const {
     }
     node_->prefetch({first_hints, firsts});
     node_->probe({second_hints, seconds});
+    if (!http_ || !http_->freshness) return;
+    for (const Message& hint : std::span(first_hints, firsts))
+        http_->freshness->prefetch(hint.object);
 }
 
 }  // namespace cachenet::timed

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "driver/meter.hpp"
+#include "driver/timed/http.hpp"
 #include "driver/timed/pending_interests.hpp"
 #include "driver/timed/ports.hpp"
 
@@ -10,6 +11,7 @@ namespace cachenet::timed {
 /// answer back the way that the request came.
 ///
 /// forwarder.cpp has the way of a request, and forwarder_context.cpp what it does for its strategy.
+/// forwarder_http.cpp and forwarder_replies.cpp add expiry and outages, for any strategy.
 class Forwarder final : Context {
 public:
     /// The origin of a tree has no node.
@@ -27,7 +29,7 @@ public:
     void serialize_meter(Archive& archive) {
         if (meter_) archive(*meter_);
     }
-    void serialize(Archive& archive) { archive(ports_, tiers_, table_, node_); }
+    void serialize(Archive& archive) { archive(ports_, tiers_, table_, node_, http_); }
 
 private:
     static constexpr std::uint32_t none = PendingInterest::none;
@@ -37,6 +39,7 @@ private:
         Messages own{};  // The strategy's.
         NodeId target = no_node;
         Message header{};
+        Messages notes{};  // All that are not the strategy's.
     };
 
     /// All but the three kinds of message that most runs consist of.
@@ -53,6 +56,7 @@ private:
     /// Asks the strategy, and does as it says.
     void decide(std::uint32_t number, Messages attached);
     void serve(std::uint32_t number, const Decision& decision);
+    std::optional<std::uint32_t> can_follow(std::uint32_t number) const;
     bool follows_earlier(std::uint32_t number);
     void forward(std::uint32_t number);
     void send_with_attachments(std::uint32_t number, Port port, const Message& interest);
@@ -62,6 +66,39 @@ private:
     /// Gives the answer to a request and to those that wait for it.
     void answer(std::uint32_t number, Answer answer, NodeId previous);
     void respond(std::uint32_t number, const Answer& answer, NodeId previous);
+
+    void tell_strategy(std::uint32_t number, const Answer& answer, NodeId previous);
+    Message data_for(const PendingInterest& entry, const Answer& answer) const;
+
+    // Under HTTP's rules.
+    void follow_outages();
+    /// After dropping those that an outage or their age has taken.
+    Freshness& tidied_copies();
+    /// `detour` is how far the user is, if this node stands in for another.
+    void take_user(Message request, Time detour);
+    Exchange& begin_exchange(std::uint32_t number);
+    /// If so, it has passed the request on.
+    bool is_out_of_service(std::uint32_t number);
+    /// Turns a hit on an expired copy into a miss.
+    Decision vet(std::uint32_t number, Decision decision);
+    bool reaches(NodeId peer) const;
+    /// `no_port` if there is no way.
+    Port open_port(const PendingInterest& entry, Port usual);
+    void fail(std::uint32_t number);
+    /// Returns whether the answer will do for other requests too.
+    bool attach_conditions(std::uint32_t number);
+    void attach_ages();
+    void take_age(const Message& message);
+    void take_change(const Message& change);
+    void take_way(Port port, Messages notes);
+    void reply_to(std::uint32_t number, Answer answer, NodeId previous);
+    /// Offers the strategy what was fetched, and notes its age.
+    void receive(std::uint32_t number, const Answer& answer, NodeId previous, Reply& reply);
+    bool serves_on_error(ObjectId object);
+    void count_reply(std::uint32_t number, const Answer& answer, const Reply& reply,
+                     const Way& way);
+    /// Starts the background fetch for a stale copy.
+    void refresh(Entry object, const Exchange& cause, bool is_own);
 
     bool is_origin_for(const PendingInterest& entry) const { return entry.origin == own_origin_; }
     void measure() {
@@ -86,6 +123,7 @@ private:
     // First what every event reads.
     EventLoop& loop_;
     std::unique_ptr<AnyNode> node_;
+    std::unique_ptr<Http> http_;
     OriginChoice origin_of_;
     OriginId own_origin_;  // Past the last, if it is none.
     NodeId id_;

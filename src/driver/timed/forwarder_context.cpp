@@ -25,9 +25,23 @@ Forwarder::Forwarder(const Roster& roster, EventLoop& loop, EntityId entity,
     if (node_) meter_.emplace(node_->usage());
     upstream_ = &going_up_;
     options_.least_response_time |= has_preferences_;
+    const RunSpec& spec = roster.spec;
+    if (spec.timed && node_)
+        options_.aggregate = spec.caches[id_].freshness.coalesces.value_or(options_.aggregate);
     if (roster.needs.forwarding == Forwarding::one_way)
         options_.least_response_time = options_.aggregate = false;
     if (node_) routes_ = loop.wiring().routes_of(id_);
+    if (!spec.http) return;
+    const Wiring& wiring = loop.wiring();
+    http_ = std::make_unique<Http>(
+        Http{.outages = wiring.outages(),
+             .delivery = spec.update_delivery,
+             .refetching = roster.needs.reach == Reach::all_caches ? Mode::each_node : Mode::origin,
+             .hears_updates = node_ && roster.strategy.hears_updates(id_),
+             .is_instant = !spec.timed,
+             .tells_ways = !spec.timed || !spec.http->request_log.empty(),
+             .log = wiring.log_channel_of(id_)});
+    if (node_) http_->freshness.emplace(spec, id_, *node_);
 }
 
 void Forwarder::start() {
@@ -50,6 +64,7 @@ void Forwarder::finish() {
 
 [[gnu::noinline]] void Forwarder::send_upstream() {
     const Port port = routes_.toward(0).port;
+    if (http_) attach_ages();
     ports_.send_bundle(port, Track::requests, ports_.request_leaves(port, now_),
                        {going_up_.view(), own_attachments_.view()});
     going_up_.clear();
@@ -84,7 +99,7 @@ void Forwarder::transfer(NodeId from, NodeId to, const Access& version) {
 
 Time Forwarder::occupy(std::size_t tier, Time length) {
     FifoServer& device = tiers_[tier];
-    if (length > Time{0}) {
+    if (length > Time{0} && !(http_ && http_->is_instant)) {
         const Tally::QueueCounts job = device.add_job(now_, length);
         if (is_measured_) recorder().queued_at_tier(id_, tier, job);
         device.check(now_, options_.queue_limit, [&] { return name_of_tier(network_, id_, tier); });

@@ -64,7 +64,7 @@ struct Referral {
     PitField number;
 };
 
-/// The next `count` messages belong together: an Interest or a Referral, if any; then the
+/// The next `count` messages belong together: an Interest, a Data or a Referral, if any; then the
 /// strategy's own; then those below.
 struct Bundle {
     static constexpr Kind kind = first_kind + 3;
@@ -73,6 +73,7 @@ struct Bundle {
     bool is_background;
     std::uint32_t count;
     std::uint32_t slot = 0;  ///< Where its receiver keeps them.
+    bool is_data = false;
 };
 
 struct Target {

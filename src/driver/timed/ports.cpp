@@ -15,6 +15,11 @@ Ports::Ports(const Roster& roster, EventLoop& loop, EntityId entity)
     for (const Neighbour peer : loop.wiring().peers(loop.wiring().node_of(entity)))
         ports_.push_back(
             {peer, loop.destination_of(peer.arc), roster.needs.peers->delay_in_tree()});
+    if (roster.spec.timed) return;
+    for (Link& link : ports_) {
+        link.unspent_delay = std::exchange(link.delay, Time{0});
+        link.bandwidth = {};
+    }
 }
 
 Time Ports::queue(Link& link, Bytes size, Time now, bool is_measured) {
@@ -35,7 +40,8 @@ void Ports::send_bundle(Port port, Track track, Time leaves,
     packet.push({});
     for (const Messages part : parts) packet.append(part);
     const auto count = static_cast<std::uint32_t>(packet.size() - 1);
-    packet.view().front() = pack(Bundle{link.neighbour.arc, track == Track::background, count});
+    packet.view().front() = pack(
+        Bundle{link.neighbour.arc, track == Track::background, count, 0, track == Track::data});
     for (Message& message : packet.view()) message.time = leaves + link.delay;
     loop_.send_bundle(link.destination, track, packet.view());
 }

@@ -32,7 +32,11 @@ public:
         if (is_measured) loop_.recorder().carried(ports_[port].neighbour.arc, size);
         return occupy(port, size, now, is_measured);
     }
-    /// When a packet without a body leaves.
+    /// When an answer without a body leaves. Answers keep their order.
+    Time free_at(Port port, Time now) const { return ports_[port].queue.free_at(now); }
+    /// The delay of a link that takes no time, under instant timing.
+    Time unspent_delay(Port port) const { return ports_[port].unspent_delay; }
+    /// When a request leaves.
     Time request_leaves(Port port, Time now) const {
         return options_.requests_queue ? ports_[port].queue.free_at(now) : now;
     }
@@ -54,6 +58,7 @@ private:
         Bandwidth bandwidth{};
         FifoServer queue{};
         Time round_trip{0};
+        Time unspent_delay{0};
     };
 
     Time queue(Link& link, Bytes size, Time now, bool is_measured);

@@ -11,7 +11,8 @@ namespace cachenet::timed {
 Wiring::Wiring(const RunSpec& spec, const Needs& needs, Layout& layout)
     : network_(spec.network),
       peers_(needs.peers),
-      needs_alternatives_(spec.timed->least_response_time ||
+      is_instant_(!spec.timed),
+      needs_alternatives_((spec.timed && spec.timed->least_response_time) ||
                           needs.forwarding == Forwarding::by_preference),
       ends_(2 * network_.links().size()),
       channels_(ends_.size()) {
@@ -30,11 +31,12 @@ Wiring::Wiring(const RunSpec& spec, const Needs& needs, Layout& layout)
         if (!is_forwarder(entity)) continue;
         std::uint32_t port = 0;
         for (const auto [node, arc] : neighbours(entity)) {
-            const Link& link = network_.link_of(arc);
+            const Link link = spec.timed ? network_.link_of(arc) : Link{};
             const EntityId other = node == no_node ? tree_origin_.value_or(0) : node;
             ends_[reverse_of(arc)] = {entity, port++};
             auto& channels = channels_[arc];
-            const bool overtakes = link.bandwidth.per_second > 0 && !spec.timed->requests_queue;
+            const bool overtakes = link.bandwidth.per_second > 0 &&
+                                   !spec.timed.value_or(TimedOptions{}).requests_queue;
             channels[0] = layout.connect(entity, other, link.delay);
             channels[1] = overtakes ? layout.connect(entity, other, link.delay) : channels[0];
             if (needs.sends_to_neighbours)
@@ -43,6 +45,18 @@ Wiring::Wiring(const RunSpec& spec, const Needs& needs, Layout& layout)
         }
     }
     estimate_loads(spec, layout);
+    if (!spec.http) return;
+    outages_ = std::make_unique<Outages>(network_, spec.http->outages);
+    // A node hands its users straight to its stand-in, so the two share a process.
+    for (const auto& [when, stand_in] : outages_->stand_ins()) {
+        layout.connect(when.second, stand_in.node);
+        layout.connect(stand_in.node, when.second);
+    }
+}
+
+void Wiring::connect_log(EntityId log, Layout& layout) {
+    first_log_channel_ = layout.channels.size();
+    for (const NodeId node : network_.requesters()) layout.connect(node, log);
 }
 
 void Wiring::find_routes(std::span<const EntityId> entities) {
@@ -102,6 +116,11 @@ void Wiring::estimate_loads(const RunSpec& spec, Layout& layout) {
 }
 
 std::string Wiring::parallelism() const {
+    if (is_instant_) {
+        return "Under HTTP's rules a cache waits for the answers of those above, so all nodes run "
+               "as "
+               "one process; timing = \"timed\" would let them run side by side.";
+    }
     if (least_delay_ == never) return "No link has a delay, so all nodes run as one process.";
     return fmt::format(
         "Nodes run apart for the delay of the links between them, at least {}, in which about "

@@ -38,6 +38,15 @@ public:
     RouteTable::Column routes_of(NodeId node) const { return {*routes_, node}; }
     bool needs_alternatives() const { return needs_alternatives_; }
 
+    /// Only under HTTP's rules.
+    const Outages& outages() const { return *outages_; }
+    /// Gives each requesting node a channel to the process that writes `output.requests`.
+    void connect_log(EntityId log, Layout& layout);
+    std::optional<ChannelId> log_channel_of(NodeId node) const {
+        if (!first_log_channel_ || !network_.has_users(node)) return std::nullopt;
+        return *first_log_channel_ + network_.row_of(node);
+    }
+
     /// A sentence for the user.
     std::string parallelism() const;
     double pending_requests() const { return pending_requests_; }
@@ -51,10 +60,12 @@ private:
 
     const Network& network_;
     const PeerRoutes* peers_;
+    bool is_instant_;
     bool needs_alternatives_;
+    std::unique_ptr<Outages> outages_;
+    std::optional<ChannelId> first_log_channel_;
     const RouteTable* routes_ = nullptr;
     std::deque<RouteTable> own_routes_;  // One more for each lot of nodes that comes to the rank.
-                                         // // Where the rank has only some of the nodes.
     std::optional<EntityId> tree_origin_;
     std::vector<Neighbour> below_origin_;
     std::vector<End> ends_;  // By arc.

@@ -55,8 +55,9 @@ bool same_swap(const Message& a, const Message& b) {
 template <class Copies>
 class CopyStoreOf final : public CopyStore {
 public:
-    CopyStoreOf(const RunSpec& spec, NodeId node, Copies copies)
+    CopyStoreOf(const RunSpec& spec, NodeId node, Copies copies, bool counts_apart = true)
         : node_(node), is_last_(spec.network.route(node).hops == 1), copies_(std::move(copies)) {
+        if (spec.http && counts_apart) private_names_.emplace();
         const std::size_t first = pieces_before(spec.network, node) + 1;
         for (std::size_t piece = 1; piece < sides_.size(); ++piece) {
             sides_[piece] = piece < first                                    ? below
@@ -71,6 +72,7 @@ public:
     }
 
     bool holds(ObjectId object) override {
+        if (private_names_) return private_names_->find(object) != nullptr;
         if constexpr (Copies::shared) return copies_.holds(object);
         return false;
     }
@@ -81,7 +83,10 @@ public:
     }
 
     Usage& usage() override { return copies_.usage(); }
-    void serialize(Archive& archive) override { archive(copies_); }
+    void serialize(Archive& archive) override {
+        archive(copies_);
+        if (private_names_) archive(*private_names_);
+    }
 
 private:
     static constexpr std::size_t longest_part = 512;
@@ -91,6 +96,11 @@ private:
         const std::size_t count = std::min(rest.size(), longest_part);
         Effect effects_here[longest_part];
         for (std::size_t i = 0; i < count; ++i) effects_here[i] = effect_here(rest[i]);
+        for (std::size_t i = 0; private_names_ && i < count; ++i) {
+            if (effects_here[i] & adds) ++(*private_names_)[rest[i].object];
+            if ((effects_here[i] & drops) && --(*private_names_)[rest[i].object] == 0)
+                private_names_->erase(rest[i].object);
+        }
         update(copies_, rest, {effects_here, count});
 
         Message* const passed = context.upstream().room(count);
@@ -200,6 +210,7 @@ private:
     NodeId node_;
     bool is_last_;  // Before the origin.
     Copies copies_;
+    std::optional<Index<std::uint32_t>> private_names_;     // How many pieces have each object.
     std::array<Side, 256> sides_{};                         // By piece.
     std::vector<std::pair<std::size_t, Message>> changes_;  // To the messages of a part.
 };
@@ -217,7 +228,8 @@ std::unique_ptr<CopyStore> make_copy_store(const RunSpec& spec, NodeId node, Hol
     return std::make_unique<CopyStoreOf<SharedCopies>>(
         spec, node,
         SharedCopies(capacity, shard ? 1 : cache.shards, contents,
-                     holding == Holding::changing_pieces, cache.resized));
+                     holding == Holding::changing_pieces, cache.resized),
+        holding == Holding::changing_pieces);
 }
 
 double copy_store_memory(const RunSpec& spec, NodeId node, Holding holding) {

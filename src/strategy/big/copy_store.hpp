@@ -13,7 +13,7 @@ public:
 
     /// Takes whole swaps, and appends the requests that it serves to `served`.
     virtual void follow(Context& here, Messages swaps, MessageBuffer& served) = 0;
-    /// Only for shared copies.
+    /// For private copies, only under HTTP's rules.
     virtual bool holds(ObjectId object) = 0;
     /// If it keeps its entries by name.
     virtual std::optional<Overlap> overlap() const = 0;

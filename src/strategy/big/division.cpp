@@ -39,11 +39,11 @@ void Division::check_path(NodeId edge) const {
         const Capacity capacity = spec_.caches[node].capacity;
         if (!has_unit(capacity)) continue;
         if (!first) first = node;
-        if (capacity.unit == spec_.caches[*first].capacity.unit) continue;
+        if (capacity.of(0) == spec_.caches[*first].capacity.of(0)) continue;
         throw Refusal(
             "cache.capacity",
             fmt::format("{} and {} are parts of one BIG cache, so both must count objects, "
-                        "or both bytes",
+                        "or both bytes with one overhead and block",
                         quote(spec_.network.name_of(*first)), quote(spec_.network.name_of(node))),
             node);
     }

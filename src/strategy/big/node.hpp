@@ -34,6 +34,10 @@ public:
     void on_purge(Context& here, ObjectId object);
     void on_control(Context& here, Messages messages, Port from);
 
+    /// An edge knows of all that its BIG cache has, and tells the nodes that it moves them to.
+    bool keeps(ObjectId object) const {
+        return parts_.copies->holds(object) || (parts_.owner && parts_.owner->has(object));
+    }
     bool may_set_timer() const { return parts_.epoch && !awaits_epoch_; }
     Usage& usage() const { return parts_.copies->usage(); }
     void report(Recorder& recorder) const {

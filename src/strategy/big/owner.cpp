@@ -31,8 +31,9 @@ CacheRole Owner::role_of(const RunSpec& spec, NodeId edge, std::span<const std::
     for (const NodeId node : spec.network.path(edge)) {
         const Capacity capacity = spec.caches[node].capacity;
         role.most.amount = add_amounts(role.most.amount, capacity.amount);
-        if (capacity.in_bytes() && capacity.amount > 0)
-            role.expected.unit = role.most.unit = capacity.unit;
+        if (!capacity.in_bytes() || capacity.amount == 0) continue;
+        role.expected = capacity.of(role.expected.amount);
+        role.most = capacity.of(role.most.amount);
     }
     return role;
 }

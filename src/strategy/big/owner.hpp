@@ -36,6 +36,7 @@ public:
     /// Appends what the planner is to know of the demand since the last call.
     void report_demand(Time time, MessageBuffer& reports);
 
+    bool has(ObjectId object) const { return cache_->locate(object).piece != Tag::outside; }
     Outgrown outgrown() const { return cache_->outgrown(); }
     void report(Recorder& recorder) const;
 

@@ -19,6 +19,7 @@ std::vector<double> capabilities_of(const std::vector<Cloud::Peer>& peers) {
 Cloud::Cloud(const Options& options, std::vector<Peer> peers, std::uint64_t key)
     : options_(options),
       rings_(options, capabilities_of(peers), key),
+      first_rings_(rings_),
       alive_(~Members{0} >> (64 - peers.size())) {
     for (Peer& peer : peers) members_.push_back({std::move(peer)});
 }
@@ -113,7 +114,7 @@ bool Cloud::offer(Member member, const Access& access) {
 void Cloud::drop(Member member, ObjectId document) {
     if (!cache_of(member).holds(document)) return;
     cache_of(member).erase(document);
-    note_gone(member, document);
+    if (is_alive(member)) note_gone(member, document);
 }
 
 void Cloud::note_gone(Member member, ObjectId document) {
@@ -157,19 +158,21 @@ Cloud::Push Cloud::update(ObjectId document) {
     return {beacon, recorded(document)};
 }
 
-void Cloud::end_cycle(int cycles) {
-    if (std::exchange(recovering_, 0) != 0) {
-        std::vector<std::pair<ObjectId, Members>> old;
-        for (const State& state : members_) {
-            state.records.for_each(
-                [&](ObjectId document, Members holders) { old.emplace_back(document, holders); });
-        }
-        for (const auto& one : old)
-            for_each_member(one.second, [&](Member member) { record(one.first, member, false); });
-        for_each_member(alive_, [&](Member member) {
-            for (const Entry entry : cache_of(member).entries()) record(entry.object, member, true);
-        });
+void Cloud::announce_all() {
+    std::vector<std::pair<ObjectId, Members>> old;
+    for (const State& state : members_) {
+        state.records.for_each(
+            [&](ObjectId document, Members holders) { old.emplace_back(document, holders); });
     }
+    for (const auto& one : old)
+        for_each_member(one.second, [&](Member member) { record(one.first, member, false); });
+    for_each_member(alive_, [&](Member member) {
+        for (const Entry entry : cache_of(member).entries()) record(entry.object, member, true);
+    });
+}
+
+void Cloud::end_cycle(int cycles) {
+    if (std::exchange(recovering_, 0) != 0) announce_all();
     rings_.end_cycle();
     if (options_.is_dynamic) hand_over();
     updates_.halve(cycles);
@@ -206,11 +209,29 @@ void Cloud::hand_over() {
     });
 }
 
-void Cloud::fail(Member member) {
+void Cloud::recover(Member member) {
+    if (is_alive(member)) return;
+    alive_ |= only(member);
+    rings_ = first_rings_;
+    for (Member other = 0; other < members_.size(); ++other) {
+        if (!is_alive(other)) rings_.remove(other);
+    }
+    State& state = members_[member];
+    cache_of(member).resize(state.peer.capacity);
+    for (const Entry entry : cache_of(member).entries()) {
+        ++state.stored;
+        if (weighs_utility()) state.requests.set_stored(entry.object, true);
+    }
+    hand_over();
+    announce_all();
+    recovering_ = 0;
+}
+
+void Cloud::fail(Member member, bool is_cold) {
     if ((alive_ & only(member)) == 0) return;
     State& state = members_[member];
     for (const Entry entry : cache_of(member).entries()) note_gone(member, entry.object);
-    cache_of(member).resize(0);
+    if (is_cold) cache_of(member).resize(0);
     if (weighs_utility())
         state.records.for_each(
             [&](ObjectId document, Members) { updates_.set_stored(document, false); });

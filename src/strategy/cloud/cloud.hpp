@@ -21,6 +21,7 @@ public:
         double capability = 1;
         bool will_fail = false;  ///< Only then is a replica of its records worth keeping.
         ResizeRule resized{};
+        std::uint64_t capacity = 0;
     };
 
     struct Push {
@@ -59,7 +60,10 @@ public:
 
     /// With the number of cycles that have ended since the last call.
     void end_cycle(int cycles);
-    void fail(Member member);
+    /// Unless it is cold, it keeps its copies out of sight.
+    void fail(Member member, bool is_cold = true);
+    /// The rings begin anew, and the members announce what they hold.
+    void recover(Member member);
 
     Cache& cache_of(Member member) { return *members_[member].peer.cache; }
     std::uint64_t stored_at(Member member) const { return members_[member].stored; }
@@ -89,10 +93,12 @@ private:
     void note_gone(Member member, ObjectId document);
     void record(ObjectId document, Member member, bool holds);
     void hand_over();
+    void announce_all();
 
     const Options& options_;
     std::vector<State> members_;
     Rings rings_;
+    Rings first_rings_;
     Members alive_;
     Members recovering_ = 0;
     RecentCounts

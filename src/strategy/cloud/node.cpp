@@ -25,7 +25,7 @@ std::vector<Cloud::Peer> make_peers(const RunSpec& spec, std::span<const NodeId>
         const Capacity capacity = spec.caches[node].capacity;
         peers.push_back({make_cache(spec, node, {capacity, capacity}), others,
                          options.capabilities.contains(node) ? options.capabilities.at(node) : 1,
-                         will_fail, spec.caches[node].resized});
+                         will_fail, spec.caches[node].resized, capacity.amount});
     }
     return peers;
 }
@@ -43,9 +43,10 @@ Shared::Shared(const RunSpec& spec, const PeerRoutes& routes, std::uint32_t grou
 void Shared::pass_time(Time now) {
     while (now >= std::min(cycle_end, next_failure())) {
         if (next_failure() < cycle_end) {
-            const auto failed =
-                std::find(nodes.begin(), nodes.end(), options.failures[failures++].node);
-            if (failed != nodes.end()) cloud.fail(failed - nodes.begin());
+            const Options::Failure& event = options.failures[failures++];
+            const Member member = std::ranges::find(nodes, event.node) - nodes.begin();
+            if (member < nodes.size())
+                event.is_over ? cloud.recover(member) : cloud.fail(member, event.is_cold);
             continue;
         }
         const std::int64_t cycles = (std::min(now, next_failure()) - cycle_end) / options.cycle + 1;
@@ -125,7 +126,7 @@ Decision Node::go_to_holder(Header& header) const {
 }
 
 void Node::on_response(Context& here, const Request& request, const Response& /*response*/) {
-    if (!request.memo.is_wanted) return;
+    if (!request.memo.is_wanted || !here.may_store()) return;
     shared_->catch_up(here.now());
     shared_->cloud.offer(member_, {request.access, here.now()});
 }
@@ -142,9 +143,11 @@ void Node::on_update(Context& here, Entry version) {
 void Node::on_purge(Context& here, ObjectId document) {
     shared_->catch_up(here.now());
     const Cloud::Push push = shared_->cloud.update(document);
-    if (push.beacon == nobody) return;
-    shared_->beacon_loads[push.beacon] += here.is_measured() ? 1 : 0;
-    for_each_member(push.holders, [&](Member holder) { shared_->cloud.drop(holder, document); });
+    if (push.beacon != nobody) shared_->beacon_loads[push.beacon] += here.is_measured() ? 1 : 0;
+    for (Member member = 0; member < shared_->nodes.size(); ++member) {
+        if ((push.holders & only(member)) != 0 || !shared_->cloud.is_alive(member))
+            shared_->cloud.drop(member, document);
+    }
 }
 
 /// The beacon point has got a new version, and passes it on.

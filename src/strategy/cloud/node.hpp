@@ -65,6 +65,12 @@ public:
         if (!shared_) return;
         for (const Message& message : messages) shared_->cloud.prefetch(member_, message);
     }
+    bool keeps(ObjectId document) const {
+        return shared_ && shared_->cloud.cache_of(member_).holds(document);
+    }
+    void discard(ObjectId document) {
+        if (shared_) shared_->cloud.drop(member_, document);
+    }
     bool probe(ObjectId object) const {
         return shared_ && shared_->cloud.cache_of(member_).probe(object);
     }

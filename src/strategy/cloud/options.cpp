@@ -46,9 +46,18 @@ std::vector<Options::Failure> read_failures(const Value& tables, Keys& keys) {
         failures.push_back({table.at("at").time(), node});
         keys.happens_at(table.at("at"), failures.back().at);
     }
-    std::stable_sort(failures.begin(), failures.end(),
-                     [](const auto& a, const auto& b) { return a.at < b.at; });
     return failures;
+}
+
+/// Also puts all in order of time.
+void add_outages(const RunSpec& spec, std::vector<Options::Failure>& failures) {
+    for (const Outage& outage : spec.http ? spec.http->outages : std::vector<Outage>{}) {
+        if (outage.link || outage.node == no_node) continue;
+        failures.push_back({outage.start, outage.node, false, outage.is_cold});
+        if (outage.end != never) failures.push_back({outage.end, outage.node, true});
+    }
+    std::ranges::stable_sort(failures, {},
+                             [](const auto& one) { return std::pair(one.at, !one.is_over); });
 }
 
 }  // namespace
@@ -85,8 +94,9 @@ void Options::declare(Keys& keys) {
     keys.declare({"strategy.weights.consistency", "", "Of having more requests than updates"});
     keys.declare(
         {"strategy.weights.frequency", "", "Of having more requests than other documents"});
-    keys.declare({"strategy.failures", "[]", "Members that fail for good"},
+    keys.declare({"strategy.failures", "[]", "Outages of nodes that last to the end"},
                  [&](const Value& tables) { failures = read_failures(tables, keys); });
+    add_outages(keys.spec(), failures);
     keys.declare({"strategy.failures.node", "", "Which"});
     keys.declare({"strategy.failures.at", "", "When"});
     keys.declare_for_nodes(

@@ -19,6 +19,8 @@ struct Options {
     struct Failure {
         Time at;
         NodeId node;
+        bool is_over = false;  ///< Then the member comes back.
+        bool is_cold = true;
     };
 
     std::uint64_t size = 0;

@@ -26,7 +26,9 @@ public:
         store_.offer(here, request, [] { return true; });
     }
     void on_update(Context& here, Entry version) { store_.on_update(here, id_, version); }
-    void on_purge(Context& /*here*/, ObjectId object) { store_.on_purge(object); }
+    void on_purge(Context& /*here*/, ObjectId object) { store_.discard(object); }
+    bool keeps(ObjectId object) const { return store_.cache().holds(object); }
+    void discard(ObjectId object) { store_.discard(object); }
 
     void prefetch(Messages requests) const {
         if (!is_small_) store_.cache().prefetch(requests);

@@ -42,7 +42,7 @@ SplitCache::SplitCache(const RunSpec& spec, NodeId node)
     }
     sizes_ = best_sizes();
     for (std::size_t i = 0; i < sizes_.size(); ++i) {
-        const Capacity part{sizes_[i], capacity_.unit};
+        const Capacity part = capacity_.of(sizes_[i]);
         parts_.push_back(origins_[i] > 0 ? make_cache(spec, node, {part, capacity_}) : nullptr);
     }
 }

@@ -40,7 +40,7 @@ std::unique_ptr<Cache> IndependentCaches::cache_for(Seat seat) const {
 std::vector<double> IndependentCaches::work() const {
     const Network& network = spec_.network;
     std::vector<double> work(network.size());
-    if (spec_.timed) return work;
+    if (spec_.goes_by_events()) return work;
     MissEstimator estimator(spec_.workload);
     struct Inflow {
         double share = 0;

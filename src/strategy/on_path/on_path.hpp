@@ -74,7 +74,9 @@ public:
     }
 
     void on_update(Context& here, Entry version) { store_.on_update(here, id_, version); }
-    void on_purge(Context& /*here*/, ObjectId object) { store_.on_purge(object); }
+    void on_purge(Context& /*here*/, ObjectId object) { store_.discard(object); }
+    bool keeps(ObjectId object) const { return store_.cache().holds(object); }
+    void discard(ObjectId object) { store_.discard(object); }
     void on_control(Context& here, Messages timer, Port /*from*/) {
         store_.on_timer(here, timer.front());
     }

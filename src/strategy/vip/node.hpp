@@ -65,7 +65,9 @@ public:
         store_.offer(here, request, [] { return true; });
     }
     void on_update(Context& here, Entry version) { store_.on_update(here, id_, version); }
-    void on_purge(Context& /*here*/, ObjectId object) { store_.on_purge(object); }
+    void on_purge(Context& /*here*/, ObjectId object) { store_.discard(object); }
+    bool keeps(ObjectId object) const { return store_.cache().holds(object); }
+    void discard(ObjectId object) { store_.discard(object); }
     void on_control(Context& here, Messages messages, Port from);
     std::uint64_t preference(Port port, ObjectId object) const;
 

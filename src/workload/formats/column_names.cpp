@@ -15,7 +15,7 @@ struct Names {
 
 constexpr Names names_by_role[] = {
     {" timestamp relativeunix ",
-     " edgestarttimestamp startutc reqtimesec timestart starttime msec timeiso8601 optime ",
+     " edgestarttimestamp startutc reqtimesec timestart starttime msec timeiso8601 optime start ",
      " time ts t datetime date unixtime unixtimestamp epoch epochtime clocktime arrival "
      "arrivaltime accesstime eventtime timelocal "},
     {" object objectid objid cachekey hashedpathquery hashedhostpathquery ",
@@ -29,7 +29,7 @@ constexpr Names names_by_role[] = {
      " bytes sizebytes sizeinbytes sizeb objectsizebytes objectbytes length contentlength "
      "contentsize responsesize responsebytes filesize itemsize valuesize "},
     {" node nodeid nodename ", "", " pop popid edge edgeid server serverid entity cachenode "},
-    {"", "", " date "},
+    {"", "", " date datelocal dateutc "},
     {"",
      " clientrequesthost xhostheader requesthost reqhost host httphost cshost vhost virtualhost "
      "urldomain domain domainname authority servername ssitename site hostname ",
@@ -55,7 +55,8 @@ constexpr Names names_by_role[] = {
      "clientid sourceip srcip ip ipaddress userid user ",
      ""},
     {"",
-     " cachecachestatus upstreamcachestatus cachestatus xedgeresulttype responsestate cachestate "
+     " cachecachestatus upstreamcachestatus cachestatus xedgeresulttype responsestate "
+     "fastlyinfostate cachestate "
      "cacheresult hitmiss xcache cachehit cache cs hit ",
      ""},
     {"", " ttl maxage cachettl senthttpcachecontrol cachecontrol sccachecontrol ", ""},
@@ -123,7 +124,9 @@ std::vector<std::size_t> columns_named_for(Role role, const std::vector<std::str
     };
     if (std::vector<std::size_t> found = among(names.certain); !found.empty()) return found;
     const std::vector<std::size_t> found = among(names.of_logs);
-    if (found.empty()) return among(names.usual);
+    // Beside a plain "time", a "start" may be anything.
+    if (found.empty() || (role == Role::time && !among(" time ts t datetime ").empty()))
+        return among(names.usual);
     return {*std::ranges::min_element(found, {}, [&](std::size_t column) {
         return names.of_logs.find(' ' + plain[column] + ' ');
     })};

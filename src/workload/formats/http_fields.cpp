@@ -13,12 +13,12 @@ bool equals_in_any_case(std::string_view text, std::string_view word) {
                       [](char a, char b) { return (a | 0x20) == b; });
 }
 
+}  // namespace
+
 bool is_method(std::string_view word) {
     return word.size() >= 3 && is_letter(word.front()) &&
            std::ranges::all_of(word, [](char c) { return is_letter(c) || c == '-' || c == '_'; });
 }
-
-}  // namespace
 
 RequestLine::RequestLine(std::string_view text) : target(text) {
     const std::size_t gap = text.find(' ');
@@ -49,7 +49,7 @@ Operation http_operation(std::string_view method, unsigned status) {
         const bool was_refused = status == 401 || status == 403 || status == 405;
         return was_refused ? Operation::none : Operation::purge;
     }
-    return is_method(method) ? Operation::pass : Operation::none;
+    return Operation::pass;
 }
 
 std::optional<Operation> store_operation(std::string_view word) {

@@ -18,6 +18,9 @@ struct RequestLine {
     std::string_view target;
 };
 
+/// Whether it is a word, as HTTP's methods are.
+bool is_method(std::string_view word);
+
 /// From 100 to 599, or 0.
 unsigned status_in(std::string_view field);
 

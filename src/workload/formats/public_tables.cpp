@@ -38,7 +38,7 @@ bool recognise_table(TextLayout& layout, const SampleRows& sample) {
         return true;
     };
     const auto mostly = [&](std::size_t column, const SampleRows::Test& test) {
-        return sample.share(column, test) > 0.8;
+        return sample.share(column, test) >= 0.5;
     };
     const auto is_request = [](auto field) { return !RequestLine(field).method.empty(); };
     const auto is_twitters = [](const Row& row) {

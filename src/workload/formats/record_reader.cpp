@@ -91,7 +91,10 @@ Operation RecordReader::operation_of(std::string_view method, std::string_view t
                         excerpt(field(Role::operation))));
     }
     if (!layout_.is_web_log) return Operation::read;
-    if (is_dash(target) || is_dash(method)) return Operation::none;
+    if (is_dash(target) || method == "-" || (layout_.has_request_lines && method.empty()))
+        return Operation::none;
+    if (!is_method(method))
+        throw BadLine(fmt::format("the method {} is not one of HTTP's", excerpt(method)));
     // A server logs 000 for a client that has left. Other text shows that the line is out of joint.
     if (const std::string_view text = field(Role::status);
         status == 0 && !is_missing(text) && !(text.size() <= 3 && parse_unsigned(text)))

@@ -128,7 +128,7 @@ public:
                    .has_times = true,
                    .has_sizes = true,
                    .has_nodes = has_nodes_,
-                   .has_ttls = trace_.has_ttls(),
+                   .has_ttls = options.wants_ttls,
                    .is_web_log = trace_.is_web_log(),
                    .had_missing_sizes = true,
                    .is_mixed = has_kinds,
@@ -155,6 +155,7 @@ public:
             StoredTrace::Cursor& cursor = cursors_[table];
             do {
                 records[filled++] = cursor.request(nodes_[table]);
+                if (!options_.wants_ttls) records[filled - 1].spare = 0;
                 if (options_.ignores_operations) records[filled - 1].kind = Message::request;
                 cursor.advance();
             } while (filled < records.size() && !cursor.at_end() && next_.empty());

@@ -111,7 +111,8 @@ private:
         std::ranges::stable_sort(found, {}, rank);
         const bool is_log =
             !sample_.is_own_table || !columns_named_for(Role::method, names_).empty();
-        if (rank(is_log ? found.front() : found.back()) != std::string_view::npos) found.erase(found.begin() + 1, found.end());
+        if (rank(is_log ? found.front() : found.back()) != std::string_view::npos)
+            found.erase(found.begin() + 1, found.end());
     }
 
     void take_named(Role role) {
@@ -134,6 +135,11 @@ private:
                 layout_[Role::object] = column;
         }
         for (const Role role : {Role::object, Role::time, Role::size}) take_named(role);
+        for (const std::size_t column : positions_in(names_, "request")) {
+            const auto is_path = [](std::string_view field) { return field.starts_with('/'); };
+            if (!layout_[Role::object] && sample_.share(column, is_path) >= 0.5)
+                layout_[Role::object] = column;
+        }
         if (!layout_[Role::object] || (!had_object && numbers_rows()))
             ask_for_columns("object", layout_.fields - 1);
     }

@@ -40,7 +40,7 @@ void find_time_form(TextLayout& layout, const SampleRows& sample, const TraceOpt
 
     const std::optional<Time> clock = parse_date(first, DateOrder::unknown);
     const bool is_of_day = times.empty() || (clock && *clock < std::chrono::hours{48});
-    if (const std::vector<std::size_t> dates = positions_in(layout.header, "date");
+    if (const std::vector<std::size_t> dates = columns_named_for(Role::date, layout.header);
         !dates.empty() && dates[0] != column && is_of_day && !layout[Role::date])
         layout[Role::date] = dates[0];
     const std::optional<double> number =

@@ -144,6 +144,21 @@ def latency(variants: Sequence[Variant]) -> Iterator[Chart]:
     yield Chart("latency", "Latency", figure, note)
 
 
+def mark_outages(axes: Any, variants: Sequence[Variant]) -> None:
+    first, last = axes.get_xlim()
+    outages = {(str(name), float(start), float(end)) for one in variants
+               if "outages" in one.first.groups
+               for name, start, end in zip(*map(one.first.read("outages").get,
+                                                ("name", "start", "end")))}
+    for name, start, end in sorted(outages):
+        if start < last and end > first:
+            axes.axvspan(max(start, first), min(end, last), color=GREY, alpha=0.25, linewidth=0)
+            if len(outages) <= 8:
+                axes.text(max(start, first), 0.02, plain(f" {name} down"), fontsize=7, rotation=90,
+                          va="bottom", transform=axes.get_xaxis_transform())
+    axes.set_xlim(first, last)
+
+
 def over_time(variants: Sequence[Variant]) -> Iterator[Chart]:
     chosen, note = some_of([one for one in variants if "series" in one.first.groups], 12)
     if not any(one.figure("hits") for one in chosen):
@@ -158,6 +173,7 @@ def over_time(variants: Sequence[Variant]) -> Iterator[Chart]:
         axes.plot(series["time"][full], 100 * series["hits"][full] / series["requests"][full],
                   label=plain(one.label), **line_style(number))
     axes.set(xlabel="Simulated time (s)", ylabel="Hit ratio (%)")
+    mark_outages(axes, chosen)
     add_legend([axes])
     yield Chart("over-time", "Hits over time", figure, "Of the first replication." + note)
 
@@ -183,6 +199,7 @@ def origin_rate(variants: Sequence[Variant]) -> Iterator[Chart]:
     unit = ("b", "kb", "Mb", "Gb", "Tb")[power] if has_sizes else "requests"
     axes.set(xlabel="Simulated time (s)", ylabel=f"Origin's rate ({unit}/s)",
              ylim=(0, 1.1 * highest / 1e3 ** power or 1))
+    mark_outages(axes, chosen)
     add_legend([axes])
     yield Chart("origin-rate", "The origin's load over time", figure,
                 "What origins sent, in the first replication." + note)

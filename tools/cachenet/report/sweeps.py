@@ -35,6 +35,8 @@ METRICS: dict[str, Callable[[Run], Any]] = {
     "Byte hit ratio (%)": lambda run: (
         math.nan if abs(run.summary["byte_hit_ratio"] - run.summary["hit_ratio"]) < 1e-9
         else 100 * run.summary["byte_hit_ratio"]),
+    "Outdated hits (% of requests)": lambda run: (
+        100 * run.summary.get("outdated_hits", math.nan) / max(run.summary["requests"], 1)),
     "Mean round trip (ms)": from_summary("mean_latency", 1e3),
     "Hops saved per request": from_summary("mean_hops_saved"),
     "Penalty": lambda run: run.summary["penalty"] if "tiers" in run.groups else math.nan,
@@ -45,7 +47,8 @@ METRICS: dict[str, Callable[[Run], Any]] = {
         "beacon_load", lambda loads: float(loads.max() / max(loads.mean(), 1e-9))),
     "Least capacity for the target": from_summary("target_capacity"),
 }
-UNITS_OF_KEYS = {"rate": "per s", "capacity": "objects", "delay": "s", "duration": "s"}
+UNITS_OF_KEYS = {"rate": "per s", "capacity": "objects", "delay": "s", "duration": "s",
+                 "ttl": "s"}
 
 
 def positions_on(axes: Any, key: str, values: Sequence[Any]) -> dict[Any, float]:

@@ -1,0 +1,107 @@
+#pragma once
+
+#include "driver/request_log.hpp"
+#include "driver/timed/freshness.hpp"
+
+/// What a forwarder and its packets have beside all else under HTTP's rules.
+namespace cachenet::timed {
+
+/// With an Interest, unless all is as by default.
+struct Conditions {
+    static constexpr Kind kind = first_kind + 10;
+
+    std::uint16_t ttl;
+    bool is_background;   ///< No user waits for it.
+    bool is_conditional;  ///< Then no body is needed unless there is a newer version than this:
+    std::int64_t outdated;
+};
+
+/// With every Data but that of a transfer.
+struct Reply {
+    static constexpr Kind kind = first_kind + 11;
+
+    bool has_failed = false;
+    bool is_stale = false;
+    bool lacks_body = false;  ///< On this link.
+    bool origin_sent_body = false;
+    Cause cause = Cause::passed;  ///< At the last cache that has missed.
+    std::int64_t born = 0;
+    std::int64_t outdated = never.count();
+
+    Version version() const { return {Time{born}, Time{outdated}}; }
+    void set(Version version) {
+        born = version.born.count();
+        outdated = version.outdated.count();
+    }
+};
+
+/// After that, or a Referral, if the run has a use for it.
+struct Way {
+    static constexpr Kind kind = first_kind + 12;
+
+    std::int64_t nanoseconds = 0;  ///< One way: those that it has not spent on the links.
+    std::uint64_t trail = 0;
+};
+
+/// With a strategy's messages upstream, for each object that they may move to another node.
+struct AgeOfCopy {
+    static constexpr Kind kind = first_kind + 13;
+
+    ObjectId object;
+    std::int64_t born;
+    std::uint16_t ttl;
+    bool is_outdated;
+};
+
+/// Of a request in the pending-interest table.
+struct Exchange {
+    Conditions asked{};
+    Version own{};  ///< Of the copy that it has found here.
+    Time delay{0};  ///< For its Way.
+    std::uint32_t row = 0;
+    Seen seen = Seen::none;
+    Cause cause = Cause::passed;
+    bool found_expired = false;
+    bool revalidates = false;
+    bool starts_refresh = false;
+    bool is_refresh = false;  ///< It is this node's own background fetch,
+    bool has_row = false;     ///< and may complete the row of the request that started it.
+    bool has_no_way = false;
+
+    void serialize(Archive& archive) {
+        archive(asked, own, delay, row, seen, cause, found_expired, revalidates, starts_refresh,
+                is_refresh, has_row, has_no_way);
+    }
+};
+
+struct Http {
+    const Outages& outages;
+    UpdateDelivery delivery;
+    Mode refetching;     ///< How an expired copy is fetched again.
+    bool hears_updates;  ///< Whether its strategy does.
+    bool is_instant;
+    bool tells_ways;
+    std::optional<ChannelId> log;
+    std::optional<Freshness> freshness{};  ///< Not at the origin of a tree.
+
+    std::vector<Exchange> exchanges{};  ///< By number in the table.
+    std::uint32_t rows = 0;
+    std::uint64_t tidied_phase = 0;  ///< Up to which it has lost what outages took.
+
+    // Of the present time.
+    std::size_t phase = 0;
+    Time phase_end{0};
+    bool is_calm = true;
+    bool is_down = false;
+    std::vector<Port> ways{};  ///< By origin, once they are known.
+    // Of the answer at hand.
+    Reply reply{};
+    Way way{};
+
+    void serialize(Archive& archive) {
+        archive(exchanges, rows, tidied_phase);
+        if (freshness) archive(*freshness);
+    }
+};
+
+}  // namespace cachenet::timed

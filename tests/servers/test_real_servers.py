@@ -1,0 +1,78 @@
+"""Short fresh runs of Varnish and nginx, for what the recordings lack."""
+
+import random
+import time
+
+import pytest
+from real_servers import ask, nginx, origin, varnish
+
+SCENARIO = """
+topology.levels = [1]
+workload.trace = "asked.csv"
+strategy.name = "lce"
+"""
+
+
+def demand(requests, objects=200):
+    ranks = range(1, objects + 1)
+    return random.Random(1).choices(ranks, [rank ** -0.8 for rank in ranks], k=requests)
+
+
+def simulate(user, rows, *sets):
+    user.write("asked.csv", "time,object,size\n" + "".join(rows))
+    return [row["level_1"] for row in user.outcomes(user.write("s.toml", SCENARIO), *sets)]
+
+
+def compare(user, server, upstream, *sets):
+    with server as connection:
+        rows, real = ask(connection, demand(1500), 0.004)
+    ours = simulate(user, rows, f"workload.ttl={upstream.max_age}", *sets)
+    agreement = sum(map(str.__eq__, ours, real)) / len(real)
+    summary = user.summary()
+    print(agreement, dict(upstream.statuses), summary)
+    assert agreement >= 0.98
+    assert summary["origin_fetches"] == pytest.approx(upstream.statuses.total(), rel=0.02)
+    assert summary["revalidations"] == pytest.approx(upstream.statuses[304], rel=0.03, abs=5)
+    return summary
+
+
+@pytest.mark.parametrize("grace, keep", [(10, 0), (0, 2)])
+def test_varnish_revalidates_in_its_grace_and_keep(user, grace, keep):
+    with origin(1) as upstream:
+        server = varnish(user.folder, upstream, "64m", f"default_grace={grace}",
+                         f"default_keep={keep}")
+        summary = compare(user, server, upstream, "cache.software=varnish", "cache.capacity=64 MiB",
+                          f"cache.stale={grace}", f"cache.keep={keep}")
+    assert summary["revalidations"] > 100
+
+
+def test_varnish_expires_under_capacity_pressure(user):
+    with origin(1) as upstream:
+        summary = compare(user, varnish(user.folder, upstream, "1200k", "default_grace=0"),
+                          upstream, "cache.software=varnish", "cache.capacity=1200 KiB",
+                          "cache.stale=0")
+    assert summary["expired"] > 50
+
+
+def test_nginx_revalidates(user):
+    with origin(1) as upstream:
+        summary = compare(user, nginx(user.folder, upstream, "64m"), upstream,
+                          "cache.software=nginx", "cache.capacity=64 MiB", "cache.revalidate=true")
+    assert summary["revalidations"] > 100
+
+
+def test_nginx_is_left_with_the_latest_that_fit_once_it_has_trimmed(user):
+    numbers = demand(600)
+    latest_first = list(dict.fromkeys(reversed(numbers)))
+    with origin(3600) as upstream, nginx(user.folder, upstream, "1m") as connection:
+        rows, _ = ask(connection, numbers, 0)
+        deadline = time.monotonic() + 60
+        while len(list(user.folder.glob("cache/*"))) == len(latest_first):
+            assert time.monotonic() < deadline, "nginx has not trimmed its cache"
+            time.sleep(0.2)
+        time.sleep(1)
+        probes, real = ask(connection, latest_first, 0)
+    ours = simulate(user, rows + probes, "workload.ttl=3600", "cache.software=nginx",
+                    "cache.capacity=1 MiB")[len(rows):]
+    print(ours.index("miss"), real.index("miss"))
+    assert 30 < ours.index("miss") == pytest.approx(real.index("miss"), abs=1)
