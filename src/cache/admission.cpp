@@ -2,10 +2,35 @@
 
 namespace cachenet {
 
-bool Admission::admits(const Access& request, std::uint64_t capacity, std::size_t held) {
-    if (uses_.size() >= next_sweep_) sweep(capacity, held);
-    Uses& uses = uses_[request.object];
-    const std::uint32_t before = written_ - uses.written < capacity ? uses.count : 0;
+bool Admission::admits(const Access& request, const State& cache) {
+    if (!allows(request.size)) return false;
+    const bool passes = passes_filter(request, cache);
+    return (options_.min_uses == 1 || has_enough_uses(request.object, cache)) && passes;
+}
+
+void Admission::on_hit(ObjectId object, std::size_t held) {
+    if (options_.filter == AdmissionOptions::Filter::tinylfu) sketch_.add(object, held);
+}
+
+bool Admission::passes_filter(const Access& request, const State& cache) {
+    if (options_.filter == AdmissionOptions::Filter::none) return true;
+    if (options_.filter == AdmissionOptions::Filter::tinylfu) {
+        sketch_.add(request.object, cache.held);
+        return !cache.rival || sketch_.estimate(request.object) > sketch_.estimate(*cache.rival);
+    }
+    if (const std::int64_t period = request.time / options_.period; period != period_) {
+        seen_[1] = std::exchange(seen_[0], {});
+        if (std::exchange(period_, period) + 1 != period) seen_[1] = {};
+    }
+    if (seen_[0].has(request.object)) return true;
+    seen_[0].add(request.object);
+    return seen_[1].has(request.object);
+}
+
+bool Admission::has_enough_uses(ObjectId object, const State& cache) {
+    if (uses_.size() >= next_sweep_) sweep(cache.capacity, cache.held);
+    Uses& uses = uses_[object];
+    const std::uint32_t before = written_ - uses.written < cache.capacity ? uses.count : 0;
     uses = {written_, ++misses_, std::min(before + 1, options_.min_uses)};
     return uses.count == options_.min_uses;
 }

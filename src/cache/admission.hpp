@@ -1,11 +1,22 @@
 #pragma once
 
+#include "cache/bloom_filter.hpp"
+#include "cache/frequency_sketch.hpp"
 #include "cache/index.hpp"
 
 namespace cachenet {
 
 struct AdmissionOptions {
+    enum class Filter : std::uint8_t {
+        none,
+        tinylfu,  ///< Einziger, Friedman and Manes 2017: more requests than the victim has had.
+        bloom,    ///< Maggs and Sitaraman 2015: a miss in this period or the one before.
+    };
+
     std::uint32_t min_uses = 1;
+    Bytes largest = largest_object;
+    Filter filter = Filter::none;
+    Time period = std::chrono::hours{1};
 
     bool operator==(const AdmissionOptions&) const = default;
 };
@@ -23,11 +34,21 @@ public:
 
     explicit Admission(const AdmissionOptions& options) : options_(options) {}
 
-    /// For each miss, at a cache of this capacity that holds so many objects.
-    bool admits(const Access& request, std::uint64_t capacity, std::size_t held);
+    /// The cache at the time of a miss.
+    struct State {
+        std::uint64_t capacity;
+        std::size_t held;               ///< Objects.
+        std::optional<ObjectId> rival;  ///< Who would make room, if any must.
+    };
+
+    bool allows(Bytes size) const { return size <= options_.largest; }
+    bool admits(const Access& request, const State& cache);
+    void on_hit(ObjectId object, std::size_t held);
     void on_insert(ObjectId object, std::uint64_t weight);
 
-    void serialize(Archive& archive) { archive(uses_, written_, misses_, next_sweep_); }
+    void serialize(Archive& archive) {
+        archive(uses_, written_, misses_, next_sweep_, sketch_, seen_, period_);
+    }
 
 private:
     struct Uses {
@@ -36,6 +57,8 @@ private:
         std::uint32_t count;
     };
 
+    bool passes_filter(const Access& request, const State& cache);
+    bool has_enough_uses(ObjectId object, const State& cache);
     void sweep(std::uint64_t capacity, std::size_t held);
 
     AdmissionOptions options_;
@@ -43,6 +66,9 @@ private:
     std::uint64_t written_ = 0;
     std::uint64_t misses_ = 0;
     std::uint64_t next_sweep_ = 64;
+    FrequencySketch sketch_;
+    std::array<BloomFilter, 2> seen_;  // In this period, and in the one before.
+    std::int64_t period_ = 0;
 };
 
 }  // namespace cachenet

@@ -20,12 +20,19 @@ namespace cachenet {
 
 /// A key of the scenario that a policy has for itself, with a whole number for each level.
 struct Parameter {
+    /// As a fallback: each policy that has the key has a default of its own.
+    static constexpr std::uint32_t varies = ~std::uint32_t{0};
+
     std::string_view key;
     std::uint32_t fallback;
     std::uint32_t least;
     std::uint32_t most;
     std::string_view help;
 };
+
+/// Several policies have it.
+inline constexpr Parameter entry_share{"cache.entry_share", Parameter::varies, 0, 100,
+                                       "The percent of the capacity that is for newcomers"};
 
 struct PolicyOptions {
     using Values = std::map<std::string_view, std::uint32_t>;
@@ -34,7 +41,11 @@ struct PolicyOptions {
     std::shared_ptr<const Values> values{};  ///< By key. Null for the defaults.
 
     std::uint32_t operator[](const Parameter& parameter) const {
-        return values ? values->at(parameter.key) : parameter.fallback;
+        return values && values->contains(parameter.key) ? values->at(parameter.key)
+                                                         : parameter.fallback;
+    }
+    std::uint32_t value_or(const Parameter& parameter, std::uint32_t fallback) const {
+        return (*this)[parameter] == Parameter::varies ? fallback : (*this)[parameter];
     }
     bool operator==(const PolicyOptions&) const = default;
 };
@@ -67,6 +78,8 @@ struct Outgrown {
     }
 };
 
+class Future;
+
 struct CacheConfig {
     PolicyOptions policy{};
     Capacity capacity{};
@@ -77,6 +90,7 @@ struct CacheConfig {
     std::function<bool(ObjectId)> shuns{};  ///< Those of them that it must not hold, if any.
     bool sees_purges = false;
     AdmissionOptions admission{};
+    std::shared_ptr<Future> future{};  ///< Only for a policy that `needs_future`.
 };
 
 /// What a lookup found.
@@ -92,12 +106,14 @@ struct Usage {
     std::uint64_t peak = 0;
     std::uint64_t insertions = 0;
     std::uint64_t evictions = 0;
+    Bytes written = 0;
     Outgrown outgrown{};
     std::span<TierCounts> tiers{};  ///< Of a cache that has any.
 
     void serialize(Archive& archive) { archive(used, peak); }
 
-    void add(std::uint64_t weight) {
+    void add(std::uint64_t weight, Bytes size) {
+        written += size;
         used += weight;
         peak = std::max(peak, used);
         ++insertions;
@@ -159,6 +175,7 @@ struct PolicyInfo {
     std::string_view name;
     bool takes_bytes;        ///< Whether it has a meaning for a capacity in bytes.
     bool needs_top_objects;  ///< Whether it must be told what is popular.
+    bool needs_future;       ///< Whether it must be told what will be requested.
     bool draws;
     bool creeps;
     std::span<const Parameter> parameters;

@@ -44,7 +44,7 @@ public:
     void erase(ObjectId object) override { store_.evict(store_.order().find(object).place); }
 
     void prefetch(Messages requests) const override {
-        for (const Message& request : requests) store_.order().prefetch(request.object);
+        for (const Message& request : requests) store_.prefetch(request.object);
     }
 
     bool probe(ObjectId object) const override { return store_.order().prefetch_near(object); }
@@ -156,6 +156,7 @@ constexpr PolicyInfo describe_policy(std::string_view name) {
         name,
         Rule::takes_bytes,
         Rule::needs_top_objects,
+        Rule::needs_future,
         Rule::draws,
         Rule::creeps,
         Rule::parameters,

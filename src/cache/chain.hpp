@@ -55,6 +55,11 @@ public:
         fetch_ahead(&links_[links_[place].below]);
     }
 
+    /// A hint before an erasure, for an order whose victims mostly lie side by side in the array.
+    void prefetch_after(Place place) const {
+        index_.prefetch(links_[std::min<Place>(place + 12, end_ - 1)].object);
+    }
+
     Place top() const { return outward(links_[ends].below); }
     Place bottom() const { return outward(links_[ends].above); }
     Place above(Place place) const { return outward(links_[place].above); }

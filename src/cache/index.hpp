@@ -20,7 +20,9 @@ namespace cachenet {
 /// An entry goes to the first bucket with a free slot, from its home bucket on. Each bucket counts
 /// the entries that passed it, in a few classes by their hash. So a search stops at the first
 /// bucket that none of its class has passed, and erasing needs neither tombstones nor shifting.
-template <class Value>
+///
+/// `Load` is the number of entries per bucket at which it grows; by default half of the slots.
+template <class Value, unsigned Load = 0>
 class Index {
 public:
     /// The table starts small and follows what it holds; `expected` only shapes its steps.
@@ -105,7 +107,7 @@ public:
 
 private:
     static constexpr unsigned slots = 60 / (sizeof(ObjectId) + sizeof(Value));
-    static constexpr unsigned mean_load = (slots + 1) / 2;
+    static constexpr unsigned mean_load = Load > 0 ? Load : (slots + 1) / 2;
     static constexpr std::uint32_t all_slots = (1U << slots) - 1;
     static constexpr unsigned count_bits = 6;
     static constexpr std::uint32_t most_passers = (1U << count_bits) - 1;

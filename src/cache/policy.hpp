@@ -16,6 +16,7 @@ struct Policy {
 
     static constexpr bool takes_bytes = true;
     static constexpr bool needs_top_objects = false;
+    static constexpr bool needs_future = false;
     static constexpr bool draws = false;  ///< Whether its choices may depend on the seed.
     static constexpr bool creeps =
         false;  ///< Whether it improves too slowly for a short run to show.
@@ -36,8 +37,16 @@ struct Policy {
         return true;
     }
 
-    /// Who makes room for a newcomer.
+    /// A hint of a coming request, for what it keeps beside the order.
+    void prefetch(ObjectId /*object*/) const {}
+
+    /// A newcomer is about to be inserted. Its victims, if any, come next.
+    void on_offer(auto& /*order*/, const Access& /*access*/) {}
+
+    /// Who makes room for it.
     Place victim(auto& order) { return order.bottom(); }
+    /// A guess at that which changes nothing, for a newcomer to be measured against.
+    Place likely_victim(auto& order) const { return order.bottom(); }
 
     /// Before an entry leaves, whether as the victim or for another reason.
     void on_evict(auto& /*order*/, Place /*place*/) {}

@@ -1,5 +1,14 @@
 #include "cache/caches.hpp"
+#include "cache/policies/arc.hpp"
+#include "cache/policies/belady.hpp"
 #include "cache/policies/climb.hpp"
+#include "cache/policies/clock.hpp"
+#include "cache/policies/gdsf.hpp"
+#include "cache/policies/s3_fifo.hpp"
+#include "cache/policies/sieve.hpp"
+#include "cache/policies/slru.hpp"
+#include "cache/policies/two_q.hpp"
+#include "cache/policies/w_tiny_lfu.hpp"
 #include "cache/policies/custom.hpp"
 #include "cache/policies/fifo.hpp"
 #include "cache/policies/k_hit.hpp"
@@ -19,6 +28,15 @@ constexpr PolicyInfo policies[] = {
     describe_policy<KHit>("k-hit"),    describe_policy<KLru>("k-lru"),
     describe_policy<Climb>("climb"),   describe_policy<Climb>("dclimb"),
     describe_policy<Static>("static"),
+    describe_policy<Clock>("clock"),
+    describe_policy<Sieve>("sieve"),
+    describe_policy<S3Fifo>("s3-fifo"),
+    describe_policy<Arc>("arc"),
+    describe_policy<Slru>("slru"),
+    describe_policy<TwoQ>("2q"),
+    describe_policy<Gdsf>("gdsf"),
+    describe_policy<WTinyLfu>("w-tinylfu"),
+    describe_policy<Belady>("belady"),
 };
 
 struct Registered {

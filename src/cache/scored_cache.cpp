@@ -40,7 +40,7 @@ void ScoredCache::insert_late(const Access& access, Buffer<Entry>* victims) {
         if (victims != nullptr) victims->push({victim.object, victim.key.size});
     }
     residents_.set(access.object, {scores_(access.object), ++admissions_, access.size});
-    usage_.add(weight);
+    usage_.add(weight, access.size);
 }
 
 std::vector<Entry> ScoredCache::entries() {

@@ -39,6 +39,9 @@ public:
     void erase(ObjectId object) override;
     void prefetch(Messages /*requests*/) const override {}
     bool probe(ObjectId object) const override { return residents_.find(object) != nullptr; }
+    std::optional<ObjectId> next_victim() override {
+        return residents_.empty() ? std::nullopt : std::optional(residents_.items().front().object);
+    }
     std::vector<Entry> entries() override;
     Usage& usage() override { return usage_; }
     void serialize(Archive& archive) override { archive(residents_, admissions_, usage_); }

@@ -31,6 +31,7 @@ void CompositeCache::change(Cache& part, const auto& work) {
     usage_.used += after.used - before.used;
     usage_.peak = std::max(usage_.peak, usage_.used);
     usage_.insertions += after.insertions - before.insertions;
+    usage_.written += after.written - before.written;
     usage_.evictions += after.evictions - before.evictions;
     usage_.outgrown.refetched += after.outgrown.refetched - before.outgrown.refetched;
     usage_.outgrown.overserved += after.outgrown.overserved - before.outgrown.overserved;

@@ -44,14 +44,15 @@ public:
                 [[likely]] {
                 on_found(found.place);
                 policy_.on_hit(order_, found, request);
+                if (admission_) [[unlikely]]
+                    admission_->on_hit(request.object, order_.size());
                 return Verdict::hit;
             }
             evict_outgrown(found.place);
         }
         const std::uint64_t weight = capacity_.weight(request.size);
         if (weight > heaviest_) return Verdict::unwanted;
-        if (admission_ && !admission_->admits(request, capacity_.amount, order_.size()))
-            [[unlikely]]
+        if (admission_ && !admits(request, weight)) [[unlikely]]
             return Verdict::unwanted;
         const bool wanted = policy_.on_miss(order_, request, lacks(weight));
         return wanted ? Verdict::wanted : Verdict::unwanted;
@@ -60,7 +61,15 @@ public:
         return lookup(request, [](Place /*place*/) {});
     }
 
-    bool fits(Entry entry) const { return capacity_.weight(entry.size) <= heaviest_; }
+    bool fits(Entry entry) const {
+        return capacity_.weight(entry.size) <= heaviest_ &&
+               (!admission_ || admission_->allows(entry.size));
+    }
+
+    void prefetch(ObjectId object) const {
+        order_.prefetch(object);
+        policy_.prefetch(object);
+    }
 
     /// Inserts the object unless it is too large, or there is a copy that will do.
     void offer(const Access& access, const auto& on_victim) {
@@ -79,13 +88,14 @@ public:
 
     void insert(const Access& access, const auto& on_victim) {
         const std::uint64_t weight = capacity_.weight(access.size);
+        policy_.on_offer(order_, access);
         while (lacks(weight)) {
             const Place victim = policy_.victim(order_);
             on_victim(victim);
             evict(victim);
         }
         policy_.insert(order_, access);
-        usage_.add(weight);
+        usage_.add(weight, access.size);
         if (admission_) [[unlikely]]
             admission_->on_insert(access.object, weight);
     }
@@ -102,7 +112,7 @@ public:
             order_.prefetch_victims();
         bool seems_held[2 * burst];
         in_bursts(
-            requests.size(), [&](std::size_t i) { order_.prefetch(requests[i].object); },
+            requests.size(), [&](std::size_t i) { prefetch(requests[i].object); },
             [&](std::size_t i) {
                 seems_held[i % (2 * burst)] = order_.prefetch_near(requests[i].object);
             },
@@ -121,6 +131,12 @@ public:
 
 private:
     [[gnu::noinline]] void evict_outgrown(Place place) { evict(place); }
+    [[gnu::noinline]] bool admits(const Access& request, std::uint64_t weight) {
+        const auto rival = lacks(weight)
+                               ? std::optional(order_.entry(policy_.likely_victim(order_)).object)
+                               : std::nullopt;
+        return admission_->admits(request, {capacity_.amount, order_.size(), rival});
+    }
     Capacity room() const { return capacity_.of(capacity_.amount - usage_.used); }
     bool lacks(std::uint64_t weight) const { return weight > room().amount; }
 

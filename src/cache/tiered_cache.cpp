@@ -1,5 +1,6 @@
 #include "cache/tiered_cache.hpp"
 
+#include "cache/future.hpp"
 #include "cache/shards.hpp"
 
 namespace cachenet {
@@ -21,7 +22,7 @@ TieredCache::TieredCache(Config config)
       usage_{.tiers = counts_} {
     stacks_.reserve(config.shards.size());  // The tiers refer to their stack.
     for (Shard& shard : config.shards) {
-        Stack& stack = stacks_.emplace_back(Stack{shard.config.random});
+        Stack& stack = stacks_.emplace_back(Stack{shard.config.random, shard.config.future});
         for (const Tier& tier : tiers_) {
             shard.config.capacity = part_for_shard(shard.config.capacity.of(tier.capacity),
                                                    shard.number, config.all_shards);
@@ -50,7 +51,7 @@ void TieredCache::add_tier(Stack& stack, CacheConfig config) {
     stack.caches.push_back(policy_named(config.policy.name).make(config));
     for (const Entry preloaded : stack.caches.back()->entries()) {
         records_[preloaded.object].tier = stack.caches.size();
-        usage_.add(config.capacity.weight(preloaded.size));
+        usage_.add(config.capacity.weight(preloaded.size), preloaded.size);
     }
 }
 
@@ -65,8 +66,11 @@ TieredCache::Presence TieredCache::request(const Access& access) {
         usage_.outgrown.note(resized_, size_in(record, access.object), access.size))
         evict(access.object, record);
     const auto tier = record.tier == 0 ? std::nullopt : std::optional<std::size_t>(record.tier - 1);
+    if (const auto& future = stack_for(access.object).future) future->see(access);
+    if (admission_ && tier) admission_->on_hit(access.object, records_.size());
     const bool is_turned_away =
-        !tier && admission_ && !admission_->admits(access, capacity_, records_.size());
+        !tier && admission_ &&
+        !admission_->admits(access, {capacity_, records_.size(), rival_of(access)});
     if (is_turned_away || (rule_ == Rule::cascade && !tells_policy(access, tier))) {
         forget_if_idle(access.object, record);
         return {};
@@ -75,6 +79,19 @@ TieredCache::Presence TieredCache::request(const Access& access) {
     if (rule_ == Rule::lru) set_score(access.object, record, ++clock_);
     if (rule_ == Rule::cost_lfu) set_score(access.object, record, record.score + 1);
     return {tier, true};
+}
+
+/// Who would leave the last tier, if that is full.
+std::optional<ObjectId> TieredCache::rival_of(Entry entry) {
+    Stack& stack = stack_for(entry.object);
+    for (std::size_t tier = tiers_.size(); tier-- > 0;) {
+        if (!stack.fits(tier, entry.size)) continue;
+        const Capacity capacity = stack.capacities[tier];
+        Cache& cache = *stack.caches[tier];
+        const bool has_room = cache.usage().used + capacity.weight(entry.size) <= capacity.amount;
+        return has_room ? std::nullopt : cache.next_victim();
+    }
+    return std::nullopt;
 }
 
 Bytes TieredCache::size_in(const Record& record, ObjectId object) {
@@ -179,7 +196,7 @@ std::optional<TieredCache::Placement> TieredCache::offer(const Access& access,
         usage_.remove(stack.capacities[*j].weight(victim.size));
     }
     record.tier = *j + 1;
-    usage_.add(stack.capacities[*j].weight(access.size));
+    usage_.add(stack.capacities[*j].weight(access.size), access.size);
     if (admission_ && !left)
         admission_->on_insert(access.object, stack.capacities[*j].weight(access.size));
     counts_[*j] += {0, 1, victims_.size()};
@@ -222,7 +239,7 @@ std::optional<Bytes> TieredCache::size_of(ObjectId object) {
 bool TieredCache::could_hold(Entry entry) {
     const auto& tiers = stack_for(entry.object).caches;
     return admitted_.has(class_of(entry.object) % max_classes) &&
-           std::any_of(tiers.begin(), tiers.end(),
+           (!admission_ || admission_->allows(entry.size)) && std::any_of(tiers.begin(), tiers.end(),
                        [&](const auto& tier) { return tier->could_hold(entry); });
 }
 

@@ -91,6 +91,7 @@ private:
 
     struct Stack {
         RandomStream random;
+        std::shared_ptr<Future> future;
         std::vector<std::unique_ptr<Cache>> caches{};
         std::vector<Capacity> capacities{};
 
@@ -103,6 +104,7 @@ private:
 
     void add_tier(Stack& stack, CacheConfig config);
     Stack& stack_for(ObjectId object);
+    std::optional<ObjectId> rival_of(Entry entry);
     Bytes size_in(const Record& record, ObjectId object);
     void evict(ObjectId object, Record& record);
     bool tells_policy(const Access& access, std::optional<std::size_t> tier);

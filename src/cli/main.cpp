@@ -22,6 +22,7 @@ struct Command {
 constexpr Command commands[] = {
     {"run", "SCENARIO", "simulate, alone or under mpirun or srun", run},
     {"predict", "SCENARIO", "compute the same results analytically", predict},
+    {"curve", "FILE...", "the hit ratio against capacity, of a scenario or a trace", curve},
     {"check", "SCENARIO", "validate; show the partition, the parallelism and the memory", check},
     {"inspect", "FILE...", "describe a log or a trace, and write a scenario for it", inspect},
     {"summary", "FILE", "print one row per run of a results file", summary},

@@ -1,6 +1,7 @@
 #include <csignal>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "cli/options.hpp"
 #include "cli/reporter.hpp"
@@ -9,6 +10,7 @@
 #include "core/text.hpp"
 #include "core/units.hpp"
 #include "scenario/conversion.hpp"
+#include "scenario/curve.hpp"
 #include "scenario/forecast.hpp"
 #include "scenario/simulation.hpp"
 #include "scenario/stop.hpp"
@@ -18,6 +20,7 @@ namespace {
 
 constexpr Option output_option{"output,o", "FILE",
                                "the results; by default the scenario's name with .h5"};
+constexpr Option threads_option{"threads", "N", "per rank; by default OMP_NUM_THREADS, or else its share of the cores"};
 constexpr Option quiet_option{"quiet", nullptr, "print only warnings and errors"};
 
 double checkpoint_seconds(const CommandLine& line) {
@@ -54,8 +57,24 @@ RunOptions options_from(const CommandLine& line) {
             .if_missing = line.has("if-missing")};
 }
 
-void execute_and_show(const CommandLine& line, const Method& method, Communicator& ranks) {
-    const int threads = threads_for(options_from(line), ranks);
+/// Anything but one .toml file is a trace.
+RunOptions curve_options_from(const CommandLine& line) {
+    RunOptions options = options_from(line);
+    std::vector<std::string> files = line.all("");
+    if (files.size() == 1 && lower_case(files.front()).ends_with(".toml")) return options;
+    std::string name = std::filesystem::path(files.front()).filename().string();
+    name.erase(std::min(name.find_first_of(".*?["), name.size()));
+    if (options.output.empty()) options.output = name.empty() ? "curve.h5" : name + "-curve.h5";
+    for (std::string& file : files) file = quote(file);
+    options.overrides.insert(options.overrides.begin(),
+                             fmt::format("workload.trace=[{}]", fmt::join(files, ", ")));
+    options.scenario.clear();
+    return options;
+}
+
+void execute_and_show(const CommandLine& line, const RunOptions& options, const Method& method,
+                      Communicator& ranks) {
+    const int threads = threads_for(options, ranks);
     const Stopwatch clock;
     Reporter reporter(line.has("quiet"));
     const std::vector<int> allowed = allowed_cores();
@@ -65,11 +84,11 @@ void execute_and_show(const CommandLine& line, const Method& method, Communicato
             "warning: {} share {}; under mpirun, pass --map-by slot:PE={} or --bind-to none",
             counted(threads, "thread"), counted(cores, "core"), threads));
     }
-    const Output output = execute(options_from(line), method, ranks, reporter);
+    const Output output = execute(options, method, ranks, reporter);
     reporter.clear();
     together(ranks, [&] {
         if (ranks.rank() != 0 || line.has("quiet")) return;
-        fmt::print("{}", as_table(read_summaries(output.path)));
+        fmt::print("{}", results_as_text(output.path));
         std::fflush(stdout);
         if (!output.is_new) return reporter.note(output.path.string() + " has these runs already.");
         reporter.note(fmt::format("Wrote {} in {}, on {} of {}.", output.path.string(),
@@ -86,7 +105,7 @@ void run(const Arguments& arguments, Communicator& ranks) {
         {output_option,
          force_option,
          set_option,
-         {"threads", "N", "per rank; by default OMP_NUM_THREADS, or else its share of the cores"},
+         threads_option,
          {"window", "N", "requests per window; changes speed and memory, never results"},
          {"overcommit", nullptr, "try a run that seems not to fit in memory"},
          {"checkpoint", "DIR",
@@ -100,7 +119,7 @@ void run(const Arguments& arguments, Communicator& ranks) {
     if (!line) return;
     // SLURM sends it on preemption and at the time limit, and kills some 30 seconds later.
     if (line->has("checkpoint")) std::signal(SIGTERM, [](int /*signal*/) { request_stop(); });
-    execute_and_show(*line, Simulation(options_from(*line)), ranks);
+    execute_and_show(*line, options_from(*line), Simulation(options_from(*line)), ranks);
 }
 
 void predict(const Arguments& arguments, Communicator& ranks) {
@@ -117,7 +136,19 @@ void predict(const Arguments& arguments, Communicator& ranks) {
     if (!line) return;
     if (line->has("target") && line->has("byte-target"))
         throw InputError("choose one of --target and --byte-target");
-    execute_and_show(*line, Forecast(), ranks);
+    execute_and_show(*line, options_from(*line), Forecast(), ranks);
+}
+
+void curve(const Arguments& arguments, Communicator& ranks) {
+    const auto line = CommandLine::parse(
+        "curve", "FILE...",
+        {{"output,o", "FILE", "the results; by default SCENARIO.h5, or TRACE-curve.h5"},
+         force_option,
+         set_option,
+         threads_option,
+         quiet_option},
+        arguments, ranks);
+    if (line) execute_and_show(*line, curve_options_from(*line), Curve(), ranks);
 }
 
 void convert(const Arguments& arguments, Communicator& ranks) {

@@ -12,9 +12,11 @@ void summary(const Arguments& arguments, Communicator& ranks) {
         arguments, ranks);
     if (!line) return;
     if (line->has("csv") && line->has("json")) throw InputError("choose one of --csv and --json");
-    const auto form = line->has("csv") ? as_csv : line->has("json") ? as_json : as_table;
+    const auto form = line->has("csv") ? as_csv : line->has("json") ? as_json : nullptr;
     together(ranks, [&] {
-        if (ranks.rank() == 0) fmt::print("{}", form(read_summaries(line->operand())));
+        if (ranks.rank() != 0) return;
+        fmt::print("{}", form != nullptr ? form(read_summaries(line->operand()))
+                                         : results_as_text(line->operand()));
     });
 }
 

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "cli/curve_table.hpp"
 #include "cli/text_table.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
@@ -69,6 +70,12 @@ std::string capacity_for_target(const RunSummary& run) {
 }
 
 }  // namespace
+
+std::string results_as_text(const std::filesystem::path& results) {
+    const std::vector<RunSummary> runs = read_summaries(results);
+    const bool are_curves = !runs.empty() && std::isnan(runs.front().figure("hits"));
+    return are_curves ? curves_as_text(results) : as_table(runs);
+}
 
 std::string as_table(const std::vector<RunSummary>& runs) {
     using enum TextTable::Align;

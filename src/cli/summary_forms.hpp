@@ -6,6 +6,8 @@
 namespace cachenet::cli {
 
 /// For people: the columns that tell the runs apart, and who served.
+/// The table of its runs, or those of its curves.
+std::string results_as_text(const std::filesystem::path& results);
 std::string as_table(const std::vector<RunSummary>& runs);
 
 /// For programs: every figure, in full.

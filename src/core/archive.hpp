@@ -45,6 +45,9 @@ public:
     virtual ~Archive() = default;
 
     bool is_reading() const { return is_reading_; }
+    /// Whether it is a checkpoint of an earlier version, which lacks what this one has added.
+    bool is_before(std::uint64_t version) const { return version_ < version; }
+    void set_version(std::uint64_t version) { version_ = version; }
     void operator()(auto&... values) { (serialize(values), ...); }
 
     /// Returns `value`, or the one that was written.
@@ -150,6 +153,7 @@ private:
     }
 
     bool is_reading_;
+    std::uint64_t version_ = ~std::uint64_t{0};
 };
 
 class Packer final : public Archive {

@@ -9,6 +9,7 @@ void Meter::flip() {
     const std::uint64_t sign = is_on_ ? -1 : 1;
     insertions_ += sign * usage_->insertions;
     evictions_ += sign * usage_->evictions;
+    written_ += sign * usage_->written;
     outgrown_.refetched += sign * usage_->outgrown.refetched;
     outgrown_.overserved += sign * usage_->outgrown.overserved;
     for (std::size_t tier = 0; tier < tiers_.size(); ++tier) {
@@ -23,6 +24,7 @@ void Meter::report(Recorder& recorder, NodeId node) {
                      {.peak = has_been_on_ ? usage_->peak : usage_->used,
                       .insertions = insertions_,
                       .evictions = evictions_,
+                      .written = written_,
                       .outgrown = outgrown_,
                       .tiers = tiers_},
                      has_been_on_ ? peak_in_warmup_ : usage_->peak);
@@ -31,6 +33,7 @@ void Meter::report(Recorder& recorder, NodeId node) {
 void Meter::serialize(Archive& archive) {
     set(false);
     archive(has_been_on_, insertions_, evictions_, tiers_, peak_in_warmup_, outgrown_);
+    if (!archive.is_before(3)) archive(written_);
 }
 
 }  // namespace cachenet

@@ -30,6 +30,7 @@ private:
     // While it is on, these lack the cache's totals, modulo 2^64.
     std::uint64_t insertions_ = 0;
     std::uint64_t evictions_ = 0;
+    Bytes written_ = 0;
     Outgrown outgrown_;
     std::vector<TierCounts> tiers_;
 };

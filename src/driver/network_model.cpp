@@ -66,6 +66,7 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
     : spec_(spec),
       drivers_(std::move(drivers)),
       needs_(strategy().needs()),
+      foreseeing_(spec, strategy()),
       flow_(choose_flow()),
       window_requests_(default_window(spec.network, 1)) {
     const Network& network = spec.network;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "driver/foreseeing.hpp"
 #include "driver/publisher.hpp"
 #include "driver/roster.hpp"
 #include "driver/slices.hpp"
@@ -39,6 +40,8 @@ public:
     Time window() const override;
 
     const Strategy& strategy() const { return drivers_->strategy(); }
+
+    const Foreseeing& foreseeing() const { return foreseeing_; }
 
     Seat seat_of(EntityId entity) const;
     /// The same, or nothing for an entity that has no cache.
@@ -89,6 +92,7 @@ private:
     const RunSpec& spec_;
     std::unique_ptr<Drivers> drivers_;
     Needs needs_;
+    Foreseeing foreseeing_;
     Flow flow_;
     Layout layout_;
     std::uint64_t window_requests_;

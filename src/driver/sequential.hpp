@@ -285,6 +285,7 @@ private:
         } else if (is_measured_) {
             peer_links_.carry_back(to, from, version.size);
             recorder_.moved(version.size);
+            recorder_.rewritten(to, version.size);
         }
         if (!Node::cooperates || from != no_node) return;
         const Message done = pack(Transferred{version.object, version.size}, now_, is_measured_);

@@ -9,7 +9,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::uint64_t checkpoint_version = 2;
+constexpr std::uint64_t checkpoint_version = 3;
 
 struct Heading {
     std::array<char, 24> format{"cachenet-checkpoint"};
@@ -58,6 +58,7 @@ Serializer headed(const fs::path& path, std::uint64_t study, Serializer serializ
                              ": is the checkpoint of another scenario, or of other input files or "
                              "--set options");
         if (version != nullptr) *version = heading.version;
+        archive.set_version(heading.version);
         serialize(archive);
     };
 }
@@ -132,7 +133,7 @@ void Checkpoint::write_results(const Serializer& serialize) const {
 
 std::optional<Checkpoint::Premises> Checkpoint::read_premises() const {
     if (!has_state()) return std::nullopt;
-    Premises premises{.began_in_version_1 = true};
+    Premises premises{.began_in_version_1 = true, .began_before_version_3 = true};
     std::uint64_t version = 0;
     const auto read = [&](Archive& archive) {
         if (version > 1) archive(premises);
@@ -183,7 +184,7 @@ std::optional<Time> Checkpoint::read_state(Communicator& ranks, std::span<const 
             archive(generation_, time, list);
         };
         read_sealed(path_of("state"), headed(path_of("state"), study_, read_list, &version));
-        const bool is_old = version < checkpoint_version;
+        const bool is_old = version == 1;
         if (is_old && !upgrade) return;
 
         std::map<std::uint64_t, const Serializer*> wanted;
@@ -195,11 +196,13 @@ std::optional<Time> Checkpoint::read_state(Communicator& ranks, std::span<const 
             if (std::exchange(open_rank, part.rank) != part.rank || !open_file)
                 open_file.emplace(rank_file(generation_, part.rank));
             read_section(*open_file, part.section, [&](Archive& file) {
+                file.set_version(version);
                 if (!is_old) return serialize(file);
                 ByteBuffer bytes;
                 Packer packer(bytes);
                 upgrade(kind_in(part.key), static_cast<std::uint32_t>(part.key), file, packer);
                 Unpacker upgraded(bytes.view());
+                upgraded.set_version(2);
                 serialize(upgraded);
                 if (!upgraded.is_at_end()) throw Error("an old checkpoint was not converted whole");
             });

@@ -28,7 +28,7 @@ public:
         Serializer serialize;
     };
 
-    /// Reads a part of a state of version 1, and writes it as the present version has it.
+    /// Reads a part of a state of version 1, and writes it as version 2 has it.
     using Upgrade = std::function<void(Kind, std::uint32_t number, Archive& old, Archive& out)>;
 
     /// What was settled before the run began, and holds for the rest of it.
@@ -36,6 +36,13 @@ public:
         bool began_in_version_1 = false;
         std::uint64_t warmup = 0;  ///< If it is automatic.
         bool is_warmup_settled = false;
+        bool began_before_version_3 = false;
+
+        void serialize(Archive& archive) {
+            archive(began_in_version_1, warmup, is_warmup_settled);
+            archive.is_before(3) ? void(began_before_version_3 = true)
+                                 : archive(began_before_version_3);
+        }
     };
 
     /// `study` tells this scenario from others.

@@ -25,8 +25,11 @@ void check_expiry(const RunSpec& spec) {
         throw Refusal(key, fmt::format("there is no model of {}; use `cachenet run`", what), node);
     };
     for (NodeId node = 0; node < spec.network.size(); ++node) {
-        if (spec.caches[node].admission != AdmissionOptions{})
-            refuse("cache.min_uses", "admission", node);
+        const AdmissionOptions& admission = spec.caches[node].admission;
+        if (admission.min_uses > 1) refuse("cache.min_uses", "admission", node);
+        if (admission.largest < largest_object) refuse("cache.max_object", "admission", node);
+        if (admission.filter != AdmissionOptions::Filter::none)
+            refuse("cache.admission", "admission", node);
     }
     if (!spec.http) return;
     if (!spec.http->outages.empty()) refuse("outage", "outages");

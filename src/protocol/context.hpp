@@ -22,6 +22,8 @@ public:
     bool is_timed() const { return is_timed_; }
     /// Of the response at hand. One that is an error, or has expired already, is not stored.
     bool may_store() const { return may_store_; }
+    /// If not null, the driver would like to know what the node evicts for that response.
+    Buffer<Entry>* victims() const { return victims_; }
     Recorder& recorder() const { return *recorder_; }
 
     /// Messages for the next node on the way to the one origin. They go with the request, if that
@@ -55,6 +57,7 @@ protected:
     Time now_{0};
     bool is_measured_ = false;
     bool may_store_ = true;
+    Buffer<Entry>* victims_ = nullptr;
     MessageBuffer* upstream_ = nullptr;
     MessageBuffer* scratch_ = nullptr;
 

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "cache/class_filter.hpp"
+#include "cache/future.hpp"
 #include "cache/shards.hpp"
 #include "core/text.hpp"
 #include "protocol/costs.hpp"
@@ -19,11 +20,18 @@ std::optional<Bytes> one_size_of(const RunSpec& spec, NodeId node, const CacheRo
     return matters ? spec.workload.one_size : 1;
 }
 
-CacheConfig config_of_shard(CacheConfig config, Seed seed, NodeId node, std::uint32_t shard,
-                            std::uint32_t shards) {
+std::shared_ptr<Future> future_of(const RunSpec& spec, NodeId node, std::uint32_t shard,
+                                  bool is_divided) {
+    return spec.foresight->future_of(
+        node, shard, is_divided || spec.goes_by_events() || !spec.caches[node].tiers.empty());
+}
+
+CacheConfig config_of_shard(CacheConfig config, const RunSpec& spec, NodeId node,
+                            std::uint32_t shard, std::uint32_t shards) {
+    if (config.future) config.future = future_of(spec, node, shard, false);
     config.capacity = part_for_shard(config.capacity, shard, shards);
     config.contents.expected = (config.contents.expected + shards - 1) / shards;
-    config.random = {seed, Purpose::eviction, stream_of_shard(node, shard)};
+    config.random = {spec.seed, Purpose::eviction, stream_of_shard(node, shard)};
     config.shuns = [=, shuns = config.shuns](ObjectId object) {
         return shard_of(object, shards) != shard || (shuns && shuns(object));
     };
@@ -37,6 +45,7 @@ TopObjects top_objects_for(const RunSpec& spec, NodeId node, const CacheRole& ro
     if (role.most.in_bytes())
         eligible.largest =
             role.divided ? role.largest_piece : part_for_shard(role.most, 0, shards).amount;
+    eligible.largest = std::min(eligible.largest, spec.caches[node].admission.largest);
     // The node's own objects and those of other shards are passed over, which takes a longer list.
     Capacity listed = role.most;
     if (listed.amount > 0 && (!network.has_one_origin() || shards > 1)) {
@@ -61,7 +70,7 @@ std::vector<TieredCache::Shard> shards_of(const RunSpec& spec, NodeId node, cons
     for (std::uint32_t shard = role.shard.value_or(0); shard <= role.shard.value_or(count - 1);
          ++shard)
         shards.push_back(
-            {shard, count == 1 ? whole : config_of_shard(whole, spec.seed, node, shard, count)});
+            {shard, count == 1 ? whole : config_of_shard(whole, spec, node, shard, count)});
     return shards;
 }
 
@@ -94,6 +103,8 @@ CacheConfig config_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
                        .resized = spec.caches[node].resized,
                        .sees_purges = spec.has_purges(),
                        .admission = spec.caches[node].admission};
+    if (spec.foresight && policy_of(spec, node, role).needs_future)
+        config.future = future_of(spec, node, 0, role.divided);
     if (policy_of(spec, node, role).needs_top_objects) {
         const Network& network = spec.network;
         config.top_objects = top_objects_for(spec, node, role);

@@ -81,6 +81,7 @@ void Recorder::pushed(NodeId node, const Access& version) {
     if (routes_.next_hop(node, origin).hops > 0) moved(version.size);
     pass_to_origin(node, origin, {}, version.size);
     sent_unasked(version.time, version.size, false);
+    rewritten(node, version.size);
 }
 
 void Recorder::pass_to_origin(NodeId node, OriginId origin, Messages requests, Wide bytes) {
@@ -97,6 +98,7 @@ void Recorder::pass_to_origin(NodeId node, OriginId origin, Messages requests, W
 void Recorder::changed(NodeId node, const Usage& measured, std::uint64_t peak_in_warmup) {
     tally_->nodes[node].insertions += measured.insertions;
     tally_->nodes[node].evictions += measured.evictions;
+    rewritten(node, measured.written);
     tally_->nodes[node].peak_used += measured.peak;
     dataset("nodes/peak_in_warmup", {network_.size()})[node] += peak_in_warmup;
     for (std::size_t tier = 0; tier < measured.tiers.size(); ++tier)

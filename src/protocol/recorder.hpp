@@ -38,6 +38,8 @@ public:
     void sent_unasked(Time time, Bytes size, bool is_fetch) {
         tally_->unasked.at(time) += {is_fetch ? 1U : 0U, size};
     }
+    /// A body is written over a copy that the node has.
+    void rewritten(NodeId node, Bytes size) { tally_->rewritten_at(node) += size; }
     void updated() { ++tally_->updates; }
     void purged() { ++dataset("summary/purges")[0]; }
     /// So many requests were not for any cache to answer. Their way is counted as a miss's is.

@@ -2,6 +2,10 @@
 
 namespace cachenet {
 
+bool RunSpec::needs_future() const {
+    return std::ranges::any_of(caches.kinds(), &NodeCache::needs_future);
+}
+
 OriginChoice RunSpec::origin_choice() const {
     return {network, RandomStream(seed, Purpose::origin, no_node).at(0)[0]};
 }

@@ -12,6 +12,8 @@
 
 namespace cachenet {
 
+class Foresight;
+
 struct NodeCache {
     PolicyOptions policy{};
     Capacity capacity{};
@@ -23,6 +25,9 @@ struct NodeCache {
     AdmissionOptions admission{};
     FreshnessRules freshness{};
 
+    bool needs_future() const {
+        return policy.name != cost_aware_lfu && policy_named(policy.name).needs_future;
+    }
     bool operator==(const NodeCache&) const = default;
 };
 
@@ -53,6 +58,7 @@ struct RunSpec {
     std::uint64_t single_objects = 0;  ///< How many objects are counted one by one.
     std::optional<Time> interval{};    ///< The step of the time series.
     bool has_node_series = false;
+    std::shared_ptr<Foresight> foresight{};  ///< While it runs, if a policy needs the future.
     bool may_be_sliced = true;  ///< See driver/slices.hpp.
 
     template <class Options>
@@ -66,6 +72,8 @@ struct RunSpec {
     }
     /// Whether any copy can, under these options.
     bool expires(const HttpOptions& options) const;
+    /// Whether any node names a policy that does.
+    bool needs_future() const;
     /// Whether the timed driver runs it. Under instant timing, its links then take no time.
     bool goes_by_events() const { return timed || http; }
 

@@ -52,6 +52,7 @@ RunSummary read_run(const hdf5::File& file, std::size_t number) {
         if (values.size() == 1)
             run.figures.emplace_back(info.name.substr(prefix.size()), values[0]);
     }
+    if (!file.has(group + "levels")) return run;
     run.level_hits = figures_in(file.read(group + "levels/hits"));
     run.level_hit_bytes = figures_in(file.read(group + "levels/hit_bytes"));
     if (file.has(group + "classes")) read_classes(file, group + "classes/", run);

@@ -110,6 +110,12 @@ struct Tally : Totals<std::uint64_t, Wide> {
     /// The values of the dataset at `path`, which begin as zeros.
     std::span<std::uint64_t> extra(const std::string& path, std::vector<std::uint64_t> shape = {});
 
+    std::uint64_t& rewritten_at(NodeId node) {
+        static const std::string path = "nodes/bytes_written";
+        const auto found = extras.find(path);
+        return found != extras.end() ? found->second.values[node] : extra(path, {nodes.size()})[node];
+    }
+
     void merge(const Tally& other);
 
     void serialize(Archive& archive) {

@@ -67,6 +67,7 @@ std::vector<std::shared_ptr<const PolicyOptions::Values>> read_parameters(const 
                                                                           std::size_t levels) {
     std::vector<PolicyOptions::Values> all(levels);
     for (const Parameter& parameter : policy_parameters()) {
+        if (settings.find(parameter.key) == nullptr) continue;
         const auto counts = per_level(settings.at(parameter.key), levels, [&](const Value& value) {
             return value.count(parameter.least, parameter.most);
         });
@@ -103,7 +104,7 @@ std::vector<Key> cache_keys() {
         {"cache.shards", "1", "The servers that it is split over"},
     };
     for (const Parameter& parameter : policy_parameters())
-        keys.push_back({std::string(parameter.key), std::to_string(parameter.fallback),
+        keys.push_back({std::string(parameter.key), parameter.fallback == Parameter::varies ? "" : std::to_string(parameter.fallback),
                         std::string(parameter.help)});
     keys.push_back({"cache.admit", "'all'", "The classes of a traffic mix that it takes"});
     keys.push_back({"cache.resized", "'auto'",

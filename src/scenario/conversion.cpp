@@ -3,53 +3,11 @@
 #include <fmt/format.h>
 
 #include "core/text.hpp"
-#include "engine/merge.hpp"
 #include "scenario/findings.hpp"
-#include "workload/request_stream.hpp"
-#include "workload/trace_stream.hpp"
+#include "scenario/requests.hpp"
 #include "workload/trace_writer.hpp"
 
 namespace cachenet {
-namespace {
-
-constexpr std::size_t batch = 1 << 16;
-
-/// Takes requests, and the share of all that they complete.
-using Sink = std::function<void(Messages, double)>;
-
-void replay(const Workload& workload, const Sink& sink, Observer& observer) {
-    MessageBuffer requests;
-    TraceStream trace(workload);
-    for (; !trace.at_end(); requests.clear()) {
-        trace.read(batch, requests);
-        sink(requests.view(), trace.progress());
-    }
-    for (const std::string& note : notes_on_trace(workload, trace.facts())) observer.note(note);
-}
-
-void draw(const RunSpec& spec, const Sink& sink) {
-    std::vector<RequestStream> streams;
-    for (const NodeId node : spec.network.requesters()) {
-        if (spec.workload.demands[node].rate > 0)
-            streams.emplace_back(spec.workload, node, spec.seed);
-    }
-    std::vector<MessageBuffer> drawn(streams.size());
-    Merger merger;
-    while (true) {
-        Time start = never;
-        for (const RequestStream& stream : streams) start = std::min(start, stream.next_time());
-        if (start == never) return;
-        std::vector<Messages> runs;
-        for (std::size_t i = 0; i < streams.size(); ++i) {
-            drawn[i].clear();
-            streams[i].emit(start + spec.workload.time_of(batch), drawn[i]);
-            if (!drawn[i].empty()) runs.emplace_back(drawn[i].view());
-        }
-        sink(merger.merge(runs), streams.front().progress());
-    }
-}
-
-}  // namespace
 
 std::uint64_t convert(const RunOptions& options, Observer& observer) {
     const auto variant = Study(options.scenario, options.overrides).variant(0);
@@ -77,14 +35,16 @@ std::uint64_t convert(const RunOptions& options, Observer& observer) {
     const auto writer = open_trace_writer(options.output, output.draft(), nodes);
     std::uint64_t written = 0;
     std::uint64_t left_out = 0;
-    const Sink sink = [&](Messages requests, double share) {
+    const TraceFacts facts = for_all_requests(spec, [&](Messages requests, double share) {
         writer->write(requests);
         const std::size_t plain = std::ranges::count(requests, Message::request, &Message::kind);
         written += writer->keeps_operations() ? requests.size() : plain;
         left_out += writer->keeps_operations() ? 0 : requests.size() - plain;
         observer.progress(share, 0, 1);
-    };
-    spec.workload.trace ? replay(spec.workload, sink, observer) : draw(spec, sink);
+        return true;
+    });
+    for (const std::string& note : spec.workload.trace ? notes_on_trace(spec.workload, facts) : Notes{})
+        observer.note(note);
     writer->close();
     output.publish();
     if (left_out > 0) {

@@ -153,12 +153,17 @@ private:
                 return !to_space(node).empty() || holds(node) ? to_space(node) : reason;
             };
         };
-        for (const char* name : {"software", "ttl", "max_ttl", "min_uses"})
+        for (const char* name : {"software", "ttl", "max_ttl", "min_uses", "max_object", "admission"})
             check_levels(name, name, to_space);
         for (const char* name : {"age", "stale", "stale_if_error", "keep", "revalidate"})
             check_levels(name, name,
                          unless([=](NodeId /*node*/) { return expires; },
                                 "nothing expires; set workload.ttl"));
+        const auto has_bloom = [&](NodeId node) {
+            return spec_.caches[node].admission.filter == AdmissionOptions::Filter::bloom;
+        };
+        check_levels("bloom_period", "bloom_period",
+                     unless(has_bloom, "cache.admission is not \"bloom\""));
         const auto counts_bytes = [&](NodeId node) {
             return spec_.caches[node].capacity.in_bytes() || !spec_.caches[node].tiers.empty();
         };

@@ -79,6 +79,17 @@ Notes notes_on_sizes(const Datasets& datasets, const std::string& run) {
         run, percent_of("requests"), percent_of("bytes"))};
 }
 
+Notes notes_on_sample(const Settings& settings, const Datasets& datasets) {
+    const Value* given = settings.find("curve.sample");
+    if (!datasets.contains("curve/sample") || real_in(datasets, "curve/sample") == 1 ||
+        (given != nullptr && !given->is("auto")))
+        return {};
+    return {fmt::format(
+        "warning: all objects would take more than curve.memory, so the curve is an estimate from "
+        "a sample of {:g}% of them",
+        100 * real_in(datasets, "curve/sample"))};
+}
+
 Notes notes_on_rates(const RunSpec& spec, const Datasets& datasets) {
     const Workload& workload = spec.workload;
     const std::vector<double> times = reals_in(datasets, "series/time");

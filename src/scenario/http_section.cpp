@@ -82,6 +82,18 @@ constexpr RuleKey rule_keys[] = {
      }},
     {"min_uses", "The request at which an object is admitted",
      [](const Value& value, NodeCache& cache) { cache.admission.min_uses = value.count(1, 1000); }},
+    {"max_object", "The size of the largest object that is admitted",
+     [](const Value& value, NodeCache& cache) {
+         cache.admission.largest = value.is("unlimited") ? largest_object : value.size();
+     }},
+    {"admission", "The filter that a missed object must pass",
+     [](const Value& value, NodeCache& cache) {
+         using enum AdmissionOptions::Filter;
+         const std::string& filter = value.one_of({"none", "tinylfu", "bloom"});
+         cache.admission.filter = filter == "none" ? none : filter == "bloom" ? bloom : tinylfu;
+     }},
+    {"bloom_period", "How often the Bloom filter is renewed",
+     [](const Value& value, NodeCache& cache) { cache.admission.period = value.time(Time{1}); }},
 };
 
 std::vector<Time> read_ttls(const Settings& settings, const Workload& workload) {

@@ -8,7 +8,7 @@ std::span<const Key> scenario_keys() {
         for (const std::vector<Key>& some :
              {run_keys(), topology_keys(), demand_keys(), class_keys(), trace_keys(), update_keys(),
               http_keys("workload"), cache_keys(), http_keys("cache"), strategy_keys(),
-              output_keys(), target_keys(), node_keys(), http_keys("node"), http_keys("outage")})
+              output_keys(), target_keys(), curve_keys(), node_keys(), http_keys("node"), http_keys("outage")})
             all.insert(all.end(), some.begin(), some.end());
         return all;
     }();

@@ -22,6 +22,7 @@ std::vector<Key> cache_keys();
 std::vector<Key> strategy_keys();
 std::vector<Key> output_keys();
 std::vector<Key> target_keys();
+std::vector<Key> curve_keys();
 std::vector<Key> node_keys();
 /// Those of expiry and outages in `workload`, `cache`, `node` or `outage`.
 std::vector<Key> http_keys(std::string_view section);

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "cache/future.hpp"
 #include "core/resources.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
@@ -83,11 +84,27 @@ std::function<void(const Plan&)> Simulation::vetting(const Variant& variant, con
     };
 }
 
-Trial Simulation::try_run(const Variant& variant, const RunSpec& spec,
+void Simulation::foresee(const Variant& variant, RunSpec& spec, const NetworkModel& model,
+                         const Assignment& assignment) const {
+    const auto& [passes, depths] = model.foreseeing();
+    if (passes == 0) return;
+    spec.foresight = std::make_shared<Foresight>(depths);
+    for (std::uint32_t pass = 0; pass < passes; ++pass) {
+        Communicator alone;
+        const std::unique_ptr<NetworkModel> rehearsal = model_of(variant, spec, 1);
+        Engine(*rehearsal, alone, assignment.threads).run();
+        spec.foresight->end_pass();
+    }
+}
+
+Trial Simulation::try_run(const Variant& variant, RunSpec spec,
                           const Assignment& assignment) const {
     Communicator& ranks = assignment.ranks;
     std::unique_ptr<NetworkModel> model;
-    together(ranks, [&] { model = model_of(variant, spec, ranks.size()); });
+    together(ranks, [&] {
+        model = model_of(variant, spec, ranks.size());
+        foresee(variant, spec, *model, assignment);
+    });
     Engine engine(*model, ranks, assignment.threads, vetting(variant, spec, *model, assignment));
     const auto wish = [&] {
         return assignment.checkpoint != nullptr && is_stop_requested() ? Engine::Wish::stop
@@ -127,13 +144,16 @@ Datasets Simulation::run(const Variant& variant, const Assignment& assignment) c
     const Checkpoint::Premises premises = premises_of(variant, assignment);
     const bool is_automatic = variant.spec().workload.has_automatic_warmup;
     std::optional<RunSpec> changed;
-    if (is_automatic) set_warmup(changed.emplace(variant.spec()).workload, premises.warmup);
-    if (premises.began_in_version_1) version_1::restore_rules(changed.emplace(variant.spec()));
+    if (is_automatic || premises.began_in_version_1 || variant.spec().needs_future())
+        changed = variant.spec();
+    if (changed && is_automatic) set_warmup(changed->workload, premises.warmup);
+    if (changed && premises.began_in_version_1) version_1::restore_rules(*changed);
     const RunSpec& spec = changed ? *changed : variant.spec();
     std::unique_ptr<NetworkModel> model;
     together(ranks, [&] {
         model = model_of(variant, spec, ranks.size());
         model->set_request_log(request_log_of(variant, assignment.number, options_));
+        if (changed) foresee(variant, *changed, *model, assignment);
     });
     Engine engine(*model, ranks, assignment.threads, vetting(variant, spec, *model, assignment));
 
@@ -160,6 +180,7 @@ Datasets Simulation::run(const Variant& variant, const Assignment& assignment) c
     if (ranks.rank() != 0) return {};
     Datasets datasets = model->datasets(tally);
     if (premises.began_in_version_1) version_1::drop_incomplete(spec, datasets);
+    if (premises.began_before_version_3) datasets.erase("nodes/bytes_written");
     if (is_automatic) {
         datasets["summary/warmup"] = columns::scalar(premises.warmup);
         datasets["summary/warmup_settled"] =

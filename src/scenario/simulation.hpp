@@ -26,7 +26,11 @@ private:
                                              const Assignment& assignment) const;
     /// Those of the run's checkpoint, or else new ones.
     Checkpoint::Premises premises_of(const Variant& variant, const Assignment& assignment) const;
-    Trial try_run(const Variant& variant, const RunSpec& spec, const Assignment& assignment) const;
+    /// Makes the passes that Belady's policy needs, on each rank alone, and leaves their findings
+    /// in the spec of the model.
+    void foresee(const Variant& variant, RunSpec& spec, const NetworkModel& model,
+                 const Assignment& assignment) const;
+    Trial try_run(const Variant& variant, RunSpec spec, const Assignment& assignment) const;
 
     RunOptions options_;
 };

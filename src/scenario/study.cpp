@@ -30,10 +30,10 @@ hdf5::Scalar parameter_of(const Value& value) {
 
 Study::Study(const std::filesystem::path& file, const std::vector<std::string>& overrides,
              const std::vector<std::string>& assumptions)
-    : common_(file.string()) {
+    : common_(file.empty() ? "the command line" : file.string()) {
     for (const std::string& assignment : assumptions) add_override(assignment);
     common_.apply(std::exchange(overrides_, {}));
-    Value top = read_toml(file, notes_);
+    Value top = file.empty() ? Value{Value::Table{}} : read_toml(file, notes_);
     const std::optional<Value> cases = take(top, "case");
     const std::optional<Value> sweep = take(top, "sweep");
     common_.apply(Settings::flatten(top));
@@ -127,7 +127,9 @@ std::unique_ptr<Variant> Study::variant(std::size_t number) const {
     Notes notes = notes_;
     point.insert(point.end(), overrides_.begin(), overrides_.end());
     warn_of_replaced(cases_[number], point, notes);
-    return std::make_unique<Variant>(std::move(settings), std::move(label), std::move(notes));
+    auto variant = std::make_unique<Variant>(std::move(settings), std::move(label), std::move(notes));
+    if (size_ > 1 || variant->replications() > 1) variant->share_decoding(decoded_);
+    return variant;
 }
 
 }  // namespace cachenet

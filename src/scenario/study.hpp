@@ -1,6 +1,7 @@
 #pragma once
 
 #include "scenario/variant.hpp"
+#include "workload/decoded_traces.hpp"
 
 namespace cachenet {
 
@@ -11,6 +12,7 @@ public:
 
     /// Each override is `key=value`, or `sweep.key=[values]`. Throws InputError for an unknown key;
     /// the values are checked variant by variant. `assumptions` lie under the file's values.
+    /// Without a file, these and the overrides are all.
     Study(const std::filesystem::path& file, const std::vector<std::string>& overrides,
           const std::vector<std::string>& assumptions = {});
 
@@ -35,6 +37,7 @@ private:
     std::vector<Value> axes_;  // Each a list of values for its key.
     std::vector<Value> overrides_;
     std::size_t size_ = 0;
+    std::shared_ptr<DecodedTraces> decoded_ = std::make_shared<DecodedTraces>();
 };
 
 /// Those of `KEY=VALUE`, as `--set` takes it, each with its key.

@@ -2,12 +2,39 @@
 
 #include <fmt/format.h>
 
+#include "core/text.hpp"
+
 namespace cachenet {
 
 void UnusedKeys::add(const Variant& variant, const Strategy& strategy, std::string_view keys,
                      const std::string& reason) {
     Disuse disuse = disuse_in(variant, strategy);
     disuse.add(keys, reason);
+    for (const Key& key : curve_keys()) disuse.add(key.name, "it is for `cachenet curve`");
+    variant.settings().for_each_written([&](const Value& value) { note(value, "", disuse); });
+}
+
+void UnusedKeys::add_for_curve(const Variant& variant) {
+    const RunSpec& spec = variant.spec();
+    Disuse disuse = variant.settings().disuse();
+    const std::string alone = "a curve is of one plain cache, whose copies do not expire";
+    for (const std::string_view name :
+         words_in("tier shards admit ttl max_ttl age stale stale_if_error keep revalidate"))
+        disuse.add(fmt::format("cache.{0} node.{0}", name), alone);
+    for (const Key& key : scenario_keys()) {
+        const std::string_view section = std::string_view(key.name).substr(0, key.name.find('.'));
+        const bool is_foreign = is_among(" strategy output outage target cost search ", section);
+        if (is_foreign && key.name != "strategy.name") disuse.add(key.name, alone);
+    }
+    disuse.add("workload.ttl workload.update_rate workload.update_trace", alone);
+    for (const Parameter& parameter : policy_parameters()) {
+        const auto has_it = [&](NodeId node) {
+            const auto own = policy_named(spec.caches[node].policy.name).parameters;
+            return std::ranges::count(own, parameter.key, &Parameter::key) > 0;
+        };
+        if (std::ranges::none_of(spec.network.requesters(), has_it))
+            disuse.add(parameter.key, "the policy does not have it");
+    }
     variant.settings().for_each_written([&](const Value& value) { note(value, "", disuse); });
 }
 

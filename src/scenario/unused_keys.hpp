@@ -11,6 +11,9 @@ public:
     void add(const Variant& variant, const Strategy& strategy, std::string_view keys = {},
              const std::string& reason = {});
 
+    /// A curve has the demand, and the policies of the requesting nodes.
+    void add_for_curve(const Variant& variant);
+
     /// In the order in which they came up.
     Notes warnings() const;
 

@@ -21,6 +21,11 @@ public:
     /// Moves to a replication, counted from the variant's first. A model made before is void.
     void select(std::uint32_t replication);
 
+    /// For a trace that will be replayed more than once.
+    void share_decoding(std::shared_ptr<DecodedTraces> decoded) {
+        if (spec_.workload.trace) spec_.workload.trace->decoded = std::move(decoded);
+    }
+
     const RunSpec& spec() const { return spec_; }
     const Settings& settings() const { return settings_; }
     const RunLabel& label() const { return label_; }

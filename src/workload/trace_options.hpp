@@ -55,6 +55,7 @@ struct BadLines {
     std::uint64_t count = 1;
 };
 
+class DecodedTraces;
 struct TraceSurvey;
 
 struct TraceOptions {
@@ -92,6 +93,8 @@ struct TraceOptions {
     std::shared_ptr<const TraceSurvey> survey{};
     /// The same for options that read the same files alike. Empty if that is not known.
     std::string identity{};
+    /// If it will be replayed more than once.
+    std::shared_ptr<DecodedTraces> decoded{};
 
     bool is_by_node() const { return !files.empty() && files.front().node != no_node; }
 };

@@ -9,6 +9,7 @@
 #include "cachenet/core/error.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
+#include "workload/decoded_traces.hpp"
 #include "workload/reordering.hpp"
 #include "workload/trace_files.hpp"
 
@@ -30,7 +31,7 @@ TraceStream::TraceStream(const Workload& workload, NodeId node)
 }
 
 std::unique_ptr<TraceDecoder> TraceStream::open_in_order(NodeId node) {
-    std::unique_ptr<TraceDecoder> decoder = open_trace(options_, node);
+    std::unique_ptr<TraceDecoder> decoder = options_.decoded ? options_.decoded->open(options_, node, workload_.trace_records) : open_trace(options_, node);
     if (!options_.reorder_span || !decoder->traits().has_times) return decoder;
     return reordered(std::move(decoder), *options_.reorder_span, facts_.steps_back);
 }

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "cache/next_uses.hpp"
 #include "cachenet/core/error.hpp"
 #include "core/text.hpp"
 #include "core/ttl.hpp"
@@ -16,14 +17,14 @@ namespace cachenet {
 namespace {
 
 /// A layout in which each request is some bytes of its own.
-class RecordWriter final : public TraceWriter {
+class RecordWriter : public TraceWriter {
 public:
     using Encoder = std::function<void(const Message&, std::string&)>;
 
     RecordWriter(std::string name, const std::filesystem::path& draft, std::string header,
                  Encoder encode)
         : name_(std::move(name)),
-          file_(draft, std::ios::binary),
+          file_(draft, std::ios::binary | std::ios::in | std::ios::out | std::ios::trunc),
           has_header_(!header.empty()),
           bytes_(std::move(header)),
           encode_(std::move(encode)) {}
@@ -42,17 +43,49 @@ public:
         check();
     }
 
-private:
+protected:
     void check() const {
         if (!file_)
             throw Error(fmt::format("{}: cannot write the output: {}", name_, last_error()));
     }
 
     std::string name_;
-    std::ofstream file_;
+    std::fstream file_;
     bool has_header_;
     std::string bytes_;
     Encoder encode_;
+};
+
+/// The next access of each record is filled in at the end.
+class OracleWriter final : public RecordWriter {
+public:
+    using RecordWriter::RecordWriter;
+
+    void write(Messages requests) override {
+        RecordWriter::write(requests);
+        for (const Message& request : requests) {
+            if (request.kind == Message::request) next_uses_.add(request.object);
+        }
+    }
+
+    void close() override {
+        next_uses_.finish();
+        std::vector<NextUses::Use> uses;
+        std::streamoff offset = 0;
+        for (std::size_t block = 0; next_uses_.read(block, uses), !uses.empty(); ++block) {
+            bytes_.resize(uses.size() * oracle_record_size);
+            const auto size = static_cast<std::streamsize>(bytes_.size());
+            file_.seekg(offset).read(bytes_.data(), size);
+            for (std::size_t i = 0; i < uses.size(); ++i) {
+                if (uses[i].next() != NextUses::none) set_next_access(bytes_, i, uses[i].next());
+            }
+            file_.seekp(std::exchange(offset, offset + size)) << bytes_;
+        }
+        RecordWriter::close();
+    }
+
+private:
+    NextUses next_uses_;
 };
 
 }  // namespace
@@ -92,7 +125,7 @@ std::unique_ptr<TraceWriter> open_trace_writer(const std::filesystem::path& targ
             throw InputError(
                 name + ": oracleGeneral holds sizes below 4 GiB and times below 136 years only");
         };
-        return std::make_unique<RecordWriter>(name, draft, "", encode);
+        return std::make_unique<OracleWriter>(name, draft, "", encode);
     }
     throw InputError(name + ": the suffix must name the layout: .csv, .oracleGeneral or .h5");
 }

@@ -3,6 +3,7 @@
 
 #include "cache/caches.hpp"
 #include "cache/chain.hpp"
+#include "cache/future.hpp"
 #include "cache/policy.hpp"
 #include "cache/selective_pieces.hpp"
 #include "support/naive_cache.hpp"
@@ -29,15 +30,35 @@ public:
             return rank < objects ? std::optional(Entry{id(rank + 1), 1 + rank * 7 % 20})
                                   : std::nullopt;
         };
+        if (seed % 2 == 1) {
+            auto values = *config.policy.values;
+            values.insert({{"cache.segments", small(1, 5)},
+                           {"cache.entry_share", small(0, 100)},
+                           {"cache.ghost_share", small(0, 200)}});
+            config.policy.values = std::make_shared<PolicyOptions::Values>(values);
+        }
+        for (int i = 0; i < 2001; ++i) future.push_back(id(dice.skewed(objects_)));
+        foresee();
+    }
+
+    /// To be called again when `future` has changed.
+    void foresee() {
+        if (!policy_named(config.policy.name).needs_future) return;
+        const auto uses = std::make_shared<NextUses>();
+        for (const ObjectId object : future) uses->add(object);
+        uses->finish(objects_ / 3);
+        config.future = std::make_shared<Future>(Future::Mode::knowing, uses, true);
     }
 
     /// Sizes vary, also those of one object.
     Message next_request() {
-        return make_request(Time{++time_}, {id(dice.skewed(objects_)), dice.skewed(20)}, 0, true);
+        const ObjectId object = future[time_++];
+        return make_request(Time{time_}, {object, dice.skewed(20)}, 0, true);
     }
 
     Dice dice;
     CacheConfig config;
+    std::vector<ObjectId> future;
 
 private:
     static ObjectId id(std::uint64_t rank) { return ObjectId{(rank - 2) << (rank % 2 * 40)}; }
@@ -69,8 +90,20 @@ TEST_P(EveryPolicy, MatchesTheNaiveModelRequestByRequest) {
     for (std::uint64_t seed = 0; seed < 60; ++seed) {
         Trial trial(GetParam(), seed, true);
         const auto cache = policy_named(GetParam()).make(trial.config);
-        NaiveCache naive(trial.config);
+        NaiveCache naive(trial.config, trial.future);
+        const std::uint64_t most = trial.config.capacity.amount;
         for (int i = 0; i < 2000; ++i) {
+            const ObjectId removed = trial.future[trial.dice.between(0, i)];
+            if (NaiveLists::has(GetParam()) && seed % 4 > 1 && trial.dice.one_in(20)) {
+                if (cache->holds(removed)) {
+                    cache->erase(removed);
+                    naive.erase(removed);
+                } else {
+                    const std::uint64_t amount = trial.dice.between(most / 2, 2 * most);
+                    cache->resize(amount);
+                    naive.resize(amount);
+                }
+            }
             const Message request = trial.next_request();
             const std::uint8_t offered = seed % 3 != 0 || trial.dice.one_in(2);
             std::uint8_t hit = 0;
@@ -81,6 +114,7 @@ TEST_P(EveryPolicy, MatchesTheNaiveModelRequestByRequest) {
         }
         EXPECT_EQ(cache->usage().peak, naive.usage.peak);
         EXPECT_EQ(cache->usage().insertions, naive.usage.insertions);
+        EXPECT_EQ(cache->usage().written, naive.usage.written);
         EXPECT_EQ(cache->usage().evictions, naive.usage.evictions);
     }
 }
@@ -93,10 +127,10 @@ TEST_P(EveryPolicy, CutsTheOrderOfOneCacheIntoItsPieces) {
             ++sizes[trial.dice.skewed(sizes.size()) * (seed + 1) % sizes.size()];
         }
         const auto cache = policy_named(GetParam()).make_divided(trial.config);
-        NaiveCache naive(trial.config);
+        NaiveCache naive(trial.config, trial.future);
         MessageBuffer out;
         Whereabouts seen;
-        cache->resize(sizes, trial.next_request(), out);
+        cache->resize(sizes, make_request({}, {}, 0, true), out);
         for (int i = 0; i < 1000; ++i, out.clear()) {
             const Message request = trial.next_request();
             cache->serve({&request, 1}, out);
@@ -150,6 +184,13 @@ TEST_P(EveryPolicy, KeepsEachClassInThePiecesThatAdmitIt) {
         trial.config.top_objects = [&](std::uint64_t rank) {
             return rank < 60 ? std::optional(Entry{object_of(rank), 1 + rank % 7}) : std::nullopt;
         };
+        for (ObjectId& object : trial.future) object = object_of(trial.dice.skewed(60));
+        std::erase_if(trial.future, [&](ObjectId object) {
+            return std::ranges::none_of(admitted, [&](ClassSet one) { return one.has(class_of(object)); }) &&
+                   trial.config.future;
+        });
+        trial.future.resize(1000, trial.future.front());
+        trial.foresee();
         const auto cache =
             make_selective_pieces(admitted, [&](ClassSet classes, const auto& is_taken) {
                 trial.config.shuns = [=](ObjectId object) {
@@ -161,8 +202,7 @@ TEST_P(EveryPolicy, KeepsEachClassInThePiecesThatAdmitIt) {
         MessageBuffer out;
         Whereabouts seen;
         for (int i = 0; i < 1000; ++i, out.clear()) {
-            Message request = trial.next_request();
-            request.object = object_of(trial.dice.skewed(60));
+            const Message request = trial.next_request();
             if (i % 100 == 0) {
                 for (auto& size : sizes) size = trial.dice.between(0, 25);
                 cache->resize(sizes, request, out);
@@ -217,6 +257,27 @@ TEST(Cache, TellsAPolicyTheTime) {
     }
     EXPECT_THAT(cache->entries(),
                 ElementsAre(Entry{ObjectId{1}}, Entry{ObjectId{4}}, Entry{ObjectId{3}}));
+}
+
+TEST(FrequencySketch, CountsUpToFifteenAndHalves) {
+    FrequencySketch sketch;
+    for (std::uint64_t object = 0; object < 20; ++object) {
+        for (std::uint64_t i = 0; i < object; ++i) sketch.add(ObjectId{object}, 1000);
+    }
+    for (std::uint64_t object = 0; object < 20; ++object)
+        EXPECT_EQ(sketch.estimate(ObjectId{object}), std::min<std::uint64_t>(object, 15));
+    for (int i = 190; i < 10'000; ++i) sketch.add(ObjectId{99}, 1000);
+    EXPECT_EQ(sketch.estimate(ObjectId{9}), 4);
+}
+
+TEST(BloomFilter, ForgetsNothingAndSeldomErrs) {
+    BloomFilter filter;
+    for (std::uint64_t object = 0; object < 100'000; ++object) filter.add(ObjectId{object});
+    std::array<int, 2> found{};
+    for (std::uint64_t object = 0; object < 200'000; ++object)
+        found[object / 100'000] += filter.has(ObjectId{object}) ? 1 : 0;
+    EXPECT_EQ(found[0], 100'000);
+    EXPECT_LT(found[1], 200);
 }
 
 TEST(Cache, RandomEvictsEachResidentEquallyOften) {

@@ -42,6 +42,7 @@ TEST(Checkpoint, KeepsEveryPolicyAndThePlaceInATrace) {
     for (int i = 0; i < 20'000; ++i)
         trace += std::to_string(i / 5000.0) + ',' + std::to_string(dice.skewed(300)) + ",1\n";
     for (const std::string& policy : policy_names()) {
+        if (policy_named(policy).needs_future) continue;  // See parallel/every_strategy.toml.
         for (const char* strategy : {"strategy.name=lce", "strategy.name=big"}) {
             const Overrides keys{"topology.levels=[2,1]",
                                  "cache.capacity=30",

@@ -1,5 +1,6 @@
 """The counts of libCacheSim and Icarus on cloudPhysicsIO."""
 
+import numpy as np
 import pytest
 
 COLUMNS = '--set=workload.columns={time = "time", object = "lbn", size = "size"}'
@@ -64,3 +65,22 @@ def test_a_conversion_has_the_same_misses(user, public_data, form, suffix):
     user.run(scenario, f"--set=workload.trace=copy.{suffix}",
              "--set=sweep.cache.capacity=[1000, 5000, '128 MiB']")
     assert user.values("out.h5", "summary/origin_requests") == MISSES[form][:3]
+
+
+def test_todays_policies_miss_as_in_libcachesim(user, public_data):
+    theirs = {"clock": 91458, "sieve": 89798, "s3-fifo": 85382, "arc": 87770, "slru": 89800,
+              "2q": 87879, "gdsf": 91290, "belady": 71311, "w-tinylfu": 88131}
+    results = replay(user, public_data / "traces/cloudPhysicsIO.txt",
+                     ONE_CACHE.replace("1000", "5000") + f"sweep.cache.policy = {list(theirs)}", 1)
+    ours = dict(zip(theirs, user.values(results, "summary/origin_requests")))
+    assert ours.pop("w-tinylfu") == pytest.approx(theirs.pop("w-tinylfu"), abs=0.01 * 113872)
+    assert ours == theirs
+
+
+def test_a_conversion_has_the_next_accesses_that_libcachesim_found(user, public_data):
+    source = public_data / "traces/cloudPhysicsIO.oracleGeneral.bin"
+    scenario = user.write("convert.toml", f'{ONE_CACHE}workload.trace = "{source}"')
+    user("convert", scenario, "-o", "copy.oracleGeneral")
+    ours, theirs = (np.fromfile(path, "<u4,<u8,<u4,<i8")["f3"]
+                    for path in (user.folder / "copy.oracleGeneral", source))
+    np.testing.assert_array_equal(ours, np.where(theirs > len(theirs), -1, theirs))

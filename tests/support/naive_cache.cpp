@@ -7,7 +7,8 @@
 
 namespace cachenet::test {
 
-NaiveCache::NaiveCache(const CacheConfig& config) : config_(config) {
+NaiveCache::NaiveCache(const CacheConfig& config, const std::vector<ObjectId>& future) : config_(config) {
+    if (NaiveLists::has(config.policy.name)) other_.emplace_back(config, future);
     for (std::uint32_t stage = 1; is("k-lru") && stage < config.policy[KHit::k]; ++stage) {
         lists_.emplace_back(CacheConfig{.capacity = config.capacity});
     }
@@ -17,7 +18,7 @@ NaiveCache::NaiveCache(const CacheConfig& config) : config_(config) {
         if (weight > config.capacity.amount) continue;
         if (usage.used + weight > config.capacity.amount) break;
         order_.push_back({entry});
-        usage.add(weight);
+        usage.add(weight, entry.size);
     }
 }
 
@@ -28,6 +29,7 @@ bool NaiveCache::serve(Entry request, bool offered) {
 }
 
 Verdict NaiveCache::lookup(Entry request) {
+    if (!other_.empty() && other_[0].lookup(request.object)) return Verdict::hit;
     if (is("k-hit")) note_recent(request.object);
     const bool passed = passes_name_lists(request);
     if (const std::size_t at = position_of(request.object); at < order_.size()) {
@@ -45,6 +47,7 @@ Verdict NaiveCache::lookup(Entry request) {
 }
 
 void NaiveCache::insert(Entry entry) {
+    if (!other_.empty()) return other_[0].insert(entry, usage);
     const Capacity capacity = config_.capacity;
     std::size_t gap = order_.size();
     while (usage.used + capacity.weight(entry.size) > capacity.amount) {
@@ -59,7 +62,7 @@ void NaiveCache::insert(Entry entry) {
         usage.remove(capacity.weight(order_[gap].entry.size));
         order_.erase(order_.begin() + gap);
     }
-    usage.add(capacity.weight(entry.size));
+    usage.add(capacity.weight(entry.size), entry.size);
     order_.insert(order_.begin() + gap, {entry});
     if (is("random")) urn_.push_back(entry.object);
     if (is("random") || is("climb")) return;
@@ -67,11 +70,17 @@ void NaiveCache::insert(Entry entry) {
 }
 
 std::optional<Bytes> NaiveCache::size_of(ObjectId object) const {
-    const std::size_t at = position_of(object);
-    return at < order_.size() ? std::optional(order_[at].entry.size) : std::nullopt;
+    const std::vector<Entry> all = entries();
+    const auto found = std::ranges::find(all, object, &Entry::object);
+    return found != all.end() ? std::optional(found->size) : std::nullopt;
+}
+
+void NaiveCache::resize(std::uint64_t amount) {
+    other_.at(0).resize(config_.capacity.amount = amount, usage);
 }
 
 void NaiveCache::erase(ObjectId object) {
+    if (!other_.empty()) return other_[0].erase(object, usage);
     const auto resident = order_.begin() + position_of(object);
     usage.remove(config_.capacity.weight(resident->entry.size));
     order_.erase(resident);
@@ -81,6 +90,7 @@ void NaiveCache::erase(ObjectId object) {
 }
 
 std::vector<Entry> NaiveCache::entries() const {
+    if (!other_.empty()) return other_[0].entries();
     std::vector<Entry> all;
     all.reserve(order_.size());
     for (const Resident& resident : order_) all.push_back(resident.entry);

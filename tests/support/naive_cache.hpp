@@ -1,8 +1,6 @@
 #pragma once
 
-#include <deque>
-
-#include "cache/cache.hpp"
+#include "support/naive_lists.hpp"
 
 namespace cachenet::test {
 
@@ -16,7 +14,7 @@ inline PolicyOptions policy_with(std::string name, std::uint32_t k, std::uint32_
 /// Every policy as the manual words it, on a plain list that is searched from end to end.
 class NaiveCache {
 public:
-    explicit NaiveCache(const CacheConfig& config);
+    explicit NaiveCache(const CacheConfig& config, const std::vector<ObjectId>& future = {});
 
     Verdict lookup(Entry request);
     void insert(Entry entry);
@@ -25,6 +23,8 @@ public:
     std::optional<Bytes> size_of(ObjectId object) const;
     /// Not under `climb`.
     void erase(ObjectId object);
+    /// Only under a policy of NaiveLists.
+    void resize(std::uint64_t amount);
 
     /// From the top of the order to the bottom.
     std::vector<Entry> entries() const;
@@ -48,6 +48,7 @@ private:
     }
 
     CacheConfig config_;
+    std::vector<NaiveLists> other_;  // Instead of all the rest, if it has the policy.
     std::vector<Resident> order_;
     std::deque<ObjectId> recent_;    // k-hit
     std::vector<NaiveCache> lists_;  // k-lru

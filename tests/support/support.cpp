@@ -123,7 +123,7 @@ Outcome simulate(const Overrides& keys, int threads, std::uint64_t window) {
 std::vector<std::string> replacing_policies() {
     std::vector<std::string> names = policy_names();
     std::erase_if(names,
-                  [](const std::string& name) { return policy_named(name).needs_top_objects; });
+                  [](const std::string& name) { return policy_named(name).needs_top_objects || policy_named(name).needs_future; });
     return names;
 }
 

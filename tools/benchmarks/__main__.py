@@ -7,6 +7,8 @@ from .harness import Bench
 
 SECTIONS = {
     "cache": one_cache.measure,
+    "large-cache": one_cache.measure_large,
+    "curve": one_cache.measure_curve,
     "text": one_cache.measure_text,
     "logs": logs.measure,
     "icarus": tree.measure_beside_icarus,

@@ -4,13 +4,17 @@ import re
 from pathlib import Path
 from typing import Optional
 
+import cachenet
+
 from .harness import INPUTS, Bench, Command, Timing, rate, show
 
 RECORDS = 20_000_000
 SIZES = {"1e5 of 1e6": (10**5, 10**6), "5e6 of 1e8": (5 * 10**6, 10**8)}
 ONE_CACHE = {"topology.levels": [1], "strategy.name": "lce"}
 POLICIES = {"lru": "lru", "fifo": "fifo", "lfu": "lfu", "random": "random", "k-hit": "",
-            "k-lru": "", "climb": "", "static": ""}  # With their names in libCacheSim.
+            "k-lru": "", "climb": "", "static": "", "clock": "clock", "sieve": "sieve",
+            "s3-fifo": "s3fifo", "arc": "arc", "slru": "slru", "2q": "twoq", "gdsf": "gdsf",
+            "w-tinylfu": "wtinyLFU", "belady": "belady"}  # With their names in libCacheSim.
 
 
 def write_trace(bench: Bench, objects: int, records: int = RECORDS,
@@ -37,15 +41,17 @@ def beside_peer(bench: Bench, what: str, records: int, ours: Command, theirs: Co
     their_misses = float(re.findall(r"miss ratio ([\d.]+)", their_time.output)[-1])
     # libCacheSim draws its random victims from the heads of hash chains, so not evenly.
     if abs(1 - bench.last_summary()["hit_ratio"] - their_misses) > (
-            0.03 if "random" in theirs else 1e-4):
+            0.03 if {"random", "wtinyLFU"} & set(theirs) else 1e-4):
         raise SystemExit(f"{name} disagrees on {what}: it misses {their_misses}")
     show(what, rate(records, our_time), f"{name} {rate(records, their_time)}",
          their_time.seconds / our_time.seconds, limit)
+    show("  its peak memory", f"{our_time.peak_bytes / 1e6:.0f} MB",
+         f"{name} {their_time.peak_bytes / 1e6:.0f} MB")
     return their_time
 
 
-def measure(bench: Bench) -> None:
-    for label, (capacity, objects) in SIZES.items():
+def measure(bench: Bench, sizes: slice = slice(1)) -> None:
+    for label, (capacity, objects) in list(SIZES.items())[sizes]:
         trace = write_trace(bench, objects)
         keys = {"workload.trace": str(trace), "cache.capacity": capacity}
         scenario = bench.scenario("replay", ONE_CACHE | keys)
@@ -67,6 +73,10 @@ def measure(bench: Bench) -> None:
             show("lru, peak memory per cached object", f"{each:.1f} bytes")
 
 
+def measure_large(bench: Bench) -> None:
+    measure(bench, slice(1, None))
+
+
 def measure_billion(bench: Bench, one_cache: Timing) -> None:
     requests = 100_000_000
     ours, = bench.compare(bench.run(str(INPUTS / "billion.toml"), f"run.requests={requests}",
@@ -74,6 +84,27 @@ def measure_billion(bench: Bench, one_cache: Timing) -> None:
     show("billion.toml's 15 caches, two threads", rate(requests, ours),
          f"the peer above {rate(RECORDS, one_cache)}",
          requests / ours.seconds / (RECORDS / one_cache.seconds), bench.limit(38 * 15e6))
+
+
+def measure_curve(bench: Bench) -> None:
+    capacities = [round(1e3 * 1000 ** (point / 99)) for point in range(100)]
+    scenario = bench.scenario("replay", ONE_CACHE | {
+        "workload.trace": str(write_trace(bench, 10**6)), "cache.capacity": 10**5,
+        "curve.capacities": capacities})
+    curve = bench.cachenet("curve", "--force", "--quiet", "--threads=1", "-o", bench.results)
+    points, one = bench.compare([*curve, scenario], bench.run(scenario))
+    show("LRU's curve of 100 points, times one run", f"{points.seconds:.2f} s",
+         f"one run {one.seconds:.2f} s", points.seconds / one.seconds)
+
+    scenario = bench.scenario("zipf", ONE_CACHE | {
+        "run.requests": 10**8, "workload.objects": 10**7, "workload.zipf": 0.8,
+        "curve.capacities": [10 * one for one in capacities]})
+    ratios, peaks = [], []
+    for sample in (1, 0.01):
+        peaks.append(bench.once([*curve, scenario, f"--set=curve.sample={sample}"]).peak_bytes)
+        ratios.append(cachenet.load(bench.results).curve["hit_ratio"])
+    show("a 1% sample of 1e8 requests, mean error", f"{(ratios[0] - ratios[1]).abs().mean():.4f}",
+         f"{peaks[1] / 1e6:.0f} MB against {peaks[0] / 1e6:.0f} MB")
 
 
 def measure_text(bench: Bench) -> None:

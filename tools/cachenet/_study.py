@@ -98,6 +98,20 @@ class Study:
         return self._table("series", lambda run, data: {
             "time": data["time"], **data, "hit_ratio": _ratio(data["hits"], data["requests"])})
 
+    @cached_property
+    def curve(self) -> pd.DataFrame:
+        """A row for each point of the curve of one cache for all requests."""
+        return self._table("curve", lambda run, data: {
+            name: data[name] for name in ("capacity", "in_bytes", "hit_ratio", "byte_hit_ratio")})
+
+    @cached_property
+    def node_curves(self) -> pd.DataFrame:
+        """The same for each requesting `node` alone."""
+        return self._table("curve", lambda run, data: {
+            "node": np.repeat(data["node"], len(data["capacity"])),
+            "capacity": np.tile(data["capacity"], len(data["node"])), "in_bytes": data["in_bytes"],
+            **{name: data[f"node_{name}"].ravel() for name in ("hit_ratio", "byte_hit_ratio")}})
+
     def means(self, metric: str, table: str = "runs", by: Sequence[str] = (),
               confidence: float = 0.95) -> pd.DataFrame:
         """The `mean` of a column over the replications, and its confidence interval.

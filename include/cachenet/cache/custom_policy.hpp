@@ -15,7 +15,17 @@ class CustomPolicy {
 public:
     using Object = std::uint64_t;
 
+    struct Access {
+        Object object = 0;
+        std::uint64_t bytes = 0;
+        double seconds = 0;  ///< Since the start of the run.
+    };
+
     virtual ~CustomPolicy() = default;
+
+    /// The request that the present call is about. In `victim`, and in the `on_remove` after it,
+    /// that is the newcomer's.
+    const Access& access() const { return access_; }
 
     virtual void on_hit(Object /*object*/) {}
     /// A miss for an object that could fit. False keeps it out.
@@ -28,6 +38,11 @@ public:
     /// Its state, for checkpoints. A policy without these two cannot have any.
     virtual std::string save() const;
     virtual void restore(const std::string& saved);
+
+private:
+    friend class Custom;
+
+    Access access_;
 };
 
 /// Makes `name` a value of `cache.policy`. Call it on every rank before any scenario is run.

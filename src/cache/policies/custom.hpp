@@ -16,6 +16,11 @@ public:
     explicit Custom(const CacheConfig& config)
         : Policy(config), policy_(make_registered_policy(config.policy.name)) {}
 
+    void on_request(auto& /*order*/, const Access& request) {
+        policy_->access_ = {number_of(request.object), request.size, in_seconds(request.time)};
+    }
+    void on_offer(auto& order, const Access& access) { on_request(order, access); }
+
     void on_hit(auto& /*order*/, Found found, const Access& /*request*/) {
         policy_->on_hit(number_of(found.object));
     }

@@ -29,6 +29,8 @@ public:
         return place;
     }
 
+    Place likely_victim(auto& /*order*/) const { return drawn(0); }
+
     void on_evict(auto& order, Place place) {
         below_gap_ = order.below(place);
         const std::uint32_t number = order.note(place);

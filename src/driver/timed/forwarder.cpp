@@ -10,10 +10,20 @@ namespace cachenet::timed {
     now_ = head.time;
     is_measured_ = head.measured;
     scratch_ = &scratch[1];
+    if (http_) [[unlikely]]
+        return handle_under_http(head, contents);
     if (head.kind == Data::kind) return take_data(head);
     if (head.kind == Interest::kind) return take_interest(head, {});
-    if (head.kind != Message::request || http_) return handle_other(head, contents);
+    if (head.kind != Message::request) return handle_other(head, contents);
     take_request(enter(head.entry(), no_port, 0, Mode::each_node), {});
+}
+
+[[gnu::noinline, gnu::flatten]] void Forwarder::handle_under_http(const Message& head,
+                                                                  Messages contents) {
+    if (head.kind == AgedData::kind) return take_aged_data(head);
+    if (head.kind == Interest::kind) return take_interest(head, {});
+    if (head.kind == Message::request) return take_user(head, Time{0});
+    head.kind == Data::kind ? take_data(head) : handle_other(head, contents);
 }
 
 [[gnu::noinline]] void Forwarder::handle_other(const Message& head, Messages contents) {
@@ -327,6 +337,7 @@ void Forwarder::respond(std::uint32_t number, const Answer& answer, NodeId previ
     const bool is_own_transfer = entry.mode == Mode::transfer && entry.from == no_port;
     if (is_measured_ && answer.hops > 0 && (entry.is_from_peer || is_own_transfer))
         recorder().moved(request.size);
+    if (is_measured_ && is_own_transfer) recorder().rewritten(id_, request.size);
     if (entry.from != no_port) {
         const Time leaves = ports_.transmit(entry.from, request.size, now_, is_measured_);
         ports_.send(entry.from, Track::data, leaves, data_for(entry, answer));
@@ -353,7 +364,7 @@ void Forwarder::prefetch(Messages far, Messages near) const {
         return (one.kind == Interest::kind) | (one.kind == Message::request);
     };
     const auto if_data = [](const Message& one) {
-        return -static_cast<std::uint64_t>(one.kind == Data::kind);
+        return -static_cast<std::uint64_t>((one.kind == Data::kind) | (one.kind == AgedData::kind));
     };
     const auto entry_of = [&, entries = table_.data()](const Message& one) {
         return entries + (unpack<Data>(one).number.value & if_data(one));
@@ -372,6 +383,8 @@ void Forwarder::prefetch(Messages far, Messages near) const {
     node_->prefetch({first_hints, firsts});
     node_->probe({second_hints, seconds});
     if (!http_ || !http_->freshness) return;
+    for (const Message& message : far)
+        fetch_ahead(http_->exchanges.data() + (entry_of(message) - table_.data()));
     for (const Message& hint : std::span(first_hints, firsts))
         http_->freshness->prefetch(hint.object);
 }

@@ -42,6 +42,7 @@ private:
         Messages notes{};  // All that are not the strategy's.
     };
 
+    void handle_under_http(const Message& head, Messages contents);
     /// All but the three kinds of message that most runs consist of.
     void handle_other(const Message& head, Messages contents);
     void open_bundle(const Message& head, Messages contents);
@@ -72,6 +73,7 @@ private:
 
     // Under HTTP's rules.
     void follow_outages();
+    void begin_phase();
     /// After dropping those that an outage or their age has taken.
     Freshness& tidied_copies();
     /// `detour` is how far the user is, if this node stands in for another.
@@ -92,6 +94,9 @@ private:
     void take_change(const Message& change);
     void take_way(Port port, Messages notes);
     void reply_to(std::uint32_t number, Answer answer, NodeId previous);
+    void send_reply(const PendingInterest& entry, const Answer& answer, const Reply& reply,
+                    const Way& way, Time leaves);
+    void take_aged_data(const Message& message);
     /// Offers the strategy what was fetched, and notes its age.
     void receive(std::uint32_t number, const Answer& answer, NodeId previous, Reply& reply);
     bool serves_on_error(ObjectId object);

@@ -41,7 +41,7 @@ Forwarder::Forwarder(const Roster& roster, EventLoop& loop, EntityId entity,
              .is_instant = !spec.timed,
              .tells_ways = !spec.timed || !spec.http->request_log.empty(),
              .log = wiring.log_channel_of(id_)});
-    if (node_) http_->freshness.emplace(spec, id_, *node_);
+    if (node_) victims_ = &http_->freshness.emplace(spec, id_, *node_).victims();
 }
 
 void Forwarder::start() {

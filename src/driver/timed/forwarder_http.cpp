@@ -4,10 +4,13 @@
 
 namespace cachenet::timed {
 
-[[gnu::noinline]] void Forwarder::follow_outages() {
+void Forwarder::follow_outages() {
+    if (now_ >= http_->phase_end) [[unlikely]]
+        begin_phase();
+}
+
+[[gnu::noinline]] void Forwarder::begin_phase() {
     Http& http = *http_;
-    if (now_ < http.phase_end) [[likely]]
-        return;
     http.phase = http.outages.phase_at(now_);
     http.phase_end = http.outages.end_of(http.phase);
     http.is_calm = http.outages.is_calm(http.phase);
@@ -16,7 +19,7 @@ namespace cachenet::timed {
 }
 
 /// It is done only when the cache is next used, so that idle nodes need no timers.
-[[gnu::noinline]] Freshness& Forwarder::tidied_copies() {
+Freshness& Forwarder::tidied_copies() {
     Http& http = *http_;
     Freshness& freshness = http.freshness.value();
     if (http.tidied_phase != http.phase &&
@@ -26,7 +29,7 @@ namespace cachenet::timed {
     return freshness;
 }
 
-[[gnu::noinline]] void Forwarder::take_user(Message request, Time detour) {
+[[gnu::noinline, gnu::flatten]] void Forwarder::take_user(Message request, Time detour) {
     Http& http = *http_;
     follow_outages();
     if (const auto other =
@@ -55,7 +58,7 @@ namespace cachenet::timed {
 [[gnu::noinline]] Exchange& Forwarder::begin_exchange(std::uint32_t number) {
     std::vector<Exchange>& all = http_->exchanges;
     if (all.size() <= number) all.resize(2 * std::size_t{number} + 4);
-    return all[number] = {};
+    return *new (&all[number]) Exchange;  // A copy of an empty one would go by way of the stack.
 }
 
 [[gnu::noinline]] bool Forwarder::is_out_of_service(std::uint32_t number) {
@@ -75,7 +78,7 @@ namespace cachenet::timed {
     return true;
 }
 
-[[gnu::noinline]] Decision Forwarder::vet(std::uint32_t number, Decision decision) {
+[[gnu::noinline, gnu::flatten]] Decision Forwarder::vet(std::uint32_t number, Decision decision) {
     using State = Freshness::State;
     Http& http = *http_;
     Freshness& freshness = http.freshness.value();
@@ -94,13 +97,13 @@ namespace cachenet::timed {
             decision.action == Decision::Action::ask_peer && !reaches(decision.peer);
         return is_cut_off ? Decision::fetch(decision.is_miss) : decision;
     }
-    Freshness::Copy* const copy = freshness.find(object, exchange.asked.ttl);
+    const std::optional<Freshness::Copy> copy = freshness.find(object, exchange.asked.ttl);
     const State state = freshness.state_of(copy, now_);
-    if (copy != nullptr) exchange.own = copy->version;
+    if (copy) exchange.own = copy->version;
     if (state == State::fresh || state == State::stale) {
         exchange.seen = state == State::fresh ? Seen::hit : Seen::stale;
         exchange.starts_refresh =
-            state == State::stale && !std::exchange(copy->is_being_refreshed, true);
+            state == State::stale && !freshness.set_refreshing(object, true);
         return decision;
     }
     exchange.seen = Seen::miss;
@@ -157,10 +160,10 @@ bool Forwarder::reaches(NodeId peer) const {
 
 void Forwarder::attach_ages() {
     for (const Message& message : going_up_.view()) {
-        const Freshness::Copy* copy = message.kind == Message::request
-                                          ? nullptr
+        const auto copy = message.kind == Message::request
+                                          ? std::nullopt
                                           : http_->freshness.value().peek(message.object);
-        if (copy == nullptr) continue;
+        if (!copy) continue;
         own_attachments_.push(pack(AgeOfCopy{message.object, copy->version.born.count(), copy->ttl,
                                              copy->version.outdated != never}));
     }
@@ -171,8 +174,8 @@ void Forwarder::take_age(const Message& message) {
     follow_outages();
     const auto [object, born, ttl, is_outdated] = unpack<AgeOfCopy>(message);
     Freshness& freshness = tidied_copies();
-    const Freshness::Copy* known = freshness.peek(object);
-    if (known != nullptr && known->version.born >= Time{born}) return;
+    const auto known = freshness.peek(object);
+    if (known && known->version.born >= Time{born}) return;
     // It moves within one cache, and so keeps its age.
     freshness.store(object, freshness.copy_of(object, {Time{born}, is_outdated ? now_ : never}, ttl,
                                               now_, Time{born}));

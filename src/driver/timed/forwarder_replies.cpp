@@ -15,7 +15,7 @@ void Forwarder::take_way(Port port, Messages notes) {
     http.way.nanoseconds += ports_.unspent_delay(port).count();
 }
 
-[[gnu::noinline]] void Forwarder::reply_to(std::uint32_t number, Answer answer, NodeId previous) {
+[[gnu::noinline, gnu::flatten]] void Forwarder::reply_to(std::uint32_t number, Answer answer, NodeId previous) {
     Http& http = *http_;
     follow_outages();
     const PendingInterest& entry = table_[number];
@@ -62,8 +62,7 @@ void Forwarder::take_way(Port port, Messages notes) {
         const Time leaves = reply.lacks_body
                                 ? ports_.free_at(entry.from, now_)
                                 : ports_.transmit(entry.from, entry.size, now_, is_measured_);
-        const Message packet[] = {data_for(entry, answer), pack(reply), pack(way)};
-        ports_.send_bundle(entry.from, Track::data, leaves, {{packet, http.tells_ways ? 3U : 2U}});
+        send_reply(entry, answer, reply, way, leaves);
     } else if (is_measured_) {
         reply.lacks_body = came_without_body;
         count_reply(number, answer, reply, way);
@@ -72,6 +71,33 @@ void Forwarder::take_way(Port port, Messages notes) {
     const bool is_own = entry.from == no_port;
     table_.remove(number);
     if (exchange.starts_refresh) refresh(object, exchange, is_own);
+}
+
+void Forwarder::send_reply(const PendingInterest& entry, const Answer& answer, const Reply& reply,
+                           const Way& way, Time leaves) {
+    if (!http_->tells_ways && AgedData::can_stand_for(answer, reply)) [[likely]] {
+        const AgedData data{ports_[entry.from].arc,
+                            entry.there,
+                            answer.is_shared,
+                            answer.server,
+                            static_cast<std::uint8_t>(answer.hops),
+                            static_cast<std::uint8_t>(answer.caches),
+                            static_cast<std::uint32_t>(reply.cause),
+                            reply.born};
+        return ports_.send(entry.from, Track::data, leaves, pack(data, now_, is_measured_));
+    }
+    const Message packet[] = {data_for(entry, answer), pack(reply), pack(way)};
+    ports_.send_bundle(entry.from, Track::data, leaves, {{packet, http_->tells_ways ? 3U : 2U}});
+}
+
+void Forwarder::take_aged_data(const Message& message) {
+    const auto data = unpack<AgedData>(message);
+    http_->reply = {.origin_sent_body = data.server == no_node,
+                    .cause = static_cast<Cause>(data.cause.value),
+                    .born = data.born};
+    http_->way = {};
+    take_data(pack(Data{data.arc, data.number, data.is_shared, data.server, data.hops, data.caches,
+                        data.caches, 0}));
 }
 
 void Forwarder::receive(std::uint32_t number, const Answer& answer, NodeId previous, Reply& reply) {
@@ -87,14 +113,17 @@ void Forwarder::receive(std::uint32_t number, const Answer& answer, NodeId previ
         freshness.copy_of(entry.object, reply.version(), exchange.asked.ttl, entry.arrival, now_);
     const bool is_usable = !reply.has_failed && !http_->is_down;
     may_store_ = is_usable && freshness.is_worth_storing(copy, now_);
+    if (is_measured_ && may_store_ && !is_renewed && exchange.seen != Seen::wait &&
+        (exchange.found_expired || exchange.is_refresh) && node_->keeps(entry.object))
+        recorder().rewritten(id_, entry.size);
     tell_strategy(number, answer, previous);
     const bool is_cache = exchange.seen != Seen::none || entry.is_wanted || exchange.is_refresh;
     if (std::exchange(may_store_, true)) {
         if (is_cache && node_->keeps(entry.object)) freshness.store(entry.object, copy);
     } else if (is_usable && is_cache && freshness.rules().refuses_stale) {
         freshness.discard(entry.object, Cause::expired_and_gone);
-    } else if (exchange.is_refresh && freshness.peek(entry.object) != nullptr) {
-        freshness.find(entry.object, 0)->is_being_refreshed = false;
+    } else if (exchange.is_refresh) {
+        freshness.set_refreshing(entry.object, false);
     }
     if (is_usable && is_cache) reply.set(freshness.told(copy.version, now_));
 }
@@ -141,7 +170,7 @@ void Forwarder::count_reply(std::uint32_t number, const Answer& answer, const Re
     if (!exchange.starts_refresh) log.push(pack(RowComplete{id_, exchange.row, trail.bits}, now_));
 }
 
-void Forwarder::refresh(Entry object, const Exchange& cause, bool is_own) {
+[[gnu::noinline]] void Forwarder::refresh(Entry object, const Exchange& cause, bool is_own) {
     const std::uint32_t number = enter(object, no_port, 0, http_->refetching);
     if (Message* header = table_.header(number)) *header = {};
     Exchange& exchange = begin_exchange(number);

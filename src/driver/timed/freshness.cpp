@@ -1,6 +1,7 @@
 #include "driver/timed/freshness.hpp"
 
 #include "core/ttl.hpp"
+#include "protocol/costs.hpp"
 
 namespace cachenet::timed {
 namespace {
@@ -28,23 +29,37 @@ Freshness::Freshness(const RunSpec& spec, NodeId id, AnyNode& node)
       node_(node),
       clock_(spec.workload.trace_start),
       is_timed_(spec.timed),
-      is_preloaded_(starts_full(spec, id)) {}
+      is_preloaded_(starts_full(spec, id)),
+      copies_(expected_count(spec.workload, spec.caches[id].capacity) + 32) {}
 
-Freshness::Copy* Freshness::find(ObjectId object, std::uint16_t ttl) {
-    Copy* const known = copies_.find(object);
-    if (known != nullptr || !is_preloaded_) return known;
-    store(object, {{}, expiry_of(object, Time{0}, ttl), ttl, false, true});
-    return copies_.find(object);
+std::optional<Freshness::Copy> Freshness::peek(ObjectId object) const {
+    const Stamp* stamp = copies_.find(object);
+    if (stamp == nullptr) return std::nullopt;
+    const auto born = std::bit_cast<Time>(stamp->born);
+    return Copy{{born, stamp->is_outdated ? *outdated_.find(object) : never},
+                expiry_of(object, born, stamp->ttl),
+                stamp->ttl};
 }
 
-Freshness::State Freshness::state_of(const Copy* copy, Time now) const {
-    if (copy == nullptr) return State::unknown;
+std::optional<Freshness::Copy> Freshness::find(ObjectId object, std::uint16_t ttl) {
+    if (is_preloaded_ && !peek(object)) [[unlikely]]
+        store(object, {{}, expiry_of(object, Time{0}, ttl), ttl});
+    return peek(object);
+}
+
+bool Freshness::set_refreshing(ObjectId object, bool is_refreshing) {
+    Stamp* stamp = copies_.find(object);
+    return stamp != nullptr && std::exchange(stamp->is_being_refreshed, is_refreshing);
+}
+
+Freshness::State Freshness::state_of(const std::optional<Copy>& copy, Time now) const {
+    if (!copy) return State::unknown;
     if (now < copy->expires) return State::fresh;
     return now < later_by(copy->expires, rules_.stale) ? State::stale : State::expired;
 }
 
-bool Freshness::serves_on_error(const Copy* copy, Time now) const {
-    return copy != nullptr && now < later_by(copy->expires, rules_.stale_if_error);
+bool Freshness::serves_on_error(const std::optional<Copy>& copy, Time now) const {
+    return copy && now < later_by(copy->expires, rules_.stale_if_error);
 }
 
 Time Freshness::expiry_of(ObjectId object, Time born, std::uint16_t ttl) const {
@@ -69,62 +84,97 @@ Freshness::Copy Freshness::copy_of(ObjectId object, Version version, std::uint16
     if (rules_.age == FreshnessRules::Age::ignored) version.born = now;
     if (rules_.age == FreshnessRules::Age::seconds)
         version.born = now - std::chrono::floor<std::chrono::seconds>(now - version.born);
-    return {version, expiry_of(object, version.born, ttl), ttl, false, true};
+    return {version, expiry_of(object, version.born, ttl), ttl};
 }
 
 bool Freshness::is_worth_storing(const Copy& copy, Time now) const {
     if (now < copy.expires) return true;
     return !rules_.refuses_stale && now < removal_of(copy) &&
-           (rules_.revalidates || state_of(&copy, now) == State::stale ||
-            serves_on_error(&copy, now));
+           (rules_.revalidates || state_of(copy, now) == State::stale ||
+            serves_on_error(copy, now));
 }
 
 void Freshness::store(ObjectId object, const Copy& copy) {
-    if (copies_.size() >= next_sweep_) sweep();
-    copies_[object] = copy;
+    forget_victims();
+    if (copies_.size() >= next_sweep_) [[unlikely]]
+        sweep();
+    Stamp& stamp = copies_[object];
+    const bool is_outdated = copy.version.outdated != never;
+    if (is_outdated) outdated_[object] = copy.version.outdated;
+    if (stamp.is_outdated && !is_outdated) outdated_.erase(object);
+    stamp = {std::bit_cast<decltype(stamp.born)>(copy.version.born), copy.ttl, false, is_outdated,
+             true};
     note_loss(object, Cause::evicted);
     if (removal_of(copy) == never) return;
     removals_.emplace(removal_of(copy), object);
     if (removals_.size() > 2 * next_sweep_) list_removals();
 }
 
-void Freshness::sweep() {
-    std::size_t held = 0;
-    copies_.keep_if([&](ObjectId object, Copy& copy) {
-        const bool is_held = node_.keeps(object);
-        held += is_held ? 1 : 0;
-        return std::exchange(copy.is_new, false) || is_held;
-    });
-    next_sweep_ = copies_.size() + held / 2 + 256;
+void Freshness::forget(ObjectId object) {
+    const Stamp* stamp = copies_.find(object);
+    if (stamp == nullptr) return;
+    if (stamp->is_outdated) outdated_.erase(object);
+    copies_.erase(object);
 }
 
-void Freshness::list_removals() {
+/// Some at a time, which have been sent for from memory. One may have come back meanwhile.
+void Freshness::forget_victims() {
+    constexpr std::size_t together = 8;
+    for (; victims_sent_for_ < victims_.size(); ++victims_sent_for_)
+        prefetch(victims_.view()[victims_sent_for_].object);
+    if (victims_.size() < 2 * together) return;
+    const std::size_t due = victims_.size() - together;
+    for (const Entry victim : victims_.view().first(due)) {
+        if (!node_.keeps(victim.object)) forget(victim.object);
+    }
+    victims_.drop_front(due);
+    victims_sent_for_ = together;
+}
+
+[[gnu::noinline]] void Freshness::sweep() {
+    std::vector<Message> all;
+    all.reserve(copies_.size());
+    copies_.keep_if([&](ObjectId object, Stamp& stamp) {
+        if (!stamp.is_new) all.push_back(make_request({}, {object}, 0, false));
+        stamp.is_new = false;
+        return true;
+    });
+    in_bursts(
+        all.size(), [&](std::size_t i) { node_.prefetch({&all[i], 1}); },
+        [&](std::size_t i) { node_.probe({&all[i], 1}); },
+        [&](std::size_t i) {
+            if (!node_.keeps(all[i].object)) forget(all[i].object);
+        });
+    next_sweep_ = copies_.size() * 3 / 2 + 256;
+}
+
+[[gnu::noinline]] void Freshness::list_removals() {
     removals_ = {};
-    copies_.for_each([&](ObjectId object, const Copy& copy) {
-        if (removal_of(copy) != never) removals_.emplace(removal_of(copy), object);
+    copies_.for_each([&](ObjectId object, const Stamp& /*stamp*/) {
+        if (const Time time = removal_of(peek(object).value()); time != never)
+            removals_.emplace(time, object);
     });
 }
 
-void Freshness::remove_due(Time now) {
+[[gnu::noinline]] void Freshness::remove_due(Time now) {
     for (; !removals_.empty() && removals_.top().first <= now; removals_.pop()) {
         const auto [time, object] = removals_.top();
-        const Copy* copy = copies_.find(object);
-        if (copy != nullptr && removal_of(*copy) == time) discard(object, Cause::expired_and_gone);
+        const std::optional<Copy> copy = peek(object);
+        if (copy && removal_of(*copy) == time) discard(object, Cause::expired_and_gone);
     }
 }
 
-void Freshness::discard(ObjectId object, Cause cause) {
+[[gnu::noinline]] void Freshness::discard(ObjectId object, Cause cause) {
     if (node_.keeps(object)) note_loss(object, cause);
     node_.discard(object);
     // A copy that stays all the same must not pass for one from the start.
-    if (copies_.find(object) != nullptr && !(is_preloaded_ && node_.keeps(object)))
-        copies_.erase(object);
+    if (!is_preloaded_ || !node_.keeps(object)) forget(object);
 }
 
-void Freshness::discard_all() {
+[[gnu::noinline]] void Freshness::discard_all() {
     is_preloaded_ = false;
     std::vector<ObjectId> objects;
-    copies_.for_each([&](ObjectId object, const Copy& /*copy*/) { objects.push_back(object); });
+    copies_.for_each([&](ObjectId object, const Stamp& /*stamp*/) { objects.push_back(object); });
     std::ranges::sort(objects);  // The order of a table must not reach a policy.
     for (const ObjectId object : objects) discard(object, Cause::purged);
 }
@@ -132,14 +182,15 @@ void Freshness::discard_all() {
 void Freshness::on_update(ObjectId object, UpdateDelivery delivery, Time now) {
     constexpr Time longest_way = std::chrono::seconds{10};
     const bool is_held = node_.keeps(object);
-    Copy* const copy = is_held ? find(object, 0) : nullptr;
+    const std::optional<Copy> copy = is_held ? find(object, 0) : std::nullopt;
     if (delivery == UpdateDelivery::purge) {
         if (is_held) note_loss(object, Cause::purged);
-        if (copies_.find(object) != nullptr) copies_.erase(object);
-    } else if (copy != nullptr && delivery == UpdateDelivery::push) {
+        forget(object);
+    } else if (copy && delivery == UpdateDelivery::push) {
         store(object, copy_of(object, {now}, copy->ttl, now, now));
-    } else if (copy != nullptr) {
-        copy->version.outdated = std::min(copy->version.outdated, now);
+    } else if (copy && copy->version.outdated == never) {
+        copies_.find(object)->is_outdated = true;
+        outdated_[object] = now;
     }
     if (!is_timed_) return;
     updates_[object] = now;
@@ -161,7 +212,7 @@ Cause Freshness::cause_of_miss(ObjectId object) {
 }
 
 void Freshness::serialize(Archive& archive) {
-    archive(is_preloaded_, copies_, next_sweep_, updates_, next_update_sweep_, history_);
+    archive(is_preloaded_, copies_, outdated_, next_sweep_, updates_, next_update_sweep_, history_);
     if (archive.is_reading()) list_removals();
 }
 

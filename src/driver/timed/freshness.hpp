@@ -16,8 +16,8 @@ struct Version {
 
 /// The ages of one node's copies, and what became of those that it once had.
 ///
-/// They are kept beside its cache, which does not tell of its evictions. So whenever their number
-/// has doubled, those go whose copies have.
+/// They are kept beside its cache. Not every strategy tells of its evictions, so whenever their
+/// number has grown by half, those go whose copies have.
 class Freshness {
 public:
     enum class State : std::uint8_t {
@@ -31,11 +31,9 @@ public:
         Version version;
         Time expires;
         std::uint16_t ttl;  ///< The origin's, if the request told it.
-        bool is_being_refreshed;
-        bool is_new;  ///< Since the last sweep.
     };
 
-    static constexpr double bytes_per_copy = 1.5 * Index<Copy>::bytes_per_entry();
+    static constexpr double bytes_per_copy = 72;
 
     /// Both must outlive it.
     Freshness(const RunSpec& spec, NodeId id, AnyNode& node);
@@ -43,11 +41,13 @@ public:
     const FreshnessRules& rules() const { return rules_; }
     void prefetch(ObjectId object) const { copies_.prefetch(object); }
 
-    /// Of an object that the strategy has. Null if it is unknown. Valid until the next change.
-    Copy* find(ObjectId object, std::uint16_t ttl);
-    const Copy* peek(ObjectId object) const { return copies_.find(object); }
-    State state_of(const Copy* copy, Time now) const;
-    bool serves_on_error(const Copy* copy, Time now) const;
+    /// Of an object that the strategy has. Nothing if it is unknown.
+    std::optional<Copy> find(ObjectId object, std::uint16_t ttl);
+    std::optional<Copy> peek(ObjectId object) const;
+    /// Returns whether the copy was being refreshed before.
+    bool set_refreshing(ObjectId object, bool is_refreshing);
+    State state_of(const std::optional<Copy>& copy, Time now) const;
+    bool serves_on_error(const std::optional<Copy>& copy, Time now) const;
     /// As this node tells it to the one below.
     Version told(Version version, Time now) const {
         return {rules_.counts_whole_seconds ? now : version.born, version.outdated};
@@ -57,6 +57,8 @@ public:
     Copy copy_of(ObjectId object, Version version, std::uint16_t ttl, Time asked, Time now) const;
     bool is_worth_storing(const Copy& copy, Time now) const;
     void store(ObjectId object, const Copy& copy);
+    /// Where a strategy may list what it evicts.
+    Buffer<Entry>& victims() { return victims_; }
     /// Has the strategy drop its copy.
     void discard(ObjectId object, Cause cause);
     void discard_all();
@@ -77,6 +79,23 @@ public:
 private:
     using Removal = std::pair<Time, ObjectId>;
 
+    /// A copy, packed so that three fit a line of the processor's cache.
+    struct Stamp {
+        std::array<std::uint32_t, 2> born;
+        std::uint16_t ttl;
+        bool is_being_refreshed;
+        bool is_outdated : 1;  // Since when is in `outdated_`.
+        bool is_new : 1;       // Since the last sweep.
+
+        void serialize(Archive& archive) {
+            archive(born[0], born[1], ttl, is_being_refreshed);
+            is_outdated = archive.copy(bool{is_outdated});
+            is_new = archive.copy(bool{is_new});
+        }
+    };
+
+    void forget(ObjectId object);
+    void forget_victims();
     Time expiry_of(ObjectId object, Time born, std::uint16_t ttl) const;
     Time removal_of(const Copy& copy) const;
     void note_loss(ObjectId object, Cause cause);
@@ -90,7 +109,10 @@ private:
     Time clock_;  // The time of day at 0.
     bool is_timed_;
     bool is_preloaded_;  // Then a copy that is not known is as old as the run.
-    Index<Copy> copies_;
+    Index<Stamp, 1> copies_;  // Sparse, so that what is fetched ahead has the whole search.
+    Index<Time> outdated_;
+    Buffer<Entry> victims_;
+    std::size_t victims_sent_for_ = 0;
     std::uint64_t next_sweep_ = 256;
     std::priority_queue<Removal, std::vector<Removal>, std::greater<>> removals_;
     Index<Time> updates_;  // The latest, for responses that are on their way.

@@ -35,7 +35,28 @@ struct Reply {
     }
 };
 
-/// After that, or a Referral, if the run has a use for it.
+/// A Data and its Reply in one message, which is how most answers go. It begins as a Data does.
+struct AgedData {
+    static constexpr Kind kind = first_kind + 14;
+
+    ArcField arc;
+    PitField number;
+    bool is_shared;
+    NodeId server;
+    std::uint8_t hops;
+    std::uint8_t caches;
+    Bits<3> cause;
+    std::int64_t born;
+
+    static bool can_stand_for(const Answer& answer, const Reply& reply) {
+        return (answer.hops | answer.caches) < 256 && answer.candidates == answer.caches &&
+               answer.tier == 0 && !reply.has_failed && !reply.is_stale && !reply.lacks_body &&
+               reply.origin_sent_body == (answer.server == no_node) &&
+               reply.outdated == never.count();
+    }
+};
+
+/// After a Reply, or a Referral, if the run has a use for it.
 struct Way {
     static constexpr Kind kind = first_kind + 12;
 
@@ -54,7 +75,7 @@ struct AgeOfCopy {
 };
 
 /// Of a request in the pending-interest table.
-struct Exchange {
+struct alignas(64) Exchange {
     Conditions asked{};
     Version own{};  ///< Of the copy that it has found here.
     Time delay{0};  ///< For its Way.

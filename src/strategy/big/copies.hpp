@@ -152,7 +152,7 @@ private:
         if (weight > rooms_[entry.shard]) return false;
         rooms_[entry.shard] -= weight;
         state |= held;
-        usage_.add(weight);
+        usage_.add(weight, entry.size);
         return true;
     }
 

@@ -170,6 +170,7 @@ private:
             const std::uint64_t dropped = has(effects_here[i], drops);
             usage.used += capacity.weight(rest[i].size) * (added - dropped);
             usage.insertions += added;
+            usage.written += rest[i].size * added;
             usage.evictions += dropped;
             usage.peak = std::max(usage.peak, usage.used & -std::uint64_t{ends_swap(rest, i)});
         }

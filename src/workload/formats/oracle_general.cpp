@@ -16,9 +16,9 @@ struct [[gnu::packed]] Record {
     std::uint32_t seconds;
     std::uint64_t object;
     std::uint32_t size;
-    std::int64_t next_access;  // The number of the object's next record, or -1.
+    std::int64_t next_access;  // The number of the object's next record from 1, or -1.
 };
-static_assert(sizeof(Record) == 24 && std::endian::native == std::endian::little);
+static_assert(sizeof(Record) == oracle_record_size && std::endian::native == std::endian::little);
 
 /// Field by field, since a copy of the whole would go by way of the stack.
 Record record_at(std::string_view bytes, std::size_t index) {
@@ -132,6 +132,11 @@ bool append_oracle_general(const Message& request, std::string& bytes) {
                         static_cast<std::uint32_t>(request.size), -1};
     bytes.append(reinterpret_cast<const char*>(&record), sizeof record);
     return record.seconds == seconds && record.size == request.size;
+}
+
+void set_next_access(std::string& bytes, std::size_t record, std::uint64_t next) {
+    const std::uint64_t from_one = next + 1;
+    std::memcpy(&bytes[record * sizeof(Record) + offsetof(Record, next_access)], &from_one, 8);
 }
 
 std::unique_ptr<TraceDecoder> open_oracle_general(const TraceInput& input) {

@@ -5,7 +5,7 @@ from .._files import ResultsError, read_runs, run_command, write_whole
 from .._study import Study
 from .._style import rendered
 from .._text import write_csv
-from . import details, network, serving, sweeps
+from . import curves, details, network, serving, sweeps
 from .page import is_a_page, page_of
 from .variants import variants_of, with_predictions
 
@@ -27,9 +27,11 @@ def report(files: list[Path], output: Path, figures: Path | None, force: bool) -
     if output.is_file() and not force and not is_a_page(output):
         raise ResultsError(f"{output}: is not an earlier report; pass --force to replace it")
     variants = variants_of(runs)
-    leading = [one for one, _ in with_predictions(variants)]
-    charts = [chart for make in CHARTS
-              for chart in make(variants if make in WITH_PREDICTIONS else leading)]
+    networks = [one for one in variants if "levels" in one.first.groups]
+    leading = [one for one, _ in with_predictions(networks)]
+    charts = [*curves.hit_ratio_curves(variants),
+              *(chart for make in CHARTS if networks
+                for chart in make(networks if make in WITH_PREDICTIONS else leading))]
     pictures = [rendered(chart.figure, "png") for chart in charts]
     if figures:
         try:
