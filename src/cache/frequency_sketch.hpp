@@ -12,7 +12,14 @@ namespace cachenet {
 /// counters lie in one line of the processor's cache.
 class FrequencySketch {
 public:
-    static constexpr double bytes_per_object = 12;
+    static constexpr double bytes_per_object = 20;
+
+    FrequencySketch() = default;
+    FrequencySketch(const FrequencySketch& other)
+        : blocks_(other.blocks_.size()), added_(other.added_) {
+        std::copy(other.blocks_.begin(), other.blocks_.end(), blocks_.begin());
+    }
+    FrequencySketch& operator=(const FrequencySketch&) = delete;
 
     void prefetch(ObjectId object) const { fetch_ahead(&blocks_[block_of(hash(object))]); }
 
@@ -25,10 +32,10 @@ public:
         return least;
     }
 
-    /// The sketch grows with a cache that is filling, and then starts afresh.
+    /// The sketch grows with a cache that is filling.
     void add(ObjectId object, std::size_t held) {
         if (held > 8 * blocks_.size()) [[unlikely]]
-            blocks_ = PageArray<Block>(std::bit_ceil(held) / 8);
+            grow();
         const std::uint64_t bits = hash(object);
         Block& block = blocks_[block_of(bits)];
         for (unsigned row = 0; row < 4; ++row) {
@@ -57,6 +64,12 @@ private:
     static unsigned shift_of(std::uint64_t bits, unsigned row) { return bits >> (2 + 4 * row) & 60; }
     std::size_t block_of(std::uint64_t bits) const { return scale_to(bits, blocks_.size()); }
 
+    /// Each block becomes four, which all keep its counts.
+    void grow() {
+        const PageArray<Block> old = std::exchange(blocks_, PageArray<Block>(4 * blocks_.size()));
+        for (std::size_t i = 0; i < blocks_.size(); ++i) blocks_[i] = old[i / 4];
+    }
+
     void halve() {
         for (Block& block : blocks_) {
             for (std::uint64_t& word : block.words) word = word >> 1 & 0x7777777777777777;
@@ -64,7 +77,7 @@ private:
         added_ = 0;
     }
 
-    PageArray<Block> blocks_ = PageArray<Block>(8);
+    PageArray<Block> blocks_ = PageArray<Block>(32);
     std::uint64_t added_ = 0;
 };
 

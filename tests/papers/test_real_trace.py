@@ -52,7 +52,8 @@ ONE_CACHE = 'topology.levels = [1]\nstrategy.name = "lce"\ncache.capacity = 1000
       for timing in ("instant", "timed")),
 ])
 def test_a_public_trace_has_its_known_counts(user, public_data, name, timing, facts):
-    results = replay(user, public_data / "traces" / name, f'{ONE_CACHE}run.timing = "{timing}"', 1)
+    results = replay(user, public_data / "traces" / name,
+                     f'{ONE_CACHE}run.timing = "{timing}"\nworkload.operations = "ignore"', 1)
     assert {fact: user.values(results, f"trace/{fact}")[0] for fact in facts} == facts
 
 

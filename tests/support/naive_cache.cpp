@@ -29,7 +29,7 @@ bool NaiveCache::serve(Entry request, bool offered) {
 }
 
 Verdict NaiveCache::lookup(Entry request) {
-    if (!other_.empty() && other_[0].lookup(request.object)) return Verdict::hit;
+    if (!other_.empty() && other_[0].lookup(request)) return Verdict::hit;
     if (is("k-hit")) note_recent(request.object);
     const bool passed = passes_name_lists(request);
     if (const std::size_t at = position_of(request.object); at < order_.size()) {

@@ -49,9 +49,9 @@ NaiveLists::Item NaiveLists::with_priority(Item item) const {
     return item;
 }
 
-bool NaiveLists::lookup(ObjectId object) {
+bool NaiveLists::lookup(Entry request) {
+    const ObjectId object = request.object;
     ++seen_;
-    if (is("w-tinylfu")) sketch_.add(object, entries().size());
     for (std::size_t list = 0; list < lists_.size(); ++list) {
         const auto is_it = [&](const Item& item) { return item.entry.object == object; };
         const auto found = std::ranges::find_if(lists_[list], is_it);
@@ -61,6 +61,7 @@ bool NaiveLists::lookup(ObjectId object) {
             return true;
         }
         if (is("2q") && list == 0) return true;
+        if (is("w-tinylfu") && list > 0) sketch_.add(object, entries().size());
         const std::size_t to = is("slru")                   ? std::min(list + 1, lists_.size() - 1)
                                : is("arc")                  ? 1
                                : is("w-tinylfu") && list > 0 ? 2
@@ -77,6 +78,8 @@ bool NaiveLists::lookup(ObjectId object) {
         }
         return true;
     }
+    if (is("w-tinylfu") && capacity_.weight(request.size) <= capacity_.amount)
+        sketch_.add(object, entries().size());
     return false;
 }
 
@@ -128,8 +131,12 @@ bool NaiveLists::window_overflows(const Item& newcomer) {
     const std::uint64_t window = std::max(part("cache.entry_share", 1), weight(newcomer));
     const auto overflows = [&] { return sum(lists_[0]) + weight(newcomer) > window; };
     while (overflows() &&
-           sum(lists_[1]) + sum(lists_[2]) + weight(lists_[0].back()) + window <= capacity_.amount)
-        move_last(0, 1);
+           sum(lists_[1]) + sum(lists_[2]) + weight(lists_[0].back()) + window <= capacity_.amount) {
+        const std::uint64_t main = capacity_.amount - part("cache.entry_share", 1);
+        const std::uint64_t moved = weight(lists_[0].back());
+        const bool fits_first = sum(lists_[1]) + moved <= main - main * 8 / 10;
+        move_last(0, !fits_first && sum(lists_[2]) + moved <= main * 8 / 10 ? 2 : 1);
+    }
     return overflows();
 }
 

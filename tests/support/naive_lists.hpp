@@ -17,7 +17,7 @@ public:
     NaiveLists(const CacheConfig& config, std::vector<ObjectId> future);
 
     /// Returns whether it hits.
-    bool lookup(ObjectId object);
+    bool lookup(Entry request);
     void insert(Entry entry, Usage& usage);
     void erase(ObjectId object, Usage& usage);
     void resize(std::uint64_t amount, Usage& usage);

@@ -8,7 +8,8 @@ namespace cachenet {
 
 /// W-TinyLFU (Einziger, Friedman and Manes 2017): newcomers pass through a small LRU window. One
 /// that leaves it enters the main cache, a segmented LRU, only if it has been requested more often
-/// than that cache's victim.
+/// than that cache's victim. As in libCacheSim, hits in the window are not counted, and the main
+/// cache fills as `Slru` does.
 class WTinyLfu : public Policy<Chain> {
 public:
     static constexpr std::array parameters{entry_share};
@@ -23,11 +24,15 @@ public:
           lists_(config.capacity) {}
 
     void prefetch(ObjectId object) const { sketch_.prefetch(object); }
-    void on_request(auto& order, const Access& request) { sketch_.add(request.object, order.size()); }
+    bool on_miss(auto& order, const Access& request, bool /*cache_is_full*/) {
+        sketch_.add(request.object, order.size());
+        return true;
+    }
 
     void on_hit(auto& order, Found found, const Access& /*request*/) {
         if (Segments::segment_of(order, found.place) == window)
             return lists_.move(order, found.place, window);
+        sketch_.add(found.object, order.size());
         lists_.move(order, found.place, protection);
         while (lists_.used(protection) > protected_size_)
             lists_.move(order, lists_.last(protection), probation);
@@ -73,8 +78,11 @@ private:
         while (lists_.used(window) + weight_ > room) {
             const Place last = lists_.last(window);
             const std::uint64_t main = lists_.used(probation) + lists_.used(protection);
-            if (main + lists_.weight(order.entry(last).size) > size_ - room) return last;
-            lists_.move(order, last, probation);
+            const std::uint64_t weight = lists_.weight(order.entry(last).size);
+            if (main + weight > size_ - room) return last;
+            const bool skips = lists_.used(probation) + weight > size_ - window_size_ - protected_size_ &&
+                               lists_.used(protection) + weight <= protected_size_;
+            lists_.move(order, last, skips ? protection : probation);
         }
         return nowhere;
     }
