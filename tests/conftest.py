@@ -41,6 +41,11 @@ def pytest_sessionfinish(session, exitstatus):
         session.exitstatus = 77
 
 
+def blocks(page, language):
+    """The code in a page of the manual."""
+    return re.findall(rf"^```{language}\n(.*?)^```", page, re.M | re.S)
+
+
 def listed(what):
     """The names in one of the program's tables."""
     lines = subprocess.run([PROGRAMS / "cachenet", "list", what], check=True, capture_output=True,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <limits>
 #include <numeric>
 
@@ -56,6 +57,14 @@ std::vector<std::uint64_t> allot_by_gain(std::uint64_t places, std::span<const C
     const std::vector<std::uint64_t> more = apportion(left, tied);
     for (std::size_t i = 0; i < given.size(); ++i) given[i] += more[i];
     return given;
+}
+
+std::vector<std::uint64_t> apportion_by(std::uint64_t total, std::span<const double> weights) {
+    const double most = weights.empty() ? 0 : *std::max_element(weights.begin(), weights.end());
+    if (most <= 0) return std::vector<std::uint64_t>(weights.size());
+    std::vector<std::uint64_t> whole;
+    for (const double weight : weights) whole.push_back(std::llround(weight / most * 0x1p40));
+    return apportion(total, whole);
 }
 
 }  // namespace cachenet

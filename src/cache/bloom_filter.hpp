@@ -5,8 +5,8 @@
 
 namespace cachenet {
 
-/// A set of objects that may err toward yes, about once in a thousand. It adds a larger filter
-/// whenever the last is full, and so takes 4 to 8 bytes for each object.
+/// A set of objects that may err toward yes, for less than half a percent of the others. It adds a
+/// larger filter whenever the last is full, and so takes 4 to 8 bytes for each object.
 class BloomFilter {
 public:
     bool has(ObjectId object) const {

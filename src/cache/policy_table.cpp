@@ -3,30 +3,34 @@
 #include "cache/policies/belady.hpp"
 #include "cache/policies/climb.hpp"
 #include "cache/policies/clock.hpp"
-#include "cache/policies/gdsf.hpp"
-#include "cache/policies/s3_fifo.hpp"
-#include "cache/policies/sieve.hpp"
-#include "cache/policies/slru.hpp"
-#include "cache/policies/two_q.hpp"
-#include "cache/policies/w_tiny_lfu.hpp"
 #include "cache/policies/custom.hpp"
 #include "cache/policies/fifo.hpp"
+#include "cache/policies/gdsf.hpp"
 #include "cache/policies/k_hit.hpp"
 #include "cache/policies/k_lru.hpp"
 #include "cache/policies/lfu.hpp"
 #include "cache/policies/lru.hpp"
 #include "cache/policies/random.hpp"
+#include "cache/policies/s3_fifo.hpp"
+#include "cache/policies/sieve.hpp"
+#include "cache/policies/slru.hpp"
 #include "cache/policies/static.hpp"
+#include "cache/policies/two_q.hpp"
+#include "cache/policies/w_tiny_lfu.hpp"
 #include "core/table.hpp"
 
 namespace cachenet {
 namespace {
 
 constexpr PolicyInfo policies[] = {
-    describe_policy<Lru>("lru"),       describe_policy<Fifo>("fifo"),
-    describe_policy<Random>("random"), describe_policy<Lfu>("lfu"),
-    describe_policy<KHit>("k-hit"),    describe_policy<KLru>("k-lru"),
-    describe_policy<Climb>("climb"),   describe_policy<Climb>("dclimb"),
+    describe_policy<Lru>("lru"),
+    describe_policy<Fifo>("fifo"),
+    describe_policy<Random>("random"),
+    describe_policy<Lfu>("lfu"),
+    describe_policy<KHit>("k-hit"),
+    describe_policy<KLru>("k-lru"),
+    describe_policy<Climb>("climb"),
+    describe_policy<Climb>("dclimb"),
     describe_policy<Static>("static"),
     describe_policy<Clock>("clock"),
     describe_policy<Sieve>("sieve"),
@@ -53,7 +57,9 @@ std::map<std::string, Registered, std::less<>>& registered_policies() {
 
 std::vector<std::string> policy_names() {
     std::vector<std::string> names = names_in(policies);
-    for (const auto& [name, policy] : registered_policies()) names.push_back(name);
+    for (const auto& [name, policy] : registered_policies()) {
+        if (std::ranges::count(names, name) == 0) names.push_back(name);
+    }
     return names;
 }
 
@@ -74,8 +80,10 @@ const PolicyInfo& policy_named(std::string_view name) {
 }
 
 void register_policy(const std::string& name, std::function<std::unique_ptr<CustomPolicy>()> make) {
-    const std::vector<std::string> names = policy_names();
-    if (std::count(names.begin(), names.end(), name) > 0 || name == cost_aware_lfu)
+    // A program may have taken any other name before the table got it, and keeps its own policy.
+    constexpr std::string_view reserved =
+        " lru fifo random lfu k-hit k-lru climb dclimb static cost-lfu ";
+    if (is_among(reserved, name) || registered_policies().contains(name))
         throw InputError("there is a policy " + excerpt(name) + " already");
     auto& [kept_name, policy] = *registered_policies().try_emplace(name).first;
     policy = {describe_policy<Custom>(kept_name), std::move(make)};

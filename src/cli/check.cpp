@@ -33,6 +33,28 @@ std::string describe_entities(std::vector<EntityId> entities, const Model& model
     return entities.empty() ? "none" : fmt::format("{}", fmt::join(stretches, ", "));
 }
 
+std::string describe_capacities(const RunSpec& spec) {
+    constexpr std::size_t most = 100;
+    std::vector<std::string> names;
+    std::vector<std::string> amounts;
+    const auto is_like = [&](NodeId a, NodeId b) {
+        return spec.network.is_tree() && spec.caches[a].capacity == spec.caches[b].capacity;
+    };
+    for (NodeId first = 0, last = 0; first < spec.network.size() && names.size() <= most;
+         first = ++last) {
+        while (last + 1 < spec.network.size() && is_like(first, last + 1)) ++last;
+        const Capacity capacity = spec.caches[first].capacity;
+        names.push_back(printable(spec.network.name_of(first) +
+                                  (last > first ? " to " + spec.network.name_of(last) : "")));
+        amounts.push_back(grouped(capacity.amount) + (capacity.in_bytes() ? " B" : ""));
+    }
+    if (names.size() > most) names.back() = amounts.back() = "...";
+    TextTable table;
+    table.add_column("node", names, TextTable::Align::left);
+    table.add_column("capacity", amounts);
+    return table.text("  ") + "\n";
+}
+
 std::string describe_plan(const NetworkModel& model, const Plan& plan,
                           const std::vector<double>& memory) {
     constexpr std::size_t most_ranks_shown = 32;
@@ -102,6 +124,8 @@ void check_study(const CommandLine& line) {
                             variant->title().empty() ? "" : ": ", variant->spec().strategy.name,
                             counted(variant->spec().network.size(), "node"),
                             describe_plan(*model, plan, footprint.by_rank(plan, ranks, threads)));
+            if (variant->settings().find("cache.total"))
+                report += describe_capacities(variant->spec());
         }
         const Estimate estimate = footprint.estimate(plan, ranks, threads);
         for (std::uint32_t replication = 0; replication < variant->replications(); ++replication)

@@ -12,6 +12,7 @@ using Arguments = std::vector<std::string>;
 
 void run(const Arguments& arguments, Communicator& ranks);
 void predict(const Arguments& arguments, Communicator& ranks);
+void plan(const Arguments& arguments, Communicator& ranks);
 void curve(const Arguments& arguments, Communicator& ranks);
 void check(const Arguments& arguments, Communicator& ranks);
 void convert(const Arguments& arguments, Communicator& ranks);

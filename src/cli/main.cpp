@@ -23,6 +23,7 @@ constexpr Command commands[] = {
     {"run", "SCENARIO", "simulate, alone or under mpirun or srun", run},
     {"predict", "SCENARIO", "compute the same results analytically", predict},
     {"curve", "FILE...", "the hit ratio against capacity, of a scenario or a trace", curve},
+    {"plan", "SCENARIO", "find the least capacity or the cheapest design for a target", plan},
     {"check", "SCENARIO", "validate; show the partition, the parallelism and the memory", check},
     {"inspect", "FILE...", "describe a log or a trace, and write a scenario for it", inspect},
     {"summary", "FILE", "print one row per run of a results file", summary},

@@ -4,11 +4,13 @@
 #include <fmt/ranges.h>
 
 #include "cli/options.hpp"
+#include "cli/plan_output.hpp"
 #include "cli/reporter.hpp"
 #include "cli/summary_forms.hpp"
 #include "core/resources.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
+#include "planning/planner.hpp"
 #include "scenario/conversion.hpp"
 #include "scenario/curve.hpp"
 #include "scenario/forecast.hpp"
@@ -20,7 +22,22 @@ namespace {
 
 constexpr Option output_option{"output,o", "FILE",
                                "the results; by default the scenario's name with .h5"};
-constexpr Option threads_option{"threads", "N", "per rank; by default OMP_NUM_THREADS, or else its share of the cores"};
+constexpr Option threads_option{
+    "threads", "N", "per rank; by default OMP_NUM_THREADS, or else its share of the cores"};
+constexpr Option overcommit_option{"overcommit", nullptr,
+                                   "try a run that seems not to fit in memory"};
+constexpr Option checkpoint_option{
+    "checkpoint", "DIR",
+    "save the state there, at times and on SIGUSR1 or SIGTERM, which also stop the run"};
+constexpr Option checkpoint_every_option{"checkpoint-every", "TIME",
+                                         "such as 10min; by default 30min"};
+constexpr Option resume_option{"resume", nullptr,
+                               "go on from that folder's checkpoint, if it has one"};
+constexpr Option target_option{"target", "RATIO",
+                               "find the least capacity at --level that gives this hit ratio"};
+constexpr Option byte_target_option{"byte-target", "RATIO", "the same for the byte hit ratio"};
+constexpr Option level_option{"level", "N",
+                              "the level whose capacity is sought, from 1 at the edge"};
 constexpr Option quiet_option{"quiet", nullptr, "print only warnings and errors"};
 
 double checkpoint_seconds(const CommandLine& line) {
@@ -72,8 +89,8 @@ RunOptions curve_options_from(const CommandLine& line) {
     return options;
 }
 
-void execute_and_show(const CommandLine& line, const RunOptions& options, const Method& method,
-                      Communicator& ranks) {
+std::filesystem::path execute_and_show(const CommandLine& line, const RunOptions& options,
+                                       const Method& method, Communicator& ranks) {
     const int threads = threads_for(options, ranks);
     const Stopwatch clock;
     Reporter reporter(line.has("quiet"));
@@ -95,6 +112,17 @@ void execute_and_show(const CommandLine& line, const RunOptions& options, const 
                                   format_seconds(clock.seconds()), counted(ranks.size(), "rank"),
                                   counted(threads, "thread")));
     });
+    return output.path;
+}
+
+/// SLURM sends SIGTERM on preemption and at the time limit, and kills some 30 seconds later.
+void stop_on_sigterm(const CommandLine& line) {
+    if (line.has("checkpoint")) std::signal(SIGTERM, [](int /*signal*/) { request_stop(); });
+}
+
+void refuse_two_targets(const CommandLine& line) {
+    if (line.has("target") && line.has("byte-target"))
+        throw InputError("choose one of --target and --byte-target");
 }
 
 }  // namespace
@@ -107,36 +135,46 @@ void run(const Arguments& arguments, Communicator& ranks) {
          set_option,
          threads_option,
          {"window", "N", "requests per window; changes speed and memory, never results"},
-         {"overcommit", nullptr, "try a run that seems not to fit in memory"},
-         {"checkpoint", "DIR",
-          "save the state there, at times and on SIGUSR1 or SIGTERM, which also stop the run"},
-         {"checkpoint-every", "TIME", "such as 10min; by default 30min"},
-         {"resume", nullptr, "go on from that folder's checkpoint, if it has one"},
+         overcommit_option,
+         checkpoint_option,
+         checkpoint_every_option,
+         resume_option,
          {"part", "I/N", "do only the I-th of every N runs, for `cachenet merge`"},
          {"if-missing", nullptr, "do nothing if the output already has these very runs"},
          quiet_option},
         arguments, ranks);
     if (!line) return;
-    // SLURM sends it on preemption and at the time limit, and kills some 30 seconds later.
-    if (line->has("checkpoint")) std::signal(SIGTERM, [](int /*signal*/) { request_stop(); });
+    stop_on_sigterm(*line);
     execute_and_show(*line, options_from(*line), Simulation(options_from(*line)), ranks);
 }
 
 void predict(const Arguments& arguments, Communicator& ranks) {
+    const auto line = CommandLine::parse("predict", "SCENARIO",
+                                         {output_option, force_option, set_option, target_option,
+                                          byte_target_option, level_option, quiet_option},
+                                         arguments, ranks);
+    if (!line) return;
+    refuse_two_targets(*line);
+    execute_and_show(*line, options_from(*line), Forecast(), ranks);
+}
+
+void plan(const Arguments& arguments, Communicator& ranks) {
     const auto line = CommandLine::parse(
-        "predict", "SCENARIO",
-        {output_option,
-         force_option,
-         set_option,
-         {"target", "RATIO", "find the least capacity at --level that gives this hit ratio"},
-         {"byte-target", "RATIO", "the same for the byte hit ratio"},
-         {"level", "N", "the level whose capacity is sought, from 1 at the edge"},
-         quiet_option},
+        "plan", "SCENARIO",
+        {output_option, force_option, set_option, target_option, byte_target_option, level_option,
+         threads_option, overcommit_option, checkpoint_option, checkpoint_every_option,
+         resume_option, quiet_option},
         arguments, ranks);
     if (!line) return;
-    if (line->has("target") && line->has("byte-target"))
-        throw InputError("choose one of --target and --byte-target");
-    execute_and_show(*line, options_from(*line), Forecast(), ranks);
+    refuse_two_targets(*line);
+    stop_on_sigterm(*line);
+    const std::filesystem::path results =
+        execute_and_show(*line, options_from(*line), Planner(options_from(*line)), ranks);
+    together(ranks, [&] {
+        if (ranks.rank() != 0) return;
+        Reporter(line->has("quiet"))
+            .note(fmt::format("Each design is a scenario in {}.", write_designs(results).string()));
+    });
 }
 
 void curve(const Arguments& arguments, Communicator& ranks) {

@@ -8,6 +8,7 @@
 #include <fmt/ranges.h>
 
 #include "cli/curve_table.hpp"
+#include "cli/plan_output.hpp"
 #include "cli/text_table.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
@@ -65,6 +66,7 @@ std::string capacity_for_target(const RunSummary& run) {
     if (std::isnan(run.figure("target_reached"))) return "";
     if (run.figure("target_reached") == 0) return "none is enough";
     const double amount = run.figure("target_capacity");
+    if (std::isnan(amount)) return "";
     return run.figure("target_in_bytes") == 1 ? format_bytes(amount)
                                               : counted(std::llround(amount), "object");
 }
@@ -74,7 +76,7 @@ std::string capacity_for_target(const RunSummary& run) {
 std::string results_as_text(const std::filesystem::path& results) {
     const std::vector<RunSummary> runs = read_summaries(results);
     const bool are_curves = !runs.empty() && std::isnan(runs.front().figure("hits"));
-    return are_curves ? curves_as_text(results) : as_table(runs);
+    return are_curves ? curves_as_text(results) : as_table(runs) + plans_as_text(results);
 }
 
 std::string as_table(const std::vector<RunSummary>& runs) {
@@ -165,6 +167,9 @@ std::string as_table(const std::vector<RunSummary>& runs) {
     add("traffic/bytes", [](Run run) {
         const double traffic = run.figure("traffic_bytes");
         return std::isnan(traffic) ? "" : fmt::format("{:.2f}", traffic / run.figure("bytes"));
+    });
+    add("cost", [](Run run) {
+        return std::isnan(run.figure("cost")) ? "" : format_amount(run.figure("cost"));
     });
     add("hops", [](Run run) { return fmt::format("{:.2f}", run.figure("mean_hops")); });
     return table.text();

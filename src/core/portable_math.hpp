@@ -51,6 +51,15 @@ inline double one_minus_exp(double x) {
     return x * (1 - x / 2 * (1 - x / 3 * (1 - x / 4 * (1 - x / 5))));
 }
 
+/// cos(2 pi x) for x from 0 to 1, within 10^-9.
+inline double cos_of_turns(double x) {
+    const double angle = 6.283185307179586 * (x - 0.5);
+    double series = 1;
+    for (int term = 20; term > 0; term -= 2)
+        series = 1 - series * angle * angle * (1.0 / (term * (term - 1)));
+    return -series;
+}
+
 inline double pow(double base, double exponent) {
     return exp(exponent * log(base));
 }

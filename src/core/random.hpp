@@ -22,7 +22,10 @@ enum class Purpose : std::uint8_t {
     object_class,
     origin,
     updates,
-    beacons
+    beacons,
+    cycle,
+    shot_noise,
+    topology
 };
 
 struct Seed {

@@ -81,6 +81,12 @@ std::string format_bytes(double bytes) {
     return format_quantity(bytes, byte_units);
 }
 
+std::string format_amount(double amount) {
+    if (amount >= 1000 && amount < 1e18) return grouped(std::llround(amount));
+    return amount >= 1 && amount < 1000 ? fmt::format("{:.2f}", amount)
+                                        : fmt::format("{:.3g}", amount);
+}
+
 std::string format_seconds(double seconds) {
     return seconds == 0 ? "0 s" : format_quantity(seconds, time_units);
 }

@@ -16,6 +16,7 @@ Foreseeing::Foreseeing(const RunSpec& spec, const Strategy& strategy) {
                (needs.hits_wait || spec.caches[node].capacity.amount > 0);
     };
     const auto has_cache = [&](NodeId node) { return network.has_cache(node); };
+    const bool is_dispatched = needs.dispatch != nullptr && !spec.goes_by_events();
     const bool sees_own_users =
         needs.hits_wait || needs.reach == Reach::own_cache ||
         (needs.reach == Reach::first_cache && std::ranges::all_of(network.requesters(), has_cache));
@@ -24,6 +25,7 @@ Foreseeing::Foreseeing(const RunSpec& spec, const Strategy& strategy) {
     for (NodeId node = 0; node < network.size(); ++node) {
         if (!foresees(node)) continue;
         passes = 1;
+        if (is_dispatched) continue;
         if (needs.peers == nullptr &&
             (sees_own_users || flows_up || network.requesters_through(node) == std::vector{node}))
             continue;

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "driver/coordination.hpp"
+#include "driver/origin_parts.hpp"
 #include "driver/timed/event_loop.hpp"
 #include "driver/timed/http.hpp"
 #include "protocol/costs.hpp"
@@ -29,6 +30,13 @@ public:
 
 private:
     RequestStream stream_;
+};
+
+/// Stands at a node whose work other entities do.
+class Idle final : public LogicalProcess {
+public:
+    void advance(const Window& /*window*/) override {}
+    void serialize(Archive& /*archive*/) override {}
 };
 
 /// Long enough for each cache to be worth bringing into the processor's, and short enough for the
@@ -62,9 +70,10 @@ void describe(const HttpOptions& http, const Network& network, Datasets& out) {
 
 }  // namespace
 
-NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers)
+NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers, bool is_part)
     : spec_(spec),
       drivers_(std::move(drivers)),
+      parts_(dynamic_cast<OriginParts*>(drivers_.get())),
       needs_(strategy().needs()),
       foreseeing_(spec, strategy()),
       flow_(choose_flow()),
@@ -72,7 +81,8 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
     const Network& network = spec.network;
     layout_.is_tree = network.is_tree();
     layout_.entities.resize(network.size());
-    add_sources();
+    add_dealers();
+    if (!is_part) add_sources();
     if (spec.goes_by_events()) wiring_.emplace(spec, needs_, layout_);
     shards_ = std::make_unique<ShardEntities>(
         spec, layout_, !wiring_ && flow_ == Flow::upward && needs_.reach == Reach::all_caches);
@@ -94,7 +104,7 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
         if (has_ages)
             layout_.entities[node].memory += timed::Freshness::bytes_per_copy *
                                              objects_in(spec.workload, spec.caches[node].capacity);
-        if (spec.workload.has_changes() && slices == 1 &&
+        if (spec.workload.has_changes() && slices == 1 && !is_part &&
             (has_ages || strategy().hears_updates(node))) {
             for (const EntityId entity : shards_->entities_of(node)) subscribe(entity);
         }
@@ -106,10 +116,14 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
                              layout_);
     shards_->spread_costs();
     if (slices > 1) slice(slices, work);
+    if (dealers_) connect_dealers();
     find_largest_objects();
 }
 
 NetworkModel::Flow NetworkModel::choose_flow() const {
+    if (parts_ != nullptr) return Flow::none;
+    if (needs_.dispatch != nullptr && !(spec_.goes_by_events() && needs_.peers->have_own_links()))
+        return needs_.reach == Reach::all_caches ? Flow::upward : Flow::none;
     if (needs_.peers != nullptr) return Flow::among_peers;
     const Network& network = spec_.network;
     const auto has_cache = [&](NodeId node) { return network.has_cache(node); };
@@ -132,13 +146,47 @@ void NetworkModel::find_largest_objects() {
     if (all_fit) largest_objects_.clear();
 }
 
+void NetworkModel::add_dealers() {
+    if (parts_ != nullptr) {
+        dealers_.emplace(spec_, layout_,
+                         [origin_of = spec_.origin_choice()](const Message& request) {
+                             return origin_of(request.object);
+                         });
+    } else if (const Dispatch* dispatch = needs_.dispatch; dispatch && !spec_.goes_by_events()) {
+        dealers_.emplace(spec_, layout_, [dispatch](const Message& request) {
+            return dispatch->peers()
+                .seat_of(dispatch->responsible(request.node, request.object))
+                .position;
+        });
+    }
+    if (dealers_) layout_.is_tree = false;
+}
+
+void NetworkModel::connect_dealers() {
+    const Network& network = spec_.network;
+    Dealers& dealers = dealers_.value();
+    if (parts_ != nullptr) {
+        parts_->lay_out(layout_);
+        for (const NodeId node : network.requesters())
+            dealers.connect({&node, 1}, parts_->entities_of(node), layout_);
+        if (!spec_.workload.has_changes()) return;
+        for (const EntityId entity : parts_->hearers_of_updates()) subscribe(entity);
+        return;
+    }
+    for (const std::vector<NodeId>& group : needs_.peers->groups()) {
+        std::vector<NodeId> requesters = group;
+        std::erase_if(requesters, [&](NodeId node) { return !network.has_users(node); });
+        dealers.connect(requesters, group, layout_);
+    }
+}
+
 void NetworkModel::add_sources() {
     const Workload& workload = spec_.workload;
     if (workload.trace && !workload.stored) {
         add_players();
     } else {
         for (const NodeId node : spec_.network.requesters())
-            layout_.entities[node].load = cost::drawing * request_share(spec_, node);
+            layout_.entities[inlet_of(node)].load += cost::drawing * request_share(spec_, node);
     }
     if (!workload.has_changes() && !workload.has_own_readers) return;
     publisher_ = layout_.add({.stays = true});
@@ -157,7 +205,7 @@ void NetworkModel::add_players() {
         const EntityId entity = layout_.add({.load = reading, .stays = true});
         players_[entity] = {.channels = trace_channels_};
         for (const NodeId node : spec_.network.requesters())
-            trace_channels_[node] = layout_.connect(entity, node);
+            trace_channels_[node] = layout_.connect(entity, inlet_of(node));
         return;
     }
     std::map<NodeId, double> bytes;
@@ -170,7 +218,7 @@ void NetworkModel::add_players() {
         const EntityId entity =
             layout_.add({.load = reading * own / all_bytes, .memory = 2e6, .stays = true});
         players_[entity] = {.node = node, .channels = trace_channels_};
-        trace_channels_[node] = layout_.connect(entity, node);
+        trace_channels_[node] = layout_.connect(entity, inlet_of(node));
     }
 }
 
@@ -220,6 +268,8 @@ Seat NetworkModel::seat_of(EntityId entity) const {
 
 std::optional<Seat> NetworkModel::cache_of(EntityId entity) const {
     if (slices_) return slices_->seat_of(entity);
+    if (parts_ != nullptr) return parts_->has(entity) ? parts_->cache_of(entity) : std::nullopt;
+    if (dealers_ && dealers_->has(entity)) return std::nullopt;
     const bool is_other = players_.contains(entity) || entity == publisher_ ||
                           entity == coordinator_ || (wiring_ && entity >= spec_.network.size());
     return is_other ? std::nullopt : std::optional(seat_of(entity));
@@ -230,6 +280,11 @@ std::string NetworkModel::name_of(EntityId entity) const {
     if (const auto player = players_.find(entity); player != players_.end()) {
         const NodeId node = player->second.node;
         return node == no_node ? "trace" : "trace of " + spec_.network.name_of(node);
+    }
+    if (parts_ != nullptr && parts_->has(entity)) return parts_->name_of(entity);
+    if (dealers_ && dealers_->has(entity)) {
+        const NodeId node = dealers_->requester_at(entity);
+        return node == no_node ? "dealer" : "users of " + spec_.network.name_of(node);
     }
     if (entity == publisher_) return "updates";
     if (entity == coordinator_) return coordinator_name_;
@@ -285,6 +340,9 @@ std::unique_ptr<LogicalProcess> NetworkModel::process(std::span<const EntityId> 
     if (first == log_)
         return make_request_log(spec_, needs_.levels.value_or(spec_.network.levels()),
                                 request_log_);
+    if (dealers_ && dealers_->has(first)) return dealers_->process(first);
+    if (parts_ != nullptr)
+        return parts_->has(first) ? parts_->process(entities) : std::make_unique<Idle>();
     if (slices_ && first < spec_.network.size()) return slices_->dealer(first);
     Roster roster{spec_, strategy(), needs_};
     for (const EntityId entity : entities) {
@@ -304,11 +362,11 @@ std::unique_ptr<LogicalProcess> NetworkModel::process(std::span<const EntityId> 
 
 std::unique_ptr<Source> NetworkModel::source(EntityId entity) const {
     const Workload& workload = spec_.workload;
-    if (workload.stored && entity < spec_.network.size() && spec_.network.has_users(entity))
-        return read_own_table(workload, spec_.network.row_of(entity), entity);
-    const bool asks =
-        !workload.trace && entity < workload.demands.size() && workload.demands[entity].rate > 0;
-    return asks ? std::make_unique<Users>(spec_, entity) : nullptr;
+    const NodeId node = dealers_ ? dealers_->requester_at(entity) : entity;
+    if (node >= spec_.network.size() || !spec_.network.has_users(node)) return nullptr;
+    if (workload.stored) return read_own_table(workload, spec_.network.row_of(node), node);
+    const bool asks = !workload.trace && workload.demands[node].rate > 0;
+    return asks ? std::make_unique<Users>(spec_, node) : nullptr;
 }
 
 Tally NetworkModel::tally() const {
@@ -316,6 +374,7 @@ Tally NetworkModel::tally() const {
     shape.levels = needs_.levels.value_or(shape.levels);
     Tally tally(shape, spec_.interval);
     tally.largest_objects = largest_objects_;
+    tally.tracks_span = spec_.workload.trace.has_value();
     return tally;
 }
 
@@ -339,8 +398,12 @@ Datasets NetworkModel::datasets(const Tally& tally) const {
     if (spec_.workload.trace) out.insert({"summary/passed", {{}, std::vector<std::uint64_t>(1)}});
     if (spec_.workload.traits.has_operations)
         out.insert({"summary/purges", {{}, std::vector<std::uint64_t>(1)}});
-    if (spec_.workload.updates || tally.updates > 0 || needs_.peers != nullptr)
+    if (spec_.workload.updates || tally.updates > 0 || out.contains("cloud/beacon_load"))
         add_traffic(tally, out);
+    const Time span = std::max(tally.span.last_request - tally.span.first_request, Time{0});
+    const Workload& workload = spec_.workload;
+    out["summary/duration"] = {
+        {}, std::vector{in_seconds(workload.trace ? span : workload.measured_time())}};
     if (spec_.http) describe(*spec_.http, spec_.network, out);
     strategy().add_datasets(tally, out);
     return out;
@@ -362,6 +425,10 @@ std::string NetworkModel::parallelism() const {
     if (slices_)
         return fmt::format("All caches are sharded alike, so the run is {} independent slices.",
                            slices_->size());
+    if (parts_ != nullptr)
+        return "Each origin's objects have their own part of every cache, and all parts run at "
+               "once.";
+    if (dealers_) return "A request goes straight to its cache, so all caches run at once.";
     switch (flow_) {
         case Flow::none:
             return "A miss goes straight to the origin, so all nodes run at once.";

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "driver/dealers.hpp"
 #include "driver/foreseeing.hpp"
 #include "driver/publisher.hpp"
 #include "driver/roster.hpp"
@@ -16,11 +17,18 @@ public:
     virtual ~Drivers() = default;
 
     virtual const Strategy& strategy() const = 0;
-    virtual std::unique_ptr<LogicalProcess> pipelined(const Roster& roster) const = 0;
-    virtual std::unique_ptr<LogicalProcess> sequential(const Roster& roster) const = 0;
+    // Each is empty if it does not suit the strategy.
+    virtual std::unique_ptr<LogicalProcess> pipelined(const Roster& /*roster*/) const { return {}; }
+    virtual std::unique_ptr<LogicalProcess> sequential(const Roster& /*roster*/) const {
+        return {};
+    }
     virtual std::vector<std::unique_ptr<timed::AnyNode>> timed_nodes(
-        const Roster& roster) const = 0;
+        const Roster& /*roster*/) const {
+        return {};
+    }
 };
+
+class OriginParts;
 
 /// A run for the engine: it chooses the driver from what the strategy needs, and lays out the
 /// entities and channels for it. Each node has the entity of its own number.
@@ -28,8 +36,9 @@ public:
 /// The order of entities and channels breaks ties, and is part of the format of checkpoints.
 class NetworkModel final : public Model {
 public:
-    /// The spec must outlive the model, and the model its processes.
-    NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers);
+    /// The spec must outlive the model, and the model its processes. One that `is_part` of another
+    /// gets its requests and updates from that.
+    NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers, bool is_part = false);
 
     const Layout& layout() const override { return layout_; }
     std::string name_of(EntityId entity) const override;
@@ -82,6 +91,10 @@ private:
 
     bool is_sequential() const { return flow_ > Flow::upward; }
     void find_largest_objects();
+    /// Where the requests of a node arise.
+    EntityId inlet_of(NodeId node) const { return dealers_ ? dealers_->entity_of(node) : node; }
+    void add_dealers();
+    void connect_dealers();
     void add_sources();
     void add_players();
     void connect(NodeId node);
@@ -91,6 +104,7 @@ private:
 
     const RunSpec& spec_;
     std::unique_ptr<Drivers> drivers_;
+    OriginParts* parts_;  // The same, if they are such.
     Needs needs_;
     Foreseeing foreseeing_;
     Flow flow_;
@@ -99,6 +113,7 @@ private:
     std::vector<Bytes> largest_objects_;  // See Tally.
     std::optional<timed::Wiring> wiring_;
     std::unique_ptr<ShardEntities> shards_;
+    std::optional<Dealers> dealers_;
     std::optional<Slices> slices_;
     std::string why_not_sliced_;
 

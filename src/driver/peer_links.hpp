@@ -21,8 +21,8 @@ public:
     const PeerRoutes::Way& way(NodeId from, NodeId to) const { return ways_[index(from, to)]; }
     void carry_back(NodeId from, NodeId to, Bytes size) { bytes_back_[index(from, to)] += size; }
 
-    void report(Recorder& recorder, const Network& network) const {
-        if (network.is_tree()) return;
+    void report(Recorder& recorder) const {
+        if (nodes_.empty() || peers_->have_own_links()) return;
         for (const NodeId from : nodes_) {
             for (const NodeId to : nodes_) {
                 for (NodeId at = from; at != to; at = peers_->next(at, to).node)

@@ -18,7 +18,9 @@ Pipelined::Pipelined(const Roster& roster, Usage& usage)
       sorts_out_(!network_.has_one_origin() || network_.origins().front() == id_ ||
                  (roster.spec.workload.traits.has_operations && network_.has_users(id_))),
       onward_(roster.onward),
-      reports_(roster.reports.front()) {}
+      reports_(roster.reports.front()) {
+    recorder_.follow(roster.needs.dispatch);
+}
 
 void Pipelined::passing_on(const Message& cause, const auto& work) {
     now_ = cause.time;

@@ -69,7 +69,7 @@ public:
             member.meter.report(recorder_, member.id);
             member.node.report(recorder_);
         }
-        peer_links_.report(recorder_, network_);
+        peer_links_.report(recorder_);
     }
 
     void serialize(Archive& archive) override {
@@ -269,7 +269,7 @@ private:
         for (std::size_t i = visits.size() - 1; i-- > 0;) {
             const NodeId from = visits[i].member->id;
             const NodeId to = visits[i + 1].member->id;
-            if (answer.hops > 0) recorder_.moved(message.size);
+            if (answer.hops > 0 && !Node::relays) recorder_.moved(message.size);
             recorder_.arrived(from, message);
             peer_links_.carry_back(from, to, message.size);
             delay += peer_links_.way(from, to).delay;

@@ -61,6 +61,27 @@ Network Network::graph(Topology topology, Roles roles, Routing routing, Time acc
     return graph;
 }
 
+Network Network::toward(OriginId origin) const {
+    Roles roles{requesters_, {}, {origins_[origin]}};
+    for (NodeId node = 0; node < size(); ++node) {
+        if (has_cache(node)) roles.caches.push_back(node);
+    }
+    return graph({topology_.names, {}, topology_.links}, std::move(roles), routing_, access_delay_);
+}
+
+std::vector<double> Network::flows_toward(OriginId origin, std::vector<double> rates) const {
+    const std::vector<Route> routes = routes_to_origin(origin);
+    std::vector<NodeId> nodes(size());
+    std::iota(nodes.begin(), nodes.end(), 0);
+    std::ranges::stable_sort(nodes, std::greater<>{},
+                             [&](NodeId node) { return routes[node].hops; });
+    for (const NodeId node : nodes) {
+        if (routes[node].hops == 0) rates[node] = 0;
+        if (routes[node].next != no_node) rates[routes[node].next] += rates[node];
+    }
+    return rates;
+}
+
 void Network::list_neighbours() {
     first_neighbours_.assign(size() + 1, 0);
     for (const Link& link : links()) {

@@ -61,6 +61,9 @@ public:
                         Time access_delay);
     static Network graph(Topology topology, Roles roles, Routing routing, Time access_delay);
 
+    /// The same graph with only one of its origins.
+    Network toward(OriginId origin) const;
+
     /// Names the first nodes of a tree. They still answer to their usual names.
     void name_nodes(std::vector<std::string> names);
 
@@ -117,6 +120,9 @@ public:
 
     /// The requesters whose requests can reach `node`, in node order.
     std::vector<NodeId> requesters_through(NodeId node) const;
+    /// By node: the sum of the rates, by node, of all whose route to the origin leads through it.
+    /// It is 0 at the origin.
+    std::vector<double> flows_toward(OriginId origin, std::vector<double> rates) const;
     /// All nodes, each before the next on its route to the first origin.
     std::vector<NodeId> from_the_edges() const;
     /// The caches that a request from `node` can meet on its way there.
@@ -149,6 +155,7 @@ private:
 /// Which origin has an object: one drawn uniformly, by a hash of its id.
 class OriginChoice {
 public:
+    OriginChoice() = default;
     OriginChoice(const Network& network, std::uint64_t key)
         : count_(network.origins().size()), key_(key) {}
 
@@ -159,8 +166,8 @@ public:
     }
 
 private:
-    std::uint64_t count_;
-    std::uint64_t key_;
+    std::uint64_t count_ = 1;
+    std::uint64_t key_ = 0;
 };
 
 }  // namespace cachenet

@@ -49,7 +49,8 @@ void check_expiry(const RunSpec& spec) {
                                  spec.workload.demands[node].mix != spec.workload.demands[0].mix;
         if (spec.strategy.name != "lce" || !cache.capacity.is_unlimited() ||
             cache.policy.name == "k-lru" || cache.admitted != ClassSet{} ||
-            rules != first.freshness || rules.age != FreshnessRules::Age::exact || has_own_mix) {
+            !cache.partition.empty() || rules != first.freshness ||
+            rules.age != FreshnessRules::Age::exact || has_own_mix) {
             refuse("workload.ttl",
                    "TTLs at several levels, but for unlimited caches under \"lce\" with one TTL, "
                    "exact ages and one popularity");

@@ -3,6 +3,7 @@
 #include <deque>
 #include <tuple>
 
+#include "cache/partitions.hpp"
 #include "prediction/accounts.hpp"
 #include "strategy/on_path/rules.hpp"
 
@@ -39,6 +40,19 @@ struct Behaviour {
     double caches = 0;
     double speeds = 0;  // Summed over the caches.
 };
+
+/// Each class's partition is a cache of its own.
+std::vector<NodeCache> partitions_of(const NodeCache& cache) {
+    if (cache.partition.empty()) return {cache};
+    std::vector<NodeCache> parts;
+    for (const Capacity capacity : parts_by_class(cache.capacity, cache.partition)) {
+        const std::uint64_t own = std::uint64_t{1} << parts.size();
+        parts.push_back(cache);
+        parts.back().capacity = capacity;
+        parts.back().admitted.bits &= own;
+    }
+    return parts;
+}
 
 /// Goes up level by level, and works out each distinct cache once.
 class IndependentCaches {
@@ -119,7 +133,12 @@ private:
         const double offered = spec_.strategy.name == "lcp"
                                    ? spec_.options<LeaveCopyProbabilistically>().probability
                                    : 1;
-        const CacheModel model = catalogue_.model_of(cache, offered, out.rates, out.favours);
+        std::vector<CacheModel> models;
+        for (const NodeCache& part : partitions_of(cache))
+            models.push_back(catalogue_.model_of(part, offered, out.rates, out.favours));
+        const auto model_for = [&](std::size_t cell) -> const CacheModel& {
+            return models[cache.partition.empty() ? 0 : catalogue_.cells()[cell].object_class];
+        };
 
         // With one feeder this is the correction of Ramadan et al. (2017, section III), and with
         // many it tends to the independence that Fricker et al. (2012) assume.
@@ -129,12 +148,13 @@ private:
             for (std::size_t i = 0; i < cells; ++i) {
                 const double rate = feed.speed * in.rates[i];
                 const double gap = in.gaps[i] / feed.speed;
-                behaviour.hits[i] += count * rate * model.hit(i, rate, gap);
+                behaviour.hits[i] += count * rate * model_for(i).hit(i, rate, gap);
                 if (feeds.size() == 1 && count == 1) out.gaps[i] = gap;
             }
         }
         PerCell insertions(cells);
         for (std::size_t i = 0; i < cells; ++i) {
+            const CacheModel& model = model_for(i);
             behaviour.held[i] = model.held(i);
             insertions[i] = std::max(out.rates[i] - behaviour.hits[i], 0.0) * model.admission(i);
             if (const double ttl = lifetime_of(spec_, cache, catalogue_.cells()[i].object_class);

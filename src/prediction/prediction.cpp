@@ -39,7 +39,12 @@ Datasets predict_over(const Catalogue& catalogue, const RunSpec& spec) {
 
 void check_predictable(const RunSpec& spec) {
     const auto refuse = [](const char* key, std::string_view what, NodeId node = no_node) {
-        throw Refusal(key, fmt::format("there is no model of {}; use `cachenet run`", what), node);
+        throw Refusal(
+            key,
+            fmt::format(
+                "there is no model of {}; use `cachenet run`, or for a target `cachenet plan`",
+                what),
+            node);
     };
     const Workload& workload = spec.workload;
     const std::string& strategy = spec.strategy.name;
@@ -49,6 +54,9 @@ void check_predictable(const RunSpec& spec) {
     if (workload.updates)
         refuse(workload.updates->trace ? "workload.update_trace" : "workload.update_rate",
                "updates");
+    if (workload.trace && workload.trace->shot_noise) refuse("workload.shot_noise", "shot noise");
+    if (workload.has_size_laws) refuse("workload.sizes", "sizes that differ within a class");
+    if (workload.cycle) refuse("workload.cycle", "a demand that changes");
     if (workload.trace) refuse("workload.trace", "a trace, whose requests are not independent");
     if (workload.reshuffle) refuse("workload.reshuffle", "a demand that changes");
     if (!workload.flash_crowds.empty()) refuse("workload.flash", "a demand that changes");
@@ -72,7 +80,7 @@ Datasets predict(const RunSpec& spec) {
     return predict_over(Catalogue(spec), spec);
 }
 
-Datasets plan_capacity(RunSpec spec, const Target& target) {
+Datasets plan_capacity(RunSpec& spec, const Target& target) {
     const Catalogue catalogue(spec);
     NodeId first = 0;
     while (spec.network.level_of(first) != target.level) ++first;

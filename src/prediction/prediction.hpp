@@ -19,6 +19,7 @@ Datasets predict(const RunSpec& spec);
 
 /// The same with the least capacity at the target's level that reaches it, in the unit that the
 /// level has. If none does, with an unlimited one.
-Datasets plan_capacity(RunSpec spec, const Target& target);
+/// The spec is left with that capacity.
+Datasets plan_capacity(RunSpec& spec, const Target& target);
 
 }  // namespace cachenet

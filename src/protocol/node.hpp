@@ -87,6 +87,9 @@ struct Node {
     /// Whether it asks peers. Then it decides also on requests for objects whose origin it is,
     /// which the driver serves for any other.
     static constexpr bool cooperates = false;
+    /// Whether it asks them one after the other along a route, which is then one move of the
+    /// object.
+    static constexpr bool relays = false;
 
     /// Before the run, to set timers.
     void start(Context& /*here*/) {}

@@ -6,7 +6,7 @@
 
 #include "cache/class_filter.hpp"
 #include "cache/future.hpp"
-#include "cache/shards.hpp"
+#include "cache/partitions.hpp"
 #include "core/text.hpp"
 #include "protocol/costs.hpp"
 #include "workload/top_objects.hpp"
@@ -41,7 +41,8 @@ CacheConfig config_of_shard(CacheConfig config, const RunSpec& spec, NodeId node
 TopObjects top_objects_for(const RunSpec& spec, NodeId node, const CacheRole& role) {
     const Network& network = spec.network;
     const std::uint32_t shards = spec.caches[node].shards;
-    Eligible eligible{role.divided ? role.admitted : spec.caches[node].admitted};
+    Eligible eligible{role.divided || role.is_partition ? role.admitted
+                                                        : spec.caches[node].admitted};
     if (role.most.in_bytes())
         eligible.largest =
             role.divided ? role.largest_piece : part_for_shard(role.most, 0, shards).amount;
@@ -134,6 +135,21 @@ std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheR
     const NodeCache& cache = spec.caches[node];
     if (has_tiers(spec, node, role))
         return make_tiers(spec, node, role, TieredCache::rule_for(cache.policy.name));
+    if (!cache.partition.empty() && !role.is_partition && role.most.amount > 0) {
+        const std::vector<Capacity> expected = parts_by_class(role.expected, cache.partition);
+        const std::vector<Capacity> most = parts_by_class(role.most, cache.partition);
+        std::vector<std::unique_ptr<Cache>> parts;
+        for (std::size_t i = 0; i < most.size(); ++i) {
+            CacheRole own = role;
+            own.expected = expected[i];
+            own.most = most[i];
+            own.admitted = {cache.admitted.bits & std::uint64_t{1} << i};
+            own.is_partition = true;
+            if (most[i].amount == 0) own.shard.reset();
+            parts.push_back(make_cache(spec, node, own));
+        }
+        return join_partitions(std::move(parts), cache.partition, cache.resized);
+    }
     const std::uint32_t count = role.most.amount > 0 ? cache.shards : 1;
     std::vector<std::unique_ptr<Cache>> shards;
     for (const auto& shard : shards_of(spec, node, role, config_of(spec, node, role), count))

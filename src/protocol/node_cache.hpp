@@ -13,7 +13,8 @@ struct CacheRole {
     bool own_users = false;  ///< Whether it serves its own users alone, not the nodes below it too.
     std::optional<std::uint32_t> shard{};  ///< If it is to be just one of the node's shards.
     std::uint64_t largest_piece = 0;       ///< Of a divided one, at the start.
-    ClassSet admitted{};                   ///< Of a divided one.
+    ClassSet admitted{};                   ///< Of a divided one, or of a partition.
+    bool is_partition = false;
 };
 
 /// What stands for the node in the random streams of one of its shards.

@@ -17,6 +17,10 @@ Recorder::Recorder(const RunSpec& spec)
 }
 
 Wide Recorder::record(NodeId node, Messages requests, bool hit) {
+    if (dispatch_ != nullptr) {
+        for (const Message& request : requests) record_detour(node, request, hit);
+        return bytes_of(requests);
+    }
     if (network_.is_tree())
         return tally_->record(service_at(node, requests.front(), hit), requests);
     for (const Message& request : requests) record_one(node, request, hit);
@@ -35,6 +39,9 @@ Wide Recorder::record(NodeId node, Messages requests, bool hit) {
 void Recorder::misses(NodeId node, Messages messages) {
     std::uint64_t requests = 0;
     Wide bytes = 0;
+    if (dispatch_ != nullptr && network_.level_of(node) == 0) {
+        for (const Message& request : messages) dispatched(node, request);
+    }
     for (const Message& message : messages) {
         const std::uint64_t is_request = message.kind == Message::request ? 1 : 0;
         requests += is_request;
@@ -46,6 +53,10 @@ void Recorder::misses(NodeId node, Messages messages) {
 
 void Recorder::misses_to_origin(NodeId node, Messages requests) {
     if (requests.empty()) return;
+    if (dispatch_ != nullptr && dispatch_->delivery() != Dispatch::Delivery::symmetric) {
+        for (const Message& request : requests) record_shortcut(node, request);
+        return;
+    }
     const Wide bytes = record(node, requests, false);
     if (network_.has_one_origin()) return pass_to_origin(node, 0, requests, bytes);
     for (const Message& request : requests) fetched(node, request);
@@ -60,6 +71,8 @@ void Recorder::answered(const Message& request, const Answer& answer, Time round
                         hit ? hops_to_origin - std::min(hops_to_origin, answer.hops) : 0,
                         round_trip + 2 * network_.access_delay()},
                        request);
+    tally_->detour_hops +=
+        (hit ? std::max(answer.hops, hops_to_origin) : answer.hops) - std::uint64_t{hops_to_origin};
     Tally::Span& span = tally_->span;
     span = {std::min(span.first_request, request.time), std::max(span.last_request, request.time),
             std::max(span.last_answer, request.time + round_trip)};
@@ -110,10 +123,12 @@ void Recorder::changed(NodeId node, const Usage& measured, std::uint64_t peak_in
 }
 
 void Recorder::holds(NodeId node, Cache& cache) {
-    if (!counts_classes()) return;
-    for (const Entry entry : cache.entries())
-        holds(network_.level_of(node), entry.object,
+    for (const Entry entry : cache.entries()) {
+        copies(entry.object, 1);
+        if (!counts_classes()) continue;
+        holds(std::min<std::size_t>(network_.level_of(node), levels() - 1), entry.object,
               spec_.caches[node].capacity.weight(entry.size));
+    }
 }
 
 void Recorder::add_to_series(const std::string& path, std::uint64_t step, std::uint64_t value) {

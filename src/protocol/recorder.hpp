@@ -1,6 +1,7 @@
 #pragma once
 
 #include "network/routes.hpp"
+#include "protocol/dispatch.hpp"
 #include "protocol/run_spec.hpp"
 #include "results/tally.hpp"
 
@@ -29,6 +30,9 @@ public:
     explicit Recorder(const RunSpec& spec);
 
     void bind(Tally& tally) { tally_ = &tally; }
+    /// Under instant timing: the requests that it is told of have first gone to a peer.
+    void follow(const Dispatch* dispatch) { dispatch_ = dispatch; }
+    std::uint64_t levels() const { return tally_->served.size() - 1; }
 
     void arrived(NodeId node, const Message& request) { arrived(node, 1, {&request, 1}); }
     void carried(ArcId arc, Wide bytes) { tally_->link_bytes[arc] += bytes; }
@@ -75,6 +79,10 @@ public:
         record_one(node, request, false);
         fetched(node, request);
     }
+
+    /// A request that the node is responsible for has come from its requester, and its object goes
+    /// back the same way.
+    void dispatched(NodeId node, const Message& request);
 
     // For any other way. `answered` counts how the request was served, but not its way.
 
@@ -130,6 +138,11 @@ public:
     void holds(std::size_t level, ObjectId object, std::uint64_t weight) {
         tally_->held[level * tally_->classes + class_of(object)] += weight;
     }
+    /// So many copies of an object are held.
+    void copies(ObjectId object, std::uint64_t count) {
+        tally_->copies += count;
+        tally_->objects_held.add_one({object});
+    }
     void holds(NodeId node, Cache& cache);
 
     // For a strategy's own datasets, whose values begin as zeros.
@@ -159,6 +172,9 @@ private:
     void record_one(NodeId node, const Message& request, bool hit) {
         tally_->record_one(service_at(node, request, hit), request);
     }
+    void record_detour(NodeId node, const Message& request, bool hit);
+    /// For a miss whose object takes the requester's own route.
+    void record_shortcut(NodeId node, const Message& request);
     /// Returns their bytes.
     Wide record(NodeId node, Messages requests, bool hit);
     void pass_to_origin(NodeId node, OriginId origin, Messages requests, Wide bytes);
@@ -168,6 +184,7 @@ private:
     Routes routes_;  // Not under timed links.
     OriginChoice origin_of_;
     Tally* tally_ = nullptr;
+    const Dispatch* dispatch_ = nullptr;
     std::vector<Service> by_hops_left_;  // In a tree, where a level serves all requests alike.
 };
 

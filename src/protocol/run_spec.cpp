@@ -1,6 +1,18 @@
 #include "protocol/run_spec.hpp"
 
+#include "cache/partitions.hpp"
+
 namespace cachenet {
+
+bool NodeCache::could_hold(Entry entry) const {
+    const std::size_t object_class = class_of(entry.object) % max_classes;
+    Capacity most = tiers.empty() ? capacity : capacity.of(0);
+    for (const Tier& tier : tiers) most.amount = std::max(most.amount, tier.capacity);
+    if (!partition.empty()) most = parts_by_class(most, partition)[object_class];
+    most = part_for_shard(most, shard_of(entry.object, shards), shards);
+    return admitted.has(object_class) && entry.size <= admission.largest &&
+           most.weight(entry.size) <= most.amount && policy.name != "static";
+}
 
 bool RunSpec::needs_future() const {
     return std::ranges::any_of(caches.kinds(), &NodeCache::needs_future);

@@ -24,7 +24,10 @@ struct NodeCache {
     std::vector<Tier> tiers{};  ///< If it has any, `capacity` is their sum.
     AdmissionOptions admission{};
     FreshnessRules freshness{};
+    std::vector<double> partition{};  ///< By class: its share of the capacity. Empty for none.
 
+    /// What `Cache::could_hold` would say, for those who do not have the cache at hand.
+    bool could_hold(Entry entry) const;
     bool needs_future() const {
         return policy.name != cost_aware_lfu && policy_named(policy.name).needs_future;
     }
@@ -59,7 +62,7 @@ struct RunSpec {
     std::optional<Time> interval{};    ///< The step of the time series.
     bool has_node_series = false;
     std::shared_ptr<Foresight> foresight{};  ///< While it runs, if a policy needs the future.
-    bool may_be_sliced = true;  ///< See driver/slices.hpp.
+    bool may_be_sliced = true;               ///< See driver/slices.hpp.
 
     template <class Options>
     const Options& options() const {

@@ -2,6 +2,7 @@
 
 #include "network/peer_routes.hpp"
 #include "network/route_table.hpp"
+#include "protocol/dispatch.hpp"
 #include "protocol/keys.hpp"
 #include "protocol/node.hpp"
 
@@ -13,6 +14,7 @@ enum class Reach : std::uint8_t { no_cache, own_cache, first_cache, all_caches }
 /// How a timed node chooses among the next hops of equally short routes.
 enum class Forwarding : std::uint8_t {
     as_in_scenario,
+    shortest,       ///< Always the same.
     by_preference,  ///< The node's; response times break ties.
     one_way,        ///< Always the same, and no request waits for another's answer.
 };
@@ -22,7 +24,8 @@ struct Needs {
     Reach reach = Reach::all_caches;
     bool feedback = false;  ///< Whether a node must see the response before the next request.
     const PeerRoutes* peers = nullptr;
-    bool draws = false;  ///< Whether its results depend on the seed.
+    const Dispatch* dispatch = nullptr;  ///< If the peers share nothing else.
+    bool draws = false;                  ///< Whether its results depend on the seed.
 
     Forwarding forwarding = Forwarding::as_in_scenario;
     bool hits_wait = false;  ///< Whether a hit can be on an object that is still on its way.
@@ -69,6 +72,9 @@ public:
     struct Options {
         void declare(Keys& /*keys*/) {}
     };
+
+    /// If so, and there are many, each has a part of every cache: see driver/origin_parts.hpp.
+    static constexpr bool needs_one_origin = false;
 
     enum class Tiers : std::uint8_t { as_one_cache, where_given, everywhere };
     static constexpr Tiers tiers = Tiers::where_given;

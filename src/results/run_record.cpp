@@ -161,6 +161,27 @@ void add_queues(const Tally& tally, const Legend& legend, Datasets& out) {
     out["tiers/peak_queue"] = {shape, column(tally.tier_queues, &Tally::QueueCounts::peak).values};
 }
 
+/// What papers on information-centric networks compare strategies by.
+void add_network_figures(const Tally& tally, Datasets& out) {
+    const auto signed_sum = [](std::uint64_t sum) {
+        return static_cast<double>(static_cast<std::int64_t>(sum));
+    };
+    const auto hops = static_cast<double>(tally.hops);
+    out["summary/path_stretch"] =
+        scalar(ratio(hops + signed_sum(tally.request_detour_hops) / 2,
+                     hops + static_cast<double>(tally.hops_saved) - signed_sum(tally.detour_hops)));
+    Wide all = 0;
+    Wide most = 0;
+    for (std::size_t arc = 0; arc < tally.link_bytes.size(); arc += 2) {
+        all += tally.link_bytes[arc] + tally.link_bytes[arc + 1];
+        most = std::max(most, tally.link_bytes[arc] + tally.link_bytes[arc + 1]);
+    }
+    out["summary/mean_link_load"] = scalar(ratio(all, tally.link_bytes.size() / 2));
+    out["summary/max_link_load"] = scalar(most);
+    out["summary/copies"] = scalar(tally.copies);
+    out["summary/distinct_objects"] = scalar(std::min(tally.objects_held.estimate(), tally.copies));
+}
+
 Datasets common_datasets(const auto& totals, const Legend& legend) {
     Datasets out;
     add_summary(totals, out);
@@ -195,6 +216,7 @@ Datasets datasets_of(const Tally& tally, const Legend& legend) {
     add_tiers(tally, legend, out);
     add_queues(tally, legend, out);
     add_http(tally, out);
+    add_network_figures(tally, out);
     for (const auto& [path, extra] : tally.extras) out[path] = {extra.shape, extra.values};
     return out;
 }

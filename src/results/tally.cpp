@@ -30,6 +30,7 @@ Wide Tally::record(const Service& service, Messages requests) {
     if (!hit && !largest_objects.empty()) {
         for (const Message& request : requests) check_size(request);
     }
+    if (tracks_span) extend_span(requests.front().time, requests.back().time);
     Wide bytes = 0;
     series.spread(requests, [&](Step& step, Messages some) {
         const Served amount{some.size(), bytes_of(some)};
@@ -59,6 +60,10 @@ void Tally::merge(const Tally& other) {
     updates += other.updates;
     hops += other.hops;
     hops_saved += other.hops_saved;
+    detour_hops += other.detour_hops;
+    request_detour_hops += other.request_detour_hops;
+    copies += other.copies;
+    objects_held.merge(other.objects_held);
     series.merge(other.series);
     unasked.merge(other.unasked);
     for (std::size_t node = 0; node < node_series.size(); ++node)

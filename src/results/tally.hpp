@@ -6,6 +6,7 @@
 
 #include "core/bursts.hpp"
 #include "results/http_counts.hpp"
+#include "workload/distinct_count.hpp"
 
 namespace cachenet {
 
@@ -31,7 +32,8 @@ struct Tally : Totals<std::uint64_t, Wide> {
         }
     };
 
-    /// When the measured requests of a timed run were made, and when the last was answered.
+    /// When the measured requests of a timed run or a trace were made, and when the last of a timed
+    /// run was answered.
     struct Span {
         Time first_request = never;
         Time last_request{0};
@@ -96,9 +98,14 @@ struct Tally : Totals<std::uint64_t, Wide> {
         }
         if (classes > 0) by_class[row * classes + class_of(request.object)] += {1, request.size};
         add(service, {1, request.size});
+        if (tracks_span) extend_span(request.time, request.time);
         Step& step = series.at(request.time);
         (service.level != Service::origin ? step.hits : step.misses) += {1, request.size};
         if (!largest_objects.empty() && service.level == Service::origin) check_size(request);
+    }
+    void extend_span(Time first, Time last) {
+        span.first_request = std::min(span.first_request, first);
+        span.last_request = std::max(span.last_request, last);
     }
     void settle() {
         if (unraised_ != none) ++by_rank[std::exchange(unraised_, none)];
@@ -113,7 +120,8 @@ struct Tally : Totals<std::uint64_t, Wide> {
     std::uint64_t& rewritten_at(NodeId node) {
         static const std::string path = "nodes/bytes_written";
         const auto found = extras.find(path);
-        return found != extras.end() ? found->second.values[node] : extra(path, {nodes.size()})[node];
+        return found != extras.end() ? found->second.values[node]
+                                     : extra(path, {nodes.size()})[node];
     }
 
     void merge(const Tally& other);
@@ -123,6 +131,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
                 hops_saved, series, nodes, link_bytes, tiers, tier_queues, link_queues, aggregated,
                 span, extras, unasked, node_series, oversized);
         if (http) archive(*http);
+        if (!archive.is_before(3)) archive(detour_hops, request_detour_hops, copies, objects_held);
     }
 
     Series<Step> series;
@@ -132,6 +141,13 @@ struct Tally : Totals<std::uint64_t, Wide> {
     std::span<const Bytes> largest_objects;
     Served oversized;  ///< The misses for larger ones.
     std::uint64_t updates = 0;
+    /// Modulo 2^64: `hops` and `hops_saved` less the hops of the requests' own routes; and the hops
+    /// that requests made beyond those of their answers.
+    std::uint64_t detour_hops = 0;
+    std::uint64_t request_detour_hops = 0;
+    // At the end.
+    std::uint64_t copies = 0;
+    DistinctCount objects_held;
     std::size_t tiers_per_node;
     std::vector<TierCounts> tiers;  ///< By node and tier.
     // Only a timed run has the next four.
@@ -139,6 +155,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
     ZeroedVector<QueueCounts> link_queues;
     std::vector<std::uint64_t> aggregated;  ///< By node.
     Span span;
+    bool tracks_span = false;
     std::optional<HttpCounts> http;
     std::map<std::string, Extra> extras;
 

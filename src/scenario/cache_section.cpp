@@ -2,6 +2,7 @@
 
 #include "cache/shards.hpp"
 #include "core/table.hpp"
+#include "core/text.hpp"
 #include "scenario/sections.hpp"
 #include "strategy/strategy_table.hpp"
 
@@ -19,11 +20,29 @@ ClassSet read_admitted(const Value& value, const std::vector<std::string>& names
     return admitted;
 }
 
+std::vector<double> read_partition(const Value& table, const std::vector<std::string>& names) {
+    if (table.is("none") || names.empty()) return {};
+    if (!table.is_table())
+        table.expected("a share for each class, such as { vod = 0.3, web = 0.7 }");
+    std::vector<double> shares(names.size());
+    double sum = 0;
+    for (const Value& share : table.members()) {
+        const auto found = std::ranges::find(names, share.name);
+        if (found == names.end())
+            table.fail(fmt::format("names {}, but the classes are {}", excerpt(share.name),
+                                   alternatives(names)));
+        sum += shares[found - names.begin()] = share.real(0, 1);
+    }
+    if (std::abs(sum - 1) > 1e-6)
+        table.fail(fmt::format("the shares sum to {:.7g}, not to 1", sum));
+    return shares;
+}
+
 ResizeRule read_resized(const Value& value, const Workload& workload) {
     const bool refetches = value.one_of({"auto", "refetch", "keep"}) == "auto"
                                ? workload.traits.is_web_log
                                : value.is("refetch");
-    if (!workload.trace || workload.one_size) return {};
+    if (!workload.trace || workload.trace->shot_noise || workload.one_size) return {};
     // A size that is missing is taken as 1 byte.
     return {true, refetches ? largest_object : workload.may_lack_sizes ? 1 : 0};
 }
@@ -83,6 +102,7 @@ std::vector<std::shared_ptr<const PolicyOptions::Values>> read_parameters(const 
 
 bool needs_common_capacity(const Settings& settings, const Network& network,
                            const NodeTables& nodes) {
+    if (settings.find("cache.total")) return false;
     if (settings.find("cache.tier") || settings.find("cache.capacity"))
         return !settings.find("cache.tier");
     if (const Value* name = settings.find("strategy.name"); name && name->is("none")) return false;
@@ -104,9 +124,17 @@ std::vector<Key> cache_keys() {
         {"cache.shards", "1", "The servers that it is split over"},
     };
     for (const Parameter& parameter : policy_parameters())
-        keys.push_back({std::string(parameter.key), parameter.fallback == Parameter::varies ? "" : std::to_string(parameter.fallback),
-                        std::string(parameter.help)});
+        keys.push_back(
+            {std::string(parameter.key),
+             parameter.fallback == Parameter::varies ? "" : std::to_string(parameter.fallback),
+             std::string(parameter.help)});
     keys.push_back({"cache.admit", "'all'", "The classes of a traffic mix that it takes"});
+    keys.push_back(
+        {"cache.partition", "", "The share of it that each class has to itself", "cache.tier"});
+    keys.push_back({"cache.total", "",
+                    "What all caches hold: objects, bytes or a share of the catalogue",
+                    "cache.capacity cache.tier"});
+    keys.push_back({"cache.placement", "'uniform'", "What that is divided by", "", "cache.total"});
     keys.push_back({"cache.resized", "'auto'",
                     "Whether a request for more bytes than are stored misses", "",
                     "workload.trace"});
@@ -147,6 +175,12 @@ ByNode<NodeCache> read_caches(const Settings& settings, const Network& network,
                              : per_level(*rules, network.tree_levels(), [&](const Value& value) {
                                    return read_resized(value, workload);
                                });
+    const Value* shares = settings.find("cache.partition");
+    const auto partitions =
+        shares == nullptr ? std::vector<std::vector<double>>(policies.size())
+                          : per_level(*shares, network.tree_levels(), [&](const Value& value) {
+                                return read_partition(value, workload.class_names);
+                            });
     const bool has_rules =
         !nodes.empty() || std::ranges::any_of(http_keys("cache"), [&](const Key& key) {
             return settings.find(key.name) != nullptr;
@@ -159,6 +193,7 @@ ByNode<NodeCache> read_caches(const Settings& settings, const Network& network,
                         admitted[level],
                         shards[level],
                         resized[level]};
+        cache.partition = partitions[level];
         if (has_rules) read_server_rules(settings, network, nodes, node, cache);
         if (tiers != nullptr) read_tiers(*tiers, workload, cache);
         if (const Value* own = own_value(nodes, node, "policy")) cache.policy.name = policy(*own);
@@ -200,6 +235,11 @@ void fit_tiers(const Settings& settings, const NodeTables& nodes, RunSpec& spec,
         if (cache.tiers.empty() && cache.capacity.amount > 0 && (goes_by_costs || goes_by_rates))
             cache.tiers = {{cache.capacity.amount}};
         for (Tier& tier : cache.tiers) {
+            if (!cache.partition.empty())
+                settings.at("cache.partition")
+                    .fail(
+                        "a cache of tiers has no partitions, and \"vip\" and \"cost-lfu\" have "
+                        "tiers");
             if (goes_by_rates && tier.read.per_second == 0) tier.read_rate = highest_read_rate;
         }
     });

@@ -41,7 +41,10 @@ Popularity read_law(Settings& settings, const KeyFinder& find) {
 
 void read_one_class(Settings& settings, const Network& network, const NodeTables& nodes,
                     Workload& workload) {
-    const Bytes size = settings.at("workload.size").size();
+    Bytes size = 1;
+    std::optional<SizeLaw> sizes;
+    std::tie(size, sizes) =
+        read_sizes(settings.find("workload.size"), settings.find("workload.sizes"));
     if (const Value* objects = settings.find("workload.objects")) {
         workload.objects = objects->count(1, Popularity::max_objects);
     }
@@ -59,14 +62,15 @@ void read_one_class(Settings& settings, const Network& network, const NodeTables
         auto& mix = mixes[{own_text("objects"), own_text("zipf")}];
         if (!mix) {
             mix = std::make_shared<Mix>(
-                std::vector<ObjectClass>{{RankSampler(read_law(settings, find)), size}});
+                std::vector<ObjectClass>{{RankSampler(read_law(settings, find)), size, 1, sizes}});
         }
         workload.demands[node].mix = mix;
         workload.demands[node].own_ranking =
             value_for(settings, nodes, node, "ranking").one_of({"same", "shuffled"}) != "same";
         workload.objects = std::max(workload.objects, mix->classes().front().law().objects());
     }
-    workload.one_size = size;
+    workload.has_size_laws = sizes.has_value();
+    if (!sizes) workload.one_size = size;
     workload.mean_size = static_cast<double>(size);
 }
 
@@ -87,10 +91,10 @@ std::shared_ptr<const Mix> read_classes(Settings& settings, std::vector<std::str
         const KeyFinder find = [&](const std::string& key, bool required) {
             return required ? &table.at(key) : table.find(key);
         };
-        const Bytes size = table.find("size") != nullptr ? table.at("size").size() : 1;
+        const auto [size, sizes] = read_sizes(table.find("size"), table.find("sizes"));
         const double share = table.at("share").real(0, 1);
-        classes.push_back(
-            {RankSampler(read_law(settings, find)), size, share / static_cast<double>(size)});
+        classes.push_back({RankSampler(read_law(settings, find)), size,
+                           share / static_cast<double>(size), sizes});
         sum += share;
     }
     if (std::abs(sum - 1) > 1e-6) {
@@ -127,7 +131,9 @@ std::shared_ptr<const Mix> read_update_mix(Settings& settings, const Network& ne
         const KeyFinder find = [&](const std::string& name, bool required) {
             return common_value(settings, name, required);
         };
-        classes.push_back({RankSampler(read_law(settings, find)), workload.one_size.value_or(1)});
+        const auto [size, sizes] =
+            read_sizes(settings.find("workload.size"), settings.find("workload.sizes"));
+        classes.push_back({RankSampler(read_law(settings, find)), size, 1, sizes});
     } else {
         classes = workload.demands[network.requesters().front()].mix->classes();
     }
@@ -154,7 +160,8 @@ void read_catalogue(Settings& settings, const Network& network, const NodeTables
     workload.one_size = mix->classes().front().size;
     for (const ObjectClass& one : mix->classes()) {
         workload.objects = std::max(workload.objects, one.law().objects());
-        if (one.size != workload.one_size) workload.one_size.reset();
+        if (one.size != workload.one_size || one.sizes) workload.one_size.reset();
+        workload.has_size_laws |= one.sizes.has_value();
     }
 }
 

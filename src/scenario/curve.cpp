@@ -61,22 +61,22 @@ Datasets datasets_of(const Curves& curves, const RunSpec& spec, Capacity scale) 
     const std::vector<double> hit_ratios = ratios({&all, 1}, &Served::requests);
     const std::span of_nodes = std::span(curves.streams).last(spec.network.requesters().size());
     const std::vector<std::uint64_t> by_node{of_nodes.size(), curves.capacities.size()};
-    Datasets out{
-        {"summary/requests", scalar(static_cast<std::uint64_t>(all.all.requests))},
-        {"summary/bytes", scalar(static_cast<Wide>(all.all.bytes))},
-        {"curve/capacity", list(curves.capacities)},
-        {"curve/in_bytes", scalar<std::uint64_t>(scale.in_bytes() ? 1 : 0)},
-        {"curve/hit_ratio", list(hit_ratios)},
-        {"curve/byte_hit_ratio", list(ratios({&all, 1}, &Served::bytes))},
-        {"curve/knees", list(knees_of(curves.capacities, hit_ratios))},
-        {"curve/ceiling", scalar(ratio(all.ceiling.requests, all.all.requests))},
-        {"curve/byte_ceiling", scalar(ratio(all.ceiling.bytes, all.all.bytes))},
-        {"curve/working_set", scalar(curves.working_set)},
-        {"curve/sample", scalar(curves.sample)},
-        {"curve/node", column(spec.network.requesters(),
-                              [&](NodeId node) { return std::string(spec.network.name_of(node)); })},
-        {"curve/node_hit_ratio", {by_node, ratios(of_nodes, &Served::requests)}},
-        {"curve/node_byte_hit_ratio", {by_node, ratios(of_nodes, &Served::bytes)}}};
+    Datasets out{{"summary/requests", scalar(static_cast<std::uint64_t>(all.all.requests))},
+                 {"summary/bytes", scalar(static_cast<Wide>(all.all.bytes))},
+                 {"curve/capacity", list(curves.capacities)},
+                 {"curve/in_bytes", scalar<std::uint64_t>(scale.in_bytes() ? 1 : 0)},
+                 {"curve/hit_ratio", list(hit_ratios)},
+                 {"curve/byte_hit_ratio", list(ratios({&all, 1}, &Served::bytes))},
+                 {"curve/knees", list(knees_of(curves.capacities, hit_ratios))},
+                 {"curve/ceiling", scalar(ratio(all.ceiling.requests, all.all.requests))},
+                 {"curve/byte_ceiling", scalar(ratio(all.ceiling.bytes, all.all.bytes))},
+                 {"curve/working_set", scalar(curves.working_set)},
+                 {"curve/sample", scalar(curves.sample)},
+                 {"curve/node",
+                  column(spec.network.requesters(),
+                         [&](NodeId node) { return std::string(spec.network.name_of(node)); })},
+                 {"curve/node_hit_ratio", {by_node, ratios(of_nodes, &Served::requests)}},
+                 {"curve/node_byte_hit_ratio", {by_node, ratios(of_nodes, &Served::bytes)}}};
     if (!spec.workload.trace) return out;
     for (const auto& [name, member] : TraceFacts::members(spec.workload.traits.is_mixed))
         out["trace/" + std::string(name)] = scalar(curves.facts.*member);
@@ -104,7 +104,9 @@ Estimate Curve::check(const Variant& variant, const Communicator& /*ranks*/, Unu
     const RunSpec& spec = variant.spec();
     const CurveOptions options = read_curve_options(variant);
     if (spec.workload.has_automatic_warmup)
-        variant.settings().at("run.warmup").fail("only a run can choose it; give a number or a time");
+        variant.settings()
+            .at("run.warmup")
+            .fail("only a run can choose it; give a number or a time");
     variant.blaming_keys([&] {
         for (const NodeId node : spec.network.requesters()) {
             if (spec.caches[node].policy.name == cost_aware_lfu)
@@ -114,6 +116,15 @@ Estimate Curve::check(const Variant& variant, const Communicator& /*ranks*/, Unu
     });
     unused.add_for_curve(variant);
     return {.work = spec.workload.all_requests(), .memory = options.memory};
+}
+
+Notes Curve::notes_on(const Variant& variant, const Datasets& datasets) const {
+    const double sample = real_in(datasets, "curve/sample");
+    if (sample == 1 || read_curve_options(variant).sample) return {};
+    return {fmt::format(
+        "warning: all objects would take more than curve.memory, so the curve is an estimate from "
+        "a sample of {:g}% of them",
+        100 * sample)};
 }
 
 Datasets Curve::run(const Variant& variant, const Assignment& assignment) const {

@@ -13,6 +13,7 @@ public:
     Estimate check(const Variant& variant, const Communicator& ranks, UnusedKeys& unused,
                    bool is_only_run) const override;
     Datasets run(const Variant& variant, const Assignment& assignment) const override;
+    Notes notes_on(const Variant& variant, const Datasets& datasets) const override;
 };
 
 }  // namespace cachenet

@@ -58,12 +58,12 @@ public:
 private:
     /// A stream, while it is measured.
     struct Lane {
-        NodeId node;                   // Whose policy it has.
-        MessageBuffer requests{};      // The sample of the present batch, with its purges.
-        std::vector<Served> hits{};    // Of the sample, by point.
-        Served sampled{};              // All of that which a cache might serve.
-        Served repeated{};             // Those that are not the first for their objects.
-        Served passed{};               // Not of the sample, but all.
+        NodeId node;                 // Whose policy it has.
+        MessageBuffer requests{};    // The sample of the present batch, with its purges.
+        std::vector<Served> hits{};  // Of the sample, by point.
+        Served sampled{};            // All of that which a cache might serve.
+        Served repeated{};           // Those that are not the first for their objects.
+        Served passed{};             // Not of the sample, but all.
         std::optional<StackDistances> stack{};
         std::shared_ptr<NextUses> uses{};
         std::optional<Future> recorder{};
@@ -116,7 +116,8 @@ void CurvePasses::deal(Messages batch, bool counts) {
     for (Lane& lane : lanes_) lane.requests.clear();
     for (const Message& message : batch) {
         if (message.kind == Message::update) {
-            const bool purges = message.is_purge() || spec_.update_delivery == UpdateDelivery::purge;
+            const bool purges =
+                message.is_purge() || spec_.update_delivery == UpdateDelivery::purge;
             if (!purges || !is_sampled(message.object)) continue;
             for (Lane& lane : lanes_) {
                 lane.requests.push(message);
@@ -164,12 +165,14 @@ bool CurvePasses::measure_stacks() {
     bool fits = true;
     curves_.facts = for_all_requests(spec_, [&](Messages batch, double share) {
         deal(batch, true);
-        for_each_in_parallel(lanes_.size(), threads_,
-                             [&](std::size_t i, int /*worker*/) { measure_stack(lanes_[i], limits); });
+        for_each_in_parallel(lanes_.size(), threads_, [&](std::size_t i, int /*worker*/) {
+            measure_stack(lanes_[i], limits);
+        });
         progress_(share * first_share_ * 0.999);
         double objects = 0;
         for (Lane& lane : lanes_) objects += static_cast<double>(lane.stack.value().objects());
-        return fits = options_.sample || objects * StackDistances::bytes_per_object <= options_.memory;
+        return fits =
+                   options_.sample || objects * StackDistances::bytes_per_object <= options_.memory;
     });
     if (!fits) return false;
     curves_.working_set =
@@ -186,7 +189,8 @@ bool CurvePasses::measure_stacks() {
         lane.is_nested = !lane.has_purges && !stack.has_resized();
         lane.heaviest = stack.heaviest();
         lane.objects = static_cast<double>(stack.objects());
-        lane.mean_weight = std::max(1.0, static_cast<double>(stack.working_set()) / (lane.objects + 1e-9));
+        lane.mean_weight =
+            std::max(1.0, static_cast<double>(stack.working_set()) / (lane.objects + 1e-9));
         lane.stack.reset();
         if (lane.uses) lane.uses->finish();
     }
@@ -331,7 +335,7 @@ Curves measure_curves(const RunSpec& spec, const CurveOptions& options, int thre
         CurvePasses passes(spec, options, sample, threads, progress);
         if (!passes.measure_stacks()) continue;
         passes.choose_points();
-        passes.simulate_the_rest();
+        if (!options.is_guess) passes.simulate_the_rest();
         return passes.finish();
     }
 }

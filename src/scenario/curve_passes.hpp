@@ -7,10 +7,11 @@
 namespace cachenet {
 
 struct CurveOptions {
-    Capacity scale{};                        ///< Says only what an object weighs.
+    Capacity scale{};                         ///< Says only what an object weighs.
     std::vector<std::uint64_t> capacities{};  ///< Rising. Empty if they are to span the objects.
-    std::optional<double> sample{};          ///< By default the largest that fits the memory.
+    std::optional<double> sample{};           ///< By default the largest that fits the memory.
     double memory = 0;
+    bool is_guess = false;  ///< Then all is taken from the stack distances, exact or not.
 };
 
 /// Hit ratios against capacity. A *stream* is all requests, or those of one requesting node.

@@ -91,11 +91,12 @@ private:
             disuse_.add("node.objects node.zipf node.ranking", "the trace says what is requested");
             disuse_.add("output.objects", "the objects of a trace have no ranks");
             if (workload.one_size) disuse_.add("cache.resized", "the trace has no sizes");
-            if (workload.traits.has_times)
+            if (workload.traits.has_times && !workload.trace->shot_noise)
                 disuse_.add("workload.rate workload.rate_by node.rate",
                             "the trace has times of its own");
         }
-        if (workload.class_names.empty()) disuse_.add("cache.admit", "there is no traffic mix");
+        if (workload.class_names.empty())
+            disuse_.add("cache.admit cache.partition", "there is no traffic mix");
 
         const auto if_overridden = [&](std::string_view keys, const char* own) {
             const auto has_own = [&](NodeId node) { return own_value(nodes_, node, own); };
@@ -126,6 +127,9 @@ private:
         check_levels("tier", "capacity tier", to_space);
         check_levels("shards", "shards", to_space);
         check_levels("admit", "", to_space);
+        check_levels("partition", "", to_space);
+        if (spec_.strategy.name == "none")
+            disuse_.add("cache.total cache.placement", name_ + " does not cache");
         check_levels("resized", "", to_space);
         check_levels("policy", "policy", to_policy);
         for (const Parameter& parameter : policy_parameters()) {
@@ -140,6 +144,7 @@ private:
                                    quote(spec_.caches[node].policy.name));
             });
         }
+        if (spec_.shape().tiers == 0) disuse_.add("cost.tier_storage", "no cache has tiers");
         if (!weighs_tiers())
             disuse_.add("strategy.omega", "only \"vip\" and \"cost-lfu\" weigh the costs of tiers");
     }
@@ -153,7 +158,8 @@ private:
                 return !to_space(node).empty() || holds(node) ? to_space(node) : reason;
             };
         };
-        for (const char* name : {"software", "ttl", "max_ttl", "min_uses", "max_object", "admission"})
+        for (const char* name :
+             {"software", "ttl", "max_ttl", "min_uses", "max_object", "admission"})
             check_levels(name, name, to_space);
         for (const char* name : {"age", "stale", "stale_if_error", "keep", "revalidate"})
             check_levels(name, name,
@@ -234,7 +240,9 @@ private:
 
     void check_randomness() {
         const auto draws = [&](NodeId node) { return policy_at(node) && policy_at(node)->draws; };
-        if (!spec_.workload.trace || !network_.has_one_origin() || needs_.draws || any_cache(draws))
+        if (!spec_.workload.trace || spec_.workload.trace->shot_noise ||
+            settings_.find("topology.generate") || !network_.has_one_origin() || needs_.draws ||
+            any_cache(draws))
             return;
         const std::string reason =
             "nothing in the run is random, so all its replications are alike";

@@ -247,6 +247,7 @@ private:
     }
 
     void record(const Job& job, Datasets datasets) {
+        results_->tell(method_.notes_on(variant_of(job), datasets));
         results_->add_run(job, variant_of(job), std::move(datasets));
     }
 

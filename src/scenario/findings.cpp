@@ -79,17 +79,6 @@ Notes notes_on_sizes(const Datasets& datasets, const std::string& run) {
         run, percent_of("requests"), percent_of("bytes"))};
 }
 
-Notes notes_on_sample(const Settings& settings, const Datasets& datasets) {
-    const Value* given = settings.find("curve.sample");
-    if (!datasets.contains("curve/sample") || real_in(datasets, "curve/sample") == 1 ||
-        (given != nullptr && !given->is("auto")))
-        return {};
-    return {fmt::format(
-        "warning: all objects would take more than curve.memory, so the curve is an estimate from "
-        "a sample of {:g}% of them",
-        100 * real_in(datasets, "curve/sample"))};
-}
-
 Notes notes_on_rates(const RunSpec& spec, const Datasets& datasets) {
     const Workload& workload = spec.workload;
     const std::vector<double> times = reals_in(datasets, "series/time");
@@ -117,7 +106,7 @@ Notes notes_on_warmup(const RunSpec& spec, const Datasets& datasets, const std::
             "the hit ratio still rising",
             run, chosen)};
     }
-    if (spec.workload.trace) return {};
+    if (spec.workload.trace && !spec.workload.trace->shot_noise) return {};
     // Filling matters if it takes a fair share of a cache's requests.
     const std::vector<double> requests = reals_in(datasets, "nodes/requests");
     const std::vector<double> insertions = reals_in(datasets, "nodes/insertions");

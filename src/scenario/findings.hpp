@@ -24,8 +24,6 @@ Notes notes_on_load(const Network& network, const Datasets& datasets, const std:
 
 /// A warning if most requests or bytes are for objects that fit no cache.
 Notes notes_on_sizes(const Datasets& datasets, const std::string& run);
-/// A note of a curve that had to be sampled.
-Notes notes_on_sample(const Settings& settings, const Datasets& datasets);
 /// A warning if no step of the series has the whole load.
 Notes notes_on_rates(const RunSpec& spec, const Datasets& datasets);
 /// What an automatic warm-up came to, or a warning of caches that were still filling.

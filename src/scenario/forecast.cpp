@@ -1,6 +1,9 @@
 #include "scenario/forecast.hpp"
 
+#include "core/text.hpp"
 #include "prediction/prediction.hpp"
+#include "results/columns.hpp"
+#include "scenario/cost.hpp"
 #include "scenario/execution.hpp"
 
 namespace cachenet {
@@ -24,10 +27,24 @@ std::optional<Target> read_target(const Variant& variant) {
 
 std::vector<Key> target_keys() {
     return {
-        {"target.hit_ratio", "", "The hit ratio for which predict finds a capacity",
+        {"target.hit_ratio", "", "The hit ratio for which a capacity is sought",
          "target.byte_hit_ratio"},
         {"target.byte_hit_ratio", "", "The same, in bytes"},
-        {"target.level", "", "The level whose capacity it finds"},
+        {"target.level", "", "The level whose capacity is sought"},
+        {"target.latency", "", "The round trip that most requests must not exceed"},
+        {"target.percentile", "", "What percent of them", "", "target.latency"},
+        {"target.origin_peak_rate", "", "The rate that the origins must not exceed"},
+    };
+}
+
+std::vector<Key> search_keys() {
+    return {
+        {"search.capacity", "", "The range of each level's capacity", "search.total"},
+        {"search.total", "", "The range of cache.total"},
+        {"search.policy", "", "The policies to choose from"},
+        {"search.strategy", "", "The strategies to choose from"},
+        {"search.ttl", "", "The TTLs to choose from"},
+        {"search.budget", "", "The most that a design may cost"},
     };
 }
 
@@ -35,10 +52,17 @@ Estimate Forecast::check(const Variant& variant, const Communicator& /*ranks*/, 
                          bool /*is_only_run*/) const {
     variant.blaming_keys([&] { check_predictable(variant.spec()); });
     read_target(variant);
+    Prices::of(variant);
+    for (const std::string_view key : words_in(plan_only_keys)) {
+        const Value* value = variant.settings().find(key);
+        if (value != nullptr && key.starts_with("target."))
+            value->fail("there is no model of that; use `cachenet plan`");
+    }
     const auto drivers = variant.blaming_keys([&] { return make_drivers(variant.spec()); });
     unused.add(variant, drivers->strategy(),
-               "run.seed run.replications output.interval output.node_series",
-               "a prediction has no random numbers and no course in time");
+               {{"run.seed run.replications output.interval output.node_series",
+                 "a prediction has no random numbers and no course in time"},
+                {plan_only_keys, "it is for `cachenet plan`"}});
     return {};
 }
 
@@ -48,7 +72,14 @@ Datasets Forecast::run(const Variant& variant, const Assignment& assignment) con
         if (assignment.ranks.rank() != 0) return;
         const std::optional<Target> target = read_target(variant);
         datasets = variant.blaming_keys([&] {
-            return target ? plan_capacity(variant.spec(), *target) : predict(variant.spec());
+            RunSpec spec = variant.spec();
+            Datasets out = target ? plan_capacity(spec, *target) : predict(spec);
+            out["summary/duration"] =
+                columns::scalar(real_in(out, "summary/requests") / spec.workload.rate);
+            const bool has_design = !target || real_in(out, "summary/target_reached") == 1;
+            if (const auto prices = Prices::of(variant); prices && has_design)
+                prices->add_to(out, spec, make_drivers(spec)->strategy());
+            return out;
         });
     });
     return datasets;

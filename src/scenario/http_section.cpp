@@ -101,7 +101,7 @@ std::vector<Time> read_ttls(const Settings& settings, const Workload& workload) 
     const bool is_one = common != nullptr && !common->is_table() && !common->is("trace");
     std::vector<Time> ttls(std::max<std::size_t>(workload.class_names.size(), 1),
                            is_one ? read_lifetime(*common) : never);
-    if (common != nullptr && common->is("trace") && !workload.trace)
+    if (common != nullptr && common->is("trace") && !settings.find("workload.trace"))
         common->fail("there is no workload.trace");
     for (const Value& member :
          common != nullptr && common->is_table() ? common->members() : Value::List{}) {
@@ -110,7 +110,7 @@ std::vector<Time> read_ttls(const Settings& settings, const Workload& workload) 
             common->fail("no [[workload.class]] has the name " + excerpt(member.name));
         ttls[found - workload.class_names.begin()] = read_lifetime(member);
     }
-    for (std::size_t i = 0; i < workload.class_names.size(); ++i) {
+    for (std::size_t i = 0; i < settings.tables("workload.class").size(); ++i) {
         if (const Value* own = settings.tables("workload.class")[i].find("ttl"))
             ttls[i] = read_lifetime(*own);
     }

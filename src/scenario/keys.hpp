@@ -16,20 +16,32 @@ std::vector<Key> run_keys();
 std::vector<Key> topology_keys();
 std::vector<Key> demand_keys();
 std::vector<Key> class_keys();
+std::vector<Key> demand_model_keys();
+std::vector<Key> generator_keys();
 std::vector<Key> trace_keys();
 std::vector<Key> update_keys();
 std::vector<Key> cache_keys();
 std::vector<Key> strategy_keys();
 std::vector<Key> output_keys();
 std::vector<Key> target_keys();
+std::vector<Key> cost_keys();
+std::vector<Key> search_keys();
 std::vector<Key> curve_keys();
 std::vector<Key> node_keys();
 /// Those of expiry and outages in `workload`, `cache`, `node` or `outage`.
 std::vector<Key> http_keys(std::string_view section);
 
+/// Those that both `predict` and `plan` have a use for, and those that only `plan` has.
+inline constexpr const char* capacity_target_keys =
+    "target.hit_ratio target.byte_hit_ratio target.level ";
+inline constexpr const char* plan_only_keys =
+    "target.latency target.percentile target.origin_peak_rate search.capacity search.total "
+    "search.policy search.strategy search.ttl search.budget ";
+
 /// The keys of one synthetic catalogue, which a traffic mix or a trace replaces.
 inline constexpr const char* catalogue_keys =
     "workload.objects workload.zipf workload.geometric workload.weibull workload.popularity "
-    "workload.size workload.ranking workload.reshuffle workload.flash workload.class";
+    "workload.size workload.sizes workload.ranking workload.reshuffle workload.flash "
+    "workload.class";
 
 }  // namespace cachenet

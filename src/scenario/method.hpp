@@ -42,6 +42,10 @@ public:
     /// Called on all ranks of the assignment, which must fail together. Only the first needs to
     /// return the datasets. Threads may call it at once. Throws Stopped after a last checkpoint.
     virtual Datasets run(const Variant& variant, const Assignment& assignment) const = 0;
+    /// What the user should know of them, beyond what holds for any method.
+    virtual Notes notes_on(const Variant& /*variant*/, const Datasets& /*datasets*/) const {
+        return {};
+    }
 };
 
 }  // namespace cachenet

@@ -117,10 +117,11 @@ RunSpec read_spec(Settings& settings, Notes& notes) {
     const NodeTables nodes = read_node_tables(settings, spec.network);
     spec.workload = read_workload(settings, spec.network, nodes, notes);
     spec.caches = read_caches(settings, spec.network, nodes, spec.workload);
-    warn_of_missing_sizes(settings, spec, notes);
     read_http(settings, spec);
     spec.strategy = read_strategy(settings, spec, nodes);
     leave_failures_to_clouds(spec);
+    divide_budget(settings, nodes, spec);
+    warn_of_missing_sizes(settings, spec, notes);
     fit_tiers(settings, nodes, spec, notes);
     spec.timed = read_timing(settings, spec);
     spec.single_objects = read_single_objects(settings, spec, notes);

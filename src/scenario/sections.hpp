@@ -19,6 +19,7 @@ const Value* own_value(const NodeTables& nodes, NodeId node, std::string_view na
 const Value& value_for(const Settings& settings, const NodeTables& nodes, NodeId node,
                        const std::string& name);
 
+Graph generate_graph(Settings& settings);
 Network read_network(Settings& settings, Notes& notes);
 NodeId read_node(const Value& name, const Network& network);
 NodeTables read_node_tables(const Settings& settings, const Network& network);
@@ -29,6 +30,11 @@ Workload read_workload(Settings& settings, const Network& network, const NodeTab
 /// The objects of a synthetic workload, and their popularity at each node.
 void read_catalogue(Settings& settings, const Network& network, const NodeTables& nodes,
                     Workload& workload);
+/// The size of a class, or with `sizes` their law and mean.
+std::pair<Bytes, std::optional<SizeLaw>> read_sizes(const Value* size, const Value* sizes);
+std::optional<Cycle> read_cycle(const Settings& settings, const Network& network,
+                                const NodeTables& nodes);
+void read_shot_noise(Settings& settings, const Network& network, Workload& workload);
 void read_trace(Settings& settings, const Network& network, Workload& workload, Notes& notes);
 void read_update_trace(Settings& settings, const Value& file, Workload& workload, Notes& notes);
 /// What synthetic updates choose from.
@@ -47,6 +53,9 @@ void leave_failures_to_clouds(RunSpec& spec);
 
 /// `spec` has all else that the strategies' keys depend on.
 StrategyOptions read_strategy(Settings& settings, const RunSpec& spec, const NodeTables& nodes);
+
+/// Gives the caches that the strategy uses their parts of `cache.total`, if there is one.
+void divide_budget(const Settings& settings, const NodeTables& nodes, RunSpec& spec);
 
 /// Leaves tiers only where the strategy runs them, and makes one where it needs any.
 void fit_tiers(const Settings& settings, const NodeTables& nodes, RunSpec& spec, Notes& notes);

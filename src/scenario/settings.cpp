@@ -260,6 +260,10 @@ void Settings::merge_nodes(const Value& nodes) {
     }
 }
 
+void Settings::remove(std::string_view keys) {
+    for (const std::string_view key : words_in(keys)) values_.erase(std::string(key));
+}
+
 void Settings::add_defaults() {
     for (const Key& key : scenario_keys()) {
         const auto is_rival = [&](const auto& other) { return are_rivals(other.first, key.name); };

@@ -39,6 +39,9 @@ public:
     /// Lays flattened values over the present ones. Nodes merge by name; all else is replaced.
     void apply(const std::vector<Value>& layer);
 
+    /// These keys, separated by spaces.
+    void remove(std::string_view keys);
+
     /// To be called after the last layer.
     void add_defaults();
 

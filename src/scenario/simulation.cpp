@@ -10,6 +10,7 @@
 #include "engine/engine.hpp"
 #include "io/atomic_file.hpp"
 #include "results/columns.hpp"
+#include "scenario/cost.hpp"
 #include "scenario/execution.hpp"
 #include "scenario/footprint.hpp"
 #include "scenario/stop.hpp"
@@ -61,8 +62,10 @@ void Simulation::check_memory(const Variant& variant, double needed,
 Estimate Simulation::check(const Variant& variant, const Communicator& ranks, UnusedKeys& unused,
                            bool is_only_run) const {
     const std::unique_ptr<NetworkModel> model = model_of(variant, variant.spec(), ranks.size());
-    unused.add(variant, model->strategy(), "target.hit_ratio target.byte_hit_ratio target.level",
-               "it is for `cachenet predict`");
+    Prices::of(variant);
+    unused.add(variant, model->strategy(),
+               {{capacity_target_keys, "it is for `cachenet plan` and `cachenet predict`"},
+                {plan_only_keys, "it is for `cachenet plan`"}});
     if (is_only_run) return {};
     // Every rank must come to the same estimate, so it is for the threads that were asked for.
     const int threads = std::max(options_.threads, 1);
@@ -180,7 +183,12 @@ Datasets Simulation::run(const Variant& variant, const Assignment& assignment) c
     if (ranks.rank() != 0) return {};
     Datasets datasets = model->datasets(tally);
     if (premises.began_in_version_1) version_1::drop_incomplete(spec, datasets);
-    if (premises.began_before_version_3) datasets.erase("nodes/bytes_written");
+    if (premises.began_before_version_3) {
+        datasets.erase("nodes/bytes_written");
+        datasets.erase("summary/path_stretch");
+        datasets.erase("summary/duration");
+    }
+    if (const auto prices = Prices::of(variant)) prices->add_to(datasets, spec, model->strategy());
     if (is_automatic) {
         datasets["summary/warmup"] = columns::scalar(premises.warmup);
         datasets["summary/warmup_settled"] =

@@ -120,14 +120,14 @@ std::unique_ptr<Variant> Study::variant(std::size_t number) const {
     settings.apply(cases_[number].values);
     settings.apply(point);
     for (const Value& value : overrides_) settings.apply({value});
-    settings.add_defaults();
 
     RunLabel label{.case_name = cases_[number].name};
     for (const Value& value : point) label.parameters.emplace_back(value.key, parameter_of(value));
     Notes notes = notes_;
     point.insert(point.end(), overrides_.begin(), overrides_.end());
     warn_of_replaced(cases_[number], point, notes);
-    auto variant = std::make_unique<Variant>(std::move(settings), std::move(label), std::move(notes));
+    auto variant =
+        std::make_unique<Variant>(std::move(settings), std::move(label), std::move(notes));
     if (size_ > 1 || variant->replications() > 1) variant->share_decoding(decoded_);
     return variant;
 }

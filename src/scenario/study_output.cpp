@@ -14,11 +14,11 @@ void StudyOutput::tell(const Notes& notes) {
 
 void StudyOutput::add_run(const Job& job, const Variant& variant, Datasets datasets) {
     const RunSpec& spec = variant.spec();
-    if (spec.workload.trace) tell(notes_on_trace(spec, datasets));
+    if (spec.workload.trace && !spec.workload.trace->shot_noise)
+        tell(notes_on_trace(spec, datasets));
     tell(notes_on_length(spec.workload, datasets));
     tell(notes_on_events(variant.settings(), spec.workload, datasets));
     if (!datasets.contains("curve/capacity")) tell(notes_on_updates(spec.workload, datasets));
-    tell(notes_on_sample(variant.settings(), datasets));
     tell(notes_on_rates(spec, datasets));
     tell(notes_on_old_run(spec.workload, datasets));
     const std::string run = fmt::format("run {}", job.number);

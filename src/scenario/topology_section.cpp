@@ -105,6 +105,8 @@ Topology read_topology(Settings& settings, Notes& notes) {
                         settings.at("topology.bandwidth").bandwidth()};
     if (const Value* unit = settings.find("topology.delay_unit"); unit && !unit->is("auto"))
         options.delay_unit = unit->unit_of_time(Link::longest_delay);
+    if (settings.find("topology.generate"))
+        return tidy_up(generate_graph(settings), options, notes);
     if (const Value* links = settings.find("topology.links"))
         return tidy_up(read_links(*links), options, notes);
 
@@ -276,7 +278,8 @@ std::vector<Key> node_keys() {
 
 Network read_network(Settings& settings, Notes& notes) {
     warn_of_bare_delays(settings, notes);
-    if (!settings.find("topology.links") && !settings.find("topology.file"))
+    if (!settings.find("topology.links") && !settings.find("topology.file") &&
+        !settings.find("topology.generate"))
         return read_tree(settings);
     Topology topology = read_topology(settings, notes);
     if (!topology.needs_delay)
@@ -317,7 +320,7 @@ NodeTables read_node_tables(const Settings& settings, const Network& network) {
         if (capacity != nullptr && !network.has_cache(node) && network.origins().front() != node) {
             capacity->fail(fmt::format("{} is not among topology.caches", quote(name.label())));
         }
-        for (const char* key : {"rate", "objects", "zipf", "ranking", "pieces"}) {
+        for (const char* key : {"rate", "objects", "zipf", "ranking", "pieces", "phase"}) {
             const Value* value = table.find(key);
             if (value != nullptr && !network.has_users(node)) {
                 value->fail(fmt::format("{} has no users of its own", quote(name.label())));

@@ -6,20 +6,27 @@
 
 namespace cachenet {
 
-void UnusedKeys::add(const Variant& variant, const Strategy& strategy, std::string_view keys,
-                     const std::string& reason) {
+void UnusedKeys::add(const Variant& variant, const Strategy& strategy, const Reasons& reasons) {
     Disuse disuse = disuse_in(variant, strategy);
-    disuse.add(keys, reason);
+    for (const auto& [keys, reason] : reasons) disuse.add(keys, reason);
     for (const Key& key : curve_keys()) disuse.add(key.name, "it is for `cachenet curve`");
     variant.settings().for_each_written([&](const Value& value) { note(value, "", disuse); });
+}
+
+void UnusedKeys::add_only(const Variant& variant, const Reasons& reasons) {
+    Disuse disuse;
+    for (const auto& [keys, reason] : reasons) disuse.add(keys, reason);
+    variant.settings().for_each_written([&](const Value& value) {
+        if (disuse.reason_for(value) != nullptr) note(value, "", disuse);
+    });
 }
 
 void UnusedKeys::add_for_curve(const Variant& variant) {
     const RunSpec& spec = variant.spec();
     Disuse disuse = variant.settings().disuse();
     const std::string alone = "a curve is of one plain cache, whose copies do not expire";
-    for (const std::string_view name :
-         words_in("tier shards admit ttl max_ttl age stale stale_if_error keep revalidate"))
+    for (const std::string_view name : words_in("tier shards admit partition total placement ttl "
+                                                "max_ttl age stale stale_if_error keep revalidate"))
         disuse.add(fmt::format("cache.{0} node.{0}", name), alone);
     for (const Key& key : scenario_keys()) {
         const std::string_view section = std::string_view(key.name).substr(0, key.name.find('.'));

@@ -7,10 +7,13 @@ namespace cachenet {
 /// Finds the values that the user wrote and that no run of a study uses.
 class UnusedKeys {
 public:
-    /// `keys`, separated by spaces, are those that the command has no use for.
-    void add(const Variant& variant, const Strategy& strategy, std::string_view keys = {},
-             const std::string& reason = {});
+    /// Keys, separated by spaces, that the command has no use for, and why.
+    using Reasons = std::vector<std::pair<std::string, std::string>>;
 
+    void add(const Variant& variant, const Strategy& strategy, const Reasons& reasons = {});
+
+    /// Only those keys.
+    void add_only(const Variant& variant, const Reasons& reasons);
     /// A curve has the demand, and the policies of the requesting nodes.
     void add_for_curve(const Variant& variant);
 

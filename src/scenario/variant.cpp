@@ -1,5 +1,7 @@
 #include "scenario/variant.hpp"
 
+#include <cmath>
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -7,9 +9,18 @@
 #include "io/input_file.hpp"
 
 namespace cachenet {
+namespace {
+
+Settings with_defaults(Settings settings) {
+    settings.add_defaults();
+    return settings;
+}
+
+}  // namespace
 
 Variant::Variant(Settings settings, RunLabel label, Notes notes)
-    : settings_(std::move(settings)),
+    : given_(std::move(settings)),
+      settings_(with_defaults(given_)),
       label_(std::move(label)),
       notes_(std::move(notes)),
       spec_(read_spec(settings_, notes_)),
@@ -21,8 +32,31 @@ Variant::Variant(Settings settings, RunLabel label, Notes notes)
 
 void Variant::select(std::uint32_t replication) {
     label_.replication = spec_.seed.replication = first_replication_ + replication;
+    if (spec_.workload.trace) spec_.workload.trace->seed = spec_.seed;
     settings_.resolve("run.first_replication", std::int64_t{label_.replication});
     label_.scenario = settings_.to_toml();
+}
+
+std::unique_ptr<Variant> Variant::with(const std::vector<Value>& values) const {
+    Settings settings = given_;
+    settings.remove(std::string(capacity_target_keys) + plan_only_keys +
+                    "run.replications output.requests");
+    settings.resolve("run.first_replication", std::int64_t{label_.replication});
+    for (const Value& value : values) settings.apply({value});
+    return std::make_unique<Variant>(std::move(settings), label_, Notes{});
+}
+
+void Variant::take_sample(double share) {
+    const auto scale = [=](std::uint64_t& amount) {
+        if (amount != Capacity::unlimited)
+            amount = std::llround(static_cast<double>(amount) * share);
+    };
+    spec_.workload.sample = share;
+    spec_.workload.stored.reset();
+    spec_.caches.edit([&](NodeId /*node*/, NodeCache& cache) {
+        scale(cache.capacity.amount);
+        for (Tier& tier : cache.tiers) scale(tier.capacity);
+    });
 }
 
 std::uint64_t Variant::digest() const {

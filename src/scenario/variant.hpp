@@ -9,7 +9,7 @@ namespace cachenet {
 /// One case of a study at one point of its sweep: runs that differ only in their replication.
 class Variant {
 public:
-    /// Throws InputError if the values do not make a run.
+    /// The settings lack their defaults. Throws InputError if they do not make a run.
     Variant(Settings settings, RunLabel label, Notes notes);
 
     // Models refer to the spec.
@@ -20,6 +20,11 @@ public:
 
     /// Moves to a replication, counted from the variant's first. A model made before is void.
     void select(std::uint32_t replication);
+
+    /// Its present replication with other values, and without the keys of a plan.
+    std::unique_ptr<Variant> with(const std::vector<Value>& values) const;
+    /// Leaves only a share of the objects, and of each cache.
+    void take_sample(double share);
 
     /// For a trace that will be replayed more than once.
     void share_decoding(std::shared_ptr<DecodedTraces> decoded) {
@@ -59,6 +64,7 @@ public:
 private:
     [[noreturn]] void blame(const Refusal& refusal) const;
 
+    Settings given_;
     Settings settings_;
     RunLabel label_;
     Notes notes_;

@@ -36,6 +36,7 @@ void keep_in_step(const Settings& settings, Workload& workload) {
     workload.is_in_step = workload.warmup_time || (settings.at("run.timing").is("timed") &&
                                                    std::count_if(workload.demands.begin(),
                                                                  workload.demands.end(), asks) > 1);
+    if (workload.cycle) workload.is_in_step = false;
     if (!workload.warmup_time) return;
     const double requests = in_seconds(*workload.warmup_time) * workload.rate;
     if (requests > static_cast<double>(Workload::max_requests))
@@ -206,7 +207,12 @@ Workload read_workload(Settings& settings, const Network& network, const NodeTab
     Workload workload;
     read_length(settings, workload);
     read_rates(settings, network, nodes, workload);
-    if (settings.find("workload.trace")) {
+    if (std::optional<Cycle> cycle = read_cycle(settings, network, nodes))
+        workload.cycle = std::make_shared<Cycle>(std::move(*cycle));
+    if (settings.find("workload.shot_noise")) {
+        refuse_endless(settings, workload);
+        read_shot_noise(settings, network, workload);
+    } else if (settings.find("workload.trace")) {
         read_trace(settings, network, workload, notes);
     } else {
         keep_in_step(settings, workload);

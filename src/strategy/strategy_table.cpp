@@ -2,9 +2,13 @@
 
 #include "core/table.hpp"
 #include "driver/drivers.hpp"
+#include "driver/origin_parts.hpp"
 #include "strategy/big/big.hpp"
 #include "strategy/cloud/clouds.hpp"
 #include "strategy/distance/distance.hpp"
+#include "strategy/off_path/hash.hpp"
+#include "strategy/off_path/nearest.hpp"
+#include "strategy/on_path/cl4m.hpp"
 #include "strategy/on_path/on_path.hpp"
 #include "strategy/on_path/probcache.hpp"
 #include "strategy/on_path/rules.hpp"
@@ -14,6 +18,13 @@ namespace cachenet {
 namespace {
 
 template <class S>
+std::unique_ptr<Drivers> drivers_of(const RunSpec& spec) {
+    if (S::needs_one_origin && !spec.network.has_one_origin())
+        return std::make_unique<OriginParts>(spec, drivers_of<S>);
+    return std::make_unique<DriversOf<S>>(spec);
+}
+
+template <class S>
 constexpr StrategyInfo describe_strategy(std::string_view name) {
     return {name, S::tiers,
             [](Keys& keys) {
@@ -21,9 +32,7 @@ constexpr StrategyInfo describe_strategy(std::string_view name) {
                 options.declare(keys);
                 return std::any(std::move(options));
             },
-            [](const RunSpec& spec) -> std::unique_ptr<Drivers> {
-                return std::make_unique<DriversOf<S>>(spec);
-            }};
+            drivers_of<S>};
 }
 
 // The order of the released keys enters the digest by which a checkpoint knows its study.
@@ -38,6 +47,10 @@ constexpr StrategyInfo strategies[] = {
     describe_strategy<Distance>("distance"),
     describe_strategy<Vip>("vip"),
     describe_strategy<Clouds>("cloud"),
+    describe_strategy<OnPath<CacheLessForMore>>("cl4m"),
+    describe_strategy<OnPath<RandomOne>>("random-one"),
+    describe_strategy<HashRouting>("hash"),
+    describe_strategy<NearestReplica>("nearest"),
 };
 
 }  // namespace

@@ -13,6 +13,12 @@ class DistinctCount {
 public:
     static constexpr std::size_t limit = 1 << 16;
 
+    DistinctCount() = default;
+    /// A copy has the objects, but not their sizes.
+    DistinctCount(const DistinctCount& other) { merge(other); }
+    DistinctCount(DistinctCount&&) = default;
+    DistinctCount& operator=(DistinctCount&&) = default;
+
     void add(Messages requests) {
         Entry* const chosen = chosen_.room(requests.size());
         std::size_t count = 0;
@@ -34,6 +40,16 @@ public:
     /// Adds one, and returns whether that made a difference. A count that is given all of which
     /// that was true, from any number of others, is that of all their objects.
     bool add_one(Entry entry) { return add_to_sample(entry); }
+    /// Takes in the objects of another, but not their sizes.
+    void merge(const DistinctCount& other) {
+        if (other.mask_ > mask_) narrow_to(other.mask_);
+        // In the order of their hashes they would pile up in a table that is still small.
+        std::vector<ObjectId> objects;
+        other.sample_.for_each(
+            [&](ObjectId object, std::uint32_t /*size*/) { objects.push_back(object); });
+        std::ranges::sort(objects);
+        for (const ObjectId object : objects) add_to_sample({object});
+    }
     void serialize(Archive& archive) { archive(sample_, mask_); }
 
     bool is_exact() const { return mask_ == 0; }
@@ -50,12 +66,13 @@ private:
             return *first != before;
         }
         sample_.insert(entry.object, size);
-        while (sample_.size() > limit) {
-            mask_ = 2 * mask_ + 1;
-            sample_.keep_if(
-                [&](ObjectId kept, std::uint32_t /*unused*/) { return is_sampled(kept); });
-        }
+        while (sample_.size() > limit) narrow_to(2 * mask_ + 1);
         return true;
+    }
+
+    void narrow_to(std::uint64_t mask) {
+        mask_ = mask;
+        sample_.keep_if([&](ObjectId kept, std::uint32_t /*unused*/) { return is_sampled(kept); });
     }
 
     Index<std::uint32_t> sample_{limit + 1};  // Bits of the first size, above one for a change.

@@ -1,17 +1,21 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "workload/rank_sampler.hpp"
+#include "workload/size_law.hpp"
 
 namespace cachenet {
 
-/// Objects of one size under one popularity law.
+/// Objects of one size, or of one law of sizes, under one popularity law.
 struct ObjectClass {
     RankSampler ranks;
-    Bytes size = 1;
+    Bytes size = 1;    ///< The mean.
     double share = 1;  ///< Of the requests.
+    std::optional<SizeLaw> sizes{};
 
+    Bytes size_of(ObjectId object) const { return sizes ? (*sizes)(object) : size; }
     const Popularity& law() const { return ranks.popularity(); }
 };
 

@@ -44,7 +44,8 @@ RequestStream::RequestStream(const Workload& workload, NodeId node, Seed seed)
       random_(seed, Purpose::requests, node),
       class_random_(seed, Purpose::object_class, node),
       choice_(workload, node, seed),
-      mean_gap_(1e9 / demand_.rate),
+      thinning_(seed, Purpose::cycle, node),
+      mean_gap_(1e9 / demand_.rate / (workload.cycle ? 1 + workload.cycle->amplitude : 1)),
       end_(workload.duration ? workload.expected_end() : latest_time) {
     MessageBuffer none;
     emit(Time{0}, none);
@@ -53,13 +54,15 @@ RequestStream::RequestStream(const Workload& workload, NodeId node, Seed seed)
 double RequestStream::progress() const {
     if (next_time_ == never) return 1;
     if (workload_.duration) return in_seconds(last_time_) / in_seconds(end_);
-    return static_cast<double>(issued_) / static_cast<double>(demand_.warmup + demand_.measured);
+    return static_cast<double>(workload_.cycle ? kept_ : issued_) /
+           static_cast<double>(demand_.warmup + demand_.measured);
 }
 
 void RequestStream::emit(Time until, MessageBuffer& out) {
     until = std::min(until, end_);
     while (next_time_ != never) {
-        const std::uint64_t left = demand_.warmup + demand_.measured - issued_;
+        const std::uint64_t left =
+            workload_.cycle ? chunk + 1 : demand_.warmup + demand_.measured - issued_;
         // Draw about as many as are due; those past `until` are drawn again next time.
         const Time from = std::max(last_time_, next_time_);
         const double due = static_cast<double>((until - from).count()) / mean_gap_;
@@ -71,7 +74,10 @@ void RequestStream::emit(Time until, MessageBuffer& out) {
             first, first + count, [=](const Message& request) { return request.time < until; });
         if (late != first) last_time_ = late[-1].time;
         issued_ += late - first;
-        out.commit(late - first);
+        const std::span<Message> made(first, late - first);
+        out.commit(workload_.keep_sample(workload_.cycle ? made.first(thin(made)) : made));
+        if (workload_.cycle && kept_ == demand_.warmup + demand_.measured)
+            return void(next_time_ = never);
         if (late != first + count) {
             if (late->time >= latest_time && !workload_.duration) {
                 throw InputError("simulated time has passed 146 years; raise workload.rate");
@@ -114,6 +120,24 @@ void RequestStream::draw(std::size_t count, Message* requests) const {
         for (std::size_t i = 0; i < count; ++i) requests[i].time = time = after(time, gaps[i]);
     }
     choice_.apply({requests, count}, issued_);
+    for (std::size_t i = 0; workload_.has_size_laws && i < count; ++i)
+        requests[i].size = mix.classes()[class_of(requests[i].object)].size_of(requests[i].object);
+}
+
+std::size_t RequestStream::thin(std::span<Message> requests) {
+    std::size_t count = 0;
+    for (Message request : requests) {
+        const double chance = unit_interval(thinning_.at(request.time.count())[0]);
+        if (chance >= workload_.cycle->share_at(node_, request.time)) continue;
+        // A warm-up in time takes however many fall into it.
+        if (workload_.warmup_time && request.time >= *workload_.warmup_time)
+            kept_ = std::max(kept_, demand_.warmup);
+        const bool is_early = workload_.warmup_time && request.time < *workload_.warmup_time;
+        if (!is_early && kept_ == demand_.warmup + demand_.measured) break;
+        request.measured = !is_early && kept_++ >= demand_.warmup;
+        requests[count++] = request;
+    }
+    return count;
 }
 
 void RequestStream::set_times_in_step(std::span<const double> gaps, Message* requests) const {

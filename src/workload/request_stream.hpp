@@ -23,13 +23,18 @@ public:
     /// Appends the requests before `until`.
     void emit(Time until, MessageBuffer& out);
 
-    void serialize(Archive& archive) { archive(issued_, last_time_, next_time_); }
+    void serialize(Archive& archive) {
+        archive(issued_, last_time_, next_time_);
+        if (workload_.cycle) archive(kept_);
+    }
 
 private:
     static constexpr std::size_t chunk = 256;
 
     /// Writes the next `count` requests without taking them.
     void draw(std::size_t count, Message* requests) const;
+    /// Drops those that the cycle does not have, and returns how many are left.
+    std::size_t thin(std::span<Message> requests);
     /// Sets their times from exponential numbers with a mean of 1.
     void set_times_in_step(std::span<const double> gaps, Message* requests) const;
 
@@ -39,9 +44,11 @@ private:
     RandomStream random_;
     RandomStream class_random_;
     ObjectChoice choice_;
+    RandomStream thinning_;
     double mean_gap_;  // In nanoseconds.
     Time end_;
     std::uint64_t issued_ = 0;
+    std::uint64_t kept_ = 0;  // Of those, under a cycle.
     Time last_time_{0};
     Time next_time_{0};
 };

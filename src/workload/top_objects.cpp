@@ -83,13 +83,16 @@ Poll count_range(const Workload& workload, std::span<const NodeId> nodes, std::u
 }
 
 TopObjects of_trace(const Workload& workload, std::span<const NodeId> nodes, Capacity capacity,
-                    Bytes largest, std::size_t most_counted) {
+                    Eligible eligible, std::size_t most_counted) {
     constexpr std::uint64_t last_hash = ~std::uint64_t{0};
     std::vector<Candidate> best;
     for (std::uint64_t first = 0, last = last_hash;; first = std::exchange(last, last_hash) + 1) {
         const Poll poll = count_range(workload, nodes, first, last, most_counted);
         best.insert(best.end(), poll.candidates().begin(), poll.candidates().end());
-        keep_best(best, capacity, largest);
+        std::erase_if(best, [&](const Candidate& one) {
+            return !eligible.classes.has(class_of(one.entry.object) % max_classes);
+        });
+        keep_best(best, capacity, eligible.largest);
         if (last == last_hash) return listed(std::move(best));
     }
 }
@@ -97,16 +100,17 @@ TopObjects of_trace(const Workload& workload, std::span<const NodeId> nodes, Cap
 /// Each node votes only for as many objects as the cache holds, to spare a sum over the catalogue.
 TopObjects of_several_rankings(const Workload& workload, std::span<const NodeId> nodes, Seed seed,
                                Capacity capacity) {
-    const Bytes size = *workload.one_size;
     Poll poll;
     for (const NodeId node : nodes) {
         const Demand& demand = workload.demands[node];
-        const Popularity& law = demand.mix->classes().front().law();
+        const ObjectClass& all = demand.mix->classes().front();
+        const Popularity& law = all.law();
         const ObjectChoice choice(workload, node, seed);
-        const std::uint64_t votes =
-            std::min(law.objects(), capacity.amount / capacity.weight(size));
+        const std::uint64_t votes = std::min(
+            law.objects(), (all.sizes ? 4 : 1) * (capacity.amount / capacity.weight(all.size)));
         for (std::uint64_t rank = 1; rank <= votes; ++rank) {
-            poll.add({choice.at_start(rank), size}, demand.rate * law.probability(rank));
+            poll.add({choice.at_start(rank), all.size_of(choice.at_start(rank))},
+                     demand.rate * law.probability(rank));
         }
     }
     std::vector<Candidate> best = poll.candidates();
@@ -123,11 +127,13 @@ TopObjects of_mix(const Mix& mix, Eligible eligible, Capacity capacity) {
         Candidate next;
         for (std::size_t i = 0; i < classes.size(); ++i) {
             const ObjectClass& one = classes[i];
-            const bool fits = eligible.classes.has(i) && one.size <= eligible.largest &&
-                              capacity.weight(one.size) <= capacity.amount;
+            const bool fits = eligible.classes.has(i) &&
+                              (one.sizes || (one.size <= eligible.largest &&
+                                             capacity.weight(one.size) <= capacity.amount));
             if (!fits || taken[i] == one.law().objects()) continue;
             const double requests = one.share * one.law().probability(taken[i] + 1);
-            if (requests > next.requests) next = {{object_in(i, taken[i] + 1), one.size}, requests};
+            const ObjectId object = object_in(i, taken[i] + 1);
+            if (requests > next.requests) next = {{object, one.size_of(object)}, requests};
         }
         if (next.requests == 0) break;
         ++taken[class_of(next.entry.object)];
@@ -140,12 +146,12 @@ TopObjects of_mix(const Mix& mix, Eligible eligible, Capacity capacity) {
 
 TopObjects top_objects_of(const Workload& workload, std::span<const NodeId> nodes, Seed seed,
                           Capacity capacity, Eligible eligible, std::size_t most_counted) {
-    if (workload.trace) return of_trace(workload, nodes, capacity, eligible.largest, most_counted);
+    if (workload.trace) return of_trace(workload, nodes, capacity, eligible, most_counted);
     if (!workload.class_names.empty() && !nodes.empty()) {
         return of_mix(*workload.demands[nodes.front()].mix, eligible, capacity);
     }
-    if (nodes.empty() || *workload.one_size > eligible.largest) return listed({});
-    const Bytes size = *workload.one_size;
+    if (nodes.empty() || workload.one_size.value_or(0) > eligible.largest) return listed({});
+    const std::shared_ptr<const Mix> mix = workload.demands[nodes.front()].mix;
     std::uint64_t objects = 0;
     for (const NodeId node : nodes) {
         const Demand& demand = workload.demands[node];
@@ -154,10 +160,11 @@ TopObjects top_objects_of(const Workload& workload, std::span<const NodeId> node
         }
         objects = std::max(objects, demand.mix->classes().front().law().objects());
     }
-    if (capacity.weight(size) > capacity.amount) return listed({});
+    if (capacity.weight(workload.one_size.value_or(1)) > capacity.amount) return listed({});
     return [=, choice = ObjectChoice(workload, nodes.front(), seed)](std::uint64_t rank) {
-        return rank < objects ? std::optional(Entry{choice.at_start(rank + 1), size})
-                              : std::nullopt;
+        if (rank >= objects) return std::optional<Entry>{};
+        const ObjectId object = choice.at_start(rank + 1);
+        return std::optional(Entry{object, mix->classes().front().size_of(object)});
     };
 }
 

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "core/text.hpp"
+#include "workload/shot_noise.hpp"
 
 namespace cachenet {
 namespace {
@@ -185,6 +186,7 @@ TraceSurvey::TraceSurvey(const TraceOptions& options) {
 }
 
 std::unique_ptr<TraceDecoder> open_trace(const TraceOptions& options, NodeId node) {
+    if (options.shot_noise) return open_shot_noise(options);
     if (options.files.size() <= 1 && !options.is_by_node()) return open_trace_file(options, 0);
     const auto survey = options.survey ? options.survey : std::make_shared<TraceSurvey>(options);
     std::vector<LaterDecoder> sources;

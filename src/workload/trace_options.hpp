@@ -8,6 +8,7 @@
 #include <variant>
 #include <vector>
 
+#include "core/random.hpp"
 #include "io/dates.hpp"
 
 namespace cachenet {
@@ -56,12 +57,17 @@ struct BadLines {
 };
 
 class DecodedTraces;
+struct ShotNoise;
 struct TraceSurvey;
 
 struct TraceOptions {
     std::filesystem::path path{};     ///< Its first file, by which messages name it.
     std::vector<TraceFile> files{};   ///< All of them; may be empty if there is one.
     std::optional<bool> is_merged{};  ///< By time. By default, as the files suggest.
+
+    /// If so, there are no files, and the records are made up as they are read.
+    std::shared_ptr<const ShotNoise> shot_noise{};
+    Seed seed{};
 
     std::string format = "auto";
     std::string log_format{};

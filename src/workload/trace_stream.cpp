@@ -27,11 +27,13 @@ TraceStream::TraceStream(const Workload& workload, NodeId node)
            : traits().has_times  ? Time{1}
                                  : std::max(Time{1}, workload.time_of(1))),
       last_time_(-gap_) {
-    if (node != no_node) first_time_ = workload.trace_start;
+    if (node != no_node || options_.shot_noise) first_time_ = workload.trace_start;
 }
 
 std::unique_ptr<TraceDecoder> TraceStream::open_in_order(NodeId node) {
-    std::unique_ptr<TraceDecoder> decoder = options_.decoded ? options_.decoded->open(options_, node, workload_.trace_records) : open_trace(options_, node);
+    std::unique_ptr<TraceDecoder> decoder =
+        options_.decoded ? options_.decoded->open(options_, node, workload_.trace_records)
+                         : open_trace(options_, node);
     if (!options_.reorder_span || !decoder->traits().has_times) return decoder;
     return reordered(std::move(decoder), *options_.reorder_span, facts_.steps_back);
 }
@@ -65,6 +67,8 @@ TraceFacts TraceStream::facts() const {
 
 double TraceStream::progress() const {
     if (at_end_) return 1;
+    if (options_.shot_noise)
+        return std::min(static_cast<double>(facts_.records) / workload_.trace_records, 0.999);
     return std::max(decoder_->share_read(),
                     static_cast<double>(facts_.records) / static_cast<double>(limit_));
 }
@@ -76,7 +80,8 @@ void TraceStream::read(std::size_t count, MessageBuffer& out) {
         const auto wanted = std::min<std::uint64_t>({count, chunk, limit_ - facts_.records});
         Message* const room = out.room(count);
         const std::span records(room, decoder_->read({room, wanted}));
-        const std::size_t got = is_mixed ? complete<true>(records) : complete<false>(records);
+        const std::size_t got = workload_.keep_sample(
+            records.first(is_mixed ? complete<true>(records) : complete<false>(records)));
         if (node_ == no_node) distinct_.add({room, got});
         out.commit(got);
         count -= got;

@@ -45,9 +45,11 @@ void UpdateStream::read(std::size_t count, MessageBuffer& out) {
     for (Message& update : out.view().subspan(before)) {
         update.kind = Message::update;
         update.measured = update.time >= measured_from_;
-        if (shuffles_.empty()) continue;
+        if (!stream_) continue;
         const std::size_t number = class_of(update.object);
-        update.object = object_in(number, shuffles_[number](rank_of(update.object)));
+        if (!shuffles_.empty())
+            update.object = object_in(number, shuffles_[number](rank_of(update.object)));
+        update.size = drawn_.demands.front().mix->classes()[number].size_of(update.object);
     }
 }
 

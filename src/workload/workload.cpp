@@ -48,7 +48,7 @@ Bytes Workload::largest_size(NodeId node) const {
     Bytes largest = 0;
     if (!demands[node].mix) return largest;
     for (const ObjectClass& one : demands[node].mix->classes())
-        largest = std::max(largest, one.size);
+        largest = std::max(largest, one.sizes ? one.sizes->most() : one.size);
     return largest;
 }
 

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "workload/cycle.hpp"
 #include "workload/mix.hpp"
 #include "workload/trace_format.hpp"
 
@@ -70,6 +71,9 @@ struct Workload {
     std::vector<std::string> class_names;  ///< Empty unless the scenario has a traffic mix.
     std::optional<Bytes> one_size;         ///< The size of every object, if there is only one.
     double mean_size = 1;
+    bool has_size_laws = false;
+    double sample = 1;  ///< The share of the objects whose requests are made, for an estimate.
+    std::shared_ptr<const Cycle> cycle;
 
     std::vector<FlashCrowd> flash_crowds;
     std::optional<Time> reshuffle;  ///< How often the objects trade their ranks.
@@ -81,6 +85,16 @@ struct Workload {
 
     /// Sets `rate`, and splits `warmup` and `requests` among the demands by their rates.
     void split_by_rate();
+
+    bool is_sampled(ObjectId object) const {
+        return unit_interval(scramble(scramble(number_of(object)))) < sample;
+    }
+    /// Moves the records of the sample to the front, and returns how many they are.
+    std::size_t keep_sample(std::span<Message> records) const {
+        if (sample == 1) return records.size();
+        const auto is_out = [&](const Message& record) { return !is_sampled(record.object); };
+        return std::ranges::remove_if(records, is_out).begin() - records.begin();
+    }
 
     /// Whether any object may be updated or purged.
     bool has_changes() const { return updates || traits.has_changes; }
@@ -99,6 +113,10 @@ struct Workload {
 
     /// When a synthetic workload's warm-up ends, on average.
     Time warmup_end() const { return warmup_time.value_or(time_of(static_cast<double>(warmup))); }
+    /// For how long its measured requests come, on average.
+    Time measured_time() const {
+        return duration.value_or(time_of(static_cast<double>(requests.value_or(0))));
+    }
     /// When a synthetic workload's last request is due, on average.
     Time expected_end() const;
 };

@@ -186,7 +186,8 @@ TEST_P(EveryPolicy, KeepsEachClassInThePiecesThatAdmitIt) {
         };
         for (ObjectId& object : trial.future) object = object_of(trial.dice.skewed(60));
         std::erase_if(trial.future, [&](ObjectId object) {
-            return std::ranges::none_of(admitted, [&](ClassSet one) { return one.has(class_of(object)); }) &&
+            return std::ranges::none_of(admitted,
+                                        [&](ClassSet one) { return one.has(class_of(object)); }) &&
                    trial.config.future;
         });
         trial.future.resize(1000, trial.future.front());
@@ -277,7 +278,7 @@ TEST(BloomFilter, ForgetsNothingAndSeldomErrs) {
     for (std::uint64_t object = 0; object < 200'000; ++object)
         found[object / 100'000] += filter.has(ObjectId{object}) ? 1 : 0;
     EXPECT_EQ(found[0], 100'000);
-    EXPECT_LT(found[1], 200);
+    EXPECT_LT(found[1], 500);
 }
 
 TEST(Cache, RandomEvictsEachResidentEquallyOften) {

@@ -29,7 +29,7 @@ def table_of_features():
                          ("| name | Instant" + page).partition("\n\n")[0].splitlines()]
     assert heading[1:] == list(FEATURES)
     return {name: dict(zip(FEATURES, row[1:]))
-            for row in rows for name in re.findall(r"`(\w+)`", row[0])}
+            for row in rows for name in re.findall(r"`([\w-]+)`", row[0])}
 
 
 @pytest.mark.parametrize("strategy", listed("strategies"))
@@ -39,6 +39,7 @@ def test_the_table_of_features_is_true_under_each_timing(user, strategy):
         for feature, keys in FEATURES.items():
             if row[timing] == "no" and feature != timing:
                 continue
+            expected = row[feature].replace("instant", "yes" if timing == "Instant" else "no")
             sets = ["run.requests=2000", f"strategy.name={strategy}", *FEATURES[timing], *keys]
             done = subprocess.run(user.command("run", "small.toml", "--force",
                                                *(f"--set={one}" for one in sets)),
@@ -48,7 +49,7 @@ def test_the_table_of_features_is_true_under_each_timing(user, strategy):
                     "unused" if f"{key} is not used" in done.stderr else
                     "as one" if "as one cache" in done.stderr else "yes")
             assert done.returncode in (0, 2), done.stderr
-            assert seen == row[feature] or (strategy, seen) == ("none", "unused") and (
+            assert seen == expected or (strategy, seen) == ("none", "unused") and (
                 key == "cache.capacity"), (timing, feature, done.stderr)
 
 

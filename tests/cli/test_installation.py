@@ -5,10 +5,11 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import tomllib
 from pathlib import Path
 
 import pytest
-from conftest import ENVIRONMENT, IS_SANITIZED, PROGRAMS, ROOT
+from conftest import ENVIRONMENT, IS_SANITIZED, PROGRAMS, ROOT, blocks
 
 BUILD = PROGRAMS.parent
 pytestmark = pytest.mark.skipif(IS_SANITIZED, reason="a sanitized build is not for installing")
@@ -46,10 +47,15 @@ def test_from_a_prefix_with_a_policy_from_outside(home):
     call("cmake", "--install", BUILD, "--prefix", prefix)
     check_a_study_and_its_report(home, prefix)
 
-    example = prefix / "share/cachenet/examples/own_policy"
-    as_a_user(home, "cmake", "-S", example, "-B", "own", f"-DCMAKE_PREFIX_PATH={prefix}")
-    as_a_user(home, "cmake", "--build", "own")
-    lines = as_a_user(home, home / "own/own_policy", example / "study.toml").splitlines()
+    page = (ROOT / "docs/research.md").read_text()
+    (home / "idea.toml").write_text(*blocks(page, "toml"))
+    as_a_user(home, "env", f"PREFIX={prefix}", "bash", "-ec", "".join(blocks(page, "bash")))
+    for code in blocks(page, "py"):
+        assert "mean" in as_a_user(home, "env", f"PYTHONPATH={prefix}/lib/python3/dist-packages",
+                                   sys.executable, "-c", code)
+    assert (home / "figure.pdf").read_bytes().startswith(b"%PDF")
+
+    lines = as_a_user(home, home / "idea/build/own_policy", "idea/study.toml").splitlines()
     ratios = {name: float(ratio) for name, ratio in (line.split(": ") for line in lines)}
     assert ratios["second chance"] > ratios["FIFO"] + 0.01
 
@@ -71,3 +77,35 @@ def test_the_python_package_installs_by_itself(home):
     assert (home / "site/cachenet/py.typed").exists()
     assert "--figures" in call(home / "site/bin/cachenet-report", "--help",
                                env=os.environ | {"PYTHONPATH": str(home / "site")})
+
+
+@pytest.mark.parametrize("way", ["wheel", "git"])
+def test_the_python_functions_work_from_an_installed_package(home, way):
+    source, pip = home / "source", [sys.executable, "-m", "pip"]
+    offline = ["--no-index", "--no-deps", "--no-build-isolation"]
+    shutil.copytree(ROOT / "tools", source / "tools")
+    shutil.copy(ROOT / "pyproject.toml", source)
+    if way == "wheel":
+        call(*pip, "wheel", *offline, "--wheel-dir", home, source)
+        package, = home.glob("*.whl")
+    else:
+        call("git", "init", source)
+        call("git", "add", ".", cwd=source)
+        call("git", "-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m",
+             "Test", cwd=source)
+        package = "git+" + source.as_uri()
+    call(*pip, "install", *offline, "--target", home / "site", package)
+    shutil.rmtree(source)
+    code = ("import cachenet; study = cachenet.run({'run.requests': 100, 'topology.levels': [1], "
+            "'workload': {'objects': 1, 'zipf': 1}, 'cache.capacity': 1, 'strategy.name': 'lce'}); "
+            "cachenet.figures.latency(study); print(study.runs.hits[0], cachenet.__file__)")
+    printed = call(sys.executable, "-c", code, cwd=home,
+                   env=ENVIRONMENT | {"PYTHONPATH": str(home / "site"), "PATH": str(PROGRAMS)})
+    assert printed.startswith(f"99 {home}/site")
+
+
+def test_the_package_is_the_same_from_the_top_and_from_its_folder():
+    top, own = (tomllib.loads((ROOT / folder / "pyproject.toml").read_text())
+                for folder in (".", "tools"))
+    assert top["project"] == own["project"]
+    assert top["tool"]["setuptools"] == own["tool"]["setuptools"] | {"package-dir": {"": "tools"}}

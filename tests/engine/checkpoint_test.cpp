@@ -28,7 +28,9 @@ TEST(Checkpoint, LetsEveryStrategyGoOnToTheSameBits) {
     const Study study(file, {});
     for (std::size_t number = 0; number < study.size(); ++number) {
         const std::unique_ptr<Variant> variant = study.variant(number);
-        if (variant->spec().workload.has_automatic_warmup) continue;  // That takes several engines.
+        // These take several engines.
+        if (variant->spec().workload.has_automatic_warmup || variant->spec().needs_future())
+            continue;
         EXPECT_TRUE(run_in_stretches(*variant, dice) ==
                     simulate_file(file, {}, variant->label().case_name).datasets)
             << variant->title();

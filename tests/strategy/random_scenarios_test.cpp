@@ -18,7 +18,7 @@ struct RandomScenario {
         const bool takes_bytes = policy_named(policy).takes_bytes;
         unit = takes_bytes && dice.one_in(2) ? Capacity::Unit::bytes : Capacity::Unit::objects;
         shards = dice.pick({1, 1, 3});
-        is_timed = strategy == "vip" || (takes_bytes && dice.one_in(2));
+        is_timed = strategy == "vip" || (takes_bytes && dice.one_in(2) && strategy != "nearest");
         const bool refetches = dice.one_in(2);
         keys = network.keys(unit == Capacity::Unit::bytes ? " B" : "") +
                Overrides{"strategy.name=" + strategy,
@@ -135,8 +135,9 @@ Overrides strategy_keys(RandomScenario& scenario, const std::string& strategy) {
                    "strategy.cycle=0.15",
                    "strategy.slot=0.02",
                    fmt::format("strategy.cloud_size={}", dice.between(1, 6)),
-                   fmt::format("strategy.placement={}", dice.pick({"adhoc", "beacon", "utility"})),
-                   "strategy.failures=[{node='" + user + "',at=1}]"};
+                   fmt::format("strategy.placement={}", dice.pick({"adhoc", "beacon", "utility"}))};
+    if (strategy == "cloud" || dice.one_in(3))
+        keys.push_back("strategy.failures=[{node='" + user + "',at=1}]");
     if (row_named(strategy_table(), strategy).tiers != Strategy::Tiers::as_one_cache &&
         network.has_cache[network.requesters.front()] && dice.one_in(2)) {
         keys.push_back(fmt::format(

@@ -72,7 +72,8 @@ TEST(TimedNetwork, HoldsTheOfferedLoadForAllTheTimeThatIsMeasured) {
 
 TEST(TimedNetwork, AtVeryLowLoadCountsWhatTheInstantRunDoes) {
     std::vector<std::string> strategies = names_in(strategy_table());
-    std::erase(strategies, "vip");  // It has no instant form.
+    std::erase(strategies, "vip");      // It has no instant form,
+    std::erase(strategies, "nearest");  // and this no timed one.
     for (std::uint64_t seed = 0; seed < 500; ++seed) {
         const std::string strategy = Dice(seed).pick(strategies);
         RandomNetwork network(seed, strategy == "big");
@@ -81,7 +82,7 @@ TEST(TimedNetwork, AtVeryLowLoadCountsWhatTheInstantRunDoes) {
         const std::string unit = policy_named(policy).takes_bytes && dice.one_in(3) ? " B" : "";
         const std::string user = network.names[network.requesters.front()];
         const bool has_shards = dice.one_in(3) && policy != "random" && !strategy.ends_with("p") &&
-                                strategy != "probcache";
+                                strategy != "probcache" && strategy != "random-one";
         Overrides keys =
             network.keys(unit) +
             Overrides{"strategy.name=" + strategy,

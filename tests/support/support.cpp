@@ -38,13 +38,19 @@ void expect_conservation(const Outcome& run) {
         {"classes/hit_bytes", "hit_bytes"}};
     // Counts are exact, and expectations nearly so.
     const bool is_counted = run.datasets.contains("nodes/peak_used");
+    const double failed = real_in(run.datasets, "summary/failed");
     const double slack = is_counted ? 0 : 1e-9;
     for (const auto& [parts, whole] : breakdowns) {
         if (!run.datasets.contains(parts)) continue;
-        const double total = run.real(std::string("summary/") + whole);
+        const bool lacks_failed = std::string_view(parts) == "latency/count" ||
+                                  std::string_view(parts).starts_with("objects/req") ||
+                                  std::string_view(parts).starts_with("classes/req");
+        const double total =
+            run.real(std::string("summary/") + whole) - (lacks_failed ? failed : 0);
         EXPECT_NEAR(sum(parts), total, slack * total) << parts;
     }
-    EXPECT_EQ(sum("summary/hits") + sum("summary/origin_requests"), sum("summary/requests"));
+    EXPECT_EQ(sum("summary/hits") + sum("summary/origin_requests") + failed,
+              sum("summary/requests"));
     if (!is_counted) return;
     EXPECT_THAT(run.counts("nodes/peak_used"),
                 Pointwise(testing::Le(), run.counts("nodes/capacity")));
@@ -122,8 +128,9 @@ Outcome simulate(const Overrides& keys, int threads, std::uint64_t window) {
 
 std::vector<std::string> replacing_policies() {
     std::vector<std::string> names = policy_names();
-    std::erase_if(names,
-                  [](const std::string& name) { return policy_named(name).needs_top_objects || policy_named(name).needs_future; });
+    std::erase_if(names, [](const std::string& name) {
+        return policy_named(name).needs_top_objects || policy_named(name).needs_future;
+    });
     return names;
 }
 

@@ -9,11 +9,17 @@ from icarus.scenarios import IcnTopology, StationaryWorkload
 ORIGIN = 0
 CAPACITIES = {1: 4000, 2: 2000, 3: 2000, 4: 1000, 5: 1000, 6: 1000, 7: 1000}
 OBJECTS = 10_000
+STRATEGIES = {"lce": {"name": "LCE"}, "lcd": {"name": "LCD"}, "cl4m": {"name": "CL4M"},
+              "random-one": {"name": "RAND_CHOICE"}, "symmetric": {"name": "HR_SYMM"},
+              "asymmetric": {"name": "HR_ASYMM"}, "multicast": {"name": "HR_MULTICAST"},
+              "nearest": {"name": "NRR", "metacaching": "LCE"}}
 
 
 def main() -> None:
     tree = fnss.Topology()
     for node, capacity in CAPACITIES.items():
+        if STRATEGIES[sys.argv[1]]["name"].startswith("HR_"):
+            capacity = 1000  # Its hash gives every cache the same share, whatever its size.
         tree.add_edge(node, node // 2, type="internal")
         fnss.add_stack(tree, node, "router", {"cache_size": capacity})
     for edge in range(4, 8):
@@ -24,7 +30,7 @@ def main() -> None:
     fnss.set_delays_constant(tree, 1, "ms")
     tree = IcnTopology(tree)
     requests = StationaryWorkload(tree, OBJECTS, 1.0, n_warmup=0, n_measured=int(sys.argv[2]))
-    results = exec_experiment(tree, requests, {}, {"name": sys.argv[1]}, {"name": "LRU"},
+    results = exec_experiment(tree, requests, {}, STRATEGIES[sys.argv[1]], {"name": "LRU"},
                               {"CACHE_HIT_RATIO": {}, "LATENCY": {}})
     print("hit ratio", results["CACHE_HIT_RATIO"]["MEAN"])
 

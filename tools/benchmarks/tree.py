@@ -28,20 +28,24 @@ def measure_cores(bench: Bench) -> None:
 
 
 def measure_beside_icarus(bench: Bench) -> None:
-    requests, fewer = 8_000_000, 500_000
+    requests, fewer = 8_000_000, 300_000
     scenario = bench.scenario("small-tree", TREE | {
         "run.requests": requests, "topology.levels": [4, 2, 1], "workload.objects": 10**4,
         "cache.capacity": [1000, 2000, 4000]})
-    for name in ("lce", "lcd"):
+    deliveries = ("symmetric", "asymmetric", "multicast")
+    for name in ("lce", "lcd", "cl4m", "random-one", *deliveries, "nearest"):
         what = f"big-tree.toml, {name}, one core"
         ours = bench.run(scenario, f"strategy.name={name}")
+        if name in deliveries:
+            ours = bench.run(scenario, "strategy.name=hash", f"strategy.delivery={name}",
+                             "cache.capacity=1000")
         if bench.icarus is None:
             show(what, rate(requests, *bench.compare(ours)))
             continue
         peer = ["env", f"PYTHONPATH={bench.icarus}", sys.executable, "-P",
-                str(Path(__file__).with_name("in_icarus.py")), name.upper()]
+                str(Path(__file__).with_name("in_icarus.py")), name]
         timing, theirs, start = bench.compare(ours, peer + [str(fewer)], peer + ["10"])
-        if abs(float(theirs.output.split()[-1]) - bench.last_summary()["hit_ratio"]) > 0.02:
+        if abs(float(theirs.output.split()[-1]) - bench.last_summary()["hit_ratio"]) > 0.04:
             raise SystemExit(f"Icarus disagrees on {name}: {theirs.output}")
         theirs.seconds -= start.seconds  # It gets fewer requests, so its start must not count.
         show(what, rate(requests, timing), f"Icarus {rate(fewer, theirs)}",

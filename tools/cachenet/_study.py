@@ -1,6 +1,7 @@
 """Results files as tables."""
 
 import os
+import tomllib
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +12,7 @@ import pandas as pd
 
 from ._files import Run, read_runs
 from ._statistics import margin_of_mean
+from ._text import quantity
 
 Columns = dict[str, Any]
 
@@ -27,17 +29,43 @@ def _ratio(part: Any, whole: Any) -> Any:
     return np.divide(part, whole, out=np.full(np.shape(part), np.nan), where=whole > 0)
 
 
+def _setting(run: Run, key: str) -> Any:
+    value: Any = tomllib.loads(run.scenario)
+    for name in key.split("."):
+        value = value.get(name) if isinstance(value, dict) else None
+    return str(value) if isinstance(value, (list, dict)) else value
+
+
+class _Means(pd.DataFrame):  # type: ignore[misc]
+    """Prints whole, but without the columns that tell no rows apart."""
+
+    def _telling(self) -> pd.DataFrame:
+        dull = [name for name in ("file", "method", "case")
+                if name in self and self[name].nunique() < 2]
+        return pd.DataFrame(self).drop(columns=dull)
+
+    def __repr__(self) -> str:
+        return str(self._telling().to_string(max_rows=pd.get_option("display.max_rows")))
+
+    def _repr_html_(self) -> Any:
+        return self._telling()._repr_html_()
+
+
 class Study:
     """The runs of one or more files.
 
     Every table begins with the columns that tell runs apart: `file`, `run`, `method`, `case`, one
-    for each swept key, and `replication`. Tables are read when they are first used.
+    for each swept key, and `replication`. Swept sizes are in bytes, and times in seconds. Tables
+    are read when they are first used.
     """
 
     def __init__(self, runs: Sequence[Run]) -> None:
         self._runs = list(runs)
         #: The swept keys.
         self.parameters = list(dict.fromkeys(key for run in runs for key in run.parameters))
+        # A key with a value such as "unlimited" keeps all as they were written.
+        self._numeric = {key for key in self.parameters if all(
+            quantity(run.parameters[key]) for run in runs if key in run.parameters)}
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -60,8 +88,11 @@ class Study:
 
     @cached_property
     def links(self) -> pd.DataFrame:
-        """A row for each direction of each link."""
-        return self._table("links", lambda run, data: data)
+        """A row for each direction of each link, with its nodes' numbers and names."""
+        def columns(run: Run, data: Columns) -> Columns:
+            names = np.append(run.read("nodes")["name"], "origin")
+            return {f"{end}_name": names[data[end]] for end in ("source", "target")} | data
+        return self._table("links", columns)
 
     @cached_property
     def objects(self) -> pd.DataFrame:
@@ -112,31 +143,48 @@ class Study:
             "capacity": np.tile(data["capacity"], len(data["node"])), "in_bytes": data["in_bytes"],
             **{name: data[f"node_{name}"].ravel() for name in ("hit_ratio", "byte_hit_ratio")}})
 
+    @cached_property
+    def designs(self) -> pd.DataFrame:
+        """A row for each design that a plan has simulated in full, with its `scenario`."""
+        return self._table("plan", lambda run, data: {"design": data["design"], **data})
+
     def means(self, metric: str, table: str = "runs", by: Sequence[str] = (),
               confidence: float = 0.95) -> pd.DataFrame:
         """The `mean` of a column over the replications, and its confidence interval.
 
         `low` and `high` are by Student's t, and NaN for one replication. For another table than
-        `runs`, `by` names the columns that tell its rows apart, such as `level`.
+        `runs`, `by` names the columns that tell its rows apart, such as `level`. It may also name any
+        key of the scenario.
         """
         if not 0 < confidence < 1:
             raise ValueError("the confidence must be between 0 and 1")
         rows = getattr(self, table)
-        keys = ["file", "method", "case", *self.parameters, *([by] if isinstance(by, str) else by)]
+        keys = list(dict.fromkeys(["file", "method", "case", *self.parameters,
+                                   *([by] if isinstance(by, str) else by)]))
         if rows.empty:
             raise ValueError(f"these runs have no {table}")
+        for key in (key for key in keys if key not in rows):
+            values = {(str(run.path), run.number): _setting(run, key) for run in self._runs}
+            if all(value is None for value in values.values()):
+                raise ValueError(f"{key} is neither a column of {table} nor a key of these runs")
+            rows = rows.assign(**{key: [values[one] for one in zip(rows["file"], rows["run"])]})
         if rows.duplicated([*keys, "run"]).any():
             raise ValueError(f"a run has many rows of {table}; name in `by` what tells them apart")
         groups = rows.groupby(keys, sort=False, dropna=False)[metric]
         result = groups.agg(mean="mean", spread="std", replications="count").reset_index()
         margin = [margin_of_mean(deviation, count, confidence)
                   for deviation, count in zip(result.pop("spread"), result["replications"])]
-        return result.assign(low=result["mean"] - margin, high=result["mean"] + margin)
+        return _Means(result.assign(low=result["mean"] - margin, high=result["mean"] + margin))
+
+    def _swept(self, run: Run, key: str) -> Any:
+        value = run.parameters.get(key)
+        number = quantity(value) if key in self._numeric and isinstance(value, str) else None
+        return number[0] if number else value
 
     def _label(self, run: Run) -> Columns:
         return ({"file": str(run.path), "run": run.number,
                  "method": "prediction" if run.is_predicted else "simulation", "case": run.case}
-                | {key: run.parameters.get(key) for key in self.parameters}
+                | {key: self._swept(run, key) for key in self.parameters}
                 | {"replication": run.replication})
 
     def _table(self, group: str, columns: Callable[[Run, Columns], Columns]) -> pd.DataFrame:

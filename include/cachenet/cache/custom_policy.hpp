@@ -46,7 +46,8 @@ private:
 };
 
 /// Makes `name` a value of `cache.policy`. Call it on every rank before any scenario is run.
-/// Throws InputError if the name is taken.
+/// Throws InputError if the name is registered already, or is that of a policy of the first
+/// release. It hides any later one.
 void register_policy(const std::string& name, std::function<std::unique_ptr<CustomPolicy>()> make);
 
 }  // namespace cachenet

@@ -7,7 +7,8 @@ namespace cachenet::timed {
 /// The node of any strategy, with its header packed. The timed driver is compiled once for all.
 class AnyNode {
 public:
-    AnyNode(bool with_header, bool with_peers) : has_header(with_header), cooperates(with_peers) {}
+    AnyNode(bool with_header, bool with_peers, bool hop_by_hop)
+        : has_header(with_header), cooperates(with_peers), relays(hop_by_hop) {}
     virtual ~AnyNode() = default;
 
     virtual void start(Context& here) = 0;
@@ -27,13 +28,15 @@ public:
 
     const bool has_header;
     const bool cooperates;
+    const bool relays;
 };
 
 template <class Node>
 class NodeOf final : public AnyNode {
 public:
     explicit NodeOf(Node node)
-        : AnyNode(!std::is_empty_v<Header>, Node::cooperates), node_(std::move(node)) {}
+        : AnyNode(!std::is_empty_v<Header>, Node::cooperates, Node::relays),
+          node_(std::move(node)) {}
 
     [[gnu::flatten]] Decision on_request(Context& here, Request& request,
                                          Message* packed) override {

@@ -247,7 +247,7 @@ void Forwarder::forward(std::uint32_t number) {
         pack(Interest{ports_[port].arc, number, static_cast<std::uint32_t>(entry.mode),
                       entry.object, entry.size},
              now_, is_measured_, entry.mode == Mode::pass ? Interest::of_pass : Interest::kind);
-    if (entry.target != no_node || node_->has_header || !going_up_.empty() ||
+    if (entry.target != no_node || (node_ && node_->has_header) || !going_up_.empty() ||
         !own_attachments_.empty())
         return send_with_attachments(number, port, interest);
     ports_.send(port, Track::requests, ports_.request_leaves(port, now_), interest);
@@ -257,7 +257,7 @@ void Forwarder::forward(std::uint32_t number) {
                                                         const Message& interest) {
     const PendingInterest& entry = table_[number];
     if (entry.target != no_node) own_attachments_.push(pack(Target{entry.target}));
-    if (node_->has_header && (entry.mode == Mode::each_node || entry.mode == Mode::peer))
+    if (node_ && node_->has_header && (entry.mode == Mode::each_node || entry.mode == Mode::peer))
         own_attachments_.push(*table_.header(number));
     ports_.send_bundle(port, Track::requests, ports_.request_leaves(port, now_),
                        {{&interest, 1}, going_up_.view(), own_attachments_.view()});
@@ -335,7 +335,8 @@ void Forwarder::respond(std::uint32_t number, const Answer& answer, NodeId previ
         return reply_to(number, answer, previous);
     tell_strategy(number, answer, previous);
     const bool is_own_transfer = entry.mode == Mode::transfer && entry.from == no_port;
-    if (is_measured_ && answer.hops > 0 && (entry.is_from_peer || is_own_transfer))
+    if (is_measured_ && answer.hops > 0 &&
+        ((entry.is_from_peer && !node_->relays) || is_own_transfer))
         recorder().moved(request.size);
     if (is_measured_ && is_own_transfer) recorder().rewritten(id_, request.size);
     if (entry.from != no_port) {

@@ -145,6 +145,7 @@ private:
 
     const Network& network_;
     const PeerRoutes* peers_;
+    bool shares_state_;   // With its peers.
     ResizeRule resized_;  // A request does not wait for a copy that it would not be served from.
     std::optional<ChannelId> reports_;
     std::vector<FifoServer> tiers_;

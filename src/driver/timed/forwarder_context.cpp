@@ -17,6 +17,7 @@ Forwarder::Forwarder(const Roster& roster, EventLoop& loop, EntityId entity,
       table_(node_ && node_->has_header),
       network_(roster.spec.network),
       peers_(roster.needs.peers),
+      shares_state_(peers_ != nullptr && roster.needs.dispatch == nullptr),
       resized_(id_ == no_node ? ResizeRule{} : roster.spec.caches[id_].resized),
       reports_(reports),
       tiers_(node_ ? node_->usage().tiers.size() : 0) {
@@ -28,6 +29,7 @@ Forwarder::Forwarder(const Roster& roster, EventLoop& loop, EntityId entity,
     const RunSpec& spec = roster.spec;
     if (spec.timed && node_)
         options_.aggregate = spec.caches[id_].freshness.coalesces.value_or(options_.aggregate);
+    if (roster.needs.forwarding == Forwarding::shortest) options_.least_response_time = false;
     if (roster.needs.forwarding == Forwarding::one_way)
         options_.least_response_time = options_.aggregate = false;
     if (node_) routes_ = loop.wiring().routes_of(id_);
@@ -57,7 +59,7 @@ void Forwarder::finish() {
 /// Peers change each other's caches, so they are measured together.
 [[gnu::noinline]] void Forwarder::switch_meters() {
     meter_->set(is_measured_);
-    if (peers_ == nullptr || peers_->seat_of(id_).group == PeerRoutes::no_group) return;
+    if (!shares_state_ || peers_->seat_of(id_).group == PeerRoutes::no_group) return;
     for (const NodeId peer : peers_->groups()[peers_->seat_of(id_).group])
         loop_.forwarder(peer).meter_->set(is_measured_);
 }

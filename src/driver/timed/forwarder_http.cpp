@@ -102,8 +102,7 @@ Freshness& Forwarder::tidied_copies() {
     if (copy) exchange.own = copy->version;
     if (state == State::fresh || state == State::stale) {
         exchange.seen = state == State::fresh ? Seen::hit : Seen::stale;
-        exchange.starts_refresh =
-            state == State::stale && !freshness.set_refreshing(object, true);
+        exchange.starts_refresh = state == State::stale && !freshness.set_refreshing(object, true);
         return decision;
     }
     exchange.seen = Seen::miss;
@@ -118,7 +117,8 @@ Freshness& Forwarder::tidied_copies() {
 bool Forwarder::reaches(NodeId peer) const {
     const Http& http = *http_;
     if (http.is_calm) return true;
-    for (NodeId at = id_; !network_.is_tree() && at != peer; at = peers_->next(at, peer).node) {
+    for (NodeId at = id_; !peers_->have_own_links() && at != peer;
+         at = peers_->next(at, peer).node) {
         if (!http.outages.is_open(http.phase, peers_->next(at, peer))) return false;
     }
     return !http.outages.is_down(http.phase, peer);
@@ -161,8 +161,8 @@ bool Forwarder::reaches(NodeId peer) const {
 void Forwarder::attach_ages() {
     for (const Message& message : going_up_.view()) {
         const auto copy = message.kind == Message::request
-                                          ? std::nullopt
-                                          : http_->freshness.value().peek(message.object);
+                              ? std::nullopt
+                              : http_->freshness.value().peek(message.object);
         if (!copy) continue;
         own_attachments_.push(pack(AgeOfCopy{message.object, copy->version.born.count(), copy->ttl,
                                              copy->version.outdated != never}));

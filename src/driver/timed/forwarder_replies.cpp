@@ -15,7 +15,8 @@ void Forwarder::take_way(Port port, Messages notes) {
     http.way.nanoseconds += ports_.unspent_delay(port).count();
 }
 
-[[gnu::noinline, gnu::flatten]] void Forwarder::reply_to(std::uint32_t number, Answer answer, NodeId previous) {
+[[gnu::noinline, gnu::flatten]] void Forwarder::reply_to(std::uint32_t number, Answer answer,
+                                                         NodeId previous) {
     Http& http = *http_;
     follow_outages();
     const PendingInterest& entry = table_[number];
@@ -52,8 +53,8 @@ void Forwarder::take_way(Port port, Messages notes) {
     }
     way = {way.nanoseconds + exchange.delay.count(),
            Trail{seen == Seen::wait ? 0 : way.trail}.after(seen).bits};
-    if (is_measured_ && answer.hops > 0 && entry.is_from_peer && !came_without_body &&
-        !reply.has_failed)
+    if (is_measured_ && answer.hops > 0 && entry.is_from_peer && !node_->relays &&
+        !came_without_body && !reply.has_failed)
         recorder().moved(entry.size);
 
     if (entry.from != no_port) {

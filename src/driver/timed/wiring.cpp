@@ -16,7 +16,7 @@ Wiring::Wiring(const RunSpec& spec, const Needs& needs, Layout& layout)
                           needs.forwarding == Forwarding::by_preference),
       ends_(2 * network_.links().size()),
       channels_(ends_.size()) {
-    if (peers_ != nullptr && network_.is_tree()) link_peers();
+    if (peers_ != nullptr && peers_->have_own_links()) link_peers();
     if (ends_.size() >= 1 << ArcField::count)
         throw Refusal("run.timing", "a timed network has at most 8,388,607 links");
     layout.is_tree = false;
@@ -94,8 +94,9 @@ std::vector<Neighbour> Wiring::peers(NodeId node) const {
 }
 
 Port Wiring::port_to_peer(NodeId node, NodeId peer) const {
-    return network_.is_tree() ? network_.neighbours(node).size() + peers_->seat_of(peer).position
-                              : end_of(reverse_of(peers_->next(node, peer).arc)).port;
+    return peers_->have_own_links()
+               ? network_.neighbours(node).size() + peers_->seat_of(peer).position
+               : end_of(reverse_of(peers_->next(node, peer).arc)).port;
 }
 
 void Wiring::estimate_loads(const RunSpec& spec, Layout& layout) {

@@ -8,10 +8,10 @@
 namespace cachenet {
 namespace {
 
-const RunSpec& with_one_short_path(const RunSpec& spec) {
-    if (!spec.network.has_one_origin()) {
-        throw Refusal("topology.origin",
-                      "a BIG cache lies along one path, so \"big\" needs one origin; name a node");
+const RunSpec& with_short_paths(const RunSpec& spec) {
+    for (NodeId node = 0; node < spec.network.size(); ++node) {
+        if (!spec.caches[node].partition.empty())
+            throw Refusal("cache.partition", "a BIG cache is one order; try cache.admit");
     }
     if (spec.network.levels() > DividedCache::max_pieces) {
         throw Refusal(
@@ -25,7 +25,7 @@ const RunSpec& with_one_short_path(const RunSpec& spec) {
 }  // namespace
 
 Big::Big(const RunSpec& spec)
-    : Strategy(with_one_short_path(spec)), options_(spec.options<Options>()), division_(spec) {
+    : Strategy(with_short_paths(spec)), options_(spec.options<Options>()), division_(spec) {
     const bool by_need = options_.allotment != Options::Allotment::equal;
     if (by_need) options_.check_known(spec.workload);
     const bool is_known = by_need && !options_.measures_popularity;
@@ -113,23 +113,27 @@ big::Node Big::node(Seat seat) const {
     const auto feeds_it = [&](Neighbour other) {
         return other.node != no_node && network.route(other.node).next == id;
     };
-    return Node({.id = id,
-                 .copies = make_copy_store(spec_, id, holding_at(id), seat.shard),
-                 .owner = owns_pieces(id) ? std::make_unique<big::Owner>(
-                                                spec_, id, pieces_[network.row_of(id)], measures_)
-                                          : nullptr,
-                 .is_origin = id == network.origins().front(),
-                 .has_cache = network.has_cache(id),
-                 .is_fed = std::any_of(network.neighbours(id).begin(), network.neighbours(id).end(),
-                                       feeds_it),
-                 .shares_copies = holding_at(id) == big::Holding::shared_copies,
-                 .epoch = reports(id) ? std::optional(options_.epoch) : std::nullopt});
+    std::vector<bool> shared;
+    for (const NodeId holder : owns_pieces(id) ? network.path(id) : std::vector<NodeId>{})
+        shared.push_back(holding_at(holder) == big::Holding::shared_copies);
+    return Node(
+        {.id = id,
+         .copies = make_copy_store(spec_, id, holding_at(id), seat.shard),
+         .owner = owns_pieces(id) ? std::make_unique<big::Owner>(
+                                        spec_, id, pieces_[network.row_of(id)], measures_, shared)
+                                  : nullptr,
+         .is_origin = id == network.origins().front(),
+         .has_cache = network.has_cache(id),
+         .is_fed =
+             std::any_of(network.neighbours(id).begin(), network.neighbours(id).end(), feeds_it),
+         .shares_copies = holding_at(id) == big::Holding::shared_copies,
+         .epoch = reports(id) ? std::optional(options_.epoch) : std::nullopt});
 }
 
 /// They are missing if no edge has a cache on its path.
-void Big::add_datasets(const Tally& /*tally*/, Datasets& out) const {
+void Big::add_datasets(const Tally& tally, Datasets& out) const {
     const std::uint64_t edges = spec_.network.requesters().size();
-    const std::uint64_t levels = spec_.network.levels();
+    const std::uint64_t levels = tally.served.size() - 1;
     out.insert({"big/pieces", {{edges, levels}, std::vector<std::uint64_t>(edges * levels)}});
     out.insert({"big/swaps", {{}, std::vector<std::uint64_t>(1)}});
 }

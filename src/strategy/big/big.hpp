@@ -12,6 +12,7 @@ class Big final : public Strategy {
 public:
     using Options = big::Options;
     using Node = big::Node;
+    static constexpr bool needs_one_origin = true;
     static constexpr Tiers tiers = Tiers::as_one_cache;
 
     explicit Big(const RunSpec& spec);

@@ -69,6 +69,12 @@ public:
         return state != nullptr && (*state & held) != 0;
     }
 
+    void for_each_copy(const auto& visit) const {
+        names_.for_each([&](ObjectId object, std::uint32_t state) {
+            if (state & held) visit(object);
+        });
+    }
+
     void prefetch(ObjectId object) const { names_.prefetch(object); }
 
     bool serves(const Copy& request) {

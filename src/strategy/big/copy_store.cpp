@@ -77,6 +77,11 @@ public:
         return false;
     }
 
+    void report(Recorder& recorder) const override {
+        if constexpr (Copies::shared)
+            copies_.for_each_copy([&](ObjectId object) { recorder.copies(object, 1); });
+    }
+
     std::optional<Overlap> overlap() const override {
         if constexpr (Copies::shared) return Overlap{copies_.named(), copies_.distinct(), node_};
         return std::nullopt;

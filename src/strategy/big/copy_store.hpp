@@ -18,6 +18,9 @@ public:
     /// If it keeps its entries by name.
     virtual std::optional<Overlap> overlap() const = 0;
 
+    /// Tells of its copies, if it keeps them by name.
+    virtual void report(Recorder& recorder) const = 0;
+
     virtual Usage& usage() = 0;
     virtual void serialize(Archive& archive) = 0;
 };

@@ -139,7 +139,9 @@ std::uint64_t Division::most_places(std::size_t row) const {
 }
 
 std::uint64_t Division::place_size(Capacity::Unit unit) const {
-    return Capacity{0, unit}.weight(std::llround(spec_.workload.mean_size));
+    // All caches of a path have one padding.
+    return Capacity{0, unit, spec_.caches[spec_.network.requesters().front()].capacity.padding}
+        .weight(std::llround(spec_.workload.mean_size));
 }
 
 }  // namespace cachenet::big

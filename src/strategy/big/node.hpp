@@ -42,6 +42,7 @@ public:
     Usage& usage() const { return parts_.copies->usage(); }
     void report(Recorder& recorder) const {
         if (parts_.owner) parts_.owner->report(recorder);
+        if (parts_.shares_copies) parts_.copies->report(recorder);
     }
     void serialize(Archive& archive) { archive(parts_.copies, parts_.owner, awaits_epoch_); }
 

@@ -25,6 +25,8 @@ struct Options : EpochOptions {
         EpochOptions::declare(keys);
         keys.declare_for_nodes({"node.pieces", "", "The edge's piece of each cache on its path"},
                                [&](NodeId node, const Value& sizes) {
+                                   if (!keys.spec().network.has_one_origin())
+                                       sizes.fail("pieces lie along one path; name one origin");
                                    std::vector<Capacity>& own = pieces[node];
                                    for (const Value& size : sizes.list())
                                        own.push_back(size.capacity());

@@ -8,8 +8,12 @@
 namespace cachenet::big {
 
 Owner::Owner(const RunSpec& spec, NodeId edge, std::vector<std::uint64_t> pieces,
-             bool counts_requests)
-    : spec_(spec), edge_(edge), pieces_(pieces), next_pieces_(std::move(pieces)) {
+             bool counts_requests, std::vector<bool> shared)
+    : spec_(spec),
+      edge_(edge),
+      shared_(std::move(shared)),
+      pieces_(pieces),
+      next_pieces_(std::move(pieces)) {
     CacheRole role = role_of(spec, edge, pieces_);
     std::vector<ClassSet> admitted;
     for (const NodeId node : spec.network.path(edge))
@@ -109,14 +113,17 @@ void Owner::report_demand(Time time, MessageBuffer& reports) {
 }
 
 void Owner::report(Recorder& recorder) const {
-    const std::uint64_t levels = spec_.network.levels();
+    const std::uint64_t levels = recorder.levels();
     const auto all = recorder.dataset("big/pieces", {spec_.network.requesters().size(), levels});
-    std::copy(pieces_.begin(), pieces_.end(), &all[spec_.network.row_of(edge_) * levels]);
+    for (std::size_t level = 0; level < pieces_.size(); ++level) {
+        all[spec_.network.row_of(edge_) * levels + level] += pieces_[level];
+    }
     recorder.dataset("big/swaps")[0] += objects_moved_;
-    if (!recorder.counts_classes()) return;
     const Capacity scale = role_of(spec_, edge_, {}).most;
     cache_->for_each([&](Entry entry, std::size_t piece) {
-        recorder.holds(piece - 1, entry.object, scale.weight(entry.size));
+        if (!shared_[piece - 1]) recorder.copies(entry.object, 1);
+        if (recorder.counts_classes())
+            recorder.holds(piece - 1, entry.object, scale.weight(entry.size));
     });
 }
 

@@ -11,8 +11,9 @@ namespace cachenet::big {
 /// can tell what each one moves.
 class Owner {
 public:
-    Owner(const RunSpec& spec, NodeId edge, std::vector<std::uint64_t> pieces,
-          bool counts_requests);
+    /// `shared` says by level whether that node keeps one copy for all its edges.
+    Owner(const RunSpec& spec, NodeId edge, std::vector<std::uint64_t> pieces, bool counts_requests,
+          std::vector<bool> shared);
 
     static CacheRole role_of(const RunSpec& spec, NodeId edge,
                              std::span<const std::uint64_t> pieces);
@@ -51,6 +52,7 @@ private:
 
     const RunSpec& spec_;
     NodeId edge_;
+    std::vector<bool> shared_;
     std::unique_ptr<DividedCache> cache_;
     std::vector<std::uint64_t> pieces_;
     std::vector<std::uint64_t> next_pieces_;

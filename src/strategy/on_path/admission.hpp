@@ -31,9 +31,14 @@ struct AdmissionRule {
     /// What a rule that needs the server gathers on a request's way up, with `on_pass` at each
     /// cache that could hold the object.
     using Header = NoHeader;
-    static void on_pass(NoHeader& /*header*/, const RunSpec& /*spec*/, NodeId /*node*/) {}
+    static void on_pass(NoHeader& /*header*/, const Delivery& /*coming*/) {}
+
+    /// One that relies on the usual routes keeps to them.
+    static constexpr Forwarding forwarding = Forwarding::as_in_scenario;
 
     void declare(Keys& /*keys*/) {}
+    /// Once before a run, for what all its nodes have in common.
+    void prepare(const RunSpec& /*spec*/) {}
 
     /// Whether the cache is offered the object. Its policy may still decline. A rule with a header
     /// gets that too, as it left this cache.

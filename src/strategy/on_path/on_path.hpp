@@ -18,9 +18,9 @@ public:
     static constexpr bool can_be_pipelined = !Rule::needs_server;
     static constexpr bool can_be_sequential = Rule::reach != Reach::no_cache;
 
-    OnPathNode(const RunSpec& spec, Seat seat, std::unique_ptr<Cache> cache)
+    OnPathNode(const RunSpec& spec, Rule rule, Seat seat, std::unique_ptr<Cache> cache)
         : spec_(spec),
-          rule_(spec.options<Rule>()),
+          rule_(std::move(rule)),
           id_(seat.node),
           has_cache_(spec.network.has_cache(id_)),
           store_(std::move(cache)),
@@ -34,7 +34,8 @@ public:
             Rule::reach == Reach::all_caches ? Decision::forward(true) : Decision::fetch(true));
         if (!Rule::needs_server || !decision.is_miss) return decision;
         decision.could_hold = store_.could_hold(request);
-        if (decision.could_hold) rule_.on_pass(header, spec_, id_);
+        if (decision.could_hold)
+            rule_.on_pass(header, {spec_, id_, request.access, request.memo.number, random_});
         return decision;
     }
 
@@ -126,13 +127,22 @@ public:
     using Options = Rule;
     using Node = OnPathNode<Rule>;
 
-    explicit OnPath(const RunSpec& spec) : IndependentCaches(spec, Rule::reach) {}
-
-    Needs needs() const override {
-        return {.reach = Rule::reach, .feedback = Rule::needs_server, .draws = Rule::draws};
+    explicit OnPath(const RunSpec& spec)
+        : IndependentCaches(spec, Rule::reach), rule_(spec.options<Rule>()) {
+        rule_.prepare(spec);
     }
 
-    Node node(Seat seat) const { return {spec_, seat, cache_for(seat)}; }
+    Needs needs() const override {
+        return {.reach = Rule::reach,
+                .feedback = Rule::needs_server,
+                .draws = Rule::draws,
+                .forwarding = Rule::forwarding};
+    }
+
+    Node node(Seat seat) const { return {spec_, rule_, seat, cache_for(seat)}; }
+
+private:
+    Rule rule_;
 };
 
 }  // namespace cachenet

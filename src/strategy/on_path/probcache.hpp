@@ -23,8 +23,8 @@ struct ProbCache : AdmissionRule {
                   1e-9, 1e9);
     }
 
-    static void on_pass(Header& below, const RunSpec& spec, NodeId node) {
-        below = {below.caches + 1, below.room + room_at(spec, node)};
+    static void on_pass(Header& below, const Delivery& coming) {
+        below = {below.caches + 1, below.room + room_at(coming.spec, coming.node)};
     }
 
     bool admits(const Delivery& delivery, const Header& below) const {

@@ -37,4 +37,24 @@ struct LeaveCopyDown : AdmissionRule {
     static bool admits(const Delivery& delivery) { return delivery.response.caches == 1; }
 };
 
+/// One copy, at a cache below the server that is drawn evenly.
+struct RandomOne : AdmissionRule {
+    static constexpr bool needs_server = true;
+    static constexpr bool draws = true;
+
+    struct Header {
+        std::uint32_t caches;  ///< That the request has passed.
+        double chance;         ///< Drawn at the first.
+    };
+
+    static void on_pass(Header& below, const Delivery& coming) {
+        if (below.caches++ == 0) below.chance = coming.chance();
+    }
+
+    static bool admits(const Delivery& delivery, const Header& below) {
+        const std::uint32_t all = below.caches + delivery.response.caches - 1;
+        return static_cast<std::uint32_t>(below.chance * all) + 1 == below.caches;
+    }
+};
+
 }  // namespace cachenet

@@ -5,17 +5,9 @@ from .._files import ResultsError, read_runs, run_command, write_whole
 from .._study import Study
 from .._style import rendered
 from .._text import write_csv
-from . import curves, details, network, serving, sweeps
+from .charts import charts_of
 from .page import is_a_page, page_of
-from .variants import variants_of, with_predictions
-
-# In the order of the page. Each yields the charts that the variants have data for.
-CHARTS = [serving.who_served, serving.against_prediction, sweeps.against_swept_keys,
-          sweeps.delay_against_penalty, serving.by_rank, serving.latency, serving.over_time,
-          serving.origin_rate,
-          details.classes, details.tiers, details.virtual_plane, details.beacons, network.topology]
-# These draw a prediction over its simulation. The others show the simulation alone.
-WITH_PREDICTIONS = [serving.against_prediction, sweeps.against_swept_keys, serving.by_rank]
+from .variants import variants_of
 
 
 def report(files: list[Path], output: Path, figures: Path | None, force: bool) -> None:
@@ -27,11 +19,7 @@ def report(files: list[Path], output: Path, figures: Path | None, force: bool) -
     if output.is_file() and not force and not is_a_page(output):
         raise ResultsError(f"{output}: is not an earlier report; pass --force to replace it")
     variants = variants_of(runs)
-    networks = [one for one in variants if "levels" in one.first.groups]
-    leading = [one for one, _ in with_predictions(networks)]
-    charts = [*curves.hit_ratio_curves(variants),
-              *(chart for make in CHARTS if networks
-                for chart in make(networks if make in WITH_PREDICTIONS else leading))]
+    charts = list(charts_of(variants))
     pictures = [rendered(chart.figure, "png") for chart in charts]
     if figures:
         try:
@@ -51,7 +39,7 @@ def main() -> None:
         prog="cachenet-report", allow_abbrev=False,
         description="Shows results as tables and plots in one self-contained page.")
     parser.add_argument("files", metavar="FILE", type=Path, nargs="+",
-                        help="results of `cachenet run` or `cachenet predict`")
+                        help="results of `cachenet run`, `predict`, `curve` or `plan`")
     parser.add_argument("-o", "--output", metavar="PAGE.html", type=Path,
                         help="by default the first file's name with .html")
     parser.add_argument("--figures", metavar="DIR", type=Path,

@@ -38,7 +38,8 @@ COLUMNS = [("Requests", "requests", 1, 0), ("Hits (%)", "hit_ratio", 100, 2),
            ("Byte hits (%)", "byte_hit_ratio", 100, 2), ("Mean (ms)", "mean_latency", 1e3, 2),
            ("99% within (ms)", "latency_p99", 1e3, 1), ("Hops", "mean_hops", 1, 2),
            ("Penalty", "penalty", 1, 0), ("Traffic (bytes)", "traffic_bytes", 1, 0),
-           ("Least capacity", "target_capacity", 1, 0)]
+           ("Least capacity", "target_capacity", 1, 0), ("Cost per month", "cost", 1, 2),
+           ("Failed", "failed", 1, 0)]
 
 
 def is_a_page(path: Path) -> bool:

@@ -45,6 +45,7 @@ METRICS: dict[str, Callable[[Run], Any]] = {
     "Stored share (%)": of_members("stored_share", lambda shares: 100 * float(shares.mean())),
     "Heaviest beacon over the mean": of_members(
         "beacon_load", lambda loads: float(loads.max() / max(loads.mean(), 1e-9))),
+    "Cost per month": from_summary("cost"),
     "Least capacity for the target": from_summary("target_capacity"),
 }
 UNITS_OF_KEYS = {"rate": "per s", "capacity": "objects", "delay": "s", "duration": "s",

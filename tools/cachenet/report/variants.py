@@ -16,6 +16,7 @@ from .._files import Run
 from .._statistics import margin_of_mean
 
 T = TypeVar("T")
+NAMING_KEYS = ("strategy.name", "cache.policy", "cache.software")  # Their values say it all.
 
 
 @dataclass
@@ -37,7 +38,7 @@ class Variant:
                 "target_reached" in self.first.summary)
 
     def name(self, without: str = "") -> str:
-        swept = [f"{short_key(key)} {shown(value)}"
+        swept = [shown(value) if key in NAMING_KEYS else f"{short_key(key)} {shown(value)}"
                  for key, value in self.first.parameters.items() if key != without]
         return ", ".join(filter(None, [self.source, self.first.case, *swept]))
 

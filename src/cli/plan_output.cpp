@@ -1,0 +1,153 @@
+#include "cli/plan_output.hpp"
+
+#include <fstream>
+
+#include <fmt/format.h>
+
+#include "cachenet/core/error.hpp"
+#include "cli/text_table.hpp"
+#include "core/text.hpp"
+#include "core/units.hpp"
+#include "io/atomic_file.hpp"
+#include "results/reading.hpp"
+#include "results/run_record.hpp"
+
+namespace cachenet::cli {
+namespace {
+
+constexpr std::string_view design_mark = "# A design of cachenet plan.";
+
+/// One of a run's designs that is worth showing.
+struct Reported {
+    std::string name;
+    std::string values;
+    std::string scenario;
+    std::map<std::string, double> figures;
+};
+
+/// The answer, up to four runners-up, and then up to ten others of the frontier, cheapest first.
+std::vector<Reported> reported_in(const hdf5::File& file, std::size_t run) {
+    constexpr std::size_t most_ranked = 5;
+    constexpr std::size_t most_others = 10;
+    const std::string group = fmt::format("/runs/{}/plan/", run);
+    if (!file.has(group)) return {};
+    const auto texts = [&](const char* name) {
+        return std::get<std::vector<std::string>>(file.read(group + name).values);
+    };
+    const std::vector<std::string> scenarios = texts("scenario");
+    std::vector<Reported> all;
+    for (const std::string& values : texts("design"))
+        all.push_back({"", values, scenarios[all.size()], {}});
+    for (const char* name : {"rank", "on_frontier", "meets_target", "cost", "hit_ratio",
+                             "byte_hit_ratio", "mean_latency"}) {
+        const std::vector<double> values = reals_in({{name, file.read(group + name)}}, name);
+        for (std::size_t i = 0; i < all.size(); ++i) all[i].figures[name] = values[i];
+    }
+    std::vector<Reported> chosen;
+    std::vector<Reported> others;
+    for (Reported& one : all) {
+        const auto rank = static_cast<std::size_t>(one.figures["rank"]);
+        one.name = rank == 1 ? "best" : fmt::format("runner-up-{}", rank - 1);
+        // Those that the search tried on its way to the answer differ in little.
+        const bool is_new =
+            others.empty() || one.figures["cost"] > 1.05 * others.back().figures["cost"];
+        if (rank >= 1 && rank <= most_ranked) {
+            chosen.push_back(one);
+        } else if (one.figures["on_frontier"] == 1 && is_new) {
+            others.push_back(one);
+        }
+    }
+    std::ranges::sort(chosen, {}, [](const Reported& one) { return one.figures.at("rank"); });
+    const std::size_t count = std::min(others.size(), most_others);
+    for (std::size_t i = 0; i < count; ++i) {
+        chosen.push_back(others[i * (others.size() - 1) / std::max<std::size_t>(count - 1, 1)]);
+        chosen.back().name = fmt::format("frontier-{}", i + 1);
+    }
+    return chosen;
+}
+
+/// With sizes such as "1234567 B" rounded, and keys without their sections.
+std::string readable(std::string values) {
+    for (std::size_t end = 0; (end = values.find(" B\"")) != std::string::npos;) {
+        const std::size_t start = values.rfind('"', end);
+        const double bytes = parse_real(values.substr(start + 1, end - start - 1)).value_or(0);
+        values.replace(start, end + 3 - start, format_bytes(bytes));
+    }
+    for (const std::string_view noise : {"cache.", ".name", " =", "\""}) {
+        for (std::size_t at = 0; (at = values.find(noise)) != std::string::npos;)
+            values.erase(at, noise.size());
+    }
+    return printable(values);
+}
+
+}  // namespace
+
+std::string plans_as_text(const std::filesystem::path& results) {
+    const hdf5::File file = open_results(results);
+    const std::vector<std::size_t> runs = run_numbers(file);
+    std::string text;
+    for (const std::size_t run : runs) {
+        const std::vector<Reported> designs = reported_in(file, run);
+        if (designs.size() < 2) continue;
+        TextTable table;
+        const auto add = [&](const char* heading, const auto& cell,
+                             TextTable::Align align = TextTable::Align::right) {
+            std::vector<std::string> cells;
+            for (const Reported& one : designs) cells.push_back(cell(one));
+            table.add_column(heading, cells, align);
+        };
+        using Design = const Reported&;
+        const auto percent = [](const char* name) {
+            return [=](Design one) { return fmt::format("{:.2f}%", 100 * one.figures.at(name)); };
+        };
+        add(
+            "design", [](Design one) { return one.name; }, TextTable::Align::left);
+        add("cost", [](Design one) { return format_amount(one.figures.at("cost")); });
+        add("hits", percent("hit_ratio"));
+        add("byte hits", percent("byte_hit_ratio"));
+        add("latency", [](Design one) { return format_seconds(one.figures.at("mean_latency")); });
+        add("target",
+            [](Design one) { return one.figures.at("meets_target") == 1 ? "met" : "missed"; });
+        add(
+            "values", [](Design one) { return readable(one.values); }, TextTable::Align::left);
+        text += "\n" + (runs.size() > 1 ? fmt::format("Run {}\n", run) : "") + table.text();
+    }
+    return text;
+}
+
+std::filesystem::path write_designs(const std::filesystem::path& results) {
+    namespace fs = std::filesystem;
+    const auto is_a_design = [](const fs::path& path) {
+        std::string line;
+        return std::getline(std::ifstream(path), line) && line == design_mark;
+    };
+    fs::path folder = fs::path(results).replace_extension() += "-designs";
+    std::error_code error;
+    if (create_directories(folder, error); error)
+        throw Error(
+            fmt::format("{}: cannot write the designs: {}", folder.string(), error.message()));
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+        const std::string name = entry.path().stem().string();
+        const bool is_named_so = name.ends_with("best") ||
+                                 name.find("runner-up-") != std::string::npos ||
+                                 name.find("frontier-") != std::string::npos;
+        if (is_named_so && entry.is_regular_file() && is_a_design(entry.path()))
+            remove(entry.path(), error);
+    }
+    const hdf5::File file = open_results(results);
+    const std::vector<std::size_t> runs = run_numbers(file);
+    for (const std::size_t run : runs) {
+        for (const Reported& design : reported_in(file, run)) {
+            AtomicFile output(
+                folder / ((runs.size() > 1 ? fmt::format("{}-", run) : "") + design.name + ".toml"),
+                false);
+            if (!(std::ofstream(output.draft()) << design_mark << "\n\n"
+                                                << design.scenario << std::flush))
+                throw Error(output.target().string() + ": cannot write the output");
+            output.publish();
+        }
+    }
+    return folder;
+}
+
+}  // namespace cachenet::cli

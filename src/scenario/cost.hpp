@@ -1,0 +1,34 @@
+#pragma once
+
+#include "scenario/variant.hpp"
+
+namespace cachenet {
+
+/// What `[cost]` says that things cost in a month of 30 days.
+class Prices {
+public:
+    /// Nothing if the scenario has no such key. Throws InputError.
+    static std::optional<Prices> of(const Variant& variant);
+
+    /// Adds `summary/cost` and its parts to the datasets of a run or a prediction.
+    void add_to(Datasets& datasets, const RunSpec& spec, const Strategy& strategy) const;
+
+private:
+    /// Of a byte, or of a place for an object.
+    struct Price {
+        double amount = 0;
+        bool is_per_object = false;
+    };
+
+    static Price read_price(const Value& value, bool may_be_per_object);
+
+    // By level.
+    std::vector<Price> storage_;
+    std::vector<double> site_;
+    std::vector<Price> transit_;
+    std::vector<Price> tiers_;  // By tier.
+    Price egress_;
+    double per_megabit_ = 0;
+};
+
+}  // namespace cachenet

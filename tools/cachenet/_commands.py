@@ -1,0 +1,79 @@
+"""The program's commands as functions."""
+
+import json
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ._program import call
+from ._scenario import ScenarioWriter
+from ._study import Study, load
+
+FilePath = str | os.PathLike[str]
+Scenario = FilePath | Mapping[str, Any]
+Values = Mapping[str, Any] | None
+
+
+def _files(writer: ScenarioWriter, source: Any) -> list[str]:
+    if isinstance(source, Mapping):
+        return [str(writer.write(source))]
+    return [writer.file_of(one) for one in (source if isinstance(source, list) else [source])]
+
+
+def _execute(command: str, source: Any, values: Values, output: FilePath | None, force: bool,
+             quiet: bool, ranks: int = 1, threads: int | None = None) -> Study:
+    folder = Path(tempfile.mkdtemp(prefix="cachenet-"))
+    try:
+        writer = ScenarioWriter(folder)
+        results = Path(output or folder / "results.h5").absolute()
+        call([command, *_files(writer, source), f"--output={results}",
+              *(writer.assignment(key, value) for key, value in (values or {}).items()),
+              *([f"--threads={threads}"] if threads else []), *["--force"] * force,
+              *["--quiet"] * quiet], ranks)
+        study = load(results)
+    except BaseException:
+        shutil.rmtree(folder)
+        raise
+    weakref.finalize(study, shutil.rmtree, folder, ignore_errors=True)
+    return study
+
+
+def run(scenario: Scenario, set: Values = None, *, ranks: int = 1, threads: int | None = None,
+        output: FilePath | None = None, force: bool = False, quiet: bool = False) -> Study:
+    """Simulates a scenario: a file, or a dict with the same keys. `set` overrides keys.
+
+    A trace may be a DataFrame, and a topology a NetworkX graph. Without `output`, the results are
+    kept for as long as the study is. Raises ProgramError with the program's message.
+    """
+    return _execute("run", scenario, set, output, force, quiet, ranks, threads)
+
+
+def predict(scenario: Scenario, set: Values = None, *, ranks: int = 1, threads: int | None = None,
+            output: FilePath | None = None, force: bool = False, quiet: bool = False) -> Study:
+    """As `run`, by the analytical models. Each run takes one thread."""
+    return _execute("predict", scenario, set, output, force, quiet, ranks)
+
+
+def curve(scenario: Any, set: Values = None, *, ranks: int = 1, threads: int | None = None,
+          output: FilePath | None = None, force: bool = False, quiet: bool = False) -> Study:
+    """As `run`, for the study's `curve`. A trace may stand for the scenario."""
+    return _execute("curve", scenario, set, output, force, quiet, ranks, threads)
+
+
+def plan(scenario: Scenario, set: Values = None, *, ranks: int = 1, threads: int | None = None,
+         output: FilePath | None = None, force: bool = False, quiet: bool = False) -> Study:
+    """As `run`, for the best design. The others are in the study's `designs`."""
+    return _execute("plan", scenario, set, output, force, quiet, ranks, threads)
+
+
+def inspect(trace: Any, set: Values = None, *, quiet: bool = False) -> dict[str, Any]:
+    """What `cachenet inspect --json` says of a file, a list of files or a DataFrame."""
+    with tempfile.TemporaryDirectory(prefix="cachenet-") as folder:
+        writer = ScenarioWriter(Path(folder))
+        return dict(json.loads(call([
+            "inspect", "--json", *_files(writer, trace), *["--quiet"] * quiet,
+            *(writer.assignment(key, value) for key, value in (set or {}).items())])))
