@@ -64,7 +64,17 @@ std::vector<std::uint64_t> apportion_by(std::uint64_t total, std::span<const dou
     if (most <= 0) return std::vector<std::uint64_t>(weights.size());
     std::vector<std::uint64_t> whole;
     for (const double weight : weights) whole.push_back(std::llround(weight / most * 0x1p40));
-    return apportion(total, whole);
+    const Wide sum = sum_of(whole);
+    std::vector<std::uint64_t> parts;
+    for (const std::uint64_t weight : whole)
+        parts.push_back(static_cast<std::uint64_t>(Wide{total} * weight / sum));
+    // What is left goes to the largest remainders.
+    std::vector<std::size_t> order(whole.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, std::greater<>{},
+                             [&](std::size_t i) { return Wide{total} * whole[i] % sum; });
+    for (const std::size_t i : std::span(order).first(total - sum_of(parts))) ++parts[i];
+    return parts;
 }
 
 }  // namespace cachenet

@@ -9,8 +9,11 @@
 #include "core/text.hpp"
 #include "core/units.hpp"
 #include "engine/plan.hpp"
+#include "planning/planner.hpp"
+#include "planning/space.hpp"
 #include "scenario/execution.hpp"
 #include "scenario/footprint.hpp"
+#include "scenario/keys.hpp"
 #include "scenario/schedule.hpp"
 #include "scenario/study.hpp"
 #include "scenario/unused_keys.hpp"
@@ -105,15 +108,23 @@ void check_study(const CommandLine& line) {
     const auto ranks = static_cast<int>(std::max<std::uint64_t>(line.count("ranks", 1'000'000), 1));
     const int threads = line.has("threads") ? static_cast<int>(line.count("threads", 4096))
                                             : std::max(threads_for({}, Communicator()) / ranks, 1);
-    const Study study(line.operand(), line.all("set"));
-    std::string report;
+    Study study(line.operand(), line.all("set"));
+    const bool is_plan =
+        std::ranges::any_of(search_keys(), [&](const Key& key) { return study.has(key.name); });
+    if (is_plan) study = Study(line.operand(), line.all("set"), Planner({}).assumptions());
+    std::string report = is_plan ? "A plan; what follows is for its largest design.\n" : "";
     Notes notes;
     UnusedKeys unused;
     std::vector<Job> jobs;
     for (std::size_t number = 0; number < study.size(); ++number) {
-        const auto variant = study.variant(number);
+        auto variant = study.variant(number);
+        if (is_plan) {
+            Planner({}).check(*variant, Communicator(), unused, false);
+            const planning::Family first = planning::read_families(*variant).front();
+            variant = variant->with(planning::values_of(first.design_of(first.largest())));
+        }
         const auto model = variant->model();
-        unused.add(*variant, model->strategy());
+        if (!is_plan) unused.add(*variant, model->strategy());
         model->set_window(0, ranks);
         if (line.has("partition")) return print_partition(variant->spec(), *model, ranks);
         const Plan plan(model->layout(), ranks, threads);

@@ -25,9 +25,8 @@ struct Reported {
     std::map<std::string, double> figures;
 };
 
-/// The answer, up to four runners-up, and then up to ten others of the frontier, cheapest first.
+/// The answer, the runners-up, and then up to ten others of the frontier, cheapest first.
 std::vector<Reported> reported_in(const hdf5::File& file, std::size_t run) {
-    constexpr std::size_t most_ranked = 5;
     constexpr std::size_t most_others = 10;
     const std::string group = fmt::format("/runs/{}/plan/", run);
     if (!file.has(group)) return {};
@@ -43,6 +42,8 @@ std::vector<Reported> reported_in(const hdf5::File& file, std::size_t run) {
         const std::vector<double> values = reals_in({{name, file.read(group + name)}}, name);
         for (std::size_t i = 0; i < all.size(); ++i) all[i].figures[name] = values[i];
     }
+    const auto is_answer = [](const Reported& one) { return one.figures.at("rank") == 1; };
+    const double answer = std::ranges::find_if(all, is_answer)->figures["cost"];
     std::vector<Reported> chosen;
     std::vector<Reported> others;
     for (Reported& one : all) {
@@ -50,8 +51,9 @@ std::vector<Reported> reported_in(const hdf5::File& file, std::size_t run) {
         one.name = rank == 1 ? "best" : fmt::format("runner-up-{}", rank - 1);
         // Those that the search tried on its way to the answer differ in little.
         const bool is_new =
-            others.empty() || one.figures["cost"] > 1.05 * others.back().figures["cost"];
-        if (rank >= 1 && rank <= most_ranked) {
+            (others.empty() || one.figures["cost"] > 1.05 * others.back().figures["cost"]) &&
+            std::abs(one.figures["cost"] - answer) > 0.02 * answer;
+        if (rank >= 1) {
             chosen.push_back(one);
         } else if (one.figures["on_frontier"] == 1 && is_new) {
             others.push_back(one);

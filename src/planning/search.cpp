@@ -76,6 +76,14 @@ void Search::evaluate(const std::vector<Pick>& picks, bool in_full) {
     }
 }
 
+void Search::add_neighbours(std::vector<Pick>& picks, Surrogate& family,
+                            const Surrogate::Amounts& amounts, double factor, bool in_full) {
+    for (const Surrogate::Amounts& one : family.neighbours_of(amounts, factor)) {
+        if (!is_near(in_full ? family.simulations() : family.estimates(), one, (factor - 1) / 4))
+            picks.emplace_back(&family, one);
+    }
+}
+
 void Search::refine_estimates(const Goal& goal) {
     std::vector<Surrogate*> open;
     for (Surrogate& family : families_) open.push_back(&family);
@@ -86,11 +94,13 @@ void Search::refine_estimates(const Goal& goal) {
             const auto [amounts, objective, excess] = family->propose(goal, 0);
             const bool is_settled = is_near(family->estimates(), amounts, 0.04);
             if (is_settled && excess == 0) best = std::min(best, objective);
-            if (is_settled || round > 4 + 5 * family->dimensions() ||
-                (round > 2 && objective > 1.5 * best))
+            if (round > 4 + 6 * family->dimensions() || (round > 2 && objective > 1.5 * best))
                 continue;
-            picks.emplace_back(family, amounts);
-            open.push_back(family);
+            const std::size_t before = picks.size();
+            if (!is_settled) picks.emplace_back(family, amounts);
+            // It may only seem best because nothing is known of its surroundings.
+            if (is_settled && excess == 0) add_neighbours(picks, *family, amounts, 2.5, false);
+            if (picks.size() > before) open.push_back(family);
         }
         evaluate(picks, false);
     }
@@ -101,19 +111,19 @@ bool Search::simulate_next(const Goal& goal, std::size_t places) {
     // How much better than it seems a family may be, by the number of its simulations.
     constexpr double doubts[] = {0.12, 0.04, 0.012, 0.005, 0.0025};
     const auto ranked = ranking(goal);
-    const double to_beat = ranked.size() < places ? HUGE_VAL : ranked[places - 1].first;
+    const double to_beat = ranked.size() < places ? HUGE_VAL : ranked[places - 1].objective;
     std::vector<std::pair<double, Pick>> hopes;
     for (Surrogate& family : families_) {
         const std::vector<Surrogate::Point>& done = family.simulations();
-        const auto meets = [&](const Surrogate::Point& point) {
-            return goal.is_met_by(point.figures);
-        };
-        // A runner-up needs only some design that meets the goal.
-        if (places > 1 && std::ranges::any_of(done, meets)) continue;
         if (!proposals_.contains(&family))
             proposals_[&family] = family.propose(
                 goal, places > 1 ? 0.005 + margin_for(family, goal) : margin_for(family, goal));
         const auto& [amounts, objective, excess] = proposals_[&family];
+        const Surrogate::Point* own = family.best_for(goal);
+        // A runner-up need not be tuned to the last percent.
+        if (places > 1 && (family.family().has_token_cache(amounts) ||
+                           (own && own->figures[goal.objective] <= 1.03 * objective)))
+            continue;
         const double doubt = doubts[std::min(done.size(), std::size(doubts) - 1)];
         const bool may_meet = excess <= 2 * doubt || ranked.empty();
         if (!may_meet || objective * (1 - (places > 1 ? 0 : doubt)) >= to_beat ||
@@ -131,32 +141,42 @@ bool Search::simulate_next(const Goal& goal, std::size_t places) {
     return !picks.empty();
 }
 
-std::vector<std::pair<double, Design>> Search::ranking(const Goal& goal) const {
-    std::vector<std::pair<double, Design>> ranked;
-    for (const Surrogate& family : families_) {
-        const Surrogate::Point* best = nullptr;
-        for (const Surrogate::Point& point : family.simulations()) {
-            if (goal.is_met_by(point.figures) &&
-                (best == nullptr || point.figures[goal.objective] < best->figures[goal.objective]))
-                best = &point;
-        }
-        if (best != nullptr)
-            ranked.emplace_back(best->figures[goal.objective],
-                                family.family().design_of(best->amounts));
+std::vector<Search::Ranked> Search::ranking(const Goal& goal) {
+    std::vector<Ranked> ranked;
+    for (Surrogate& family : families_) {
+        if (const Surrogate::Point* best = family.best_for(goal))
+            ranked.push_back({best->figures[goal.objective], &family, best->amounts});
     }
-    std::ranges::stable_sort(ranked, {}, [](const auto& one) { return one.first; });
+    std::ranges::stable_sort(ranked, {}, &Ranked::objective);
+    const auto is_token = [](const Ranked& one) {
+        return one.family->family().has_token_cache(one.amounts);
+    };
+    if (!ranked.empty())
+        ranked.erase(std::remove_if(ranked.begin() + 1, ranked.end(), is_token), ranked.end());
     return ranked;
 }
 
 std::vector<Design> Search::optimise(const Goal& goal) {
-    refine_estimates(goal);
-    for (const std::size_t places : {1, 3, 1}) {
+    constexpr std::size_t most_ranked = 4;
+    const auto settle = [&](std::size_t places) {
         proposals_.clear();
         while (simulate_next(goal, places)) {
         }
+        return ranking(goal);
+    };
+    refine_estimates(goal);
+    // Estimates may be wrong about how one level trades against another.
+    if (const auto first = settle(1); !first.empty() && first.front().family->dimensions() > 1) {
+        std::vector<Pick> picks;
+        add_neighbours(picks, *first.front().family, first.front().amounts, 1.4, true);
+        evaluate(picks, true);
     }
+    settle(most_ranked);
     std::vector<Design> designs;
-    for (const auto& [objective, design] : ranking(goal)) designs.push_back(design);
+    for (const Ranked& one : settle(1)) {
+        if (designs.size() < most_ranked)
+            designs.push_back(one.family->family().design_of(one.amounts));
+    }
     return designs;
 }
 

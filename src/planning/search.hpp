@@ -11,7 +11,7 @@ public:
     /// Simulates the largest design, and makes the first estimates of each family.
     Search(const std::vector<Family>& families, const Targets& target, Trials& trials);
 
-    /// The best simulated design of each family that has one which meets the goal, best first.
+    /// The best design that meets the goal, and then the best of up to three other families.
     std::vector<Design> optimise(const Goal& goal);
     /// Simulates designs of several costs that seem to offload most for theirs.
     void spread_frontier(Figure offload);
@@ -22,11 +22,20 @@ private:
     /// A family, and one of its designs.
     using Pick = std::pair<Surrogate*, Surrogate::Amounts>;
 
+    struct Ranked {
+        double objective;
+        Surrogate* family;
+        Surrogate::Amounts amounts;
+    };
+
+    /// Those that have not been simulated, or estimated, yet.
+    static void add_neighbours(std::vector<Pick>& picks, Surrogate& family,
+                               const Surrogate::Amounts& amounts, double factor, bool in_full);
     void evaluate(const std::vector<Pick>& picks, bool in_full);
     void refine_estimates(const Goal& goal);
     /// Returns whether there was anything left to simulate.
     bool simulate_next(const Goal& goal, std::size_t places);
-    std::vector<std::pair<double, Design>> ranking(const Goal& goal) const;
+    std::vector<Ranked> ranking(const Goal& goal);
 
     Trials& trials_;
     std::vector<Surrogate> families_;

@@ -28,8 +28,8 @@ std::vector<Axis> read_axes(const Value& value) {
     const std::uint64_t most = amounts.back();
     const std::uint64_t least =
         is_range && may_be_absent ? std::max<std::uint64_t>(most / 1000, 1) : amounts.front();
-    std::vector<Axis> axes{
-        {unit.of(least), most, is_range ? std::vector<std::uint64_t>{} : amounts}};
+    std::vector<Axis> axes{{unit.of(least), most, is_range ? std::vector<std::uint64_t>{} : amounts,
+                            is_range && may_be_absent}};
     if (may_be_absent) axes.emplace_back();
     return axes;
 }
@@ -59,6 +59,12 @@ std::vector<std::uint64_t> Family::largest() const {
     std::vector<std::uint64_t> amounts;
     for (const Axis& axis : axes) amounts.push_back(axis.most);
     return amounts;
+}
+
+bool Family::has_token_cache(std::span<const std::uint64_t> amounts) const {
+    return !std::ranges::equal(axes, amounts, [](const Axis& axis, std::uint64_t amount) {
+        return !axis.is_token_at_least || amount > 2 * axis.least.amount;
+    });
 }
 
 std::vector<Family> read_families(const Variant& variant) {

@@ -9,6 +9,7 @@ struct Axis {
     Capacity least{};
     std::uint64_t most = 0;
     std::vector<std::uint64_t> only{};  ///< Rising. Empty for all between the two.
+    bool is_token_at_least = false;     ///< Whether its least only stands in for no cache at all.
 
     bool varies() const { return least.amount < most; }
     /// The one that is nearest on a logarithmic scale.
@@ -23,6 +24,8 @@ struct Family {
 
     Design design_of(std::span<const std::uint64_t> amounts) const;
     std::vector<std::uint64_t> largest() const;
+    /// Whether it is as good as a design of another family, which lacks a level.
+    bool has_token_cache(std::span<const std::uint64_t> amounts) const;
 };
 
 /// All that `[search]` allows; empty without one. The first has every level. Throws InputError.

@@ -27,6 +27,18 @@ std::vector<Surrogate::Amounts> Surrogate::first_designs() const {
     return designs;
 }
 
+std::vector<Surrogate::Amounts> Surrogate::neighbours_of(const Amounts& amounts,
+                                                         double factor) const {
+    std::vector<Amounts> neighbours;
+    for (std::size_t i = 0; i < amounts.size(); ++i) {
+        for (const double step : {-portable::log(factor), portable::log(factor)}) {
+            const std::uint64_t amount = family_.axes[i].nearest(logarithm_of(amounts[i]) + step);
+            if (amount != amounts[i]) neighbours.emplace_back(amounts)[i] = amount;
+        }
+    }
+    return neighbours;
+}
+
 GaussianProcess::Vector Surrogate::position_of(const Amounts& amounts) const {
     constexpr double length = 5;  // A factor of 150 in capacity.
     GaussianProcess::Vector position;
@@ -99,6 +111,16 @@ double Surrogate::excess_of(const Figures& figures, const Goal& goal) const {
                                                 (limit + scales_[figure])));
     }
     return excess;
+}
+
+const Surrogate::Point* Surrogate::best_for(const Goal& goal) const {
+    const Point* best = nullptr;
+    for (const Point& point : simulations_) {
+        if (goal.is_met_by(point.figures) &&
+            (best == nullptr || point.figures[goal.objective] < best->figures[goal.objective]))
+            best = &point;
+    }
+    return best;
 }
 
 /// A random search about the best so far, in steps that shrink.

@@ -31,11 +31,16 @@ public:
     /// Those to estimate first, in this order: the largest, each level at its least, and two more.
     std::vector<Amounts> first_designs() const;
 
+    /// Those with one level larger or smaller by this factor.
+    std::vector<Amounts> neighbours_of(const Amounts& amounts, double factor) const;
+
     void add_estimate(const Point& point);
     void add_simulation(const Point& point);
     const std::vector<Point>& estimates() const { return estimates_; }
     const std::vector<Point>& simulations() const { return simulations_; }
 
+    /// The best simulation that meets the goal, or null.
+    const Point* best_for(const Goal& goal) const;
     /// The design that seems best, if each limit is narrowed by the share `margin`.
     Proposal propose(const Goal& goal, double margin) const;
     double excess_of(const Figures& figures, const Goal& goal) const;

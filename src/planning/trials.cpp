@@ -40,6 +40,14 @@ std::optional<Datasets> prediction_of(const Variant& variant) {
 
 }  // namespace
 
+std::vector<Value> values_of(const Design& design) {
+    std::vector<Value> values;
+    for (const std::string& assignment : design) {
+        for (const Value& value : values_in_assignment(assignment)) values.push_back(value);
+    }
+    return values;
+}
+
 std::string assignment_of(std::span<const Capacity> capacities, bool is_total) {
     std::vector<std::string> texts;
     for (const Capacity capacity : capacities) texts.push_back(text_of(capacity));
@@ -88,14 +96,10 @@ Trials::Trials(const Variant& variant, const Assignment& assignment, const RunOp
 }
 
 std::unique_ptr<Variant> Trials::variant_of(const Design& design) const {
-    std::vector<Value> values;
-    const auto add = [&](const std::string& assignment) {
-        for (const Value& value : values_in_assignment(assignment)) values.push_back(value);
-    };
+    Design all = design;
     if (variant_.spec().workload.has_automatic_warmup && !simulated_.empty())
-        add(fmt::format("run.warmup={:.0f}", simulated_.front().second.warmup));
-    for (const std::string& assignment : design) add(assignment);
-    std::unique_ptr<Variant> variant = variant_.with(values);
+        all.push_back(fmt::format("run.warmup={:.0f}", simulated_.front().second.warmup));
+    std::unique_ptr<Variant> variant = variant_.with(values_of(all));
     variant->share_decoding(decoded_);
     return variant;
 }

@@ -10,6 +10,8 @@ namespace cachenet::planning {
 /// Values for some keys of the scenario, each as `key=value`.
 using Design = std::vector<std::string>;
 
+std::vector<Value> values_of(const Design& design);
+
 /// `cache.capacity` by level, or with `is_total` the one `cache.total`.
 std::string assignment_of(std::span<const Capacity> capacities, bool is_total);
 /// Those that the scenario gives, in the same way.

@@ -265,6 +265,12 @@ void Settings::remove(std::string_view keys) {
 }
 
 void Settings::add_defaults() {
+    const Value* choices = find("search.strategy");
+    if (!find("strategy.name") && choices && choices->is_list() && !choices->list().empty()) {
+        Value first = choices->list().front();
+        first.key = "strategy.name";
+        set(std::move(first));
+    }
     for (const Key& key : scenario_keys()) {
         const auto is_rival = [&](const auto& other) { return are_rivals(other.first, key.name); };
         if (key.fallback.empty() || find(key.name) ||

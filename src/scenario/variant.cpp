@@ -42,6 +42,7 @@ std::unique_ptr<Variant> Variant::with(const std::vector<Value>& values) const {
     settings.remove(std::string(capacity_target_keys) + plan_only_keys +
                     "run.replications output.requests");
     settings.resolve("run.first_replication", std::int64_t{label_.replication});
+    if (!settings.find("strategy.name")) settings.apply({settings_.at("strategy.name")});
     for (const Value& value : values) settings.apply({value});
     return std::make_unique<Variant>(std::move(settings), label_, Notes{});
 }

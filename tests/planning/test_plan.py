@@ -35,7 +35,8 @@ def test_one_object_or_byte_less_misses_the_target(user, sets, ratio, unit):
     sets = [f"--set={one}" for one in sets]
     least = int(plan(user, user.write("one.toml", ONE), f"--set=target.{ratio}=0.6", *sets)[
         "target_capacity"])
-    user.run("one.toml", *sets, f"--set=sweep.cache.capacity=['{least - 1}{unit}','{least}{unit}']")
+    pair = [f"{amount}{unit}" if unit else amount for amount in (least - 1, least)]
+    user.run("one.toml", *sets, f"--set=sweep.cache.capacity={pair}")
     below, above = user.values("out.h5", f"summary/{ratio}")
     assert below < 0.6 <= above == user.summary("plan.h5")[ratio]
 
@@ -111,7 +112,7 @@ PROBLEMS = {
         cost = { storage = [4, 3, 2], egress = 0.001 }
         target = { latency = "50 ms", percentile = 65 }
         """, {"capacity": [[30, 1500], [30, 3000], [30, 3000]], "strategy": ["lce", "lcd"]},
-        [steps(30, 1500, 6), steps(30, 3000, 21), steps(30, 3000, 4)]),
+        [steps(30, 1500, 4), steps(30, 3000, 3), steps(30, 3000, 42)]),
 }
 
 
@@ -128,7 +129,8 @@ def test_a_search_finds_the_best_of_a_full_grid_in_a_tenth_of_its_requests(user,
     scenario, search, axes = PROBLEMS[problem]
     write_trace(user)
     grid = np.array(np.meshgrid(*(np.array(axis, dtype=object) for axis in axes)))
-    user.write("grid.toml", scenario + f"sweep.cache.capacity = {grid.reshape(len(axes), -1).T.tolist()}\n"
+    capacities = grid.reshape(len(axes), -1).T.tolist()
+    user.write("grid.toml", scenario + f"sweep.cache.capacity = {capacities}\n"
                + "".join(f"sweep.{key} = {search[name]}\n" for name, key in (
                    ("policy", "cache.policy"), ("strategy", "strategy.name")) if name in search))
     user("run", "grid.toml", "--threads=1")
@@ -138,10 +140,11 @@ def test_a_search_finds_the_best_of_a_full_grid_in_a_tenth_of_its_requests(user,
         best = min(run["summary/cost"][()] for run in runs if meets_target(run, problem))
     assert len(runs) >= 1000
 
-    user.write("search.toml", scenario + "".join(f"search.{key} = {search[key]}\n" for key in search))
+    user.write("search.toml", scenario + "".join(f"search.{key}={search[key]}\n" for key in search))
+    assert "is valid" in user("check", "search.toml").stdout
     found = plan(user, "search.toml")
     (simulated,) = user.values("plan.h5", "plan/simulated_requests")
-    print(problem, found["cost"] / best, simulated / requests, found["done"].stdout)
+    print(problem, len(runs), found["cost"] / best, simulated / requests)
     assert found["cost"] <= 1.01 * best and simulated <= requests / 10
     user.run("plan-designs/best.toml")
     with user.open("out.h5") as results:

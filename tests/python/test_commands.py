@@ -44,7 +44,7 @@ def test_a_trace_may_be_a_table_and_a_topology_a_graph(user):
     assert study.links.query("bytes > 0")[["source_name", "target_name"]].values.tolist() == [
         ["(1, 2)", "a, b"]]
     assert cachenet.inspect(trace)["requests"] == 3
-    trace.to_csv("t.csv")
+    trace.drop(columns="node").to_csv("t.csv")
     for source in (trace, "t.csv", SMALL | {"workload": {"trace": "t.csv"}}):
         curve = cachenet.curve(source, {"curve.capacities": [1, 2]}).curve
         assert curve["hit_ratio"].tolist() == [0, 1 / 3]
@@ -64,7 +64,7 @@ def test_an_earlier_output_is_kept(user):
 
 
 def test_progress_shows_and_an_interrupt_ends_the_program(user):
-    code = f"import cachenet; cachenet.run({SMALL}, {{'run.requests': 1e13}}, output='long.h5')"
+    code = f"import cachenet; cachenet.run({SMALL}, {{'run.requests': 1e11}}, output='long.h5')"
     with subprocess.Popen([sys.executable, "-B", "-c", code], stderr=subprocess.PIPE, text=True,
                           env=os.environ | {"PYTHONPATH": str(ROOT / "tools")}) as process:
         assert "run 1 of 1" in process.stderr.readline()
@@ -82,7 +82,7 @@ def test_tables_have_numbers_and_means_show():
     assert set(study.runs["topology.delay"]) == {0.005}
     means = study.means("hit_ratio", by=["strategy.name", "cache.policy"])
     assert means["cache.policy"].tolist() == ["lru"] * 4
-    assert f"{means['mean'][0]:.4f}" in str(means) and "..." not in str(means)
+    assert f"{means['mean'][0]:.5f}" in str(means) and "..." not in str(means)
     axes = cachenet.figures.latency(study)
     assert isinstance(axes, Axes)
     assert axes.get_legend().get_texts()[0].get_text() == "capacity 5 KB, lce, delay 5 ms"

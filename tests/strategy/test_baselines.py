@@ -8,9 +8,12 @@ import numpy as np
 import pytest
 
 # No two routes and no two nodes are equally far.
-LINKS = [(0, 1, 1), (1, 2, 2), (2, 3, 4), (3, 4, 8), (1, 5, 16), (5, 4, 32), (2, 6, 64), (0, 6, 128)]
+LINKS = [(0, 1, 1), (1, 2, 2), (2, 3, 4), (3, 4, 8), (1, 5, 16), (5, 4, 32), (2, 6, 64),
+         (0, 6, 128)]
 GRAPH = f"""
-topology = {{ links = {[[a, b, f'{ms} ms'] for a, b, ms in LINKS]}, routing = "delay", origin = 4 }}
+topology.links = {[[a, b, f'{ms} ms'] for a, b, ms in LINKS]}
+topology.routing = "delay"
+topology.origin = 4
 workload.trace = "t.csv"
 cache.capacity = 4
 """
@@ -42,6 +45,18 @@ def requests(user):
 def by_name(user, dataset):
     names = map(int, user.values("out.h5", "nodes/name")[0])
     return [value for _, value in sorted(zip(names, user.values("out.h5", dataset)[0]))]
+
+
+@pytest.mark.parametrize("strategy, hits", [
+    ("name='edge'", [111, 113, 118, 124, 0, 114, 127]),
+    ("name='lce'", [111, 238, 271, 168, 0, 114, 127]),
+    ("name='lcd'", [191, 277, 305, 285, 0, 197, 211]),
+    ("name='cl4m'", [164, 201, 343, 398, 0, 174, 173]),
+    ("name='nearest'", [384, 362, 274, 145, 0, 114, 127]),
+    ("name='nearest',copies='lcd'", [296, 429, 431, 252, 0, 208, 205])])
+def test_each_node_of_a_graph_has_the_hits_that_icarus_counts(user, requests, strategy, hits):
+    user.run("graph.toml", f"--set=strategy={{{strategy}}}")
+    assert by_name(user, "nodes/hits") == hits
 
 
 @pytest.mark.parametrize("copies", ["lce", "lcd"])
