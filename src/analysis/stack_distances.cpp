@@ -37,7 +37,8 @@ std::uint64_t StackDistances::measure(Entry request) {
     heaviest_ = std::max(heaviest_, weight);
     if (!sizes_.empty()) sizes_[end_] = request.size;
     std::size_t at = end_++;
-    for (PageArray<std::uint64_t>& level : sums_) level[std::exchange(at, at >> fan_bits)] += weight;
+    for (PageArray<std::uint64_t>& level : sums_)
+        level[std::exchange(at, at >> fan_bits)] += weight;
     return distance;
 }
 

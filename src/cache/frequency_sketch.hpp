@@ -60,8 +60,12 @@ private:
     };
 
     static std::uint64_t hash(ObjectId object) { return scramble(~number_of(object)); }
-    static unsigned word_of(std::uint64_t bits, unsigned row) { return 2 * row + (bits >> row & 1); }
-    static unsigned shift_of(std::uint64_t bits, unsigned row) { return bits >> (2 + 4 * row) & 60; }
+    static unsigned word_of(std::uint64_t bits, unsigned row) {
+        return 2 * row + (bits >> row & 1);
+    }
+    static unsigned shift_of(std::uint64_t bits, unsigned row) {
+        return bits >> (2 + 4 * row) & 60;
+    }
     std::size_t block_of(std::uint64_t bits) const { return scale_to(bits, blocks_.size()); }
 
     /// Each block becomes four, which all keep its counts.

@@ -30,7 +30,8 @@ std::uint64_t Future::earlier_next_use(ObjectId object) {
 
 void Future::note(ObjectId object, std::uint64_t next) {
     constexpr std::size_t most = 1 << 16;
-    if (lately_[0].size() == most) lately_[1] = std::exchange(lately_[0], Index<std::uint64_t>(most));
+    if (lately_[0].size() == most)
+        lately_[1] = std::exchange(lately_[0], Index<std::uint64_t>(most));
     lately_[0][object] = next;
 }
 

@@ -16,8 +16,9 @@ void NextUses::flush() {
 }
 
 std::size_t NextUses::size_of(std::size_t block) const {
-    return block < offsets_.size() ? std::min<std::uint64_t>(block_size, count_ - block * block_size)
-                                   : 0;
+    return block < offsets_.size()
+               ? std::min<std::uint64_t>(block_size, count_ - block * block_size)
+               : 0;
 }
 
 void NextUses::finish(std::size_t most_objects) {
@@ -54,7 +55,8 @@ bool NextUses::look_back(std::uint64_t part, std::uint64_t parts, std::size_t mo
             [&](std::size_t back) {
                 const std::size_t i = size - 1 - back;
                 if (!is_due(i)) return;
-                const std::uint64_t next = std::exchange(later[objects[i]], block * block_size + i + 1);
+                const std::uint64_t next =
+                    std::exchange(later[objects[i]], block * block_size + i + 1);
                 uses[i] = Use::of(objects[i], (next - 1) & none);
             });
         if (later.size() > most_objects) return false;

@@ -29,7 +29,8 @@ public:
 
     void serialize(Archive& archive, auto& order) {
         from_the_bottom(order, [&](Place place) {
-            archive.is_reading() ? insert(place, archive.copy(Key{})) : void(archive.copy(key(place)));
+            archive.is_reading() ? insert(place, archive.copy(Key{}))
+                                 : void(archive.copy(key(place)));
         });
     }
 

@@ -239,7 +239,8 @@ std::optional<Bytes> TieredCache::size_of(ObjectId object) {
 bool TieredCache::could_hold(Entry entry) {
     const auto& tiers = stack_for(entry.object).caches;
     return admitted_.has(class_of(entry.object) % max_classes) &&
-           (!admission_ || admission_->allows(entry.size)) && std::any_of(tiers.begin(), tiers.end(),
+           (!admission_ || admission_->allows(entry.size)) &&
+           std::any_of(tiers.begin(), tiers.end(),
                        [&](const auto& tier) { return tier->could_hold(entry); });
 }
 

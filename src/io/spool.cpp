@@ -1,8 +1,7 @@
 #include "io/spool.hpp"
 
-#include <unistd.h>
-
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include "cachenet/core/error.hpp"
 #include "io/system_error.hpp"

@@ -48,7 +48,8 @@ public:
         if (!here.is_timed()) return admits() ? cache_->insert(request.access) : void();
         const Access access{{request.access.object, request.access.size}, here.now()};
         if (tiers_ == nullptr)
-            return here.may_store() && admits() ? cache_->insert_late(access, here.victims()) : void();
+            return here.may_store() && admits() ? cache_->insert_late(access, here.victims())
+                                                : void();
         // After a hit too, as the object may have been evicted while its read waited.
         if (here.may_store() && admits()) offer_to_tiers(here, access, std::nullopt);
         tiers_->release(access.object);

@@ -43,7 +43,8 @@ std::uint64_t convert(const RunOptions& options, Observer& observer) {
         observer.progress(share, 0, 1);
         return true;
     });
-    for (const std::string& note : spec.workload.trace ? notes_on_trace(spec.workload, facts) : Notes{})
+    for (const std::string& note :
+         spec.workload.trace ? notes_on_trace(spec.workload, facts) : Notes{})
         observer.note(note);
     writer->close();
     output.publish();

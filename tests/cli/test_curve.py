@@ -1,7 +1,6 @@
 """`cachenet curve`, against separate runs."""
 
 import random
-import subprocess
 
 import numpy as np
 import pytest
@@ -74,7 +73,7 @@ def test_a_trace_needs_no_scenario_and_its_knee_is_found(user):
     knees = [line.split() for line in done.stdout.splitlines() if "knee" in line]
     assert knees == [["100", "74.91%", "knee"]] and "it holds 20,075" in done.stdout
     assert user("summary", "loop-curve.h5").stdout == done.stdout
-    subprocess.run([user.programs / "cachenet-report", "loop-curve.h5"], cwd=user.folder, check=True)
+    user("loop-curve.h5", program="cachenet-report")
     assert "Hit ratio against capacity" in (user.folder / "loop-curve.html").read_text()
 
 

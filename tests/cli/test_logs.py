@@ -20,7 +20,8 @@ def replay(user, trace, *settings, ranks=1):
     with user.open("out.h5") as results:
         found = {name: value[()] for group in ("trace", "summary")
                  for name, value in results["runs/0"][group].items()}
-        return found | {"said": done.stderr, "by_node": results["runs/0/nodes/requests"][()].tolist(),
+        return found | {"said": done.stderr,
+                        "by_node": results["runs/0/nodes/requests"][()].tolist(),
                         "counts": tuple(found[name] for name in
                                         ("requests", "distinct_objects", "hits"))}
 
@@ -91,7 +92,8 @@ def test_the_sample_logs_have_their_known_spans_and_refusals(user, public_data):
     ("sndlib.topo", 3, 2, 7), ("ndnsim.topo", 3, 2, 10)])
 def test_the_sample_topologies_have_their_known_sizes(user, public_data, name, nodes, links,
                                                       milliseconds):
-    user.run("small.toml", f"--set=topology.file={public_data}/logs/{name}", "--set=cache.capacity=0",
+    user.run("small.toml", f"--set=topology.file={public_data}/logs/{name}",
+             "--set=cache.capacity=0",
              "--set=topology.delay=7 ms")
     assert len(user.values("out.h5", "nodes/name")[0]) == nodes
     assert len(user.values("out.h5", "links/bytes")[0]) == 2 * links
@@ -151,7 +153,8 @@ LAYOUTS = {
     "table": ("# time::method::host::path::query::status::bytes\n",
               "{time}::{method}::{host}::{path}::{query}::{status}::{size}\n".format_map,
               "workload.separator=::"),
-    "nginx format": ("", "{size} 502, {status} {time}|{method} https://{host}{url} {status}\n".format_map,
+    "nginx format": ("", "{size} 502, {status} {time}|{method} https://{host}{url} "
+                     "{status}\n".format_map,
                      "workload.log_format=$body_bytes_sent $upstream_status $time_iso8601|"
                      "$request_method $scheme://$host$uri$is_args$args $status"),
     "apache format": ("", lambda one: f"{one['host']} 7 " + combined(one),
@@ -165,7 +168,8 @@ def test_each_layout_gives_what_a_naive_cache_does(user, layout):
     heading, write, *settings = LAYOUTS[layout]
     requests = list(made_up_requests(len(layout)))
     text = heading + "".join(map(write, requests))
-    (user.folder / "log").write_bytes(bz2.compress(text[:999].encode()) + bz2.compress(text[999:].encode()))
+    (user.folder / "log").write_bytes(
+        bz2.compress(text[:999].encode()) + bz2.compress(text[999:].encode()))
     found = replay(user, "log", *settings)
     expected = naive_counts(requests)
     assert {name: found[name] for name in expected} == expected
@@ -221,7 +225,8 @@ def test_ten_thousand_files_are_merged_with_few_descriptors(user):
     (user.folder / "logs").mkdir()
     for number in range(10_000):  # 500 servers that overlap, in an order that is not that of time.
         server, hour = divmod(number, 20)
-        text = "".join(line(3600 * hour + minute * 60, f"GET /{hour}/{minute}") for minute in (0, 1))
+        text = "".join(line(3600 * hour + minute * 60, f"GET /{hour}/{minute}")
+                       for minute in (0, 1))
         (user.folder / f"logs/{server}-{19 - hour}.gz").write_bytes(gzip.compress(text.encode()))
     user.write("logs/empty", "")
     user.write("one.toml", ONE_CACHE)
@@ -256,7 +261,8 @@ def test_nodes_are_found_by_their_column_or_dealt_by_client(user):
         assert replay(user, "log.csv", *network)["by_node"] == [1, 3]
     user.write("log.csv", "url,colo\n/a,SIN\n/a,SIN\n")
     assert 'names nodes such as "SIN"' in replay(user, "log.csv", *network)["said"]
-    user.write("log", "".join(line(i, f"GET /{i % 21}", client=f"10.0.0.{i % 21}") for i in range(210)))
+    user.write("log", "".join(line(i, f"GET /{i % 21}", client=f"10.0.0.{i % 21}")
+                              for i in range(210)))
     found = replay(user, "log", *network, "workload.deal=client")
     assert found["hits"] == 210 - 21 and min(found["by_node"]) > 0
 
@@ -270,16 +276,20 @@ def test_inspect_describes_a_log_and_writes_a_scenario_that_runs(user):
                 "best_byte_hit_ratio": pytest.approx(0.2), "nodes": {"ams": 1, "fra": 3}}
     assert {name: found[name] for name in expected} == expected
     assert "fra (75.0%)" in user("inspect", "log.csv", "--scenario", "made.toml").stdout
-    assert user("inspect", "log.csv", "--scenario").stdout == (user.folder / "made.toml").read_text()
+    assert user("inspect", "log.csv", "--scenario").stdout == (
+        user.folder / "made.toml").read_text()
     user.run("made.toml")
     assert user.values("out.h5", "nodes/name") == [[b"ams", b"fra", b"shield"]]
-    user("convert", "small.toml", "-o", "zipf.h5", "--set=run.requests=3e5", "--set=workload.objects=1e5")
-    assert json.loads(user("inspect", "zipf.h5", "--json").stdout)["zipf"] == pytest.approx(0.9, abs=0.03)
+    user("convert", "small.toml", "-o", "zipf.h5", "--set=run.requests=3e5",
+         "--set=workload.objects=1e5")
+    assert json.loads(user("inspect", "zipf.h5", "--json").stdout)["zipf"] == pytest.approx(
+        0.9, abs=0.03)
 
 
 @pytest.mark.parametrize("name, text, setting, message", [
     ("a.oracleGeneral", "1\n2\n", "format=auto", "is text, not oracleGeneral"),
-    ("a.oracleGeneral", "1234\n".encode("utf-16-le").decode() * 120, "format=auto", "is not oracleGeneral"),
+    ("a.oracleGeneral", "1234\n".encode("utf-16-le").decode() * 120, "format=auto",
+     "is not oracleGeneral"),
     ("in", '{\n "url": "/a",\n "t": 1\n}\n', "format=auto", "one object on each line"),
     ("in", "1 99999999\n", "format=arc", "the limit for one line is 10,000,000"),
     ("in", line(0, "GET /"), "log_format=$host $request_time|$request", "does not fit"),

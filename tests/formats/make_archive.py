@@ -1,6 +1,6 @@
 """Usage: make_archive.py PROGRAM ARCHIVE.tar.xz
 
-Stores what a user may have from this cachenet: results, a converted trace, and a checkpoint in the
+Stores what a user may have from this cachenet: results, converted traces, and a checkpoint in the
 middle of a run of every strategy and policy. Run it when a format gets a new version, and keep the
 earlier archives as they are.
 """
@@ -36,6 +36,9 @@ def write_scenarios(program, folder):
     (folder / "demand.toml").write_text(
         'run.requests = 2000\ntopology.levels = [2, 1]\ncache.capacity = 20\n'
         'strategy.name = "lce"\nworkload = { objects = 400, zipf = 0.9, size = "3 KB" }\n')
+    methods = ["GET"] * 9 + ["POST", "PURGE"]
+    (folder / "log.csv").write_text("time,method,object,size\n" + "".join(
+        f"{i},{methods[i % 11]},/{i * i % 37},{100 + i * i % 37}\n" for i in range(500)))
     return text.count("[[case]]")
 
 
@@ -60,7 +63,8 @@ def main(program, archive):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         runs = write_scenarios(program, folder)
-        for command in ("run study.toml", "run demand.toml", "convert demand.toml -o trace.h5"):
+        for command in ("run study.toml", "run demand.toml", "convert demand.toml -o trace.h5",
+                        "convert demand.toml --set=workload.trace=log.csv -o log.h5"):
             subprocess.run([program, *command.split()], cwd=folder, check=True)
         (folder / "saved").mkdir()
         for run in range(1, runs + 1):

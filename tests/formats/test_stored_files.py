@@ -48,6 +48,14 @@ def test_a_converted_trace_replays(keeper):
         assert_has_all_of(keeper, "out.h5", "demand.h5", f"runs/0/{group}")
 
 
+@pytest.mark.parametrize("keeper", ARCHIVES[2:], indirect=True)
+def test_a_converted_log_keeps_its_passes_and_purges(keeper):
+    keeper.run("demand.toml", "--set=workload.trace=log.h5")
+    keeper.run("demand.toml", "--set=workload.trace=log.csv", output="text.h5")
+    assert (keeper.summary()["requests"], keeper.summary()["passed"]) == (455, 45)
+    assert_has_all_of(keeper, "out.h5", "text.h5", "runs/0/nodes")
+
+
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_a_checkpoint_of_every_strategy_and_policy_resumes(keeper, ranks):
     done = keeper("run", "study.toml", "-o", "out.h5", "--checkpoint=saved", "--resume",

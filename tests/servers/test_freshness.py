@@ -14,7 +14,7 @@ TIMINGS = ["run.timing=instant", "run.timing=timed"]
 
 
 def follow(user, requests, *sets):
-    """Requests are `time` or `time@edge`, all for one object; returns the outcomes at each level."""
+    """Requests are `time` or `time@edge`, all for one object; returns each level's outcomes."""
     user.write("t.csv", "time,node,object,size\n" + "".join(
         f"{time},L1.{edge or 1},7,1000\n"
         for time, _, edge in (one.partition("@") for one in requests.split())))
@@ -108,7 +108,7 @@ def test_an_unlimited_cache_hits_as_renewal_theory_says(user):
 
 @pytest.mark.parametrize("timing", TIMINGS)
 @pytest.mark.parametrize("strategy", listed("strategies"))
-def test_a_ttl_that_never_runs_out_changes_nothing_and_a_short_one_costs_hits(user, strategy, timing):
+def test_an_endless_ttl_changes_nothing_and_a_short_one_costs_hits(user, strategy, timing):
     if (strategy, timing) in (("vip", TIMINGS[0]), ("nearest", TIMINGS[1])):
         return
     user.run("small.toml", f"--set=strategy.name={strategy}", f"--set={timing}",

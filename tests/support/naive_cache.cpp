@@ -7,7 +7,8 @@
 
 namespace cachenet::test {
 
-NaiveCache::NaiveCache(const CacheConfig& config, const std::vector<ObjectId>& future) : config_(config) {
+NaiveCache::NaiveCache(const CacheConfig& config, const std::vector<ObjectId>& future)
+    : config_(config) {
     if (NaiveLists::has(config.policy.name)) other_.emplace_back(config, future);
     for (std::uint32_t stage = 1; is("k-lru") && stage < config.policy[KHit::k]; ++stage) {
         lists_.emplace_back(CacheConfig{.capacity = config.capacity});

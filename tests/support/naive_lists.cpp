@@ -45,7 +45,8 @@ NaiveLists::Item NaiveLists::with_priority(Item item) const {
     if (is("gdsf")) item.priority = level_ + ++item.count * 1e6 / static_cast<double>(weight(item));
     if (!is("belady")) return item;
     const auto next = std::find(future_.begin() + seen_, future_.end(), item.entry.object);
-    item.priority = -static_cast<double>(next - future_.begin() + (next == future_.end() ? seen_ : 0));
+    item.priority =
+        -static_cast<double>(next - future_.begin() + (next == future_.end() ? seen_ : 0));
     return item;
 }
 
@@ -62,10 +63,10 @@ bool NaiveLists::lookup(Entry request) {
         }
         if (is("2q") && list == 0) return true;
         if (is("w-tinylfu") && list > 0) sketch_.add(object, entries().size());
-        const std::size_t to = is("slru")                   ? std::min(list + 1, lists_.size() - 1)
-                               : is("arc")                  ? 1
+        const std::size_t to = is("slru")                    ? std::min(list + 1, lists_.size() - 1)
+                               : is("arc")                   ? 1
                                : is("w-tinylfu") && list > 0 ? 2
-                                                            : list;
+                                                             : list;
         const Item item = with_priority(*found);
         lists_[list].erase(found);
         lists_[to].push_front(item);
@@ -130,8 +131,8 @@ ObjectId NaiveLists::victim_of_arc(const Item& newcomer) {
 bool NaiveLists::window_overflows(const Item& newcomer) {
     const std::uint64_t window = std::max(part("cache.entry_share", 1), weight(newcomer));
     const auto overflows = [&] { return sum(lists_[0]) + weight(newcomer) > window; };
-    while (overflows() &&
-           sum(lists_[1]) + sum(lists_[2]) + weight(lists_[0].back()) + window <= capacity_.amount) {
+    while (overflows() && sum(lists_[1]) + sum(lists_[2]) + weight(lists_[0].back()) + window <=
+                              capacity_.amount) {
         const std::uint64_t main = capacity_.amount - part("cache.entry_share", 1);
         const std::uint64_t moved = weight(lists_[0].back());
         const bool fits_first = sum(lists_[1]) + moved <= main - main * 8 / 10;

@@ -96,7 +96,8 @@ def by_leonardi_and_torrisi(births, volumes, profile, capacity):
 ])
 def test_lru_under_shot_noise_is_near_the_published_approximation(user, capacity, more, volumes,
                                                                   profile):
-    user.run(user.write("one.toml", ONE), f"--set=workload.shot_noise=[{{volume=8,lifetime=20{more}}}]",
+    user.run(user.write("one.toml", ONE),
+             f"--set=workload.shot_noise=[{{volume=8,lifetime=20{more}}}]",
              f"--set=cache.capacity={capacity}", "--set=run.requests=1e6", "--set=run.warmup=1e5")
     assert user.summary()["hit_ratio"] == pytest.approx(
         by_leonardi_and_torrisi(1000 / 8 * 20, volumes, profile, capacity), abs=0.01)

@@ -1,11 +1,12 @@
 import argparse
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from . import clouds, graphs, logs, one_cache, prediction, studies, timed, tree
 from .harness import Bench
 
-SECTIONS = {
+SECTIONS: dict[str, Callable[[Bench], None]] = {
     "cache": one_cache.measure,
     "large-cache": one_cache.measure_large,
     "curve": one_cache.measure_curve,

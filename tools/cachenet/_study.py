@@ -153,8 +153,8 @@ class Study:
         """The `mean` of a column over the replications, and its confidence interval.
 
         `low` and `high` are by Student's t, and NaN for one replication. For another table than
-        `runs`, `by` names the columns that tell its rows apart, such as `level`. It may also name any
-        key of the scenario.
+        `runs`, `by` names the columns that tell its rows apart, such as `level`. It may also name
+        any key of the scenario.
         """
         if not 0 < confidence < 1:
             raise ValueError("the confidence must be between 0 and 1")

@@ -34,7 +34,9 @@ public:
                             std::min(Segments::count_of(order, found.place) + 1, 3U));
     }
 
-    void on_offer(auto& /*order*/, const Access& access) { was_ghost_ = ghosts_.take(access.object); }
+    void on_offer(auto& /*order*/, const Access& access) {
+        was_ghost_ = ghosts_.take(access.object);
+    }
 
     Place victim(auto& order) {
         const bool is_main_full = queues_.used(main) > main_size_;

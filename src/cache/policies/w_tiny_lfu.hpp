@@ -80,8 +80,9 @@ private:
             const std::uint64_t main = lists_.used(probation) + lists_.used(protection);
             const std::uint64_t weight = lists_.weight(order.entry(last).size);
             if (main + weight > size_ - room) return last;
-            const bool skips = lists_.used(probation) + weight > size_ - window_size_ - protected_size_ &&
-                               lists_.used(protection) + weight <= protected_size_;
+            const bool skips =
+                lists_.used(probation) + weight > size_ - window_size_ - protected_size_ &&
+                lists_.used(protection) + weight <= protected_size_;
             lists_.move(order, last, skips ? protection : probation);
         }
         return nowhere;

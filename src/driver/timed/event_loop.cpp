@@ -213,8 +213,9 @@ EventLoop::Address EventLoop::address_of(const Message& head) const {
                 false};
     const auto [entity, port] = wiring_.end_of(unpack<Hop>(head).arc);
     const bool is_background = head.kind == Bundle::kind && unpack<Bundle>(head).is_background;
-    const bool is_data =
-        head.kind == Bundle::kind ? unpack<Bundle>(head).is_data : head.kind == Data::kind || head.kind == AgedData::kind;
+    const bool is_data = head.kind == Bundle::kind
+                             ? unpack<Bundle>(head).is_data
+                             : head.kind == Data::kind || head.kind == AgedData::kind;
     const Track track = is_background ? Track::background : is_data ? Track::data : Track::requests;
     return {member_of(entity), inlet_of(port, track), is_background};
 }

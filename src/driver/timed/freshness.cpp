@@ -140,8 +140,13 @@ void Freshness::forget_victims() {
         return true;
     });
     in_bursts(
-        all.size(), [&](std::size_t i) { node_.prefetch({&all[i], 1}); },
-        [&](std::size_t i) { node_.probe({&all[i], 1}); },
+        all.size(),
+        [&](std::size_t i) {
+            node_.prefetch({&all[i], 1});
+        },
+        [&](std::size_t i) {
+            node_.probe({&all[i], 1});
+        },
         [&](std::size_t i) {
             if (!node_.keeps(all[i].object)) forget(all[i].object);
         });

@@ -108,7 +108,7 @@ private:
     AnyNode& node_;
     Time clock_;  // The time of day at 0.
     bool is_timed_;
-    bool is_preloaded_;  // Then a copy that is not known is as old as the run.
+    bool is_preloaded_;       // Then a copy that is not known is as old as the run.
     Index<Stamp, 1> copies_;  // Sparse, so that what is fetched ahead has the whole search.
     Index<Time> outdated_;
     Buffer<Entry> victims_;

@@ -148,8 +148,8 @@ def mark_outages(axes: Any, variants: Sequence[Variant]) -> None:
     first, last = axes.get_xlim()
     outages = {(str(name), float(start), float(end)) for one in variants
                if "outages" in one.first.groups
-               for name, start, end in zip(*map(one.first.read("outages").get,
-                                                ("name", "start", "end")))}
+               for name, start, end in zip(*(one.first.read("outages")[column]
+                                             for column in ("name", "start", "end")))}
     for name, start, end in sorted(outages):
         if start < last and end > first:
             axes.axvspan(max(start, first), min(end, last), color=GREY, alpha=0.25, linewidth=0)

@@ -57,10 +57,11 @@ def positions_on(axes: Any, key: str, values: Sequence[Any]) -> dict[Any, float]
     distinct = list(dict.fromkeys(values))
     numbers = [one for one in map(quantity, distinct) if one]
     if len(numbers) < len(distinct) or len({unit for _, unit in numbers}) > 1:
-        step = -(-len(distinct) // 12)
+        step = -(-len(distinct) // 24)
         axes.set_xticks(range(0, len(distinct), step),
-                        [plain(shown(value), 18) for value in distinct[::step]], rotation=30,
-                        ha="right")
+                        [plain(shown(value), 18) for value in distinct[::step]],
+                        rotation=30 if len(distinct) <= 12 else 60, ha="right",
+                        rotation_mode="anchor")
         axes.set_xlabel(plain(key))
         return {value: float(place) for place, value in enumerate(distinct)}
     positive = [number for number, _ in numbers if number > 0]
@@ -109,7 +110,7 @@ def draw_along(axes: Any, key: str, lines: Sequence[Line], metric: Metric) -> No
             axes.plot(*np.transpose(predicted)[:2], "x" if apart else "x:", color="#555555",
                       linewidth=0.8, label="Predicted")
         means += [mean for _, mean, _ in points + predicted]
-    if means and min(means) > 0 and max(means) > 30 * min(means):
+    if means and min(means) > 0 and max(means) > 100 * min(means):
         axes.set_yscale("log")
 
 
