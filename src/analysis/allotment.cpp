@@ -66,6 +66,7 @@ std::vector<std::uint64_t> apportion_by(std::uint64_t total, std::span<const dou
     for (const double weight : weights) whole.push_back(std::llround(weight / most * 0x1p40));
     const Wide sum = sum_of(whole);
     std::vector<std::uint64_t> parts;
+    parts.reserve(whole.size());
     for (const std::uint64_t weight : whole)
         parts.push_back(static_cast<std::uint64_t>(Wide{total} * weight / sum));
     // What is left goes to the largest remainders.

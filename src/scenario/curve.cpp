@@ -34,7 +34,7 @@ CurveOptions read_curve_options(const Variant& variant) {
             options.scale.unit = unit.emplace(capacity.unit);
         }
         std::ranges::sort(options.capacities);
-        options.capacities.erase(std::ranges::unique(options.capacities).begin(),
+        options.capacities.erase(std::unique(options.capacities.begin(), options.capacities.end()),
                                  options.capacities.end());
     }
     if (const Value* sample = settings.find("curve.sample"); sample && !sample->is("auto"))

@@ -138,8 +138,8 @@ void CurvePasses::deal(Messages batch, bool counts) {
 
 void CurvePasses::measure_stack(Lane& lane, std::span<const std::uint64_t> limits) {
     const std::span<Message> all = lane.requests.view();
-    const Messages requests(all.begin(),
-                            std::ranges::remove(all, Message::update, &Message::kind).begin());
+    const auto is_change = [](const Message& one) { return one.kind == Message::update; };
+    const Messages requests(all.begin(), std::remove_if(all.begin(), all.end(), is_change));
     std::vector<std::uint64_t> distances(requests.size());
     lane.stack.value().measure(requests, distances);
     for (std::size_t i = 0; i < requests.size(); ++i) {

@@ -51,7 +51,7 @@ Bytes SizeLaw::mean() const {
         sum += density * std::clamp(scale_ * portable::exp(is_pareto_ ? x : shape_ * x), 1.0, most);
         whole += density;
     }
-    return static_cast<Bytes>(sum / whole + 0.5);
+    return static_cast<Bytes>(std::llround(sum / whole));
 }
 
 }  // namespace cachenet

@@ -253,8 +253,9 @@ std::string probe_trace(Workload& workload) {
     }
     const TraceFacts facts = stream.facts();
     const Time last = messages.view().back().time;
-    const auto changes = std::ranges::remove(messages.view(), Message::update, &Message::kind);
-    const Messages sample(messages.view().begin(), changes.begin());
+    const std::span<Message> all = messages.view();
+    const auto is_change = [](const Message& one) { return one.kind == Message::update; };
+    const Messages sample(all.begin(), std::remove_if(all.begin(), all.end(), is_change));
     const auto count = static_cast<double>(facts.records);
     TraceTraits& traits = workload.traits = stream.traits();
     // Times often count whole units, so the records may span up to one more than they show.

@@ -93,7 +93,7 @@ struct Workload {
     std::size_t keep_sample(std::span<Message> records) const {
         if (sample == 1) return records.size();
         const auto is_out = [&](const Message& record) { return !is_sampled(record.object); };
-        return std::ranges::remove_if(records, is_out).begin() - records.begin();
+        return std::remove_if(records.begin(), records.end(), is_out) - records.begin();
     }
 
     /// Whether any object may be updated or purged.
