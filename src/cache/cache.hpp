@@ -162,7 +162,12 @@ public:
     virtual void erase(ObjectId object) = 0;
 
     /// From the top of the order to the bottom.
-    virtual std::vector<Entry> entries() = 0;
+    virtual void for_each_entry(const std::function<void(Entry)>& visit) = 0;
+    std::vector<Entry> entries() {
+        std::vector<Entry> all;
+        for_each_entry([&](Entry entry) { all.push_back(entry); });
+        return all;
+    }
 
     virtual Usage& usage() = 0;
     virtual void serialize(Archive& archive) = 0;

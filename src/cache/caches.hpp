@@ -60,13 +60,10 @@ public:
 
     void resize(std::uint64_t amount) override { store_.resize(amount, amount); }
 
-    std::vector<Entry> entries() override {
+    void for_each_entry(const std::function<void(Entry)>& visit) override {
         const auto& order = store_.order();
-        std::vector<Entry> all;
-        for (Place place = order.top(); place != nowhere; place = order.below(place)) {
-            all.push_back(order.entry(place));
-        }
-        return all;
+        for (Place place = order.top(); place != nowhere; place = order.below(place))
+            visit(order.entry(place));
     }
 
     Usage& usage() override { return store_.usage(); }

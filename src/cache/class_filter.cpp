@@ -38,7 +38,9 @@ public:
     void prefetch(Messages requests) const override { cache_->prefetch(requests); }
     bool probe(ObjectId object) const override { return cache_->probe(object); }
     void resize(std::uint64_t amount) override { cache_->resize(amount); }
-    std::vector<Entry> entries() override { return cache_->entries(); }
+    void for_each_entry(const std::function<void(Entry)>& visit) override {
+        cache_->for_each_entry(visit);
+    }
     Usage& usage() override { return cache_->usage(); }
 
     void serialize(Archive& archive) override { archive(cache_); }

@@ -43,14 +43,13 @@ void ScoredCache::insert_late(const Access& access, Buffer<Entry>* victims) {
     usage_.add(weight, access.size);
 }
 
-std::vector<Entry> ScoredCache::entries() {
+void ScoredCache::for_each_entry(const std::function<void(Entry)>& visit) {
     std::vector<Entry> all;
     residents_.in_order([&](const auto& item) {
         all.push_back({item.object, item.key.size});
         return true;
     });
-    std::reverse(all.begin(), all.end());
-    return all;
+    std::for_each(all.rbegin(), all.rend(), visit);
 }
 
 }  // namespace cachenet

@@ -63,13 +63,10 @@ void CompositeCache::prefetch(Messages requests) const {
     for (const Message& request : requests) part_for(request.object).prefetch({&request, 1});
 }
 
-std::vector<Entry> CompositeCache::entries() {
-    std::vector<Entry> all;
+void CompositeCache::for_each_entry(const std::function<void(Entry)>& visit) {
     for (const auto& part : parts_) {
-        const std::vector<Entry> some = part ? part->entries() : std::vector<Entry>{};
-        all.insert(all.end(), some.begin(), some.end());
+        if (part) part->for_each_entry(visit);
     }
-    return all;
 }
 
 std::unique_ptr<Cache> join_shards(std::vector<std::unique_ptr<Cache>> shards,

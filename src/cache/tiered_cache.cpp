@@ -244,15 +244,12 @@ bool TieredCache::could_hold(Entry entry) {
                        [&](const auto& tier) { return tier->could_hold(entry); });
 }
 
-std::vector<Entry> TieredCache::entries() {
-    std::vector<Entry> all;
+void TieredCache::for_each_entry(const std::function<void(Entry)>& visit) {
     for (const Stack& stack : stacks_) {
         for (const auto& cache : stack.caches) {
-            const std::vector<Entry> some = cache->entries();
-            all.insert(all.end(), some.begin(), some.end());
+            cache->for_each_entry(visit);
         }
     }
-    return all;
 }
 
 void TieredCache::serialize(Archive& archive) {

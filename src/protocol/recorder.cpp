@@ -73,9 +73,7 @@ void Recorder::answered(const Message& request, const Answer& answer, Time round
                        request);
     tally_->detour_hops +=
         (hit ? std::max(answer.hops, hops_to_origin) : answer.hops) - std::uint64_t{hops_to_origin};
-    Tally::Span& span = tally_->span;
-    span = {std::min(span.first_request, request.time), std::max(span.last_request, request.time),
-            std::max(span.last_answer, request.time + round_trip)};
+    widen_span(request.time, round_trip);
     if (!hit) {
         if (answer.is_shared) tally_->series.at(request.time).aggregated += {1, request.size};
         return;
@@ -123,12 +121,12 @@ void Recorder::changed(NodeId node, const Usage& measured, std::uint64_t peak_in
 }
 
 void Recorder::holds(NodeId node, Cache& cache) {
-    for (const Entry entry : cache.entries()) {
+    cache.for_each_entry([&](Entry entry) {
         copies(entry.object, 1);
-        if (!counts_classes()) continue;
+        if (!counts_classes()) return;
         holds(std::min<std::size_t>(network_.level_of(node), levels() - 1), entry.object,
               spec_.caches[node].capacity.weight(entry.size));
-    }
+    });
 }
 
 void Recorder::add_to_series(const std::string& path, std::uint64_t step, std::uint64_t value) {

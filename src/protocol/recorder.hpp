@@ -125,6 +125,7 @@ public:
     }
     /// Instead of `answered`.
     void failed(const Message& request) {
+        widen_span(request.time, Time{0});
         tally_->series.at(request.time);
         tally_->http.value().failed.at(request.time) += {1, request.size};
     }
@@ -154,6 +155,12 @@ public:
     void add_to_series(const std::string& path, std::uint64_t step, std::uint64_t value);
 
 private:
+    void widen_span(Time asked, Time round_trip) {
+        Tally::Span& span = tally_->span;
+        span = {std::min(span.first_request, asked), std::max(span.last_request, asked),
+                std::max(span.last_answer, asked + round_trip)};
+    }
+
     /// `count` of the messages are requests.
     void arrived(NodeId node, std::uint64_t count, Messages messages) {
         tally_->nodes[node].requests += count;

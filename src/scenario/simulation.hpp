@@ -16,6 +16,11 @@ public:
                    bool is_only_run) const override;
     Datasets run(const Variant& variant, const Assignment& assignment) const override;
 
+    /// Makes the passes that Belady's policy needs, on each rank alone, and leaves their findings
+    /// in the spec of the model.
+    void foresee(const Variant& variant, RunSpec& spec, const NetworkModel& model,
+                 const Assignment& assignment) const;
+
 private:
     std::unique_ptr<NetworkModel> model_of(const Variant& variant, const RunSpec& spec,
                                            int ranks) const;
@@ -26,10 +31,6 @@ private:
                                              const Assignment& assignment) const;
     /// Those of the run's checkpoint, or else new ones.
     Checkpoint::Premises premises_of(const Variant& variant, const Assignment& assignment) const;
-    /// Makes the passes that Belady's policy needs, on each rank alone, and leaves their findings
-    /// in the spec of the model.
-    void foresee(const Variant& variant, RunSpec& spec, const NetworkModel& model,
-                 const Assignment& assignment) const;
     Trial try_run(const Variant& variant, RunSpec spec, const Assignment& assignment) const;
 
     RunOptions options_;

@@ -18,7 +18,7 @@ def replay(user, trace, *settings, ranks=1):
     done = user("run", "one.toml", "-o", "out.h5", "--force", "--threads=1",
                 f"--set=workload.trace={trace}", *(f"--set={one}" for one in settings), ranks=ranks)
     with user.open("out.h5") as results:
-        found = {name: value[()] for group in ("trace", "summary")
+        found = {name: value[()] for group in ("summary", "trace")
                  for name, value in results["runs/0"][group].items()}
         return found | {"said": done.stderr,
                         "by_node": results["runs/0/nodes/requests"][()].tolist(),

@@ -45,7 +45,8 @@ def test_results_open_in_the_program_and_the_package(keeper):
 def test_a_converted_trace_replays(keeper):
     keeper.run("demand.toml", "--set=workload.trace=trace.h5")
     for group in ("summary", "nodes"):
-        assert_has_all_of(keeper, "out.h5", "demand.h5", f"runs/0/{group}")
+        # A trace lasts from its first record to its last, and a synthetic demand as expected.
+        assert_has_all_of(keeper, "out.h5", "demand.h5", f"runs/0/{group}", but=["duration"])
 
 
 @pytest.mark.parametrize("keeper", ARCHIVES[2:], indirect=True)

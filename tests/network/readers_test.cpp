@@ -109,8 +109,11 @@ TEST(TopologyFile, IsRefusedWithItsLine) {
     }
     EXPECT_THAT(refusal_of([&] { load(folder.write("net", gml), {"topology.origin=C"}); }),
                 HasSubstr("the one with the label \"C\" is \"c\""));
-    EXPECT_THAT(refusal_of([&] { load(folder.write("net", gml), {"strategy.name=big"})->model(); }),
-                HasSubstr("needs one origin"));
+    EXPECT_THAT(
+        refusal_of([&] {
+            load(folder.write("net", gml), {"strategy.name=big", "run.timing=timed"})->model();
+        }),
+        HasSubstr("name one origin"));
 }
 
 TEST(TopologyFile, NeverLoadsWhenCutOff) {

@@ -6,6 +6,7 @@
 #include <random>
 
 #include "engine/engine.hpp"
+#include "scenario/simulation.hpp"
 #include "scenario/study.hpp"
 #include "support/relay_model.hpp"
 
@@ -13,7 +14,9 @@ namespace cachenet {
 namespace {
 
 Datasets run_with_moves(const Variant& variant, Communicator& ranks, Profile& profile) {
-    const std::unique_ptr<NetworkModel> model = variant.model();
+    RunSpec spec = variant.spec();
+    const std::unique_ptr<NetworkModel> model = variant.model(spec);
+    Simulation({}).foresee(variant, spec, *model, {ranks});
     model->set_window(500, ranks.size());
     Engine engine(*model, ranks, 1);
     std::mt19937 dice(ranks.rank());

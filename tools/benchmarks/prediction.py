@@ -47,6 +47,8 @@ def measure_errors(bench: Bench) -> None:
         scenario = bench.scenario("model", ONE | keys)
         errors = []
         for policy in POLICIES:
+            if policy in ("k-lru", "static") and "workload.ttl" in keys:
+                break
             rows = []
             setting = f"cache.policy={policy}"
             for command in (bench.run(scenario, setting), bench.predict(scenario, setting)):
@@ -54,5 +56,6 @@ def measure_errors(bench: Bench) -> None:
                 rows.append(bench.last_summary())
             served = [name for name in rows[0] if name.startswith(("level_", "origin_"))]
             errors.append(max(abs(rows[0][name] - rows[1][name]) for name in served))
-        shown = (f"{error / rows[0]['requests']:.4f}" for error in errors)
+        shown = [f"{error / rows[0]['requests']:.4f}" for error in errors]
+        shown += [""] * (len(POLICIES) - len(errors))
         print(f"| {label} | {' | '.join(shown)} |", flush=True)
