@@ -182,9 +182,11 @@ void Forwarder::serve(std::uint32_t number, const Decision& decision) {
     entry.outcome = Outcome::hit;
     entry.tier = decision.tier;
     const Message request = entry.request(id_);
-    if (is_measured_ && !(http_ && http_->exchanges[number].asked.is_background))
+    const bool waits = hits_wait_ && follows_earlier(number);
+    // Under HTTP's rules the fetch that it waits for may fail, so it counts only with the reply.
+    if (is_measured_ && !(http_ && (waits || http_->exchanges[number].asked.is_background)))
         recorder().served(id_, {&request, 1});
-    if (hits_wait_ && follows_earlier(number)) return;
+    if (waits) return;
     if (decision.ready <= now_) return answer(number, {}, no_node);
     loop_.schedule(entity_, pack(ReadEnds{number}, decision.ready, is_measured_));
 }

@@ -43,13 +43,17 @@ void Forwarder::take_way(Port port, Messages notes) {
             receive(number, answer, previous, reply);
     }
     Seen seen = exchange.seen;
+    bool serves_now = seen == Seen::wait && entry.outcome == Outcome::hit && !reply.has_failed;
     if (reply.has_failed && exchange.found_expired && serves_on_error(entry.object)) {
         seen = Seen::stale;
         reply = {.is_stale = true};
         reply.set(http.freshness.value().told(exchange.own, now_));
         answer = {.server = id_};
+        serves_now = true;
+    }
+    if (serves_now && is_measured_ && !exchange.asked.is_background) {
         const Message request = entry.request(id_);
-        if (is_measured_ && !exchange.asked.is_background) recorder().served(id_, {&request, 1});
+        recorder().served(id_, {&request, 1});
     }
     way = {way.nanoseconds + exchange.delay.count(),
            Trail{seen == Seen::wait ? 0 : way.trail}.after(seen).bits};
