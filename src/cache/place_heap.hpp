@@ -1,34 +1,47 @@
 #pragma once
 
+#include <algorithm>
+
 #include "cache/order.hpp"
 #include "core/bursts.hpp"
 
 namespace cachenet {
 
-/// The places of a Chain by a key of each, least first: a heap with four children to a node. No two
-/// keys may be equal, so that its layout has no bearing on a result.
+/// The places of a Chain by a key of each, least first. No two keys may be equal, so that its
+/// layout has no bearing on a result.
+///
+/// Only those up to a bound, about a sixteenth, are in a heap with four children to a node. So most
+/// changes of a key are one write. The bound is drawn anew when the heap is empty or has grown.
 template <class Key>
 class PlaceHeap {
 public:
-    static constexpr double bytes_per_entry = 1.5 * (sizeof(Key) + 12);
+    static constexpr double bytes_per_entry = 2 * (sizeof(Key) + 8);
 
-    Place least() const { return items_[is_root_vacant_ ? least_child(1) : 0].place; }
-    const Key& key(Place place) const { return items_[positions_[place]].key; }
+    Place least() {
+        fill_root();
+        if (items_.empty()) redraw();
+        return items_.front().place;
+    }
+    const Key& key(Place place) const { return slots_[place].key; }
 
     void insert(Place place, const Key& key) {
-        if (place >= positions_.size()) positions_.resize(place + place / 2 + 8);
-        if (std::exchange(is_root_vacant_, false)) return settle({key, place}, 0);
-        items_.emplace_back();
-        settle({key, place}, items_.size() - 1);
+        if (place >= slots_.size()) slots_.resize(place + place / 2 + 8);
+        slots_[place] = {key, beyond_bound};
+        if (bound_ < key) return;
+        if (!std::exchange(is_root_vacant_, false)) return append({key, place});
+        settle({key, place}, 0);
     }
     void set(Place place, const Key& key) {
-        fill_root();
-        settle({key, place}, positions_[place]);
+        erase(place);
+        insert(place, key);
     }
     void erase(Place place) {
-        fill_root();
-        is_root_vacant_ = positions_[place] == 0;
-        if (!is_root_vacant_) close(positions_[place]);
+        if (slots_[place].position != beyond_bound) {
+            fill_root();
+            is_root_vacant_ = slots_[place].position == 0;
+            if (!is_root_vacant_) close(slots_[place].position);
+        }
+        slots_[place].position = unused;
     }
 
     void serialize(Archive& archive, auto& order) {
@@ -39,10 +52,46 @@ public:
     }
 
 private:
+    static constexpr std::uint32_t unused = ~std::uint32_t{0};
+    static constexpr std::uint32_t beyond_bound = unused - 1;
+
+    struct Slot {
+        Key key{};
+        std::uint32_t position = unused;
+    };
     struct Item {
         Key key;
         Place place;
     };
+
+    void append(const Item& item) {
+        items_.emplace_back();
+        settle(item, items_.size() - 1);
+        if (items_.size() > most_items_) redraw();
+    }
+
+    /// There must be an entry.
+    [[gnu::noinline]] void redraw() {
+        items_.clear();
+        for (std::size_t stride = slots_.size() / 512 | 1; items_.empty(); stride = 1) {
+            for (std::size_t place = 0; place < slots_.size(); place += stride) {
+                if (slots_[place].position != unused) items_.push_back({slots_[place].key, 0});
+            }
+        }
+        const auto nth = items_.begin() + items_.size() / 16;
+        std::nth_element(items_.begin(), nth, items_.end(),
+                         [](const Item& a, const Item& b) { return a.key < b.key; });
+        bound_ = nth->key;
+        items_.clear();
+        for (Place place = 0; place < slots_.size(); ++place) {
+            if (slots_[place].position == unused) continue;
+            slots_[place].position = beyond_bound;
+            if (bound_ < slots_[place].key) continue;
+            items_.emplace_back();
+            settle({slots_[place].key, place}, items_.size() - 1);
+        }
+        most_items_ = items_.size() + slots_.size() / 8 + 64;
+    }
 
     void close(std::size_t gap) {
         const Item last = items_.back();
@@ -68,7 +117,7 @@ private:
     /// Moves the gap to where `item` belongs, and puts it there.
     void settle(const Item& item, std::size_t gap) {
         const auto fill = [&](const Item& with) {
-            positions_[with.place] = static_cast<std::uint32_t>(gap);
+            slots_[with.place].position = static_cast<std::uint32_t>(gap);
             items_[gap] = with;
         };
         const std::size_t start = gap;
@@ -83,8 +132,10 @@ private:
         fill(item);
     }
 
+    std::vector<Slot> slots_;  // By place.
     std::vector<Item> items_;
-    std::vector<std::uint32_t> positions_;  // By place.
+    Key bound_{};
+    std::size_t most_items_ = 64;
     // A victim's successor mostly belongs near the root, so the gap waits there for it.
     bool is_root_vacant_ = false;
 };

@@ -45,7 +45,8 @@ def measure_beside_icarus(bench: Bench) -> None:
         peer = ["env", f"PYTHONPATH={bench.icarus}", sys.executable, "-P",
                 str(Path(__file__).with_name("in_icarus.py")), name]
         timing, theirs, start = bench.compare(ours, peer + [str(fewer)], peer + ["10"])
-        if abs(float(theirs.output.split()[-1]) - bench.last_summary()["hit_ratio"]) > 0.04:
+        bench.once([*ours, f"--set=run.requests={fewer}"])
+        if abs(float(theirs.output.split()[-1]) - bench.last_summary()["hit_ratio"]) > 0.02:
             raise SystemExit(f"Icarus disagrees on {name}: {theirs.output}")
         theirs.seconds -= start.seconds  # It gets fewer requests, so its start must not count.
         show(what, rate(requests, timing), f"Icarus {rate(fewer, theirs)}",

@@ -29,8 +29,8 @@ public:
         order.move_above(found.place, order.top());
     }
 
-    Place victim(auto& /*order*/) const { return nearness_.least(); }
-    Place likely_victim(auto& /*order*/) const { return nearness_.least(); }
+    Place victim(auto& /*order*/) { return nearness_.least(); }
+    Place likely_victim(auto& /*order*/) { return nearness_.least(); }
 
     void on_evict(auto& order, Place place) {
         future_->remember(order.entry(place).object, ~nearness_.key(place));

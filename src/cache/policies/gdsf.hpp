@@ -26,7 +26,7 @@ public:
         floor_ = ranks_.key(ranks_.least()).priority;
         return ranks_.least();
     }
-    Place likely_victim(auto& /*order*/) const { return ranks_.least(); }
+    Place likely_victim(auto& /*order*/) { return ranks_.least(); }
 
     void on_evict(auto& /*order*/, Place place) { ranks_.erase(place); }
     void insert(auto& order, const Access& entry) {
