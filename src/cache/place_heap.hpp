@@ -25,9 +25,13 @@ public:
     const Key& key(Place place) const { return slots_[place].key; }
 
     void insert(Place place, const Key& key) {
-        if (place >= slots_.size()) slots_.resize(place + place / 2 + 8);
-        slots_[place] = {key, beyond_bound};
+        if (place >= slots_.size()) {
+            slots_.resize(place + place / 2 + 8);
+            is_in_heap_.resize(slots_.size());
+        }
+        slots_[place] = {key, 0};
         if (bound_ < key) return;
+        is_in_heap_[place] = true;
         if (!std::exchange(is_root_vacant_, false)) return append({key, place});
         settle({key, place}, 0);
     }
@@ -36,7 +40,8 @@ public:
         insert(place, key);
     }
     void erase(Place place) {
-        if (slots_[place].position != beyond_bound) {
+        if (is_in_heap_[place]) {
+            is_in_heap_[place] = false;
             fill_root();
             is_root_vacant_ = slots_[place].position == 0;
             if (!is_root_vacant_) close(slots_[place].position);
@@ -53,7 +58,6 @@ public:
 
 private:
     static constexpr std::uint32_t unused = ~std::uint32_t{0};
-    static constexpr std::uint32_t beyond_bound = unused - 1;
 
     struct Slot {
         Key key{};
@@ -85,8 +89,8 @@ private:
         items_.clear();
         for (Place place = 0; place < slots_.size(); ++place) {
             if (slots_[place].position == unused) continue;
-            slots_[place].position = beyond_bound;
-            if (bound_ < slots_[place].key) continue;
+            is_in_heap_[place] = !(bound_ < slots_[place].key);
+            if (!is_in_heap_[place]) continue;
             items_.emplace_back();
             settle({slots_[place].key, place}, items_.size() - 1);
         }
@@ -132,7 +136,8 @@ private:
         fill(item);
     }
 
-    std::vector<Slot> slots_;  // By place.
+    std::vector<Slot> slots_;       // By place.
+    std::vector<bool> is_in_heap_;  // Apart, so that it stays near the processor.
     std::vector<Item> items_;
     Key bound_{};
     std::size_t most_items_ = 64;

@@ -6,7 +6,7 @@ import fnss
 from icarus.execution import exec_experiment
 from icarus.scenarios import IcnTopology, StationaryWorkload
 
-ORIGIN = 0
+ORIGIN = 12  # Icarus overlooks a source whose name is 0.
 CAPACITIES = {1: 4000, 2: 2000, 3: 2000, 4: 1000, 5: 1000, 6: 1000, 7: 1000}
 OBJECTS = 10_000
 STRATEGIES = {"lce": {"name": "LCE"}, "lcd": {"name": "LCD"}, "cl4m": {"name": "CL4M"},
@@ -20,7 +20,7 @@ def main() -> None:
     for node, capacity in CAPACITIES.items():
         if STRATEGIES[sys.argv[1]]["name"].startswith("HR_"):
             capacity = 1000  # Its hash gives every cache the same share, whatever its size.
-        tree.add_edge(node, node // 2, type="internal")
+        tree.add_edge(node, node // 2 or ORIGIN, type="internal")
         fnss.add_stack(tree, node, "router", {"cache_size": capacity})
     for edge in range(4, 8):
         tree.add_edge(edge + 4, edge, type="internal")
