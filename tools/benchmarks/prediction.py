@@ -54,7 +54,8 @@ def measure_errors(bench: Bench) -> None:
             for command in (bench.run(scenario, setting), bench.predict(scenario, setting)):
                 bench.once(command)
                 rows.append(bench.last_summary())
-            served = [name for name in rows[0] if name.startswith(("level_", "origin_"))]
+            served = ["origin_requests", *(name for name in rows[1]
+                                           if name.startswith("level_") and name.endswith("hits"))]
             errors.append(max(abs(rows[0][name] - rows[1][name]) for name in served))
         shown = [f"{error / rows[0]['requests']:.4f}" for error in errors]
         shown += [""] * (len(POLICIES) - len(errors))
