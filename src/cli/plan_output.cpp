@@ -95,6 +95,7 @@ std::string plans_as_text(const std::filesystem::path& results) {
         const auto add = [&](const char* heading, const auto& cell,
                              TextTable::Align align = TextTable::Align::right) {
             std::vector<std::string> cells;
+            cells.reserve(designs.size());
             for (const Reported& one : designs) cells.push_back(cell(one));
             table.add_column(heading, cells, align);
         };

@@ -62,6 +62,7 @@ Search::Search(const std::vector<Family>& families, const Targets& target, Trial
 
 void Search::evaluate(const std::vector<Pick>& picks, bool in_full) {
     std::vector<Design> designs;
+    designs.reserve(picks.size());
     for (const auto& [family, amounts] : picks)
         designs.push_back(family->family().design_of(amounts));
     const std::vector<Outcome> outcomes =
