@@ -9,7 +9,7 @@
 namespace cachenet {
 
 template <class Rule>
-class WholeCache final : public Cache {
+class WholeCache final : public SingleCache {
 public:
     explicit WholeCache(const CacheConfig& config) : store_(config) {
         store_.resize(config.capacity.amount, config.capacity.amount);
@@ -34,6 +34,17 @@ public:
         store_.offer(access, [&](Place victim) {
             if (victims != nullptr) victims->push(store_.order().entry(victim));
         });
+    }
+
+    [[gnu::flatten]] void take_turns(std::span<Turn> turns) override {
+        store_.for_each(turns, [&](std::size_t i) { store_.take_turn(turns[i]); });
+        store_.order().details().stamp_newcomers({});
+    }
+
+    void keep_stamps() override { store_.order().details().keep_stamps(); }
+    Stamp* stamp_of(ObjectId object) override {
+        const Found found = store_.order().find(object);
+        return found ? &store_.order().details().stamp(found.place) : nullptr;
     }
 
     std::optional<Bytes> size_of(ObjectId object) override {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "cache/details.hpp"
 #include "cache/place_index.hpp"
-#include "cache/sizes.hpp"
 
 namespace cachenet {
 
@@ -12,7 +12,7 @@ class Chain {
 public:
     explicit Chain(const Contents& contents, Watcher watcher = {})
         : index_(contents.expected),
-          sizes_(contents),
+          details_(contents),
           target_(contents.expected + 1),
           watcher_(std::move(watcher)) {
         resize(4);
@@ -24,8 +24,9 @@ public:
 
     std::size_t size() const { return index_.size(); }
     Watcher& watcher() { return watcher_; }
+    Details& details() { return details_; }
     Tag& tag(Place place) { return links_[place].tag; }
-    Entry entry(Place place) const { return {links_[place].object, sizes_[place]}; }
+    Entry entry(Place place) const { return {links_[place].object, details_.size(place)}; }
 
     /// A word per entry for the policy's own use.
     std::uint32_t& note(Place place) { return links_[place].note; }
@@ -42,7 +43,7 @@ public:
     bool prefetch_near(ObjectId object) const {
         const Place place = index_.guess(object, ends);
         fetch_ahead(&links_[place]);
-        if (sizes_.differ()) sizes_.prefetch(place);
+        details_.prefetch(place);
         return place != ends;
     }
 
@@ -78,7 +79,7 @@ public:
             place = end_++;
         }
         links_[place] = {.object = entry.object};
-        sizes_.set(place, entry.size);
+        details_.add(place, entry.size);
         index_.insert(entry.object, place);
         link(place, other);
         return place;
@@ -140,13 +141,13 @@ private:
 
     [[gnu::noinline]] void resize(std::size_t places) {
         check_places(places);
-        sizes_.grow(places, links_.size());
+        details_.grow(places, links_.size());
         links_.grow(places, links_.size());
     }
 
     PlaceIndex index_;
     PageArray<Link> links_;
-    Sizes sizes_;
+    Details details_;
     Place free_ = ends;
     Place end_ = 1;
     std::size_t target_;

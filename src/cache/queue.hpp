@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "cache/details.hpp"
 #include "cache/place_index.hpp"
-#include "cache/sizes.hpp"
 #include "core/bursts.hpp"
 
 namespace cachenet {
@@ -19,7 +19,7 @@ class Queue {
 public:
     explicit Queue(const Contents& contents, Watcher watcher = {})
         : index_(contents.expected),
-          sizes_(contents),
+          details_(contents),
           target_(stretch * contents.expected * (contents.may_be_roomy ? 2 : 1)),
           watcher_(std::move(watcher)) {
         // A log shorter than a word cannot slide, so it is only for networks of many tiny caches.
@@ -35,8 +35,9 @@ public:
 
     std::size_t size() const { return index_.size(); }
     Watcher& watcher() { return watcher_; }
+    Details& details() { return details_; }
     Tag& tag(Place place) { return tags_[place]; }
-    Entry entry(Place place) const { return {objects_[place], sizes_[place]}; }
+    Entry entry(Place place) const { return {objects_[place], details_.size(place)}; }
 
     Found find(ObjectId object) {
         std::uint32_t* cell =
@@ -50,7 +51,7 @@ public:
     bool prefetch_near(ObjectId object) const {
         const Place place = index_.guess(object, end_ + base_) - base_;
         fetch_ahead(&objects_[place]);
-        if (sizes_.differ()) sizes_.prefetch(place);
+        details_.prefetch(place);
         fetch_ahead(&dead_[place / word_bits]);
         if constexpr (Watcher::uses_tags) fetch_ahead(&tags_[place]);
         return place != end_;
@@ -91,7 +92,7 @@ public:
         if (index_.is_full()) [[unlikely]]
             compact();
         index_.insert(entry.object, end_ + base_);
-        sizes_.set(end_, entry.size);
+        details_.add(end_, entry.size);
         append(entry.object, Tag{});
     }
 
@@ -103,7 +104,7 @@ public:
         const Place place = *found.cell - base_;
         *found.cell = end_ + base_;
         watcher_.lifting(*this, place);
-        sizes_.copy(place, end_);
+        details_.copy(place, end_);
         append(found.object, Watcher::uses_tags ? std::exchange(tags_[place], Tag{}) : Tag{});
         mark_dead(place);
     }
@@ -177,7 +178,7 @@ private:
         places = (places + unit - 1) / unit * unit;
         check_places(places + word_bits);
         objects_.grow(places, end_);
-        sizes_.grow(places, end_);
+        details_.grow(places, end_);
         if constexpr (Watcher::uses_tags) tags_.grow(places, end_);
         dead_.grow(places / word_bits + 1, dead_.size());
     }
@@ -189,7 +190,7 @@ private:
             return std::copy(array.begin() + by, array.end(), array.begin());
         };
         shift(objects_, count);
-        sizes_.shift(count);
+        details_.shift(count);
         if constexpr (Watcher::uses_tags) shift(tags_, count);
         std::fill(shift(dead_, count / word_bits), dead_.end(), 0);
         base_ += count;
@@ -207,7 +208,7 @@ private:
                  live != 0; live &= live - 1, ++kept) {
                 const Place place = word * word_bits + std::countr_zero(live);
                 objects_[kept] = objects_[place];
-                sizes_.copy(place, kept);
+                details_.copy(place, kept);
                 if constexpr (Watcher::uses_tags) tags_[kept] = tags_[place];
             }
         }
@@ -222,7 +223,7 @@ private:
     PageArray<ObjectId> objects_;
     PageArray<Tag> tags_;
     PageArray<std::uint64_t> dead_;  // A bit per place, and a last word that stays zero.
-    Sizes sizes_;
+    Details details_;
     Place base_ = 0;
     Place bottom_ = 0;
     Place scout_ = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "cache/cache.hpp"
+#include "cache/details.hpp"
+#include "cache/single_cache.hpp"
 #include "core/bursts.hpp"
 
 namespace cachenet {
@@ -71,15 +72,18 @@ public:
         policy_.prefetch(object);
     }
 
-    /// Inserts the object unless it is too large, or there is a copy that will do.
-    void offer(const Access& access, const auto& on_victim) {
-        if (!fits(access)) return;
-        if (const Found found = order_.find(access.object)) {
-            if (!resized_.replaces(order_.entry(found.place).size, access.size)) return;
+    /// Inserts the object unless it is too large, or there is a copy that will do. Returns the copy
+    /// that stays instead, if any.
+    Found offer(const Access& access, const auto& on_victim) {
+        const Found found = order_.find(access.object);
+        if (!fits(access)) return found;
+        if (found) {
+            if (!resized_.replaces(order_.entry(found.place).size, access.size)) return found;
             on_victim(found.place);
             evict_outgrown(found.place);
         }
         insert(access, on_victim);
+        return {};
     }
 
     void insert(const Access& access) {
@@ -106,8 +110,26 @@ public:
         order_.erase(place);
     }
 
+    void take_turn(Turn& turn) {
+        Details& details = order_.details();
+        const bool has_stamps = details.has_stamps();
+        if (turn.step == Turn::Step::lookup) {
+            turn.verdict = lookup(turn, [&](Place place) {
+                if (has_stamps) turn.stamp = details.stamp(place);
+            });
+        } else if (turn.step == Turn::Step::offer) {
+            if (has_stamps) details.stamp_newcomers(turn.stamp);
+            const Found older = offer(turn, [](Place /*victim*/) {});
+            if (has_stamps && older) details.stamp(older.place) = turn.stamp;
+        } else if (has_stamps && turn.step == Turn::Step::renewal) {
+            const Found found = order_.find(turn.object);
+            turn.verdict = found ? Verdict::hit : Verdict::unwanted;
+            if (found) details.stamp(found.place) = turn.stamp;
+        }
+    }
+
     /// Calls `serve(i)` for each request in turn, with later ones on their way from memory.
-    void for_each(Messages requests, const auto& serve) {
+    void for_each(const auto& requests, const auto& serve) {
         if (requests.size() >= burst && lacks(capacity_.weight(requests.front().size)))
             order_.prefetch_victims();
         bool seems_held[2 * burst];

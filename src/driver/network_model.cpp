@@ -102,8 +102,9 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
         layout_.entities[node].memory = strategy().memory_at(node);
         const bool has_ages = spec.http && strategy().use_of(node).capacity;
         if (has_ages)
-            layout_.entities[node].memory += timed::Freshness::bytes_per_copy *
-                                             objects_in(spec.workload, spec.caches[node].capacity);
+            layout_.entities[node].memory +=
+                timed::Stamps::bytes_each(strategy().has_single_cache(node)) *
+                objects_in(spec.workload, spec.caches[node].capacity);
         if (spec.workload.has_changes() && slices == 1 && !is_part &&
             (has_ages || strategy().hears_updates(node))) {
             for (const EntityId entity : shards_->entities_of(node)) subscribe(entity);

@@ -61,6 +61,24 @@ private:
     Message* out_;
 };
 
+void merge_two(Messages first, Messages second, Message* out) {
+    const Message* one = first.data();
+    const Message* other = second.data();
+    const Message* const one_end = one + first.size();
+    const Message* const other_end = other + second.size();
+    while (const std::size_t safe = std::min(one_end - one, other_end - other)) {
+        for (const Message* const end = out + safe; out != end; ++out) {
+            __builtin_prefetch(other + 16);
+            const std::ptrdiff_t takes_other = other->time < one->time ? 1 : 0;
+            const Message* const both[] = {one, other};
+            *out = *both[takes_other];
+            one += 1 - takes_other;
+            other += takes_other;
+        }
+    }
+    std::copy(other, other_end, std::copy(one, one_end, out));
+}
+
 }  // namespace
 
 Messages Merger::merge(std::span<const Messages> runs) {
@@ -77,7 +95,10 @@ Messages Merger::merge(std::span<const Messages> runs) {
     }
     merged_.clear();
     const auto run_bits = static_cast<int>(std::bit_width(runs.size() - 1));
-    if ((last - first).count() >> (63 - run_bits) == 0) {
+    if (runs.size() == 2) {
+        merge_two(runs[0], runs[1], merged_.room(total));
+        merged_.commit(total);
+    } else if ((last - first).count() >> (63 - run_bits) == 0) {
         play_tournaments(runs, first, last, {merged_.room(total), total});
         merged_.commit(total);
     } else {  // Years in one window: time and run do not fit in one word.

@@ -25,6 +25,7 @@ public:
         : cache_(std::move(cache)), tiers_(dynamic_cast<TieredCache*>(cache_.get())) {}
 
     Cache& cache() const { return *cache_; }
+    SingleCache* single() const { return dynamic_cast<SingleCache*>(cache_.get()); }
     TieredCache& tiers() const { return *tiers_; }
 
     /// The decision to serve, or else `on_miss`. Leaves in the memo whether it would take the

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cache/single_cache.hpp"
 #include "core/packing.hpp"
 #include "protocol/context.hpp"
 
@@ -63,6 +64,13 @@ struct Transferred {
     Bytes size;
 };
 
+/// What a node is told, and tells, of a request or a response beside its Turn.
+struct Passage {
+    std::uint64_t number;  ///< Of the request's memo.
+    Response response;
+    bool could_hold;  ///< As in a Decision.
+};
+
 struct NoHeader {};
 
 /// The base of every strategy's node, which hides whichever of these it needs to, and adds:
@@ -105,6 +113,17 @@ struct Node {
     bool keeps(ObjectId /*object*/) const { return false; }
     /// and that this copy, if it has one, is of no more use. It may stay all the same.
     void discard(ObjectId /*object*/) {}
+
+    /// The cache that has just those copies, if there is one. It then keeps their ages too.
+    SingleCache* single_cache() const { return nullptr; }
+
+    /// For the fast path of timed runs: what it decides on every miss, if it does nothing but look
+    /// requests up in its `single_cache`, and offer that their objects. Without a cache, it decides
+    /// that on every request.
+    std::optional<Decision> plain_miss() const { return std::nullopt; }
+    /// Such a node takes many requests and responses at once, as it would one by one. It makes a
+    /// renewal of each offer that it does not admit.
+    void on_turns(std::span<Turn> /*turns*/, std::span<Passage> /*passages*/) {}
 
     /// Whether the next message may make it set a timer, which a batch must then not reach past.
     bool may_set_timer() const { return false; }

@@ -157,6 +157,11 @@ std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheR
     return admitting_only(cache.admitted, join_shards(std::move(shards), cache.resized));
 }
 
+bool is_single(const NodeCache& cache) {
+    return cache.tiers.empty() && cache.partition.empty() && cache.shards == 1 &&
+           cache.admitted == ClassSet{};
+}
+
 double memory_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
     const PolicyInfo& policy = policy_of(spec, node, role);
     if (has_tiers(spec, node, role))

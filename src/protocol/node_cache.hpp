@@ -33,6 +33,9 @@ std::unique_ptr<TieredCache> make_tiers(const RunSpec& spec, NodeId node, const 
                                         TieredCache::Rule rule);
 std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheRole& role);
 
+/// Whether `make_cache` gives a SingleCache.
+bool is_single(const NodeCache& cache);
+
 /// The bytes that such a cache takes when it is full.
 double memory_of(const RunSpec& spec, NodeId node, const CacheRole& role);
 

@@ -87,12 +87,18 @@ void Recorder::answered(const Message& request, const Answer& answer, Time round
         ++tally_->tiers[answer.server * tally_->tiers_per_node + answer.tier].hits;
 }
 
+void Recorder::answered_at_once(NodeId node, Messages requests, std::uint32_t hops_to_origin) {
+    tally_->record({0, 0, hops_to_origin, 2 * network_.access_delay()}, requests);
+    widen_span(requests.front().time, Time{0});
+    widen_span(requests.back().time, Time{0});
+    tally_->nodes[node].hits += requests.size();
+}
+
 void Recorder::pushed(NodeId node, const Access& version) {
     const OriginId origin = origin_of_(version.object);
-    if (routes_.next_hop(node, origin).hops > 0) moved(version.size);
+    renewed(node, version.size, routes_.next_hop(node, origin).hops);
     pass_to_origin(node, origin, {}, version.size);
     sent_unasked(version.time, version.size, false);
-    rewritten(node, version.size);
 }
 
 void Recorder::pass_to_origin(NodeId node, OriginId origin, Messages requests, Wide bytes) {

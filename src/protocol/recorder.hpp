@@ -35,6 +35,12 @@ public:
     std::uint64_t levels() const { return tally_->served.size() - 1; }
 
     void arrived(NodeId node, const Message& request) { arrived(node, 1, {&request, 1}); }
+    /// So many requests. Only a node's series needs them to be among the messages.
+    void arrived(NodeId node, std::uint64_t count, Messages messages) {
+        tally_->nodes[node].requests += count;
+        if (!tally_->node_series.empty()) [[unlikely]]
+            add_to_node_series(node, messages, false);
+    }
     void carried(ArcId arc, Wide bytes) { tally_->link_bytes[arc] += bytes; }
     /// A body that is not on the first leg of an answer: passed on by a peer, or a new version.
     void moved(Bytes size) { tally_->bytes_moved += size; }
@@ -44,6 +50,11 @@ public:
     }
     /// A body is written over a copy that the node has.
     void rewritten(NodeId node, Bytes size) { tally_->rewritten_at(node) += size; }
+    /// A new version of such a copy has come over so many links.
+    void renewed(NodeId node, Bytes size, std::uint32_t hops) {
+        if (hops > 0) moved(size);
+        rewritten(node, size);
+    }
     void updated() { ++tally_->updates; }
     void purged() { ++dataset("summary/purges")[0]; }
     /// So many requests were not for any cache to answer. Their way is counted as a miss's is.
@@ -98,6 +109,9 @@ public:
 
     // Under timed links.
 
+    /// As `answered` for each of the node's own requests that it has served without delay.
+    void answered_at_once(NodeId node, Messages requests, std::uint32_t hops_to_origin);
+    bool has_node_series() const { return !tally_->node_series.empty(); }
     /// For the node's series, at their times. `answered` counts the hits themselves.
     void served(NodeId node, Messages requests) {
         if (!tally_->node_series.empty()) [[unlikely]]
@@ -161,12 +175,6 @@ private:
                 std::max(span.last_answer, asked + round_trip)};
     }
 
-    /// `count` of the messages are requests.
-    void arrived(NodeId node, std::uint64_t count, Messages messages) {
-        tally_->nodes[node].requests += count;
-        if (!tally_->node_series.empty()) [[unlikely]]
-            add_to_node_series(node, messages, false);
-    }
     void add_to_node_series(NodeId node, Messages messages, bool as_hits);
     Service service_at(NodeId node, const Message& request, bool hit) const {
         if (!by_hops_left_.empty()) return by_hops_left_[hit ? network_.route(node).hops : 0];

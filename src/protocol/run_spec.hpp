@@ -31,6 +31,9 @@ struct NodeCache {
     bool needs_future() const {
         return policy.name != cost_aware_lfu && policy_named(policy.name).needs_future;
     }
+    bool starts_full() const {
+        return policy.name != cost_aware_lfu && policy_named(policy.name).needs_top_objects;
+    }
     bool operator==(const NodeCache&) const = default;
 };
 

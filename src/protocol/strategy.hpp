@@ -95,6 +95,8 @@ public:
     /// Estimates by node: the bytes of a full one, and its work in the units of protocol/costs.hpp.
     virtual double memory_at(NodeId node) const = 0;
     virtual std::vector<double> work() const = 0;
+    /// Whether the node will have a `single_cache`.
+    virtual bool has_single_cache(NodeId /*node*/) const { return false; }
 
     /// By requesting node: no cache on its way can hold a larger object. 0 if there is no cache.
     virtual std::vector<Bytes> largest_objects() const;

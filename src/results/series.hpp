@@ -69,6 +69,15 @@ public:
 
 private:
     [[gnu::noinline]] void seek(Time time) {
+        if (steps_.empty() || time < start_of(0) || time >= start_of(steps_.size()))
+            extend_to(time);
+        const std::int64_t step = time / interval_;
+        current_ = step - first_;
+        current_start_ = interval_ * step;
+        current_end_ = current_start_ + interval_;
+    }
+
+    void extend_to(Time time) {
         if (steps_.empty()) first_ = time / interval_;
         const auto end = [&] {
             return std::max(first_ + std::ssize(steps_), time / interval_ + 1);
@@ -79,9 +88,6 @@ private:
         if (step < first_)
             steps_.insert(steps_.begin(), std::exchange(first_, step) - step, Step{});
         steps_.resize(end() - first_);
-        current_ = step - first_;
-        current_start_ = interval_ * step;
-        current_end_ = current_start_ + interval_;
     }
 
     void double_interval() {

@@ -22,6 +22,9 @@ public:
     virtual void probe(Messages messages) const = 0;
     virtual bool keeps(ObjectId object) const = 0;
     virtual void discard(ObjectId object) = 0;
+    virtual SingleCache* single_cache() const = 0;
+    virtual std::optional<Decision> plain_miss() const = 0;
+    virtual void on_turns(std::span<Turn> turns, std::span<Passage> passages) = 0;
     virtual Usage& usage() = 0;
     virtual void report(Recorder& recorder) = 0;
     virtual void serialize(Archive& archive) = 0;
@@ -65,6 +68,11 @@ public:
     }
     bool keeps(ObjectId object) const override { return node_.keeps(object); }
     void discard(ObjectId object) override { node_.discard(object); }
+    SingleCache* single_cache() const override { return node_.single_cache(); }
+    std::optional<Decision> plain_miss() const override { return node_.plain_miss(); }
+    void on_turns(std::span<Turn> turns, std::span<Passage> passages) override {
+        node_.on_turns(turns, passages);
+    }
     Usage& usage() override { return node_.usage(); }
     void report(Recorder& recorder) override { node_.report(recorder); }
     void serialize(Archive& archive) override { archive(node_); }

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "driver/timed/forwarder.hpp"
+#include "driver/timed/fast_path.hpp"
 
 namespace cachenet::timed {
 namespace {
@@ -33,6 +33,7 @@ EventLoop::EventLoop(const Roster& roster, const Wiring& wiring, std::span<const
             has_node ? roster.reports[i] : std::nullopt));
     }
     for (const auto& forwarder : forwarders_) forwarder->start();
+    has_fast_path_ = forwarders_.size() == 1 && FastPath::suits(*forwarders_.front());
 }
 
 EventLoop::~EventLoop() = default;
@@ -45,9 +46,15 @@ void EventLoop::advance(const Window& window) {
         first = std::min(first, batch.size());
         return batch.subspan(first, std::min(burst, batch.size() - first));
     };
-    prefetch(burst_at(0), {});
-    prefetch(burst_at(burst), burst_at(0));
+    if (!has_fast_path_ || batch.size() < FastPath::shortest_run) {
+        prefetch(burst_at(0), {});
+        prefetch(burst_at(burst), burst_at(0));
+    }
     for (std::size_t at = 0, hinted = 0; at < batch.size();) {
+        if (const std::size_t taken = has_fast_path_ ? take_plain_run(batch.subspan(at)) : 0) {
+            hinted = (at += taken) + burst;
+            continue;
+        }
         if (at >= hinted) {
             hinted += burst;
             prefetch(burst_at(hinted + burst), burst_at(hinted));
@@ -66,6 +73,12 @@ void EventLoop::advance(const Window& window) {
         }
     }
     while (events_.next_time() < window.until) handle_first_event();
+}
+
+std::size_t EventLoop::take_plain_run(Messages messages) {
+    if (messages.size() < FastPath::shortest_run) return 0;
+    while (events_.next_time() < messages.front().time) handle_first_event();
+    return events_.empty() ? FastPath::take(*forwarders_.front(), messages) : 0;
 }
 
 void EventLoop::prefetch(Messages far, Messages near) const {

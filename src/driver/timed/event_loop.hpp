@@ -91,6 +91,8 @@ private:
     Address address_of(const Message& head) const;
     void push(Address address, Messages packet);
     void handle_first_event();
+    /// Gives the only forwarder's fast path the first messages, if they suit it. Returns how many.
+    std::size_t take_plain_run(Messages messages);
     /// Empties the queue. They are in the order in which they are due.
     Packets take_packets();
     /// The packets are those for the members, which they address by position among them.
@@ -102,7 +104,8 @@ private:
 
     const Wiring& wiring_;
     Recorder recorder_;
-    bool is_instant_;               // Then all that a message causes is done before the next.
+    bool is_instant_;  // Then all that a message causes is done before the next.
+    bool has_fast_path_ = false;
     Index<std::uint32_t> members_;  // From entities to forwarders.
     EntityId first_;
     std::uint32_t consecutive_ = 0;  // So many follow the first without a gap.

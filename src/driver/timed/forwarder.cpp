@@ -96,7 +96,7 @@ void Forwarder::take_interest(const Message& message, const Attachments& attache
         enter({interest.object, interest.size}, ports_.entered_by(message), interest.number, mode);
     if (http_) [[unlikely]] {
         follow_outages();
-        Exchange& exchange = begin_exchange(number);
+        Exchange& exchange = http_->begin_exchange(number);
         for (const Message& note : attached.notes) {
             if (note.kind == Conditions::kind) exchange.asked = unpack<Conditions>(note);
         }
@@ -164,9 +164,7 @@ void Forwarder::decide(std::uint32_t number, Messages attached) {
         recorder().arrived(id_, entry.request(id_));
     entry.memo_number = request.memo.number;
     entry.is_wanted = request.memo.is_wanted;
-    entry.outcome = !decision.is_miss     ? Outcome::passed
-                    : decision.could_hold ? Outcome::candidate
-                                          : Outcome::missed;
+    entry.outcome = outcome_of_miss(decision.is_miss, decision.could_hold);
     entry.target = decision.peer;
     entry.mode = decision.action == Action::ask_peer ? Mode::peer
                  : decision.action == Action::fetch  ? Mode::origin
@@ -207,7 +205,7 @@ std::optional<std::uint32_t> Forwarder::can_follow(std::uint32_t number) const {
     const std::optional<std::uint32_t> leader = can_follow(number);
     if (!leader) return false;
     table_.follow(*leader, number);
-    if (http_) http_->exchanges[number].seen = Seen::wait;
+    if (http_) table_[number].seen = Seen::wait;
     if (is_measured_) recorder().aggregated(id_);
     return true;
 }
@@ -291,24 +289,22 @@ void Forwarder::take_referral(const Message& message, const Attachments& attache
 
 void Forwarder::take_data(const Message& message) {
     const auto data = unpack<Data>(message);
-    const Port port = ports_.entered_by(message);
-    const PendingInterest& entry = table_[data.number];
-    if (entry.mode == Mode::each_node || entry.mode == Mode::origin)
-        ports_.round_trip(port) = now_ - entry.arrival;
-    const bool is_from_origin = data.server == no_node && data.hops == 0;
-    answer(data.number,
-           {data.server, data.hops + 1, data.caches, data.candidates, data.tier, data.is_shared},
-           is_from_origin ? no_node : ports_[port].node);
+    take_answer(data.number, data.answer(), ports_.entered_by(message));
+}
+
+void Forwarder::take_answer(std::uint32_t number, const Answer& got, Port from) {
+    const PendingInterest& entry = table_[number];
+    if (options_.least_response_time && entry.mode <= Mode::origin)
+        ports_.round_trip(from) = now_ - entry.arrival;
+    const bool is_from_origin = got.server == no_node && got.hops == 1;
+    answer(number, got, is_from_origin ? no_node : ports_[from].node);
 }
 
 void Forwarder::answer(std::uint32_t number, Answer answer, NodeId previous) {
     table_.stop_leading(number);
     for (; number != none; answer.is_shared = true) {
         const PendingInterest& entry = table_[number];
-        Answer own = answer;
-        own.caches +=
-            entry.outcome == Outcome::missed || entry.outcome == Outcome::candidate ? 1 : 0;
-        own.candidates += entry.outcome == Outcome::candidate ? 1 : 0;
+        Answer own = entry.with_own_miss(answer);
         if (entry.outcome == Outcome::hit) own = {.server = id_, .tier = entry.tier};
         respond(std::exchange(number, entry.next), own, previous);
     }
@@ -323,12 +319,6 @@ void Forwarder::tell_strategy(std::uint32_t number, const Answer& answer, NodeId
         {answer.server, previous, answer.candidates}, table_.header(number));
 }
 
-Message Forwarder::data_for(const PendingInterest& entry, const Answer& answer) const {
-    return pack(Data{ports_[entry.from].arc, entry.there, answer.is_shared, answer.server,
-                     answer.hops, answer.caches, answer.candidates, answer.tier},
-                now_, is_measured_);
-}
-
 void Forwarder::respond(std::uint32_t number, const Answer& answer, NodeId previous) {
     const PendingInterest& entry = table_[number];
     const Message request = entry.request(id_);
@@ -337,13 +327,14 @@ void Forwarder::respond(std::uint32_t number, const Answer& answer, NodeId previ
         return reply_to(number, answer, previous);
     tell_strategy(number, answer, previous);
     const bool is_own_transfer = entry.mode == Mode::transfer && entry.from == no_port;
-    if (is_measured_ && answer.hops > 0 &&
-        ((entry.is_from_peer && !node_->relays) || is_own_transfer))
+    if (is_measured_ && answer.hops > 0 && entry.is_from_peer && !node_->relays)
         recorder().moved(request.size);
-    if (is_measured_ && is_own_transfer) recorder().rewritten(id_, request.size);
+    if (is_measured_ && is_own_transfer) recorder().renewed(id_, request.size, answer.hops);
     if (entry.from != no_port) {
         const Time leaves = ports_.transmit(entry.from, request.size, now_, is_measured_);
-        ports_.send(entry.from, Track::data, leaves, data_for(entry, answer));
+        ports_.send(
+            entry.from, Track::data, leaves,
+            pack(Data::of(ports_[entry.from].arc, entry.there, answer), now_, is_measured_));
     } else if (!is_own_transfer) {
         if (is_measured_)
             recorder().answered(request, answer, now_ - request.time,
@@ -388,8 +379,9 @@ void Forwarder::prefetch(Messages far, Messages near) const {
     if (!http_ || !http_->freshness) return;
     for (const Message& message : far)
         fetch_ahead(http_->exchanges.data() + (entry_of(message) - table_.data()));
-    for (const Message& hint : std::span(first_hints, firsts))
-        http_->freshness->prefetch(hint.object);
+    const Stamps& stamps = http_->freshness->stamps();
+    for (const Message& hint : std::span(first_hints, stamps.are_in_table() ? firsts : 0))
+        stamps.prefetch(hint.object);
 }
 
 }  // namespace cachenet::timed

@@ -29,9 +29,14 @@ public:
     void serialize_meter(Archive& archive) {
         if (meter_) archive(*meter_);
     }
-    void serialize(Archive& archive) { archive(ports_, tiers_, table_, node_, http_); }
+    void serialize(Archive& archive) {
+        archive(ports_, tiers_, table_, node_);
+        if (http_) http_->serialize(archive, table_);
+    }
 
 private:
+    friend class FastPath;
+
     static constexpr std::uint32_t none = PendingInterest::none;
 
     /// What came with a packet.
@@ -53,6 +58,7 @@ private:
     void take_request(std::uint32_t number, const Attachments& attached);
     void take_referral(const Message& message, const Attachments& attached);
     void take_data(const Message& message);
+    void take_answer(std::uint32_t number, const Answer& got, Port from);
 
     /// Asks the strategy, and does as it says.
     void decide(std::uint32_t number, Messages attached);
@@ -69,7 +75,6 @@ private:
     void respond(std::uint32_t number, const Answer& answer, NodeId previous);
 
     void tell_strategy(std::uint32_t number, const Answer& answer, NodeId previous);
-    Message data_for(const PendingInterest& entry, const Answer& answer) const;
 
     // Under HTTP's rules.
     void follow_outages();
@@ -78,7 +83,6 @@ private:
     Freshness& tidied_copies();
     /// `detour` is how far the user is, if this node stands in for another.
     void take_user(Message request, Time detour);
-    Exchange& begin_exchange(std::uint32_t number);
     /// If so, it has passed the request on.
     bool is_out_of_service(std::uint32_t number);
     /// Turns a hit on an expired copy into a miss.
@@ -94,7 +98,7 @@ private:
     void take_change(const Message& change);
     void take_way(Port port, Messages notes);
     void reply_to(std::uint32_t number, Answer answer, NodeId previous);
-    void send_reply(const PendingInterest& entry, const Answer& answer, const Reply& reply,
+    void send_reply(Port port, std::uint32_t there, const Answer& answer, const Reply& reply,
                     const Way& way, Time leaves);
     void take_aged_data(const Message& message);
     /// Offers the strategy what was fetched, and notes its age.
@@ -144,6 +148,7 @@ private:
     PendingInterests table_;
 
     const Network& network_;
+    std::optional<Decision> plain_miss_;  // Its node's.
     const PeerRoutes* peers_;
     bool shares_state_;   // With its peers.
     ResizeRule resized_;  // A request does not wait for a copy that it would not be served from.

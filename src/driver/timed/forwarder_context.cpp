@@ -16,6 +16,7 @@ Forwarder::Forwarder(const Roster& roster, EventLoop& loop, EntityId entity,
       ports_(roster, loop, entity),
       table_(node_ && node_->has_header),
       network_(roster.spec.network),
+      plain_miss_(node_ ? node_->plain_miss() : Decision::forward(false)),
       peers_(roster.needs.peers),
       shares_state_(peers_ != nullptr && roster.needs.dispatch == nullptr),
       resized_(id_ == no_node ? ResizeRule{} : roster.spec.caches[id_].resized),
@@ -43,7 +44,7 @@ Forwarder::Forwarder(const Roster& roster, EventLoop& loop, EntityId entity,
              .is_instant = !spec.timed,
              .tells_ways = !spec.timed || !spec.http->request_log.empty(),
              .log = wiring.log_channel_of(id_)});
-    if (node_) victims_ = &http_->freshness.emplace(spec, id_, *node_).victims();
+    if (node_) victims_ = http_->freshness.emplace(spec, id_, *node_).stamps().victims();
 }
 
 void Forwarder::start() {

@@ -44,7 +44,7 @@ Freshness& Forwarder::tidied_copies() {
     if (passes && is_measured_) recorder().passed(1);
     const std::uint32_t number =
         enter(request.entry(), no_port, 0, passes ? Mode::pass : Mode::each_node);
-    Exchange& exchange = begin_exchange(number);
+    Exchange& exchange = http.begin_exchange(number);
     exchange.asked.ttl = request.spare;
     exchange.delay = detour;
     if (http.log && is_measured_) {
@@ -55,19 +55,12 @@ Freshness& Forwarder::tidied_copies() {
     take_request(number, {});
 }
 
-[[gnu::noinline]] Exchange& Forwarder::begin_exchange(std::uint32_t number) {
-    std::vector<Exchange>& all = http_->exchanges;
-    if (all.size() <= number) all.resize(2 * std::size_t{number} + 4);
-    return *new (&all[number]) Exchange;  // A copy of an empty one would go by way of the stack.
-}
-
 [[gnu::noinline]] bool Forwarder::is_out_of_service(std::uint32_t number) {
     PendingInterest& entry = table_[number];
-    Exchange& exchange = http_->exchanges[number];
     const bool is_cache = node_ && network_.has_cache(id_) && !is_origin_for(entry);
-    if (entry.mode == Mode::pass && is_cache) exchange.seen = Seen::pass;
+    if (entry.mode == Mode::pass && is_cache) entry.seen = Seen::pass;
     if (!http_->is_down) return false;
-    if (is_cache && entry.mode == Mode::each_node) exchange.seen = Seen::down;
+    if (is_cache && entry.mode == Mode::each_node) entry.seen = Seen::down;
     // A strategy that moves objects between its nodes must not lose track of them.
     if (hits_wait_ && entry.mode == Mode::each_node && node_ && !is_origin_for(entry)) return false;
     if (entry.mode == Mode::peer) {
@@ -82,15 +75,16 @@ Freshness& Forwarder::tidied_copies() {
     using State = Freshness::State;
     Http& http = *http_;
     Freshness& freshness = http.freshness.value();
-    const ObjectId object = table_[number].object;
+    PendingInterest& entry = table_[number];
+    const ObjectId object = entry.object;
     Exchange& exchange = http.exchanges[number];
     const Decision refetch =
         http.refetching == Mode::origin ? Decision::fetch(true) : Decision::forward(true);
     if (http.is_down) return decision.action == Decision::Action::serve ? refetch : decision;
     if (decision.action != Decision::Action::serve) {
-        if (decision.is_miss && std::exchange(exchange.seen, Seen::miss) == Seen::none) {
-            exchange.cause = freshness.cause_of_miss(object);
-            if (exchange.cause == Cause::expired_and_gone && is_measured_)
+        if (decision.is_miss && std::exchange(entry.seen, Seen::miss) == Seen::none) {
+            entry.cause = freshness.cause_of_miss(object);
+            if (entry.cause == Cause::expired_and_gone && is_measured_)
                 recorder().http(id_).expired += freshness.sample_weight();
         }
         const bool is_cut_off =
@@ -101,16 +95,16 @@ Freshness& Forwarder::tidied_copies() {
     const State state = freshness.state_of(copy, now_);
     if (copy) exchange.own = copy->version;
     if (state == State::fresh || state == State::stale) {
-        exchange.seen = state == State::fresh ? Seen::hit : Seen::stale;
+        entry.seen = state == State::fresh ? Seen::hit : Seen::stale;
         exchange.starts_refresh = state == State::stale && !freshness.set_refreshing(object, true);
         return decision;
     }
-    exchange.seen = Seen::miss;
+    entry.seen = Seen::miss;
     if (hits_wait_ && can_follow(number)) return decision;
-    exchange.found_expired = state == State::expired;
-    exchange.revalidates = exchange.found_expired && freshness.rules().revalidates;
-    exchange.cause = exchange.found_expired ? Cause::expired : freshness.cause_of_miss(object);
-    if (exchange.found_expired && is_measured_) ++recorder().http(id_).expired;
+    const bool is_expired = state == State::expired;
+    exchange.revalidates = is_expired && freshness.rules().revalidates;
+    entry.cause = is_expired ? Cause::expired : freshness.cause_of_miss(object);
+    if (is_expired && is_measured_) ++recorder().http(id_).expired;
     return refetch;
 }
 
@@ -148,7 +142,7 @@ bool Forwarder::reaches(NodeId peer) const {
     const PendingInterest& entry = table_[number];
     Conditions conditions = exchange.asked;
     // A cache needs the body for itself, and answers the condition from that.
-    const bool passes_on = exchange.seen != Seen::miss && !entry.is_wanted;
+    const bool passes_on = entry.seen != Seen::miss && !entry.is_wanted;
     conditions.is_conditional = exchange.revalidates || (passes_on && conditions.is_conditional);
     if (exchange.revalidates) conditions.outdated = exchange.own.outdated.count();
     if (conditions.ttl != 0 || conditions.is_background || conditions.is_conditional)
@@ -177,8 +171,10 @@ void Forwarder::take_age(const Message& message) {
     const auto known = freshness.peek(object);
     if (known && known->version.born >= Time{born}) return;
     // It moves within one cache, and so keeps its age.
-    freshness.store(object, freshness.copy_of(object, {Time{born}, is_outdated ? now_ : never}, ttl,
-                                              now_, Time{born}));
+    freshness.store(
+        object,
+        freshness.copy_of(object, {Time{born}, is_outdated ? now_ : never}, ttl, now_, Time{born}),
+        true);
 }
 
 void Forwarder::take_change(const Message& change) {

@@ -21,14 +21,14 @@ void Forwarder::take_way(Port port, Messages notes) {
     follow_outages();
     const PendingInterest& entry = table_[number];
     const Exchange exchange = http.exchanges[number];
-    const bool is_hit = exchange.seen == Seen::hit || exchange.seen == Seen::stale;
+    const bool is_hit = entry.seen == Seen::hit || entry.seen == Seen::stale;
     const bool is_origin =
-        answer.hops == 0 && !is_hit && exchange.seen != Seen::wait && !exchange.has_no_way;
+        answer.hops == 0 && !is_hit && entry.seen != Seen::wait && !exchange.has_no_way;
     Reply reply = is_hit || is_origin ? Reply{} : http.reply;
     Way way = is_hit || is_origin ? Way{} : http.way;
-    const bool came_without_body = reply.lacks_body && exchange.seen != Seen::wait;
+    const bool came_without_body = reply.lacks_body && entry.seen != Seen::wait;
     if (is_hit) {
-        reply.is_stale = exchange.seen == Seen::stale;
+        reply.is_stale = entry.seen == Seen::stale;
         reply.set(http.freshness.value().told(exchange.own, now_));
         tell_strategy(number, answer, previous);
     } else {
@@ -36,15 +36,14 @@ void Forwarder::take_way(Port port, Messages notes) {
         if (is_origin)
             reply.origin_sent_body =
                 !exchange.asked.is_conditional || exchange.asked.outdated != never.count();
-        if (exchange.seen == Seen::down && !hits_wait_)
-            ++answer.caches;  // Levels keep their numbers.
-        if (reply.cause == Cause::passed) reply.cause = exchange.cause;
+        if (entry.seen == Seen::down && !hits_wait_) ++answer.caches;  // Levels keep their numbers.
+        if (reply.cause == Cause::passed) reply.cause = entry.cause;
         if (entry.outcome != Outcome::undecided || exchange.is_refresh)
             receive(number, answer, previous, reply);
     }
-    Seen seen = exchange.seen;
+    Seen seen = entry.seen;
     bool serves_now = seen == Seen::wait && entry.outcome == Outcome::hit && !reply.has_failed;
-    if (reply.has_failed && exchange.found_expired && serves_on_error(entry.object)) {
+    if (reply.has_failed && entry.cause == Cause::expired && serves_on_error(entry.object)) {
         seen = Seen::stale;
         reply = {.is_stale = true};
         reply.set(http.freshness.value().told(exchange.own, now_));
@@ -67,7 +66,7 @@ void Forwarder::take_way(Port port, Messages notes) {
         const Time leaves = reply.lacks_body
                                 ? ports_.free_at(entry.from, now_)
                                 : ports_.transmit(entry.from, entry.size, now_, is_measured_);
-        send_reply(entry, answer, reply, way, leaves);
+        send_reply(entry.from, entry.there, answer, reply, way, leaves);
     } else if (is_measured_) {
         reply.lacks_body = came_without_body;
         count_reply(number, answer, reply, way);
@@ -78,21 +77,16 @@ void Forwarder::take_way(Port port, Messages notes) {
     if (exchange.starts_refresh) refresh(object, exchange, is_own);
 }
 
-void Forwarder::send_reply(const PendingInterest& entry, const Answer& answer, const Reply& reply,
+void Forwarder::send_reply(Port port, std::uint32_t there, const Answer& answer, const Reply& reply,
                            const Way& way, Time leaves) {
+    const ArcId arc = ports_[port].arc;
     if (!http_->tells_ways && AgedData::can_stand_for(answer, reply)) [[likely]] {
-        const AgedData data{ports_[entry.from].arc,
-                            entry.there,
-                            answer.is_shared,
-                            answer.server,
-                            static_cast<std::uint8_t>(answer.hops),
-                            static_cast<std::uint8_t>(answer.caches),
-                            static_cast<std::uint32_t>(reply.cause),
-                            reply.born};
-        return ports_.send(entry.from, Track::data, leaves, pack(data, now_, is_measured_));
+        const AgedData data = AgedData::of(arc, there, answer, reply.cause, Time{reply.born});
+        return ports_.send(port, Track::data, leaves, pack(data, now_, is_measured_));
     }
-    const Message packet[] = {data_for(entry, answer), pack(reply), pack(way)};
-    ports_.send_bundle(entry.from, Track::data, leaves, {{packet, http_->tells_ways ? 3U : 2U}});
+    const Message packet[] = {pack(Data::of(arc, there, answer), now_, is_measured_), pack(reply),
+                              pack(way)};
+    ports_.send_bundle(port, Track::data, leaves, {{packet, http_->tells_ways ? 3U : 2U}});
 }
 
 void Forwarder::take_aged_data(const Message& message) {
@@ -101,8 +95,7 @@ void Forwarder::take_aged_data(const Message& message) {
                     .cause = static_cast<Cause>(data.cause.value),
                     .born = data.born};
     http_->way = {};
-    take_data(pack(Data{data.arc, data.number, data.is_shared, data.server, data.hops, data.caches,
-                        data.caches, 0}));
+    take_answer(data.number, data.answer(), ports_.entered_by(message));
 }
 
 void Forwarder::receive(std::uint32_t number, const Answer& answer, NodeId previous, Reply& reply) {
@@ -110,21 +103,21 @@ void Forwarder::receive(std::uint32_t number, const Answer& answer, NodeId previ
     const Exchange& exchange = http_->exchanges[number];
     measure();
     Freshness& freshness = tidied_copies();
-    const bool is_renewed = exchange.revalidates && reply.lacks_body && !reply.has_failed &&
-                            exchange.seen != Seen::wait;
+    const bool is_renewed =
+        exchange.revalidates && reply.lacks_body && !reply.has_failed && entry.seen != Seen::wait;
     if (is_renewed) reply.outdated = std::max(reply.outdated, exchange.own.outdated.count());
     if (is_renewed && is_measured_) ++recorder().http(id_).revalidations;
     const Freshness::Copy copy =
         freshness.copy_of(entry.object, reply.version(), exchange.asked.ttl, entry.arrival, now_);
     const bool is_usable = !reply.has_failed && !http_->is_down;
     may_store_ = is_usable && freshness.is_worth_storing(copy, now_);
-    if (is_measured_ && may_store_ && !is_renewed && exchange.seen != Seen::wait &&
-        (exchange.found_expired || exchange.is_refresh) && node_->keeps(entry.object))
+    if (is_measured_ && may_store_ && !is_renewed && entry.seen != Seen::wait &&
+        (entry.cause == Cause::expired || exchange.is_refresh) && node_->keeps(entry.object))
         recorder().rewritten(id_, entry.size);
     tell_strategy(number, answer, previous);
-    const bool is_cache = exchange.seen != Seen::none || entry.is_wanted || exchange.is_refresh;
+    const bool is_cache = entry.seen != Seen::none || entry.is_wanted || exchange.is_refresh;
     if (std::exchange(may_store_, true)) {
-        if (is_cache && node_->keeps(entry.object)) freshness.store(entry.object, copy);
+        if (is_cache) freshness.store(entry.object, copy);
     } else if (is_usable && is_cache && freshness.rules().refuses_stale) {
         freshness.discard(entry.object, Cause::expired_and_gone);
     } else if (exchange.is_refresh) {
@@ -178,7 +171,7 @@ void Forwarder::count_reply(std::uint32_t number, const Answer& answer, const Re
 [[gnu::noinline]] void Forwarder::refresh(Entry object, const Exchange& cause, bool is_own) {
     const std::uint32_t number = enter(object, no_port, 0, http_->refetching);
     if (Message* header = table_.header(number)) *header = {};
-    Exchange& exchange = begin_exchange(number);
+    Exchange& exchange = http_->begin_exchange(number);
     exchange.asked = {cause.asked.ttl, true, false, 0};
     exchange.own = cause.own;
     exchange.revalidates = http_->freshness.value().rules().revalidates;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "driver/request_log.hpp"
 #include "driver/timed/freshness.hpp"
+#include "driver/timed/pending_interests.hpp"
 
 /// What a forwarder and its packets have beside all else under HTTP's rules.
 namespace cachenet::timed {
@@ -48,9 +48,25 @@ struct AgedData {
     Bits<3> cause;
     std::int64_t born;
 
-    static bool can_stand_for(const Answer& answer, const Reply& reply) {
+    static AgedData of(ArcId arc, std::uint32_t number, const Answer& answer, Cause cause,
+                       Time born) {
+        return {arc,
+                number,
+                answer.is_shared,
+                answer.server,
+                static_cast<std::uint8_t>(answer.hops),
+                static_cast<std::uint8_t>(answer.caches),
+                static_cast<std::uint32_t>(cause),
+                born.count()};
+    }
+    Answer answer() const { return {server, hops + 1U, caches, caches, 0, is_shared}; }
+
+    static bool can_stand_for(const Answer& answer) {
         return (answer.hops | answer.caches) < 256 && answer.candidates == answer.caches &&
-               answer.tier == 0 && !reply.has_failed && !reply.is_stale && !reply.lacks_body &&
+               answer.tier == 0;
+    }
+    static bool can_stand_for(const Answer& answer, const Reply& reply) {
+        return can_stand_for(answer) && !reply.has_failed && !reply.is_stale && !reply.lacks_body &&
                reply.origin_sent_body == (answer.server == no_node) &&
                reply.outdated == never.count();
     }
@@ -74,24 +90,23 @@ struct AgeOfCopy {
     bool is_outdated;
 };
 
-/// Of a request in the pending-interest table.
+/// Of a request in the pending-interest table. Where copies only expire, no field that is read ever
+/// leaves its default, so the fast path need not touch it.
 struct alignas(64) Exchange {
     Conditions asked{};
     Version own{};  ///< Of the copy that it has found here.
     Time delay{0};  ///< For its Way.
     std::uint32_t row = 0;
-    Seen seen = Seen::none;
-    Cause cause = Cause::passed;
-    bool found_expired = false;
     bool revalidates = false;
     bool starts_refresh = false;
     bool is_refresh = false;  ///< It is this node's own background fetch,
     bool has_row = false;     ///< and may complete the row of the request that started it.
     bool has_no_way = false;
 
-    void serialize(Archive& archive) {
-        archive(asked, own, delay, row, seen, cause, found_expired, revalidates, starts_refresh,
-                is_refresh, has_row, has_no_way);
+    void serialize(Archive& archive, PendingInterest& entry) {
+        bool found_expired = entry.cause == Cause::expired;
+        archive(asked, own, delay, row, entry.seen, entry.cause, found_expired, revalidates,
+                starts_refresh, is_refresh, has_row, has_no_way);
     }
 };
 
@@ -119,8 +134,23 @@ struct Http {
     Reply reply{};
     Way way{};
 
-    void serialize(Archive& archive) {
-        archive(exchanges, rows, tidied_phase);
+    Exchange& begin_exchange(std::uint32_t number) {
+        make_room_for(number);
+        return *new (&exchanges[number]) Exchange;  // A copy would go by way of the stack.
+    }
+    void make_room_for(std::size_t number) {
+        if (exchanges.size() <= number) [[unlikely]]
+            exchanges.resize(number + number / 4 + 4);
+    }
+
+    /// After the table.
+    void serialize(Archive& archive, PendingInterests& table) {
+        exchanges.resize(archive.length(exchanges.size()));
+        PendingInterest unused;
+        for (std::uint32_t number = 0; number < exchanges.size(); ++number)
+            exchanges[number].serialize(archive,
+                                        number < table.capacity() ? table[number] : unused);
+        archive(rows, tidied_phase);
         if (freshness) archive(*freshness);
     }
 };

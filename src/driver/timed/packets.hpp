@@ -54,6 +54,13 @@ struct Data {
     std::uint32_t caches;
     Bits<24> candidates;
     std::uint8_t tier;
+
+    static Data of(ArcId arc, std::uint32_t number, const Answer& answer) {
+        return {arc,         number,        answer.is_shared,  answer.server,
+                answer.hops, answer.caches, answer.candidates, answer.tier};
+    }
+    /// As it is at the end of the link.
+    Answer answer() const { return {server, hops + 1, caches, candidates, tier, is_shared}; }
 };
 
 /// The answer of a peer that does not serve the request. It has no body.

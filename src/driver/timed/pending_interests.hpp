@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cache/index.hpp"
+#include "driver/request_log.hpp"
 #include "driver/timed/packets.hpp"
 
 namespace cachenet::timed {
@@ -13,6 +14,11 @@ enum class Outcome : std::uint8_t {
     candidate,  ///< or at one that could.
     hit,
 };
+
+/// Of a request that it does not serve.
+inline Outcome outcome_of_miss(bool is_cache, bool could_hold) {
+    return !is_cache ? Outcome::passed : could_hold ? Outcome::candidate : Outcome::missed;
+}
 
 /// A request, from its arrival at a node until its answer leaves. It fills one cache line.
 struct alignas(64) PendingInterest {
@@ -35,17 +41,27 @@ struct alignas(64) PendingInterest {
     bool is_wanted = false;
     /// Beside the mode, a compiler would read both at once, and that waits for all earlier writes.
     Outcome outcome = Outcome::undecided;
+    // Under HTTP's rules. A checkpoint has them with the request's Exchange.
+    Seen seen = Seen::none;
+    Cause cause = Cause::passed;
 
     Message request(NodeId node) const {
         return make_request(arrival, {object, size}, node, is_measured);
     }
     Memo memo() const { return {memo_number, is_wanted}; }
+    Answer with_own_miss(Answer answer) const {
+        answer.caches += outcome == Outcome::missed || outcome == Outcome::candidate ? 1 : 0;
+        answer.candidates += outcome == Outcome::candidate ? 1 : 0;
+        return answer;
+    }
 
     void serialize(Archive& archive) {
         archive(object, size, arrival, memo_number, origin, from, there, next, last, target, mode,
                 outcome, tier, is_measured, is_from_peer, is_wanted);
     }
 };
+
+static_assert(sizeof(PendingInterest) == 64);
 
 /// The pending-interest table of a node.
 class PendingInterests {
@@ -62,6 +78,7 @@ public:
     /// The strategy's, if it has any.
     Message* header(std::uint32_t number) { return keeps_headers_ ? &headers_[number] : nullptr; }
 
+    std::size_t capacity() const { return entries_.size(); }
     bool is_full() const { return unused_.empty() && entries_.size() == limit; }
     /// The number of an entry to fill. It may move the others.
     std::uint32_t add() {

@@ -8,11 +8,23 @@ namespace cachenet::timed {
 /// The links of one forwarder: their queues, and the sending of packets.
 class Ports {
 public:
+    struct Link {
+        Neighbour neighbour;
+        EventLoop::Destination destination;
+        Time delay;
+        Bandwidth bandwidth{};
+        FifoServer queue{};
+        Time round_trip{0};
+        Time unspent_delay{0};
+    };
+
     Ports(const Roster& roster, EventLoop& loop, EntityId entity);
 
     /// How many lead to neighbours in the network.
     Port links() const { return links_; }
     const Neighbour& operator[](Port port) const { return ports_[port].neighbour; }
+    /// By port.
+    const Link* table() const { return ports_.data(); }
     /// The port by which a packet has come.
     Port entered_by(const Message& head) const {
         return loop_.wiring().end_of(unpack<Hop>(head).arc).port;
@@ -51,16 +63,6 @@ public:
     void serialize(Archive& archive);
 
 private:
-    struct Link {
-        Neighbour neighbour;
-        EventLoop::Destination destination;
-        Time delay;
-        Bandwidth bandwidth{};
-        FifoServer queue{};
-        Time round_trip{0};
-        Time unspent_delay{0};
-    };
-
     Time queue(Link& link, Bytes size, Time now, bool is_measured);
 
     const Network& network_;

@@ -7,6 +7,21 @@
 #include "protocol/costs.hpp"
 
 namespace cachenet::timed {
+namespace {
+
+bool has_only_expiry(const RunSpec& spec) {
+    const auto only_expires = [](const NodeCache& cache) {
+        const FreshnessRules& rules = cache.freshness;
+        return !cache.starts_full() &&
+               rules ==
+                   FreshnessRules{.ttl = rules.ttl, .max_ttl = rules.max_ttl, .age = rules.age};
+    };
+    return spec.timed && spec.http && !spec.workload.has_changes() && spec.http->outages.empty() &&
+           spec.http->request_log.empty() && !spec.workload.traits.has_ttls &&
+           !spec.timed->aggregate && std::ranges::all_of(spec.caches.kinds(), only_expires);
+}
+
+}  // namespace
 
 Wiring::Wiring(const RunSpec& spec, const Needs& needs, Layout& layout)
     : network_(spec.network),
@@ -14,6 +29,7 @@ Wiring::Wiring(const RunSpec& spec, const Needs& needs, Layout& layout)
       is_instant_(!spec.timed),
       needs_alternatives_((spec.timed && spec.timed->least_response_time) ||
                           needs.forwarding == Forwarding::by_preference),
+      only_expires_(has_only_expiry(spec)),
       ends_(2 * network_.links().size()),
       channels_(ends_.size()) {
     if (peers_ != nullptr && peers_->have_own_links()) link_peers();

@@ -40,6 +40,8 @@ public:
 
     /// Only under HTTP's rules.
     const Outages& outages() const { return *outages_; }
+    /// Whether those come to no more than that copies expire.
+    bool only_expires() const { return only_expires_; }
     /// Gives each requesting node a channel to the process that writes `output.requests`.
     void connect_log(EntityId log, Layout& layout);
     std::optional<ChannelId> log_channel_of(NodeId node) const {
@@ -62,6 +64,7 @@ private:
     const PeerRoutes* peers_;
     bool is_instant_;
     bool needs_alternatives_;
+    bool only_expires_;
     std::unique_ptr<Outages> outages_;
     std::optional<ChannelId> first_log_channel_;
     const RouteTable* routes_ = nullptr;

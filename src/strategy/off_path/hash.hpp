@@ -50,6 +50,7 @@ public:
         if (messages.front().kind != Transferred::kind) store_.on_timer(here, messages.front());
     }
     bool keeps(ObjectId object) const { return store_.cache().holds(object); }
+    SingleCache* single_cache() const { return store_.single(); }
     void discard(ObjectId object) { store_.discard(object); }
 
     void prefetch(Messages requests) const { store_.cache().prefetch(requests); }
@@ -83,6 +84,7 @@ public:
     Use use_of(NodeId node) const override { return {is_used(node), is_used(node)}; }
     bool hears_updates(NodeId node) const override { return room_at(node).amount > 0; }
     double memory_at(NodeId node) const override;
+    bool has_single_cache(NodeId node) const override { return is_single(spec_.caches[node]); }
     std::vector<double> work() const override;
 
     Node node(Seat seat) const;

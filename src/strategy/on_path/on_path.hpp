@@ -27,11 +27,9 @@ public:
           random_(spec.seed, Purpose::admission, stream_of_shard(id_, seat.shard.value_or(0))) {}
 
     Decision on_request(Context& here, Request& request, Header& header) {
-        if (!has_cache_ && Rule::reach != Reach::no_cache) return Decision::forward(false);
+        if (!looks_up()) return on_miss();
         request.memo.number = lookups_++;
-        Decision decision = store_.look_up(
-            here, request,
-            Rule::reach == Reach::all_caches ? Decision::forward(true) : Decision::fetch(true));
+        Decision decision = store_.look_up(here, request, on_miss());
         if (!Rule::needs_server || !decision.is_miss) return decision;
         decision.could_hold = store_.could_hold(request);
         if (decision.could_hold)
@@ -74,6 +72,32 @@ public:
         }
     }
 
+    SingleCache* single_cache() const { return store_.single(); }
+    std::optional<Decision> plain_miss() const {
+        return std::is_empty_v<Header> && single_cache() ? std::optional(on_miss()) : std::nullopt;
+    }
+    void on_turns(std::span<Turn> turns, std::span<Passage> passages) {
+        std::uint64_t lookups = lookups_;
+        for (std::size_t i = 0; i < turns.size(); ++i) {
+            Passage& passage = passages[i];
+            if constexpr (std::is_empty_v<Header>) {
+                if (!rule_.admits(
+                        {spec_, id_, turns[i], passage.number, random_, passage.response}) &&
+                    turns[i].step == Turn::Step::offer)
+                    turns[i].step = Turn::Step::renewal;
+            }
+            passage.number = lookups;
+            lookups += turns[i].step == Turn::Step::lookup ? 1 : 0;
+        }
+        lookups_ = lookups;
+        auto& cache = static_cast<SingleCache&>(store_.cache());
+        cache.take_turns(turns);
+        for (std::size_t i = 0; Rule::needs_server && i < turns.size(); ++i) {
+            if (turns[i].verdict == Verdict::unwanted && turns[i].step == Turn::Step::lookup)
+                passages[i].could_hold = cache.could_hold(turns[i]);
+        }
+    }
+
     void on_update(Context& here, Entry version) { store_.on_update(here, id_, version); }
     void on_purge(Context& /*here*/, ObjectId object) { store_.discard(object); }
     bool keeps(ObjectId object) const { return store_.cache().holds(object); }
@@ -91,6 +115,12 @@ public:
     void serialize(Archive& archive) { archive(store_, lookups_); }
 
 private:
+    bool looks_up() const { return has_cache_ || Rule::reach == Reach::no_cache; }
+    Decision on_miss() const {
+        if (!looks_up()) return Decision::forward(false);
+        return Rule::reach == Reach::all_caches ? Decision::forward(true) : Decision::fetch(true);
+    }
+
     const RunSpec& spec_;
     Rule rule_;
     NodeId id_;
@@ -108,6 +138,7 @@ public:
     bool hears_updates(NodeId node) const override { return role_of(node).most.amount > 0; }
     double memory_at(NodeId node) const override { return memory_of(spec_, node, role_of(node)); }
     std::vector<double> work() const override;
+    bool has_single_cache(NodeId node) const override { return is_single(spec_.caches[node]); }
 
 protected:
     IndependentCaches(const RunSpec& spec, Reach reach) : Strategy(spec), reach_(reach) {}

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <array>
+#include <bit>
+
+#include "core/archive.hpp"
+#include "core/types.hpp"
+
+namespace cachenet {
+
+/// The age of a copy under HTTP's rules, in twelve bytes. A cache only keeps it.
+struct Stamp {
+    std::array<std::uint32_t, 2> born_bits{};
+    std::uint16_t ttl = 0;  ///< The origin's, if the request told it.
+    bool is_set = false;
+    bool is_being_refreshed : 1 = false;
+    bool is_outdated : 1 = false;
+    bool is_new : 1 = false;
+
+    static Stamp of(Time born, std::uint16_t ttl = 0) {
+        return {std::bit_cast<decltype(born_bits)>(born), ttl, true};
+    }
+    Time born() const { return std::bit_cast<Time>(born_bits); }
+
+    /// Of one that is set.
+    void serialize(Archive& archive) {
+        archive(born_bits[0], born_bits[1], ttl);
+        is_being_refreshed = archive.copy(bool{is_being_refreshed});
+        is_outdated = archive.copy(bool{is_outdated});
+        is_new = archive.copy(bool{is_new});
+        is_set = true;
+    }
+};
+
+}  // namespace cachenet
