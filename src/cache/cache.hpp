@@ -124,6 +124,9 @@ struct Usage {
     }
 };
 
+/// In which order to visit the entries of a cache. To follow a linked list takes ten times as long.
+enum class Walk : std::uint8_t { from_the_top, any };
+
 class Cache {
 public:
     virtual ~Cache() = default;
@@ -161,11 +164,10 @@ public:
     /// Evicts an object that it holds.
     virtual void erase(ObjectId object) = 0;
 
-    /// From the top of the order to the bottom.
-    virtual void for_each_entry(const std::function<void(Entry)>& visit) = 0;
+    virtual void for_each_entry(Walk walk, const std::function<void(Entry)>& visit) = 0;
     std::vector<Entry> entries() {
         std::vector<Entry> all;
-        for_each_entry([&](Entry entry) { all.push_back(entry); });
+        for_each_entry(Walk::from_the_top, [&](Entry entry) { all.push_back(entry); });
         return all;
     }
 

@@ -71,8 +71,10 @@ public:
 
     void resize(std::uint64_t amount) override { store_.resize(amount, amount); }
 
-    void for_each_entry(const std::function<void(Entry)>& visit) override {
+    void for_each_entry(Walk walk, const std::function<void(Entry)>& visit) override {
         const auto& order = store_.order();
+        if (walk == Walk::any)
+            return order.for_each_place([&](Place place) { visit(order.entry(place)); });
         for (Place place = order.top(); place != nowhere; place = order.below(place))
             visit(order.entry(place));
     }

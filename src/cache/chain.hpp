@@ -48,11 +48,12 @@ public:
     }
 
     void prefetch_victims() const {}
+    void forgo_hints() const {}
     /// Hints for an erasure that is far ahead, and for one that is near.
     void prefetch_entry(Place place) const { fetch_ahead(&links_[place]); }
     void prefetch_erasure(Place place) const {
         index_.prefetch(links_[place].object);
-        fetch_ahead(&links_[links_[place].above]);
+        fetch_ahead(links_.begin() + std::min(links_[place].above, end_));
         fetch_ahead(&links_[links_[place].below]);
     }
 
@@ -65,6 +66,13 @@ public:
     Place bottom() const { return outward(links_[ends].above); }
     Place above(Place place) const { return outward(links_[place].above); }
     Place below(Place place) const { return outward(links_[place].below); }
+
+    /// In an order that means nothing.
+    void for_each_place(const auto& visit) const {
+        for (Place place = 1; place < end_; ++place) {
+            if (links_[place].above != nowhere) visit(place);
+        }
+    }
 
     /// Puts a new entry right above `other`; above `nowhere` is the bottom.
     Place insert_above(Entry entry, Place other) {
@@ -98,6 +106,7 @@ public:
         watcher_.erasing(*this, place);
         index_.erase(links_[place].object, place);
         unlink(place);
+        links_[place].above = nowhere;
         links_[place].below = std::exchange(free_, place);
         const Link& next_victim = links_[links_[ends].above];
         index_.prefetch(next_victim.object);
@@ -107,7 +116,7 @@ public:
 private:
     struct Link {
         ObjectId object{};
-        Place above = 0;
+        Place above = 0;  // Of a free link: nowhere.
         Place below = 0;  // Of a free link: the next free one.
         std::uint32_t note = 0;
         Tag tag{};

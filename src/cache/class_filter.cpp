@@ -38,8 +38,8 @@ public:
     void prefetch(Messages requests) const override { cache_->prefetch(requests); }
     bool probe(ObjectId object) const override { return cache_->probe(object); }
     void resize(std::uint64_t amount) override { cache_->resize(amount); }
-    void for_each_entry(const std::function<void(Entry)>& visit) override {
-        cache_->for_each_entry(visit);
+    void for_each_entry(Walk walk, const std::function<void(Entry)>& visit) override {
+        cache_->for_each_entry(walk, visit);
     }
     Usage& usage() override { return cache_->usage(); }
 

@@ -22,7 +22,9 @@ namespace cachenet {
 /// bucket that none of its class has passed, and erasing needs neither tombstones nor shifting.
 ///
 /// `Load` is the number of entries per bucket at which it grows; by default half of the slots.
-template <class Value, unsigned Load = 0>
+///
+/// Entries that come in the order of a table with the same `Salt` pile up in one that is growing.
+template <class Value, unsigned Load = 0, std::uint64_t Salt = 0>
 class Index {
 public:
     /// The table starts small and follows what it holds; `expected` only shapes its steps.
@@ -146,7 +148,7 @@ private:
     };
 
     static std::uint64_t hash(ObjectId object) {
-        const std::uint64_t product = number_of(object) * 0x9e3779b97f4a7c15;
+        const std::uint64_t product = (number_of(object) ^ Salt) * 0x9e3779b97f4a7c15;
         return (product ^ product >> 32) * 0xd6e8feb86659fd93;
     }
     static std::uint32_t one_passer(std::uint64_t bits) {

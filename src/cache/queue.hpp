@@ -70,6 +70,12 @@ public:
         scout(burst + burst / 2);
     }
 
+    /// Instead of that, where all caches together fit in the processor's.
+    void forgo_hints() {
+        takes_batches_ = true;
+        erasures_to_scout_ = nowhere;
+    }
+
     Place top() const { return below(end_); }
     Place bottom() const { return bottom_ == end_ ? nowhere : bottom_; }
 
@@ -85,6 +91,8 @@ public:
             if (live != 0) return at - std::countl_zero(live);
         }
     }
+
+    void for_each_place(const auto& visit) const { from_the_bottom(*this, visit); }
 
     void push_top(Entry entry) {
         if (end_ == objects_.size()) [[unlikely]]

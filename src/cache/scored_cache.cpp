@@ -43,7 +43,7 @@ void ScoredCache::insert_late(const Access& access, Buffer<Entry>* victims) {
     usage_.add(weight, access.size);
 }
 
-void ScoredCache::for_each_entry(const std::function<void(Entry)>& visit) {
+void ScoredCache::for_each_entry(Walk /*walk*/, const std::function<void(Entry)>& visit) {
     std::vector<Entry> all;
     residents_.in_order([&](const auto& item) {
         all.push_back({item.object, item.key.size});

@@ -42,7 +42,7 @@ public:
     std::optional<ObjectId> next_victim() override {
         return residents_.empty() ? std::nullopt : std::optional(residents_.items().front().object);
     }
-    void for_each_entry(const std::function<void(Entry)>& visit) override;
+    void for_each_entry(Walk walk, const std::function<void(Entry)>& visit) override;
     Usage& usage() override { return usage_; }
     void serialize(Archive& archive) override { archive(residents_, admissions_, usage_); }
 

@@ -63,9 +63,9 @@ void CompositeCache::prefetch(Messages requests) const {
     for (const Message& request : requests) part_for(request.object).prefetch({&request, 1});
 }
 
-void CompositeCache::for_each_entry(const std::function<void(Entry)>& visit) {
+void CompositeCache::for_each_entry(Walk walk, const std::function<void(Entry)>& visit) {
     for (const auto& part : parts_) {
-        if (part) part->for_each_entry(visit);
+        if (part) part->for_each_entry(walk, visit);
     }
 }
 

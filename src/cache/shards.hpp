@@ -32,7 +32,7 @@ public:
     void prefetch(Messages requests) const override;
     bool probe(ObjectId object) const override { return part_for(object).probe(object); }
     void prefetch_victim(ObjectId object) final { part_for(object).prefetch_victim(object); }
-    void for_each_entry(const std::function<void(Entry)>& visit) final;
+    void for_each_entry(Walk walk, const std::function<void(Entry)>& visit) final;
     Usage& usage() final { return usage_; }
     void serialize(Archive& archive) override { archive(parts_, usage_); }
 

@@ -18,7 +18,8 @@ public:
           policy_(config),
           capacity_(config.capacity.of(0)),
           resized_(config.resized),
-          admission_(Admission::make(config.admission)) {}
+          admission_(Admission::make(config.admission)),
+          may_be_tiny_(config.contents.may_be_roomy) {}
 
     Order& order() { return order_; }
     const Order& order() const { return order_; }
@@ -130,13 +131,20 @@ public:
 
     /// Calls `serve(i)` for each request in turn, with later ones on their way from memory.
     void for_each(const auto& requests, const auto& serve) {
-        if (requests.size() >= burst && lacks(capacity_.weight(requests.front().size)))
+        const bool is_tiny = may_be_tiny_ && order_.size() < 8192;
+        if (is_tiny) {
+            order_.forgo_hints();
+        } else if (requests.size() >= burst && lacks(capacity_.weight(requests.front().size))) {
             order_.prefetch_victims();
+        }
         bool seems_held[2 * burst];
         in_bursts(
-            requests.size(), [&](std::size_t i) { prefetch(requests[i].object); },
+            requests.size(),
             [&](std::size_t i) {
-                seems_held[i % (2 * burst)] = order_.prefetch_near(requests[i].object);
+                is_tiny ? policy_.prefetch(requests[i].object) : prefetch(requests[i].object);
+            },
+            [&](std::size_t i) {
+                seems_held[i % (2 * burst)] = !is_tiny && order_.prefetch_near(requests[i].object);
             },
             [&](std::size_t i) {
                 foreshadow(seems_held[i % (2 * burst)]);
@@ -167,6 +175,7 @@ private:
     Capacity capacity_;
     ResizeRule resized_;
     std::unique_ptr<Admission> admission_;
+    bool may_be_tiny_;
     std::uint64_t heaviest_ = 0;
     Usage usage_;
 };

@@ -244,10 +244,10 @@ bool TieredCache::could_hold(Entry entry) {
                        [&](const auto& tier) { return tier->could_hold(entry); });
 }
 
-void TieredCache::for_each_entry(const std::function<void(Entry)>& visit) {
+void TieredCache::for_each_entry(Walk walk, const std::function<void(Entry)>& visit) {
     for (const Stack& stack : stacks_) {
         for (const auto& cache : stack.caches) {
-            cache->for_each_entry(visit);
+            cache->for_each_entry(walk, visit);
         }
     }
 }

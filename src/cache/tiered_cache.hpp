@@ -78,7 +78,7 @@ public:
         const Record* record = records_.find(object);
         return record != nullptr && record->tier != 0;
     }
-    void for_each_entry(const std::function<void(Entry)>& visit) override;
+    void for_each_entry(Walk walk, const std::function<void(Entry)>& visit) override;
     Usage& usage() override { return usage_; }
     void serialize(Archive& archive) override;
 

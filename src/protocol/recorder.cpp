@@ -127,7 +127,7 @@ void Recorder::changed(NodeId node, const Usage& measured, std::uint64_t peak_in
 }
 
 void Recorder::holds(NodeId node, Cache& cache) {
-    cache.for_each_entry([&](Entry entry) {
+    cache.for_each_entry(Walk::any, [&](Entry entry) {
         copies(entry.object, 1);
         if (!counts_classes()) return;
         holds(std::min<std::size_t>(network_.level_of(node), levels() - 1), entry.object,

@@ -185,7 +185,10 @@ private:
                 2 * (network_.access_delay() + way.delay)};
     }
     void record_one(NodeId node, const Message& request, bool hit) {
-        tally_->record_one(service_at(node, request, hit), request);
+        if (by_hops_left_.empty())
+            return tally_->record_one(service_at(node, request, hit), request);
+        const std::uint32_t left = hit ? network_.route(node).hops : 0;
+        tally_->record_soon(left, by_hops_left_[left], request);
     }
     void record_detour(NodeId node, const Message& request, bool hit);
     /// For a miss whose object takes the requester's own route.

@@ -92,7 +92,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
     void record_one(const Service& service, const Message& request) {
         const std::size_t row = row_of(service);
         if (ranks.size() > 0) {  // Its counter is sent for now, and raised at the next call.
-            settle();
+            raise();
             unraised_ = row * ranks.size() + ranks.of(rank_of(request.object));
             fetch_ahead(&by_rank[unraised_]);
         }
@@ -107,8 +107,21 @@ struct Tally : Totals<std::uint64_t, Wide> {
         span.first_request = std::min(span.first_request, first);
         span.last_request = std::max(span.last_request, last);
     }
+    /// The same, where there are few ways to be served, each with a number. Requests wait until
+    /// they are enough to be counted together.
+    void record_soon(std::size_t number, const Service& service, const Message& request) {
+        if (number >= lots_.size()) [[unlikely]]
+            lots_.resize(number + 1);
+        Lot& lot = lots_[number];
+        if (lot.size == 0) [[unlikely]]
+            lot.service = service;
+        lot.requests[lot.size++] = request;
+        if (lot.size == lot.requests.size()) [[unlikely]]
+            record(lot);
+    }
     void settle() {
-        if (unraised_ != none) ++by_rank[std::exchange(unraised_, none)];
+        raise();
+        for (Lot& lot : lots_) record(lot);
     }
     void check_size(const Message& request) {
         if (request.size > largest_objects[request.node]) oversized += {1, request.size};
@@ -162,7 +175,21 @@ struct Tally : Totals<std::uint64_t, Wide> {
 private:
     static constexpr std::size_t none = ~std::size_t{0};
 
+    struct Lot {
+        Service service;
+        std::size_t size = 0;
+        std::array<Message, 64> requests{};
+    };
+
+    void raise() {
+        if (unraised_ != none) ++by_rank[std::exchange(unraised_, none)];
+    }
+    void record(Lot& lot) {
+        if (lot.size > 0) record(lot.service, {lot.requests.data(), std::exchange(lot.size, 0)});
+    }
+
     std::size_t unraised_ = none;
+    std::vector<Lot> lots_;
 };
 
 }  // namespace cachenet

@@ -75,7 +75,8 @@ private:
         sample_.keep_if([&](ObjectId kept, std::uint32_t /*unused*/) { return is_sampled(kept); });
     }
 
-    Index<std::uint32_t> sample_{limit + 1};  // Bits of the first size, above one for a change.
+    // Bits of the first size, above one for a change. It is fed from other tables, hence the salt.
+    Index<std::uint32_t, 0, 0x5851f42d4c957f2d> sample_{limit + 1};
     std::uint64_t mask_ = 0;
     Buffer<Entry> chosen_;
 };

@@ -11,7 +11,7 @@ std::vector<ObjectId> Stamps::objects() const {
     std::vector<ObjectId> all;
     table_.for_each([&](ObjectId object, const Stamp& /*stamp*/) { all.push_back(object); });
     if (!cache_) return all;
-    cache_->for_each_entry([&](Entry entry) {
+    cache_->for_each_entry(Walk::any, [&](Entry entry) {
         if (find(entry.object) != nullptr) all.push_back(entry.object);
     });
     return all;
