@@ -109,8 +109,7 @@ void check_study(const CommandLine& line) {
     const int threads = line.has("threads") ? static_cast<int>(line.count("threads", 4096))
                                             : std::max(threads_for({}, Communicator()) / ranks, 1);
     Study study(line.operand(), line.all("set"));
-    const bool is_plan =
-        std::ranges::any_of(search_keys(), [&](const Key& key) { return study.has(key.name); });
+    const bool is_plan = study.has_any(search_keys());
     if (is_plan) study = Study(line.operand(), line.all("set"), Planner({}).assumptions());
     std::string report = is_plan ? "A plan; what follows is for its largest design.\n" : "";
     Notes notes;

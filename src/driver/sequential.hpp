@@ -31,6 +31,10 @@ public:
             Meter meter(node.usage());
             members_.push_back({std::move(node), std::move(meter), id});
         }
+        for (Member& member : members_) {
+            if (!network_.has_one_origin()) break;
+            member.route = routes_.next_hop(member.id, 0);
+        }
         // Hints along a path cost more than they save where all caches fit in the processor's.
         const bool are_small = !Node::cooperates && objects > 0 && objects < 5e4;
         scouted_hops_ = are_small                                 ? 0
@@ -53,13 +57,9 @@ public:
             const Messages newcomers = batch.subspan(std::exchange(sent, sent + more), more);
             scouted_hops_ < long_path ? scout(newcomers) : scout_in_strides(newcomers);
             if (more > 0 && sent < served + lead_) continue;
-            for (const Message& message :
-                 batch.subspan(served, std::min(step_, batch.size() - served))) {
-                now_ = message.time;
-                is_measured_ = message.measured;
-                message.kind == Message::request ? serve(message) : take_other(message);
-                ++served;
-            }
+            const Messages due = batch.subspan(served, std::min(step_, batch.size() - served));
+            network_.has_one_origin() ? take<true>(due) : take<false>(due);
+            served += due.size();
         }
     }
 
@@ -88,6 +88,7 @@ private:
         Node node;
         Meter meter;
         NodeId id;
+        Routes::NextHop route{};  // If there is one origin.
     };
 
     /// A node that has decided on the present request, and waits for the response.
@@ -186,8 +187,17 @@ private:
             one.meter.set(is_measured_);
     }
 
+    template <bool HasOneOrigin>
+    [[gnu::flatten, gnu::noinline]] void take(Messages messages) {
+        for (const Message& message : messages) {
+            now_ = message.time;
+            is_measured_ = message.measured;
+            message.kind == Message::request ? serve<HasOneOrigin>(message) : take_other(message);
+        }
+    }
+
     /// An update, a purge or a pass.
-    void take_other(Message message) {
+    [[gnu::noinline]] void take_other(Message message) {
         if (std::exchange(message.kind, Message::request) == Message::pass) {
             if (!is_measured_) return;
             recorder_.passed(1);
@@ -198,8 +208,10 @@ private:
         change(member.node, *this, message.entry());
     }
 
-    [[gnu::flatten]] void serve(const Message& message) {
-        const OriginId origin = origin_of_(message.object);
+    template <bool HasOneOrigin>
+    void serve(const Message& message) {
+        const OriginId origin = HasOneOrigin ? 0 : origin_of_(message.object);
+        bool was_asked = true;  // The last node.
         Visit* const first = visits_.data();
         Visit* visit = first;
         visit->begin(member_at(message.node), message, true);
@@ -207,10 +219,12 @@ private:
         Time lookups{0};  // One way, to peers that referred it back.
         for (;;) {
             Member& member = *visit->member;
-            const Routes::NextHop route = routes_.next_hop(member.id, origin);
+            const Routes::NextHop route =
+                HasOneOrigin ? member.route : routes_.next_hop(member.id, origin);
             measure(member);
             if (route.hops == 0 && !Node::cooperates) {
                 visit->action = Action::fetch;
+                was_asked = false;
                 break;
             }
             const Decision decision = decide(member.node, *this, visit->request, visit->header);
@@ -243,7 +257,6 @@ private:
             hit ? recorder_.hit(last, message) : recorder_.miss_to_origin(last, message);
         }
         Response response{hit ? last : no_node};
-        const bool was_asked = Node::cooperates || routes_.next_hop(last, origin).hops > 0;
         for (Visit* at = visit + (was_asked ? 1 : 0); at != first;
              response.previous = at->member->id) {
             --at;

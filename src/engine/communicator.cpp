@@ -4,27 +4,33 @@
 #include <cstdlib>
 #include <new>
 
+#include "core/overload.hpp"
 #include "core/resources.hpp"
 
 namespace cachenet {
 namespace {
 
 struct Failure {
-    bool bad_input = false;
+    enum class Type : std::uint8_t { error, bad_input, overload };
+
+    Type type = Type::error;
     std::string message;
 
-    void serialize(Archive& archive) { archive(bad_input, message); }
+    void serialize(Archive& archive) { archive(type, message); }
 };
 
 Failure describe(const std::exception_ptr& failure) {
     try {
         std::rethrow_exception(failure);
+    } catch (const Overload& error) {
+        return {Failure::Type::overload, error.what()};
     } catch (const InputError& error) {
-        return {true, error.what()};
+        return {Failure::Type::bad_input, error.what()};
     } catch (const std::bad_alloc&) {
-        return {false, "out of memory; `cachenet check` estimates what a scenario needs"};
+        return {Failure::Type::error,
+                "out of memory; `cachenet check` estimates what a scenario needs"};
     } catch (const std::exception& error) {
-        return {false, error.what()};
+        return {Failure::Type::error, error.what()};
     }
 }
 
@@ -46,7 +52,8 @@ void share_failure(Communicator& ranks, const std::exception_ptr& failure) {
 
     Failure shared = first == ranks.rank() ? describe(failure) : Failure{};
     broadcast(ranks, shared, static_cast<int>(first));
-    if (shared.bad_input) throw InputError(shared.message);
+    if (shared.type == Failure::Type::overload) throw Overload(shared.message);
+    if (shared.type == Failure::Type::bad_input) throw InputError(shared.message);
     throw Error(shared.message);
 }
 

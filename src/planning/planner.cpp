@@ -116,13 +116,10 @@ Estimate Planner::check(const Variant& variant, const Communicator& /*ranks*/, U
     std::set<Design> seen;
     for (const Family& family : families.empty() ? std::vector<Family>(1) : families) {
         if (!seen.insert(family.choices).second) continue;
-        std::vector<Value> values;
-        for (const std::string& assignment : family.design_of(family.largest())) {
-            for (Value& value : values_in_assignment(assignment)) {
-                value.document = std::make_shared<const Document>(
-                    Document{settings.file() + ": [search]", "", false});
-                values.push_back(value);
-            }
+        std::vector<Value> values = values_of(family.design_of(family.largest()));
+        for (Value& value : values) {
+            value.document = std::make_shared<const Document>(
+                Document{settings.file() + ": [search]", "", false});
         }
         const std::unique_ptr<Variant> one = variant.with(values);
         unused.add(*one, one->model()->strategy());
@@ -170,8 +167,7 @@ Datasets Planner::run(const Variant& variant, const Assignment& assignment) cons
 
 Notes Planner::notes_on(const Variant& variant, const Datasets& datasets) const {
     const Settings& settings = variant.settings();
-    const auto is_given = [&](const Key& key) { return settings.find(key.name) != nullptr; };
-    const bool searches = std::ranges::any_of(search_keys(), is_given);
+    const bool searches = settings.has_any(search_keys());
     const std::string title = variant.title().empty() ? "" : variant.title() + ": ";
     if (!searches && Targets(variant).goal.limits.empty())
         return {

@@ -70,8 +70,7 @@ bool Family::has_token_cache(std::span<const std::uint64_t> amounts) const {
 std::vector<Family> read_families(const Variant& variant) {
     constexpr std::size_t most = 2000;
     const Settings& settings = variant.settings();
-    const auto is_given = [&](const Key& key) { return settings.find(key.name) != nullptr; };
-    if (std::ranges::none_of(search_keys(), is_given)) return {};
+    if (!settings.has_any(search_keys())) return {};
     std::vector<Family> families(1);
     const auto multiply = [&](const Value& value, const auto& options, const auto& add) {
         std::vector<Family> before = std::exchange(families, {});

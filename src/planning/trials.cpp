@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "core/overload.hpp"
 #include "core/parallel.hpp"
 #include "core/resources.hpp"
 #include "prediction/prediction.hpp"
@@ -154,11 +155,9 @@ Outcome Trials::perform(const Job& job, int threads) const {
     try {
         Communicator alone;
         datasets = Simulation(options_).run(*variant, {alone, threads});
-    } catch (const InputError& error) {
+    } catch (const Overload&) {
         // A design that is too small may swamp a link. That is an outcome, and a bad one.
-        const bool is_swamped =
-            std::string_view(error.what()).find("run.queue_limit") != std::string_view::npos;
-        if (simulated_.empty() || !is_swamped) throw;
+        if (simulated_.empty()) throw;
         Outcome outcome = simulated_.front().second;
         outcome.figures = {1,
                            1,

@@ -32,8 +32,7 @@ Prices::Price Prices::read_price(const Value& value, bool may_be_per_object) {
 
 std::optional<Prices> Prices::of(const Variant& variant) {
     const Settings& settings = variant.settings();
-    const auto is_given = [&](const Key& key) { return settings.find(key.name) != nullptr; };
-    if (std::ranges::none_of(cost_keys(), is_given)) return std::nullopt;
+    if (!settings.has_any(cost_keys())) return std::nullopt;
     const Value zero{std::int64_t{0}};
     const auto value_of = [&](const char* key) -> const Value& {
         return settings.find(key) ? settings.at(key) : zero;

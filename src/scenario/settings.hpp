@@ -1,9 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <map>
 #include <set>
+#include <span>
 
+#include "config/key.hpp"
 #include "config/value.hpp"
 
 namespace cachenet {
@@ -46,6 +49,9 @@ public:
     void add_defaults();
 
     const Value* find(std::string_view key) const;
+    bool has_any(std::span<const Key> keys) const {
+        return std::ranges::any_of(keys, [this](const Key& key) { return find(key.name); });
+    }
 
     /// Throws InputError if the key is missing.
     const Value& at(std::string_view key) const;

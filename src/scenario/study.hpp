@@ -19,8 +19,8 @@ public:
     /// Case by case, and within a case by the sweep, whose last key varies fastest.
     std::size_t size() const { return size_; }
     std::unique_ptr<Variant> variant(std::size_t number) const;
-    /// Whether the file gives this key for all of its cases.
-    bool has(std::string_view key) const { return common_.find(key) != nullptr; }
+    /// Whether the file gives any of these keys for all of its cases.
+    bool has_any(std::span<const Key> keys) const { return common_.has_any(keys); }
 
 private:
     struct Case {

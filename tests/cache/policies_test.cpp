@@ -112,6 +112,9 @@ TEST_P(EveryPolicy, MatchesTheNaiveModelRequestByRequest) {
                 << "seed " << seed << ", request " << i;
             ASSERT_EQ(cache->entries(), naive.entries()) << "seed " << seed << ", request " << i;
         }
+        std::vector<Entry> in_any_order;
+        cache->for_each_entry(Walk::any, [&](Entry entry) { in_any_order.push_back(entry); });
+        EXPECT_TRUE(std::ranges::is_permutation(in_any_order, naive.entries()));
         EXPECT_EQ(cache->usage().peak, naive.usage.peak);
         EXPECT_EQ(cache->usage().insertions, naive.usage.insertions);
         EXPECT_EQ(cache->usage().written, naive.usage.written);

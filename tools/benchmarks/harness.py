@@ -81,10 +81,23 @@ class Bench:
         command = [str(self.programs / "bench_limit"), str(int(table_bytes)), "30000000"]
         return float(self.once(command).output)
 
+    def baseline_accepts(self, command: Command) -> bool:
+        """It may lack a command, a key or a policy. If so, a line says that."""
+        if self.baseline is None:
+            return False
+        verb = command[command.index(str(self.programs / "cachenet")) + 1]
+        inputs = [word for word in command if word.endswith(".toml") or word.startswith("--set=")]
+        trial = [verb, "--help"] if verb != "run" else ["check", *inputs]
+        done = subprocess.run([str(self.baseline), *trial], cwd=self.folder, capture_output=True)
+        if done.returncode != 0:
+            show(f"  {title_of(command)}"[:53], "", "the baseline refuses it")
+        return done.returncode == 0
+
     def compare(self, *commands: Command) -> list[Timing]:
         """The medians of runs taken in turn, so that a slow spell falls on all alike."""
         ours = str(self.programs / "cachenet")
-        twinned = [i for i, command in enumerate(commands) if self.baseline and ours in command]
+        twinned = [i for i, command in enumerate(commands)
+                   if ours in command and self.baseline_accepts(command)]
         twins = [[str(self.baseline) if word == ours else word for word in commands[i]]
                  for i in twinned]
         # The twins come first, so that the last results are this build's.

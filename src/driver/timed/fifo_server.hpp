@@ -22,7 +22,7 @@ public:
         return {static_cast<Wide>(length.count()), ends_.size()};
     }
 
-    /// Throws InputError if it has more jobs than `limit`; `name()` says which server it is.
+    /// Throws Overload if it has more jobs than `limit`; `name()` says which server it is.
     void check(Time now, std::uint64_t limit, const auto& name) const {
         if (ends_.size() > limit || free_at(now) >= latest_time) [[unlikely]]
             refuse(now, name);
