@@ -1,4 +1,5 @@
 #include <cstdlib>
+#include <unordered_map>
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -60,49 +61,52 @@ public:
                       MPI_MIN, ranks_);
     }
 
-    // A parcel goes as full messages followed by one that is not full, if need be an empty one.
+    // A parcel goes as full messages followed by one that is not full, if need be an empty one. The
+    // receive of the first is posted at once, and it is mostly the only one.
     void start_exchange(std::span<const Parcel> outgoing, std::span<Parcel> incoming) override {
         requests_.clear();
-        for (const Parcel& parcel : outgoing) {
-            const std::span<const std::byte> bytes = parcel.bytes.view();
-            for (std::size_t sent = 0; sent <= bytes.size(); sent += largest_message_) {
-                const std::size_t count = std::min(largest_message_, bytes.size() - sent);
-                MPI_Isend(bytes.data() + sent, static_cast<int>(count), MPI_BYTE, parcel.rank, 0,
-                          ranks_, &requests_.emplace_back());
-            }
-        }
+        incoming_ = incoming;
         for (Parcel& parcel : incoming) {
             parcel.bytes.clear();
-            awaited_.push_back(&parcel);
+            receive(parcel, first_room(from_[parcel.rank]));
         }
+        for (const Parcel& parcel : outgoing) {
+            const std::span<const std::byte> bytes = parcel.bytes.view();
+            std::size_t room = first_room(to_[parcel.rank]);
+            for (std::size_t sent = 0; sent <= bytes.size();
+                 sent += std::exchange(room, largest_message_)) {
+                MPI_Isend(bytes.data() + sent,
+                          static_cast<int>(std::min(room, bytes.size() - sent)), MPI_BYTE,
+                          parcel.rank, 0, ranks_, &requests_.emplace_back());
+            }
+            to_[parcel.rank] = {bytes.size(), to_[parcel.rank].last};
+        }
+        known_done_ = 0;
     }
 
     void help_exchange() override {
-        if (is_simulated_)
-            return;  // There, data moves by itself, and each poll is a change of ranks.
-        // A few at a time, so that its cost does not grow with the number of neighbours.
-        for (int tries = 0; tries < 8 && !awaited_.empty(); ++tries) {
-            next_awaited_ = (next_awaited_ + 1) % awaited_.size();
-            Parcel*& parcel = awaited_[next_awaited_];
-            int has_come = 0;
-            MPI_Status status;
-            MPI_Iprobe(parcel->rank, 0, ranks_, &has_come, &status);
-            if (has_come == 0 || !receive(*parcel, status)) continue;
-            parcel = awaited_.back();
-            awaited_.pop_back();
-        }
-        if (int is_done = 0; !requests_.empty())
-            MPI_Test(&requests_.back(), &is_done, MPI_STATUS_IGNORE);
+        // Under SimGrid data moves by itself, and each poll is a change of ranks.
+        for (int is_done = is_simulated_ ? 0 : 1; is_done != 0 && known_done_ < requests_.size();
+             known_done_ += is_done != 0 ? 1 : 0)
+            MPI_Request_get_status(requests_[known_done_], &is_done, MPI_STATUS_IGNORE);
     }
 
     void finish_exchange() override {
-        for (Parcel* parcel : awaited_) {
-            MPI_Status status;
-            do {
-                MPI_Probe(parcel->rank, 0, ranks_, &status);
-            } while (!receive(*parcel, status));
+        statuses_.resize(incoming_.size());
+        MPI_Waitall(static_cast<int>(incoming_.size()), requests_.data(), statuses_.data());
+        for (std::size_t i = 0; i < incoming_.size(); ++i) {
+            Parcel& parcel = incoming_[i];
+            std::size_t count = count_of(statuses_[i]);
+            parcel.bytes.commit(count);
+            for (std::size_t room = first_room(from_[parcel.rank]); count == room;
+                 room = largest_message_) {
+                MPI_Probe(parcel.rank, 0, ranks_, &statuses_[i]);
+                receive(parcel, count = count_of(statuses_[i]));
+                MPI_Wait(&requests_.back(), MPI_STATUS_IGNORE);
+                parcel.bytes.commit(count);
+            }
+            from_[parcel.rank] = {parcel.bytes.size(), from_[parcel.rank].last};
         }
-        awaited_.clear();
         MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
     }
 
@@ -112,16 +116,25 @@ public:
     }
 
 private:
-    /// Of the message that was probed. Returns whether it is the parcel's last.
-    bool receive(Parcel& parcel, const MPI_Status& status) {
+    /// The bytes of the last two parcels one way between two ranks. Both know them.
+    struct History {
+        std::size_t last = 0;
+        std::size_t before = 0;
+    };
+
+    /// The most that the first message of the next parcel has. One large parcel does not raise it.
+    std::size_t first_room(const History& history) const {
+        constexpr std::size_t least = 8192;
+        return std::min(least + std::min(history.last, history.before) / 2 * 3, largest_message_);
+    }
+    static std::size_t count_of(const MPI_Status& status) {
         int count = 0;
         MPI_Get_count(&status, MPI_BYTE, &count);
-        MPI_Irecv(parcel.bytes.room(count), count, MPI_BYTE, parcel.rank, 0, ranks_,
+        return count;
+    }
+    void receive(Parcel& parcel, std::size_t most) {
+        MPI_Irecv(parcel.bytes.room(most), static_cast<int>(most), MPI_BYTE, parcel.rank, 0, ranks_,
                   &requests_.emplace_back());
-        parcel.bytes.commit(count);
-        if (static_cast<std::size_t>(count) < largest_message_) return true;
-        MPI_Wait(&requests_.back(), MPI_STATUS_IGNORE);  // The next may move the buffer.
-        return false;
     }
 
     std::size_t largest_message_;
@@ -132,9 +145,13 @@ private:
     int size_ = 1;
     int ranks_on_host_ = 1;
     int own_cores_ = 1;
-    std::vector<MPI_Request> requests_;
-    std::vector<Parcel*> awaited_;  // Those whose last message has not been matched.
-    std::size_t next_awaited_ = 0;
+    std::unordered_map<int, History> to_;  // By rank, like the next.
+    std::unordered_map<int, History> from_;
+    // Of the present exchange.
+    std::span<Parcel> incoming_;
+    std::vector<MPI_Request> requests_;  // First one for each incoming parcel.
+    std::vector<MPI_Status> statuses_;
+    std::size_t known_done_ = 0;
 };
 
 bool is_under_mpirun() {
