@@ -29,7 +29,8 @@ public:
         owns_mpi_ = started == 0;
         int threading = 0;
         if (owns_mpi_) MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &threading);
-        MPI_Comm_dup(MPI_COMM_WORLD, &ranks_);
+        // As MPI_Comm_dup, for which SimGrid charges each rank the work of all.
+        MPI_Comm_split(MPI_COMM_WORLD, 0, 0, &ranks_);
         MPI_Comm_rank(ranks_, &rank_);
         MPI_Comm_size(ranks_, &size_);
         MPI_Comm host = MPI_COMM_NULL;

@@ -41,6 +41,35 @@ private:
     std::size_t taken_ = 0;
 };
 
+/// The most hops from any of up to 64 nodes: to any node, and to any requester. It is one search by
+/// breadth, with a bit for each.
+std::pair<std::uint32_t, std::uint32_t> most_hops_from(std::span<const NodeId> sources,
+                                                       const Network& network) {
+    std::vector<std::uint64_t> reached(network.size());
+    std::vector<std::uint64_t> arriving(network.size());
+    std::vector<std::pair<NodeId, std::uint64_t>> frontier;
+    frontier.reserve(network.size());
+    for (const NodeId source : sources)
+        frontier.emplace_back(source, reached[source] = std::uint64_t{1} << frontier.size());
+    std::vector<NodeId> next;
+    std::uint32_t to_requester = 0;
+    for (std::uint32_t hops = 0;; ++hops, next.clear()) {
+        for (const auto& [node, bits] : frontier) {
+            if (to_requester < hops && network.has_users(node)) to_requester = hops;
+            for (const Neighbour other : network.neighbours(node)) {
+                const std::uint64_t first_here = bits & ~reached[other.node];
+                if (first_here != 0 && arriving[other.node] == 0) next.push_back(other.node);
+                arriving[other.node] |= first_here;
+                reached[other.node] |= first_here;
+            }
+        }
+        if (next.empty()) return {hops, to_requester};
+        frontier.clear();
+        for (const NodeId node : next)
+            frontier.emplace_back(node, std::exchange(arriving[node], 0));
+    }
+}
+
 }  // namespace
 
 struct Network::SharedRoutes {
@@ -118,6 +147,21 @@ void Network::survey_routes() {
     const auto survey = [&](std::vector<std::int64_t> key) {
         auto found = std::make_shared<SharedRoutes>();
         found->key = std::move(key);
+        // Then it makes no difference which of equal routes is taken.
+        if (kept < origins_.size() && routing_ == Routing::fewest_hops &&
+            std::ranges::count(has_cache_, 0) == 0) {
+            for_each_in_parallel(
+                (origins_.size() + 63) / 64, free_threads(), [&](std::size_t lot, int) {
+                    const auto rest = std::span(origins_).subspan(64 * lot);
+                    const auto hops =
+                        most_hops_from(rest.first(std::min<std::size_t>(rest.size(), 64)), *this);
+                    const std::lock_guard lock(found->mutex);
+                    found->longest = std::max(found->longest, hops.first);
+                    found->farthest = std::max(found->farthest, hops.second);
+                    found->levels = std::max(found->levels, hops.second);
+                });
+            return found;
+        }
         for_each_in_parallel(origins_.size(), free_threads(), [&](std::size_t origin, int) {
             const std::vector<Route> routes = routes_to_origin(origin);
             const std::lock_guard lock(found->mutex);

@@ -23,6 +23,17 @@ std::size_t width_of(const Network& network) {
     return bits <= 16 ? 1 : 2;
 }
 
+/// A route is as long as its reverse, unless its delay has been cut off.
+bool is_quicker_from(std::span<const NodeId> nodes, const Network& network) {
+    std::size_t searches = 0;
+    for (const NodeId node : nodes) searches += 1 + network.neighbours(node).size();
+    const auto is_long = [&](const Link& link) {
+        return link.delay >= Route::longest_delay / network.size();
+    };
+    return searches * free_threads() < network.origins().size() &&
+           std::ranges::none_of(network.links(), is_long);
+}
+
 }  // namespace
 
 RouteTable::Column::Column(const RouteTable& table, NodeId node) : table_(&table), number_(node) {
@@ -41,11 +52,15 @@ RouteTable::RouteTable(const Network& network, std::optional<std::vector<NodeId>
     std::size_t bits = 0;
     for (std::size_t column = 0; with_alternatives && column < columns_; ++column) {
         first_bits_.push_back(bits);
-        bits += 2 * network.neighbours(nodes_ ? (*nodes_)[column] : column).size();
+        bits += 2 * network.neighbours(node_of(column)).size();
     }
     row_words_ = (bits + 63) / 64;
     bits_ = PageArray<std::uint64_t>(network.origins().size() * row_words_);
     if (columns_ == 0) return;
+    if (nodes_ && is_quicker_from(*nodes_, network)) {
+        for (std::size_t column = 0; column < columns_; ++column) fill_column(network, column);
+        return;
+    }
     for_each_in_parallel(network.origins().size(), free_threads(),
                          [&](std::size_t origin, int) { fill_row(network, origin); });
 }
@@ -58,26 +73,52 @@ double RouteTable::bytes_per_node(const Network& network, bool with_alternatives
 
 void RouteTable::fill_row(const Network& network, OriginId origin) {
     const std::vector<Route> routes = network.routes_to_origin(origin);
+    for (std::size_t column = 0; column < columns_; ++column) {
+        const Route& route = routes[node_of(column)];
+        const std::span<const Neighbour> neighbours = network.neighbours(node_of(column));
+        Entry entry{0, route.hops};
+        for (std::uint32_t port = 0; port < neighbours.size(); ++port) {
+            const auto [other, arc] = neighbours[port];
+            if (arc == route.arc) entry.port = port;
+            if (first_bits_.empty()) continue;
+            note_alternatives(network, column, origin, port, route,
+                              other == no_node ? Route{} : routes[other]);
+        }
+        set(column, origin, entry);
+    }
+}
+
+void RouteTable::fill_column(const Network& network, std::size_t column) {
+    const std::span<const Neighbour> neighbours = network.neighbours(node_of(column));
+    const std::vector<Route> own = network.routes_to(node_of(column));
+    // Of equal routes, that by the first port is set last.
+    for (std::uint32_t port = neighbours.size(); port-- > 0;) {
+        const std::vector<Route> theirs = network.routes_to(neighbours[port].node);
+        for (OriginId origin = 0; origin < network.origins().size(); ++origin) {
+            const NodeId end = network.origins()[origin];
+            if (network.is_as_good(own[end], neighbours[port].arc, theirs[end]))
+                set(column, origin, {port, own[end].hops});
+            if (!first_bits_.empty())
+                note_alternatives(network, column, origin, port, own[end], theirs[end]);
+        }
+    }
+}
+
+void RouteTable::set(std::size_t column, OriginId origin, Entry entry) {
+    const std::uint32_t code = entry.hops << port_bits_ | entry.port;
+    for (std::size_t half = 0; half < width_; ++half)
+        codes_[(origin * columns_ + column) * width_ + half] = code >> 16 * half;
+}
+
+void RouteTable::note_alternatives(const Network& network, std::size_t column, OriginId origin,
+                                   std::uint32_t port, const Route& own, const Route& theirs) {
     const auto set_bit = [&](std::size_t number, bool value) {
         bits_[origin * row_words_ + number / 64] |= std::uint64_t{value} << number % 64;
     };
-    for (std::size_t column = 0; column < columns_; ++column) {
-        const NodeId node = nodes_ ? (*nodes_)[column] : column;
-        const Route& route = routes[node];
-        const std::span<const Neighbour> neighbours = network.neighbours(node);
-        std::uint32_t code = route.hops << port_bits_;
-        for (std::uint32_t port = 0; port < neighbours.size(); ++port) {
-            const auto [other, arc] = neighbours[port];
-            code |= arc == route.arc ? port : 0;
-            if (first_bits_.empty()) continue;
-            const std::size_t first = first_bits_[column] + std::size_t{2} * port;
-            set_bit(first,
-                    network.is_as_good(route, arc, other == no_node ? Route{} : routes[other]));
-            set_bit(first + 1, other != no_node && network.is_as_good(routes[other], arc, route));
-        }
-        for (std::size_t half = 0; half < width_; ++half)
-            codes_[(origin * columns_ + column) * width_ + half] = code >> 16 * half;
-    }
+    const auto [other, arc] = network.neighbours(node_of(column))[port];
+    const std::size_t first = first_bits_[column] + std::size_t{2} * port;
+    set_bit(first, network.is_as_good(own, arc, theirs));
+    set_bit(first + 1, other != no_node && network.is_as_good(theirs, arc, own));
 }
 
 }  // namespace cachenet

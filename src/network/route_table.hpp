@@ -62,7 +62,14 @@ private:
     bool bit(OriginId origin, std::size_t number) const {
         return (bits_[origin * row_words_ + number / 64] >> number % 64 & 1) != 0;
     }
+    NodeId node_of(std::size_t column) const { return nodes_ ? (*nodes_)[column] : column; }
+    /// The first searches from an origin, and the second from a node and each of its neighbours.
     void fill_row(const Network& network, OriginId origin);
+    void fill_column(const Network& network, std::size_t column);
+    void set(std::size_t column, OriginId origin, Entry entry);
+    /// For the routes of a node and of its neighbour at a port.
+    void note_alternatives(const Network& network, std::size_t column, OriginId origin,
+                           std::uint32_t port, const Route& own, const Route& theirs);
 
     std::optional<std::vector<NodeId>> nodes_;
     std::size_t columns_;

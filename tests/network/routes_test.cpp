@@ -10,7 +10,8 @@ namespace {
 using Length = std::pair<std::int64_t, std::uint32_t>;  // Delay, if it counts, and hops.
 
 /// A connected graph in which every node is an origin.
-Network random_graph(Dice& dice, NodeId nodes, Routing routing) {
+Network random_graph(Dice& dice, NodeId nodes, Routing routing,
+                     std::vector<NodeId> requesters = {}) {
     Topology topology;
     std::set<std::pair<NodeId, NodeId>> pairs;
     for (NodeId node = 0; node < nodes; ++node) {
@@ -21,7 +22,9 @@ Network random_graph(Dice& dice, NodeId nodes, Routing routing) {
     for (const auto& [a, b] : pairs) topology.links.push_back({a, b, Time{dice.between(1, 3)}, {}});
     std::vector<NodeId> all(nodes);
     std::iota(all.begin(), all.end(), 0);
-    return Network::graph(std::move(topology), {all, all, all}, routing, Time{0});
+    return Network::graph(std::move(topology),
+                          {requesters.empty() ? all : std::move(requesters), all, all}, routing,
+                          Time{0});
 }
 
 Length over(const Network& network, ArcId arc, Length rest, Routing routing) {
@@ -44,12 +47,32 @@ std::vector<Length> lengths_to(const Network& network, NodeId target, Routing ro
     return lengths;
 }
 
+TEST(Network, KnowsItsLongestRoutes) {
+    for (std::uint64_t seed = 0; seed < 12; ++seed) {
+        Dice dice(seed);
+        const Routing routing = seed % 4 > 0 ? Routing::fewest_hops : Routing::least_delay;
+        const Network network = random_graph(dice, dice.between(250, 330), routing, {0, 2});
+        std::uint32_t longest = 0;
+        std::uint32_t farthest = 0;
+        for (NodeId origin = 0; origin < network.size(); ++origin) {
+            const std::vector<Length> lengths = lengths_to(network, origin, routing);
+            for (const Length& length : lengths) longest = std::max(longest, length.second);
+            farthest = std::max({farthest, lengths[0].second, lengths[2].second});
+        }
+        ASSERT_LT(farthest, longest);
+        EXPECT_EQ(network.longest_route(), longest);
+        EXPECT_EQ(network.farthest_origin(), farthest);
+        EXPECT_EQ(network.levels(), farthest);
+    }
+}
+
 TEST(RouteTable, HasTheFirstOfTheShortestRoutesAndAllTheOthers) {
     for (std::uint64_t seed = 0; seed < 8; ++seed) {
         Dice dice(seed);
         const Routing routing = seed % 2 == 0 ? Routing::fewest_hops : Routing::least_delay;
-        const Network network = random_graph(dice, seed < 4 ? 20 : 300, routing);
-        const std::vector<NodeId> some{1, 7, 8, 19};
+        const Network network = random_graph(dice, seed < 4 ? 21 : 300, routing);
+        // In the larger graphs, the table is found by searches from these.
+        const std::vector<NodeId> some{7, 19, network.size() - 1};
         const RouteTable table(network, some, true);
         const Routes routes(network);
         for (OriginId origin = 0; origin < network.size(); ++origin) {
