@@ -38,7 +38,7 @@ public:
 
     [[gnu::flatten]] void take_turns(std::span<Turn> turns) override {
         store_.for_each(turns, [&](std::size_t i) { store_.take_turn(turns[i]); });
-        store_.order().details().stamp_newcomers({});
+        store_.order().details().for_newcomers() = {};
     }
 
     void keep_stamps() override { store_.order().details().keep_stamps(); }

@@ -26,8 +26,8 @@ public:
     }
     bool has_stamps() const { return has_stamps_; }
     Stamp& stamp(Place place) { return stamps_[place]; }
-    /// For the entries that are added from now on.
-    void stamp_newcomers(const Stamp& stamp) { for_newcomers_ = stamp; }
+    /// What each entry gets that is added.
+    Stamp& for_newcomers() { return for_newcomers_; }
 
     void add(Place place, Bytes size) {
         if (stays_empty_) return;
@@ -40,8 +40,11 @@ public:
         for_each_array([=](auto& array) { array[to] = array[from]; });
     }
     void prefetch(Place place) const {
-        const_cast<Details*>(this)->for_each_array(
-            [=](const auto& array) { fetch_ahead(&array[place]); });
+        if (!has_any_) return;
+        if (sizes_differ_) fetch_ahead(&sizes_[place]);
+        if (!has_stamps_) return;
+        fetch_ahead(&stamps_[place]);
+        fetch_ahead(&stamps_[place].ttl);  // It may lie in two lines.
     }
 
     /// To so many places, of which the first `kept` keep what they have.

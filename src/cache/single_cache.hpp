@@ -14,7 +14,7 @@ struct Turn : Access {
         renewal,  ///< The copy gets the stamp, if there is one.
     };
 
-    Stamp stamp;  ///< A hit gives that of its copy.
+    Time born;  ///< Of the stamp, which says no more. A hit gives that of its copy.
     Step step;
     Verdict verdict;  ///< Of a lookup. Of a renewal, `hit` if there was a copy.
 };

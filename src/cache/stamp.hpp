@@ -2,6 +2,7 @@
 
 #include <array>
 #include <bit>
+#include <cstring>
 
 #include "core/archive.hpp"
 #include "core/types.hpp"
@@ -17,8 +18,12 @@ struct Stamp {
     bool is_outdated : 1 = false;
     bool is_new : 1 = false;
 
-    static Stamp of(Time born, std::uint16_t ttl = 0) {
-        return {std::bit_cast<decltype(born_bits)>(born), ttl, true};
+    /// Field by field: a copy of a whole one would wait for the stores that had just made it.
+    void set(Time born, std::uint16_t own_ttl = 0) {
+        std::memcpy(born_bits.data(), &born, sizeof born);
+        ttl = own_ttl;
+        is_set = true;
+        is_being_refreshed = is_outdated = is_new = false;
     }
     Time born() const { return std::bit_cast<Time>(born_bits); }
 

@@ -116,16 +116,16 @@ public:
         const bool has_stamps = details.has_stamps();
         if (turn.step == Turn::Step::lookup) {
             turn.verdict = lookup(turn, [&](Place place) {
-                if (has_stamps) turn.stamp = details.stamp(place);
+                if (has_stamps) turn.born = details.stamp(place).born();
             });
         } else if (turn.step == Turn::Step::offer) {
-            if (has_stamps) details.stamp_newcomers(turn.stamp);
+            if (has_stamps) details.for_newcomers().set(turn.born);
             const Found older = offer(turn, [](Place /*victim*/) {});
-            if (has_stamps && older) details.stamp(older.place) = turn.stamp;
+            if (has_stamps && older) details.stamp(older.place).set(turn.born);
         } else if (has_stamps && turn.step == Turn::Step::renewal) {
             const Found found = order_.find(turn.object);
             turn.verdict = found ? Verdict::hit : Verdict::unwanted;
-            if (found) details.stamp(found.place) = turn.stamp;
+            if (found) details.stamp(found.place).set(turn.born);
         }
     }
 

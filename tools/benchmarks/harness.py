@@ -96,21 +96,24 @@ class Bench:
     def compare(self, *commands: Command) -> list[Timing]:
         """The medians of runs taken in turn, so that a slow spell falls on all alike."""
         ours = str(self.programs / "cachenet")
-        twinned = [i for i, command in enumerate(commands)
-                   if ours in command and self.baseline_accepts(command)]
-        twins = [[str(self.baseline) if word == ours else word for word in commands[i]]
-                 for i in twinned]
-        # The twins come first, so that the last results are this build's.
-        rounds = [[self.once(command) for command in (*twins, *commands)]
-                  for _ in range(self.repeats)]
-        medians = [Timing(statistics.median(one.seconds for one in runs),
-                          statistics.median(one.peak_bytes for one in runs), runs[-1].output,
-                          statistics.median(one.inner_seconds for one in runs))
-                   for runs in zip(*rounds)]
-        timings = medians[len(twins):]
-        for i, earlier in zip(twinned, medians):
+        twins = {i: [str(self.baseline) if word == ours else word for word in command]
+                 for i, command in enumerate(commands)
+                 if ours in command and self.baseline_accepts(command)}
+        runs: list[list[Timing]] = [[] for _ in commands]
+        earlier: dict[int, list[float]] = {i: [] for i in twins}
+        for _ in range(self.repeats):
+            for i, command in enumerate(commands):
+                # Its twin comes just before, so that the last results are this build's.
+                if i in twins:
+                    earlier[i].append(self.once(twins[i]).seconds)
+                runs[i].append(self.once(command))
+        timings = [Timing(statistics.median(one.seconds for one in own),
+                          statistics.median(one.peak_bytes for one in own), own[-1].output,
+                          statistics.median(one.inner_seconds for one in own)) for own in runs]
+        for i, seconds in earlier.items():
             show(f"  {title_of(commands[i])}"[:53], f"{timings[i].seconds:.3g} s",
-                 f"baseline {earlier.seconds:.3g} s", earlier.seconds / timings[i].seconds)
+                 f"baseline {statistics.median(seconds):.3g} s",
+                 statistics.median(old / new.seconds for old, new in zip(seconds, runs[i])))
         return timings
 
 

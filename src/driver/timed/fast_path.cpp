@@ -49,7 +49,12 @@ public:
         }
         answer(served);
         for (const std::uint32_t i : unserved) forward(i);
+        const Positions sampled{&sampled_list_[0], sampled_};
+        for (const std::uint32_t number : sampled)
+            freshness_->prefetch_history(at_.table_[number].object);
         send();
+        for (const std::uint32_t number : sampled)
+            at_.table_[number].cause = freshness_->cause_of_miss(at_.table_[number].object);
         return length_;
     }
 
@@ -128,7 +133,7 @@ private:
         turn.time = run_[i].time;
         turn.step = step;
         turn.verdict = Verdict::unwanted;
-        if (Expires) turn.stamp = Stamp::of(turn.time);  // As an origin would send it.
+        if (Expires) turn.born = turn.time;  // As an origin would send it.
     }
 
     void age(Turn& turn, Time born, const PendingInterest& entry) {
@@ -137,7 +142,7 @@ private:
             if (turn.step == Step::none) turn.step = Step::renewal;
             if (turn.time >= freshness_->expiry_of(turn.object, born, 0)) turn.step = Step::none;
         }
-        turn.stamp = Stamp::of(born);
+        turn.born = born;
     }
 
     void pass_back(std::size_t i) {
@@ -173,8 +178,7 @@ private:
             const Turn& turn = turns_[i];
             bool is_hit = turn.verdict == Verdict::hit;
             if (Expires && freshness_ != nullptr) {
-                const bool is_fresh =
-                    turn.time < freshness_->expiry_of(turn.object, turn.stamp.born(), 0);
+                const bool is_fresh = turn.time < freshness_->expiry_of(turn.object, turn.born, 0);
                 expired += is_hit & !is_fresh;
                 is_hit &= is_fresh;
             }
@@ -232,29 +236,28 @@ private:
             .is_wanted = turns_[i].verdict == Verdict::wanted,
             .outcome = has_say ? outcome_of_miss(miss_.is_miss, passages_[i].could_hold)
                                : Outcome::undecided};
-        if (Expires) at_.http_->make_room_for(number);
-        if (Expires) note_miss(*entry, turns_[i]);
+        if (Expires) note_miss(*entry, number, turns_[i]);
         const Port port = at_.routes_.toward(origin).port;
         const Interest onward{ports_[port].neighbour.arc, number, static_cast<std::uint32_t>(mode),
                               request.object, request.size};
         set_sequel(i, onward, 0, port, Track::requests);
     }
 
-    void note_miss(PendingInterest& entry, const Turn& turn) {
+    void note_miss(PendingInterest& entry, std::uint32_t number, const Turn& turn) {
         if (turn.step != Step::lookup) return;
         const bool has_expired = turn.verdict == Verdict::hit;
         entry.seen = Seen::miss;
         entry.cause = has_expired ? Cause::expired : Cause::unknown;
-        if (freshness_->is_sampled(turn.object) && !has_expired)
-            entry.cause = freshness_->cause_of_miss(turn.object);
+        sampled_list_[sampled_] = number;
+        sampled_ += freshness_->is_sampled(turn.object) & !has_expired;
     }
 
     void reply(std::size_t i, Port port, std::uint32_t there, const Answer& answer, Cause cause) {
         const ArcId arc = ports_[port].neighbour.arc;
         if (Expires) sequels_[i].cause = cause;
         if (Expires && AgedData::can_stand_for(answer)) [[likely]] {
-            set_sequel(i, AgedData::of(arc, there, answer, cause, turns_[i].stamp.born()),
-                       turns_[i].size, port, Track::data);
+            set_sequel(i, AgedData::of(arc, there, answer, cause, turns_[i].born), turns_[i].size,
+                       port, Track::data);
         } else {
             set_sequel(i, Data::of(arc, there, answer), turns_[i].size, port, Track::data);
         }
@@ -308,7 +311,7 @@ private:
         const Sequel& sequel = sequels_[i];
         const Reply reply{.origin_sent_body = unpack<Data>(sequel.packet).server == no_node,
                           .cause = sequel.cause,
-                          .born = turns_[i].stamp.born().count()};
+                          .born = turns_[i].born.count()};
         const Message parts[] = {sequel.packet, pack(reply)};
         at_.ports_.send_bundle(sequel.port, Track::data, leaves, {parts});
     }
@@ -347,6 +350,8 @@ private:
     Positions responses_;
     Bytes rewritten_ = 0;
     ByPosition<std::uint32_t> request_list_, response_list_, served_list_, unserved_list_;
+    std::size_t sampled_ = 0;
+    ByPosition<std::uint32_t> sampled_list_;  // The entries of misses whose causes are followed.
     ByPosition<Turn> turns_;
     ByPosition<Passage> passages_;
     ByPosition<Sequel> sequels_;

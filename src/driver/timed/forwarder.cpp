@@ -182,7 +182,7 @@ void Forwarder::serve(std::uint32_t number, const Decision& decision) {
     const Message request = entry.request(id_);
     const bool waits = hits_wait_ && follows_earlier(number);
     // Under HTTP's rules the fetch that it waits for may fail, so it counts only with the reply.
-    if (is_measured_ && !(http_ && (waits || http_->exchanges[number].asked.is_background)))
+    if (is_measured_ && !(http_ && (waits || http_->exchange(number).asked.is_background)))
         recorder().served(id_, {&request, 1});
     if (waits) return;
     if (decision.ready <= now_) return answer(number, {}, no_node);
@@ -270,7 +270,7 @@ void Forwarder::forward(std::uint32_t number) {
     const Message referral =
         pack(Referral{ports_[entry.from].arc, entry.there}, now_, is_measured_);
     const Message* header = table_.header(number);
-    const Message way = pack(Way{http_ ? http_->exchanges[number].delay.count() : 0});
+    const Message way = pack(Way{http_ ? http_->exchange(number).delay.count() : 0});
     ports_.send_bundle(
         entry.from, Track::requests, ports_.request_leaves(entry.from, now_),
         {{&referral, 1}, {header, header == nullptr ? 0U : 1U}, {&way, http_ ? 1U : 0U}});
@@ -282,7 +282,7 @@ void Forwarder::take_referral(const Message& message, const Attachments& attache
     if (Message* header = table_.header(number)) *header = attached.header;
     if (http_) {
         take_way(ports_.entered_by(message), attached.notes);
-        http_->exchanges[number].delay += Time{http_->way.nanoseconds};
+        http_->exchange(number).delay += Time{http_->way.nanoseconds};
     }
     table_[number].outcome != Outcome::undecided ? decide(number, {}) : refer_back(number);
 }
@@ -377,7 +377,7 @@ void Forwarder::prefetch(Messages far, Messages near) const {
     node_->prefetch({first_hints, firsts});
     node_->probe({second_hints, seconds});
     if (!http_ || !http_->freshness) return;
-    for (const Message& message : far)
+    for (const Message& message : http_->exchange_mask == 0 ? Messages{} : far)
         fetch_ahead(http_->exchanges.data() + (entry_of(message) - table_.data()));
     const Stamps& stamps = http_->freshness->stamps();
     for (const Message& hint : std::span(first_hints, stamps.are_in_table() ? firsts : 0))

@@ -1,4 +1,4 @@
-#include "driver/timed/forwarder.hpp"
+#include "driver/timed/fast_path.hpp"
 
 namespace cachenet::timed {
 
@@ -45,6 +45,7 @@ Forwarder::Forwarder(const Roster& roster, EventLoop& loop, EntityId entity,
              .tells_ways = !spec.timed || !spec.http->request_log.empty(),
              .log = wiring.log_channel_of(id_)});
     if (node_) victims_ = http_->freshness.emplace(spec, id_, *node_).stamps().victims();
+    if (FastPath::suits(*this)) http_->exchange_mask = 0;
 }
 
 void Forwarder::start() {

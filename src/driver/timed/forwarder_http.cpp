@@ -77,7 +77,7 @@ Freshness& Forwarder::tidied_copies() {
     Freshness& freshness = http.freshness.value();
     PendingInterest& entry = table_[number];
     const ObjectId object = entry.object;
-    Exchange& exchange = http.exchanges[number];
+    Exchange& exchange = http.exchange(number);
     const Decision refetch =
         http.refetching == Mode::origin ? Decision::fetch(true) : Decision::forward(true);
     if (http.is_down) return decision.action == Decision::Action::serve ? refetch : decision;
@@ -131,14 +131,14 @@ bool Forwarder::reaches(NodeId peer) const {
 }
 
 [[gnu::noinline]] void Forwarder::fail(std::uint32_t number) {
-    http_->exchanges[number].has_no_way = true;
+    http_->exchange(number).has_no_way = true;
     http_->reply = {.has_failed = true};
     http_->way = {};
     answer(number, {}, no_node);
 }
 
 [[gnu::noinline]] bool Forwarder::attach_conditions(std::uint32_t number) {
-    const Exchange& exchange = http_->exchanges[number];
+    const Exchange& exchange = http_->exchange(number);
     const PendingInterest& entry = table_[number];
     Conditions conditions = exchange.asked;
     // A cache needs the body for itself, and answers the condition from that.

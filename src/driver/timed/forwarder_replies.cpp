@@ -20,7 +20,7 @@ void Forwarder::take_way(Port port, Messages notes) {
     Http& http = *http_;
     follow_outages();
     const PendingInterest& entry = table_[number];
-    const Exchange exchange = http.exchanges[number];
+    const Exchange exchange = http.exchange(number);
     const bool is_hit = entry.seen == Seen::hit || entry.seen == Seen::stale;
     const bool is_origin =
         answer.hops == 0 && !is_hit && entry.seen != Seen::wait && !exchange.has_no_way;
@@ -100,7 +100,7 @@ void Forwarder::take_aged_data(const Message& message) {
 
 void Forwarder::receive(std::uint32_t number, const Answer& answer, NodeId previous, Reply& reply) {
     const PendingInterest& entry = table_[number];
-    const Exchange& exchange = http_->exchanges[number];
+    const Exchange& exchange = http_->exchange(number);
     measure();
     Freshness& freshness = tidied_copies();
     const bool is_renewed =
@@ -135,7 +135,7 @@ bool Forwarder::serves_on_error(ObjectId object) {
 void Forwarder::count_reply(std::uint32_t number, const Answer& answer, const Reply& reply,
                             const Way& way) {
     const PendingInterest& entry = table_[number];
-    const Exchange& exchange = http_->exchanges[number];
+    const Exchange& exchange = http_->exchange(number);
     const Message request = entry.request(id_);
     const bool is_fetch = answer.server == no_node && !answer.is_shared && !reply.has_failed;
     const Time round_trip = now_ - request.time + 2 * Time{way.nanoseconds};

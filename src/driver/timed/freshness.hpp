@@ -68,6 +68,7 @@ public:
     }
     /// The cause of the next miss, unless another comes first.
     void note_loss(ObjectId object, Cause cause);
+    void prefetch_history(ObjectId object) const { history_.prefetch(object); }
     /// For a miss of an object that the strategy does not have.
     Cause cause_of_miss(ObjectId object);
     /// How many objects one in the sample stands for.

@@ -90,8 +90,7 @@ struct AgeOfCopy {
     bool is_outdated;
 };
 
-/// Of a request in the pending-interest table. Where copies only expire, no field that is read ever
-/// leaves its default, so the fast path need not touch it.
+/// Of a request in the pending-interest table.
 struct alignas(64) Exchange {
     Conditions asked{};
     Version own{};  ///< Of the copy that it has found here.
@@ -120,7 +119,10 @@ struct Http {
     std::optional<ChannelId> log;
     std::optional<Freshness> freshness{};  ///< Not at the origin of a tree.
 
-    std::vector<Exchange> exchanges{};  ///< By number in the table.
+    std::vector<Exchange> exchanges = std::vector<Exchange>(1);  ///< By number in the table.
+    /// Where the fast path suits a forwarder, an exchange says nothing that outlasts its event.
+    /// Then this is 0, and all share one.
+    std::uint32_t exchange_mask = ~std::uint32_t{0};
     std::uint32_t rows = 0;
     std::uint64_t tidied_phase = 0;  ///< Up to which it has lost what outages took.
 
@@ -134,22 +136,20 @@ struct Http {
     Reply reply{};
     Way way{};
 
+    Exchange& exchange(std::uint32_t number) { return exchanges[number & exchange_mask]; }
     Exchange& begin_exchange(std::uint32_t number) {
-        make_room_for(number);
-        return *new (&exchanges[number]) Exchange;  // A copy would go by way of the stack.
-    }
-    void make_room_for(std::size_t number) {
-        if (exchanges.size() <= number) [[unlikely]]
+        if (exchanges.size() <= (number & exchange_mask)) [[unlikely]]
             exchanges.resize(number + number / 4 + 4);
+        return *new (&exchange(number)) Exchange;  // A copy would go by way of the stack.
     }
 
     /// After the table.
     void serialize(Archive& archive, PendingInterests& table) {
-        exchanges.resize(archive.length(exchanges.size()));
+        const std::size_t count = archive.length(table.capacity());
+        if (exchange_mask != 0) exchanges.resize(std::max(exchanges.size(), count));
         PendingInterest unused;
-        for (std::uint32_t number = 0; number < exchanges.size(); ++number)
-            exchanges[number].serialize(archive,
-                                        number < table.capacity() ? table[number] : unused);
+        for (std::uint32_t number = 0; number < count; ++number)
+            exchange(number).serialize(archive, number < table.capacity() ? table[number] : unused);
         archive(rows, tidied_phase);
         if (freshness) archive(*freshness);
     }

@@ -29,7 +29,7 @@ bool Stamps::set(ObjectId object, Version version, std::uint16_t ttl, bool is_co
     }
     if (stamp == nullptr) return false;
     if (stamp->is_outdated) outdated_.erase(object);
-    *stamp = Stamp::of(version.born, ttl);
+    stamp->set(version.born, ttl);
     stamp->is_new = !cache_;
     if (version.outdated != never) outdate(object, version.outdated);
     return true;
