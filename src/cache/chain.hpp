@@ -11,7 +11,7 @@ template <class Watcher>
 class Chain {
 public:
     explicit Chain(const Contents& contents, Watcher watcher = {})
-        : index_(contents.expected),
+        : index_(contents.expected, contents.least_indexed),
           details_(contents),
           target_(contents.expected + 1),
           watcher_(std::move(watcher)) {

@@ -30,6 +30,8 @@ struct Contents {
     std::optional<Bytes> one_size;  ///< The size of all of them, if there is only one.
     std::size_t expected = 0;       ///< How many a full cache holds; 0 if that is not known.
     bool may_be_roomy = false;      ///< Whether all caches are so small that time counts for more.
+    /// Its index has room for so many at least. In one bucket, each change waits for the last.
+    std::size_t least_indexed = 0;
 };
 
 /// Which piece of a divided cache an entry is in, counted from 1, and which it was in when moves

@@ -20,8 +20,8 @@ namespace cachenet {
 /// Buckets count the entries that have passed them, as those of an Index do.
 class PlaceIndex {
 public:
-    explicit PlaceIndex(std::size_t expected)
-        : buckets_(1), target_buckets_(expected / mean_load + 1) {}
+    explicit PlaceIndex(std::size_t expected, std::size_t least = 0)
+        : buckets_(least / mean_load + 1), target_buckets_(expected / mean_load + 1) {}
 
     static constexpr double bytes_per_entry() { return double{sizeof(Bucket)} / mean_load; }
     std::size_t size() const { return size_; }

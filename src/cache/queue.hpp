@@ -18,7 +18,7 @@ template <class Watcher>
 class Queue {
 public:
     explicit Queue(const Contents& contents, Watcher watcher = {})
-        : index_(contents.expected),
+        : index_(contents.expected, contents.least_indexed),
           details_(contents),
           target_(stretch * contents.expected * (contents.may_be_roomy ? 2 : 1)),
           watcher_(std::move(watcher)) {

@@ -113,7 +113,9 @@ void Engine::advance(Task& task, Worker& worker) {
     const Time until = window_ends_[task.planned.stage];
     const bool acts = std::min(task.pending.next, task.pending.background) < until;
     const auto is_due = [=](const Mailbox* input) { return input->next_time() < until; };
-    if (!acts && std::none_of(task.inputs.begin(), task.inputs.end(), is_due)) {
+    // In a large network most are idle, and to read their mailboxes would be most of a step.
+    const bool may_have_input = std::exchange(task.next_input, never) < until;
+    if (!acts && !(may_have_input && std::any_of(task.inputs.begin(), task.inputs.end(), is_due))) {
         task.reached = until;
         return;
     }

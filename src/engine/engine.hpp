@@ -68,6 +68,7 @@ private:
         std::vector<Mailbox*> inputs{};
         Time reached{0};
         Pending pending{};
+        Time next_input{};  // No message waits for it from before then.
         double seconds = 0;
         double seconds_at_look = 0;
         std::uint32_t number = 0;

@@ -114,6 +114,10 @@ void Engine::connect_tasks() {
         return std::tuple(!task.sends_away && task.planned.load <= heavy, -task.planned.load,
                           task.number);
     });
+    for (Task& task : tasks_) {
+        task.next_input = Time::min();
+        for (Mailbox* input : task.inputs) input->receivers_next = &task.next_input;
+    }
 }
 
 void Engine::serialize(Task& task, Archive& archive) {

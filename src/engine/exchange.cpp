@@ -82,8 +82,11 @@ Pending Exchange::deliver() {
 
     Pending earliest;
     const auto note = [&](const Mailbox& box) {
+        const Time next = box.next_time();
+        if (next == never) return;
         Time& time = box.is_background ? earliest.background : earliest.next;
-        time = std::min(time, box.next_time());
+        time = std::min(time, next);
+        *box.receivers_next = std::min(*box.receivers_next, next);
     };
     for (std::size_t i = 0; i < incoming_.size(); ++i) {
         Unpacker unpacker(incoming_parcels_[i].bytes.view());

@@ -20,6 +20,7 @@ struct Mailbox {
     std::size_t taken = 0;
     std::uint64_t all_taken = 0;
     bool is_background = false;
+    Time* receivers_next = nullptr;  ///< Each delivery lowers it to `next_time`.
 
     /// The time of the first message that has arrived and is not taken.
     Time next_time() const { return taken < arrived.size() ? arrived.view()[taken].time : never; }

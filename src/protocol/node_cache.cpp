@@ -31,6 +31,7 @@ CacheConfig config_of_shard(CacheConfig config, const RunSpec& spec, NodeId node
     if (config.future) config.future = future_of(spec, node, shard, false);
     config.capacity = part_for_shard(config.capacity, shard, shards);
     config.contents.expected = (config.contents.expected + shards - 1) / shards;
+    config.contents.least_indexed /= shards;
     config.random = {spec.seed, Purpose::eviction, stream_of_shard(node, shard)};
     config.shuns = [=, shuns = config.shuns](ObjectId object) {
         return shard_of(object, shards) != shard || (shuns && shuns(object));
@@ -96,10 +97,11 @@ const PolicyInfo& policy_of(const RunSpec& spec, NodeId node, const CacheRole& r
 CacheConfig config_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
     const Workload& workload = spec.workload;
     const std::size_t expected = expected_count(workload, role.expected);
+    const std::size_t share = 50'000 / spec.network.size();  // Of what a processor's cache holds.
     CacheConfig config{.policy = spec.caches[node].policy,
                        .capacity = role.expected,
-                       .contents = {one_size_of(spec, node, role), expected,
-                                    expected <= 50'000 / spec.network.size()},
+                       .contents = {one_size_of(spec, node, role), expected, expected <= share,
+                                    std::min<std::size_t>(share, 256)},
                        .random = {spec.seed, Purpose::eviction, node},
                        .resized = spec.caches[node].resized,
                        .sees_purges = spec.has_purges(),

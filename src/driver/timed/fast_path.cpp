@@ -24,7 +24,7 @@ public:
           run_(messages.data()),
           recorder_(forwarder.recorder()),
           freshness_(Expires && forwarder.node_ ? &forwarder.http_->freshness.value() : nullptr),
-          ends_(&forwarder.loop_.wiring().end_of(0)),
+          ends_(forwarder.loop_.wiring().ends()),
           ports_(forwarder.ports_.table()),
           miss_(forwarder.plain_miss_.value()),
           origin_of_(forwarder.origin_of_),
@@ -36,7 +36,8 @@ public:
 
     [[gnu::flatten]] std::size_t take() {
         if (length_ < shortest_run) return 0;
-        if (open_requests() | open_responses()) {
+        const bool decides = open_requests();
+        if (open_responses() || decides) {
             at_.is_measured_ = is_measured_;
             at_.measure();
             if (miss_.is_miss) at_.node_->on_turns({&turns_[0], length_}, {&passages_[0], length_});
@@ -49,6 +50,7 @@ public:
         }
         answer(served);
         for (const std::uint32_t i : unserved) forward(i);
+        // The causes of misses are fetched from memory while the packets leave.
         const Positions sampled{&sampled_list_[0], sampled_};
         for (const std::uint32_t number : sampled)
             freshness_->prefetch_history(at_.table_[number].object);
@@ -101,6 +103,7 @@ private:
             const Message& request = run_[i];
             const bool has_say = is_for_strategy(request);
             set_turn(i, request.entry(), has_say & miss_.is_miss ? Step::lookup : Step::none);
+            passages_[i].number = 0;
             passages_[i].could_hold = true;
             is_any |= has_say;
         }

@@ -12,6 +12,7 @@ namespace cachenet::timed {
 ///
 /// forwarder.cpp has the way of a request, and forwarder_context.cpp what it does for its strategy.
 /// forwarder_http.cpp and forwarder_replies.cpp add expiry and outages, for any strategy.
+/// Where many plain packets come in a row, fast_path.hpp does the same for all at once.
 class Forwarder final : Context {
 public:
     /// The origin of a tree has no node.

@@ -30,6 +30,7 @@ public:
     Port port_to_peer(NodeId node, NodeId peer) const;
 
     const End& end_of(ArcId arc) const { return ends_[arc]; }
+    const End* ends() const { return ends_.data(); }
     /// By track.
     const std::array<ChannelId, tracks>& channels_of(ArcId arc) const { return channels_[arc]; }
 

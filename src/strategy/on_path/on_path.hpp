@@ -81,9 +81,9 @@ public:
         for (std::size_t i = 0; i < turns.size(); ++i) {
             Passage& passage = passages[i];
             if constexpr (std::is_empty_v<Header>) {
-                if (!rule_.admits(
-                        {spec_, id_, turns[i], passage.number, random_, passage.response}) &&
-                    turns[i].step == Turn::Step::offer)
+                if (turns[i].step == Turn::Step::offer &&
+                    !rule_.admits(
+                        {spec_, id_, turns[i], passage.number, random_, passage.response}))
                     turns[i].step = Turn::Step::renewal;
             }
             passage.number = lookups;
