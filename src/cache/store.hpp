@@ -137,14 +137,15 @@ public:
         } else if (requests.size() >= burst && lacks(capacity_.weight(requests.front().size))) {
             order_.prefetch_victims();
         }
-        bool seems_held[2 * burst];
+        bool seems_held[2 * burst]{};
         in_bursts(
             requests.size(),
             [&](std::size_t i) {
                 is_tiny ? policy_.prefetch(requests[i].object) : prefetch(requests[i].object);
             },
             [&](std::size_t i) {
-                seems_held[i % (2 * burst)] = !is_tiny && order_.prefetch_near(requests[i].object);
+                if (!is_tiny)
+                    seems_held[i % (2 * burst)] = order_.prefetch_near(requests[i].object);
             },
             [&](std::size_t i) {
                 foreshadow(seems_held[i % (2 * burst)]);

@@ -66,12 +66,17 @@ void Pipelined::advance(const Window& window) {
 
 Messages Pipelined::first_part(Messages messages) const {
     constexpr std::size_t longest = 512;
-    const auto is_like_first = [first = messages.front()](const Message& message) {
+    const Message first = messages.front();
+    const auto is_like_first = [&](const Message& message) {
         return message.measured == first.measured &&
                (message.kind == Message::update) == (first.kind == Message::update);
     };
     const std::size_t limit = std::min(longest, messages.size());
     std::size_t length = 1;
+    // Mostly they are of one kind too, which is quicker to see.
+    while (length < limit && messages[length].kind == first.kind &&
+           messages[length].measured == first.measured)
+        ++length;
     while (length < limit && is_like_first(messages[length])) ++length;
     while (length < messages.size() && messages[length].time == messages[length - 1].time &&
            is_like_first(messages[length]))
