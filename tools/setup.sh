@@ -40,7 +40,8 @@ quietly() {
 configure() {
     local generator=()
     [[ -f $build/CMakeCache.txt ]] || ! command -v ninja >/dev/null || generator=(-G Ninja)
-    quietly cmake -S "$root" -B "$build" "${generator[@]}" "$@"
+    # By itself, CMake reads CXXFLAGS only for a new build.
+    quietly cmake -S "$root" -B "$build" "${generator[@]}" ${CXXFLAGS:+"-DCMAKE_CXX_FLAGS=$CXXFLAGS"} "$@"
 }
 
 # compile TARGET...

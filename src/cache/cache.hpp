@@ -124,7 +124,7 @@ struct Usage {
     }
 };
 
-/// In which order to visit the entries of a cache. To follow a linked list takes ten times as long.
+/// In which order to visit the entries of a cache. To follow a linked list is far slower.
 enum class Walk : std::uint8_t { from_the_top, any };
 
 class Cache {

@@ -102,7 +102,7 @@ private:
         for (const std::uint32_t i : requests_) {
             const Message& request = run_[i];
             const bool has_say = is_for_strategy(request);
-            set_turn(i, request.entry(), has_say & miss_.is_miss ? Step::lookup : Step::none);
+            set_turn(i, request.entry(), (has_say & miss_.is_miss) ? Step::lookup : Step::none);
             passages_[i].number = 0;
             passages_[i].could_hold = true;
             is_any |= has_say;
@@ -332,8 +332,9 @@ private:
         return static_cast<Mode>(unpack<Interest>(interest).mode.value);
     }
     bool is_for_strategy(const Message& request) const {
-        return (origin_of_(request.object) != own_origin_) &
-               ((request.kind == Message::request) | (mode_of(request) == Mode::each_node));
+        const bool is_remote = origin_of_(request.object) != own_origin_;
+        const bool asks_each = mode_of(request) == Mode::each_node;
+        return is_remote & ((request.kind == Message::request) | asks_each);
     }
 
     Forwarder& at_;

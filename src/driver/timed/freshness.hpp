@@ -66,8 +66,6 @@ public:
     bool is_sampled(ObjectId object) const {
         return (scramble(number_of(object)) & options_.sample_mask) == 0;
     }
-    /// The cause of the next miss, unless another comes first.
-    void note_loss(ObjectId object, Cause cause);
     void prefetch_history(ObjectId object) const { history_.prefetch(object); }
     /// For a miss of an object that the strategy does not have.
     Cause cause_of_miss(ObjectId object);
@@ -83,6 +81,8 @@ private:
     Time removal_of(const Copy& copy) const;
     void remove_due(Time now);
     void list_removals();
+    /// The cause of the next miss, unless another comes first.
+    void note_loss(ObjectId object, Cause cause);
 
     const HttpOptions& options_;
     FreshnessRules rules_;
