@@ -147,6 +147,13 @@ void Network::survey_routes() {
     const auto survey = [&](std::vector<std::int64_t> key) {
         auto found = std::make_shared<SharedRoutes>();
         found->key = std::move(key);
+        const auto include = [&](std::uint32_t longest, std::uint32_t farthest,
+                                 std::uint32_t levels) {
+            const std::lock_guard lock(found->mutex);
+            found->longest = std::max(found->longest, longest);
+            found->farthest = std::max(found->farthest, farthest);
+            found->levels = std::max(found->levels, levels);
+        };
         // Then it makes no difference which of equal routes is taken.
         if (kept < origins_.size() && routing_ == Routing::fewest_hops &&
             std::ranges::count(has_cache_, 0) == 0) {
@@ -155,21 +162,19 @@ void Network::survey_routes() {
                     const auto rest = std::span(origins_).subspan(64 * lot);
                     const auto hops =
                         most_hops_from(rest.first(std::min<std::size_t>(rest.size(), 64)), *this);
-                    const std::lock_guard lock(found->mutex);
-                    found->longest = std::max(found->longest, hops.first);
-                    found->farthest = std::max(found->farthest, hops.second);
-                    found->levels = std::max(found->levels, hops.second);
+                    include(hops.first, hops.second, hops.second);
                 });
             return found;
         }
         for_each_in_parallel(origins_.size(), free_threads(), [&](std::size_t origin, int) {
             const std::vector<Route> routes = routes_to_origin(origin);
-            const std::lock_guard lock(found->mutex);
-            for (const Route& route : routes) found->longest = std::max(found->longest, route.hops);
+            std::uint32_t farthest = 0;
+            std::uint32_t levels = 0;
             for (const NodeId node : requesters_) {
-                found->levels = std::max(found->levels, routes[node].caches);
-                found->farthest = std::max(found->farthest, routes[node].hops);
+                farthest = std::max(farthest, routes[node].hops);
+                levels = std::max(levels, routes[node].caches);
             }
+            include(std::ranges::max(routes, {}, &Route::hops).hops, farthest, levels);
         });
         return found;
     };

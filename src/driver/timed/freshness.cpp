@@ -171,7 +171,7 @@ Cause Freshness::cause_of_miss(ObjectId object) {
 
 void Freshness::serialize(Archive& archive) {
     archive(is_preloaded_, stamps_, updates_, next_update_sweep_, history_);
-    if (archive.is_reading()) list_removals();
+    if (archive.is_reading() && rules_.keep != never) list_removals();
 }
 
 }  // namespace cachenet::timed
