@@ -43,7 +43,7 @@ Seat NetworkModel::seat_of(EntityId entity) const {
 std::optional<Seat> NetworkModel::cache_of(EntityId entity) const {
     if (slices_) return slices_->seat_of(entity);
     if (parts_ != nullptr) return parts_->has(entity) ? parts_->cache_of(entity) : std::nullopt;
-    if (dealers_ && dealers_->has(entity)) return std::nullopt;
+    if (shards_->is_hub(entity) || (dealers_ && dealers_->has(entity))) return std::nullopt;
     const bool is_other = players_.contains(entity) || entity == publisher_ ||
                           entity == coordinator_ || (wiring_ && entity >= spec_.network.size());
     return is_other ? std::nullopt : std::optional(seat_of(entity));
@@ -71,6 +71,7 @@ std::unique_ptr<LogicalProcess> NetworkModel::process(std::span<const EntityId> 
     if (first == log_)
         return make_request_log(spec_, needs_.levels.value_or(spec_.network.levels()),
                                 request_log_);
+    if (shards_->is_hub(first)) return shards_->hub(first);
     if (dealers_ && dealers_->has(first)) return dealers_->process(first);
     if (parts_ != nullptr)
         return parts_->has(first) ? parts_->process(entities) : std::make_unique<Idle>();

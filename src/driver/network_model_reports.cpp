@@ -49,7 +49,8 @@ std::string NetworkModel::name_of(EntityId entity) const {
     if (entity == log_) return "requests";
     if (wiring_) return "origin";
     const Seat seat = seat_of(entity);
-    return fmt::format("{}/{}", spec_.network.name_of(seat.node), seat.shard.value_or(0) + 1);
+    return fmt::format("{}{}/{}", shards_->is_hub(entity) ? "hub to " : "",
+                       spec_.network.name_of(seat.node), seat.shard.value_or(0) + 1);
 }
 
 double NetworkModel::route_memory(std::size_t nodes) const {
@@ -85,7 +86,8 @@ Datasets NetworkModel::datasets(const Tally& tally) const {
 }
 
 double NetworkModel::messages_per_request() const {
-    return needs_.messages_per_request.value_or(is_sequential() ? 1 : spec_.network.levels());
+    return needs_.messages_per_request.value_or(is_sequential() ? 1 : spec_.network.levels()) +
+           (shards_->has_hubs() ? 1 : 0);
 }
 
 double NetworkModel::series_steps() const {

@@ -1,22 +1,86 @@
 #include "driver/shard_entities.hpp"
 
+#include <bit>
+#include <cmath>
+#include <numeric>
+
+#include "core/bursts.hpp"
+#include "protocol/costs.hpp"
+
 namespace cachenet {
+namespace {
+
+class Hub final : public LogicalProcess {
+public:
+    explicit Hub(Onward onward) : onward_(onward) {}
+
+    void advance(const Window& window) override { onward_.deal(window, window.batch); }
+    void serialize(Archive& /*archive*/) override {}
+
+private:
+    Onward onward_;
+};
+
+}  // namespace
+
+void Onward::deal(const Window& window, Messages messages) const {
+    const Onward own = *this;  // No store can then change it.
+    const std::span<Mailbox* const> mailboxes = window.mailboxes;
+    for (const Message& message : messages) {
+        MessageBuffer& outbox =
+            mailboxes[own.first_ + (shard_of(message.object, own.shards_) >> own.run_bits_)]->sent;
+        outbox.push(message);
+        fetch_ahead(&outbox.view().back() + 6);
+    }
+}
 
 ShardEntities::ShardEntities(const RunSpec& spec, Layout& layout, bool splits)
     : network_(spec.network), layout_(layout) {
     for (NodeId node = 0; splits && node < network_.size(); ++node) {
         for (std::uint32_t shard = 1; shard < spec.caches[node].shards && !network_.has_users(node);
-             ++shard) {
-            const EntityId entity = split_[node].emplace_back(layout.add({}));
-            further_[entity] = {node, shard};
-        }
+             ++shard)
+            further_[split_[node].more_shards.emplace_back(layout.add({}))] = {node, shard};
+    }
+    if (split_.empty() || !spec.may_have_hubs) return;
+    for (NodeId node = 0; node < network_.size(); ++node) {
+        const auto next = split_.find(network_.route(node).next);
+        if (next == split_.end()) continue;
+        next->second.senders += entities_of(node).size();
+        next->second.last_child = node;
+    }
+    constexpr std::size_t many = 64;
+    for (auto& [node, inlet] : split_) {
+        // Among ties, a node's updates come after the children before it, and before the others.
+        if (inlet.senders >= many && inlet.more_shards.size() + 1 >= many &&
+            inlet.last_child < node)
+            add_hubs(node, inlet);
+    }
+}
+
+void ShardEntities::add_hubs(NodeId node, Inlet& inlet) {
+    const std::vector<EntityId> shards = entities_of(node);
+    const auto count = static_cast<std::uint32_t>(shards.size());
+    inlet.groups = static_cast<std::uint32_t>(std::sqrt(inlet.senders));
+    inlet.run_bits = static_cast<int>(std::bit_width(count - 1)) / 2;
+    inlet.runs = ((count - 1) >> inlet.run_bits) + 1;
+    inlet.first_hub = layout_.entities.size();
+    for (std::uint32_t i = 0; i < inlet.groups * inlet.runs; ++i) {
+        const EntityId hub = layout_.add({});
+        const std::uint32_t first = i % inlet.runs << inlet.run_bits;
+        further_[hub] = {node, first};
+        hubs_[hub] = {static_cast<ChannelId>(layout_.channels.size() - first), count};
+        for (std::uint32_t shard = first; shard < std::min(count, first + (1U << inlet.run_bits));
+             ++shard)
+            layout_.connect(hub, shards[shard]);
     }
 }
 
 std::vector<EntityId> ShardEntities::entities_of(NodeId node) const {
     std::vector<EntityId> entities{node};
-    if (const auto more = split_.find(node); more != split_.end())
-        entities.insert(entities.end(), more->second.begin(), more->second.end());
+    if (const auto found = split_.find(node); found != split_.end()) {
+        const std::vector<EntityId>& more = found->second.more_shards;
+        entities.insert(entities.end(), more.begin(), more.end());
+    }
     return entities;
 }
 
@@ -25,35 +89,55 @@ Seat ShardEntities::seat_of(EntityId entity) const {
     return {entity, split_.contains(entity) ? std::optional(0) : std::nullopt};
 }
 
+std::unique_ptr<LogicalProcess> ShardEntities::hub(EntityId entity) const {
+    return std::make_unique<Hub>(hubs_.at(entity));
+}
+
 void ShardEntities::connect_onward(NodeId node) {
     first_channels_.resize(layout_.entities.size(), unconnected);
-    const std::vector<EntityId> next = entities_of(network_.route(node).next);
+    const NodeId next = network_.route(node).next;
+    const auto found = split_.find(next);
+    Inlet* const inlet =
+        found != split_.end() && found->second.groups > 0 ? &found->second : nullptr;
+    std::vector<EntityId> targets =
+        inlet != nullptr ? std::vector<EntityId>(inlet->runs) : entities_of(next);
     for (const EntityId from : entities_of(node)) {
+        if (inlet != nullptr) {
+            const auto group = std::uint64_t{inlet->connected++} * inlet->groups / inlet->senders;
+            std::iota(targets.begin(), targets.end(), inlet->first_hub + group * inlet->runs);
+        }
         first_channels_[from] = static_cast<ChannelId>(layout_.channels.size());
-        for (const EntityId to : next) layout_.connect(from, to);
+        for (const EntityId to : targets) layout_.connect(from, to);
     }
 }
 
 Onward ShardEntities::onward_from(EntityId entity) const {
     if (entity >= first_channels_.size() || first_channels_[entity] == unconnected) return {};
-    const NodeId next = network_.route(seat_of(entity).node).next;
-    return {first_channels_[entity], static_cast<std::uint32_t>(entities_of(next).size())};
+    const auto next = split_.find(network_.route(seat_of(entity).node).next);
+    if (next == split_.end()) return {first_channels_[entity], 1};
+    return {first_channels_[entity],
+            static_cast<std::uint32_t>(next->second.more_shards.size() + 1), next->second.run_bits};
 }
 
 void ShardEntities::spread_costs() {
-    for (const auto& [node, more] : split_) {
+    int roots = 0;
+    for (NodeId node = 0; !split_.empty() && node < network_.size(); ++node)
+        roots += network_.route(node).next == no_node ? 1 : 0;
+    for (const auto& [node, inlet] : split_) {
         const Entity whole = layout_.entities[node];
+        const bool is_spread = network_.is_tree() && roots == 1 && node + 1 == network_.size();
+        const auto shards = static_cast<double>(inlet.more_shards.size() + 1);
         for (const EntityId entity : entities_of(node)) {
-            layout_.entities[entity].load = whole.load / static_cast<double>(more.size() + 1);
-            layout_.entities[entity].memory = whole.memory / static_cast<double>(more.size() + 1);
+            layout_.entities[entity] = {.load = whole.load / shards,
+                                        .memory = whole.memory / shards,
+                                        .is_spread = is_spread};
+        }
+        const std::uint32_t hubs = inlet.groups * inlet.runs;
+        for (EntityId hub = inlet.first_hub; hub < inlet.first_hub + hubs; ++hub) {
+            layout_.entities[hub] = {.load = whole.load * cost::dealing / cost::inner_lookup / hubs,
+                                     .is_spread = is_spread};
         }
     }
-    int roots = 0;
-    for (NodeId node = 0; node < network_.size(); ++node)
-        roots += network_.route(node).next == no_node ? 1 : 0;
-    const NodeId root = network_.size() - 1;
-    if (!network_.is_tree() || roots > 1 || !split_.contains(root)) return;
-    for (const EntityId entity : entities_of(root)) layout_.entities[entity].is_spread = true;
 }
 
 }  // namespace cachenet

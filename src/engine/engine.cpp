@@ -98,9 +98,13 @@ ThreadTrial::Work Engine::work_on_windows() {
             exchange_->hurry();
             next_hurry = worker.work.seconds + between_hurries;
         }
-        advance(tasks_[i], worker);
-        if (tasks_[i].sends_away) --senders;
+        Task& task = tasks_[turns_[i]];
+        advance(task, worker);
+        if (task.sends_away) --senders;
     });
+    // The first of its kind finds the processor's caches cold. That must not count as its own work.
+    for (const std::span<std::uint32_t> equals : equal_turns_)
+        std::rotate(equals.begin(), equals.begin() + 1, equals.end());
     ThreadTrial::Work all;
     for (Worker& worker : workers_) {
         all = {all.seconds + worker.work.seconds, all.messages + worker.work.messages};
@@ -182,8 +186,8 @@ Profile Engine::own_profile() {
         profile.processes.push_back({task.planned.entities.front(), task.seconds});
     for (const Mailbox& box : exchange_->mailboxes()) {
         if (box.to_rank == ranks_.rank())
-            profile.connections.push_back(
-                {box.number, box.from, box.to, sizeof(Message) * box.all_taken});
+            profile.connections.push_back({box.number, box.from, box.to,
+                                           sizeof(Message) * box.all_taken, box.packed_bytes()});
     }
     return profile;
 }
@@ -197,7 +201,7 @@ Tally Engine::finish(Profile* profile) {
             task.process.reset();
         }
         if (profile != nullptr) *profile = own_profile();
-        const bool are_many = tasks_.size() > 10'000;
+        const bool are_many = tasks_.size() > 1000;
         tasks_ = std::vector<Task>();
         exchange_.reset();
         if (are_many) release_free_memory();

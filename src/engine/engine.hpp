@@ -98,6 +98,7 @@ private:
     void take_up(Plan plan);
     void build(Task& task) const;
     void connect_tasks();
+    void order_turns();
     static void serialize(Task& task, Archive& archive);
     /// Looks at the measured work a few times in a run, and evens it out if that pays.
     void balance(double progress);
@@ -116,7 +117,9 @@ private:
     Time window_{};
     std::unique_ptr<Exchange> exchange_;
     std::vector<Task> tasks_;
-    std::size_t senders_ = 0;  // The tasks that send away.
+    std::vector<std::uint32_t> turns_;                   // The tasks' order in the next step.
+    std::vector<std::span<std::uint32_t>> equal_turns_;  // Its stretches of tasks that are alike.
+    std::size_t senders_ = 0;                            // The tasks that send away.
     ThreadTrial thread_trial_;
     std::vector<Worker> workers_;
     std::deque<Time> window_ends_;  // By stage, so the newest first.

@@ -1,6 +1,7 @@
 // Which processes a rank runs: at the start, and after some have moved.
 
 #include <cmath>
+#include <numeric>
 #include <set>
 
 #include "core/parallel.hpp"
@@ -78,6 +79,7 @@ void Engine::take_up(Plan plan) {
     for_each_in_parallel(tasks_.size() - kept, static_cast<int>(workers_.size()),
                          [&](std::size_t i, int /*worker*/) { build(tasks_[kept + i]); });
     connect_tasks();
+    order_turns();
     effort_.compute_seconds += building.seconds();
 }
 
@@ -117,6 +119,19 @@ void Engine::connect_tasks() {
     for (Task& task : tasks_) {
         task.next_input = Time::min();
         for (Mailbox* input : task.inputs) input->receivers_next = &task.next_input;
+    }
+}
+
+void Engine::order_turns() {
+    turns_.resize(tasks_.size());
+    std::iota(turns_.begin(), turns_.end(), 0);
+    equal_turns_.clear();
+    const auto kind_of = [&](std::size_t i) {
+        return std::pair(tasks_[i].sends_away, tasks_[i].planned.load);
+    };
+    for (std::size_t first = 0, end = 0; first < turns_.size(); first = end) {
+        while (end < turns_.size() && kind_of(end) == kind_of(first)) ++end;
+        if (end > first + 1) equal_turns_.emplace_back(&turns_[first], end - first);
     }
 }
 

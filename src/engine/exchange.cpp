@@ -1,7 +1,10 @@
 #include "engine/exchange.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <map>
+
+#include "engine/wire.hpp"
 
 namespace cachenet {
 namespace {
@@ -9,6 +12,15 @@ namespace {
 /// Frees what was taken, once that outweighs what would have to move.
 void discard_taken(Mailbox& box) {
     if (2 * box.taken >= box.arrived.size()) box.arrived.drop_front(std::exchange(box.taken, 0));
+}
+
+void sample_packing(Mailbox& box) {
+    constexpr std::size_t enough = 256;
+    const Messages waiting = box.arrived.view().subspan(box.taken);
+    if (waiting.empty()) return;
+    const Messages sample = waiting.first(std::min(waiting.size(), enough));
+    box.sampled += sample.size();
+    box.sampled_bytes += wire::size_of(sample);
 }
 
 }  // namespace
@@ -63,10 +75,8 @@ void Exchange::hurry() {
 void Exchange::start() {
     for (std::size_t i = 0; i < outgoing_.size(); ++i) {
         outgoing_parcels_[i].bytes.clear();
-        Packer packer(outgoing_parcels_[i].bytes);
         for (Mailbox* box : outgoing_[i]) {
-            packer.length(box->sent.size());
-            packer.raw(box->sent.view());
+            wire::write(box->sent.view(), outgoing_parcels_[i].bytes);
             messages_sent_away_ += box->sent.size();
             box->sent.clear();
         }
@@ -89,12 +99,10 @@ Pending Exchange::deliver() {
         *box.receivers_next = std::min(*box.receivers_next, next);
     };
     for (std::size_t i = 0; i < incoming_.size(); ++i) {
-        Unpacker unpacker(incoming_parcels_[i].bytes.view());
+        std::span<const std::byte> rest = incoming_parcels_[i].bytes.view();
         for (Mailbox* box : incoming_[i]) {
             discard_taken(*box);
-            const std::size_t count = unpacker.length(0);
-            unpacker.raw(std::span(box->arrived.room(count), count));
-            box->arrived.commit(count);
+            rest = wire::read(rest, box->arrived);
             note(*box);
         }
     }
@@ -108,6 +116,7 @@ Pending Exchange::deliver() {
         }
         note(*box);
     }
+    if (std::has_single_bit(++deliveries_)) std::ranges::for_each(mailboxes_, sample_packing);
     return earliest;
 }
 

@@ -47,6 +47,7 @@ private:
     std::vector<Parcel> outgoing_parcels_;
     std::vector<Parcel> incoming_parcels_;
     bool has_started_ = false;
+    std::uint64_t deliveries_ = 0;
     std::uint64_t messages_sent_away_ = 0;
 };
 

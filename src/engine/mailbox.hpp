@@ -15,6 +15,9 @@ struct Mailbox {
     std::uint32_t to = 0;
     int from_rank = 0;
     int to_rank = 0;
+    // Some of its messages, and what they would take between ranks.
+    std::uint32_t sampled = 0;
+    std::uint32_t sampled_bytes = 0;
 
     alignas(64) MessageBuffer arrived;
     std::size_t taken = 0;
@@ -24,6 +27,11 @@ struct Mailbox {
 
     /// The time of the first message that has arrived and is not taken.
     Time next_time() const { return taken < arrived.size() ? arrived.view()[taken].time : never; }
+
+    /// About how many bytes all that were taken would take between ranks.
+    std::uint64_t packed_bytes() const {
+        return sampled == 0 ? all_taken * sizeof(Message) : all_taken * sampled_bytes / sampled;
+    }
 
     /// Takes the messages before `until`. They are valid until the next delivery.
     Messages take_before(Time until) {

@@ -35,15 +35,21 @@ std::vector<std::uint32_t> children_first(std::size_t count,
 }
 
 /// Places the processes that are to be spread, and returns the load that this puts on each rank.
+/// Each of a stage has an equal stretch of the ranks, and takes the idlest there.
 std::vector<double> deal_spread(std::vector<PlannedProcess>& processes, int ranks) {
-    const auto is_spread = [](const PlannedProcess& process) { return process.is_spread; };
-    const std::int64_t count = std::count_if(processes.begin(), processes.end(), is_spread);
-    std::vector<double> loads(ranks);
-    std::int64_t dealt = 0;
+    std::map<std::uint32_t, std::vector<PlannedProcess*>, std::greater<>> by_stage;
     for (PlannedProcess& process : processes) {
-        if (!process.is_spread) continue;
-        process.rank = static_cast<int>(dealt++ * ranks / count);
-        loads[process.rank] += process.load;
+        if (process.is_spread) by_stage[process.stage].push_back(&process);
+    }
+    std::vector<double> loads(ranks);
+    for (const auto& [stage, equals] : by_stage) {
+        for (std::size_t i = 0; i < equals.size(); ++i) {
+            const std::size_t first = i * ranks / equals.size();
+            const std::size_t end = std::max((i + 1) * ranks / equals.size(), first + 1);
+            const auto idlest = std::min_element(loads.begin() + first, loads.begin() + end);
+            equals[i]->rank = static_cast<int>(idlest - loads.begin());
+            *idlest += equals[i]->load;
+        }
     }
     return loads;
 }
@@ -51,10 +57,14 @@ std::vector<double> deal_spread(std::vector<PlannedProcess>& processes, int rank
 /// Fills one rank after the other from its load up to `limit`. False if the ranks do not suffice.
 bool fill_ranks(std::vector<PlannedProcess>& processes, const std::vector<std::uint32_t>& order,
                 std::vector<double> loads, double limit) {
-    std::size_t rank = 0;
+    // One that needs most of a rank goes ahead, and leaves the room that it passes to small ones.
+    std::size_t for_small = 0;
+    std::size_t for_large = 0;
     for (const std::uint32_t number : order) {
         PlannedProcess& process = processes[number];
         if (process.is_spread) continue;
+        for_large = std::max(for_large, for_small);
+        std::size_t& rank = process.load > limit / 2 ? for_large : for_small;
         while (loads[rank] > 0 && loads[rank] + process.load > limit) {
             if (++rank == loads.size()) return false;
         }

@@ -12,8 +12,9 @@ namespace cost {
 inline constexpr double drawing = 12;
 inline constexpr double reading = 10;
 inline constexpr double parsing = 300;  ///< Of a line of a web log.
-inline constexpr double edge_lookup = 22;
-inline constexpr double inner_lookup = 45;  ///< With merging, and more often an eviction.
+inline constexpr double edge_lookup = 38;
+inline constexpr double inner_lookup = 45;  ///< With merging.
+inline constexpr double dealing = 10;       ///< At a hub, with merging.
 inline constexpr double ordering = 85;      ///< Of a BIG cache at its edge.
 inline constexpr double holding = 80;       ///< Of a BIG cache's swap at a node above.
 inline constexpr double planning = 40;      ///< Of allotments from measured popularity.

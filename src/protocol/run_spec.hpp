@@ -66,6 +66,7 @@ struct RunSpec {
     bool has_node_series = false;
     std::shared_ptr<Foresight> foresight{};  ///< While it runs, if a policy needs the future.
     bool may_be_sliced = true;               ///< See driver/slices.hpp.
+    bool may_have_hubs = true;               ///< See driver/shard_entities.hpp.
 
     template <class Options>
     const Options& options() const {

@@ -181,6 +181,8 @@ constexpr DatasetInfo datasets[] = {
     {"provenance/channels/source", "", "The sending process's index"},
     {"provenance/channels/target", "", "The receiving process's index"},
     {"provenance/channels/bytes", "bytes", "The messages that went from one to the other"},
+    {"provenance/channels/packed_bytes", "bytes",
+     "The same as packed between ranks, from a sample"},
     {"provenance/peak_bytes", "bytes", "Each rank's peak resident memory"},
 };
 

@@ -32,6 +32,7 @@ struct Profile {
         std::uint32_t from;
         std::uint32_t to;
         std::uint64_t bytes;
+        std::uint64_t packed_bytes;
     };
 
     std::uint64_t steps = 0;

@@ -71,6 +71,8 @@ void ResultsFile::finish(const Provenance& provenance) {
         write("/", "provenance/channels/target", columns::column(profile->connections, target));
         write("/", "provenance/channels/bytes",
               columns::column(profile->connections, &Connection::bytes));
+        write("/", "provenance/channels/packed_bytes",
+              columns::column(profile->connections, &Connection::packed_bytes));
         file_.set_attribute("/provenance", "moves", static_cast<std::int64_t>(profile->moves));
         file_.set_attribute("/provenance", "steps", static_cast<std::int64_t>(profile->steps));
         file_.set_attribute("/provenance", "stages", static_cast<std::int64_t>(profile->stages));

@@ -1,8 +1,12 @@
 """A tree of 4,096 edges on many ranks, and on two hosts that are network namespaces."""
 
+import json
 import os
+import signal
 import subprocess
+import time
 
+import numpy as np
 import pytest
 
 SMALLER = ("--set=run.requests=4e5", "--set=cache.shards=[1,1,8]", "--set=cache.capacity=50")
@@ -12,6 +16,37 @@ def test_sixteen_ranks_have_the_bits_of_one(user):
     tree = user.inputs / "scaling-strong.toml"
     user.run(tree, *SMALLER, output="one.h5")
     assert user.differences("one.h5", user.run(tree, *SMALLER, ranks=16)) == ""
+
+
+def test_no_rank_of_a_thousand_talks_to_more_than_a_tenth(user):
+    tree = user.inputs / "scaling-strong.toml"
+    with user.open(user.run(tree, "--set=run.requests=1e5")) as results:
+        ends = [results[f"provenance/channels/{end}"][()] for end in ("source", "target")]
+    places = np.array(json.loads(user("check", tree, "--ranks=1024", "--partition").stdout)["ranks"])
+    pairs = np.unique(np.sort(places[np.array(ends, dtype=int)], axis=0), axis=1)
+    assert 0 < np.bincount(pairs.ravel()).max() <= 102
+
+
+def test_a_run_through_hubs_resumes_on_other_ranks(user):
+    run = [user.inputs / "scaling-strong.toml", "--set=run.requests=2e6", "--set=cache.capacity=512",
+           "--window=1e5"]
+    with subprocess.Popen(user.command("run", *run, "--checkpoint=saved", "--checkpoint-every=1us"),
+                          cwd=user.folder, env=user.environment) as process:
+        while process.poll() is None and not any(user.folder.glob("saved/*.state")):
+            time.sleep(0.001)
+        process.send_signal(signal.SIGUSR1)
+    assert process.returncode == 75
+    user.run(*run, "--checkpoint=saved", "--resume", ranks=3, output="resumed.h5")
+    assert user.differences("resumed.h5", user.run(*run)) == ""
+
+
+def test_the_packed_bytes_of_plain_requests_are_those_of_a_gap_and_an_id(user):
+    user.run("small.toml", "--set=topology.levels=[1,1]", "--set=cache.capacity=10")
+    with user.open("out.h5") as results:
+        (whole,), (packed,) = (results[f"provenance/channels/{name}"][()]
+                               for name in ("bytes", "packed_bytes"))
+    # Gaps of some milliseconds take 3 or 4 bytes, and 500 ids take 2. The node is always the same.
+    assert 5 <= packed / (whole / 32) <= 6.2
 
 
 @pytest.fixture
@@ -56,5 +91,5 @@ def test_two_hosts_over_tcp_have_the_bits_of_one(user, hosts):
         ["ip", "netns", "exec", second, "cat", f"/sys/class/net/wire/statistics/{way}_bytes"]))
         for way in ("rx", "tx"))
     with user.open("two.h5") as results:
-        # A message has at least an object's id.
-        assert carried > 8 * results["provenance"].attrs["cross_rank_messages"] > 10**5
+        # A message has at least the 27 bits that tell 10^8 objects apart.
+        assert carried > 3 * results["provenance"].attrs["cross_rank_messages"] > 10**5

@@ -61,6 +61,18 @@ TEST(Plan, GivesEachRankAShareOfTheRootsShards) {
     EXPECT_THAT(ranks, ElementsAre(0, 0, 1, 1, 0, 0, 1, 1));
 }
 
+TEST(Plan, FillsTheRoomThatAHeavyProcessPassesOver) {
+    // Four subtrees of a heavy parent and six light edges fill ten ranks exactly.
+    Layout layout;
+    for (int edge = 0; edge < 24; ++edge) layout.add({1});
+    for (int parent = 0; parent < 4; ++parent) layout.add({4});
+    for (EntityId edge = 0; edge < 24; ++edge) layout.connect(edge, 24 + edge / 6);
+    std::vector<double> loads(10);
+    for (const PlannedProcess& process : Plan(layout, 10).processes)
+        loads.at(process.rank) += process.load;
+    EXPECT_THAT(loads, testing::Each(4));
+}
+
 /// A ring of equal nodes with links of 10 ms, but for one of 1 ns.
 Layout ring_with_a_short_link(double request_rate) {
     Layout layout{.entities = {}, .channels = {}, .is_tree = false, .request_rate = request_rate};

@@ -9,7 +9,10 @@ import pytest
 
 import cachenet
 
-ARCHIVES = sorted(Path(__file__).parent.glob("*.tar.xz"))
+ARCHIVES = sorted(Path(__file__).parent.glob("version-*.tar.xz"))
+# A study, its results and its checkpoints from release cad4ad4, which had a channel from each
+# sender to each shard. Its runs have so many of both that they now go through hubs.
+MANY_SHARDS = Path(__file__).with_name("many-shards-version-1.tar.xz")
 
 
 @pytest.fixture(params=ARCHIVES, ids=lambda path: path.name)
@@ -82,3 +85,15 @@ def test_a_scenario_gives_what_it_gave(keeper):
         corrected = [number for number, run in then["runs"].items()
                      if "links/utilisation" in run and "summary/origin_bytes" not in run]
     assert_has_all_of(keeper, keeper.run("study.toml"), "study.h5", but=corrected)
+
+
+@pytest.mark.parametrize("keeper", [MANY_SHARDS], indirect=True, ids=["many shards"])
+@pytest.mark.parametrize("ranks, threads", [(1, 1), (3, 2)])
+def test_hubs_change_no_result_and_spoil_no_checkpoint(keeper, ranks, threads):
+    fresh = keeper.run("study.toml", "--window=3000", "--checkpoint=new", "--checkpoint-every=20ms",
+                       ranks=ranks, threads=threads, output="fresh.h5")
+    assert_has_all_of(keeper, fresh, "study.h5")
+    done = keeper("run", "study.toml", "-o", "out.h5", "--checkpoint=saved", "--resume",
+                  f"--threads={threads}", ranks=ranks)
+    assert "resuming from its checkpoint" in done.stderr
+    assert_has_all_of(keeper, "out.h5", "study.h5")

@@ -20,6 +20,9 @@ def test_a_projection_follows_its_model_and_names_the_bottleneck(monkeypatch):
     assert two.bottleneck == "bandwidth"
     fast, = projection.project(base, [4], projection.Interconnect(1e12, 0), "")
     assert fast.bottleneck == "the process a"
+    base.channels["packed_bytes"] = np.array([5e8, 1e8])
+    packed, = projection.project(base, [2], projection.Interconnect(1e9, 1e-3), "")
+    assert packed.seconds == pytest.approx(two.seconds - 1.5)
 
 
 def test_results_are_collected_into_a_table(user):

@@ -70,7 +70,7 @@ bool can_go_on(const RunSpec& spec) {
 
 void restore_rules(RunSpec& spec) {
     spec.workload.is_in_step = false;
-    spec.may_be_sliced = false;
+    spec.may_be_sliced = spec.may_have_hubs = false;
     spec.http.reset();  // Only a cloud heeded strategy.failures.
     if (std::optional<TraceOptions>& trace = spec.workload.trace) {
         trace->ignores_operations = trace->has_first_ids = true;

@@ -42,7 +42,7 @@ def project(base: Measurement, counts: list[int], network: Interconnect, program
     """For ranks of one thread each. It leaves out the counts that have other processes."""
     work, names = base.processes["seconds"], base.processes["name"]
     sources, targets = (base.channels[end].astype(int) for end in ("source", "target"))
-    carried = base.channels["bytes"].astype(float)
+    carried = base.channels.get("packed_bytes", base.channels["bytes"]).astype(float)
     # Building the processes and, on one rank, delivering to them, go with their work.
     shared = (base.compute + (base.wait if base.ranks == 1 else 0)) * base.ranks
     work = work * max(1, shared / work.sum())
