@@ -58,6 +58,11 @@ std::string describe_capacities(const RunSpec& spec) {
     return table.text("  ") + "\n";
 }
 
+/// On a thousand ranks, whole percents would all be 0.
+std::string in_percent(double share) {
+    return share < 0.01 ? fmt::format("{:.2g}%", 100 * share) : fmt::format("{:.0f}%", 100 * share);
+}
+
 std::string describe_plan(const NetworkModel& model, const Plan& plan,
                           const std::vector<double>& memory) {
     constexpr std::size_t most_ranks_shown = 32;
@@ -73,7 +78,7 @@ std::string describe_plan(const NetworkModel& model, const Plan& plan,
     std::vector<std::string> columns[4];
     for (std::size_t rank = 0; rank < std::min(memory.size(), most_ranks_shown); ++rank) {
         columns[0].push_back(std::to_string(rank));
-        columns[1].push_back(fmt::format("{:.0f}%", 100 * loads[rank] / total));
+        columns[1].push_back(in_percent(loads[rank] / total));
         columns[2].push_back(format_bytes(memory[rank]));
         columns[3].push_back(describe_entities(entities[rank], model));
     }
@@ -84,11 +89,11 @@ std::string describe_plan(const NetworkModel& model, const Plan& plan,
     table.add_column("partition", columns[3], TextTable::Align::left);
     return fmt::format(
         "  Parallelism: {} process{} in {}. {}\n"
-        "  The heaviest ({}) has about {:.0f}% of the work, which limits the speed-up to about "
+        "  The heaviest ({}) has about {} of the work, which limits the speed-up to about "
         "{:.1f}.\n{}{}",
         grouped(plan.processes.size()), plan.processes.size() == 1 ? "" : "es",
         counted(plan.stages, "stage"), model.parallelism(),
-        printable(describe_entities(heaviest->entities, model)), 100 * heaviest->load / total,
+        printable(describe_entities(heaviest->entities, model)), in_percent(heaviest->load / total),
         total / heaviest->load, table.text("  "),
         memory.size() > most_ranks_shown ? "  ...\n" : "");
 }

@@ -49,8 +49,10 @@ std::string NetworkModel::name_of(EntityId entity) const {
     if (entity == log_) return "requests";
     if (wiring_) return "origin";
     const Seat seat = seat_of(entity);
-    return fmt::format("{}{}/{}", shards_->is_hub(entity) ? "hub to " : "",
-                       spec_.network.name_of(seat.node), seat.shard.value_or(0) + 1);
+    const std::string node = spec_.network.name_of(seat.node);
+    if (shards_->is_hub(entity))
+        return fmt::format("{}/hub{}", node, shards_->number_of_hub(entity) + 1);
+    return fmt::format("{}/{}", node, seat.shard.value_or(0) + 1);
 }
 
 double NetworkModel::route_memory(std::size_t nodes) const {

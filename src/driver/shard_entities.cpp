@@ -66,8 +66,9 @@ void ShardEntities::add_hubs(NodeId node, Inlet& inlet) {
     inlet.first_hub = layout_.entities.size();
     for (std::uint32_t i = 0; i < inlet.groups * inlet.runs; ++i) {
         const EntityId hub = layout_.add({});
-        const std::uint32_t first = i % inlet.runs << inlet.run_bits;
-        further_[hub] = {node, first};
+        const std::uint32_t first = (i % inlet.runs) << inlet.run_bits;
+        further_[hub] = {node};
+        // The channel that shard 0 would have. It may wrap around.
         hubs_[hub] = {static_cast<ChannelId>(layout_.channels.size() - first), count};
         for (std::uint32_t shard = first; shard < std::min(count, first + (1U << inlet.run_bits));
              ++shard)
@@ -87,6 +88,10 @@ std::vector<EntityId> ShardEntities::entities_of(NodeId node) const {
 Seat ShardEntities::seat_of(EntityId entity) const {
     if (entity >= network_.size()) return further_.at(entity);
     return {entity, split_.contains(entity) ? std::optional(0) : std::nullopt};
+}
+
+std::uint32_t ShardEntities::number_of_hub(EntityId entity) const {
+    return entity - split_.at(seat_of(entity).node).first_hub;
 }
 
 std::unique_ptr<LogicalProcess> ShardEntities::hub(EntityId entity) const {

@@ -47,11 +47,13 @@ public:
     ShardEntities(const RunSpec& spec, Layout& layout, bool splits);
 
     std::vector<EntityId> entities_of(NodeId node) const;
-    /// Of a hub, that of its first shard.
+    /// Of a hub, its node.
     Seat seat_of(EntityId entity) const;
 
     bool has_hubs() const { return !hubs_.empty(); }
     bool is_hub(EntityId entity) const { return hubs_.contains(entity); }
+    /// Among those of its node, from 0.
+    std::uint32_t number_of_hub(EntityId entity) const;
     std::unique_ptr<LogicalProcess> hub(EntityId entity) const;
 
     /// From each entity of a node toward each of the next node on its route. Call it in the order

@@ -116,6 +116,7 @@ Pending Exchange::deliver() {
         }
         note(*box);
     }
+    // Ever more rarely, so that it costs a long run nothing.
     if (std::has_single_bit(++deliveries_)) std::ranges::for_each(mailboxes_, sample_packing);
     return earliest;
 }

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import time
@@ -22,14 +23,22 @@ def test_no_rank_of_a_thousand_talks_to_more_than_a_tenth(user):
     tree = user.inputs / "scaling-strong.toml"
     with user.open(user.run(tree, "--set=run.requests=1e5")) as results:
         ends = [results[f"provenance/channels/{end}"][()] for end in ("source", "target")]
-    places = np.array(json.loads(user("check", tree, "--ranks=1024", "--partition").stdout)["ranks"])
+    plan = json.loads(user("check", tree, "--ranks=1024", "--partition").stdout)
+    places = np.array(plan["ranks"])
     pairs = np.unique(np.sort(places[np.array(ends, dtype=int)], axis=0), axis=1)
     assert 0 < np.bincount(pairs.ravel()).max() <= 102
 
 
+def test_check_shows_the_hubs_and_the_small_shares_of_a_thousand_ranks(user):
+    shown = user("check", user.inputs / "scaling-strong.toml", "--ranks=1024").stdout
+    assert re.search(r"L3\.1/hub1\b", shown)
+    shares = [float(one) for one in re.findall(r"^ +\d+ +([\d.]+)%", shown, re.M)]
+    assert shares and shares == pytest.approx([100 / 1024] * len(shares), rel=0.3)
+
+
 def test_a_run_through_hubs_resumes_on_other_ranks(user):
-    run = [user.inputs / "scaling-strong.toml", "--set=run.requests=2e6", "--set=cache.capacity=512",
-           "--window=1e5"]
+    run = [user.inputs / "scaling-strong.toml", "--set=run.requests=2e6",
+           "--set=cache.capacity=512", "--window=1e5"]
     with subprocess.Popen(user.command("run", *run, "--checkpoint=saved", "--checkpoint-every=1us"),
                           cwd=user.folder, env=user.environment) as process:
         while process.poll() is None and not any(user.folder.glob("saved/*.state")):
