@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cachenet.scaling import projection
-from cachenet.scaling.measurement import Measurement
+from cachenet.scaling.measurement import Measurement, typical_of
 
 
 def test_a_projection_follows_its_model_and_names_the_bottleneck(monkeypatch):
@@ -23,6 +23,25 @@ def test_a_projection_follows_its_model_and_names_the_bottleneck(monkeypatch):
     base.channels["packed_bytes"] = np.array([5e8, 1e8])
     packed, = projection.project(base, [2], projection.Interconnect(1e9, 1e-3), "")
     assert packed.seconds == pytest.approx(two.seconds - 1.5)
+
+
+def test_repeats_drop_a_stall_and_keep_what_is_uneven_in_all():
+    def repeat(*seconds):
+        return Measurement(1, 1, sum(seconds), sum(seconds), 0, 1e6, "", 10, 1,
+                           {"name": ["a", "b", "c"], "seconds": np.array(seconds)}, {})
+
+    typical = typical_of([repeat(1, 1, 2), repeat(9, 1, 2), repeat(2, 2, 4)])
+    assert typical.seconds == 8
+    assert typical.processes["seconds"] == pytest.approx([2, 2, 4])
+    assert typical_of([repeat(9, 1, 2)]).processes["seconds"] == pytest.approx([9, 1, 2])
+
+
+def test_a_study_with_repeats_has_a_row_for_each_count(user):
+    lines = user("strong", "small.toml", "--ranks", 1, "--repeats=3",
+                 program="cachenet-scaling").stdout.splitlines()
+    assert len(list(user.folder.glob("scaling/*.h5"))) == 3
+    assert lines[2].split()[:2] == ["1", "1"] and lines[3] == ""
+    user("strong", "small.toml", "--repeats=0", program="cachenet-scaling", exits=2)
 
 
 def test_results_are_collected_into_a_table(user):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .._files import ResultsError, run_command, write_whole
 from .._style import COLOURS, GREY, add_legend, panels, rendered
-from .measurement import Measurement, measurement_in
+from .measurement import Measurement, measurements_in
 from .projection import Interconnect, Projection, project
 from .studies import run_study
 
@@ -57,11 +57,11 @@ def study(options: argparse.Namespace) -> None:
         raise ResultsError(f"there is no program {options.program}; name it with --program")
     files = options.files
     if options.kind != "collect":
-        if len(files) != 1 or min(*options.ranks, options.threads) < 1:
+        if len(files) != 1 or min(*options.ranks, options.threads, options.repeats) < 1:
             raise ResultsError(f"{options.kind} takes one scenario, and counts from 1")
         files = run_study(program, files[0], options.set, options.ranks, options.threads,
-                          options.kind == "weak", options.output)
-    measured = sorted(map(measurement_in, files), key=lambda one: one.cores)
+                          options.repeats, options.kind == "weak", options.output)
+    measured = measurements_in(files)
     projected = []
     if options.kind != "weak" and len({one.requests for one in measured}) == 1:
         counts = [2 ** power for power in range(1, 11) if 2 ** power > measured[0].cores]
@@ -82,6 +82,8 @@ def main() -> None:
                         help="a scenario of one run; or to collect, its results")
     parser.add_argument("--ranks", type=int, nargs="+", default=[1, 2], help="by default 1 and 2")
     parser.add_argument("--threads", type=int, default=1, help="of each rank")
+    parser.add_argument("--repeats", type=int, default=1,
+                        help="of each run, for medians; 3 steady a projection to many ranks")
     parser.add_argument("--set", metavar="KEY=VALUE", action="append", default=[])
     parser.add_argument("-o", "--output", metavar="DIR", type=Path, default=Path("scaling"),
                         help="for the results, the table and the plot; by default scaling")

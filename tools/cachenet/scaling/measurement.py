@@ -1,8 +1,10 @@
 """What a results file says of its execution."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from .._files import ResultsError, open_results, read_group, read_runs
 
@@ -41,3 +43,25 @@ def measurement_in(path: Path) -> Measurement:
             made["compute_seconds"][()].mean(), made["wait_seconds"][()].mean(),
             float(runs[0].summary["requests"]), runs[0].scenario, int(made.attrs["steps"]),
             int(made.attrs["stages"]), read_group(made["processes"]), read_group(made["channels"]))
+
+
+def typical_of(repeats: list[Measurement]) -> Measurement:
+    """The median run, in which each process has its median share of the work.
+
+    A process does the same in every repeat. But one stall of the machine can add a third to the
+    time of one in thousands, and the heaviest process bounds a projection.
+    """
+    middle = sorted(repeats, key=lambda one: one.seconds)[(len(repeats) - 1) // 2]
+    seconds = [one.processes["seconds"] for one in repeats]
+    shares = np.median([each / each.sum() for each in seconds], axis=0)
+    work = shares / shares.sum() * middle.processes["seconds"].sum()
+    return replace(middle, processes=middle.processes | {"seconds": work})
+
+
+def measurements_in(paths: list[Path]) -> list[Measurement]:
+    """One for each set of repeats, the fewest cores first."""
+    sets: dict[tuple[object, ...], list[Measurement]] = {}
+    for one in map(measurement_in, paths):
+        key = (one.ranks, one.threads, one.scenario, *one.processes["name"])
+        sets.setdefault(key, []).append(one)
+    return sorted(map(typical_of, sets.values()), key=lambda one: one.cores)

@@ -45,14 +45,17 @@ def grown(scenario: Path, settings: list[str], factor: int) -> list[str]:
 
 
 def run_study(program: str, scenario: Path, settings: list[str], counts: list[int], threads: int,
-              is_weak: bool, folder: Path) -> list[Path]:
+              repeats: int, is_weak: bool, folder: Path) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
-    files = [folder / f"{'weak' if is_weak else 'strong'}-{ranks}x{threads}.h5" for ranks in counts]
-    for ranks, file in zip(counts, files):
+    kind = "weak" if is_weak else "strong"
+    suffixes = ["", *(f"-{number}" for number in range(2, repeats + 1))]
+    files = {folder / f"{kind}-{ranks}x{threads}{suffix}.h5": ranks
+             for suffix in suffixes for ranks in counts}
+    for file, ranks in files.items():
         keys = settings + (grown(scenario, settings, ranks) if is_weak else [])
         command = [*launcher(ranks, threads), program, "run", str(scenario), "-o", str(file),
                    "--force", "--quiet", f"--threads={threads}", *(f"--set={key}" for key in keys)]
         print(shlex.join(command), file=sys.stderr, flush=True)
         if (code := subprocess.run(command, stdin=subprocess.DEVNULL).returncode) != 0:
             sys.exit(code)
-    return files
+    return list(files)
