@@ -106,6 +106,7 @@ Tally NetworkModel::tally() const {
     shape.levels = needs_.levels.value_or(shape.levels);
     Tally tally(shape, spec_.interval);
     tally.largest_objects = largest_objects_;
+    tally.by_hops_left = services_of_levels(spec_);
     tally.tracks_span = spec_.workload.trace.has_value();
     return tally;
 }

@@ -2,19 +2,23 @@
 
 namespace cachenet {
 
+std::vector<Service> services_of_levels(const RunSpec& spec) {
+    const Network& network = spec.network;
+    if (!network.is_tree() || spec.goes_by_events()) return {};
+    const Route& whole = network.route(0);
+    std::vector<Service> services(whole.hops + 1, service_between(network, whole, {}));
+    for (NodeId node = 0; node != no_node; node = network.route(node).next) {
+        const Route& rest = network.route(node);
+        services[rest.hops] = service_between(network, whole, rest);
+    }
+    return services;
+}
+
 Recorder::Recorder(const RunSpec& spec)
     : spec_(spec),
       network_(spec.network),
       routes_(spec.goes_by_events() ? Routes{} : Routes(network_)),
-      origin_of_(spec.origin_choice()) {
-    if (!network_.is_tree() || spec.goes_by_events()) return;
-    const Route& whole = network_.route(0);
-    by_hops_left_.assign(whole.hops + 1, service_between(network_, whole, {}));
-    for (NodeId node = 0; node != no_node; node = network_.route(node).next) {
-        const Route& rest = network_.route(node);
-        by_hops_left_[rest.hops] = service_between(network_, whole, rest);
-    }
-}
+      origin_of_(spec.origin_choice()) {}
 
 Wide Recorder::record(NodeId node, Messages requests, bool hit) {
     if (dispatch_ != nullptr) {

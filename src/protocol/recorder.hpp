@@ -13,6 +13,9 @@ inline Service service_between(const Network& network, const Route& whole, const
             rest.hops, 2 * (network.access_delay() + whole.delay - rest.delay)};
 }
 
+/// For `Tally::by_hops_left`.
+std::vector<Service> services_of_levels(const RunSpec& spec);
+
 /// Who served a request, and the way that its object has come.
 struct Answer {
     NodeId server = no_node;  ///< `no_node` for the origin.
@@ -177,7 +180,8 @@ private:
 
     void add_to_node_series(NodeId node, Messages messages, bool as_hits);
     Service service_at(NodeId node, const Message& request, bool hit) const {
-        if (!by_hops_left_.empty()) return by_hops_left_[hit ? network_.route(node).hops : 0];
+        if (!tally_->by_hops_left.empty())
+            return tally_->by_hops_left[hit ? network_.route(node).hops : 0];
         const OriginId origin = origin_of_(request.object);
         const Routes::Way way = routes_.way(request.node, hit ? node : no_node, origin);
         const std::uint32_t left = hit ? routes_.next_hop(node, origin).hops : 0;
@@ -185,10 +189,10 @@ private:
                 2 * (network_.access_delay() + way.delay)};
     }
     void record_one(NodeId node, const Message& request, bool hit) {
-        if (by_hops_left_.empty())
+        if (tally_->by_hops_left.empty())
             return tally_->record_one(service_at(node, request, hit), request);
         const std::uint32_t left = hit ? network_.route(node).hops : 0;
-        tally_->record_soon(left, by_hops_left_[left], request);
+        tally_->record_soon(left, tally_->by_hops_left[left], request);
     }
     void record_detour(NodeId node, const Message& request, bool hit);
     /// For a miss whose object takes the requester's own route.
@@ -203,7 +207,6 @@ private:
     OriginChoice origin_of_;
     Tally* tally_ = nullptr;
     const Dispatch* dispatch_ = nullptr;
-    std::vector<Service> by_hops_left_;  // In a tree, where a level serves all requests alike.
 };
 
 }  // namespace cachenet

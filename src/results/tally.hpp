@@ -153,6 +153,8 @@ struct Tally : Totals<std::uint64_t, Wide> {
     /// By requesting node: what any cache on its way can hold. Empty if every object fits.
     std::span<const Bytes> largest_objects;
     Served oversized;  ///< The misses for larger ones.
+    /// In a tree under instant timing, a level serves all requests alike. Otherwise it is empty.
+    std::vector<Service> by_hops_left;
     std::uint64_t updates = 0;
     /// Modulo 2^64: `hops` and `hops_saved` less the hops of the requests' own routes; and the hops
     /// that requests made beyond those of their answers.
