@@ -185,6 +185,24 @@ herr_t collect_name(hid_t /*object*/, const char* name, const Info* /*info*/, vo
 
 }  // namespace
 
+Dataset::Dataset(Dataset&& other) noexcept
+    : id_(std::exchange(other.id_, -1)), file_(std::move(other.file_)) {}
+
+Dataset::~Dataset() {
+    if (id_ < 0) return;
+    const auto turn = take_turn();
+    H5Dclose(id_);
+}
+
+void Dataset::overwrite(const Array& array) {
+    const Attempt must{file_, "write", ""};
+    const auto store = [&](hid_t type, const void* data) {
+        must(H5Dwrite(id_, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
+    };
+    if (array.size() > 0)
+        std::visit([&](const auto& values) { with_data(values, store); }, array.values);
+}
+
 File File::create(const std::filesystem::path& path) {
     const std::string name = path.string();
     const Attempt must{name, "create", ""};
@@ -193,6 +211,14 @@ File File::create(const std::filesystem::path& path) {
     must(H5Pset_sieve_buf_size(access, 0));
     limit_metadata_cache(access);
     return {must(H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access)), name};
+}
+
+File File::in_memory(const std::string& name) {
+    const Attempt must{"memory", "create an HDF5 file", ""};
+    const Id access(H5Pcreate(H5P_FILE_ACCESS));
+    must(H5Pset_fapl_core(access, 1 << 16, false));
+    limit_metadata_cache(access);
+    return {must(H5Fcreate(name.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access)), "memory"};
 }
 
 File File::open(const std::filesystem::path& path) {
@@ -223,23 +249,23 @@ void File::add_group(const std::string& path, std::span<const Attribute> attribu
     add_attributes(must, group, attributes);
 }
 
-void File::write(const std::string& path, const Array& array,
-                 std::span<const Attribute> attributes) {
-    constexpr hssize_t most_in_header = 256;
+Dataset File::write(const std::string& path, const Array& array,
+                    std::span<const Attribute> attributes) {
+    constexpr std::size_t most_in_header = 256;
     const Attempt must{name_, "write ", path};
     const std::vector<hsize_t> shape(array.shape.begin(), array.shape.end());
     const Id space(shape.empty()
                        ? H5Screate(H5S_SCALAR)
                        : H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
-    const hssize_t count = H5Sget_simple_extent_npoints(space);
-    const hid_t layout = count > 0 && count <= most_in_header ? properties().compact : H5P_DEFAULT;
-    const auto store = [&](hid_t type, const void* data) {
-        const Id dataset(must(H5Dcreate2(id_, path.c_str(), type, space, properties().with_parents,
-                                         layout, H5P_DEFAULT)));
-        if (count > 0) must(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
-        add_attributes(must, dataset, attributes);
-    };
-    std::visit([&](const auto& values) { with_data(values, store); }, array.values);
+    const bool is_small = array.size() > 0 && array.size() <= most_in_header;
+    const hid_t type =
+        std::visit([]<class T>(const std::vector<T>&) { return type_of<T>(); }, array.values);
+    Dataset dataset(must(H5Dcreate2(id_, path.c_str(), type, space, properties().with_parents,
+                                    is_small ? properties().compact : H5P_DEFAULT, H5P_DEFAULT)),
+                    name_);
+    dataset.overwrite(array);
+    add_attributes(must, dataset.id_, attributes);
+    return dataset;
 }
 
 void File::set_attribute(const std::string& path, const std::string& name, const Scalar& value) {
@@ -249,9 +275,10 @@ void File::set_attribute(const std::string& path, const std::string& name, const
 }
 
 // NOLINTNEXTLINE(readability-make-member-function-const): it changes the file.
-void File::copy(const File& from, const std::string& path) {
-    const Attempt must{from.name_, "copy ", path};
-    must(H5Ocopy(from.id_, path.c_str(), id_, path.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+void File::copy(const File& from, const std::string& source, const std::string& path) {
+    const std::string what = path + " from " + from.name_;
+    const Attempt must{name_, "copy ", what};
+    must(H5Ocopy(from.id_, source.c_str(), id_, path.c_str(), H5P_DEFAULT, H5P_DEFAULT));
 }
 
 void File::append_rows(const std::string& path, std::span<const std::uint64_t> values,

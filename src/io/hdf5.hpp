@@ -24,14 +24,37 @@ struct Array {
     std::vector<std::uint64_t> shape;
     Values values;
 
+    std::size_t size() const {
+        return std::visit([](const auto& held) { return held.size(); }, values);
+    }
     void serialize(Archive& archive) { archive(shape, values); }
     bool operator==(const Array&) const = default;
+};
+
+/// An open dataset, which must not outlive its file.
+class Dataset {
+public:
+    Dataset(Dataset&& other) noexcept;
+    Dataset& operator=(Dataset&&) = delete;
+    ~Dataset();
+
+    /// The array must have the type and the shape of the one that it replaces.
+    void overwrite(const Array& array);
+
+private:
+    friend class File;
+    Dataset(std::int64_t id, std::string file) : id_(id), file_(std::move(file)) {}
+
+    std::int64_t id_;
+    std::string file_;
 };
 
 /// An open file, in which groups and datasets go by their paths.
 class File {
 public:
     static File create(const std::filesystem::path& path);
+    /// One that is never stored. No other file, here or on disk, may have its name.
+    static File in_memory(const std::string& name);
     static File open(const std::filesystem::path& path);
 
     File(File&& other) noexcept;
@@ -43,13 +66,13 @@ public:
 
     /// Groups above a new group or dataset are made as needed.
     void add_group(const std::string& path, std::span<const Attribute> attributes = {});
-    void write(const std::string& path, const Array& array,
-               std::span<const Attribute> attributes = {});
+    Dataset write(const std::string& path, const Array& array,
+                  std::span<const Attribute> attributes = {});
     void set_attribute(const std::string& path, const std::string& name, const Scalar& value);
 
-    /// A group with all in it, to the same path. Nothing in it may have more than eight attributes,
-    /// or the library crashes on those with text (its issue 2414).
-    void copy(const File& from, const std::string& path);
+    /// A group with all in it. Nothing in it may have more than eight attributes, or the library
+    /// crashes on those with text (its issue 2414).
+    void copy(const File& from, const std::string& source, const std::string& path);
     /// Adds rows to a table of integers, which it makes if need be, stored in chunks of
     /// `chunk_rows`.
     void append_rows(const std::string& path, std::span<const std::uint64_t> values,

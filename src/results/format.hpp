@@ -3,6 +3,8 @@
 #include <span>
 #include <string_view>
 
+#include "io/hdf5.hpp"
+
 namespace cachenet {
 
 inline constexpr std::string_view results_format = "cachenet-results";
@@ -16,5 +18,9 @@ struct DatasetInfo {
 
 /// Every dataset that a results file can hold, in the order in which they are shown.
 std::span<const DatasetInfo> dataset_table();
+
+/// Writes a dataset of the table under `group`, with its description and units.
+hdf5::Dataset write_described(hdf5::File& file, const std::string& group, const std::string& name,
+                              const hdf5::Array& array);
 
 }  // namespace cachenet

@@ -1,7 +1,6 @@
 #include "results/results_file.hpp"
 
 #include "cachenet/core/version.hpp"
-#include "core/table.hpp"
 #include "results/columns.hpp"
 #include "results/format.hpp"
 
@@ -21,7 +20,7 @@ void ResultsFile::add_run(std::size_t number, const RunLabel& label, const Datas
                                           {"scenario", label.scenario}};
     file_.add_group(run, attributes);
     file_.add_group(run + "parameters", label.parameters);
-    for (const auto& [name, array] : datasets) write(run, name, array);
+    groups_.write(run, datasets);
 }
 
 void ResultsFile::copy_run(const hdf5::File& from, std::size_t number) {
@@ -35,11 +34,14 @@ void ResultsFile::copy_run(const hdf5::File& from, std::size_t number) {
     });
     add_run(number, label, {});
     for (const std::string& name : from.members(run)) {
-        if (name != "parameters") file_.copy(from, run + name);
+        if (name != "parameters") file_.copy(from, run + name, run + name);
     }
 }
 
 void ResultsFile::finish(const Provenance& provenance) {
+    const auto write = [&](const std::string& name, const hdf5::Array& array) {
+        write_described(file_, "/", "provenance/" + name, array);
+    };
     std::vector<double> compute;
     std::vector<double> wait;
     std::vector<std::uint64_t> peak;
@@ -50,9 +52,9 @@ void ResultsFile::finish(const Provenance& provenance) {
         peak.push_back(rank.peak_bytes);
         messages += static_cast<std::int64_t>(rank.cross_rank_messages);
     }
-    write("/", "provenance/compute_seconds", {{compute.size()}, compute});
-    write("/", "provenance/wait_seconds", {{wait.size()}, wait});
-    write("/", "provenance/peak_bytes", {{peak.size()}, peak});
+    write("compute_seconds", {{compute.size()}, compute});
+    write("wait_seconds", {{wait.size()}, wait});
+    write("peak_bytes", {{peak.size()}, peak});
     file_.set_attribute("/provenance", "version", std::string(version()));
     file_.set_attribute("/provenance", "ranks", std::ssize(provenance.ranks));
     file_.set_attribute("/provenance", "threads", provenance.threads);
@@ -61,17 +63,15 @@ void ResultsFile::finish(const Provenance& provenance) {
     file_.set_attribute("/provenance", "study", provenance.study);
     file_.set_attribute("/provenance", "runs_in_study", provenance.runs_in_study);
     if (const std::optional<Profile>& profile = provenance.profile) {
-        write("/", "provenance/processes/name", {{profile->names.size()}, profile->names});
+        write("processes/name", {{profile->names.size()}, profile->names});
         using Connection = Profile::Connection;
         const auto source = [](const Connection& one) -> std::uint64_t { return one.from; };
         const auto target = [](const Connection& one) -> std::uint64_t { return one.to; };
-        write("/", "provenance/processes/seconds",
-              columns::column(profile->processes, &Profile::Process::seconds));
-        write("/", "provenance/channels/source", columns::column(profile->connections, source));
-        write("/", "provenance/channels/target", columns::column(profile->connections, target));
-        write("/", "provenance/channels/bytes",
-              columns::column(profile->connections, &Connection::bytes));
-        write("/", "provenance/channels/packed_bytes",
+        write("processes/seconds", columns::column(profile->processes, &Profile::Process::seconds));
+        write("channels/source", columns::column(profile->connections, source));
+        write("channels/target", columns::column(profile->connections, target));
+        write("channels/bytes", columns::column(profile->connections, &Connection::bytes));
+        write("channels/packed_bytes",
               columns::column(profile->connections, &Connection::packed_bytes));
         file_.set_attribute("/provenance", "moves", static_cast<std::int64_t>(profile->moves));
         file_.set_attribute("/provenance", "steps", static_cast<std::int64_t>(profile->steps));
@@ -79,14 +79,6 @@ void ResultsFile::finish(const Provenance& provenance) {
     }
     file_.close();
     output_.publish();
-}
-
-void ResultsFile::write(const std::string& group, const std::string& name,
-                        const hdf5::Array& array) {
-    const DatasetInfo& info = row_named(dataset_table(), name);
-    const hdf5::Attribute attributes[] = {{"description", std::string(info.description)},
-                                          {"units", std::string(info.units)}};
-    file_.write(group + name, array, attributes);
 }
 
 }  // namespace cachenet

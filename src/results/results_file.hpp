@@ -1,6 +1,7 @@
 #pragma once
 
 #include "io/atomic_file.hpp"
+#include "results/group_templates.hpp"
 #include "results/provenance.hpp"
 #include "results/run_record.hpp"
 
@@ -19,10 +20,9 @@ public:
     void finish(const Provenance& provenance);
 
 private:
-    void write(const std::string& group, const std::string& name, const hdf5::Array& array);
-
     AtomicFile output_;
     hdf5::File file_;
+    GroupTemplates groups_{file_, output_.draft()};
 };
 
 }  // namespace cachenet

@@ -1,5 +1,6 @@
 #include "cachenet/results/summary.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
@@ -45,12 +46,13 @@ RunSummary read_run(const hdf5::File& file, std::size_t number) {
     run.replication = file.attribute_or_zero<std::int64_t>(group, "replication");
     run.parameters = file.attributes(group + "parameters");
     constexpr std::string_view prefix = "summary/";
+    const std::vector<std::string> present = file.members(group + "summary");
     for (const DatasetInfo& info : dataset_table()) {
-        const std::string path = group + std::string(info.name);
-        if (!info.name.starts_with(prefix) || !file.has(path)) continue;
-        const auto values = figures_in(file.read(path));
-        if (values.size() == 1)
-            run.figures.emplace_back(info.name.substr(prefix.size()), values[0]);
+        if (!info.name.starts_with(prefix)) continue;
+        const std::string_view name = info.name.substr(prefix.size());
+        if (std::ranges::find(present, name) == present.end()) continue;
+        const auto values = figures_in(file.read(group + std::string(info.name)));
+        if (values.size() == 1) run.figures.emplace_back(name, values[0]);
     }
     if (!file.has(group + "levels")) return run;
     run.level_hits = figures_in(file.read(group + "levels/hits"));

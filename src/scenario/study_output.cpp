@@ -26,11 +26,19 @@ void StudyOutput::add_run(const Job& job, const Variant& variant, Datasets datas
     tell_of(oversized_, job, notes_on_sizes(datasets, run));
     tell_of(spec.workload.has_automatic_warmup ? warmed_up_ : filling_, job,
             notes_on_warmup(spec, datasets, run));
+    for (const auto& dataset : datasets) unwritten_values_ += dataset.second.size();
     unwritten_.push_back({job.number, variant.label(), std::move(datasets)});
 }
 
 void StudyOutput::start_writing() {
+    // To wait for the writer after each small run would leave both threads idle by turns.
+    constexpr std::size_t most_runs = 64;
+    constexpr std::size_t most_values = 100'000;
+    const bool is_busy = writing_.valid() &&
+                         writing_.wait_for(std::chrono::seconds(0)) == std::future_status::timeout;
+    if (is_busy && unwritten_.size() < most_runs && unwritten_values_ < most_values) return;
     if (writing_.valid()) writing_.get();
+    unwritten_values_ = 0;
     // Where no thread can be started, it is done at the next call.
     writing_ = std::async([this, runs = std::exchange(unwritten_, {})]() mutable {
         for (Run& run : runs) file_.add_run(run.number, run.label, std::exchange(run.datasets, {}));
@@ -38,6 +46,7 @@ void StudyOutput::start_writing() {
 }
 
 void StudyOutput::finish(const Provenance& provenance) {
+    if (writing_.valid()) writing_.get();
     start_writing();
     writing_.get();
     file_.finish(provenance);

@@ -20,7 +20,8 @@ public:
     void tell(const Notes& notes);
     void add_run(const Job& job, const Variant& variant, Datasets datasets);
     /// Has the runs that were added written on another thread, so that the next need not wait.
-    /// Throws if writing those before has failed.
+    /// While that is busy, small runs are left to a later call. Throws if writing those before has
+    /// failed.
     void start_writing();
     void finish(const Provenance& provenance);
 
@@ -47,6 +48,7 @@ private:
     Topic warmed_up_;
     Topic filling_{2};
     std::vector<Run> unwritten_;
+    std::size_t unwritten_values_ = 0;
     std::future<void> writing_;  // Last, since its end waits for the thread that uses the file.
 };
 

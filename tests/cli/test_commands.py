@@ -114,6 +114,19 @@ def test_an_earlier_result_survives_whatever_goes_wrong(user):
     assert user.files() == ["small.h5", "small.toml"]
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("share", [0.1, 0.6, 0.999])
+def test_a_disk_that_fills_during_a_large_study_is_an_error(user, threads, share):
+    study = ("run", "small.toml", "--set=run.requests=100", "--set=run.replications=200",
+             f"--threads={threads}")
+    user(*study, "-o", "whole.h5")
+    room = int(share * (user.folder / "whole.h5").stat().st_size)
+    done = user(*study, exits=1,
+                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
+    assert "small.h5" in done.stderr and "File too large" in done.stderr
+    assert user.files() == ["small.toml", "whole.h5"]
+
+
 def test_a_terminal_gets_a_bar_and_an_interrupt_leaves_nothing(user):
     screen, terminal = pty.openpty()
     command = user.command("run", "small.toml", "--set=run.requests=1e11", "--threads=1")

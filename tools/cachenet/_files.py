@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 
 FORMAT_VERSION = 1
 
@@ -36,10 +37,21 @@ def open_results(path: Path) -> Iterator[Any]:
         raise ResultsError(f"{path}: cannot be read: {error}") from error
 
 
+def _values_of(dataset: Any) -> Any:
+    """By h5py's low-level interface, as making its Dataset takes longer than reading a scalar."""
+    if dataset.dtype.kind not in "iuf":
+        item = h5py.Dataset(dataset)
+        return item.asstr()[()] if h5py.check_string_dtype(item.dtype) else item[()]
+    values = np.empty(dataset.shape, dataset.dtype)
+    dataset.read(h5py.h5s.ALL, h5py.h5s.ALL, values)
+    return values[()]
+
+
 def read_group(group: Any) -> dict[str, Any]:
     """Its datasets by name, with text as str."""
-    return {name: item.asstr()[()] if h5py.check_string_dtype(item.dtype) else item[()]
-            for name, item in group.items() if isinstance(item, h5py.Dataset)}
+    items = {name: h5py.h5o.open(group.id, name.encode()) for name in group}
+    return {name: _values_of(item) for name, item in items.items()
+            if isinstance(item, h5py.h5d.DatasetID)}
 
 
 @dataclass(frozen=True)
@@ -64,10 +76,12 @@ class Run:
 
 def read_runs(path: Path) -> list[Run]:
     with open_results(path) as file:
+        runs = file["runs"]
+        one_by_one = ((number, runs[number]) for number in sorted(runs, key=int))
         return [Run(path, int(number), run.attrs["case"], int(run.attrs["replication"]),
                     run["summary/requests"].dtype.kind == "f", run.attrs["scenario"],
                     dict(run["parameters"].attrs), read_group(run["summary"]), frozenset(run))
-                for number, run in sorted(file["runs"].items(), key=lambda item: int(item[0]))]
+                for number, run in one_by_one]
 
 
 def write_whole(path: Path, data: bytes) -> None:
