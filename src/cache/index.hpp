@@ -36,11 +36,11 @@ public:
     /// Memory per entry of a table that holds what was expected.
     static constexpr double bytes_per_entry() { return double{sizeof(Bucket)} / mean_load; }
 
-    /// The next bucket too: it costs little beside the first, and one search in six needs it.
+    /// The next line too: it costs little beside the first, and one search in six needs it.
     void prefetch(ObjectId object) const {
         const Bucket* bucket = &buckets_[home(hash(object))];
         fetch_ahead(bucket);
-        fetch_ahead(bucket + 1);
+        fetch_ahead(reinterpret_cast<const char*>(bucket) + line);
     }
 
     /// The object's value or null. The pointer is valid until the next insertion.
@@ -108,13 +108,18 @@ public:
     }
 
 private:
-    static constexpr unsigned slots = 60 / (sizeof(ObjectId) + sizeof(Value));
+    static constexpr unsigned line = 64;
+    static constexpr unsigned slot_size = sizeof(ObjectId) + sizeof(Value);
+    /// A bucket is one line, or two if that has room for only one entry.
+    static constexpr unsigned slots =
+        ((2 * slot_size + 4 <= line ? line : 2 * line) - 4) / slot_size;
     static constexpr unsigned mean_load = Load > 0 ? Load : (slots + 1) / 2;
+    static_assert(mean_load < slots, "in a full table, a search goes through all buckets");
     static constexpr std::uint32_t all_slots = (1U << slots) - 1;
     static constexpr unsigned count_bits = 6;
     static constexpr std::uint32_t most_passers = (1U << count_bits) - 1;
 
-    struct alignas(64) Bucket {
+    struct alignas(line) Bucket {
         ObjectId objects[slots];
         Value values[slots];
         std::uint32_t state;  // A bit per slot in use; above those, four counts of passers.
