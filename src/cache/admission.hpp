@@ -34,6 +34,8 @@ public:
 
     explicit Admission(const AdmissionOptions& options) : options_(options) {}
 
+    static constexpr double bytes_per_count() { return Index<Uses>::bytes_per_entry(); }
+
     /// The cache at the time of a miss.
     struct State {
         std::uint64_t capacity;

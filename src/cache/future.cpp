@@ -56,7 +56,7 @@ void Foresight::end_pass() {
     for (const auto& [seat, stream] : streams_) {
         if (depths_[seat.first] == pass_) recorded.push_back(stream.get());
     }
-    const int threads = std::min(free_threads(), 4);  // Each may take a gigabyte.
+    const int threads = std::min(free_threads(), most_threads);
     for_each_in_parallel(recorded.size(), threads,
                          [&](std::size_t i, int /*worker*/) { recorded[i]->finish(); });
     futures_.clear();

@@ -56,6 +56,9 @@ private:
 /// depth record their streams, and those below know theirs. Threads may share it.
 class Foresight {
 public:
+    /// So many streams are finished side by side, as each may take a gigabyte.
+    static constexpr int most_threads = 4;
+
     /// By node: how many caches with a future lie below it on any path.
     explicit Foresight(std::vector<std::uint32_t> depths) : depths_(std::move(depths)) {}
 

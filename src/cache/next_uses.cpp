@@ -8,6 +8,12 @@ NextUses::Use NextUses::Use::of(ObjectId object, std::uint64_t next) {
     return {(scramble(number_of(object)) & ~none) | next};
 }
 
+double NextUses::memory_for(double objects) {
+    constexpr double while_growing = 2.2;  // The old table and the new: from 1.7 to 2.5.
+    return while_growing * Index<std::uint64_t>::bytes_per_entry() *
+           std::min(objects, double{most_at_once});
+}
+
 void NextUses::flush() {
     const auto bytes = std::as_bytes(std::span(latest_));
     spool_->write(offsets_.emplace_back(spool_->reserve(2 * bytes.size())), bytes);

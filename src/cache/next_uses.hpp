@@ -27,17 +27,22 @@ public:
     explicit NextUses(std::shared_ptr<Spool> spool = std::make_shared<Spool>())
         : spool_(std::move(spool)) {}
 
+    /// The most that `finish` takes for so many distinct objects.
+    static double memory_for(double objects);
+
     void add(ObjectId object) {
         latest_.push_back(object);
         if (latest_.size() == block_size) flush();
     }
     /// After the last. It reads the stream once for every `most_objects` distinct objects.
-    void finish(std::size_t most_objects = 1 << 24);
+    void finish(std::size_t most_objects = most_at_once);
 
     /// Those from the request numbered `block * block_size` on. Empty past the end.
     void read(std::size_t block, std::vector<Use>& uses) const;
 
 private:
+    static constexpr std::size_t most_at_once = 1 << 24;
+
     void flush();
     std::size_t size_of(std::size_t block) const;
     /// For the objects whose hashes fall in one of so many parts. False if they are too many.

@@ -68,6 +68,8 @@ public:
 
     /// What can run side by side, and why: a sentence for the user.
     std::string parallelism() const;
+    /// The bytes of an entity's cache, or 0. The intake is that of its whole node.
+    double memory_of(EntityId entity, Intake intake) const;
     /// The bytes of the routes that a rank with so many of the nodes keeps.
     double route_memory(std::size_t nodes) const;
     /// At most how many messages a request causes on all channels together.
@@ -88,6 +90,8 @@ private:
     };
 
     Flow choose_flow() const;
+    bool has_ages(NodeId node) const { return spec_.http && strategy().use_of(node).capacity; }
+    double memory_at(NodeId node, Intake intake) const;
 
     bool is_sequential() const { return flow_ > Flow::upward; }
     void find_largest_objects();

@@ -49,14 +49,9 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
     const double turns = wiring_ || is_sequential() ? 0 : 1 / static_cast<double>(window_requests_);
     for (NodeId node = 0; node < network.size(); ++node) {
         layout_.entities[node].load += work[node] + per_turn * turns;
-        layout_.entities[node].memory = strategy().memory_at(node);
-        const bool has_ages = spec.http && strategy().use_of(node).capacity;
-        if (has_ages)
-            layout_.entities[node].memory +=
-                timed::Stamps::bytes_each(strategy().has_single_cache(node)) *
-                objects_in(spec.workload, spec.caches[node].capacity);
+        layout_.entities[node].memory = memory_at(node, {});
         if (spec.workload.has_changes() && slices == 1 && !is_part &&
-            (has_ages || strategy().hears_updates(node))) {
+            (has_ages(node) || strategy().hears_updates(node))) {
             for (const EntityId entity : shards_->entities_of(node)) subscribe(entity);
         }
         connect(node);

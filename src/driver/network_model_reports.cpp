@@ -55,6 +55,26 @@ std::string NetworkModel::name_of(EntityId entity) const {
     return fmt::format("{}/{}", node, seat.shard.value_or(0) + 1);
 }
 
+double NetworkModel::memory_at(NodeId node, Intake intake) const {
+    const double caches = strategy().memory_at(node, intake);
+    if (!has_ages(node)) return caches;
+    const bool tells_of_evictions =
+        needs_.peers == nullptr && !needs_.hits_wait && spec_.caches[node].tiers.empty();
+    const double sampled = intake.objects / static_cast<double>(spec_.http.value().sample_mask + 1);
+    return caches +
+           timed::Stamps::bytes_each(strategy().has_single_cache(node), tells_of_evictions) *
+               objects_held(spec_.workload, spec_.caches[node].capacity, intake) +
+           (std::isfinite(sampled) ? room_for(sampled) * Index<std::uint32_t>::bytes_per_entry()
+                                   : 0);
+}
+
+double NetworkModel::memory_of(EntityId entity, Intake intake) const {
+    const std::optional<Seat> seat = cache_of(entity);
+    if (!seat) return 0;
+    if (parts_ != nullptr) return parts_->memory_of(entity, intake);
+    return memory_at(seat->node, intake) / (seat->shard ? spec_.caches[seat->node].shards : 1);
+}
+
 double NetworkModel::route_memory(std::size_t nodes) const {
     const Network& network = spec_.network;
     const double of_all = RouteTable::bytes_per_node(network, false) * network.size();
@@ -89,7 +109,7 @@ Datasets NetworkModel::datasets(const Tally& tally) const {
 
 double NetworkModel::messages_per_request() const {
     return needs_.messages_per_request.value_or(is_sequential() ? 1 : spec_.network.levels()) +
-           (shards_->has_hubs() ? 1 : 0);
+           (shards_->has_hubs() ? 1 : 0) + (dealers_ ? 2 : 0);
 }
 
 double NetworkModel::series_steps() const {

@@ -118,6 +118,15 @@ std::optional<Seat> OriginParts::cache_of(EntityId entity) const {
     return part.model->cache_of(entity - part.first_entity);
 }
 
+double OriginParts::memory_of(EntityId entity, Intake intake) const {
+    const Part& part = part_of(entity);
+    const NodeId node = part.model->seat_of(entity - part.first_entity).node;
+    // Room is divided as the requests are.
+    const double share = static_cast<double>(part.spec->caches[node].capacity.amount + 1) /
+                         static_cast<double>(spec_.caches[node].capacity.amount + 1);
+    return part.model->memory_of(entity - part.first_entity, intake.share(share));
+}
+
 std::string OriginParts::name_of(EntityId entity) const {
     const Part& part = part_of(entity);
     return fmt::format("{} for {}", part.model->name_of(entity - part.first_entity),

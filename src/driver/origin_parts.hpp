@@ -21,6 +21,8 @@ public:
     std::vector<EntityId> hearers_of_updates() const;
     /// Each with its node, if it has one.
     std::optional<Seat> cache_of(EntityId entity) const;
+    /// Of an entity with a cache. The intake is that of its whole node.
+    double memory_of(EntityId entity, Intake intake) const;
     bool has(EntityId entity) const {
         return entity >= parts_.front().first_entity && entity < end_;
     }
@@ -31,7 +33,7 @@ public:
     Needs needs() const override;
     Use use_of(NodeId node) const override;
     bool hears_updates(NodeId /*node*/) const override { return false; }
-    double memory_at(NodeId /*node*/) const override { return 0; }
+    double memory_at(NodeId /*node*/, Intake /*intake*/) const override { return 0; }
     std::vector<double> work() const override { return std::vector<double>(spec_.network.size()); }
     void add_datasets(const Tally& tally, Datasets& out) const override;
 

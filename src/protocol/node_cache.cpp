@@ -164,13 +164,32 @@ bool is_single(const NodeCache& cache) {
            cache.admitted == ClassSet{};
 }
 
-double memory_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
+double memory_of(const RunSpec& spec, NodeId node, const CacheRole& role, Intake intake,
+                 double growth) {
+    const Workload& workload = spec.workload;
+    const NodeCache& cache = spec.caches[node];
     const PolicyInfo& policy = policy_of(spec, node, role);
-    if (has_tiers(spec, node, role))
-        return objects_in(spec.workload, role.expected) * TieredCache::bytes_per_object;
-    const bool sized = !one_size_of(spec, node, role) && !spec.workload.sizes_seem_alike;
-    return objects_in(spec.workload, role.expected) *
-           policy.bytes_per_object(spec.caches[node].policy, sized, role.divided);
+    if (policy.needs_top_objects && !workload.trace) intake = {};  // It starts full.
+    const bool sized = !one_size_of(spec, node, role) && !workload.sizes_seem_alike;
+    const double each = policy.bytes_per_object(cache.policy, sized, role.divided);
+    const double held =
+        std::min(growth * objects_held(workload, role.expected, intake), intake.objects);
+    const double admission = admission_memory(workload, cache.admission, held, intake);
+    if (has_tiers(spec, node, role)) {
+        const bool has_scores =
+            TieredCache::rule_for(cache.policy.name) != TieredCache::Rule::cascade;
+        return admission + room_for(held) * (TieredCache::bytes_per_record +
+                                             (has_scores ? TieredCache::bytes_per_scored : each));
+    }
+    const double room =
+        room_for(held, static_cast<double>(expected_count(workload, role.expected)));
+    constexpr double paged_in_when_used = 3e6;
+    if (room * each < paged_in_when_used) return admission + room * each;
+    // An index is written all over, and the rest from its start. The log of LRU has two places for
+    // each object, and each request takes one.
+    constexpr double in_index = 0.4;
+    const double written = policy.name == "lru" ? intake.requests / 2 : held;
+    return admission + each * (in_index * room + (1 - in_index) * std::min(room, written));
 }
 
 }  // namespace cachenet

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cache/tiered_cache.hpp"
-#include "protocol/run_spec.hpp"
+#include "protocol/memory.hpp"
 
 namespace cachenet {
 
@@ -36,7 +36,8 @@ std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheR
 /// Whether `make_cache` gives a SingleCache.
 bool is_single(const NodeCache& cache);
 
-/// The bytes that such a cache takes when it is full.
-double memory_of(const RunSpec& spec, NodeId node, const CacheRole& role);
+/// The bytes that such a cache takes. It may come to hold `growth` times what is expected.
+double memory_of(const RunSpec& spec, NodeId node, const CacheRole& role, Intake intake,
+                 double growth = 1);
 
 }  // namespace cachenet

@@ -4,6 +4,7 @@
 #include "network/route_table.hpp"
 #include "protocol/dispatch.hpp"
 #include "protocol/keys.hpp"
+#include "protocol/memory.hpp"
 #include "protocol/node.hpp"
 
 namespace cachenet {
@@ -92,8 +93,8 @@ public:
     virtual Use use_of(NodeId node) const = 0;
     virtual bool hears_updates(NodeId node) const = 0;
 
-    /// Estimates by node: the bytes of a full one, and its work in the units of protocol/costs.hpp.
-    virtual double memory_at(NodeId node) const = 0;
+    /// Estimates by node: its bytes, and its work in the units of protocol/costs.hpp.
+    virtual double memory_at(NodeId node, Intake intake) const = 0;
     virtual std::vector<double> work() const = 0;
     /// Whether the node will have a `single_cache`.
     virtual bool has_single_cache(NodeId /*node*/) const { return false; }

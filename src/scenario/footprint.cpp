@@ -32,12 +32,36 @@ constexpr double margin = 1.14;
 }  // namespace
 
 Footprint::Footprint(const RunSpec& spec, const NetworkModel& model, TraceObjects objects)
-    : spec_(spec), model_(model), by_entity_(model.layout().entities.size()) {
-    const std::vector<double> caches = cache_memory(spec, model.strategy(), objects);
-    for (EntityId entity = 0; entity < by_entity_.size(); ++entity) {
-        if (const std::optional<Seat> seat = model.cache_of(entity))
-            by_entity_[entity] =
-                caches[seat->node] / (seat->shard ? spec.caches[seat->node].shards : 1);
+    : spec_(spec), model_(model) {
+    constexpr double worth_a_closer_look = 20e6;
+    const auto is_open_ended = [&](const NodeCache& cache) {
+        return spec.workload.trace && cache.capacity.is_unlimited();
+    };
+    double full = 0;
+    for (const Entity& entity : model.layout().entities) full += entity.memory;
+    if (full > worth_a_closer_look || spec.http || spec.needs_future() ||
+        std::ranges::any_of(spec.caches.kinds(), is_open_ended))
+        intakes_ = intakes_of(spec, objects);
+    foresee();
+}
+
+/// Between the passes of `belady`, the streams of one depth are read backwards side by side.
+void Footprint::foresee() {
+    const std::vector<std::uint32_t>& depths = model_.foreseeing().depths;
+    std::map<std::uint32_t, std::vector<double>> streams;
+    for (NodeId node = 0; node < depths.size(); ++node) {
+        const NodeCache& cache = spec_.caches[node];
+        if (!cache.needs_future()) continue;
+        std::vector<double>& bytes = streams[depths[node]];
+        bytes.insert(bytes.end(), cache.shards,
+                     NextUses::memory_for(intakes_[node].objects / cache.shards));
+    }
+    for (auto& [depth, bytes] : streams) {
+        std::ranges::sort(bytes, std::greater<>{});
+        bytes.resize(foreseeing_.size());
+        double sum = 0;
+        for (std::size_t i = 0; i < bytes.size(); ++i)
+            foreseeing_[i] = std::max(foreseeing_[i], sum += bytes[i]);
     }
 }
 
@@ -46,8 +70,11 @@ std::vector<Footprint::Own> Footprint::shares(const Plan& plan, int ranks) const
     const Workload& workload = spec_.workload;
     const double in_window = std::min(static_cast<double>(model_.window_requests()),
                                       workload.rate * in_seconds(plan.lookahead));
-    double passing = sizeof(Message) * model_.messages_per_request() *
-                     std::min(copies_of_a_window * in_window, 0.8 * workload.all_requests());
+    // Even in a run of one window, requests are there as they were drawn, and as they were merged.
+    double passing = sizeof(Message) * std::max(model_.messages_per_request() *
+                                                    std::min(copies_of_a_window * in_window,
+                                                             0.8 * workload.all_requests()),
+                                                2 * std::min(in_window, workload.all_requests()));
     if (spec_.timed)
         passing +=
             bytes_for::pending_request *
@@ -60,9 +87,12 @@ std::vector<Footprint::Own> Footprint::shares(const Plan& plan, int ranks) const
         ++own.processes;
         own.bytes += bytes_for::own_process + passing * process.load / load;
         for (const EntityId entity : process.entities) {
-            own.bytes += by_entity_[entity] + bytes_for::own_entity +
+            const std::optional<Seat> seat = model_.cache_of(entity);
+            const double cache = model_.memory_of(
+                entity, seat && !intakes_.empty() ? intakes_[seat->node] : Intake{});
+            own.bytes += cache + bytes_for::own_entity +
                          (spec_.goes_by_events() ? bytes_for::own_forwarder : 0);
-            own.largest_cache = std::max(own.largest_cache, by_entity_[entity]);
+            own.largest_cache = std::max(own.largest_cache, cache);
             own.nodes += entity < spec_.network.size() ? 1 : 0;
         }
     }
@@ -97,8 +127,9 @@ double Footprint::peak(const Own& own, int ranks, int threads, bool leads) const
     const double counters = results() * static_cast<double>(own.nodes) / network.size();
     const double planning = Plan::memory_for(model_.layout());
     const double running = own.bytes + workers * (counters + while_growing * own.largest_cache);
+    const double foreseeing = foreseeing_[std::min(threads, Foresight::most_threads) - 1];
     const double ending = (leads ? 4 : 3) * results();
-    return margin * (everywhere + std::max({planning, running, ending}));
+    return margin * (everywhere + std::max({planning, foreseeing, running, ending}));
 }
 
 std::vector<double> Footprint::by_rank(const Plan& plan, int ranks, int threads) const {

@@ -1,8 +1,9 @@
 #pragma once
 
+#include "cache/future.hpp"
 #include "driver/network_model.hpp"
 #include "engine/plan.hpp"
-#include "scenario/cache_fill.hpp"
+#include "scenario/intakes.hpp"
 #include "scenario/method.hpp"
 
 namespace cachenet {
@@ -29,13 +30,15 @@ private:
         std::size_t processes = 0;
     };
 
+    void foresee();
     std::vector<Own> shares(const Plan& plan, int ranks) const;
     double peak(const Own& own, int ranks, int threads, bool leads) const;
     double results() const;
 
     const RunSpec& spec_;
     const NetworkModel& model_;
-    std::vector<double> by_entity_;
+    std::vector<Intake> intakes_;  // By node. Empty where the caches are too small to matter.
+    std::array<double, Foresight::most_threads> foreseeing_{};  // On 1, 2, ... threads.
 };
 
 }  // namespace cachenet

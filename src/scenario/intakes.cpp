@@ -1,9 +1,8 @@
-#include "scenario/cache_fill.hpp"
+#include "scenario/intakes.hpp"
 
 #include <cmath>
 
 #include "protocol/costs.hpp"
-#include "protocol/node_cache.hpp"
 #include "workload/trace_stream.hpp"
 
 namespace cachenet {
@@ -63,64 +62,20 @@ private:
     std::map<double, double> known_;
 };
 
-/// Of a full cache's memory. See `next_table_size`. `written` is how far into its entries it has
-/// come.
-double share_allocated(double held, double expected, double written, double full_bytes) {
-    constexpr double in_index = 0.4;
-    constexpr double paged_in_when_used = 3e6;
-    double step = 1;
-    while (step / 4 * expected > 1.02 * held + 1) step /= 4;
-    if (step * full_bytes < paged_in_when_used) return step;
-    return in_index * step + (1 - in_index) * std::min(step, written / expected);
-}
-
 }  // namespace
 
-std::vector<double> cache_memory(const RunSpec& spec, const Strategy& strategy,
-                                 TraceObjects objects) {
-    constexpr double worth_a_closer_look = 20e6;
-    constexpr double most_per_object = 120;
-    constexpr double overshoot = 1.3;  // Of a table that grows by halves.
-    const Workload& workload = spec.workload;
-    const auto is_open_ended = [&](const NodeCache& cache) {
-        return workload.trace && cache.capacity.is_unlimited();
-    };
-    std::vector<double> bytes(spec.network.size());
-    double full = 0;
-    for (NodeId node = 0; node < bytes.size(); ++node)
-        full += bytes[node] = strategy.memory_at(node);
-    if (full < worth_a_closer_look && std::ranges::none_of(spec.caches.kinds(), is_open_ended))
-        return bytes;
-
+std::vector<Intake> intakes_of(const RunSpec& spec, TraceObjects objects) {
     const DistinctObjects distinct(spec, objects);
-    const std::vector<double> flows = request_flows(spec, 1);
-    for (NodeId node = 0; node < bytes.size(); ++node) {
-        const NodeCache& cache = spec.caches[node];
-        if (cache.policy.name == "static" && !workload.trace) continue;
-        const double seen = distinct.in(flows[node]);
-        if (is_open_ended(cache) && strategy.use_of(node).capacity) {
-            const Capacity some{1000};
-            if (objects == TraceObjects::counted)
-                bytes[node] = memory_of(spec, node, {some, some}) * seen / some.amount;
-            continue;
-        }
-        // An edge of `big` keeps the order of more objects than it holds.
-        const double expected =
-            std::max(objects_in(workload, cache.capacity), bytes[node] / most_per_object);
-        if (expected == 0) continue;
-        const double held = std::min(seen, expected);
-        // The log of LRU has two places for each object, and each request takes one.
-        const double written =
-            cache.policy.name == "lru" ? distinct.requests_in(flows[node]) / 2 : held;
-        if (strategy.needs().peers != nullptr) {
-            bytes[node] *= held / expected;  // Most of it is statistics, which grow evenly.
-            continue;
-        }
-        bytes[node] *= expected_count(workload, cache.capacity) == 0
-                           ? overshoot * held / expected
-                           : share_allocated(held, expected, written, bytes[node]);
+    std::vector<Intake> intakes;
+    intakes.reserve(spec.network.size());
+    for (const double flow : request_flows(spec, 1)) {
+        // To take each record for an object that stays would refuse many a run that fits.
+        const bool is_unknown = spec.workload.trace && objects != TraceObjects::counted &&
+                                spec.caches[intakes.size()].capacity.is_unlimited();
+        intakes.push_back(is_unknown ? Intake{}
+                                     : Intake{distinct.requests_in(flow), distinct.in(flow)});
     }
-    return bytes;
+    return intakes;
 }
 
 }  // namespace cachenet

@@ -94,11 +94,13 @@ std::vector<Round> schedule(std::span<const Job> jobs, int ranks, int threads, d
 
 double peak_memory(std::span<const Round> rounds, int threads) {
     double peak = 0;
+    double runs = 0;
     double unwritten = 0;  // The results of the round before.
     for (const Round& round : rounds) {
         double running = 0;
         double results = 0;
         for (const std::vector<Job>& jobs : round.jobs) {
+            runs += static_cast<double>(jobs.size());
             for (const Job& job : jobs) results += job.estimate.results;
             running = std::max(
                 running, round.spread == Spread::none
@@ -108,7 +110,8 @@ double peak_memory(std::span<const Round> rounds, int threads) {
         peak = std::max(peak, running + unwritten + (round.spread == Spread::none ? 0 : results));
         unwritten = results;
     }
-    return peak;
+    // HDF5's cache fills in the first runs, and each run has a job and a line of the summary.
+    return peak + std::min(3e5 * runs, 25e6) + 3500 * runs;
 }
 
 }  // namespace cachenet

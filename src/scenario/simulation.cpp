@@ -47,11 +47,21 @@ std::unique_ptr<NetworkModel> Simulation::model_of(const Variant& variant, const
     return model;
 }
 
-void Simulation::check_memory(const Variant& variant, double needed,
-                              const Communicator& ranks) const {
-    // Looking up the limits takes longer than checking a small run.
-    if (needed < 2e8 || options_.overcommit || needed <= memory_available(ranks.ranks_on_host()))
-        return;
+Footprint Simulation::footprint_that_fits(const Variant& variant, const RunSpec& spec,
+                                          const NetworkModel& model, const Plan& plan,
+                                          const Communicator& ranks, int threads) const {
+    double needed = 0;
+    const auto fits = [&](const Footprint& footprint) {
+        needed = footprint.by_rank(plan, ranks.size(), threads)[ranks.rank()];
+        // Looking up the limits takes longer than checking a small run.
+        return needed < 2e8 || options_.overcommit ||
+               needed <= memory_available(ranks.ranks_on_host());
+    };
+    Footprint footprint(spec, model);
+    // A pass over a trace is worth its time only if it may spare a refusal.
+    if (fits(footprint) ||
+        (spec.workload.trace && fits(Footprint(spec, model, TraceObjects::counted))))
+        return footprint;
     throw InputError(fmt::format(
         "{}: {}{}needs about {} of memory on rank {}, which can have {}; use more "
         "machines or smaller caches, or pass --overcommit",
@@ -70,20 +80,15 @@ Estimate Simulation::check(const Variant& variant, const Communicator& ranks, Un
     // Every rank must come to the same estimate, so it is for the threads that were asked for.
     const int threads = std::max(options_.threads, 1);
     const Plan plan(model->layout(), ranks.size(), threads);
-    const Footprint footprint(variant.spec(), *model);
-    check_memory(variant, footprint.by_rank(plan, ranks.size(), threads)[ranks.rank()], ranks);
-    return footprint.estimate(plan, ranks.size(), threads);
+    return footprint_that_fits(variant, variant.spec(), *model, plan, ranks, threads)
+        .estimate(plan, ranks.size(), threads);
 }
 
 std::function<void(const Plan&)> Simulation::vetting(const Variant& variant, const RunSpec& spec,
                                                      const NetworkModel& model,
                                                      const Assignment& assignment) const {
     return [&](const Plan& plan) {
-        const Communicator& ranks = assignment.ranks;
-        check_memory(
-            variant,
-            Footprint(spec, model).by_rank(plan, ranks.size(), assignment.threads)[ranks.rank()],
-            ranks);
+        footprint_that_fits(variant, spec, model, plan, assignment.ranks, assignment.threads);
     };
 }
 

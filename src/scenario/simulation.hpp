@@ -2,6 +2,7 @@
 
 #include "cachenet/scenario/run.hpp"
 #include "engine/plan.hpp"
+#include "scenario/footprint.hpp"
 #include "scenario/method.hpp"
 #include "scenario/warmup.hpp"
 
@@ -24,7 +25,10 @@ public:
 private:
     std::unique_ptr<NetworkModel> model_of(const Variant& variant, const RunSpec& spec,
                                            int ranks) const;
-    void check_memory(const Variant& variant, double needed, const Communicator& ranks) const;
+    /// Throws InputError if this rank cannot have the memory.
+    Footprint footprint_that_fits(const Variant& variant, const RunSpec& spec,
+                                  const NetworkModel& model, const Plan& plan,
+                                  const Communicator& ranks, int threads) const;
     /// Refuses a plan that does not fit in memory.
     std::function<void(const Plan&)> vetting(const Variant& variant, const RunSpec& spec,
                                              const NetworkModel& model,

@@ -19,6 +19,17 @@ CASES = {
     "trace": ["workload.trace=trace.h5", "cache.capacity=1e8", "run.requests=4e6"],
     "study": [*LARGE, "strategy.name=lcd", "topology.levels=[1]", "cache.capacity=4e6",
               "run.requests=9e6", "run.replications=2"],
+    "one long window": ["topology.file=graph.edges", "workload.objects=1e6", "cache.capacity=30",
+                        "run.requests=1e6"],
+    "many edges of big": ["topology.levels=[5e4,50,1]", "strategy.name=big", "run.requests=3e5"],
+    "big with many origins": [*LARGE, f"topology.file={ROOT}/inputs/topologies/geant.edges",
+                              "strategy.name=big", "cache.capacity=1.5e5", "run.requests=6e6"],
+    "expiry": [*LARGE, "cache.capacity=1.5e6", "run.requests=6e6", "workload.ttl=1000"],
+    "belady": [*LARGE, "cache.capacity=1e5", "cache.policy=belady", "run.requests=4e6"],
+    "cloud": [*LARGE, "strategy.name=cloud", "topology.levels=[10]", "cache.capacity=1e5",
+              "run.requests=6e6"],
+    "tiers": [*LARGE, "cache.tier=[{capacity=1e5},{capacity=4e5}]", "cache.policy=fifo",
+              "run.requests=2e6"],
 }
 
 
@@ -50,6 +61,20 @@ def test_a_long_zstd_window_that_does_not_fit_is_not_called_damage(user):
         resource.RLIMIT_AS, (10**9, 10**9))).stderr
     assert "long.csv.zst: unpacking its zstd data takes more memory" in message
     user(*run)
+
+
+@pytest.mark.skipif(IS_SANITIZED, reason="the sanitizer cannot run under a memory cap")
+def test_a_trace_is_refused_for_its_objects_and_not_for_its_length(user):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (8 * 10**8, 8 * 10**8))
+    run = ("run", "small.toml", "--force", "--threads=1", "--set=workload.trace=trace.h5",
+           "--set=run.requests=3e6", "--set=topology.levels=[1,1,1,1,1,1]",
+           "--set=cache.capacity=1e8", "--set=cache.policy=gdsf")
+    convert = ("convert", "small.toml", "--force", "-o", "trace.h5", "--set=run.requests=3e6")
+    user(*convert, *(f"--set={key}" for key in LARGE))
+    assert "of memory on rank 0" in user(*run, exits=2, preexec_fn=cap).stderr
+    user(*convert, "--set=workload.objects=1000")
+    user(*run, preexec_fn=cap)
 
 
 def test_the_default_threads_are_the_cores_that_the_job_may_use(user):

@@ -19,8 +19,9 @@ struct Version {
 /// copies have.
 class Stamps {
 public:
-    static constexpr double bytes_each(bool in_entries) {
-        return in_entries ? 2 * sizeof(Stamp) : 72;
+    /// For each copy. A table that is not told of evictions grows by half twice.
+    static constexpr double bytes_each(bool in_entries, bool is_told) {
+        return in_entries ? 2 * sizeof(Stamp) : is_told ? 72 : 160;
     }
 
     /// The node must outlive it.

@@ -73,11 +73,16 @@ std::unique_ptr<Coordinator> Big::coordinator() const {
     return make_planner(spec_, division_, pieces_);
 }
 
-double Big::memory_at(NodeId node) const {
-    const double copies = copy_store_memory(spec_, node, holding_at(node));
+double Big::memory_at(NodeId node, Intake intake) const {
+    const double copies = copy_store_memory(spec_, node, holding_at(node), intake);
     if (!spec_.network.has_users(node)) return copies;
+    constexpr double of_an_empty_edge = 1200;
     const CacheRole role = big::Owner::role_of(spec_, node, pieces_[spec_.network.row_of(node)]);
-    return copies + memory_of(spec_, node, role) + (measures_ ? RequestCounts::memory : 0);
+    // However little the pieces grow, the tables of a full order grow by half.
+    const bool can_grow =
+        measures_ || (options_.dedupe && options_.grow && spec_.network.requesters().size() > 1);
+    return of_an_empty_edge + copies + memory_of(spec_, node, role, intake, can_grow ? 1.25 : 1) +
+           (measures_ ? RequestCounts::memory : 0);
 }
 
 std::vector<double> Big::work() const {

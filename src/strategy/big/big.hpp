@@ -20,7 +20,7 @@ public:
     Needs needs() const override;
     Use use_of(NodeId node) const override { return {.policy = owns_pieces(node)}; }
     bool hears_updates(NodeId node) const override;
-    double memory_at(NodeId node) const override;
+    double memory_at(NodeId node, Intake intake) const override;
     std::vector<double> work() const override;
     std::vector<Bytes> largest_objects() const override;
     std::optional<Coordinator::Plan> coordination() const override;

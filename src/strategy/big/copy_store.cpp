@@ -238,13 +238,15 @@ std::unique_ptr<CopyStore> make_copy_store(const RunSpec& spec, NodeId node, Hol
         holding == Holding::changing_pieces);
 }
 
-double copy_store_memory(const RunSpec& spec, NodeId node, Holding holding) {
-    if (holding == Holding::fixed_pieces) return 0;
+double copy_store_memory(const RunSpec& spec, NodeId node, Holding holding, Intake intake) {
     const Capacity capacity = spec.caches[node].capacity;
-    return objects_in(spec.workload, capacity) *
-           SharedCopies::bytes_per_object(
-               (capacity.in_bytes() || spec.caches[node].resized.compares) &&
-               !spec.workload.one_size);
+    const double held = objects_held(spec.workload, capacity, intake);
+    const double names = spec.http ? room_for(held) * Index<std::uint32_t>::bytes_per_entry() : 0;
+    if (holding == Holding::fixed_pieces) return names;
+    const bool sized =
+        (capacity.in_bytes() || spec.caches[node].resized.compares) && !spec.workload.one_size;
+    return names + room_for(held, static_cast<double>(expected_count(spec.workload, capacity))) *
+                       SharedCopies::bytes_per_object(sized);
 }
 
 }  // namespace cachenet::big

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "protocol/context.hpp"
+#include "protocol/memory.hpp"
 #include "strategy/big/messages.hpp"
 
 namespace cachenet::big {
@@ -35,7 +36,7 @@ enum class Holding : std::uint8_t {
 std::unique_ptr<CopyStore> make_copy_store(const RunSpec& spec, NodeId node, Holding holding,
                                            std::optional<std::uint32_t> shard);
 
-/// The bytes that one takes when it is full.
-double copy_store_memory(const RunSpec& spec, NodeId node, Holding holding);
+/// The bytes that one takes.
+double copy_store_memory(const RunSpec& spec, NodeId node, Holding holding, Intake intake);
 
 }  // namespace cachenet::big

@@ -16,8 +16,10 @@ std::vector<double> capabilities_of(const std::vector<Cloud::Peer>& peers) {
 
 }  // namespace
 
-Cloud::Cloud(const Options& options, std::vector<Peer> peers, std::uint64_t key)
+Cloud::Cloud(const Options& options, std::vector<Peer> peers, std::uint64_t key,
+             bool may_have_updates)
     : options_(options),
+      may_have_updates_(may_have_updates),
       rings_(options, capabilities_of(peers), key),
       first_rings_(rings_),
       alive_(~Members{0} >> (64 - peers.size())) {
@@ -27,7 +29,7 @@ Cloud::Cloud(const Options& options, std::vector<Peer> peers, std::uint64_t key)
 void Cloud::prefetch(Member user, const Message& message) const {
     if (alive_ == 0) return;
     members_[rings_.expect_contact(message.object)].records.prefetch(message.object);
-    if (weighs_utility()) updates_.prefetch(message.object);
+    if (counts_updates()) updates_.prefetch(message.object);
     if (message.kind == Message::update) return;
     members_[user].peer.cache->prefetch({&message, 1});
     if (weighs_utility()) members_[user].requests.prefetch(message.object);
@@ -101,7 +103,7 @@ bool Cloud::offer(Member member, const Access& access) {
     if (const auto next = victims_.empty() ? std::nullopt : cache_of(member).next_victim()) {
         members_[rings_.beacon_of(*next)].records.prefetch(*next);
         if (weighs_utility()) state.requests.prefetch(*next);
-        if (weighs_utility()) updates_.prefetch(*next);
+        if (counts_updates()) updates_.prefetch(*next);
         if (weighs_space()) state.last_used.prefetch(*next);
     }
     ++state.stored;
@@ -142,14 +144,14 @@ void Cloud::record(ObjectId document, Member member, bool holds) {
     Members& holders = records[document];
     const bool was_held = holders != 0;
     holders = holds ? holders | only(member) : holders & ~only(member);
-    if (weighs_utility() && was_held != (holders != 0)) updates_.set_stored(document, !was_held);
+    if (counts_updates() && was_held != (holders != 0)) updates_.set_stored(document, !was_held);
     if (holders == 0) records.erase(document);
 }
 
 Cloud::Push Cloud::update(ObjectId document) {
     if (alive_ == 0) return {};
     const Member beacon = rings_.contact(document);
-    if (weighs_utility()) updates_.add(document);
+    if (counts_updates()) updates_.add(document);
     if (recovering_ & only(beacon)) {
         for_each_member(alive_, [&](Member member) {
             record(document, member, cache_of(member).holds(document));
@@ -232,7 +234,7 @@ void Cloud::fail(Member member, bool is_cold) {
     State& state = members_[member];
     for (const Entry entry : cache_of(member).entries()) note_gone(member, entry.object);
     if (is_cold) cache_of(member).resize(0);
-    if (weighs_utility())
+    if (counts_updates())
         state.records.for_each(
             [&](ObjectId document, Members) { updates_.set_stored(document, false); });
     state.records = Index<Members>();

@@ -30,7 +30,8 @@ public:
     };
 
     /// The options must outlive it.
-    Cloud(const Options& options, std::vector<Peer> peers, std::uint64_t key);
+    Cloud(const Options& options, std::vector<Peer> peers, std::uint64_t key,
+          bool may_have_updates = true);
 
     bool is_alive(Member member) const { return (alive_ & only(member)) != 0; }
     /// Where a member's users go: to itself, the nearest live one, or `nobody`.
@@ -87,6 +88,7 @@ private:
     };
 
     bool weighs_utility() const { return options_.placement == Options::Placement::utility; }
+    bool counts_updates() const { return weighs_utility() && may_have_updates_; }
     bool weighs_space() const { return weighs_utility() && options_.weights.space > 0; }
     bool is_worth_storing(Member member, ObjectId document) const;
 
@@ -96,6 +98,7 @@ private:
     void announce_all();
 
     const Options& options_;
+    bool may_have_updates_;
     std::vector<State> members_;
     Rings rings_;
     Rings first_rings_;

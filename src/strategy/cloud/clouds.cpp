@@ -13,7 +13,7 @@ Clouds::Clouds(const RunSpec& spec)
                                  spec.options<Options>().landmarks),
               spec.options<Options>().peer_delay) {}
 
-double Clouds::memory_at(NodeId node) const {
+double Clouds::memory_at(NodeId node, Intake intake) const {
     if (!is_member(node)) return 0;
     const Capacity capacity = spec_.caches[node].capacity;
     const CacheRole role{capacity, capacity};
@@ -21,11 +21,17 @@ double Clouds::memory_at(NodeId node) const {
         throw Refusal("cache.policy",
                       "a cloud places and removes documents, which \"static\" never does", node);
     }
-    constexpr double record_bytes = 40;
-    constexpr double statistics_bytes = 200;
-    const bool counts = spec_.options<Options>().placement == Options::Placement::utility;
-    return memory_of(spec_, node, role) + (counts ? 2e5 : 0) +
-           objects_in(spec_.workload, capacity) * (record_bytes + (counts ? statistics_bytes : 0));
+    const double held = objects_held(spec_.workload, capacity, intake);
+    const double cache_and_records = memory_of(spec_, node, role, intake) +
+                                     room_for(held) * Index<cloud::Members>::bytes_per_entry();
+    const Options& options = spec_.options<Options>();
+    if (options.placement != Options::Placement::utility) return cache_and_records;
+    // Members' tables grow at the same time, and leave gaps. All beacons count updates in one.
+    const double tables = spec_.workload.has_changes() ? 3 : 1.25;
+    const double counted = std::min(cloud::RecentCounts::most_beside(held) + held, intake.objects);
+    return cache_and_records +
+           tables * room_for(counted) * Index<std::uint32_t>::bytes_per_entry() +
+           (options.weights.space > 0 ? room_for(held) * Index<Time>::bytes_per_entry() : 0);
 }
 
 std::vector<double> Clouds::work() const {

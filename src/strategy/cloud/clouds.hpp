@@ -26,7 +26,7 @@ public:
     bool hears_updates(NodeId node) const override {
         return is_member(node) && routes_.seat_of(node).position == 0;
     }
-    double memory_at(NodeId node) const override;
+    double memory_at(NodeId node, Intake intake) const override;
     std::vector<double> work() const override;
     void add_datasets(const Tally& tally, Datasets& out) const override;
 

@@ -36,7 +36,8 @@ Shared::Shared(const RunSpec& spec, const PeerRoutes& routes, std::uint32_t grou
     : options(spec.options<Options>()),
       nodes(routes.groups()[group]),
       cloud(options, make_peers(spec, nodes, routes.ways(group)),
-            RandomStream(spec.seed, Purpose::beacons, no_node).at(0)[0]),
+            RandomStream(spec.seed, Purpose::beacons, no_node).at(0)[0],
+            spec.workload.has_changes()),
       beacon_loads(nodes.size()),
       cycle_end(options.cycle) {}
 

@@ -62,8 +62,8 @@ public:
     Needs needs() const override { return {.reach = Reach::own_cache, .messages_per_request = 1}; }
     Use use_of(NodeId node) const override { return {has_users(node), has_users(node)}; }
     bool hears_updates(NodeId node) const override { return has_users(node); }
-    double memory_at(NodeId node) const override {
-        return has_users(node) ? SplitCache::check(spec_, node) : 0;
+    double memory_at(NodeId node, Intake intake) const override {
+        return has_users(node) ? SplitCache::check(spec_, node, intake) : 0;
     }
     std::vector<double> work() const override {
         return work_at_requesters(spec_, cost::inner_lookup);

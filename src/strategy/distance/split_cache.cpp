@@ -9,7 +9,7 @@
 
 namespace cachenet {
 
-double SplitCache::check(const RunSpec& spec, NodeId node) {
+double SplitCache::check(const RunSpec& spec, NodeId node, Intake intake) {
     const CacheRole role{spec.caches[node].capacity, spec.caches[node].capacity};
     if (policy_of(spec, node, role).needs_top_objects) {
         throw Refusal(
@@ -18,7 +18,7 @@ double SplitCache::check(const RunSpec& spec, NodeId node) {
             node);
     }
     spec.options<DistanceOptions>().check_known(spec.workload);
-    return memory_of(spec, node, role) +
+    return memory_of(spec, node, role, intake) +
            (spec.options<DistanceOptions>().measures_popularity ? RequestCounts::memory : 0);
 }
 

@@ -2,6 +2,7 @@
 
 #include "analysis/distance_split.hpp"
 #include "cache/shards.hpp"
+#include "protocol/memory.hpp"
 #include "protocol/recorder.hpp"
 #include "strategy/epochs.hpp"
 #include "strategy/request_counts.hpp"
@@ -27,7 +28,7 @@ public:
     SplitCache(const RunSpec& spec, NodeId node);
 
     /// Throws Refusal if the node cannot have one. Returns the bytes that it would take.
-    static double check(const RunSpec& spec, NodeId node);
+    static double check(const RunSpec& spec, NodeId node, Intake intake);
 
     /// Under measured popularity, the first request of each epoch has the lists sized anew.
     Verdict lookup(const Access& request) override;

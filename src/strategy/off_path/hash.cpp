@@ -151,14 +151,14 @@ Needs HashRouting::needs() const {
             .messages_per_request = 2 + (has_levels ? spec_.network.levels() : 1)};
 }
 
-double HashRouting::memory_at(NodeId node) const {
+double HashRouting::memory_at(NodeId node, Intake intake) const {
     const CacheRole role{room_at(node), room_at(node)};
     if (policy_of(spec_, node, role).needs_top_objects) {
         throw Refusal(
             "cache.policy",
             "a cache gets only its share of the objects, which \"static\" does not know of", node);
     }
-    return memory_of(spec_, node, role);
+    return memory_of(spec_, node, role, intake);
 }
 
 std::vector<double> HashRouting::work() const {

@@ -83,7 +83,7 @@ public:
     Needs needs() const override;
     Use use_of(NodeId node) const override { return {is_used(node), is_used(node)}; }
     bool hears_updates(NodeId node) const override { return room_at(node).amount > 0; }
-    double memory_at(NodeId node) const override;
+    double memory_at(NodeId node, Intake intake) const override;
     bool has_single_cache(NodeId node) const override { return is_single(spec_.caches[node]); }
     std::vector<double> work() const override;
 

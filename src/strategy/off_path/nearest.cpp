@@ -133,11 +133,12 @@ Decision NearestNode::on_request(Context& /*here*/, Request& request, Header& he
 NearestReplica::NearestReplica(const RunSpec& spec)
     : Strategy(spec), routes_(spec.network, all_as_one_group(spec), std::nullopt) {}
 
-double NearestReplica::memory_at(NodeId node) const {
+double NearestReplica::memory_at(NodeId node, Intake intake) const {
     constexpr double directory_bytes = 48;
     const Capacity capacity = spec_.caches[node].capacity;
-    return memory_of(spec_, node, {capacity, capacity}) +
-           directory_bytes * objects_in(spec_.workload, capacity) + 44.0 * spec_.network.size();
+    return memory_of(spec_, node, {capacity, capacity}, intake) +
+           directory_bytes * objects_held(spec_.workload, capacity, intake) +
+           44.0 * spec_.network.size();
 }
 
 std::vector<double> NearestReplica::work() const {

@@ -118,7 +118,7 @@ public:
     bool hears_updates(NodeId node) const override {
         return spec_.caches[node].capacity.amount > 0;
     }
-    double memory_at(NodeId node) const override;
+    double memory_at(NodeId node, Intake intake) const override;
     std::vector<double> work() const override;
 
     std::vector<Node> nodes(std::span<const Seat> seats) const;

@@ -136,7 +136,9 @@ class IndependentCaches : public Strategy {
 public:
     Use use_of(NodeId node) const override { return {is_used(node), is_used(node)}; }
     bool hears_updates(NodeId node) const override { return role_of(node).most.amount > 0; }
-    double memory_at(NodeId node) const override { return memory_of(spec_, node, role_of(node)); }
+    double memory_at(NodeId node, Intake intake) const override {
+        return memory_of(spec_, node, role_of(node), intake);
+    }
     std::vector<double> work() const override;
     bool has_single_cache(NodeId node) const override { return is_single(spec_.caches[node]); }
 

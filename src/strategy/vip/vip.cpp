@@ -32,14 +32,17 @@ Needs Vip::needs() const {
             .longest_window = 8 * spec_.options<Options>().slot};  // Slots go on to its end.
 }
 
-double Vip::memory_at(NodeId node) const {
+double Vip::memory_at(NodeId node, Intake intake) const {
     const auto& options = spec_.options<Options>();
     const double in_window =
         spec_.workload.rate * in_seconds(options.slot) * static_cast<double>(options.window);
     const double scored =
         spec_.network.has_users(node) ? in_window * request_share(spec_, node) : 0;
-    return TieredCache::bytes_per_object *
-           (objects_in(spec_.workload, spec_.caches[node].capacity) + 2 * scored);
+    // An object has a score here and at the next nodes for as long as a request is in the window.
+    constexpr double per_request = 330;
+    constexpr double per_object = 140;
+    return per_request * std::min(scored, intake.objects) +
+           per_object * objects_held(spec_.workload, spec_.caches[node].capacity, intake);
 }
 
 void Vip::add_datasets(const Tally& tally, Datasets& out) const {

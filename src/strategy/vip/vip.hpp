@@ -20,7 +20,7 @@ public:
     bool hears_updates(NodeId node) const override {
         return spec_.caches[node].capacity.amount > 0;
     }
-    double memory_at(NodeId node) const override;
+    double memory_at(NodeId node, Intake intake) const override;
     std::vector<double> work() const override { return std::vector<double>(spec_.network.size()); }
     void add_datasets(const Tally& tally, Datasets& out) const override;
 
