@@ -25,6 +25,11 @@ std::size_t rounded_up(std::size_t bytes, std::size_t unit) {
     return (bytes + unit - 1) / unit * unit;
 }
 
+/// An aligned block leaves a gap before it in the heap, which a million tiny caches would feel.
+std::align_val_t alignment_of(std::size_t bytes) {
+    return std::align_val_t{bytes < cache_line ? alignof(std::max_align_t) : cache_line};
+}
+
 char* map_pages(std::size_t bytes) {
     // The kernel backs only aligned ranges with huge pages: map one too many and trim both ends.
     const std::size_t length = rounded_up(bytes, huge_page);
@@ -99,7 +104,7 @@ PagePool& page_pool() {
 
 void* allocate_pages(std::size_t bytes) {
     if (bytes >= huge_page) return map_pages(bytes);
-    void* memory = bytes < least_pooled ? ::operator new (bytes, std::align_val_t{cache_line})
+    void* memory = bytes < least_pooled ? ::operator new(bytes, alignment_of(bytes))
                                         : page_pool().take(rounded_up(bytes, cache_line));
     return std::memset(memory, 0, bytes);
 }
@@ -110,7 +115,7 @@ void release_pages(void* memory, std::size_t bytes) {
     } else if (bytes >= least_pooled) {
         page_pool().give_back(static_cast<char*>(memory), rounded_up(bytes, cache_line));
     } else {
-        ::operator delete (memory, std::align_val_t{cache_line});
+        ::operator delete(memory, alignment_of(bytes));
     }
 }
 

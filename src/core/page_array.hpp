@@ -7,7 +7,7 @@
 
 namespace cachenet {
 
-/// Zeroed memory aligned to a cache line, and on huge pages unless it is tiny.
+/// Zeroed memory, aligned to a cache line if it fills one, and on huge pages unless it is tiny.
 void* allocate_pages(std::size_t bytes);
 void release_pages(void* memory, std::size_t bytes);
 
