@@ -77,7 +77,8 @@ TEST(PageArrays, BeginAsZerosAndNeverOverlap) {
         PageArray<std::uint32_t>& array = arrays[number - 1];
         ASSERT_EQ(std::count(array.begin(), array.end(), number), array.size());
         array = PageArray<std::uint32_t>(dice.skewed(dice.pick({2000, 600'000})));
-        ASSERT_EQ(reinterpret_cast<std::uintptr_t>(array.begin()) % 64, 0);
+        const std::size_t alignment = array.size() < 16 ? alignof(std::max_align_t) : 64;
+        ASSERT_EQ(reinterpret_cast<std::uintptr_t>(array.begin()) % alignment, 0);
         ASSERT_EQ(std::count(array.begin(), array.end(), 0), array.size());
         std::fill(array.begin(), array.end(), number);
     }
