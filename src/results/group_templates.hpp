@@ -1,13 +1,13 @@
 #pragma once
 
-#include <ranges>
+#include <boost/range/iterator_range_core.hpp>
 
 #include "results/run_record.hpp"
 
 namespace cachenet {
 
 /// The datasets of one group of a run, such as `summary`.
-using DatasetGroup = std::ranges::subrange<Datasets::const_iterator>;
+using DatasetGroup = boost::iterator_range<Datasets::const_iterator>;
 
 /// Writes the groups of many runs. HDF5 copies a group in less than half the time that it takes to
 /// make one. So a small group that recurs, with the same names, types and shapes, is kept in memory
