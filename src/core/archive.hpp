@@ -14,6 +14,7 @@
 #include "core/buffer.hpp"
 #include "core/fields.hpp"
 #include "core/types.hpp"
+#include "core/zeroed_vector.hpp"
 
 namespace cachenet {
 
@@ -48,6 +49,11 @@ public:
     /// Whether it is a checkpoint of an earlier version, which lacks what this one has added.
     bool is_before(std::uint64_t version) const { return version_ < version; }
     void set_version(std::uint64_t version) { version_ = version; }
+    /// From now on, a ZeroedVector is only its rows that are not zero. That is no stored format.
+    Archive& skipping_zeros() {
+        skips_zeros_ = true;
+        return *this;
+    }
     void operator()(auto&... values) { (serialize(values), ...); }
 
     /// Returns `value`, or the one that was written.
@@ -110,9 +116,26 @@ private:
     template <class T, class Allocator>
     void serialize(std::vector<T, Allocator>& values) {
         const std::size_t count = length(values.size());
+        if constexpr (std::is_same_v<Allocator, ZeroedAllocator<T>>) {
+            if (skips_zeros_) return serialize_rows(values, count);
+        }
         if constexpr (std::is_default_constructible_v<T>) values.resize(count);
         if (count != values.size()) throw Error("the saved state has another shape");
         each(std::span(values));
+    }
+
+    /// As stretches of rows, each after its start and its end. One that starts at `count` is last.
+    template <class T>
+    void serialize_rows(ZeroedVector<T>& rows, std::size_t count) {
+        if (is_reading_) rows = ZeroedVector<T>(count);
+        const auto past = [&](std::size_t row, bool zeros) {
+            while (!is_reading_ && row < count && is_zero(rows[row]) == zeros) ++row;
+            return length(row);
+        };
+        for (std::size_t first = 0, end = 0; (first = past(end, true)) < count;) {
+            end = past(first, false);
+            raw(std::span(rows).subspan(first, end - first));
+        }
     }
 
     template <class T>
@@ -153,6 +176,7 @@ private:
     }
 
     bool is_reading_;
+    bool skips_zeros_ = false;
     std::uint64_t version_ = ~std::uint64_t{0};
 };
 

@@ -12,6 +12,11 @@ namespace cachenet {
 template <class T>
 class ByNode {
 public:
+    ByNode() = default;
+    ByNode(std::initializer_list<T> values) {
+        for (const T& value : values) push_back(value);
+    }
+
     void push_back(T value) {
         constexpr std::ptrdiff_t recent = 8;
         const auto first = kinds_.end() - std::min(recent, std::ssize(kinds_));
@@ -20,15 +25,17 @@ public:
         if (same == kinds_.end()) kinds_.push_back(std::move(value));
     }
 
+    NodeId size() const { return static_cast<NodeId>(kind_of_.size()); }
     const T& operator[](NodeId node) const { return kinds_[kind_of_[node]]; }
 
     /// The values that nodes have, each at least once, beginning with the first node's.
     std::span<const T> kinds() const { return kinds_; }
 
-    /// Calls `change(node, value)` for each node.
+    /// Calls `change(node, value)` for each node, in order.
     void edit(const auto& change) {
         ByNode changed;
-        for (NodeId node = 0; node < kind_of_.size(); ++node) {
+        changed.kind_of_.reserve(size());
+        for (NodeId node = 0; node < size(); ++node) {
             T value = (*this)[node];
             change(node, value);
             changed.push_back(std::move(value));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdlib>
+#include <cstring>
 #include <new>
 #include <vector>
 
@@ -30,5 +31,12 @@ struct ZeroedAllocator {
 /// must never shrink.
 template <class T>
 using ZeroedVector = std::vector<T, ZeroedAllocator<T>>;
+
+/// Whether a row of one is still as it began.
+template <class T>
+bool is_zero(const T& row) {
+    static constexpr char zeros[sizeof row] = {};
+    return std::memcmp(static_cast<const void*>(&row), zeros, sizeof zeros) == 0;
+}
 
 }  // namespace cachenet

@@ -176,19 +176,27 @@ std::optional<Time> Checkpoint::read_state(Communicator& ranks, std::span<const 
                                            const Upgrade& upgrade) {
     std::optional<Time> found;
     together(ranks, [&] {
+        std::map<std::uint64_t, const Serializer*> wanted;
+        for (const Part& part : parts) wanted[key_of(part.kind, part.number)] = &part.serialize;
+        const auto is_own_tally = [&](const Listed& part) {
+            return kind_in(part.key) == Kind::tally &&
+                   static_cast<int>(part.rank % ranks.size()) == ranks.rank();
+        };
         Time time{0};
-        PartList list;
+        std::vector<Listed> own;
         std::uint64_t version = 0;
         const auto read_list = [&](Archive& archive) {
             if (version > 1) archive(premises_);
-            archive(generation_, time, list);
+            archive(generation_, time);
+            for (std::uint64_t left = archive.length(0); left > 0; --left) {
+                const Listed part = archive.copy(Listed{});
+                if (is_own_tally(part) || wanted.contains(part.key)) own.push_back(part);
+            }
         };
         read_sealed(path_of("state"), headed(path_of("state"), study_, read_list, &version));
         const bool is_old = version == 1;
         if (is_old && !upgrade) return;
 
-        std::map<std::uint64_t, const Serializer*> wanted;
-        for (const Part& part : parts) wanted[key_of(part.kind, part.number)] = &part.serialize;
         // The list goes rank by rank, so each file is opened once.
         std::optional<InputFile> open_file;
         std::uint64_t open_rank = 0;
@@ -207,9 +215,8 @@ std::optional<Time> Checkpoint::read_state(Communicator& ranks, std::span<const 
                 if (!upgraded.is_at_end()) throw Error("an old checkpoint was not converted whole");
             });
         };
-        for (const Listed& part : list.parts) {
-            const bool is_own = static_cast<int>(part.rank % ranks.size()) == ranks.rank();
-            if (kind_in(part.key) == Kind::tally && is_own) read(part, serialize_tally);
+        for (const Listed& part : own) {
+            if (is_own_tally(part)) read(part, serialize_tally);
             if (const auto found = wanted.extract(part.key)) read(part, *found.mapped());
         }
         if (!wanted.empty())

@@ -41,6 +41,10 @@ int Communicator::own_cores() const {
     return static_cast<int>(std::clamp<double>(cores_of_job(), 1, fair_share(allowed, allowed)));
 }
 
+double Communicator::memory_of(int /*rank*/) const {
+    return memory_available(1);
+}
+
 void Communicator::abort(int exit_code) {
     std::_Exit(exit_code);
 }

@@ -24,11 +24,11 @@ public:
     virtual int rank() const { return 0; }
     virtual int size() const { return 1; }
 
-    /// How many of the ranks are on this machine.
-    virtual int ranks_on_host() const { return 1; }
-
     /// This rank's share of the cores that the job may use here.
     virtual int own_cores() const;
+
+    /// The bytes that a rank can have. Only rank 0 knows those of the others.
+    virtual double memory_of(int rank) const;
 
     /// Replaces each value by its least over all ranks.
     virtual void minimum(std::span<std::int64_t> /*values*/) {}
@@ -65,25 +65,55 @@ void share_failure(Communicator& ranks, const std::exception_ptr& failure);
 void together(Communicator& ranks, const std::function<void()>& work);
 
 /// Leaves in `value` on rank 0 the result of `value.merge(other)` over all ranks, in rank order.
+/// Each `other` is read into a `blank()`.
 template <class T>
-void reduce(Communicator& ranks, T& value) {
+void reduce(Communicator& ranks, T& value, const auto& blank) {
     for (int step = 1; step < ranks.size(); step *= 2) {
         Parcel parcel{ranks.rank() ^ step};
         if (parcel.rank < ranks.rank()) {
-            Packer{parcel.bytes}(value);
+            Packer{parcel.bytes}.skipping_zeros()(value);
             return ranks.exchange({&parcel, 1}, {});
         }
         if (parcel.rank >= ranks.size()) continue;
         ranks.exchange({}, {&parcel, 1});
-        T other = value;
-        Unpacker{parcel.bytes.view()}(other);
+        T other = blank();
+        Unpacker{parcel.bytes.view()}.skipping_zeros()(other);
         value.merge(other);
     }
+}
+
+template <class T>
+void reduce(Communicator& ranks, T& value) {
+    reduce(ranks, value, [] { return T{}; });
+}
+
+/// Rank 0 passes a value for each rank, and each gets its own.
+template <class T>
+T scatter(Communicator& ranks, std::vector<T> values) {
+    // A rank gets the values of `span` ranks, from itself on, and passes on half of them at a time.
+    const int own = ranks.rank();
+    int span = own == 0 ? static_cast<int>(std::bit_ceil<unsigned>(ranks.size())) : own & -own;
+    if (own != 0) {
+        Parcel parcel{own - span};
+        ranks.exchange({}, {&parcel, 1});
+        Unpacker{parcel.bytes.view()}(values);
+    }
+    while ((span /= 2) > 0) {
+        if (own + span >= ranks.size()) continue;
+        Parcel parcel{own + span};
+        Packer packer(parcel.bytes);
+        packer.length(values.size() - span);
+        packer.each(std::span(values).subspan(span));
+        values.resize(span);
+        ranks.exchange({&parcel, 1}, {});
+    }
+    return std::move(values.front());
 }
 
 /// Gives every rank the value of one.
 template <class T>
 void broadcast(Communicator& ranks, T& value, int from = 0) {
+    if (ranks.size() == 1) return;
     const int own = (ranks.rank() - from + ranks.size()) % ranks.size();
     Parcel parcel;
     if (own == 0) Packer{parcel.bytes}(value);

@@ -20,23 +20,18 @@ int fewest_threads(Communicator& ranks, std::int64_t threads) {
 
 }  // namespace
 
-Engine::Engine(Model& model, Communicator& ranks, int threads,
-               const std::function<void(const Plan&)>& vet)
+Engine::Engine(Model& model, Communicator& ranks, int threads, const Vetting& vet)
     : model_(model),
       ranks_(ranks),
       threads_(threads),
       planned_threads_(fewest_threads(ranks, threads)) {
     const Stopwatch planning;
-    std::optional<Plan> plan;
-    together(ranks, [&] {
-        plan.emplace(model.layout(), ranks.size(), planned_threads_);
-        window_ = std::clamp(model.window(), Time{1}, std::min(plan->lookahead, latest_time));
-        window_ends_.assign(plan->stages, Time{0});
-        if (vet) vet(*plan);
-    });
+    Share share = plan(vet);
     placing_seconds_ = planning.seconds();
     together(ranks, [&] {
-        if (plan) take_up(std::move(*plan));
+        window_ = std::clamp(model.window(), Time{1}, std::min(share.lookahead, latest_time));
+        window_ends_.assign(share.stages, Time{0});
+        take_up(std::move(share));
     });
 }
 
@@ -206,9 +201,8 @@ Tally Engine::finish(Profile* profile) {
         exchange_.reset();
         if (are_many) release_free_memory();
         effort_.compute_seconds += ending.seconds();
-        for (; workers_.size() > 1; workers_.pop_back()) total.merge(workers_.back().tally);
     });
-    reduce(ranks_, total);
+    gather_tallies();
     if (profile == nullptr) return std::move(total);
     reduce(ranks_, *profile);
     if (ranks_.rank() != 0) return std::move(total);

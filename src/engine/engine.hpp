@@ -27,9 +27,10 @@ public:
     /// A process, by its number in the plan, and the rank that is to run it.
     using Move = std::pair<std::uint32_t, int>;
 
-    /// `vet` sees the plan before anything is built, and may throw.
-    Engine(Model& model, Communicator& ranks, int threads,
-           const std::function<void(const Plan&)>& vet = {});
+    /// Sees the plan on rank 0 before anything is built, and may throw.
+    using Vetting = std::function<void(const Plan&)>;
+
+    Engine(Model& model, Communicator& ranks, int threads, const Vetting& vet = {});
 
     /// Handles everything before `pause`. Afterwards every process stands at that time, whatever
     /// the partition, and a later call goes on from there. Returns whether the run is over.
@@ -93,9 +94,11 @@ private:
     Profile own_profile();
 
     // These are in engine_placement.cpp.
-    /// Makes tasks of the plan's processes that are to be here and are not yet. Their mailboxes are
-    /// empty, and those of the others are kept.
-    void take_up(Plan plan);
+    /// Rank 0 plans, and sends each rank its share.
+    Share plan(const Vetting& vet = {});
+    /// Makes tasks of the share's processes that are not here yet. Their mailboxes are empty, and
+    /// those of the others are kept.
+    void take_up(Share share);
     void build(Task& task) const;
     void connect_tasks();
     void order_turns();
@@ -106,14 +109,16 @@ private:
 
     // These are in engine_state.cpp.
     std::vector<Checkpoint::Part> parts();
-    void add_process_parts(const Plan& apart, std::vector<Checkpoint::Part>& parts);
-    void add_connection_parts(const Plan& apart, std::vector<Checkpoint::Part>& parts);
+    void add_process_parts(Task& task, std::vector<Checkpoint::Part>& parts);
+    /// Moves all that the threads and ranks have counted to the first tally of rank 0.
+    void gather_tallies();
 
     Model& model_;
     Communicator& ranks_;
     int threads_;
     int planned_threads_;
-    std::map<std::uint32_t, int> moved_;  // The ranks that are no longer the plan's.
+    std::map<std::uint32_t, int> moved_;  // On rank 0: the ranks that are no longer the plan's.
+    Share::Parts part_names_;
     Time window_{};
     std::unique_ptr<Exchange> exchange_;
     std::vector<Task> tasks_;

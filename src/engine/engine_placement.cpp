@@ -44,11 +44,23 @@ std::vector<Parcel> parcels_for(const Moves& moves, const auto& rank_of) {
 
 }  // namespace
 
-void Engine::take_up(Plan plan) {
+Share Engine::plan(const Vetting& vet) {
+    std::vector<Share> shares;
+    together(ranks_, [&] {
+        if (ranks_.rank() != 0) return;
+        Plan whole(model_.layout(), ranks_.size(), planned_threads_);
+        for (const auto& [process, rank] : moved_) whole.processes[process].rank = rank;
+        if (vet) vet(whole);
+        shares = shares_of(std::move(whole), model_.layout(), ranks_.size());
+    });
+    return scatter(ranks_, std::move(shares));
+}
+
+void Engine::take_up(Share share) {
     constexpr std::size_t many_entities = 10'000;
     const Stopwatch building;
-    const std::unique_ptr<Exchange> before =
-        std::exchange(exchange_, std::make_unique<Exchange>(plan, ranks_));
+    const std::unique_ptr<Exchange> before = std::exchange(
+        exchange_, std::make_unique<Exchange>(share, model_.layout().channels.size(), ranks_));
     for (Mailbox& old : before ? before->mailboxes() : std::span<Mailbox>{}) {
         Mailbox* const box = exchange_->find(old.number);
         if (box == nullptr || box->to_rank != ranks_.rank()) continue;
@@ -57,18 +69,20 @@ void Engine::take_up(Plan plan) {
         box->all_taken = old.all_taken;
     }
 
-    const auto is_here = [&](const PlannedProcess& one) { return one.rank == ranks_.rank(); };
-    tasks_.reserve(std::ranges::count_if(plan.processes, is_here));
-    for (const Task& task : tasks_) plan.processes[task.number].entities.clear();
+    tasks_.reserve(share.processes.size());
+    for (const Task& task : tasks_) {
+        std::ranges::lower_bound(share.processes, task.number, {}, &Share::Process::number)
+            ->planned.entities.clear();
+    }
     const std::size_t kept = tasks_.size();
     std::vector<EntityId> entities;
-    for (std::uint32_t number = 0; number < plan.processes.size(); ++number) {
-        PlannedProcess& process = plan.processes[number];
-        if (!is_here(process) || process.entities.empty()) continue;
+    for (auto& [number, process] : share.processes) {
+        if (process.entities.empty()) continue;
         entities.insert(entities.end(), process.entities.begin(), process.entities.end());
         tasks_.push_back({.planned = std::move(process), .number = number});
     }
-    plan = {};  // What it says of other ranks need not be in memory with the caches.
+    part_names_ = std::move(share.parts);
+    share = {};  // It need not be in memory with the caches.
     if (model_.layout().entities.size() > many_entities) release_free_memory();
     std::sort(entities.begin(), entities.end());
     if (!before || !entities.empty()) model_.prepare(entities);
@@ -159,7 +173,9 @@ void Engine::migrate(const std::vector<Move>& own) {
     broadcast(ranks_, moves);
     if (moves.all.empty()) return;
     moves_ += moves.all.size();
-    for (const Moves::One& move : moves.all) moved_[move.process] = move.to;
+    for (const Moves::One& move : moves.all) {
+        if (here == 0) moved_[move.process] = move.to;
+    }
 
     std::vector<Parcel> outgoing = parcels_for(moves, [=](const Moves::One& move) {
         return move.from == here ? std::optional(move.to) : std::nullopt;
@@ -191,10 +207,9 @@ void Engine::migrate(const std::vector<Move>& own) {
     });
     ranks_.exchange(outgoing, incoming);
     outgoing.clear();
+    Share share = plan();
     together(ranks_, [&] {
-        Plan plan(model_.layout(), ranks_.size(), planned_threads_);
-        for (const auto& [process, rank] : moved_) plan.processes[process].rank = rank;
-        take_up(std::move(plan));
+        take_up(std::move(share));
         for (const Parcel& parcel : incoming) {
             Unpacker unpacker(parcel.bytes.view());
             for_each_moved(parcel.rank, here, [&](Task& task) {
@@ -239,7 +254,7 @@ void Engine::balance(double progress) {
             excess += transfer.from == transfers.front().from ? transfer.most.seconds : 0;
         const double cost = -static_cast<double>(shared.back()) / nanoseconds +
                             seconds_per_byte * slowest.memory * excess / slowest.seconds;
-        // Every rank has to plan again, beside its caches.
+        // Rank 0 has to plan again, beside its caches.
         const double room = 0.1 * std::ranges::max(burdens, {}, &Burden::memory).memory + 20e6;
         pays = slowest.seconds > shortest_measure && Plan::memory_for(model_.layout()) < room &&
                excess / planned_threads_ * (1 - progress) / measured > 3 * cost;

@@ -1,77 +1,73 @@
-// An engine's state as the parts of a checkpoint. They are those of the plan that joins nothing,
-// and so the same for any ranks and threads.
+// An engine's state as the parts of a checkpoint, and what it has counted.
 
 #include "engine/engine.hpp"
 
 namespace cachenet {
 
-void Engine::add_process_parts(const Plan& apart, std::vector<Checkpoint::Part>& parts) {
-    std::vector<const PlannedProcess*> begun_by(model_.layout().entities.size());
-    for (const PlannedProcess& process : apart.processes)
-        begun_by[process.entities.front()] = &process;
-    for (Task& task : tasks_) {
-        std::vector<std::span<const EntityId>> groups;
-        for (const EntityId entity : task.planned.entities) {
-            if (begun_by[entity] != nullptr) groups.emplace_back(begun_by[entity]->entities);
-        }
-        std::vector<Serializer> serializers = task.process->serializers(groups);
-        auto next = serializers.begin();
-        for (const std::span<const EntityId> group : groups) {
+void Engine::add_process_parts(Task& task, std::vector<Checkpoint::Part>& parts) {
+    const auto joined = part_names_.joined.find(task.number);
+    std::vector<std::span<const EntityId>> groups{task.planned.entities};
+    if (joined != part_names_.joined.end())
+        groups.assign(joined->second.processes.begin(), joined->second.processes.end());
+    std::vector<Serializer> serializers = task.process->serializers(groups);
+    auto next = serializers.begin();
+    for (const std::span<const EntityId> group : groups) {
+        const auto serialize = [own = std::move(*next++), group, &task](Archive& archive) {
+            own(archive);
             std::vector<Source*> sources;
             for (const EntityId entity : group) {
                 const auto source =
-                    std::partition_point(task.sources.begin(), task.sources.end(),
-                                         [=](const auto& one) { return one.entity < entity; });
+                    std::ranges::lower_bound(task.sources, entity, {}, &OwnSource::entity);
                 if (source != task.sources.end() && source->entity == entity)
                     sources.push_back(source->source.get());
             }
-            const auto serialize = [own = std::move(*next++), sources](Archive& archive) {
-                own(archive);
-                if (archive.length(sources.size()) != sources.size())
-                    throw Error("the saved state has another shape");
-                for (Source* source : sources) archive(*source);
-            };
-            parts.push_back({Checkpoint::Kind::process, group.front(), serialize});
-        }
+            if (archive.length(sources.size()) != sources.size())
+                throw Error("the saved state has another shape");
+            for (Source* source : sources) archive(*source);
+        };
+        parts.push_back({Checkpoint::Kind::process, group.front(), serialize});
     }
-}
-
-void Engine::add_connection_parts(const Plan& apart, std::vector<Checkpoint::Part>& parts) {
-    const Layout& layout = model_.layout();
-    std::vector<LogicalProcess*> process_of(layout.entities.size());
-    for (const Task& task : tasks_) {
-        for (const EntityId entity : task.planned.entities) process_of[entity] = task.process.get();
-    }
-    std::vector<bool> is_listed(apart.connections.size());
-    for (ChannelId channel = 0; channel < layout.channels.size(); ++channel) {
-        const std::uint32_t number = apart.connection_of_channel[channel];
-        LogicalProcess* const receiver = process_of[layout.channels[channel].to];
-        if (number == Plan::no_connection || receiver == nullptr || is_listed[number]) continue;
-        is_listed[number] = true;
-        // Several without delay may share a mailbox. Between two runs they are empty.
-        Mailbox* const box = exchange_->by_channel()[channel];
-        parts.push_back({Checkpoint::Kind::connection, number, [=](Archive& archive) {
-                             if (box != nullptr) return archive(*box);
+    if (joined == part_names_.joined.end()) return;
+    for (const std::uint32_t number : joined->second.connections) {
+        parts.push_back({Checkpoint::Kind::connection, number, [&task](Archive& archive) {
                              Mailbox inner;
                              archive(inner);
-                             if (!inner.arrived.empty()) receiver->adopt(inner.arrived.view());
+                             if (!inner.arrived.empty()) task.process->adopt(inner.arrived.view());
                          }});
     }
 }
 
 std::vector<Checkpoint::Part> Engine::parts() {
-    const Plan apart = Plan::apart(model_.layout());
     std::vector<Checkpoint::Part> all;
-    add_process_parts(apart, all);
-    add_connection_parts(apart, all);
+    all.reserve(tasks_.size() + part_names_.inputs.size() + 1);
+    for (Task& task : tasks_) add_process_parts(task, all);
+    // Several without delay may share a mailbox. Between two runs they are empty.
+    for (const auto& [number, channel] : part_names_.inputs) {
+        all.push_back(
+            {Checkpoint::Kind::connection, number,
+             [box = exchange_->by_channel()[channel]](Archive& archive) { archive(*box); }});
+    }
     return all;
 }
 
+void Engine::gather_tallies() {
+    Tally& total = workers_.front().tally;
+    together(ranks_, [&] {
+        for (Worker& worker : std::span(workers_).subspan(1))
+            total.merge(std::exchange(worker.tally, model_.tally()));
+    });
+    reduce(ranks_, total, [&] { return model_.tally(); });
+    if (ranks_.rank() != 0) total = model_.tally();
+}
+
 void Engine::save(Checkpoint& checkpoint) {
+    // A tally has a row for each node, so one from each thread would outgrow the caches.
+    gather_tallies();
     std::vector<Checkpoint::Part> all = parts();
-    for (Worker& worker : workers_)
-        all.push_back(
-            {Checkpoint::Kind::tally, 0, [&worker](Archive& archive) { archive(worker.tally); }});
+    if (ranks_.rank() == 0) {
+        all.push_back({Checkpoint::Kind::tally, 0,
+                       [this](Archive& archive) { archive(workers_.front().tally); }});
+    }
     checkpoint.write_state(ranks_, window_ends_.front(), all);
 }
 

@@ -25,28 +25,21 @@ void sample_packing(Mailbox& box) {
 
 }  // namespace
 
-Exchange::Exchange(const Plan& plan, Communicator& ranks)
-    : ranks_(ranks), by_channel_(plan.connection_of_channel.size()) {
-    const auto touches_rank = [&](const Connection& connection) {
-        return plan.processes[connection.from].rank == ranks.rank() ||
-               plan.processes[connection.to].rank == ranks.rank();
-    };
-    mailboxes_.reserve(std::ranges::count_if(plan.connections, touches_rank));
-    std::vector<Mailbox*> by_connection(plan.connections.size());
+Exchange::Exchange(const Share& share, std::size_t channels, Communicator& ranks)
+    : ranks_(ranks), by_channel_(channels) {
+    mailboxes_.reserve(share.ends.size());
     std::map<int, Bundle> outgoing;
     std::map<int, Bundle> incoming;
-    for (std::uint32_t number = 0; number < plan.connections.size(); ++number) {
-        const Connection& connection = plan.connections[number];
-        if (!touches_rank(connection)) continue;
+    for (const auto& [number, connection, from, to] : share.ends) {
         Mailbox& box = mailboxes_.emplace_back();
         box.number = number;
         box.from = connection.from;
         box.to = connection.to;
-        const int from = box.from_rank = plan.processes[connection.from].rank;
-        const int to = box.to_rank = plan.processes[connection.to].rank;
+        box.from_rank = from;
+        box.to_rank = to;
         box.is_background = connection.is_background;
         Bundle& bundle = from == to ? local_ : to == ranks.rank() ? incoming[from] : outgoing[to];
-        bundle.push_back(by_connection[number] = &box);
+        bundle.push_back(&box);
     }
     for (auto& [rank, bundle] : outgoing) {
         outgoing_parcels_.push_back({rank});
@@ -56,11 +49,7 @@ Exchange::Exchange(const Plan& plan, Communicator& ranks)
         incoming_parcels_.push_back({rank});
         incoming_.push_back(std::move(bundle));
     }
-    for (ChannelId channel = 0; channel < by_channel_.size(); ++channel) {
-        const std::uint32_t number = plan.connection_of_channel[channel];
-        if (number != Plan::no_connection && by_connection[number] != nullptr)
-            by_channel_[channel] = by_connection[number];
-    }
+    for (const auto& [channel, place] : share.channels) by_channel_[channel] = &mailboxes_[place];
 }
 
 Mailbox* Exchange::find(std::uint32_t connection) {

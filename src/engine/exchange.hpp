@@ -4,14 +4,15 @@
 #include <vector>
 
 #include "engine/communicator.hpp"
-#include "engine/plan.hpp"
+#include "engine/share.hpp"
 
 namespace cachenet {
 
 /// The mailboxes of the connections that touch one rank, and the delivery between two steps.
 class Exchange {
 public:
-    Exchange(const Plan& plan, Communicator& ranks);
+    /// The whole layout has so many `channels`.
+    Exchange(const Share& share, std::size_t channels, Communicator& ranks);
 
     /// In the order of their connections.
     std::span<Mailbox> mailboxes() { return mailboxes_; }

@@ -35,14 +35,18 @@ public:
         MPI_Comm_size(ranks_, &size_);
         MPI_Comm host = MPI_COMM_NULL;
         MPI_Comm_split_type(ranks_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
-        MPI_Comm_size(host, &ranks_on_host_);
+        int ranks_on_host = 1;
+        MPI_Comm_size(host, &ranks_on_host);
         const std::vector<int> allowed = allowed_cores();
         std::vector<int> takers(allowed.size());
         MPI_Allreduce(allowed.data(), takers.data(), static_cast<int>(allowed.size()), MPI_INT,
                       MPI_SUM, host);
         own_cores_ = static_cast<int>(
-            std::clamp<double>(cores_of_job() / ranks_on_host_, 1, fair_share(allowed, takers)));
+            std::clamp<double>(cores_of_job() / ranks_on_host, 1, fair_share(allowed, takers)));
         MPI_Comm_free(&host);
+        const double own_memory = memory_available(ranks_on_host);
+        memory_.assign(rank_ == 0 ? size_ : 1, own_memory);
+        MPI_Gather(&own_memory, 1, MPI_DOUBLE, memory_.data(), 1, MPI_DOUBLE, 0, ranks_);
     }
 
     ~MpiCommunicator() override {
@@ -54,8 +58,8 @@ public:
 
     int rank() const override { return rank_; }
     int size() const override { return size_; }
-    int ranks_on_host() const override { return ranks_on_host_; }
     int own_cores() const override { return own_cores_; }
+    double memory_of(int rank) const override { return memory_.at(rank - rank_); }
 
     void minimum(std::span<std::int64_t> values) override {
         MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_INT64_T,
@@ -144,8 +148,8 @@ private:
     MPI_Comm ranks_ = MPI_COMM_NULL;
     int rank_ = 0;
     int size_ = 1;
-    int ranks_on_host_ = 1;
     int own_cores_ = 1;
+    std::vector<double> memory_;  // Of the ranks from this one on, as far as it knows them.
     std::unordered_map<int, History> to_;  // By rank, like the next.
     std::unordered_map<int, History> from_;
     // Of the present exchange.

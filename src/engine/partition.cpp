@@ -105,7 +105,7 @@ bool assign_by_metis(std::vector<PlannedProcess>& processes,
     }
     idx_t options[METIS_NOPTIONS];
     METIS_SetDefaultOptions(options);
-    options[METIS_OPTION_SEED] = 1;  // Every rank must come to the same answer.
+    options[METIS_OPTION_SEED] = 1;  // A run must come to the plan that `check` shows.
     options[METIS_OPTION_UFACTOR] = 10;
     auto count = static_cast<idx_t>(processes.size());
     idx_t constraints = 1;

@@ -121,7 +121,7 @@ void Plan::join_parts(const Layout& layout, Ties ties, int parts, int ranks) {
         process.rank = part_of[process.entities.front()] / (parts / ranks);
 }
 
-Plan::Plan(const Layout& layout, const Ties& ties) {
+Plan::Plan(const Layout& layout, const Ties& ties) : has_joined(!ties.empty()) {
     const Graph graph = instant_graph(layout, ties);
     const std::vector<std::uint32_t> sets = connected_sets(graph);
     const std::vector<std::uint32_t> stage_of_set = stages_of(graph, sets);
@@ -140,7 +140,7 @@ Plan::Plan(const Layout& layout, const Ties& ties) {
         process.is_spread |= layout.entities[entity].is_spread;
         process.can_be_joined |= layout.entities[entity].can_be_joined;
         process.stays |= layout.entities[entity].stays ||
-                         (!ties.empty() && process.can_be_joined && process.entities.size() > 1);
+                         (has_joined && process.can_be_joined && process.entities.size() > 1);
         process.memory += layout.entities[entity].memory;
         stages = std::max(stages, process.stage + 1);
     }

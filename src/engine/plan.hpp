@@ -26,8 +26,7 @@ struct Connection {
     bool is_background = false;
 };
 
-/// How a layout is run. It is a function of the layout and the numbers of ranks and threads alone,
-/// so every rank works it out for itself.
+/// How a layout is run. It is a function of the layout and the numbers of ranks and threads alone.
 struct Plan {
     static constexpr std::uint32_t no_connection = ~std::uint32_t{0};
 
@@ -55,6 +54,7 @@ struct Plan {
     std::vector<std::uint32_t>
         connection_of_channel;  ///< `no_connection` for a channel inside a process.
     std::uint32_t stages = 1;
+    bool has_joined = false;  ///< Whether its processes differ from those of `apart`.
 
     /// The longest window with which no delayed message can arrive late.
     Time lookahead = never;

@@ -138,6 +138,7 @@ std::optional<NodeId> Network::find(const std::string& name) const {
 }
 
 bool Network::has_users(NodeId node) const {
+    if (is_tree()) return node < requesters_.size();
     return std::binary_search(requesters_.begin(), requesters_.end(), node);
 }
 

@@ -5,7 +5,6 @@
 
 #include "core/overload.hpp"
 #include "core/parallel.hpp"
-#include "core/resources.hpp"
 #include "prediction/prediction.hpp"
 #include "results/columns.hpp"
 #include "scenario/cost.hpp"
@@ -185,8 +184,7 @@ void Trials::perform(const std::vector<Job>& jobs) {
         const std::unique_ptr<NetworkModel> model = sample->model();
         const double memory =
             Footprint(sample->spec(), *model).estimate(Plan(model->layout(), 1, 1), 1, 1).memory;
-        const double room =
-            memory < 1e8 ? HUGE_VAL : memory_available(ranks.ranks_on_host()) / memory / 2;
+        const double room = memory < 1e8 ? HUGE_VAL : ranks.memory_of(ranks.rank()) / memory / 2;
         const auto at_once = static_cast<int>(std::clamp<double>(
             std::min(static_cast<double>(own.size()), room), 1, assignment_.threads));
         std::mutex mutex;

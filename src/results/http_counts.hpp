@@ -34,7 +34,7 @@ struct HttpCounts {
         }
     };
 
-    std::vector<Node> nodes;
+    ZeroedVector<Node> nodes;
     Series<Served> failed;
     std::vector<std::uint64_t> misses = std::vector<std::uint64_t>(7);  ///< By cause.
 

@@ -152,7 +152,7 @@ void add_queues(const Tally& tally, const Legend& legend, Datasets& out) {
     };
     out["links/utilisation"] = column(tally.link_queues, use);
     out["links/peak_queue"] = column(tally.link_queues, &Tally::QueueCounts::peak);
-    out["nodes/aggregated"] = list(tally.aggregated);
+    out["nodes/aggregated"] = column(tally.aggregated, std::identity{});
     out["summary/aggregated"] =
         scalar(std::accumulate(tally.aggregated.begin(), tally.aggregated.end(), std::uint64_t{0}));
     if (tally.tiers.empty()) return;

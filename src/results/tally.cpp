@@ -8,7 +8,10 @@ namespace {
 template <class List>
 void add_each(List& sums, const List& more) {
     if (sums.size() < more.size()) sums.resize(more.size());
-    for (std::size_t i = 0; i < more.size(); ++i) sums[i] += more[i];
+    // To add a zero would take a page of memory for it.
+    for (std::size_t i = 0; i < more.size(); ++i) {
+        if (!is_zero(more[i])) sums[i] += more[i];
+    }
 }
 
 }  // namespace
@@ -69,14 +72,7 @@ void Tally::merge(const Tally& other) {
     for (std::size_t node = 0; node < node_series.size(); ++node)
         node_series[node].merge(other.node_series[node]);
     oversized += other.oversized;
-    for (std::size_t node = 0; node < nodes.size(); ++node) {
-        const Node& more = other.nodes[node];
-        nodes[node].requests += more.requests;
-        nodes[node].hits += more.hits;
-        nodes[node].insertions += more.insertions;
-        nodes[node].evictions += more.evictions;
-        nodes[node].peak_used += more.peak_used;  // Each shard reports once.
-    }
+    add_each(nodes, other.nodes);
     add_each(link_bytes, other.link_bytes);
     add_each(tiers, other.tiers);
     add_each(tier_queues, other.tier_queues);

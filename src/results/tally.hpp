@@ -81,7 +81,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
           link_queues(shape.timed ? 2 * shape.links : 0),
           aggregated(shape.timed ? shape.nodes : 0) {
         if (shape.has_http)
-            http = HttpCounts{std::vector<HttpCounts::Node>(shape.nodes),
+            http = HttpCounts{ZeroedVector<HttpCounts::Node>(shape.nodes),
                               Series<Served>(interval, slack)};
     }
 
@@ -164,11 +164,11 @@ struct Tally : Totals<std::uint64_t, Wide> {
     std::uint64_t copies = 0;
     DistinctCount objects_held;
     std::size_t tiers_per_node;
-    std::vector<TierCounts> tiers;  ///< By node and tier.
+    ZeroedVector<TierCounts> tiers;  ///< By node and tier.
     // Only a timed run has the next four.
-    std::vector<QueueCounts> tier_queues;
+    ZeroedVector<QueueCounts> tier_queues;
     ZeroedVector<QueueCounts> link_queues;
-    std::vector<std::uint64_t> aggregated;  ///< By node.
+    ZeroedVector<std::uint64_t> aggregated;  ///< By node.
     Span span;
     bool tracks_span = false;
     std::optional<HttpCounts> http;

@@ -58,6 +58,14 @@ struct Totals {
         Count insertions = 0;
         Count evictions = 0;
         Count peak_used = 0;
+
+        void operator+=(const Node& more) {
+            requests += more.requests;
+            hits += more.hits;
+            insertions += more.insertions;
+            evictions += more.evictions;
+            peak_used += more.peak_used;  // Each shard reports once.
+        }
     };
 
     explicit Totals(const Shape& shape)

@@ -58,7 +58,7 @@ Capacity read_total(const Value& value, const Workload& workload) {
         const auto has_mix = [](const Demand& demand) { return demand.mix != nullptr; };
         whole = 0;
         for (const ObjectClass& one :
-             std::ranges::find_if(workload.demands, has_mix)->mix->classes())
+             std::ranges::find_if(workload.demands.kinds(), has_mix)->mix->classes())
             whole += static_cast<double>(one.law().objects()) * static_cast<double>(one.size);
     }
     if (whole * percent / 100 >= 0x1p62) value.fail("is more than a cache can hold");
@@ -77,7 +77,8 @@ std::vector<double> weights_by(const std::string& placement, const RunSpec& spec
                             (network.is_tree() && network.has_users(node) ? 1 : 0);
     } else if (placement == "demand") {
         std::vector<double> rates;
-        for (const Demand& demand : spec.workload.demands) rates.push_back(demand.rate);
+        for (NodeId node = 0; node < network.size(); ++node)
+            rates.push_back(spec.workload.demands[node].rate);
         if (spec.workload.trace && !spec.workload.trace->shot_noise)
             rates = census_of(spec.workload).requests;
         for (OriginId origin = 0; origin < network.origins().size(); ++origin) {

@@ -49,7 +49,8 @@ void read_one_class(Settings& settings, const Network& network, const NodeTables
         workload.objects = objects->count(1, Popularity::max_objects);
     }
     std::map<std::pair<std::string, std::string>, std::shared_ptr<const Mix>> mixes;
-    for (const NodeId node : network.requesters()) {
+    workload.demands.edit([&](NodeId node, Demand& demand) {
+        if (!network.has_users(node)) return;
         const auto own_text = [&](const char* name) {
             const Value* own = own_value(nodes, node, name);
             return own != nullptr ? own->to_toml() : "";
@@ -64,11 +65,11 @@ void read_one_class(Settings& settings, const Network& network, const NodeTables
             mix = std::make_shared<Mix>(
                 std::vector<ObjectClass>{{RankSampler(read_law(settings, find)), size, 1, sizes}});
         }
-        workload.demands[node].mix = mix;
-        workload.demands[node].own_ranking =
+        demand.mix = mix;
+        demand.own_ranking =
             value_for(settings, nodes, node, "ranking").one_of({"same", "shuffled"}) != "same";
         workload.objects = std::max(workload.objects, mix->classes().front().law().objects());
-    }
+    });
     workload.has_size_laws = sizes.has_value();
     if (!sizes) workload.one_size = size;
     workload.mean_size = static_cast<double>(size);
@@ -148,14 +149,15 @@ void read_catalogue(Settings& settings, const Network& network, const NodeTables
                     Workload& workload) {
     if (!settings.find("workload.class")) return read_one_class(settings, network, nodes, workload);
     const std::shared_ptr<const Mix> mix = read_classes(settings, workload.class_names);
-    for (const NodeId node : network.requesters()) {
+    workload.demands.edit([&](NodeId node, Demand& demand) {
+        if (!network.has_users(node)) return;
         for (const char* name : {"objects", "zipf", "ranking"}) {
             const Value* own = own_value(nodes, node, name);
             if (own != nullptr && !own->is("same"))
                 own->fail("all nodes ask for the same traffic mix");
         }
-        workload.demands[node].mix = mix;
-    }
+        demand.mix = mix;
+    });
     workload.mean_size = mix->mean_size();
     workload.one_size = mix->classes().front().size;
     for (const ObjectClass& one : mix->classes()) {

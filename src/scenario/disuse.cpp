@@ -110,8 +110,7 @@ private:
         if_overridden("workload.zipf workload.geometric workload.weibull workload.popularity",
                       "zipf");
         const auto shuffles = [](const Demand& demand) { return demand.own_ranking; };
-        if (!workload.reshuffle &&
-            std::none_of(workload.demands.begin(), workload.demands.end(), shuffles))
+        if (!workload.reshuffle && std::ranges::none_of(workload.demands.kinds(), shuffles))
             if_overridden("workload.objects", "objects");
     }
 

@@ -46,9 +46,10 @@ public:
     Output run() {
         const ThreadLimit limit(threads_);
         together(ranks_, [&] { prepare(); });
+        share_agenda();
         // Every rank must make the same schedule.
         std::int64_t least[] = {threads_,
-                                static_cast<std::int64_t>(memory_available(ranks_.ranks_on_host())),
+                                static_cast<std::int64_t>(ranks_.memory_of(ranks_.rank())),
                                 leads() && !results_ ? 0 : 1};
         ranks_.minimum(least);
         if (least[2] == 0) return {output_, false};
@@ -79,27 +80,40 @@ private:
 
     void prepare() {
         study_.emplace(options_.scenario, options_.overrides, method_.assumptions());
+        if (leads()) return check_study();
+        if (study_->size() == 1) variant_ = study_->variant(0);  // While they would only wait.
+    }
+
+    void check_study() {
         const bool may_be_done = options_.if_missing && exists(output_);
-        if (leads()) refuse_to_overwrite(options_.scenario, output_);
-        if (leads() && !may_be_done) begin_output();
+        refuse_to_overwrite(options_.scenario, output_);
+        if (!may_be_done) begin_output();
         Notes untold;
         Agenda agenda(*study_, method_, options_, output_, ranks_, [&](const Notes& notes) {
             if (results_) return results_->tell(notes);
-            if (leads()) untold.insert(untold.end(), notes.begin(), notes.end());
+            untold.insert(untold.end(), notes.begin(), notes.end());
         });
         jobs_ = std::move(agenda.jobs);
         runs_ = agenda.runs;
         digest_ = agenda.digest;
         variant_ = std::move(agenda.only_variant);
-        for (const Job& job : jobs_) all_work_ += job.estimate.work;
-        if (leads() && may_be_done) {
+        if (may_be_done) {
             if (is_done()) return;
             begin_output();
             results_->tell(untold);
         }
-        if (options_.checkpoint.empty()) return;
-        checkpoints_ = std::make_unique<CheckpointFolder>(options_, digest_);
-        if (leads()) results_->tell(checkpoints_->prepare());
+        if (!options_.checkpoint.empty())
+            results_->tell(CheckpointFolder(options_, digest_).prepare());
+    }
+
+    /// So no other rank reads the files of runs that it will not do.
+    void share_agenda() {
+        broadcast(ranks_, jobs_);
+        broadcast(ranks_, runs_);
+        broadcast(ranks_, digest_);
+        for (const Job& job : jobs_) all_work_ += job.estimate.work;
+        if (!options_.checkpoint.empty())
+            checkpoints_ = std::make_unique<CheckpointFolder>(options_, digest_);
     }
 
     std::string study_name() const { return fmt::format("{:016x}", digest_); }

@@ -23,7 +23,7 @@ public:
         const auto differs = [&](const Demand& one) {
             return one.mix && (one.own_ranking || one.mix != first.mix);
         };
-        if (workload.reshuffle || std::ranges::any_of(workload.demands, differs)) return;
+        if (workload.reshuffle || std::ranges::any_of(workload.demands.kinds(), differs)) return;
         for (double requests = requests_; requests > 1; requests /= 2) {
             double& distinct = known_[requests];
             for (const auto [probability, count] : first.mix->terms())

@@ -35,7 +35,7 @@ public:
 
     /// Values, each `key=value`, for keys that the scenario may leave out.
     virtual std::vector<std::string> assumptions() const { return {}; }
-    /// Throws InputError for a variant that it cannot do on these ranks. Tells `unused` of it.
+    /// On rank 0. Throws InputError for a variant that the ranks cannot do. Tells `unused` of it.
     /// The only run of a study needs no estimate, and may leave to `run` what that finds at once.
     virtual Estimate check(const Variant& variant, const Communicator& ranks, UnusedKeys& unused,
                            bool is_only_run) const = 0;

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "cache/future.hpp"
-#include "core/resources.hpp"
+#include "core/parallel.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
@@ -50,23 +50,26 @@ std::unique_ptr<NetworkModel> Simulation::model_of(const Variant& variant, const
 Footprint Simulation::footprint_that_fits(const Variant& variant, const RunSpec& spec,
                                           const NetworkModel& model, const Plan& plan,
                                           const Communicator& ranks, int threads) const {
-    double needed = 0;
+    std::vector<double> needed;
+    int rank = 0;  // The first that lacks memory.
     const auto fits = [&](const Footprint& footprint) {
-        needed = footprint.by_rank(plan, ranks.size(), threads)[ranks.rank()];
+        needed = footprint.by_rank(plan, ranks.size(), threads);
         // Looking up the limits takes longer than checking a small run.
-        return needed < 2e8 || options_.overcommit ||
-               needed <= memory_available(ranks.ranks_on_host());
+        for (rank = 0; rank < ranks.size(); ++rank) {
+            if (needed[rank] > 2e8 && needed[rank] > ranks.memory_of(rank)) return false;
+        }
+        return true;
     };
     Footprint footprint(spec, model);
     // A pass over a trace is worth its time only if it may spare a refusal.
-    if (fits(footprint) ||
+    if (options_.overcommit || fits(footprint) ||
         (spec.workload.trace && fits(Footprint(spec, model, TraceObjects::counted))))
         return footprint;
-    throw InputError(fmt::format(
-        "{}: {}{}needs about {} of memory on rank {}, which can have {}; use more "
-        "machines or smaller caches, or pass --overcommit",
-        variant.settings().file(), variant.title(), variant.title().empty() ? "" : ": ",
-        format_bytes(needed), ranks.rank(), format_bytes(memory_available(ranks.ranks_on_host()))));
+    throw InputError(
+        fmt::format("{}: {}{}needs about {} of memory on rank {}, which can have {}; use more "
+                    "machines or smaller caches, or pass --overcommit",
+                    variant.settings().file(), variant.title(), variant.title().empty() ? "" : ": ",
+                    format_bytes(needed[rank]), rank, format_bytes(ranks.memory_of(rank))));
 }
 
 Estimate Simulation::check(const Variant& variant, const Communicator& ranks, UnusedKeys& unused,
@@ -77,8 +80,7 @@ Estimate Simulation::check(const Variant& variant, const Communicator& ranks, Un
                {{capacity_target_keys, "it is for `cachenet plan` and `cachenet predict`"},
                 {plan_only_keys, "it is for `cachenet plan`"}});
     if (is_only_run) return {};
-    // Every rank must come to the same estimate, so it is for the threads that were asked for.
-    const int threads = std::max(options_.threads, 1);
+    const int threads = free_threads();
     const Plan plan(model->layout(), ranks.size(), threads);
     return footprint_that_fits(variant, variant.spec(), *model, plan, ranks, threads)
         .estimate(plan, ranks.size(), threads);

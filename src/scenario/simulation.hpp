@@ -25,7 +25,7 @@ public:
 private:
     std::unique_ptr<NetworkModel> model_of(const Variant& variant, const RunSpec& spec,
                                            int ranks) const;
-    /// Throws InputError if this rank cannot have the memory.
+    /// Throws InputError if a rank cannot have the memory. Only rank 0 can tell.
     Footprint footprint_that_fits(const Variant& variant, const RunSpec& spec,
                                   const NetworkModel& model, const Plan& plan,
                                   const Communicator& ranks, int threads) const;

@@ -32,10 +32,11 @@ void read_warmup(const Settings& settings, Workload& workload) {
 
 /// Where requests queue, the load must hold for all the time that is measured.
 void keep_in_step(const Settings& settings, Workload& workload) {
-    const auto asks = [](const Demand& demand) { return demand.rate > 0; };
-    workload.is_in_step = workload.warmup_time || (settings.at("run.timing").is("timed") &&
-                                                   std::count_if(workload.demands.begin(),
-                                                                 workload.demands.end(), asks) > 1);
+    std::size_t askers = 0;
+    for (NodeId node = 0; node < workload.demands.size(); ++node)
+        askers += workload.demands[node].rate > 0 ? 1 : 0;
+    workload.is_in_step =
+        workload.warmup_time || (settings.at("run.timing").is("timed") && askers > 1);
     if (workload.cycle) workload.is_in_step = false;
     if (!workload.warmup_time) return;
     const double requests = in_seconds(*workload.warmup_time) * workload.rate;
@@ -81,19 +82,19 @@ std::vector<double> read_weights_of_nodes(const Value& attribute, const Network&
 
 void read_rates(const Settings& settings, const Network& network, const NodeTables& nodes,
                 Workload& workload) {
-    workload.demands.resize(network.size());
     const Value* attribute = settings.find("workload.rate_by");
     const std::vector<double> weights =
         attribute ? read_weights_of_nodes(*attribute, network) : std::vector<double>{};
     bool anyone_asks = false;
-    for (const NodeId node : network.requesters()) {
-        workload.demands[node].rate =
-            value_for(settings, nodes, node, "rate").real(0, highest_rate);
-        if (attribute != nullptr && own_value(nodes, node, "rate") == nullptr) {
-            workload.demands[node].rate *= weights[network.row_of(node)];
-            if (workload.demands[node].rate > highest_rate)
-                attribute->fail("gives a node more than 10^8 requests a second");
-        }
+    const auto rate_at = [&](NodeId node) {
+        const double given = value_for(settings, nodes, node, "rate").real(0, highest_rate);
+        if (attribute == nullptr || own_value(nodes, node, "rate") != nullptr) return given;
+        const double rate = given * weights[network.row_of(node)];
+        if (rate > highest_rate) attribute->fail("gives a node more than 10^8 requests a second");
+        return rate;
+    };
+    for (NodeId node = 0; node < network.size(); ++node) {
+        workload.demands.push_back({.rate = network.has_users(node) ? rate_at(node) : 0});
         anyone_asks |= workload.demands[node].rate > 0;
     }
     if (!anyone_asks) settings.at("workload.rate").fail("no node has a rate above 0");

@@ -49,7 +49,7 @@ void UpdateStream::read(std::size_t count, MessageBuffer& out) {
         const std::size_t number = class_of(update.object);
         if (!shuffles_.empty())
             update.object = object_in(number, shuffles_[number](rank_of(update.object)));
-        update.size = drawn_.demands.front().mix->classes()[number].size_of(update.object);
+        update.size = drawn_.demands[0].mix->classes()[number].size_of(update.object);
     }
 }
 

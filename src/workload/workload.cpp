@@ -8,7 +8,7 @@ namespace cachenet {
 
 void Workload::split_by_rate() {
     rate = 0;
-    for (const Demand& demand : demands) rate += demand.rate;
+    for (NodeId node = 0; node < demands.size(); ++node) rate += demands[node].rate;
 
     // Rounding the running totals, not each part, makes the parts add up.
     double rate_so_far = 0;
@@ -18,15 +18,15 @@ void Workload::split_by_rate() {
     };
     std::uint64_t warmup_given = 0;
     std::uint64_t measured_given = 0;
-    for (Demand& demand : demands) {
+    demands.edit([&](NodeId /*node*/, Demand& demand) {
         rate_so_far += demand.rate;
         demand.warmup = part(warmup, warmup_given);
         demand.measured = requests ? part(*requests, measured_given) : max_requests;
-    }
+    });
 }
 
 double Workload::catalogue() const {
-    for (const Demand& demand : demands) {
+    for (const Demand& demand : demands.kinds()) {
         if (class_names.empty()) break;
         if (demand.mix) return demand.mix->objects();
     }

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/by_node.hpp"
 #include "workload/cycle.hpp"
 #include "workload/mix.hpp"
 #include "workload/trace_format.hpp"
@@ -22,6 +23,8 @@ struct Demand {
     /// This node's part of the requests. With a duration, `measured` is only an upper bound.
     std::uint64_t warmup = 0;
     std::uint64_t measured = 0;
+
+    bool operator==(const Demand&) const = default;
 };
 
 /// From `start` until `end`, these objects together take a share of every node's requests.
@@ -66,7 +69,7 @@ struct Workload {
     /// The trace, if each node can read its own table of it.
     std::shared_ptr<const StoredTrace> stored;
     bool has_own_readers = false;  ///< Whether each node's files are read apart.
-    std::vector<Demand> demands;   ///< By node. With a trace, only their rates have a meaning.
+    ByNode<Demand> demands;        ///< With a trace, only their rates have a meaning.
     std::uint64_t objects = 0;     ///< The size of a synthetic catalogue, or of its largest class.
     std::vector<std::string> class_names;  ///< Empty unless the scenario has a traffic mix.
     std::optional<Bytes> one_size;         ///< The size of every object, if there is only one.

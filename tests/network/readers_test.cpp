@@ -81,7 +81,8 @@ TEST(TopologyFile, GivesDelaysByCoordinatesAndRatesByAnAttribute) {
                                      "topology.caches={population=20}"});
     const RunSpec& spec = variant->spec();
     std::vector<double> rates;
-    for (const Demand& demand : spec.workload.demands) rates.push_back(demand.rate);
+    for (NodeId node = 0; node < spec.network.size(); ++node)
+        rates.push_back(spec.workload.demands[node].rate);
     EXPECT_THAT(rates, ElementsAre(200, 0, 1800));
     EXPECT_THAT(spec.legend().capacities, ElementsAre(Capacity{0}, Capacity{1}, Capacity{0}));
 }

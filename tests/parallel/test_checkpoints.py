@@ -3,6 +3,7 @@
 import os
 import random
 import resource
+import shutil
 import signal
 import subprocess
 import time
@@ -152,3 +153,15 @@ def test_sigterm_saves_a_checkpoint_and_a_resume_opens_each_file_once(user):
                             cwd=user.folder, env=user.environment, capture_output=True, text=True)
     assert traced.stderr.count("run-0.state-1.rank-0") == 1
     assert user.differences("out.h5", user.run(*many, output="whole.h5")) == ""
+
+
+def test_a_checkpoint_does_not_grow_with_the_ranks(user):
+    run = ("small.toml", "--set=topology.levels=[5000,5,1]", "--set=run.requests=1e9",
+           "--window=1000", "--checkpoint-every=1us")
+    sizes = []
+    for ranks in (1, 5):
+        shutil.rmtree(user.folder / "saved", ignore_errors=True)
+        assert interrupt(user, run, ranks, ask_to_stop) == 75
+        sizes.append(sum(path.stat().st_size for path in (user.folder / "saved").iterdir()))
+    # The counters of all nodes take 88 bytes each, and their caches have had time for few objects.
+    assert abs(sizes[1] - sizes[0]) < 88 * 5000
