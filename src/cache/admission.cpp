@@ -40,10 +40,8 @@ void Admission::on_insert(ObjectId object, std::uint64_t weight) {
     if (uses_.find(object) != nullptr) uses_.erase(object);
 }
 
-/// A cache that takes in hardly anything would keep counts without end, so their age in misses is
-/// bounded too.
 void Admission::sweep(std::uint64_t capacity, std::size_t held) {
-    const std::uint64_t oldest = capacity == Capacity::unlimited ? misses_ : (1 << 20) + 8 * held;
+    const std::uint64_t oldest = capacity == Capacity::unlimited ? misses_ : oldest_count(held);
     uses_.keep_if([&](ObjectId /*object*/, const Uses& uses) {
         return written_ - uses.written < capacity && misses_ - uses.miss <= oldest;
     });

@@ -177,6 +177,23 @@ public:
 
 class OneOrder;
 
+/// What a cache has seen by the end of a run, for estimates of its memory.
+struct Turnover {
+    double capacity;  ///< In objects.
+    double held;
+    double objects;  ///< The distinct ones that were asked for.
+    double requests;
+    double hits;
+    double evictions;
+};
+
+/// How far an order has filled by then.
+struct Filling {
+    double expected;  ///< What it was told that it will hold.
+    double held;
+    double writes;  ///< The entries that were added, or moved to the top.
+};
+
 /// A row of the table of policies.
 struct PolicyInfo {
     std::string_view name;
@@ -188,7 +205,11 @@ struct PolicyInfo {
     std::span<const Parameter> parameters;
     std::unique_ptr<Cache> (*make)(const CacheConfig&);
     std::unique_ptr<OneOrder> (*make_divided)(const CacheConfig&);
-    double (*bytes_per_object)(const PolicyOptions&, bool sized, bool divided);
+    // For estimates of memory.
+    bool has_queue;                                       ///< As its order, and no Chain.
+    double (*bytes_per_entry)(bool sized, bool divided);  ///< Of that order.
+    double (*extra_bytes)(double held);
+    std::vector<Filling> (*name_lists)(const PolicyOptions&, const Turnover&);
 };
 
 /// The policy that weighs the rates and costs of tiers, and has no row.

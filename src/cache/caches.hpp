@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "cache/pieces.hpp"
+#include "cache/queue.hpp"
 #include "cache/store.hpp"
 
 /// The two kinds of cache that every policy yields.
@@ -176,11 +177,13 @@ constexpr PolicyInfo describe_policy(std::string_view name) {
         [](const CacheConfig& config) -> std::unique_ptr<OneOrder> {
             return std::make_unique<CutCache<Rule>>(config);
         },
-        [](const PolicyOptions& options, bool sized, bool divided) {
-            return Rule::extra_bytes(options, sized) +
-                   (divided ? Store<Rule, Pieces>::Order::bytes_per_entry(sized)
-                            : Store<Rule>::Order::bytes_per_entry(sized));
+        std::is_same_v<typename Store<Rule>::Order, Queue<Unwatched>>,
+        [](bool sized, bool divided) {
+            return divided ? Store<Rule, Pieces>::Order::bytes_per_entry(sized)
+                           : Store<Rule>::Order::bytes_per_entry(sized);
         },
+        Rule::extra_bytes,
+        Rule::name_lists,
     };
 }
 

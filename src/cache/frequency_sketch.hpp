@@ -12,7 +12,12 @@ namespace cachenet {
 /// counters lie in one line of the processor's cache.
 class FrequencySketch {
 public:
-    static constexpr double bytes_per_object = 20;
+    /// Beside a cache that holds so many objects.
+    static constexpr double bytes_for(double held) {
+        double blocks = first_blocks;
+        while (held > 8 * blocks) blocks *= 4;
+        return blocks * sizeof(Block);
+    }
 
     FrequencySketch() = default;
     FrequencySketch(const FrequencySketch& other)
@@ -55,6 +60,8 @@ public:
     }
 
 private:
+    static constexpr std::size_t first_blocks = 32;
+
     struct alignas(64) Block {
         std::array<std::uint64_t, 8> words;
     };
@@ -81,7 +88,7 @@ private:
         added_ = 0;
     }
 
-    PageArray<Block> blocks_ = PageArray<Block>(32);
+    PageArray<Block> blocks_ = PageArray<Block>(first_blocks);
     std::uint64_t added_ = 0;
 };
 

@@ -10,8 +10,9 @@ class Ghosts {
 public:
     static constexpr Parameter share{"cache.ghost_share", Parameter::varies, 0, 1000,
                                      "The percent of the capacity that evicted names stand for"};
-    static constexpr double bytes_each(bool sized) {
-        return Queue<Unwatched>::bytes_per_entry(sized);
+    static Filling filling(const Turnover& seen, std::uint32_t percent) {
+        const double most = seen.capacity * percent / 100;
+        return {most, std::min(most, seen.evictions), seen.evictions};
     }
 
     /// It is expected to hold so many percent of what the cache does.

@@ -191,8 +191,11 @@ private:
 
     [[gnu::noinline]] void grow() {
         const std::size_t size = next_table_size(buckets_.size(), target_buckets_);
-        const PageArray<Bucket> old = std::exchange(buckets_, PageArray<Bucket>(size));
-        visit_all(old, [&](ObjectId object, Value value) { place(object, value); });
+        PageArray<Bucket> old = std::exchange(buckets_, PageArray<Bucket>(size));
+        // Both go by the order of the hashes, so the new one fills as the old one empties.
+        old.consume(old.size(), [&](std::size_t /*first*/, std::span<const Bucket> some) {
+            visit_all(some, [&](ObjectId object, Value value) { place(object, value); });
+        });
     }
 
     PageArray<Bucket> buckets_;

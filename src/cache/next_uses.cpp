@@ -9,8 +9,8 @@ NextUses::Use NextUses::Use::of(ObjectId object, std::uint64_t next) {
 }
 
 double NextUses::memory_for(double objects) {
-    constexpr double while_growing = 2.2;  // The old table and the new: from 1.7 to 2.5.
-    return while_growing * Index<std::uint64_t>::bytes_per_entry() *
+    constexpr double after_growing_by_halves = 1.3;  // From 1 to 1.5.
+    return after_growing_by_halves * Index<std::uint64_t>::bytes_per_entry() *
            std::min(objects, double{most_at_once});
 }
 

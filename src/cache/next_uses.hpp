@@ -27,7 +27,7 @@ public:
     explicit NextUses(std::shared_ptr<Spool> spool = std::make_shared<Spool>())
         : spool_(std::move(spool)) {}
 
-    /// The most that `finish` takes for so many distinct objects.
+    /// About what `finish` takes for so many distinct objects.
     static double memory_for(double objects);
 
     void add(ObjectId object) {

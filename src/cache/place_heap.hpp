@@ -15,7 +15,7 @@ namespace cachenet {
 template <class Key>
 class PlaceHeap {
 public:
-    static constexpr double bytes_per_entry = 2 * (sizeof(Key) + 8);
+    static constexpr double bytes_per_entry = 1.75 * (sizeof(Key) + 8);
 
     Place least() {
         fill_root();

@@ -22,8 +22,12 @@ struct Policy {
         false;  ///< Whether it improves too slowly for a short run to show.
     static constexpr std::array<Parameter, 0> parameters{};
 
-    /// The policy's own memory per cached object, for estimates.
-    static double extra_bytes(const PolicyOptions& /*options*/, bool /*sized*/) { return 0; }
+    /// For estimates: the policy's own memory for so many objects, and its queues of mere names.
+    static double extra_bytes(double /*held*/) { return 0; }
+    static std::vector<Filling> name_lists(const PolicyOptions& /*options*/,
+                                           const Turnover& /*seen*/) {
+        return {};
+    }
 
     explicit Policy(const CacheConfig& /*config*/) {}
 

@@ -132,7 +132,7 @@ void check_study(const CommandLine& line) {
         model->set_window(0, ranks);
         if (line.has("partition")) return print_partition(variant->spec(), *model, ranks);
         const Plan plan(model->layout(), ranks, threads);
-        const Footprint footprint(variant->spec(), *model, TraceObjects::counted);
+        const Footprint footprint(variant->spec(), *model, Look::piloted);
         if (number < most_variants_shown) {
             report +=
                 fmt::format("Run {}: {}{}{} on {}\n{}\n", jobs.size(), variant->title(),

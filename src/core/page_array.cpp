@@ -109,6 +109,13 @@ void* allocate_pages(std::size_t bytes) {
     return std::memset(memory, 0, bytes);
 }
 
+void discard_pages(void* memory, std::size_t from, std::size_t to) {
+    // Memory that has a whole huge page begins at one.
+    const std::size_t first = from / huge_page * huge_page;
+    const std::size_t end = to / huge_page * huge_page;
+    if (first < end) madvise(static_cast<char*>(memory) + first, end - first, MADV_DONTNEED);
+}
+
 void release_pages(void* memory, std::size_t bytes) {
     if (bytes >= huge_page) {
         munmap(memory, rounded_up(bytes, huge_page));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <span>
 #include <type_traits>
 #include <utility>
 
@@ -10,6 +11,8 @@ namespace cachenet {
 /// Zeroed memory, aligned to a cache line if it fills one, and on huge pages unless it is tiny.
 void* allocate_pages(std::size_t bytes);
 void release_pages(void* memory, std::size_t bytes);
+/// Gives back at once the huge pages of such memory that end after `from`, and not after `to`.
+void discard_pages(void* memory, std::size_t from, std::size_t to);
 
 /// A zeroed array for tables that are read at random, where TLB misses would cost as much as the
 /// reads themselves.
@@ -38,10 +41,23 @@ public:
     const T* begin() const { return data_; }
     const T* end() const { return data_ + size_; }
 
+    /// Calls `take(first, stretch)` for stretches of the first `count` elements, in order, and
+    /// destroys each afterwards. So a table is not in memory twice while it is copied.
+    void consume(std::size_t count, const auto& take) {
+        constexpr std::size_t at_once = (std::size_t{1} << 20) / sizeof(T);
+        for (std::size_t first = 0; first < count; first += at_once) {
+            const std::size_t end = std::min(first + at_once, count);
+            take(first, std::span(data_ + first, end - first));
+            discard_pages(data_, first * sizeof(T), end * sizeof(T));
+        }
+    }
+
     /// Grows to `size` elements, of which the first `kept` keep their values.
     void grow(std::size_t size, std::size_t kept) {
         PageArray larger(size);
-        std::copy_n(data_, kept, larger.data_);
+        consume(kept, [&](std::size_t first, std::span<const T> some) {
+            std::copy(some.begin(), some.end(), larger.data_ + first);
+        });
         *this = std::move(larger);
     }
 

@@ -124,7 +124,8 @@ double OriginParts::memory_of(EntityId entity, Intake intake) const {
     // Room is divided as the requests are.
     const double share = static_cast<double>(part.spec->caches[node].capacity.amount + 1) /
                          static_cast<double>(spec_.caches[node].capacity.amount + 1);
-    return part.model->memory_of(entity - part.first_entity, intake.share(share));
+    const double own_share = 1 / static_cast<double>(spec_.network.origins().size());
+    return part.model->memory_of(entity - part.first_entity, intake.share(share, own_share));
 }
 
 std::string OriginParts::name_of(EntityId entity) const {

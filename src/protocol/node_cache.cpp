@@ -7,6 +7,7 @@
 #include "cache/class_filter.hpp"
 #include "cache/future.hpp"
 #include "cache/partitions.hpp"
+#include "cache/queue.hpp"
 #include "core/text.hpp"
 #include "protocol/costs.hpp"
 #include "workload/top_objects.hpp"
@@ -164,6 +165,15 @@ bool is_single(const NodeCache& cache) {
            cache.admitted == ClassSet{};
 }
 
+double bytes_when_full(const PolicyOptions& options, double held) {
+    const PolicyInfo& policy = policy_named(options.name);
+    double bytes = held * policy.bytes_per_entry(true, false) + policy.extra_bytes(held);
+    const Turnover for_ever{held, held, HUGE_VAL, HUGE_VAL, HUGE_VAL, HUGE_VAL};
+    for (const Filling names : policy.name_lists(options, for_ever))
+        bytes += names.held * Queue<Unwatched>::bytes_per_entry(true);
+    return bytes;
+}
+
 double memory_of(const RunSpec& spec, NodeId node, const CacheRole& role, Intake intake,
                  double growth) {
     const Workload& workload = spec.workload;
@@ -171,25 +181,34 @@ double memory_of(const RunSpec& spec, NodeId node, const CacheRole& role, Intake
     const PolicyInfo& policy = policy_of(spec, node, role);
     if (policy.needs_top_objects && !workload.trace) intake = {};  // It starts full.
     const bool sized = !one_size_of(spec, node, role) && !workload.sizes_seem_alike;
-    const double each = policy.bytes_per_object(cache.policy, sized, role.divided);
+    const double each = policy.bytes_per_entry(sized, role.divided);
     const double held =
         std::min(growth * objects_held(workload, role.expected, intake), intake.objects);
-    const double admission = admission_memory(workload, cache.admission, held, intake);
+    const double beside =
+        admission_memory(workload, cache.admission, held, intake) + policy.extra_bytes(held);
     if (has_tiers(spec, node, role)) {
         const bool has_scores =
             TieredCache::rule_for(cache.policy.name) != TieredCache::Rule::cascade;
-        return admission + room_for(held) * (TieredCache::bytes_per_record +
-                                             (has_scores ? TieredCache::bytes_per_scored : each));
+        return beside + room_for(held) * (TieredCache::bytes_per_record +
+                                          (has_scores ? TieredCache::bytes_per_scored : each));
     }
-    const double room =
-        room_for(held, static_cast<double>(expected_count(workload, role.expected)));
-    constexpr double paged_in_when_used = 3e6;
-    if (room * each < paged_in_when_used) return admission + room * each;
-    // An index is written all over, and the rest from its start. The log of LRU has two places for
-    // each object, and each request takes one.
-    constexpr double in_index = 0.4;
-    const double written = policy.name == "lru" ? intake.requests / 2 : held;
-    return admission + each * (in_index * room + (1 - in_index) * std::min(room, written));
+    const auto expected = static_cast<double>(expected_count(workload, role.expected));
+    const double capacity = std::max(held, objects_in(workload, role.expected));
+    const double insertions = std::min(intake.insertions, intake.requests);
+    const bool evicts = intake.objects > held && insertions > held;
+    const Turnover seen{capacity,
+                        held,
+                        intake.objects,
+                        intake.requests,
+                        std::min(intake.hits, intake.requests),
+                        evicts ? insertions - held : 0};
+    const double writes = std::min(seen.requests, insertions + seen.hits);
+    double bytes = beside + order_memory({expected, held, writes}, each, policy.has_queue);
+    for (Filling names : policy.name_lists(cache.policy, seen)) {
+        if (expected == 0) names.expected = 0;
+        bytes += order_memory(names, Queue<Unwatched>::bytes_per_entry(sized), true);
+    }
+    return bytes;
 }
 
 }  // namespace cachenet

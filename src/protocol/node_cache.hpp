@@ -36,6 +36,9 @@ std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheR
 /// Whether `make_cache` gives a SingleCache.
 bool is_single(const NodeCache& cache);
 
+/// Of a cache that has long been full with so many objects, which have sizes.
+double bytes_when_full(const PolicyOptions& options, double held);
+
 /// The bytes that such a cache takes. It may come to hold `growth` times what is expected.
 double memory_of(const RunSpec& spec, NodeId node, const CacheRole& role, Intake intake,
                  double growth = 1);

@@ -293,9 +293,9 @@ void CurvePasses::simulate_the_rest() {
     const auto memory_of = [&](const Point& point) {
         const Lane& lane = lanes_[point.lane];
         const PolicyOptions& policy = spec_.caches[lane.node].policy;
-        return 1.5 * policy_named(policy.name).bytes_per_object(policy, true, false) *
-               std::min(lane.objects,
-                        static_cast<double>(scaled(capacity_at(point.number))) / lane.mean_weight);
+        const double room =
+            static_cast<double>(scaled(capacity_at(point.number))) / lane.mean_weight;
+        return 1.5 * bytes_when_full(policy, std::min(lane.objects, room));
     };
     const auto all = static_cast<double>(points.size());
     for (std::size_t first = 0, end = 0; first < points.size(); first = end) {

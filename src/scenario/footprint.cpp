@@ -10,7 +10,7 @@ namespace bytes_for {
 constexpr double program = 28e6;
 constexpr double mpi = 14e6;
 // On every rank.
-constexpr double node = 110;
+constexpr double node = 70;
 constexpr double named_node = 250;
 constexpr double link = 50;
 constexpr double entity = 32;
@@ -27,21 +27,25 @@ constexpr double link_results = 50;
 constexpr double other_results = 30e3;
 }  // namespace bytes_for
 
-constexpr double margin = 1.14;
+constexpr double margin = 1.16;
 
 }  // namespace
 
-Footprint::Footprint(const RunSpec& spec, const NetworkModel& model, TraceObjects objects)
-    : spec_(spec), model_(model) {
+Footprint::Footprint(const RunSpec& spec, const NetworkModel& model, Look look)
+    : spec_(spec), model_(model), look_(look) {
     constexpr double worth_a_closer_look = 20e6;
     const auto is_open_ended = [&](const NodeCache& cache) {
         return spec.workload.trace && cache.capacity.is_unlimited();
     };
     double full = 0;
     for (const Entity& entity : model.layout().entities) full += entity.memory;
-    if (full > worth_a_closer_look || spec.http || spec.needs_future() ||
-        std::ranges::any_of(spec.caches.kinds(), is_open_ended))
-        intakes_ = intakes_of(spec, objects);
+    const bool is_endless = std::ranges::any_of(spec.caches.kinds(), is_open_ended);
+    const bool is_large = is_endless || full > worth_a_closer_look;
+    // Tiny caches cost little beside their nodes, however they fill.
+    constexpr double tiny = 1000;
+    const bool is_worth_a_pilot = is_endless || (is_large && full > tiny * spec.network.size());
+    if (is_large || spec.http || spec.needs_future())
+        intakes_ = intakes_of(spec, is_worth_a_pilot ? look : std::min(look, Look::counted));
     foresee();
 }
 
@@ -114,7 +118,7 @@ double Footprint::results() const {
 }
 
 double Footprint::peak(const Own& own, int ranks, int threads, bool leads) const {
-    constexpr double while_growing = 0.15;  // A table is copied from a quarter of its size.
+    constexpr double while_growing = 0.05;  // Not every table is given back as it is copied.
     const Network& network = spec_.network;
     const auto entities = static_cast<double>(model_.layout().entities.size());
     const auto channels = static_cast<double>(model_.layout().channels.size());
@@ -125,10 +129,10 @@ double Footprint::peak(const Own& own, int ranks, int threads, bool leads) const
         bytes_for::entity * entities + bytes_for::channel * channels;
     const double workers = std::clamp<double>(static_cast<double>(own.processes), 1, threads);
     const double counters = results() * static_cast<double>(own.nodes) / network.size();
-    const double planning = Plan::memory_for(model_.layout());
+    const double planning = leads ? Plan::memory_for(model_.layout()) : 0;
     const double running = own.bytes + workers * (counters + while_growing * own.largest_cache);
     const double foreseeing = foreseeing_[std::min(threads, Foresight::most_threads) - 1];
-    const double ending = (leads ? 4 : 3) * results();
+    const double ending = (leads ? 3.5 : 1) * results();
     return margin * (everywhere + std::max({planning, foreseeing, running, ending}));
 }
 

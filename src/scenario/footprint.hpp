@@ -11,9 +11,11 @@ namespace cachenet {
 /// Estimates a run's peak memory, so that it is seldom more.
 class Footprint {
 public:
-    /// Both must outlive it.
-    Footprint(const RunSpec& spec, const NetworkModel& model,
-              TraceObjects objects = TraceObjects::as_many_as_records);
+    /// Both must outlive it. It looks no closer than the caches' size is worth.
+    Footprint(const RunSpec& spec, const NetworkModel& model, Look look = Look::quick);
+
+    /// The one that was asked for.
+    Look look() const { return look_; }
 
     /// In bytes.
     std::vector<double> by_rank(const Plan& plan, int ranks, int threads) const;
@@ -37,6 +39,7 @@ private:
 
     const RunSpec& spec_;
     const NetworkModel& model_;
+    Look look_;
     std::vector<Intake> intakes_;  // By node. Empty where the caches are too small to matter.
     std::array<double, Foresight::most_threads> foreseeing_{};  // On 1, 2, ... threads.
 };

@@ -2,23 +2,27 @@
 
 #include <cmath>
 
+#include "core/stopwatch.hpp"
 #include "protocol/costs.hpp"
+#include "scenario/pilot.hpp"
+#include "scenario/warmup.hpp"
 #include "workload/trace_stream.hpp"
 
 namespace cachenet {
 namespace {
 
-/// How many distinct objects there are in a share of the run's requests. It has a point for each
+/// How many distinct objects there are in some of the run's requests. It has a point for each
 /// halving of the requests, with powers between them.
 class DistinctObjects {
 public:
-    DistinctObjects(const RunSpec& spec, TraceObjects objects)
-        : requests_(spec.workload.all_requests()) {
+    DistinctObjects(const RunSpec& spec, Look look) : requests_(spec.workload.all_requests()) {
         const Workload& workload = spec.workload;
         if (workload.trace) {
-            if (objects == TraceObjects::counted) count(workload);
+            if (look != Look::quick) count(workload);
             return;
         }
+        if (workload.has_automatic_warmup && workload.warmup == 0)
+            requests_ += longest_warmup(spec);
         const Demand& first = workload.demands[spec.network.requesters().front()];
         const auto differs = [&](const Demand& one) {
             return one.mix && (one.own_ranking || one.mix != first.mix);
@@ -31,10 +35,13 @@ public:
         }
     }
 
-    double requests_in(double share) const { return share * requests_; }
+    double all_requests() const { return requests_; }
 
-    double in(double share) const {
-        const double requests = requests_in(share);
+    /// A little more, since a table that is just too small grows fourfold.
+    double among(double requests) const { return 1.02 * interpolated(requests); }
+
+private:
+    double interpolated(double requests) const {
         const auto above = known_.lower_bound(requests);
         if (above == known_.end()) return known_.empty() ? requests : known_.rbegin()->second;
         if (above == known_.begin()) return std::min(requests, above->second);
@@ -43,7 +50,6 @@ public:
                                   std::log(requests / fewer) / std::log(above->first / fewer));
     }
 
-private:
     void count(const Workload& workload) {
         TraceStream stream(workload);
         MessageBuffer requests;
@@ -64,16 +70,28 @@ private:
 
 }  // namespace
 
-std::vector<Intake> intakes_of(const RunSpec& spec, TraceObjects objects) {
-    const DistinctObjects distinct(spec, objects);
+std::vector<Intake> intakes_of(const RunSpec& spec, Look look) {
+    const Stopwatch counting;
+    const DistinctObjects distinct(spec, look);
+    const double all = distinct.all_requests();
     std::vector<Intake> intakes;
-    intakes.reserve(spec.network.size());
-    for (const double flow : request_flows(spec, 1)) {
+    if (look == Look::piloted) intakes = pilot_run(spec, all, 10 + 4 * counting.seconds());
+    intakes.resize(spec.network.size());
+    const std::vector<double> flows = request_flows(spec, 1);
+    for (NodeId node = 0; node < intakes.size(); ++node) {
         // To take each record for an object that stays would refuse many a run that fits.
-        const bool is_unknown = spec.workload.trace && objects != TraceObjects::counted &&
-                                spec.caches[intakes.size()].capacity.is_unlimited();
-        intakes.push_back(is_unknown ? Intake{}
-                                     : Intake{distinct.requests_in(flow), distinct.in(flow)});
+        if (spec.workload.trace && look == Look::quick && spec.caches[node].capacity.is_unlimited())
+            continue;
+        Intake& intake = intakes[node];
+        const bool is_seen = std::isfinite(intake.requests);
+        // A trace need not be spread evenly over the nodes.
+        const double most = std::max(all * flows[node], is_seen ? intake.requests : 0);
+        if (!is_seen) intake.requests = most;
+        const double misses = is_seen ? std::max(intake.requests - intake.hits, intake.held) : most;
+        intake.objects = std::min(distinct.among(most), misses);
+        const bool asks = spec.network.has_users(node) && flows[node] > 0;
+        intake.own_requests = asks ? most * request_share(spec, node) / flows[node] : 0;
+        intake.own_objects = distinct.among(intake.own_requests);
     }
     return intakes;
 }

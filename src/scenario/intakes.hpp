@@ -4,10 +4,14 @@
 
 namespace cachenet {
 
-/// How an estimate learns how many distinct objects a trace has.
-enum class TraceObjects : std::uint8_t { as_many_as_records, counted };
+/// How much an estimate may take the time to find out.
+enum class Look : std::uint8_t {
+    quick,    ///< Each record of a trace may be a new object, and no cache serves a request.
+    counted,  ///< A trace is read through, to count its objects.
+    piloted,  ///< Besides, a miniature of the run shows what the caches serve and keep.
+};
 
-/// By node, if no cache served a request.
-std::vector<Intake> intakes_of(const RunSpec& spec, TraceObjects objects);
+/// By node.
+std::vector<Intake> intakes_of(const RunSpec& spec, Look look);
 
 }  // namespace cachenet

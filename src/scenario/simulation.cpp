@@ -38,6 +38,11 @@ std::filesystem::path request_log_of(const Variant& variant, std::optional<std::
     return path;
 }
 
+bool is_more_than_it_has(double bytes, const Communicator& ranks, int rank) {
+    // Looking up the limits takes longer than checking a small run.
+    return bytes > 2e8 && bytes > ranks.memory_of(rank);
+}
+
 }  // namespace
 
 std::unique_ptr<NetworkModel> Simulation::model_of(const Variant& variant, const RunSpec& spec,
@@ -54,17 +59,16 @@ Footprint Simulation::footprint_that_fits(const Variant& variant, const RunSpec&
     int rank = 0;  // The first that lacks memory.
     const auto fits = [&](const Footprint& footprint) {
         needed = footprint.by_rank(plan, ranks.size(), threads);
-        // Looking up the limits takes longer than checking a small run.
         for (rank = 0; rank < ranks.size(); ++rank) {
-            if (needed[rank] > 2e8 && needed[rank] > ranks.memory_of(rank)) return false;
+            if (is_more_than_it_has(needed[rank], ranks, rank)) return false;
         }
         return true;
     };
-    Footprint footprint(spec, model);
-    // A pass over a trace is worth its time only if it may spare a refusal.
-    if (options_.overcommit || fits(footprint) ||
-        (spec.workload.trace && fits(Footprint(spec, model, TraceObjects::counted))))
-        return footprint;
+    Footprint quick(spec, model);
+    if (options_.overcommit || fits(quick)) return quick;
+    // A closer look is worth its time only if it may spare a refusal.
+    Footprint close(spec, model, Look::piloted);
+    if (fits(close)) return close;
     throw InputError(
         fmt::format("{}: {}{}needs about {} of memory on rank {}, which can have {}; use more "
                     "machines or smaller caches, or pass --overcommit",
@@ -82,8 +86,14 @@ Estimate Simulation::check(const Variant& variant, const Communicator& ranks, Un
     if (is_only_run) return {};
     const int threads = free_threads();
     const Plan plan(model->layout(), ranks.size(), threads);
-    return footprint_that_fits(variant, variant.spec(), *model, plan, ranks, threads)
-        .estimate(plan, ranks.size(), threads);
+    const Footprint footprint =
+        footprint_that_fits(variant, variant.spec(), *model, plan, ranks, threads);
+    const Estimate estimate = footprint.estimate(plan, ranks.size(), threads);
+    // In a job that `cachenet check` has sized, runs must go side by side as it has foreseen.
+    if (footprint.look() == Look::piloted ||
+        !is_more_than_it_has(threads * estimate.memory, ranks, 0))
+        return estimate;
+    return Footprint(variant.spec(), *model, Look::piloted).estimate(plan, ranks.size(), threads);
 }
 
 std::function<void(const Plan&)> Simulation::vetting(const Variant& variant, const RunSpec& spec,

@@ -47,14 +47,14 @@ std::unique_ptr<Variant> Variant::with(const std::vector<Value>& values) const {
     return std::make_unique<Variant>(std::move(settings), label_, Notes{});
 }
 
-void Variant::take_sample(double share) {
+void take_sample(RunSpec& spec, double share) {
     const auto scale = [=](std::uint64_t& amount) {
         if (amount != Capacity::unlimited)
             amount = std::llround(static_cast<double>(amount) * share);
     };
-    spec_.workload.sample = share;
-    spec_.workload.stored.reset();
-    spec_.caches.edit([&](NodeId /*node*/, NodeCache& cache) {
+    spec.workload.sample = share;
+    spec.workload.stored.reset();
+    spec.caches.edit([&](NodeId /*node*/, NodeCache& cache) {
         scale(cache.capacity.amount);
         for (Tier& tier : cache.tiers) scale(tier.capacity);
     });

@@ -16,6 +16,8 @@ double room_in(const RunSpec& spec) {
     return objects;
 }
 
+}  // namespace
+
 /// Some caches never fill. A trace keeps half of its records for the measuring.
 double longest_warmup(const RunSpec& spec) {
     const Workload& workload = spec.workload;
@@ -24,8 +26,6 @@ double longest_warmup(const RunSpec& spec) {
     return std::min(std::max({2e7, 2 * workload.all_requests(), 100 * room_in(spec)}),
                     workload.rate * in_seconds(latest_time) / 8);
 }
-
-}  // namespace
 
 Warmup choose_warmup(const RunSpec& spec, const std::function<Trial(const RunSpec&)>& try_run) {
     constexpr double steady = 0.002;

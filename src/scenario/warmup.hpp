@@ -20,6 +20,9 @@ struct Trial {
 Warmup choose_warmup(const RunSpec& spec, const std::function<Trial(const RunSpec&)>& try_run);
 Trial trial_in(const Datasets& datasets);
 
+/// The most requests that it may choose.
+double longest_warmup(const RunSpec& spec);
+
 void set_warmup(Workload& workload, std::uint64_t requests);
 
 /// The nodes that came to hold more than they ever did in the warm-up, by this share of it.

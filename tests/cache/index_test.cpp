@@ -44,5 +44,12 @@ TEST(Index, AgreesWithAMapUnderRandomChanges) {
     compare_with_a_map<6>();
 }
 
+TEST(Index, LosesNothingAsItOutgrowsHugePages) {
+    constexpr std::uint32_t count = 1'000'000;
+    Index<std::uint32_t> index;
+    for (std::uint32_t i = 1; i <= count; ++i) index.insert(ObjectId{i}, i);
+    for (std::uint32_t i = 1; i <= count; ++i) ASSERT_EQ(index[ObjectId{i}], i);
+}
+
 }  // namespace
 }  // namespace cachenet::test

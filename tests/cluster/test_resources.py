@@ -10,6 +10,7 @@ import pytest
 from conftest import IS_SANITIZED, ROOT
 
 LARGE = ["workload.objects=1e8", "workload.zipf=0.6"]
+ROOMY = ["workload.objects=1e8", "workload.zipf=0.8", "cache.capacity=1e7", "run.requests=1e7"]
 CASES = {
     "many edges": ["topology.levels=[1e5,100,1]", "run.requests=2e6"],
     "large caches": [*LARGE, "cache.capacity=1.2e6", "run.requests=1.2e7"],
@@ -25,12 +26,38 @@ CASES = {
     "big with many origins": [*LARGE, f"topology.file={ROOT}/inputs/topologies/geant.edges",
                               "strategy.name=big", "cache.capacity=1.5e5", "run.requests=6e6"],
     "expiry": [*LARGE, "cache.capacity=1.5e6", "run.requests=6e6", "workload.ttl=1000"],
-    "belady": [*LARGE, "cache.capacity=1e5", "cache.policy=belady", "run.requests=4e6"],
+    "belady": [*LARGE, "cache.capacity=1e5", "cache.policy=belady", "run.requests=5.5e6"],
     "cloud": [*LARGE, "strategy.name=cloud", "topology.levels=[10]", "cache.capacity=1e5",
               "run.requests=6e6"],
     "tiers": [*LARGE, "cache.tier=[{capacity=1e5},{capacity=4e5}]", "cache.policy=fifo",
               "run.requests=2e6"],
+    "sparing admission": [*ROOMY, "strategy.name=lcd"],
+    "each object in one place": [*ROOMY, "strategy.name=hash"],
+    "big that fills only its edges": [*ROOMY, "strategy.name=big", "run.requests=6e6"],
+    "no ghosts yet": [*ROOMY, "cache.policy=arc", "run.requests=2e6"],
+    "counts of uses": [*LARGE, "topology.levels=[1]", "cache.capacity=1e5", "cache.min_uses=2",
+                       "run.requests=5e6"],
+    "one busy node in a trace": ["workload.trace=trace.h5", "topology.levels=[20]",
+                                 "cache.capacity=unlimited", "cache.policy=lfu",
+                                 "run.requests=5e6"],
+    "a backlog of vip": [*ROOMY, "run.timing=timed", "strategy.name=vip", "cache.capacity=100",
+                         "workload.rate=4000", "run.requests=1.5e6"],
 }
+TRACES = {
+    "trace": ["run.requests=4e6"],
+    "one busy node in a trace": ["run.requests=5e6", "topology.levels=[20]", "cache.capacity=1",
+                                 "node.L1.1.rate=1e5"],
+}
+
+
+def asked_for(user, *options):
+    amount, unit = re.search(r"ask for: ([\d.]+) ([MG])B", user("check", *options).stdout).groups()
+    return float(amount) * {"M": 1e6, "G": 1e9}[unit]
+
+
+def peaks(user):
+    with user.open("out.h5") as results:
+        return results["provenance/peak_bytes"][()]
 
 
 @pytest.mark.skipif(IS_SANITIZED, reason="the sanitizer takes memory of its own")
@@ -39,16 +66,34 @@ def test_check_asks_for_between_one_and_one_and_a_half_times_the_peak(user, case
     dice = random.Random(1)
     user.write("graph.edges", "".join(f"{node} {dice.randrange(node)}\n"
                                       for node in range(1, 10000) for _ in range(2)))
-    if case == "trace":
-        user("convert", "small.toml", "-o", "trace.h5", "--set=run.requests=4e6",
-             *(f"--set={key}" for key in LARGE))
+    if case in TRACES:
+        user("convert", "small.toml", "-o", "trace.h5",
+             *(f"--set={key}" for key in LARGE + TRACES[case]))
     options = ["small.toml", "--threads=2", *(f"--set={key}" for key in CASES[case])]
-    amount, unit = re.search(r"ask for: ([\d.]+) ([MG])B", user("check", *options).stdout).groups()
     user("run", *options, "-o", "out.h5")
-    with user.open("out.h5") as results:
-        peak = results["provenance/peak_bytes"][0]
-    assert peak > 200e6
-    assert 1 <= float(amount) * {"M": 1e6, "G": 1e9}[unit] / peak <= 1.5
+    assert peaks(user)[0] > 200e6
+    assert 1 <= asked_for(user, *options) / peaks(user)[0] <= 1.5
+
+
+@pytest.mark.skipif(IS_SANITIZED, reason="the sanitizer takes memory of its own")
+def test_a_rank_keeps_little_of_the_nodes_of_others(user):
+    def peak_of_the_others(edges):
+        options = ["small.toml", f"--set=topology.levels=[{edges},100,1]", "--threads=1"]
+        user("run", *options, "--force", "-o", "out.h5", ranks=16)
+        assert asked_for(user, *options, "--ranks=16") >= peaks(user).max()
+        return peaks(user)[1:].max()
+    # A sixteenth of the caches takes 135 bytes for each node, and the whole tree 170. To make the
+    # plan, or to pass on a row of counters for each node, would take over 400.
+    assert (peak_of_the_others(200_000) - peak_of_the_others(100)) / 200_000 < 400
+
+
+@pytest.mark.skipif(IS_SANITIZED, reason="the sanitizer cannot run under a memory cap")
+def test_a_run_is_not_refused_for_what_its_caches_would_never_admit(user):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (6 * 10**8, 6 * 10**8))
+    run = ("run", "small.toml", "--threads=1", *(f"--set={key}" for key in ROOMY))
+    assert "of memory on rank 0" in user(*run, exits=2, preexec_fn=cap).stderr
+    user(*run, "--set=strategy.name=lcp", "--set=strategy.probability=0.01", preexec_fn=cap)
 
 
 @pytest.mark.skipif(IS_SANITIZED, reason="the sanitizer cannot run under a memory cap")

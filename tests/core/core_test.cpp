@@ -44,6 +44,27 @@ TEST(Archive, WritesAStructAsItsFieldsLowByteFirst) {
                 ElementsAre(std::byte{1}, std::byte{2}, std::byte{3}, std::byte{4}, std::byte{5}));
 }
 
+TEST(Archive, SendsOnlyTheRowsThatAreNotZero) {
+    Dice dice(5);
+    for (int trial = 0; trial < 300; ++trial) {
+        ZeroedVector<std::uint64_t> rows(dice.between(0, 200));
+        const std::uint64_t rarity = dice.pick({1, 2, 30, 1000});
+        std::size_t set = 0;
+        for (std::uint64_t& row : rows) {
+            if (dice.one_in(rarity)) row = std::uint64_t{1} << dice.between(0, 63);
+            set += row != 0 ? 1 : 0;
+        }
+        ByteBuffer bytes;
+        Packer{bytes}.skipping_zeros()(rows);
+        ASSERT_LE(bytes.size(), 16 + 24 * set);
+        ZeroedVector<std::uint64_t> read(50, 7);
+        Unpacker unpacker(bytes.view());
+        unpacker.skipping_zeros()(read);
+        ASSERT_EQ(read, rows);
+        ASSERT_TRUE(unpacker.is_at_end());
+    }
+}
+
 TEST(Units, TellDecimalFromBinaryAndBytesFromBits) {
     EXPECT_EQ(parse_bytes("1 TB"), 1e12);
     EXPECT_EQ(parse_bytes("128MiB"), 134'217'728);
@@ -81,6 +102,19 @@ TEST(PageArrays, BeginAsZerosAndNeverOverlap) {
         ASSERT_EQ(reinterpret_cast<std::uintptr_t>(array.begin()) % alignment, 0);
         ASSERT_EQ(std::count(array.begin(), array.end(), 0), array.size());
         std::fill(array.begin(), array.end(), number);
+    }
+}
+
+TEST(PageArrays, KeepTheirValuesWhileTheOldPagesAreGivenBack) {
+    using Row = std::array<std::uint64_t, 3>;  // No number of them fills a page.
+    for (const std::size_t kept : {0, 43'690, 87'381, 87'382, 300'000}) {
+        PageArray<Row> array(kept + 5);
+        for (std::size_t i = 0; i < array.size(); ++i) array[i].fill(i + 1);
+        array.grow(2 * array.size(), kept);
+        for (std::size_t i = 0; i < array.size(); ++i) {
+            const std::uint64_t value = i < kept ? i + 1 : 0;
+            ASSERT_EQ(array[i], (Row{value, value, value})) << kept;
+        }
     }
 }
 

@@ -13,8 +13,8 @@ class Belady : public Policy<Chain> {
 public:
     static constexpr bool needs_future = true;
 
-    static double extra_bytes(const PolicyOptions& /*options*/, bool /*sized*/) {
-        return PlaceHeap<std::uint64_t>::bytes_per_entry;
+    static double extra_bytes(double held) {
+        return held * PlaceHeap<std::uint64_t>::bytes_per_entry;
     }
 
     explicit Belady(const CacheConfig& config) : Policy(config), future_(config.future) {}

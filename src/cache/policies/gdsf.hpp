@@ -11,9 +11,16 @@ namespace cachenet {
 /// recency, and an entry's note is its count.
 class Gdsf : public Policy<Chain> {
 public:
-    static double extra_bytes(const PolicyOptions& /*options*/, bool /*sized*/) {
-        return PlaceHeap<Rank>::bytes_per_entry;
-    }
+    struct Rank {
+        double priority;
+        std::uint64_t request;
+
+        /// Priorities are positive, so their bits compare as they do, and without a branch.
+        bool operator<(const Rank& other) const { return bits() < other.bits(); }
+        Wide bits() const { return Wide{std::bit_cast<std::uint64_t>(priority)} << 64 | request; }
+    };
+
+    static double extra_bytes(double held) { return held * PlaceHeap<Rank>::bytes_per_entry; }
 
     explicit Gdsf(const CacheConfig& config) : Policy(config), scale_(config.capacity) {}
 
@@ -41,15 +48,6 @@ public:
     }
 
 private:
-    struct Rank {
-        double priority;
-        std::uint64_t request;
-
-        /// Priorities are positive, so their bits compare as they do, and without a branch.
-        bool operator<(const Rank& other) const { return bits() < other.bits(); }
-        Wide bits() const { return Wide{std::bit_cast<std::uint64_t>(priority)} << 64 | request; }
-    };
-
     Rank next_rank(auto& order, Place place) {
         std::uint32_t& count = order.note(place);
         count += count != ~0U ? 1 : 0;

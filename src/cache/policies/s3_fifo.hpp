@@ -15,8 +15,8 @@ public:
                                          "The hits that move an object to S3-FIFO's main queue"};
     static constexpr std::array parameters{entry_share, Ghosts::share, promotion};
 
-    static double extra_bytes(const PolicyOptions& options, bool sized) {
-        return Ghosts::bytes_each(sized) * options.value_or(Ghosts::share, 90) / 100;
+    static std::vector<Filling> name_lists(const PolicyOptions& options, const Turnover& seen) {
+        return {Ghosts::filling(seen, options.value_or(Ghosts::share, 90))};
     }
 
     explicit S3Fifo(const CacheConfig& config)

@@ -12,8 +12,8 @@ class TwoQ : public Policy<Chain> {
 public:
     static constexpr std::array parameters{entry_share, Ghosts::share};
 
-    static double extra_bytes(const PolicyOptions& options, bool sized) {
-        return Ghosts::bytes_each(sized) * options.value_or(Ghosts::share, 50) / 100;
+    static std::vector<Filling> name_lists(const PolicyOptions& options, const Turnover& seen) {
+        return {Ghosts::filling(seen, options.value_or(Ghosts::share, 50))};
     }
 
     explicit TwoQ(const CacheConfig& config)

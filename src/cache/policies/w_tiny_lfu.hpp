@@ -14,9 +14,7 @@ class WTinyLfu : public Policy<Chain> {
 public:
     static constexpr std::array parameters{entry_share};
 
-    static double extra_bytes(const PolicyOptions& /*options*/, bool /*sized*/) {
-        return FrequencySketch::bytes_per_object;
-    }
+    static double extra_bytes(double held) { return FrequencySketch::bytes_for(held); }
 
     explicit WTinyLfu(const CacheConfig& config)
         : Policy(config),

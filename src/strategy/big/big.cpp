@@ -81,7 +81,9 @@ double Big::memory_at(NodeId node, Intake intake) const {
     // However little the pieces grow, the tables of a full order grow by half.
     const bool can_grow =
         measures_ || (options_.dedupe && options_.grow && spec_.network.requesters().size() > 1);
-    return of_an_empty_edge + copies + memory_of(spec_, node, role, intake, can_grow ? 1.25 : 1) +
+    const Intake of_all_pieces{intake.own_requests, intake.own_objects};
+    return of_an_empty_edge + copies +
+           memory_of(spec_, node, role, of_all_pieces, can_grow ? 1.25 : 1) +
            (measures_ ? RequestCounts::memory : 0);
 }
 

@@ -137,7 +137,8 @@ double NearestReplica::memory_at(NodeId node, Intake intake) const {
     constexpr double directory_bytes = 48;
     const Capacity capacity = spec_.caches[node].capacity;
     return memory_of(spec_, node, {capacity, capacity}, intake) +
-           directory_bytes * objects_held(spec_.workload, capacity, intake) +
+           directory_bytes * intake.objects_per_copy *
+               objects_held(spec_.workload, capacity, intake) +
            44.0 * spec_.network.size();
 }
 
