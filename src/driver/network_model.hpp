@@ -74,8 +74,6 @@ public:
     double route_memory(std::size_t nodes) const;
     /// At most how many messages a request causes on all channels together.
     double messages_per_request() const;
-    /// About how many entries the tables of a timed run have at once, if no queue is long.
-    double pending_requests() const { return wiring_ ? wiring_->pending_requests() : 0; }
     /// At most about how many steps its time series have.
     double series_steps() const;
 

@@ -30,6 +30,10 @@ double request_share(const RunSpec& spec, NodeId node);
 /// gets.
 std::vector<double> request_flows(const RunSpec& spec, double passed_on);
 
+/// The entries that all pending-interest tables have at once while no cache hits, as at the start,
+/// and no queue is long.
+double pending_requests(const RunSpec& spec);
+
 /// By node, for a strategy that works only where a request is made.
 std::vector<double> work_at_requesters(const RunSpec& spec, double per_request);
 

@@ -20,7 +20,7 @@ constexpr double own_entity = 1500;
 constexpr double own_forwarder = 1900;
 constexpr double own_process = 350;
 constexpr double own_connection = 250;
-constexpr double pending_request = 250;
+constexpr double pending_request = 120;
 // In results.
 constexpr double node_results = 100;
 constexpr double link_results = 50;
@@ -28,6 +28,20 @@ constexpr double other_results = 30e3;
 }  // namespace bytes_for
 
 constexpr double margin = 1.16;
+
+double most_pending(const RunSpec& spec, const Strategy& strategy) {
+    const Network& network = spec.network;
+    const Workload& workload = spec.workload;
+    double share = 1;
+    // Near origins begin to fill the caches before the far ones have answered.
+    if (!network.has_one_origin() && !workload.trace &&
+        strategy.needs().reach == Reach::all_caches) {
+        const NodeId node = network.requesters().front();
+        const double room = objects_in(workload, spec.caches[node].capacity);
+        share = std::max(0.8, MissEstimator(workload).miss_ratio(node, room));
+    }
+    return std::min(share * pending_requests(spec), workload.all_requests() * network.levels());
+}
 
 }  // namespace
 
@@ -47,6 +61,7 @@ Footprint::Footprint(const RunSpec& spec, const NetworkModel& model, Look look)
     if (is_large || spec.http || spec.needs_future())
         intakes_ = intakes_of(spec, is_worth_a_pilot ? look : std::min(look, Look::counted));
     foresee();
+    if (spec.timed) pending_ = most_pending(spec, model.strategy());
 }
 
 /// Between the passes of `belady`, the streams of one depth are read backwards side by side.
@@ -79,10 +94,7 @@ std::vector<Footprint::Own> Footprint::shares(const Plan& plan, int ranks) const
                                                     std::min(copies_of_a_window * in_window,
                                                              0.8 * workload.all_requests()),
                                                 2 * std::min(in_window, workload.all_requests()));
-    if (spec_.timed)
-        passing +=
-            bytes_for::pending_request *
-            std::min(model_.pending_requests(), workload.all_requests() * spec_.network.levels());
+    passing += bytes_for::pending_request * pending_;
 
     const double load = plan.load();
     std::vector<Own> all(ranks);

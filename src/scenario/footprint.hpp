@@ -40,6 +40,7 @@ private:
     const RunSpec& spec_;
     const NetworkModel& model_;
     Look look_;
+    double pending_ = 0;           // Entries of the pending-interest tables.
     std::vector<Intake> intakes_;  // By node. Empty where the caches are too small to matter.
     std::array<double, Foresight::most_threads> foreseeing_{};  // On 1, 2, ... threads.
 };

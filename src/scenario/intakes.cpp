@@ -21,6 +21,7 @@ public:
             if (look != Look::quick) count(workload);
             return;
         }
+        catalogue_ = workload.catalogue();
         if (workload.has_automatic_warmup && workload.warmup == 0)
             requests_ += longest_warmup(spec);
         const Demand& first = workload.demands[spec.network.requesters().front()];
@@ -38,7 +39,9 @@ public:
     double all_requests() const { return requests_; }
 
     /// A little more, since a table that is just too small grows fourfold.
-    double among(double requests) const { return 1.02 * interpolated(requests); }
+    double among(double requests) const {
+        return 1.02 * std::min(interpolated(requests), catalogue_);
+    }
 
 private:
     double interpolated(double requests) const {
@@ -65,6 +68,7 @@ private:
     }
 
     double requests_;
+    double catalogue_ = HUGE_VAL;
     std::map<double, double> known_;
 };
 

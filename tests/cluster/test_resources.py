@@ -40,6 +40,9 @@ CASES = {
     "one busy node in a trace": ["workload.trace=trace.h5", "topology.levels=[20]",
                                  "cache.capacity=unlimited", "cache.policy=lfu",
                                  "run.requests=5e6"],
+    "long routes, dense": [f"topology.file={ROOT}/inputs/topologies/torus.edges",
+                           "topology.delay=10ms", "run.timing=timed", "workload.objects=1e6",
+                           "cache.capacity=100", "run.requests=1e6"],
     "a backlog of vip": [*ROOMY, "run.timing=timed", "strategy.name=vip", "cache.capacity=100",
                          "workload.rate=4000", "run.requests=1.5e6"],
 }

@@ -122,10 +122,6 @@ void Wiring::estimate_loads(const RunSpec& spec, Layout& layout) {
         layout.entities[node].load += cost::timed_visit * flows[node];
         visits += flows[node];
     }
-    // Little's law, for requests that go half of the way that is left.
-    for (NodeId node = 0; node < flows.size(); ++node)
-        pending_requests_ +=
-            flows[node] * spec.workload.rate * in_seconds(network_.route(node).delay);
     events_per_window_ = 2 * visits * spec.workload.rate * in_seconds(least_delay_);
     layout.request_rate = spec.workload.rate;
     for (EntityId entity = 0; entity < layout.entities.size(); ++entity)

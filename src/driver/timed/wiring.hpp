@@ -52,7 +52,6 @@ public:
 
     /// A sentence for the user.
     std::string parallelism() const;
-    double pending_requests() const { return pending_requests_; }
 
 private:
     bool is_forwarder(EntityId entity) const {
@@ -77,7 +76,6 @@ private:
     std::vector<ArcId> first_peer_arcs_;  // By group.
     Time least_delay_ = never;            // Of those above 0.
     double events_per_window_ = 0;
-    double pending_requests_ = 0;
 };
 
 /// `the link from "a" to "b"`.
