@@ -3,6 +3,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
+# With paths relative to this, ccache shares its objects between clones.
+export CCACHE_BASEDIR=$root
 
 # install_packages PURPOSE...: installs what packages.txt lists for these and the machine lacks.
 # Where it cannot, it names them and goes on, since a cluster may have them as modules.
@@ -38,10 +40,11 @@ quietly() {
 
 # configure [OPTION...]
 configure() {
-    local generator=()
-    [[ -f $build/CMakeCache.txt ]] || ! command -v ninja >/dev/null || generator=(-G Ninja)
+    local options=()
+    [[ -f $build/CMakeCache.txt ]] || ! command -v ninja >/dev/null || options=(-G Ninja)
+    command -v ccache >/dev/null && options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
     # By itself, CMake reads CXXFLAGS only for a new build.
-    quietly cmake -S "$root" -B "$build" "${generator[@]}" ${CXXFLAGS:+"-DCMAKE_CXX_FLAGS=$CXXFLAGS"} "$@"
+    quietly cmake -S "$root" -B "$build" "${options[@]}" ${CXXFLAGS:+"-DCMAKE_CXX_FLAGS=$CXXFLAGS"} "$@"
 }
 
 # compile TARGET...

@@ -6,17 +6,17 @@
 
 #include "cli/options.hpp"
 #include "cli/text_table.hpp"
+#include "commands/plan/planner.hpp"
+#include "commands/plan/space.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
 #include "engine/plan.hpp"
-#include "planning/planner.hpp"
-#include "planning/space.hpp"
-#include "scenario/execution.hpp"
-#include "scenario/footprint.hpp"
 #include "scenario/keys.hpp"
-#include "scenario/schedule.hpp"
 #include "scenario/study.hpp"
 #include "scenario/unused_keys.hpp"
+#include "study/execution.hpp"
+#include "study/footprint.hpp"
+#include "study/schedule.hpp"
 
 namespace cachenet::cli {
 namespace {

@@ -7,11 +7,11 @@
 
 #include "cli/options.hpp"
 #include "cli/reporter.hpp"
+#include "commands/inspection.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
 #include "io/atomic_file.hpp"
-#include "scenario/findings.hpp"
-#include "scenario/inspection.hpp"
+#include "study/findings.hpp"
 
 namespace cachenet::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include "cli/commands.hpp"
 #include "core/table.hpp"
 #include "engine/checkpoint.hpp"
-#include "scenario/stop.hpp"
+#include "study/stop.hpp"
 
 namespace cachenet::cli {
 namespace {

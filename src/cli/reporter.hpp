@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/stopwatch.hpp"
-#include "scenario/execution.hpp"
+#include "study/execution.hpp"
 
 namespace cachenet::cli {
 

@@ -7,15 +7,15 @@
 #include "cli/plan_output.hpp"
 #include "cli/reporter.hpp"
 #include "cli/summary_forms.hpp"
+#include "commands/conversion.hpp"
+#include "commands/curve.hpp"
+#include "commands/forecast.hpp"
+#include "commands/plan/planner.hpp"
 #include "core/resources.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
-#include "planning/planner.hpp"
-#include "scenario/conversion.hpp"
-#include "scenario/curve.hpp"
-#include "scenario/forecast.hpp"
-#include "scenario/simulation.hpp"
-#include "scenario/stop.hpp"
+#include "study/simulation.hpp"
+#include "study/stop.hpp"
 
 namespace cachenet::cli {
 namespace {

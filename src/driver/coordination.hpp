@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/model.hpp"
-#include "protocol/strategy.hpp"
+#include "node/strategy.hpp"
 
 namespace cachenet {
 

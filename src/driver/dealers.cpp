@@ -1,7 +1,7 @@
 #include "driver/dealers.hpp"
 
-#include "protocol/costs.hpp"
-#include "protocol/recorder.hpp"
+#include "recorder/recorder.hpp"
+#include "spec/costs.hpp"
 
 namespace cachenet {
 namespace {

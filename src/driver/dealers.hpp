@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/model.hpp"
-#include "protocol/run_spec.hpp"
+#include "spec/run_spec.hpp"
 
 namespace cachenet {
 

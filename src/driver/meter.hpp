@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/recorder.hpp"
+#include "recorder/recorder.hpp"
 
 namespace cachenet {
 

@@ -4,8 +4,8 @@
 
 #include "driver/coordination.hpp"
 #include "driver/origin_parts.hpp"
-#include "driver/request_log.hpp"
 #include "driver/timed/event_loop.hpp"
+#include "recorder/request_log.hpp"
 #include "workload/request_stream.hpp"
 
 namespace cachenet {

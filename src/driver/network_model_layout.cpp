@@ -3,7 +3,7 @@
 #include "driver/network_model.hpp"
 #include "driver/origin_parts.hpp"
 #include "driver/timed/stamps.hpp"
-#include "protocol/costs.hpp"
+#include "spec/costs.hpp"
 #include "workload/trace_files.hpp"
 
 namespace cachenet {

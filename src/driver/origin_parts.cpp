@@ -4,7 +4,7 @@
 
 #include "analysis/allotment.hpp"
 #include "core/text.hpp"
-#include "protocol/costs.hpp"
+#include "spec/costs.hpp"
 
 namespace cachenet {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "network/peer_routes.hpp"
-#include "protocol/recorder.hpp"
+#include "recorder/recorder.hpp"
 
 namespace cachenet {
 

@@ -1,7 +1,7 @@
 #include "driver/publisher.hpp"
 
 #include "cache/shards.hpp"
-#include "protocol/recorder.hpp"
+#include "recorder/recorder.hpp"
 #include "workload/distinct_count.hpp"
 #include "workload/update_stream.hpp"
 

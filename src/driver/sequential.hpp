@@ -4,7 +4,7 @@
 #include "driver/meter.hpp"
 #include "driver/peer_links.hpp"
 #include "driver/roster.hpp"
-#include "protocol/costs.hpp"
+#include "spec/costs.hpp"
 
 namespace cachenet {
 

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "core/bursts.hpp"
-#include "protocol/costs.hpp"
+#include "spec/costs.hpp"
 
 namespace cachenet {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "cache/shards.hpp"
 #include "engine/model.hpp"
-#include "protocol/strategy.hpp"
+#include "node/strategy.hpp"
 
 namespace cachenet {
 

@@ -1,6 +1,6 @@
 #include "prediction/accounts.hpp"
 
-#include "protocol/recorder.hpp"
+#include "recorder/recorder.hpp"
 
 namespace cachenet {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "analysis/cache_model.hpp"
-#include "protocol/run_spec.hpp"
+#include "spec/run_spec.hpp"
 
 namespace cachenet {
 

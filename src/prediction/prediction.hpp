@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/run_spec.hpp"
+#include "spec/run_spec.hpp"
 
 namespace cachenet {
 

@@ -11,7 +11,7 @@ namespace cachenet {
 /// enters the digest by which a checkpoint knows its study.
 std::span<const Key> scenario_keys();
 
-// Each group is declared beside the code that reads it.
+// The groups of keys.
 std::vector<Key> run_keys();
 std::vector<Key> topology_keys();
 std::vector<Key> demand_keys();

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "protocol/run_spec.hpp"
 #include "scenario/keys.hpp"
 #include "scenario/settings.hpp"
+#include "spec/run_spec.hpp"
 
 /// The readers of the scenario's sections. Each checks its values and names the place of a bad one.
 namespace cachenet {

@@ -6,7 +6,6 @@
 #include <fmt/format.h>
 
 #include "core/text.hpp"
-#include "scenario/findings.hpp"
 #include "workload/formats/formats.hpp"
 #include "workload/formats/log_pattern.hpp"
 #include "workload/formats/stored_trace.hpp"
@@ -144,6 +143,13 @@ bool misses_requests(TraceDecoder& updates, Message first, const Workload& workl
 }
 
 }  // namespace
+
+std::string warning_of_missed_updates(const TraceOptions& updates) {
+    return fmt::format(
+        "warning: {}: none of its updates falls among the measured requests; see that both go by "
+        "one clock",
+        updates.path.string());
+}
 
 std::vector<Key> trace_keys() {
     return {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "protocol/keys.hpp"
+#include "spec/keys.hpp"
 
 namespace cachenet {
 

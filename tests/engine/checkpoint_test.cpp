@@ -1,6 +1,6 @@
 #include "engine/engine.hpp"
-#include "scenario/schedule.hpp"
 #include "scenario/study.hpp"
+#include "study/schedule.hpp"
 #include "support/support.hpp"
 
 namespace cachenet::test {

@@ -6,8 +6,8 @@
 #include <random>
 
 #include "engine/engine.hpp"
-#include "scenario/simulation.hpp"
 #include "scenario/study.hpp"
+#include "study/simulation.hpp"
 #include "support/relay_model.hpp"
 
 namespace cachenet {

@@ -1,4 +1,4 @@
-#include "scenario/pilot.hpp"
+#include "study/pilot.hpp"
 
 #include "scenario/study.hpp"
 #include "support/support.hpp"

@@ -1,7 +1,7 @@
 #include "support/naive_simulator.hpp"
 
 #include "cache/shards.hpp"
-#include "protocol/node_cache.hpp"
+#include "spec/node_cache.hpp"
 
 namespace cachenet::test {
 

@@ -3,9 +3,9 @@
 #include <fstream>
 #include <numeric>
 
-#include "scenario/forecast.hpp"
-#include "scenario/simulation.hpp"
+#include "commands/forecast.hpp"
 #include "scenario/study.hpp"
+#include "study/simulation.hpp"
 
 namespace cachenet::test {
 namespace {

@@ -1,7 +1,7 @@
 #include "driver/timed/freshness.hpp"
 
 #include "core/ttl.hpp"
-#include "protocol/costs.hpp"
+#include "spec/costs.hpp"
 
 namespace cachenet::timed {
 namespace {

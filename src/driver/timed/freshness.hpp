@@ -3,7 +3,7 @@
 #include <queue>
 
 #include "driver/timed/stamps.hpp"
-#include "protocol/run_spec.hpp"
+#include "spec/run_spec.hpp"
 
 namespace cachenet::timed {
 

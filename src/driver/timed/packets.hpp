@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/node.hpp"
+#include "node/node.hpp"
 
 /// What the forwarders of a timed network send each other. A packet is one message, or a Bundle and
 /// its contents.

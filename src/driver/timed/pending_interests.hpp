@@ -1,8 +1,8 @@
 #pragma once
 
 #include "cache/index.hpp"
-#include "driver/request_log.hpp"
 #include "driver/timed/packets.hpp"
+#include "recorder/request_log.hpp"
 
 namespace cachenet::timed {
 

@@ -4,7 +4,7 @@
 
 #include "driver/timed/packets.hpp"
 #include "engine/model.hpp"
-#include "protocol/strategy.hpp"
+#include "node/strategy.hpp"
 
 namespace cachenet::timed {
 

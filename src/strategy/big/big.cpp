@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "protocol/costs.hpp"
+#include "spec/costs.hpp"
 #include "strategy/big/planner.hpp"
 
 namespace cachenet {

@@ -1,7 +1,7 @@
 #include "strategy/big/copy_store.hpp"
 
 #include "core/bursts.hpp"
-#include "protocol/costs.hpp"
+#include "spec/costs.hpp"
 #include "strategy/big/copies.hpp"
 
 namespace cachenet::big {

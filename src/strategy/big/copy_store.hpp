@@ -1,7 +1,7 @@
 #pragma once
 
-#include "protocol/context.hpp"
-#include "protocol/memory.hpp"
+#include "node/context.hpp"
+#include "node/memory.hpp"
 #include "strategy/big/messages.hpp"
 
 namespace cachenet::big {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/node.hpp"
+#include "node/node.hpp"
 #include "strategy/big/copy_store.hpp"
 #include "strategy/big/owner.hpp"
 

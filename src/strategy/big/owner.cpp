@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "cache/selective_pieces.hpp"
-#include "protocol/costs.hpp"
+#include "spec/costs.hpp"
 
 namespace cachenet::big {
 

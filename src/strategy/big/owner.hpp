@@ -1,7 +1,7 @@
 #pragma once
 
-#include "protocol/node_cache.hpp"
-#include "protocol/recorder.hpp"
+#include "recorder/recorder.hpp"
+#include "spec/node_cache.hpp"
 #include "strategy/big/messages.hpp"
 #include "strategy/request_counts.hpp"
 

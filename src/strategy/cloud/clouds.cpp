@@ -1,8 +1,8 @@
 #include "strategy/cloud/clouds.hpp"
 
 #include "network/clusters.hpp"
-#include "protocol/costs.hpp"
-#include "protocol/node_cache.hpp"
+#include "spec/costs.hpp"
+#include "spec/node_cache.hpp"
 
 namespace cachenet {
 

@@ -1,6 +1,6 @@
 #include "strategy/cloud/node.hpp"
 
-#include "protocol/node_cache.hpp"
+#include "spec/node_cache.hpp"
 
 namespace cachenet::cloud {
 namespace {

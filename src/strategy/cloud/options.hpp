@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/keys.hpp"
+#include "spec/keys.hpp"
 
 namespace cachenet::cloud {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "protocol/content_store.hpp"
-#include "protocol/costs.hpp"
-#include "protocol/strategy.hpp"
+#include "node/content_store.hpp"
+#include "node/strategy.hpp"
+#include "spec/costs.hpp"
 #include "strategy/distance/split_cache.hpp"
 
 namespace cachenet {

@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "analysis/allotment.hpp"
-#include "protocol/costs.hpp"
-#include "protocol/node_cache.hpp"
+#include "spec/costs.hpp"
+#include "spec/node_cache.hpp"
 #include "workload/object_choice.hpp"
 
 namespace cachenet {

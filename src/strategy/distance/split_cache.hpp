@@ -2,8 +2,8 @@
 
 #include "analysis/distance_split.hpp"
 #include "cache/shards.hpp"
-#include "protocol/memory.hpp"
-#include "protocol/recorder.hpp"
+#include "node/memory.hpp"
+#include "recorder/recorder.hpp"
 #include "strategy/epochs.hpp"
 #include "strategy/request_counts.hpp"
 

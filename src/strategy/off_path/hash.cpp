@@ -6,8 +6,8 @@
 #include <fmt/format.h>
 
 #include "core/text.hpp"
-#include "protocol/costs.hpp"
-#include "protocol/node_cache.hpp"
+#include "spec/costs.hpp"
+#include "spec/node_cache.hpp"
 #include "strategy/on_path/on_path.hpp"
 
 namespace cachenet {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "network/routes.hpp"
-#include "protocol/content_store.hpp"
-#include "protocol/strategy.hpp"
+#include "node/content_store.hpp"
+#include "node/strategy.hpp"
 
 namespace cachenet {
 

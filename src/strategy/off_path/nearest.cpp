@@ -5,8 +5,8 @@
 #include <fmt/format.h>
 
 #include "core/text.hpp"
-#include "protocol/costs.hpp"
-#include "protocol/node_cache.hpp"
+#include "spec/costs.hpp"
+#include "spec/node_cache.hpp"
 
 namespace cachenet {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "cache/index.hpp"
 #include "network/routes.hpp"
-#include "protocol/strategy.hpp"
+#include "node/strategy.hpp"
 
 namespace cachenet {
 

@@ -1,6 +1,6 @@
 #include "strategy/on_path/on_path.hpp"
 
-#include "protocol/costs.hpp"
+#include "spec/costs.hpp"
 
 namespace cachenet {
 

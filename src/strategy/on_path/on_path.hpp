@@ -1,7 +1,7 @@
 #pragma once
 
-#include "protocol/content_store.hpp"
-#include "protocol/node_cache.hpp"
+#include "node/content_store.hpp"
+#include "spec/node_cache.hpp"
 #include "strategy/on_path/admission.hpp"
 
 namespace cachenet {

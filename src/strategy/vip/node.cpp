@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "core/text.hpp"
-#include "protocol/node_cache.hpp"
+#include "spec/node_cache.hpp"
 
 namespace cachenet::vip {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "protocol/content_store.hpp"
-#include "protocol/strategy.hpp"
+#include "node/content_store.hpp"
+#include "node/strategy.hpp"
 #include "strategy/vip/virtual_plane.hpp"
 
 namespace cachenet::vip {

@@ -4,7 +4,7 @@
 
 #include "core/text.hpp"
 #include "core/units.hpp"
-#include "protocol/costs.hpp"
+#include "spec/costs.hpp"
 
 namespace cachenet {
 

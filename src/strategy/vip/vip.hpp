@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/strategy.hpp"
+#include "node/strategy.hpp"
 #include "strategy/vip/node.hpp"
 
 namespace cachenet {

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "scenario/sections.hpp"
+#include "study/observer.hpp"
+#include "workload/trace_facts.hpp"
+#include "workload/trace_profile.hpp"
+
+namespace cachenet {
+
+/// What a trace holds, found without a scenario.
+struct Inspection {
+    /// `overrides` are `KEY=VALUE`, and say how to read the files. Throws InputError.
+    Inspection(const std::vector<std::string>& files, const std::vector<std::string>& overrides,
+               Observer& observer);
+
+    /// One that replays the trace, with an edge for each of its nodes.
+    std::string scenario() const;
+
+    TraceTraits traits;
+    TraceFacts facts;
+    TraceProfile::Figures figures;
+    Time first_time{0};
+    Time span{0};
+    std::map<std::string, std::uint64_t> nodes;  ///< With their requests.
+    std::vector<std::filesystem::path> inputs;
+
+private:
+    std::string keys_;  // Of the section `workload`, in TOML.
+};
+
+}  // namespace cachenet

@@ -1,0 +1,116 @@
+#include "commands/plan/space.hpp"
+
+#include <fmt/format.h>
+
+#include "core/portable_math.hpp"
+
+namespace cachenet::planning {
+namespace {
+
+/// One axis, and another after it if the level may also be left out.
+std::vector<Axis> read_axes(const Value& value) {
+    if (value.is_list() && value.list().empty()) value.expected("a range such as [0, \"1 TB\"]");
+    Capacity unit{};
+    std::vector<std::uint64_t> amounts;
+    for (const Value& item : value.is_list() ? value.list() : Value::List{value}) {
+        const Capacity capacity = item.capacity();
+        if (capacity.is_unlimited()) item.expected("a limit");
+        if (capacity.amount > 0 && unit.amount > 0 && capacity.unit != unit.unit)
+            item.fail("the capacities of a level must all count objects, or all bytes");
+        if (capacity.amount > 0) unit = capacity;
+        amounts.push_back(capacity.amount);
+    }
+    const bool is_range = amounts.size() == 2;
+    if (is_range && amounts[0] > amounts[1]) value.expected("the least capacity first");
+    std::ranges::sort(amounts);
+    const bool may_be_absent = std::erase(amounts, 0) > 0;
+    if (amounts.empty()) return {Axis{}};
+    const std::uint64_t most = amounts.back();
+    const std::uint64_t least =
+        is_range && may_be_absent ? std::max<std::uint64_t>(most / 1000, 1) : amounts.front();
+    std::vector<Axis> axes{{unit.of(least), most, is_range ? std::vector<std::uint64_t>{} : amounts,
+                            is_range && may_be_absent}};
+    if (may_be_absent) axes.emplace_back();
+    return axes;
+}
+
+}  // namespace
+
+std::uint64_t Axis::nearest(double logarithm) const {
+    if (!varies()) return most;
+    const auto distance = [&](std::uint64_t amount) {
+        return std::abs(portable::log(static_cast<double>(amount)) - logarithm);
+    };
+    if (!only.empty()) return std::ranges::min(only, {}, distance);
+    return std::clamp(static_cast<std::uint64_t>(std::min(portable::exp(logarithm) + 0.5, 0x1p63)),
+                      least.amount, most);
+}
+
+Design Family::design_of(std::span<const std::uint64_t> amounts) const {
+    std::vector<Capacity> capacities;
+    for (std::size_t i = 0; i < axes.size(); ++i)
+        capacities.push_back(axes[i].least.of(amounts[i]));
+    Design design = choices;
+    if (!axes.empty()) design.push_back(assignment_of(capacities, is_total));
+    return design;
+}
+
+std::vector<std::uint64_t> Family::largest() const {
+    std::vector<std::uint64_t> amounts;
+    for (const Axis& axis : axes) amounts.push_back(axis.most);
+    return amounts;
+}
+
+bool Family::has_token_cache(std::span<const std::uint64_t> amounts) const {
+    return !std::ranges::equal(axes, amounts, [](const Axis& axis, std::uint64_t amount) {
+        return !axis.is_token_at_least || amount > 2 * axis.least.amount;
+    });
+}
+
+std::vector<Family> read_families(const Variant& variant) {
+    constexpr std::size_t most = 2000;
+    const Settings& settings = variant.settings();
+    if (!settings.has_any(search_keys())) return {};
+    std::vector<Family> families(1);
+    const auto multiply = [&](const Value& value, const auto& options, const auto& add) {
+        std::vector<Family> before = std::exchange(families, {});
+        if (before.size() * options.size() > most)
+            value.fail(fmt::format("makes more than {} kinds of design; narrow the search", most));
+        for (const Family& family : before) {
+            for (const auto& option : options) add(families.emplace_back(family), option);
+        }
+    };
+    for (const auto& [key, varied] : {std::pair{"search.strategy", "strategy.name"},
+                                      {"search.policy", "cache.policy"},
+                                      {"search.ttl", "cache.ttl"}}) {
+        const Value* choices = settings.find(key);
+        if (choices == nullptr) continue;
+        if (!choices->is_list() || choices->list().empty())
+            choices->expected("a list to choose from");
+        for (Value choice : choices->list()) {
+            choice.key = varied;
+            variant.with({choice});  // So that a mistake is named where it was written.
+        }
+        multiply(*choices, choices->list(), [varied = varied](Family& family, const Value& choice) {
+            family.choices.push_back(fmt::format("{} = {}", varied, choice.to_toml()));
+        });
+    }
+    const bool is_total = settings.find("search.total") != nullptr;
+    const Value* ranges = settings.find(is_total ? "search.total" : "search.capacity");
+    if (ranges == nullptr) return families;
+    const std::size_t levels = is_total ? 1 : variant.spec().network.tree_levels();
+    const bool is_one = levels == 1 && (!ranges->is_list() || ranges->list().size() != 1);
+    if (!is_one && (!ranges->is_list() || ranges->list().size() != levels ||
+                    std::ranges::none_of(ranges->list(), &Value::is_list)))
+        ranges->expected(
+            fmt::format("a range such as [0, \"1 TB\"] for each of the {} levels", levels));
+    for (const Value& range : is_one ? Value::List{*ranges} : ranges->list()) {
+        multiply(range, read_axes(range), [&](Family& family, const Axis& axis) {
+            family.axes.push_back(axis);
+            family.is_total = is_total;
+        });
+    }
+    return families;
+}
+
+}  // namespace cachenet::planning

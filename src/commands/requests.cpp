@@ -1,0 +1,49 @@
+#include "commands/requests.hpp"
+
+#include "engine/merge.hpp"
+#include "workload/request_stream.hpp"
+#include "workload/trace_stream.hpp"
+
+namespace cachenet {
+namespace {
+
+constexpr std::size_t batch = 1 << 16;
+
+void draw(const RunSpec& spec, const RequestSink& sink) {
+    std::vector<RequestStream> streams;
+    for (const NodeId node : spec.network.requesters()) {
+        if (spec.workload.demands[node].rate > 0)
+            streams.emplace_back(spec.workload, node, spec.seed);
+    }
+    std::vector<MessageBuffer> drawn(streams.size());
+    Merger merger;
+    while (true) {
+        Time start = never;
+        for (const RequestStream& stream : streams) start = std::min(start, stream.next_time());
+        if (start == never) return;
+        std::vector<Messages> runs;
+        for (std::size_t i = 0; i < streams.size(); ++i) {
+            drawn[i].clear();
+            streams[i].emit(start + spec.workload.time_of(batch), drawn[i]);
+            if (!drawn[i].empty()) runs.emplace_back(drawn[i].view());
+        }
+        if (!sink(merger.merge(runs), streams.front().progress())) return;
+    }
+}
+
+}  // namespace
+
+TraceFacts for_all_requests(const RunSpec& spec, const RequestSink& sink) {
+    if (!spec.workload.trace) {
+        draw(spec, sink);
+        return {};
+    }
+    TraceStream trace(spec.workload);
+    for (MessageBuffer requests; !trace.at_end(); requests.clear()) {
+        trace.read(batch, requests);
+        if (!sink(requests.view(), trace.progress())) break;
+    }
+    return trace.facts();
+}
+
+}  // namespace cachenet

@@ -1,0 +1,34 @@
+#include "node/content_store.hpp"
+
+namespace cachenet {
+
+Decision ContentStore::look_up_tiers(Context& here, Request& request, Decision on_miss) {
+    const auto [tier, is_pinned] = tiers_->request(request.access);
+    request.memo.is_wanted = is_pinned;
+    if (!tier) return on_miss;
+    Decision hit = Decision::serve();
+    hit.tier = *tier;
+    hit.ready = here.occupy(*tier, tiers_->tiers()[*tier].read.time_for(request.access.size));
+    return hit;
+}
+
+void ContentStore::on_timer(Context& here, const Message& timer) {
+    const auto [object, size, tier] = unpack<Demotion>(timer);
+    offer_to_tiers(here, {{object, size}, here.now()}, tier);
+    tiers_->release(object);
+}
+
+void ContentStore::offer_to_tiers(Context& here, const Access& access,
+                                  std::optional<std::size_t> left) {
+    const std::optional<TieredCache::Placement> placement = tiers_->offer(access, left);
+    if (!placement) return;
+    const auto number = static_cast<std::uint8_t>(placement->tier);
+    const Tier& tier = tiers_->tiers()[number];
+    for (const auto [object, size] : placement->victims) {
+        const Time read_ends = here.occupy(number, tier.read.time_for(size));
+        here.set_timer(pack(Demotion{object, size, number}, read_ends, here.is_measured()), false);
+    }
+    here.occupy(number, tier.write.time_for(access.size));
+}
+
+}  // namespace cachenet

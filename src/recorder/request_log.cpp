@@ -1,0 +1,151 @@
+#include "recorder/request_log.hpp"
+
+#include <fstream>
+
+#include <fmt/format.h>
+
+#include "cache/index.hpp"
+#include "io/fields.hpp"
+#include "io/system_error.hpp"
+
+namespace cachenet {
+namespace {
+
+/// A row waits until all before it are complete.
+class RequestLog final : public LogicalProcess {
+public:
+    RequestLog(const RunSpec& spec, std::size_t levels, std::filesystem::path path)
+        : network_(spec.network),
+          levels_(std::min(levels, Trail::longest)),
+          path_(std::move(path)),
+          draft_(path_.string() + ".partial") {}
+    RequestLog(const RequestLog&) = delete;
+    RequestLog& operator=(const RequestLog&) = delete;
+    ~RequestLog() override {
+        if (std::error_code unknown; file_.is_open() && !is_in_checkpoint_) remove(draft_, unknown);
+    }
+
+    void advance(const Window& window) override {
+        if (path_.empty()) return;
+        for (const Message& message : window.batch) take(message);
+        std::size_t complete = 0;
+        for (; complete < rows_.size() && rows_.view()[complete].is_complete; ++complete)
+            add_line(rows_.view()[complete]);
+        rows_.drop_front(complete);
+        first_row_ += complete;
+        write();
+    }
+
+    void report(Tally& /*tally*/) override {
+        if (path_.empty()) return;
+        write();
+        file_.close();
+        std::error_code error;
+        if (file_) rename(draft_, path_, error);
+        if (!file_ || error) fail();
+    }
+
+    void serialize(Archive& archive) override {
+        if (file_.is_open() && !file_.flush()) fail();
+        archive(written_, first_row_, rows_, open_rows_, begun_);
+        is_in_checkpoint_ = true;
+    }
+
+private:
+    struct Row {
+        Message request;
+        RowAnswered answer;
+        Trail trail;
+        bool is_complete;
+    };
+
+    static ObjectId key_of(NodeId node, std::uint32_t row) {
+        return ObjectId{std::uint64_t{node} << 32 | row};
+    }
+
+    void take(const Message& message) {
+        if (message.kind == Message::request) {
+            open_rows_.insert(key_of(message.node, begun_[ObjectId{message.node}]++),
+                              first_row_ + rows_.size());
+            rows_.push({message, {}, {}, false});
+        } else if (message.kind == RowAnswered::kind) {
+            const auto answer = unpack<RowAnswered>(message);
+            rows_.view()[open_rows_[key_of(answer.node, answer.row)] - first_row_].answer = answer;
+        } else {
+            const auto [node, number, trail] = unpack<RowComplete>(message);
+            Row& row = rows_.view()[open_rows_[key_of(node, number)] - first_row_];
+            row.trail = {trail};
+            row.is_complete = true;
+            open_rows_.erase(key_of(node, number));
+        }
+    }
+
+    void add_line(const Row& row) {
+        constexpr std::string_view words[] = {"", "hit", "stale", "miss", "wait", "pass", "down"};
+        constexpr std::int64_t second = 1'000'000'000;
+        const Message& request = row.request;
+        const std::string server = row.answer.has_failed ? "failed"
+                                   : row.answer.server == no_node
+                                       ? "origin"
+                                       : csv_field(network_.name_of(row.answer.server));
+        const auto out = std::back_inserter(text_);
+        fmt::format_to(out, "{}.{:09},{},{},{},{}", request.time.count() / second,
+                       request.time.count() % second, csv_field(network_.name_of(request.node)),
+                       number_of(request.object), request.size, server);
+        for (std::size_t level = 0; level < levels_; ++level)
+            (text_ += ',') += words[static_cast<std::size_t>(row.trail[level])];
+        fmt::format_to(out, ",{}.{:09}\n", row.answer.nanoseconds / second,
+                       row.answer.nanoseconds % second);
+    }
+
+    /// A resumed run goes on from where its checkpoint was.
+    void open() {
+        std::error_code error;
+        if (written_ > 0) {
+            if (file_size(draft_, error) < written_ || error)
+                throw InputError(draft_.string() +
+                                 ": has lost the rows before the checkpoint; start the run afresh");
+            resize_file(draft_, written_, error);
+        } else {
+            std::string header = "time,node,object,size,server";
+            for (std::size_t level = 1; level <= levels_; ++level)
+                header += fmt::format(",level_{}", level);
+            text_.insert(0, header + ",latency\n");
+        }
+        file_.open(draft_, std::ios::binary | (written_ > 0 ? std::ios::app : std::ios::trunc));
+        if (error) fail();
+    }
+
+    void write() {
+        if (!file_.is_open()) open();
+        if (!(file_ << text_)) fail();
+        written_ += text_.size();
+        text_.clear();
+    }
+
+    [[noreturn]] void fail() const {
+        throw Error(fmt::format("{}: cannot write the requests: {}", path_.string(), last_error()));
+    }
+
+    const Network& network_;
+    std::size_t levels_;
+    std::filesystem::path path_;
+    std::filesystem::path draft_;
+    std::ofstream file_;
+    std::string text_;
+    std::uint64_t written_ = 0;
+    bool is_in_checkpoint_ = false;
+    Buffer<Row> rows_;
+    std::uint64_t first_row_ = 0;
+    Index<std::uint64_t> open_rows_;  // Their numbers in the file.
+    Index<std::uint32_t> begun_;      // By node.
+};
+
+}  // namespace
+
+std::unique_ptr<LogicalProcess> make_request_log(const RunSpec& spec, std::size_t levels,
+                                                 std::filesystem::path path) {
+    return std::make_unique<RequestLog>(spec, levels, std::move(path));
+}
+
+}  // namespace cachenet

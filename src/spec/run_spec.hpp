@@ -1,0 +1,108 @@
+#pragma once
+
+#include <any>
+
+#include "cache/cache.hpp"
+#include "cachenet/core/error.hpp"
+#include "core/by_node.hpp"
+#include "network/network.hpp"
+#include "results/run_record.hpp"
+#include "spec/http_options.hpp"
+#include "workload/workload.hpp"
+
+namespace cachenet {
+
+class Foresight;
+
+struct NodeCache {
+    PolicyOptions policy{};
+    Capacity capacity{};
+    ClassSet admitted{};
+    std::uint32_t shards = 1;
+    ResizeRule resized{};
+
+    std::vector<Tier> tiers{};  ///< If it has any, `capacity` is their sum.
+    AdmissionOptions admission{};
+    FreshnessRules freshness{};
+    std::vector<double> partition{};  ///< By class: its share of the capacity. Empty for none.
+
+    /// What `Cache::could_hold` would say, for those who do not have the cache at hand.
+    bool could_hold(Entry entry) const;
+    bool needs_future() const {
+        return policy.name != cost_aware_lfu && policy_named(policy.name).needs_future;
+    }
+    bool starts_full() const {
+        return policy.name != cost_aware_lfu && policy_named(policy.name).needs_top_objects;
+    }
+    bool operator==(const NodeCache&) const = default;
+};
+
+/// What only a timed run uses.
+struct TimedOptions {
+    bool requests_queue = false;
+    bool aggregate = false;
+    bool least_response_time = false;
+    std::uint64_t queue_limit = 0;
+};
+
+struct StrategyOptions {
+    std::string name{};
+    double omega = 0;  ///< How much the tiers' costs weigh.
+    std::any own{};    ///< The `Options` of the strategy.
+};
+
+/// One run, checked and typed: all that its results depend on.
+struct RunSpec {
+    Seed seed{};
+    Network network{};
+    Workload workload{};
+    ByNode<NodeCache> caches{};
+    StrategyOptions strategy{};
+    std::optional<TimedOptions> timed{};  ///< Nothing under instant timing.
+    std::optional<HttpOptions> http{};
+    UpdateDelivery update_delivery = UpdateDelivery::push;
+    std::uint64_t single_objects = 0;  ///< How many objects are counted one by one.
+    std::optional<Time> interval{};    ///< The step of the time series.
+    bool has_node_series = false;
+    std::shared_ptr<Foresight> foresight{};  ///< While it runs, if a policy needs the future.
+    bool may_be_sliced = true;               ///< See driver/slices.hpp.
+    bool may_have_hubs = true;               ///< See driver/shard_entities.hpp.
+
+    template <class Options>
+    const Options& options() const {
+        return std::any_cast<const Options&>(strategy.own);
+    }
+
+    /// Whether copies may be removed for another reason than room.
+    bool has_purges() const {
+        return workload.traits.has_changes || http || update_delivery == UpdateDelivery::purge;
+    }
+    /// Whether any copy can, under these options.
+    bool expires(const HttpOptions& options) const;
+    /// Whether any node names a policy that does.
+    bool needs_future() const;
+    /// Whether the timed driver runs it. Under instant timing, its links then take no time.
+    bool goes_by_events() const { return timed || http; }
+
+    OriginChoice origin_choice() const;
+    Shape shape() const;
+    Legend legend() const;
+};
+
+/// A strategy cannot run a spec. It knows which key is to blame, but not where that was set.
+class Refusal : public InputError {
+public:
+    Refusal(std::string key, const std::string& cause, NodeId node = no_node)
+        : InputError(cause), key_(std::move(key)), node_(node) {}
+
+    const std::string& key() const { return key_; }
+
+    /// The node that it concerns, which may have a value of its own for the key.
+    NodeId node() const { return node_; }
+
+private:
+    std::string key_;
+    NodeId node_;
+};
+
+}  // namespace cachenet

@@ -1,0 +1,224 @@
+#include "study/simulation.hpp"
+
+#include <fmt/format.h>
+
+#include "cache/future.hpp"
+#include "core/parallel.hpp"
+#include "core/stopwatch.hpp"
+#include "core/text.hpp"
+#include "core/units.hpp"
+#include "engine/engine.hpp"
+#include "io/atomic_file.hpp"
+#include "results/columns.hpp"
+#include "study/cost.hpp"
+#include "study/execution.hpp"
+#include "study/footprint.hpp"
+#include "study/stop.hpp"
+#include "upgrade/version_1/upgrade.hpp"
+
+namespace cachenet {
+namespace {
+
+/// `outcomes.csv`, or in a study `outcomes-7.csv`. Throws InputError if it may not be written.
+std::filesystem::path request_log_of(const Variant& variant, std::optional<std::size_t> number,
+                                     const RunOptions& options) {
+    const std::optional<HttpOptions>& http = variant.spec().http;
+    if (!http || http->request_log.empty()) return {};
+    std::filesystem::path path = http->request_log;
+    if (number)
+        path.replace_filename(
+            fmt::format("{}-{}{}", path.stem().string(), *number, path.extension().string()));
+    for (const auto& input : variant.inputs()) refuse_to_overwrite(input, path);
+    refuse_to_overwrite(options.scenario, path);
+    const Value& key = variant.settings().at("output.requests");
+    if (std::error_code unknown; !is_directory(path.parent_path(), unknown))
+        key.fail("there is no folder " + quote(path.parent_path().string()));
+    if (std::error_code unknown; exists(path, unknown) && !options.force && !options.resume)
+        key.fail(path.string() + " exists; pass --force to replace it");
+    return path;
+}
+
+bool is_more_than_it_has(double bytes, const Communicator& ranks, int rank) {
+    // Looking up the limits takes longer than checking a small run.
+    return bytes > 2e8 && bytes > ranks.memory_of(rank);
+}
+
+}  // namespace
+
+std::unique_ptr<NetworkModel> Simulation::model_of(const Variant& variant, const RunSpec& spec,
+                                                   int ranks) const {
+    std::unique_ptr<NetworkModel> model = variant.model(spec);
+    model->set_window(options_.window, ranks);
+    return model;
+}
+
+Footprint Simulation::footprint_that_fits(const Variant& variant, const RunSpec& spec,
+                                          const NetworkModel& model, const Plan& plan,
+                                          const Communicator& ranks, int threads) const {
+    std::vector<double> needed;
+    int rank = 0;  // The first that lacks memory.
+    const auto fits = [&](const Footprint& footprint) {
+        needed = footprint.by_rank(plan, ranks.size(), threads);
+        for (rank = 0; rank < ranks.size(); ++rank) {
+            if (is_more_than_it_has(needed[rank], ranks, rank)) return false;
+        }
+        return true;
+    };
+    Footprint quick(spec, model);
+    if (options_.overcommit || fits(quick)) return quick;
+    // A closer look is worth its time only if it may spare a refusal.
+    Footprint close(spec, model, Look::piloted);
+    if (fits(close)) return close;
+    throw InputError(
+        fmt::format("{}: {}{}needs about {} of memory on rank {}, which can have {}; use more "
+                    "machines or smaller caches, or pass --overcommit",
+                    variant.settings().file(), variant.title(), variant.title().empty() ? "" : ": ",
+                    format_bytes(needed[rank]), rank, format_bytes(ranks.memory_of(rank))));
+}
+
+Estimate Simulation::check(const Variant& variant, const Communicator& ranks, UnusedKeys& unused,
+                           bool is_only_run) const {
+    const std::unique_ptr<NetworkModel> model = model_of(variant, variant.spec(), ranks.size());
+    Prices::of(variant);
+    unused.add(variant, model->strategy(),
+               {{capacity_target_keys, "it is for `cachenet plan` and `cachenet predict`"},
+                {plan_only_keys, "it is for `cachenet plan`"}});
+    if (is_only_run) return {};
+    const int threads = free_threads();
+    const Plan plan(model->layout(), ranks.size(), threads);
+    const Footprint footprint =
+        footprint_that_fits(variant, variant.spec(), *model, plan, ranks, threads);
+    const Estimate estimate = footprint.estimate(plan, ranks.size(), threads);
+    // In a job that `cachenet check` has sized, runs must go side by side as it has foreseen.
+    if (footprint.look() == Look::piloted ||
+        !is_more_than_it_has(threads * estimate.memory, ranks, 0))
+        return estimate;
+    return Footprint(variant.spec(), *model, Look::piloted).estimate(plan, ranks.size(), threads);
+}
+
+std::function<void(const Plan&)> Simulation::vetting(const Variant& variant, const RunSpec& spec,
+                                                     const NetworkModel& model,
+                                                     const Assignment& assignment) const {
+    return [&](const Plan& plan) {
+        footprint_that_fits(variant, spec, model, plan, assignment.ranks, assignment.threads);
+    };
+}
+
+void Simulation::foresee(const Variant& variant, RunSpec& spec, const NetworkModel& model,
+                         const Assignment& assignment) const {
+    const auto& [passes, depths] = model.foreseeing();
+    if (passes == 0) return;
+    spec.foresight = std::make_shared<Foresight>(depths);
+    for (std::uint32_t pass = 0; pass < passes; ++pass) {
+        Communicator alone;
+        const std::unique_ptr<NetworkModel> rehearsal = model_of(variant, spec, 1);
+        Engine(*rehearsal, alone, assignment.threads).run();
+        spec.foresight->end_pass();
+    }
+}
+
+Trial Simulation::try_run(const Variant& variant, RunSpec spec,
+                          const Assignment& assignment) const {
+    Communicator& ranks = assignment.ranks;
+    std::unique_ptr<NetworkModel> model;
+    together(ranks, [&] {
+        model = model_of(variant, spec, ranks.size());
+        foresee(variant, spec, *model, assignment);
+    });
+    Engine engine(*model, ranks, assignment.threads, vetting(variant, spec, *model, assignment));
+    const auto wish = [&] {
+        return assignment.checkpoint != nullptr && is_stop_requested() ? Engine::Wish::stop
+                                                                       : Engine::Wish::go_on;
+    };
+    if (!engine.run(never, {}, wish)) throw Stopped("stopped while choosing a warm-up");
+    const Tally tally = engine.finish();
+    if (assignment.effort != nullptr) assignment.effort->add(engine.effort());
+
+    // Rank 0 tells the others.
+    constexpr double scale = 1e12;
+    std::int64_t found[] = {INT64_MAX, 1};
+    if (ranks.rank() == 0) {
+        const Trial trial = trial_in(model->datasets(tally));
+        found[0] = static_cast<std::int64_t>(trial.hit_ratio * scale);
+        found[1] = trial.is_filling ? 1 : 0;
+    }
+    ranks.minimum(found);
+    return {static_cast<double>(found[0]) / scale, found[1] == 1};
+}
+
+Checkpoint::Premises Simulation::premises_of(const Variant& variant,
+                                             const Assignment& assignment) const {
+    std::optional<Checkpoint::Premises> saved;
+    if (assignment.checkpoint != nullptr)
+        together(assignment.ranks, [&] { saved = assignment.checkpoint->read_premises(); });
+    if (saved && (!saved->began_in_version_1 || version_1::can_go_on(variant.spec())))
+        return *saved;
+    if (!variant.spec().workload.has_automatic_warmup) return {};
+    const Warmup warmup = choose_warmup(
+        variant.spec(), [&](const RunSpec& spec) { return try_run(variant, spec, assignment); });
+    return {.warmup = warmup.requests, .is_warmup_settled = warmup.is_settled};
+}
+
+Datasets Simulation::run(const Variant& variant, const Assignment& assignment) const {
+    Communicator& ranks = assignment.ranks;
+    const Checkpoint::Premises premises = premises_of(variant, assignment);
+    const bool is_automatic = variant.spec().workload.has_automatic_warmup;
+    std::optional<RunSpec> changed;
+    if (is_automatic || premises.began_in_version_1 || variant.spec().needs_future())
+        changed = variant.spec();
+    if (changed && is_automatic) set_warmup(changed->workload, premises.warmup);
+    if (changed && premises.began_in_version_1) version_1::restore_rules(*changed);
+    const RunSpec& spec = changed ? *changed : variant.spec();
+    std::unique_ptr<NetworkModel> model;
+    together(ranks, [&] {
+        model = model_of(variant, spec, ranks.size());
+        model->set_request_log(request_log_of(variant, assignment.number, options_));
+        if (changed) foresee(variant, *changed, *model, assignment);
+    });
+    Engine engine(*model, ranks, assignment.threads, vetting(variant, spec, *model, assignment));
+
+    Stopwatch since_checkpoint;
+    std::function<Engine::Wish()> wish;
+    if (assignment.checkpoint != nullptr) {
+        assignment.checkpoint->set_premises(premises);
+        engine.restore(*assignment.checkpoint, premises.began_in_version_1
+                                                   ? version_1::upgrade(spec, *model)
+                                                   : Checkpoint::Upgrade{});
+        wish = [&] {
+            if (is_stop_requested()) return Engine::Wish::stop;
+            return since_checkpoint.seconds() >= options_.checkpoint_seconds ? Engine::Wish::pause
+                                                                             : Engine::Wish::go_on;
+        };
+    }
+    while (!engine.run(never, assignment.progress, wish) && assignment.checkpoint != nullptr) {
+        engine.save(*assignment.checkpoint);
+        if (engine.wish() == Engine::Wish::stop) throw Stopped("stopped at a checkpoint");
+        since_checkpoint = {};
+    }
+    const Tally tally = engine.finish(assignment.profile);
+    if (assignment.effort != nullptr) assignment.effort->add(engine.effort());
+    if (ranks.rank() != 0) return {};
+    Datasets datasets = model->datasets(tally);
+    if (premises.began_in_version_1) version_1::drop_incomplete(spec, datasets);
+    if (premises.began_before_version_3) {
+        datasets.erase("nodes/bytes_written");
+        datasets.erase("summary/path_stretch");
+        datasets.erase("summary/duration");
+    }
+    if (const auto prices = Prices::of(variant)) prices->add_to(datasets, spec, model->strategy());
+    if (is_automatic) {
+        datasets["summary/warmup"] = columns::scalar(premises.warmup);
+        datasets["summary/warmup_settled"] =
+            columns::scalar<std::uint64_t>(premises.is_warmup_settled ? 1 : 0);
+    }
+    return datasets;
+}
+
+std::filesystem::path run_scenario(const RunOptions& options) {
+    // MPI can start only once, so it has to outlast the call.
+    static const std::unique_ptr<Communicator> ranks = join_job();
+    Observer silent;
+    return execute(options, Simulation(options), *ranks, silent).path;
+}
+
+}  // namespace cachenet

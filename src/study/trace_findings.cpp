@@ -1,0 +1,116 @@
+#include <numeric>
+
+#include <fmt/format.h>
+
+#include "core/text.hpp"
+#include "study/findings.hpp"
+#include "workload/distinct_count.hpp"
+
+namespace cachenet {
+namespace {
+
+std::string effect_of_resizing(const Network& network, const Datasets& datasets) {
+    if (!datasets.contains("trace/refetched_bytes")) return "";
+    const double hits = real_in(datasets, "summary/hit_bytes");
+    // One request may find such a copy at every level.
+    const std::vector<double> by_level = reals_in(datasets, "trace/refetched_bytes");
+    const double refetched = *std::max_element(by_level.begin(), by_level.end());
+    const char* bound = !network.is_tree()                                          ? "at most "
+                        : std::reduce(by_level.begin(), by_level.end()) > refetched ? "at least "
+                                                                                    : "";
+    const double overserved = real_in(datasets, "trace/overserved_bytes");
+    std::string text;
+    if (refetched > 0) {
+        text += fmt::format(
+            "; {}{:.3g}% of what would be hit bytes found a smaller copy, and were fetched again",
+            bound, 100 * refetched / (hits + refetched));
+    }
+    if (overserved > 0) {
+        text += fmt::format("; {:.3g}% of the hit bytes were served from a smaller copy",
+                            100 * overserved / std::max(hits, overserved));
+    }
+    return (text.empty() ? "; 0% of the hit bytes found a smaller copy" : text) +
+           "; see cache.resized";
+}
+
+}  // namespace
+
+std::string kinds_of_records(const TraceFacts& facts) {
+    return fmt::format("{} that can hit, {} passed, {}, {}, {} without a request",
+                       counted(facts.records - facts.passed, "request"), grouped(facts.passed),
+                       counted(facts.updates, "update"), counted(facts.purges, "purge"),
+                       counted(facts.not_requests, "line"));
+}
+
+Notes warnings_of_trace(const Workload& workload, const TraceFacts& facts,
+                        const std::string& resized) {
+    const TraceOptions& trace = *workload.trace;
+    const std::uint64_t cacheable = facts.records - facts.passed;
+    Notes notes;
+    const auto warn = [&](bool holds, const std::string& text) {
+        if (holds) notes.push_back(fmt::format("warning: {}: {}", trace.path.string(), text));
+    };
+    if (facts.unreadable > 0) {
+        notes.push_back(
+            fmt::format("warning: {}:{}: is {}; see workload.bad_lines",
+                        trace.files.at(facts.bad_file).path.string(), facts.bad_line,
+                        facts.unreadable == 1
+                            ? "the 1 unreadable line, which was skipped"
+                            : fmt::format("the first of {} unreadable lines, which were skipped",
+                                          grouped(facts.unreadable))));
+    }
+    warn(cacheable >= 1000 && 50 * facts.distinct_objects > 49 * cacheable,
+         "hardly any object is asked for twice; see that the right column is read as the object");
+    warn(facts.sizes_missing > 0,
+         counted(facts.sizes_missing, "record") + " with a missing or zero size, taken as 1 byte");
+    warn(facts.unknown_ranges > 0, counted(facts.unknown_ranges, "response") +
+                                       " with status 206 and no range in the log, so all ranges of "
+                                       "an object count as one, and hits "
+                                       "may be too many");
+    warn(
+        facts.ranges > 0 && facts.purges > 0 && workload.has_own_readers,
+        "where each node's files are read apart, a purge leaves the object's ranges in the caches; "
+        "convert the trace first");
+    warn(facts.resized_objects > 0,
+         fmt::format("the size of {}{} changes{}",
+                     facts.distinct_objects > DistinctCount::limit ? "about " : "",
+                     counted(facts.resized_objects, "object"), resized));
+    warn(facts.steps_back > 0,
+         fmt::format(
+             "time steps back {}; {}", counted(facts.steps_back, "time"),
+             trace.reorder_span ? "the records were reordered" : "the file's order is kept"));
+    return notes;
+}
+
+Notes notes_on_trace(const Workload& workload, const TraceFacts& facts,
+                     const std::string& resized) {
+    const std::string name = workload.trace->path.string();
+    const std::uint64_t distinct = std::min(facts.records - facts.passed, facts.distinct_objects);
+    const auto percent = [&](std::uint64_t count) {
+        return 100 * static_cast<double>(count) / std::max(static_cast<double>(facts.records), 1.0);
+    };
+    Notes notes{fmt::format(
+        "{}: {} for {}{}, so at most {:.1f}% of them can hit without preloading", name,
+        counted(facts.records, "request"), distinct > DistinctCount::limit ? "about " : "",
+        counted(distinct, "object"), percent(facts.records - facts.passed - distinct))};
+    if (workload.traits.has_logged_hits)
+        notes.back() +=
+            fmt::format("; the log itself records {:.1f}% hits", percent(facts.logged_hits));
+    if (workload.traits.has_operations) notes.push_back(name + ": " + kinds_of_records(facts));
+    const Notes warnings = warnings_of_trace(workload, facts, resized);
+    notes.insert(notes.end(), warnings.begin(), warnings.end());
+    return notes;
+}
+
+Notes notes_on_trace(const RunSpec& spec, const Datasets& datasets) {
+    TraceFacts facts;
+    for (const auto& [name, member] : TraceFacts::members(true))
+        facts.*member = static_cast<std::uint64_t>(real_in(datasets, "trace/" + std::string(name)));
+    const std::vector<double> lines = reals_in(datasets, "trace/first_unreadable");
+    const auto first = std::ranges::find_if(lines, [](double line) { return line > 0; });
+    facts.bad_file = first == lines.end() ? 0 : first - lines.begin();
+    facts.bad_line = first == lines.end() ? 0 : static_cast<std::uint64_t>(*first);
+    return notes_on_trace(spec.workload, facts, effect_of_resizing(spec.network, datasets));
+}
+
+}  // namespace cachenet
