@@ -41,7 +41,9 @@ void Admission::on_insert(ObjectId object, std::uint64_t weight) {
 }
 
 void Admission::sweep(std::uint64_t capacity, std::size_t held) {
-    const std::uint64_t oldest = capacity == Capacity::unlimited ? misses_ : oldest_count(held);
+    // A count also ends after this many misses. Else a cache that takes in hardly anything would
+    // keep counts without end.
+    const std::uint64_t oldest = capacity == Capacity::unlimited ? misses_ : (1 << 20) + 8 * held;
     uses_.keep_if([&](ObjectId /*object*/, const Uses& uses) {
         return written_ - uses.written < capacity && misses_ - uses.miss <= oldest;
     });

@@ -34,11 +34,6 @@ public:
 
     explicit Admission(const AdmissionOptions& options) : options_(options) {}
 
-    static constexpr double bytes_per_count() { return Index<Uses>::bytes_per_entry(); }
-    /// In misses, at a cache that holds so many objects. Else one that takes in hardly anything
-    /// would keep counts without end.
-    static constexpr auto oldest_count(auto held) { return (1 << 20) + 8 * held; }
-
     /// The cache at the time of a miss.
     struct State {
         std::uint64_t capacity;

@@ -9,8 +9,6 @@ namespace cachenet {
 /// larger filter whenever the last is full, and so takes 4 to 8 bytes for each object.
 class BloomFilter {
 public:
-    static constexpr double bytes_per_object = 6;
-
     bool has(ObjectId object) const {
         const std::uint64_t bits = hash(object);
         const std::uint64_t mask = mask_of(bits);

@@ -37,13 +37,16 @@ public:
         });
     }
 
-    [[gnu::flatten]] void take_turns(std::span<Turn> turns) override {
-        store_.for_each(turns, [&](std::size_t i) { store_.take_turn(turns[i]); });
+    [[gnu::flatten]] void perform(std::span<CacheOperation> operations) override {
+        store_.for_each(operations, [&](std::size_t i) { store_.perform(operations[i]); });
         store_.order().details().for_newcomers() = {};
     }
 
-    void keep_stamps() override { store_.order().details().keep_stamps(); }
-    Stamp* stamp_of(ObjectId object) override {
+    bool keep_stamps() override {
+        store_.order().details().keep_stamps();
+        return true;
+    }
+    [[gnu::flatten]] Stamp* stamp_of(ObjectId object) override {
         const Found found = store_.order().find(object);
         return found ? &store_.order().details().stamp(found.place) : nullptr;
     }
@@ -169,7 +172,7 @@ constexpr PolicyInfo describe_policy(std::string_view name) {
         Rule::needs_top_objects,
         Rule::needs_future,
         Rule::draws,
-        Rule::creeps,
+        Rule::converges_slowly,
         Rule::parameters,
         [](const CacheConfig& config) -> std::unique_ptr<Cache> {
             return std::make_unique<WholeCache<Rule>>(config);
@@ -177,13 +180,6 @@ constexpr PolicyInfo describe_policy(std::string_view name) {
         [](const CacheConfig& config) -> std::unique_ptr<OneOrder> {
             return std::make_unique<CutCache<Rule>>(config);
         },
-        std::is_same_v<typename Store<Rule>::Order, Queue<Unwatched>>,
-        [](bool sized, bool divided) {
-            return divided ? Store<Rule, Pieces>::Order::bytes_per_entry(sized)
-                           : Store<Rule>::Order::bytes_per_entry(sized);
-        },
-        Rule::extra_bytes,
-        Rule::name_lists,
     };
 }
 

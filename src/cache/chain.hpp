@@ -18,10 +18,6 @@ public:
         resize(4);
     }
 
-    static constexpr double bytes_per_entry(bool sized) {
-        return PlaceIndex::bytes_per_entry() + sizeof(Link) + (sized ? sizeof(Bytes) : 0);
-    }
-
     std::size_t size() const { return index_.size(); }
     Watcher& watcher() { return watcher_; }
     Details& details() { return details_; }

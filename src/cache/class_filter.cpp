@@ -35,6 +35,8 @@ public:
         return admits(entry.object) && cache_->could_hold(entry);
     }
     void erase(ObjectId object) override { cache_->erase(object); }
+    bool keep_stamps() override { return cache_->keep_stamps(); }
+    Stamp* stamp_of(ObjectId object) override { return cache_->stamp_of(object); }
     void prefetch(Messages requests) const override { cache_->prefetch(requests); }
     bool probe(ObjectId object) const override { return cache_->probe(object); }
     void resize(std::uint64_t amount) override { cache_->resize(amount); }

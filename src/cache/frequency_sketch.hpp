@@ -12,13 +12,6 @@ namespace cachenet {
 /// counters lie in one line of the processor's cache.
 class FrequencySketch {
 public:
-    /// Beside a cache that holds so many objects.
-    static constexpr double bytes_for(double held) {
-        double blocks = first_blocks;
-        while (held > 8 * blocks) blocks *= 4;
-        return blocks * sizeof(Block);
-    }
-
     FrequencySketch() = default;
     FrequencySketch(const FrequencySketch& other)
         : blocks_(other.blocks_.size()), added_(other.added_) {

@@ -40,7 +40,7 @@ void Future::serialize(Archive& archive) {
     block_.clear();
 }
 
-std::shared_ptr<Future> Foresight::future_of(NodeId node, std::uint32_t shard, bool inserts_late) {
+std::shared_ptr<Future> NextUseOracle::future_of(NodeId node, std::uint32_t shard, bool inserts_late) {
     using enum Future::Mode;
     const std::lock_guard lock(mutex_);
     std::shared_ptr<Future>& future = futures_[{node, shard}];
@@ -51,10 +51,10 @@ std::shared_ptr<Future> Foresight::future_of(NodeId node, std::uint32_t shard, b
     return future;
 }
 
-void Foresight::end_pass() {
+void NextUseOracle::end_pass() {
     std::vector<NextUses*> recorded;
-    for (const auto& [seat, stream] : streams_) {
-        if (depths_[seat.first] == pass_) recorded.push_back(stream.get());
+    for (const auto& [shard, stream] : streams_) {
+        if (depths_[shard.first] == pass_) recorded.push_back(stream.get());
     }
     const int threads = std::min(free_threads(), most_threads);
     for_each_in_parallel(recorded.size(), threads,

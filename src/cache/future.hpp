@@ -54,26 +54,26 @@ private:
 
 /// The futures of all caches of a run, which is made in several passes. In each, the caches of one
 /// depth record their streams, and those below know theirs. Threads may share it.
-class Foresight {
+class NextUseOracle {
 public:
-    /// So many streams are finished side by side, as each may take a gigabyte.
+    /// At most this many streams are finished concurrently, as each may take a gigabyte.
     static constexpr int most_threads = 4;
 
     /// By node: how many caches with a future lie below it on any path.
-    explicit Foresight(std::vector<std::uint32_t> depths) : depths_(std::move(depths)) {}
+    explicit NextUseOracle(std::vector<std::uint32_t> depths) : depths_(std::move(depths)) {}
 
     std::shared_ptr<Future> future_of(NodeId node, std::uint32_t shard, bool inserts_late);
     void end_pass();
 
 private:
-    using Seat = std::pair<NodeId, std::uint32_t>;
+    using Key = std::pair<NodeId, std::uint32_t>;
 
     std::vector<std::uint32_t> depths_;
     std::uint32_t pass_ = 0;
     std::shared_ptr<Spool> spool_ = std::make_shared<Spool>();
     std::mutex mutex_;
-    std::map<Seat, std::shared_ptr<NextUses>> streams_;
-    std::map<Seat, std::shared_ptr<Future>> futures_;  // Of this pass.
+    std::map<Key, std::shared_ptr<NextUses>> streams_;
+    std::map<Key, std::shared_ptr<Future>> futures_;  // Of this pass.
 };
 
 }  // namespace cachenet

@@ -10,10 +10,6 @@ class Ghosts {
 public:
     static constexpr Parameter share{"cache.ghost_share", Parameter::varies, 0, 1000,
                                      "The percent of the capacity that evicted names stand for"};
-    static Filling filling(const Turnover& seen, std::uint32_t percent) {
-        const double most = seen.capacity * percent / 100;
-        return {most, std::min(most, seen.evictions), seen.evictions};
-    }
 
     /// It is expected to hold so many percent of what the cache does.
     Ghosts(const CacheConfig& config, std::uint32_t percent)

@@ -33,9 +33,6 @@ public:
 
     std::size_t size() const { return size_; }
 
-    /// Memory per entry of a table that holds what was expected.
-    static constexpr double bytes_per_entry() { return double{sizeof(Bucket)} / mean_load; }
-
     /// The next line too: it costs little beside the first, and one search in six needs it.
     void prefetch(ObjectId object) const {
         const Bucket* bucket = &buckets_[home(hash(object))];

@@ -8,12 +8,6 @@ NextUses::Use NextUses::Use::of(ObjectId object, std::uint64_t next) {
     return {(scramble(number_of(object)) & ~none) | next};
 }
 
-double NextUses::memory_for(double objects) {
-    constexpr double after_growing_by_halves = 1.3;  // From 1 to 1.5.
-    return after_growing_by_halves * Index<std::uint64_t>::bytes_per_entry() *
-           std::min(objects, double{most_at_once});
-}
-
 void NextUses::flush() {
     const auto bytes = std::as_bytes(std::span(latest_));
     spool_->write(offsets_.emplace_back(spool_->reserve(2 * bytes.size())), bytes);

@@ -27,9 +27,6 @@ public:
     explicit NextUses(std::shared_ptr<Spool> spool = std::make_shared<Spool>())
         : spool_(std::move(spool)) {}
 
-    /// About what `finish` takes for so many distinct objects.
-    static double memory_for(double objects);
-
     void add(ObjectId object) {
         latest_.push_back(object);
         if (latest_.size() == block_size) flush();

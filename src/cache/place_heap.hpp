@@ -15,8 +15,6 @@ namespace cachenet {
 template <class Key>
 class PlaceHeap {
 public:
-    static constexpr double bytes_per_entry = 1.75 * (sizeof(Key) + 8);
-
     Place least() {
         fill_root();
         if (items_.empty()) redraw();

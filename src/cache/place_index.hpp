@@ -23,7 +23,6 @@ public:
     explicit PlaceIndex(std::size_t expected, std::size_t least = 0)
         : buckets_(least / mean_load + 1), target_buckets_(expected / mean_load + 1) {}
 
-    static constexpr double bytes_per_entry() { return double{sizeof(Bucket)} / mean_load; }
     std::size_t size() const { return size_; }
 
     void prefetch(ObjectId object) const { fetch_ahead(&buckets_[home(hash(object))]); }

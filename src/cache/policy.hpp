@@ -18,16 +18,9 @@ struct Policy {
     static constexpr bool needs_top_objects = false;
     static constexpr bool needs_future = false;
     static constexpr bool draws = false;  ///< Whether its choices may depend on the seed.
-    static constexpr bool creeps =
-        false;  ///< Whether it improves too slowly for a short run to show.
+    /// Whether it improves too slowly for a short run to show that.
+    static constexpr bool converges_slowly = false;
     static constexpr std::array<Parameter, 0> parameters{};
-
-    /// For estimates: the policy's own memory for so many objects, and its queues of mere names.
-    static double extra_bytes(double /*held*/) { return 0; }
-    static std::vector<Filling> name_lists(const PolicyOptions& /*options*/,
-                                           const Turnover& /*seen*/) {
-        return {};
-    }
 
     explicit Policy(const CacheConfig& /*config*/) {}
 

@@ -27,12 +27,6 @@ public:
         resize(is_tight ? std::min<std::size_t>(target_, word_bits) : word_bits);
     }
 
-    static constexpr double bytes_per_entry(bool sized) {
-        const std::size_t slot =
-            sizeof(ObjectId) + (sized ? sizeof(Bytes) : 0) + (Watcher::uses_tags ? sizeof(Tag) : 0);
-        return PlaceIndex::bytes_per_entry() + stretch * (static_cast<double>(slot) + 1. / 8);
-    }
-
     std::size_t size() const { return index_.size(); }
     Watcher& watcher() { return watcher_; }
     Details& details() { return details_; }
@@ -66,14 +60,14 @@ public:
     /// A hint before a batch, since other caches may have had the processor in the meantime.
     void prefetch_victims() {
         takes_batches_ = true;
-        scout_ = bottom_;
-        scout(burst + burst / 2);
+        prefetch_cursor_ = bottom_;
+        prefetch_more_victims(burst + burst / 2);
     }
 
     /// Instead of that, where all caches together fit in the processor's.
     void forgo_hints() {
         takes_batches_ = true;
-        erasures_to_scout_ = nowhere;
+        erasures_to_prefetch_ = nowhere;
     }
 
     Place top() const { return below(end_); }
@@ -121,10 +115,10 @@ public:
         watcher_.erasing(*this, place);
         index_.erase(objects_[place], place + base_);
         mark_dead(place);
-        if (!takes_batches_) return scout_next();
+        if (!takes_batches_) return prefetch_next_victim();
         // A little more than a burst, as hits take some of them away.
-        if (--erasures_to_scout_ == 0) [[unlikely]]
-            scout(burst + burst / 8);
+        if (--erasures_to_prefetch_ == 0) [[unlikely]]
+            prefetch_more_victims(burst + burst / 8);
     }
 
 private:
@@ -140,21 +134,23 @@ private:
     }
 
     /// Sends the next victims that are not yet on their way from memory.
-    void scout(std::size_t victims) {
-        erasures_to_scout_ = burst;
-        for (scout_ = std::max(scout_, bottom_); victims > 0 && (scout_ = live_from(scout_)) < end_;
+    void prefetch_more_victims(std::size_t victims) {
+        erasures_to_prefetch_ = burst;
+        for (prefetch_cursor_ = std::max(prefetch_cursor_, bottom_); victims > 0 && (prefetch_cursor_ = live_from(prefetch_cursor_)) < end_;
              --victims) {
-            index_.prefetch(objects_[scout_++]);
+            index_.prefetch(objects_[prefetch_cursor_++]);
         }
     }
 
     /// Where caches take turns, a victim that is sent for long before would be gone again.
-    void scout_next() const {
+    void prefetch_next_victim() const {
         if (bottom_ == end_) return;
         if (!is_told_of_victims_)
             index_.prefetch(objects_[std::min(live_from(bottom_ + 1), end_ - 1)]);
         fetch_ahead(objects_.begin() + bottom_ + 16);
         fetch_ahead(objects_.begin() + end_ + 8);
+        details_.prefetch(bottom_ + 8);
+        details_.prefetch(end_ + 8);
     }
 
     void mark_dead(Place place) {
@@ -203,7 +199,7 @@ private:
         std::fill(shift(dead_, count / word_bits), dead_.end(), 0);
         base_ += count;
         end_ -= count;
-        scout_ = bottom_ -= count;
+        prefetch_cursor_ = bottom_ -= count;
         watcher_.shifted(count);
     }
 
@@ -222,7 +218,7 @@ private:
         }
         index_.rebuild(0, kept, [&](Place place) { return objects_[place]; });
         std::fill(dead_.begin(), dead_.end(), 0);
-        base_ = bottom_ = scout_ = 0;
+        base_ = bottom_ = prefetch_cursor_ = 0;
         end_ = kept;
         watcher_.renumbered(*this);
     }
@@ -234,9 +230,9 @@ private:
     Details details_;
     Place base_ = 0;
     Place bottom_ = 0;
-    Place scout_ = 0;
+    Place prefetch_cursor_ = 0;
     Place end_ = 0;
-    Place erasures_to_scout_ = 1;
+    Place erasures_to_prefetch_ = 1;
     bool takes_batches_ = false;
     bool is_told_of_victims_ = false;
     std::size_t target_;

@@ -55,6 +55,11 @@ void CompositeCache::erase(ObjectId object) {
     change(part_for(object), [&](Cache& part) { part.erase(object); });
 }
 
+bool CompositeCache::keep_stamps() {
+    return std::ranges::all_of(parts_,
+                               [](const auto& part) { return !part || part->keep_stamps(); });
+}
+
 void CompositeCache::resize_part(std::size_t part, std::uint64_t amount) {
     if (parts_[part]) change(*parts_[part], [&](Cache& one) { one.resize(amount); });
 }

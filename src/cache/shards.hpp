@@ -29,6 +29,8 @@ public:
     }
     bool could_hold(Entry entry) final { return part_for(entry.object).could_hold(entry); }
     void erase(ObjectId object) final;
+    bool keep_stamps() final;
+    Stamp* stamp_of(ObjectId object) override { return part_for(object).stamp_of(object); }
     void prefetch(Messages requests) const override;
     bool probe(ObjectId object) const override { return part_for(object).probe(object); }
     void prefetch_victim(ObjectId object) final { part_for(object).prefetch_victim(object); }

@@ -111,21 +111,22 @@ public:
         order_.erase(place);
     }
 
-    void take_turn(Turn& turn) {
+    void perform(CacheOperation& operation) {
+        using Kind = CacheOperation::Kind;
         Details& details = order_.details();
         const bool has_stamps = details.has_stamps();
-        if (turn.step == Turn::Step::lookup) {
-            turn.verdict = lookup(turn, [&](Place place) {
-                if (has_stamps) turn.born = details.stamp(place).born();
+        if (operation.kind == Kind::lookup) {
+            operation.verdict = lookup(operation, [&](Place place) {
+                if (has_stamps) operation.generated = details.stamp(place).generated();
             });
-        } else if (turn.step == Turn::Step::offer) {
-            if (has_stamps) details.for_newcomers().set(turn.born);
-            const Found older = offer(turn, [](Place /*victim*/) {});
-            if (has_stamps && older) details.stamp(older.place).set(turn.born);
-        } else if (has_stamps && turn.step == Turn::Step::renewal) {
-            const Found found = order_.find(turn.object);
-            turn.verdict = found ? Verdict::hit : Verdict::unwanted;
-            if (found) details.stamp(found.place).set(turn.born);
+        } else if (operation.kind == Kind::offer) {
+            if (has_stamps) details.for_newcomers().set(operation.generated);
+            const Found older = offer(operation, [](Place /*victim*/) {});
+            if (has_stamps && older) details.stamp(older.place).set(operation.generated);
+        } else if (has_stamps && operation.kind == Kind::renewal) {
+            const Found found = order_.find(operation.object);
+            operation.verdict = found ? Verdict::hit : Verdict::unwanted;
+            if (found) details.stamp(found.place).set(operation.generated);
         }
     }
 

@@ -45,8 +45,8 @@ void TieredCache::add_tier(Stack& stack, CacheConfig config) {
     }
     config.contents.expected =
         std::min<std::uint64_t>(config.contents.expected, config.capacity.amount);
-    config.shuns = [this, shuns = config.shuns](ObjectId object) {
-        return holds(object) || (shuns && shuns(object));
+    config.excludes = [this, excludes = config.excludes](ObjectId object) {
+        return holds(object) || (excludes && excludes(object));
     };
     stack.caches.push_back(policy_named(config.policy.name).make(config));
     for (const Entry preloaded : stack.caches.back()->entries()) {

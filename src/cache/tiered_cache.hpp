@@ -49,10 +49,6 @@ public:
     };
 
     static Rule rule_for(std::string_view policy);
-    /// For estimates, by object: its record, with the old table while that grows; and its rank, in
-    /// a tier with scores.
-    static constexpr double bytes_per_record = 80;
-    static constexpr double bytes_per_scored = 70;
 
     explicit TieredCache(Config config);
     TieredCache(const TieredCache&) = delete;

@@ -238,7 +238,7 @@ std::unique_ptr<Cache> CurvePasses::cache_for(const Point& point) const {
         config.top_objects = top_objects_of(
             spec_.workload, point.lane == 0 ? nodes : nodes.subspan(point.lane - 1, 1), spec_.seed,
             whole, {{}, std::min(cache.admission.largest, whole.in_bytes() ? whole.amount : ~0UL)});
-        config.shuns = [this](ObjectId object) { return !is_sampled(object); };
+        config.excludes = [this](ObjectId object) { return !is_sampled(object); };
     }
     return policy.make(config);
 }

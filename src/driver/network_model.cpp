@@ -2,10 +2,11 @@
 
 #include "driver/network_model.hpp"
 
-#include "driver/coordination.hpp"
+#include "driver/instant/pipelined.hpp"
+#include "driver/instant/sequential.hpp"
 #include "driver/origin_parts.hpp"
 #include "driver/timed/event_loop.hpp"
-#include "recorder/request_log.hpp"
+#include "driver/trace_player.hpp"
 #include "workload/request_stream.hpp"
 
 namespace cachenet {
@@ -27,74 +28,59 @@ private:
     RequestStream stream_;
 };
 
-/// Stands at a node whose work other entities do.
-class Idle final : public LogicalProcess {
-public:
-    void advance(const Window& /*window*/) override {}
-    void serialize(Archive& /*archive*/) override {}
-};
-
 }  // namespace
 
-Seat NetworkModel::seat_of(EntityId entity) const {
-    return slices_ ? slices_->seat_of(entity).value_or(Seat{entity}) : shards_->seat_of(entity);
-}
-
-std::optional<Seat> NetworkModel::cache_of(EntityId entity) const {
-    if (slices_) return slices_->seat_of(entity);
-    if (parts_ != nullptr) return parts_->has(entity) ? parts_->cache_of(entity) : std::nullopt;
-    if (shards_->is_hub(entity) || (dealers_ && dealers_->has(entity))) return std::nullopt;
-    const bool is_other = players_.contains(entity) || entity == publisher_ ||
-                          entity == coordinator_ || (wiring_ && entity >= spec_.network.size());
-    return is_other ? std::nullopt : std::optional(seat_of(entity));
+std::optional<NodeShard> NetworkModel::cache_of(EntityId entity) const {
+    if (parts_ != nullptr && parts_->has(entity)) return parts_->cache_of(entity);
+    if (auxiliaries_.find(entity) != nullptr) return std::nullopt;
+    return network_shards_ ? network_shards_->shard_at(entity) : shards_->shard_at(entity);
 }
 
 void NetworkModel::prepare(std::span<const EntityId> entities) {
     if (wiring_) return wiring_->find_routes(entities);
-    // Now it has all threads, and later only that of the first process to ask.
+    // The table can use all threads now, and later only that of the first process to ask.
     if (spec_.network.all_routes().empty()) spec_.network.route_table();
 }
 
-std::unique_ptr<LogicalProcess> NetworkModel::process(std::span<const EntityId> entities) const {
-    const EntityId first = entities.front();
-    if (players_.contains(first)) {
-        TraceOutlets outlets = players_.at(first);
-        outlets.subscribers = subscribers_.size();
-        return play_trace(spec_.workload, outlets,
-                          window_requests_ / players_.size() + (players_.size() > 1 ? 1 : 0));
-    }
-    if (first == publisher_) return make_publisher(spec_, subscribers_, window_requests_);
-    if (first == coordinator_) {
-        return std::make_unique<Coordination>(strategy().coordinator(), spec_.network, first_order_,
-                                              layout_.channels[first_order_].delay);
-    }
-    if (first == log_)
-        return make_request_log(spec_, needs_.levels.value_or(spec_.network.levels()),
-                                request_log_);
-    if (shards_->is_hub(first)) return shards_->hub(first);
-    if (dealers_ && dealers_->has(first)) return dealers_->process(first);
-    if (parts_ != nullptr)
-        return parts_->has(first) ? parts_->process(entities) : std::make_unique<Idle>();
-    if (slices_ && first < spec_.network.size()) return slices_->dealer(first);
-    Roster roster{spec_, strategy(), needs_};
+ProcessSetup NetworkModel::setup_of(std::span<const EntityId> entities) const {
+    ProcessSetup setup{{spec_, strategy(), needs_, outages_.get()}};
     for (const EntityId entity : entities) {
-        if (wiring_ && wiring_->node_of(entity) == no_node) continue;
-        roster.seats.push_back(seat_of(entity));
-        if (wiring_) roster.seats.back().routes = wiring_->routes_of(entity);
-        const auto channel = reports_.find(entity);
-        roster.reports.push_back(channel == reports_.end() ? std::nullopt
-                                                           : std::optional(channel->second));
+        std::optional<NodeShard> shard = cache_of(entity);
+        if (!shard) continue;
+        if (wiring_) shard->routes = wiring_->routes_of(entity);
+        setup.shards.push_back(*shard);
+        if (const auto channel = reports_.find(entity); channel != reports_.end())
+            setup.reports[shard->node] = channel->second;
     }
-    if (wiring_)
-        return std::make_unique<timed::EventLoop>(roster, *wiring_, entities,
-                                                  drivers_->timed_nodes(roster));
-    roster.onward = shards_->onward_from(first);
-    return is_sequential() ? drivers_->sequential(roster) : drivers_->pipelined(roster);
+    setup.first_log_channel = first_log_channel_;
+    if (choice_.driver == Driver::pipelined) setup.onward = shards_->onward_from(entities.front());
+    setup.visits_every_node = choice_.visits_every_node;
+    setup.services_of_levels = services_of_levels_;
+    return setup;
+}
+
+std::unique_ptr<LogicalProcess> NetworkModel::process(std::span<const EntityId> entities) const {
+    const AuxiliaryEntities::Range* auxiliary = auxiliaries_.find(entities.front());
+    if (auxiliary != nullptr && auxiliary->make) return auxiliary->make(entities);
+    const ProcessSetup setup = setup_of(entities);
+    if (choice_.driver == Driver::sequential && !spec_.http) {
+        if (auto compiled_for_strategy = drivers_->sequential(setup)) return compiled_for_strategy;
+    }
+    std::vector<AnyNode> nodes = drivers_->nodes(setup.shards);
+    switch (choice_.driver) {
+        case Driver::pipelined:
+            return std::make_unique<Pipelined>(setup, std::move(nodes.front()));
+        case Driver::sequential:
+            return std::make_unique<Sequential<AnyNode>>(setup, std::move(nodes));
+        default:
+            return std::make_unique<timed::EventLoop>(setup, wiring_.value(), entities,
+                                                      std::move(nodes));
+    }
 }
 
 std::unique_ptr<Source> NetworkModel::source(EntityId entity) const {
     const Workload& workload = spec_.workload;
-    const NodeId node = dealers_ ? dealers_->requester_at(entity) : entity;
+    const NodeId node = dispatchers_ ? dispatchers_->requester_at(entity) : entity;
     if (node >= spec_.network.size() || !spec_.network.has_users(node)) return nullptr;
     if (workload.stored) return read_own_table(workload, spec_.network.row_of(node), node);
     const bool asks = !workload.trace && workload.demands[node].rate > 0;
@@ -106,7 +92,6 @@ Tally NetworkModel::tally() const {
     shape.levels = needs_.levels.value_or(shape.levels);
     Tally tally(shape, spec_.interval);
     tally.largest_objects = largest_objects_;
-    tally.by_hops_left = services_of_levels(spec_);
     tally.tracks_span = spec_.workload.trace.has_value();
     return tally;
 }

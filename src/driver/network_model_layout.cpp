@@ -1,16 +1,24 @@
 // The entities and channels of a run.
 
+#include <set>
+
+#include "driver/coordination.hpp"
+#include "driver/instant/route_outcomes.hpp"
 #include "driver/network_model.hpp"
 #include "driver/origin_parts.hpp"
-#include "driver/timed/stamps.hpp"
+#include "driver/trace_player.hpp"
+#include "recorder/request_log.hpp"
 #include "spec/costs.hpp"
 #include "workload/trace_files.hpp"
 
 namespace cachenet {
 namespace {
 
-/// Long enough for each cache to be worth bringing into the processor's, and short enough for the
-/// messages to stay there. Each level of a path buffers a window, so long paths get short ones.
+using Entities = std::span<const EntityId>;
+
+/// A window is long enough for each cache to be worth bringing into the processor's, and short
+/// enough for the messages to stay there. Each level of a path buffers one, so long paths get short
+/// windows.
 std::uint64_t default_window(const Network& network, int ranks) {
     const std::uint64_t most =
         std::clamp<std::uint64_t>((1 << 23) / network.levels(), 1 << 13, 1 << 20);
@@ -18,67 +26,263 @@ std::uint64_t default_window(const Network& network, int ranks) {
                                      most * std::max(ranks / 16, 1));
 }
 
+/// Lists in node order the nodes that hand their users to stand-ins, or else also those stand-ins.
+std::vector<NodeId> nodes_of_failovers(const Outages& outages, bool with_stand_ins) {
+    std::set<NodeId> nodes;
+    for (const auto& [when, stand_in] : outages.stand_ins()) {
+        nodes.insert(when.second);
+        if (with_stand_ins) nodes.insert(stand_in.node);
+    }
+    return {nodes.begin(), nodes.end()};
+}
+
 }  // namespace
 
 NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers, bool is_part)
     : spec_(spec),
       drivers_(std::move(drivers)),
-      parts_(dynamic_cast<OriginParts*>(drivers_.get())),
+      parts_(drivers_->origin_parts()),
       needs_(strategy().needs()),
-      foreseeing_(spec, strategy()),
-      flow_(choose_flow()),
-      window_requests_(default_window(spec.network, 1)) {
-    const Network& network = spec.network;
-    layout_.is_tree = network.is_tree();
-    layout_.entities.resize(network.size());
-    add_dealers();
+      next_use_passes_(spec, strategy()),
+      outages_(spec.http ? std::make_unique<Outages>(spec.network, spec.network_outages())
+                         : nullptr),
+      choice_(spec, strategy(), outages_.get()),
+      window_requests_(default_window(spec.network, 1)),
+      services_of_levels_(services_of_levels(spec.network)) {
+    layout_.is_tree = spec.network.is_tree();
+    layout_.entities.resize(spec.network.size());
+    add_dispatchers();
     if (!is_part) add_sources();
-    if (spec.goes_by_events()) wiring_.emplace(spec, needs_, layout_);
-    shards_ = std::make_unique<ShardEntities>(
-        spec, layout_, !wiring_ && flow_ == Flow::upward && needs_.reach == Reach::all_caches);
-
-    std::uint32_t slices = 1;
-    if (!wiring_ && (flow_ == Flow::up_and_down || flow_ == Flow::tangled)) {
-        const auto count = Slices::count(spec, strategy());
-        count.index() == 0 ? void(slices = std::get<0>(count))
-                           : void(why_not_sliced_ = std::get<1>(count));
-    }
+    add_tree_origin();
+    // Under HTTP's rules, the shards of a node that draws share its one random stream.
+    const bool splits = choice_.driver == Driver::pipelined && needs_.reach == Reach::all_caches &&
+                        choice_.coupling == Coupling::upward && !(spec.http && needs_.draws);
+    shards_ = std::make_unique<ShardEntities>(spec, splits, layout_, auxiliaries_);
     const std::vector<double> work = strategy().work();
+    add_nodes(work, is_part);
+    if (const auto setup = strategy().coordination()) add_coordinator(*setup);
+    if (spec.logs_requests()) add_request_log();
+    shards_->spread_costs();
+    if (choice_.network_shards > 1) add_network_shards(work);
+    if (dispatchers_) connect_dispatchers();
+    find_largest_objects();
+}
+
+void NetworkModel::add_dispatchers() {
+    if (choice_.driver != Driver::pipelined) return;
+    std::vector<NodeId> requesters = spec_.network.requesters();
+    UserDispatchers::Choice choice;
+    const OriginChoice origin_of = spec_.origin_choice();
+    if (parts_ != nullptr) {
+        choice = [origin_of](const Message& request) { return origin_of(request.object); };
+    } else if (const ResponsiblePeers* peers = needs_.responsible) {
+        choice = [=, origins = spec_.network.origins()](const Message& request) {
+            const bool stays = request.kind == Message::pass ||
+                               origins[origin_of(request.object)] == request.node;
+            const NodeId node =
+                stays ? request.node : peers->responsible(request.node, request.object);
+            return peers->peers().seat_of(node).position;
+        };
+    } else if (outages_ && !outages_->stand_ins().empty()) {
+        requesters = nodes_of_failovers(*outages_, false);
+        choice = [this, targets = nodes_of_failovers(*outages_, true)](const Message& request) {
+            const auto other = outages_->stand_in_for(outages_->phase_at(request.time), request.node);
+            return std::ranges::lower_bound(targets, other ? other->node : request.node) -
+                   targets.begin();
+        };
+    } else {
+        return;
+    }
+    dispatchers_ = std::make_unique<UserDispatchers>(spec_, std::move(requesters),
+                                                     std::move(choice), layout_, auxiliaries_);
+    if (!outages_) layout_.is_tree = false;
+}
+
+void NetworkModel::connect_dispatchers() {
+    const Network& network = spec_.network;
+    if (parts_ != nullptr) {
+        parts_->lay_out(layout_, auxiliaries_);
+        for (const NodeId node : network.requesters())
+            dispatchers_->connect({&node, 1}, parts_->entities_of(node));
+        if (!spec_.workload.has_changes()) return;
+        for (const EntityId entity : parts_->hearers_of_updates()) subscribe(entity);
+    } else if (needs_.responsible != nullptr) {
+        for (const std::vector<NodeId>& group : needs_.peers->groups()) {
+            std::vector<NodeId> requesters = group;
+            std::erase_if(requesters, [&](NodeId node) { return !network.has_users(node); });
+            dispatchers_->connect(requesters, group);
+        }
+    } else {
+        dispatchers_->connect(nodes_of_failovers(*outages_, false),
+                              nodes_of_failovers(*outages_, true));
+    }
+}
+
+void NetworkModel::add_sources() {
+    const Workload& workload = spec_.workload;
+    const EntityId first_player = layout_.entities.size();
+    if (workload.trace && !workload.stored) {
+        add_players();
+    } else {
+        for (const NodeId node : spec_.network.requesters())
+            layout_.entities[inlet_of(node)].load += cost::drawing * request_share(spec_, node);
+    }
+    if (!workload.has_changes() && !workload.has_own_readers) return;
+    publisher_ = auxiliaries_.add(layout_, {.stays = true}, "updates", [this](Entities /*own*/) {
+        return make_publisher(spec_, subscribers_, window_requests_);
+    });
+    if (!workload.traits.has_changes && !workload.has_own_readers) return;
+    for (EntityId player = first_player; player < publisher_; ++player)
+        to_publisher_[player] = layout_.connect(player, publisher_);
+}
+
+/// A process is placed beside the one that its first channel leads to.
+void NetworkModel::add_players() {
+    const Workload& workload = spec_.workload;
+    const auto add_player = [this](NodeId own_node, const Entity& entity, const std::string& name) {
+        ++players_;
+        return auxiliaries_.add(layout_, entity, name, [this, own_node](Entities player) {
+            TraceOutlets outlets{own_node, trace_channels_, std::nullopt, subscribers_.size()};
+            if (to_publisher_.contains(player[0])) outlets.to_publisher = to_publisher_.at(player[0]);
+            return play_trace(spec_.workload, outlets,
+                              window_requests_ / players_ + (players_ > 1 ? 1 : 0));
+        });
+    };
+    const double reading = workload.traits.is_web_log ? cost::parsing : cost::reading;
+    trace_channels_.resize(spec_.network.size());
+    if (!workload.has_own_readers) {
+        const EntityId player = add_player(no_node, {.load = reading, .stays = true}, "trace");
+        for (const NodeId node : spec_.network.requesters())
+            trace_channels_[node] = layout_.connect(player, inlet_of(node));
+        return;
+    }
+    std::map<NodeId, double> bytes;
+    double all_bytes = 0;
+    for (const TraceSurvey::File& file : workload.trace->survey->files) {
+        bytes[workload.trace->files[file.number].node] += file.bytes;
+        all_bytes += file.bytes;
+    }
+    for (const auto& [node, own] : bytes) {
+        const EntityId player =
+            add_player(node, {.load = reading * own / all_bytes, .memory = 2e6, .stays = true},
+                       "trace of " + spec_.network.name_of(node));
+        trace_channels_[node] = layout_.connect(player, inlet_of(node));
+    }
+}
+
+/// Under timed links, the origin of a tree is a forwarder. Checkpoints of version 3 have its entity
+/// also in an instant run under HTTP's rules.
+void NetworkModel::add_tree_origin() {
+    const bool has_old_entity = spec_.http && !spec_.timed && !spec_.special_paths.parallel_http;
+    std::optional<EntityId> origin;
+    if (spec_.network.is_tree() && (spec_.timed || has_old_entity))
+        origin = auxiliaries_.add(layout_, {}, "origin", nullptr);
+    if (spec_.timed) {
+        wiring_.emplace(spec_, needs_, origin, layout_);
+    } else if (origin) {
+        layout_.connect(0, *origin);
+        layout_.connect(*origin, 0);
+    }
+}
+
+void NetworkModel::add_nodes(std::span<const double> work, bool is_part) {
     // Where nodes are so many that each has few requests in a window, its turn is most of its work.
     constexpr double per_turn = 1500;
-    const double turns = wiring_ || is_sequential() ? 0 : 1 / static_cast<double>(window_requests_);
-    for (NodeId node = 0; node < network.size(); ++node) {
+    constexpr double bytes_per_object = 50;  // The engine moves processes by this rough guess.
+    const double turns =
+        choice_.driver == Driver::pipelined ? 1 / static_cast<double>(window_requests_) : 0;
+    for (NodeId node = 0; node < spec_.network.size(); ++node) {
         layout_.entities[node].load += work[node] + per_turn * turns;
-        layout_.entities[node].memory = memory_at(node, {});
-        if (spec.workload.has_changes() && slices == 1 && !is_part &&
-            (has_ages(node) || strategy().hears_updates(node))) {
+        if (parts_ != nullptr) continue;
+        strategy().check_policy(node);
+        layout_.entities[node].memory =
+            bytes_per_object * objects_in(spec_.workload, spec_.caches[node].capacity);
+        if (needs_updates(node) && choice_.network_shards == 1 && !is_part) {
             for (const EntityId entity : shards_->entities_of(node)) subscribe(entity);
         }
         connect(node);
     }
-    if (const auto plan = strategy().coordination()) add_coordinator(*plan);
-    if (wiring_ && spec.http && !spec.http->request_log.empty())
-        wiring_->connect_log(log_.emplace(layout_.add({.load = cost::parsing, .stays = true})),
-                             layout_);
-    shards_->spread_costs();
-    if (slices > 1) slice(slices, work);
-    if (dealers_) connect_dealers();
-    find_largest_objects();
+    if (!outages_ || choice_.driver == Driver::pipelined) return;
+    // A node hands its users straight to its stand-in, so the two share a process.
+    for (const auto& [when, stand_in] : outages_->stand_ins()) {
+        layout_.connect(when.second, stand_in.node);
+        layout_.connect(stand_in.node, when.second);
+    }
 }
 
-NetworkModel::Flow NetworkModel::choose_flow() const {
-    if (parts_ != nullptr) return Flow::none;
-    if (needs_.dispatch != nullptr && !(spec_.goes_by_events() && needs_.peers->have_own_links()))
-        return needs_.reach == Reach::all_caches ? Flow::upward : Flow::none;
-    if (needs_.peers != nullptr) return Flow::among_peers;
+/// A cycle of channels without delay makes one logical process of its entities.
+void NetworkModel::connect(NodeId node) {
     const Network& network = spec_.network;
-    const auto has_cache = [&](NodeId node) { return network.has_cache(node); };
-    const bool stays_home =
-        needs_.reach == Reach::first_cache
-            ? std::all_of(network.requesters().begin(), network.requesters().end(), has_cache)
-            : needs_.reach != Reach::all_caches;
-    if (!stays_home && !network.has_one_origin()) return Flow::tangled;
-    return needs_.feedback ? Flow::up_and_down : stays_home ? Flow::none : Flow::upward;
+    if (choice_.coupling == Coupling::all) {
+        layout_.connect(node, (node + 1) % network.size());
+    } else if (choice_.coupling == Coupling::groups) {
+        const auto [number, position] = needs_.peers->seat_of(node);
+        if (number == PeerRoutes::no_group) return;
+        const std::vector<NodeId>& group = needs_.peers->groups()[number];
+        layout_.connect(node, group[(position + 1) % group.size()]);
+    } else if (choice_.coupling != Coupling::none) {
+        const NodeId next = network.route(node).next;
+        const bool passes_on = needs_.reach == Reach::all_caches || choice_.visits_every_node ||
+                               (needs_.reach == Reach::first_cache && !network.has_cache(node));
+        if (next == no_node || !passes_on) return;
+        shards_->connect_onward(node);
+        if (choice_.coupling == Coupling::paths) layout_.connect(next, node);
+    }
+}
+
+/// Under HTTP's rules, every cache must know of an update, for the ages of its copies.
+bool NetworkModel::needs_updates(NodeId node) const {
+    return spec_.workload.has_changes() &&
+           (strategy().hears_updates(node) || (spec_.http && strategy().use_of(node).capacity));
+}
+
+void NetworkModel::subscribe(EntityId entity) {
+    subscribers_.push_back({entity, layout_.connect(publisher_, entity)});
+    const Workload& workload = spec_.workload;
+    const double per_request = workload.changes_per_request +
+                               (workload.updates ? workload.updates->rate / workload.rate : 0);
+    layout_.entities[publisher_].load += cost::publishing * per_request;
+    layout_.entities[entity].load += cost::edge_lookup * per_request;
+}
+
+void NetworkModel::add_network_shards(std::span<const double> work) {
+    const std::uint32_t count = choice_.network_shards;
+    const NetworkShards& shards =
+        network_shards_.emplace(spec_.network, count, work, layout_, auxiliaries_);
+    for (NodeId node = 0; node < spec_.network.size(); ++node) {
+        if (!needs_updates(node)) continue;
+        subscribe(shards.entity_of(node, 0));
+        subscribers_.back() = {node, subscribers_.back().channel, count};
+        for (std::uint32_t shard = 1; shard < count; ++shard)
+            layout_.connect(publisher_, shards.entity_of(node, shard));
+    }
+}
+
+void NetworkModel::add_coordinator(const Coordinator::Setup& setup) {
+    const EntityId coordinator = layout_.add({setup.work});
+    for (const NodeId node : setup.reporters) {
+        for (const EntityId entity : shards_->entities_of(node))
+            reports_[entity] = layout_.connect(entity, coordinator);
+    }
+    const auto first_order = static_cast<ChannelId>(layout_.channels.size());
+    for (const NodeId node : spec_.network.requesters())
+        layout_.connect(coordinator, node, setup.delay);
+    auxiliaries_.describe(
+        coordinator, 1, [name = setup.name](EntityId /*entity*/) { return name; },
+        [this, first_order, delay = setup.delay](Entities /*own*/) {
+            return std::make_unique<Coordination>(strategy().coordinator(), spec_.network,
+                                                  first_order, delay);
+        });
+}
+
+void NetworkModel::add_request_log() {
+    const EntityId log = auxiliaries_.add(
+        layout_, {.load = cost::parsing, .stays = true}, "requests", [this](Entities /*own*/) {
+            return make_request_log(spec_, needs_.levels.value_or(spec_.network.levels()),
+                                    request_log_);
+        });
+    first_log_channel_ = layout_.channels.size();
+    for (const NodeId node : spec_.network.requesters()) layout_.connect(node, log);
 }
 
 void NetworkModel::find_largest_objects() {
@@ -90,134 +294,6 @@ void NetworkModel::find_largest_objects() {
         all_fit &= spec_.workload.largest_size(node) <= largest_objects_[node];
     }
     if (all_fit) largest_objects_.clear();
-}
-
-void NetworkModel::add_dealers() {
-    if (parts_ != nullptr) {
-        dealers_.emplace(spec_, layout_,
-                         [origin_of = spec_.origin_choice()](const Message& request) {
-                             return origin_of(request.object);
-                         });
-    } else if (const Dispatch* dispatch = needs_.dispatch; dispatch && !spec_.goes_by_events()) {
-        dealers_.emplace(spec_, layout_, [dispatch](const Message& request) {
-            return dispatch->peers()
-                .seat_of(dispatch->responsible(request.node, request.object))
-                .position;
-        });
-    }
-    if (dealers_) layout_.is_tree = false;
-}
-
-void NetworkModel::connect_dealers() {
-    const Network& network = spec_.network;
-    Dealers& dealers = dealers_.value();
-    if (parts_ != nullptr) {
-        parts_->lay_out(layout_);
-        for (const NodeId node : network.requesters())
-            dealers.connect({&node, 1}, parts_->entities_of(node), layout_);
-        if (!spec_.workload.has_changes()) return;
-        for (const EntityId entity : parts_->hearers_of_updates()) subscribe(entity);
-        return;
-    }
-    for (const std::vector<NodeId>& group : needs_.peers->groups()) {
-        std::vector<NodeId> requesters = group;
-        std::erase_if(requesters, [&](NodeId node) { return !network.has_users(node); });
-        dealers.connect(requesters, group, layout_);
-    }
-}
-
-void NetworkModel::add_sources() {
-    const Workload& workload = spec_.workload;
-    if (workload.trace && !workload.stored) {
-        add_players();
-    } else {
-        for (const NodeId node : spec_.network.requesters())
-            layout_.entities[inlet_of(node)].load += cost::drawing * request_share(spec_, node);
-    }
-    if (!workload.has_changes() && !workload.has_own_readers) return;
-    publisher_ = layout_.add({.stays = true});
-    for (auto& [entity, outlets] : players_) {
-        if (workload.traits.has_changes || workload.has_own_readers)
-            outlets.to_publisher = layout_.connect(entity, *publisher_);
-    }
-}
-
-/// A process is placed beside the one that its first channel leads to.
-void NetworkModel::add_players() {
-    const Workload& workload = spec_.workload;
-    const double reading = workload.traits.is_web_log ? cost::parsing : cost::reading;
-    trace_channels_.resize(spec_.network.size());
-    if (!workload.has_own_readers) {
-        const EntityId entity = layout_.add({.load = reading, .stays = true});
-        players_[entity] = {.channels = trace_channels_};
-        for (const NodeId node : spec_.network.requesters())
-            trace_channels_[node] = layout_.connect(entity, inlet_of(node));
-        return;
-    }
-    std::map<NodeId, double> bytes;
-    double all_bytes = 0;
-    for (const TraceSurvey::File& file : workload.trace->survey->files) {
-        bytes[workload.trace->files[file.number].node] += file.bytes;
-        all_bytes += file.bytes;
-    }
-    for (const auto& [node, own] : bytes) {
-        const EntityId entity =
-            layout_.add({.load = reading * own / all_bytes, .memory = 2e6, .stays = true});
-        players_[entity] = {.node = node, .channels = trace_channels_};
-        trace_channels_[node] = layout_.connect(entity, inlet_of(node));
-    }
-}
-
-/// A cycle of channels without delay makes one logical process of its entities.
-void NetworkModel::connect(NodeId node) {
-    const Network& network = spec_.network;
-    if (flow_ == Flow::among_peers) {
-        const auto [number, position] = needs_.peers->seat_of(node);
-        if (number == PeerRoutes::no_group) return;
-        const std::vector<NodeId>& group = needs_.peers->groups()[number];
-        layout_.connect(node, group[(position + 1) % group.size()]);
-    } else if (wiring_ || flow_ == Flow::none) {
-        return;
-    } else if (flow_ == Flow::tangled) {
-        for (const Neighbour other : network.neighbours(node)) layout_.connect(node, other.node);
-    } else if (const NodeId next = network.route(node).next;
-               next != no_node && (needs_.reach == Reach::all_caches || !network.has_cache(node))) {
-        shards_->connect_onward(node);
-        if (flow_ == Flow::up_and_down) layout_.connect(next, node);
-    }
-}
-
-void NetworkModel::subscribe(EntityId entity) {
-    const EntityId publisher = publisher_.value_or(0);
-    subscribers_.push_back({entity, layout_.connect(publisher, entity)});
-    const Workload& workload = spec_.workload;
-    const double per_request = workload.changes_per_request +
-                               (workload.updates ? workload.updates->rate / workload.rate : 0);
-    layout_.entities[publisher].load += cost::publishing * per_request;
-    layout_.entities[entity].load += cost::edge_lookup * per_request;
-}
-
-void NetworkModel::slice(std::uint32_t count, std::span<const double> work) {
-    const Slices& slices = slices_.emplace(spec_, count, work, layout_);
-    for (NodeId node = 0; spec_.workload.has_changes() && node < spec_.network.size(); ++node) {
-        if (!strategy().hears_updates(node)) continue;
-        subscribe(slices.entity_of(node, 0));
-        subscribers_.back() = {node, subscribers_.back().channel, count};
-        for (std::uint32_t slice = 1; slice < count; ++slice)
-            layout_.connect(publisher_.value_or(0), slices.entity_of(node, slice));
-    }
-}
-
-void NetworkModel::add_coordinator(const Coordinator::Plan& plan) {
-    coordinator_ = layout_.add({plan.work});
-    coordinator_name_ = plan.name;
-    for (const NodeId node : plan.reporters) {
-        for (const EntityId entity : shards_->entities_of(node))
-            reports_[entity] = layout_.connect(entity, *coordinator_);
-    }
-    first_order_ = static_cast<ChannelId>(layout_.channels.size());
-    for (const NodeId node : spec_.network.requesters())
-        layout_.connect(*coordinator_, node, plan.delay);
 }
 
 void NetworkModel::set_window(std::uint64_t requests, int ranks) {

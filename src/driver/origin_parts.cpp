@@ -32,7 +32,7 @@ void check_separable(const RunSpec& spec) {
     constexpr std::size_t most = 250'000;
     const Network& network = spec.network;
     const std::string with = fmt::format("with many origins, {}", quote(spec.strategy.name));
-    if (spec.goes_by_events()) {
+    if (spec.timed || spec.http) {
         throw Refusal("topology.origin",
                       with +
                           " runs each origin's objects apart, so it needs instant timing without "
@@ -77,7 +77,7 @@ OriginParts::OriginParts(const RunSpec& spec, Make make) : Strategy(spec) {
     }
 }
 
-void OriginParts::lay_out(Layout& layout) {
+void OriginParts::lay_out(Layout& layout, AuxiliaryEntities& auxiliaries) {
     for (Part& part : parts_) {
         part.first_entity = layout.entities.size();
         part.first_channel = layout.channels.size();
@@ -90,6 +90,13 @@ void OriginParts::lay_out(Layout& layout) {
                            channel.delay, channel.is_background);
     }
     end_ = layout.entities.size();
+    const EntityId first = parts_.front().first_entity;
+    auxiliaries.describe(
+        first, end_ - first, [this](EntityId entity) { return name_of(entity); },
+        [this](std::span<const EntityId> entities) { return process(entities); });
+    auxiliaries.describe(
+        0, spec_.network.size(), [this](EntityId node) { return spec_.network.name_of(node); },
+        [](std::span<const EntityId> /*idle*/) { return make_dispatcher(Onward{}); });
 }
 
 std::vector<EntityId> OriginParts::entities_of(NodeId node) const {
@@ -102,8 +109,8 @@ std::vector<EntityId> OriginParts::entities_of(NodeId node) const {
 std::vector<EntityId> OriginParts::hearers_of_updates() const {
     std::vector<EntityId> all;
     for (EntityId entity = parts_.front().first_entity; entity < end_; ++entity) {
-        const std::optional<Seat> seat = cache_of(entity);
-        if (seat && part_of(entity).model->strategy().hears_updates(seat->node))
+        const std::optional<NodeShard> shard = cache_of(entity);
+        if (shard && part_of(entity).model->strategy().hears_updates(shard->node))
             all.push_back(entity);
     }
     return all;
@@ -113,19 +120,9 @@ const OriginParts::Part& OriginParts::part_of(EntityId entity) const {
     return std::ranges::upper_bound(parts_, entity, {}, &Part::first_entity)[-1];
 }
 
-std::optional<Seat> OriginParts::cache_of(EntityId entity) const {
+std::optional<NodeShard> OriginParts::cache_of(EntityId entity) const {
     const Part& part = part_of(entity);
     return part.model->cache_of(entity - part.first_entity);
-}
-
-double OriginParts::memory_of(EntityId entity, Intake intake) const {
-    const Part& part = part_of(entity);
-    const NodeId node = part.model->seat_of(entity - part.first_entity).node;
-    // Room is divided as the requests are.
-    const double share = static_cast<double>(part.spec->caches[node].capacity.amount + 1) /
-                         static_cast<double>(spec_.caches[node].capacity.amount + 1);
-    const double own_share = 1 / static_cast<double>(spec_.network.origins().size());
-    return part.model->memory_of(entity - part.first_entity, intake.share(share, own_share));
 }
 
 std::string OriginParts::name_of(EntityId entity) const {
@@ -143,6 +140,7 @@ std::unique_ptr<LogicalProcess> OriginParts::process(std::span<const EntityId> e
 
 Needs OriginParts::needs() const {
     Needs needs = parts_.front().model->strategy().needs();
+    needs.reach = Reach::own_cache;  // A request stays with the part that it is dispatched to.
     for (const Part& part : parts_) {
         needs.messages_per_request =
             std::max(needs.messages_per_request.value_or(1), part.model->messages_per_request());

@@ -14,27 +14,22 @@ public:
     /// Throws Refusal for what would tie the parts together.
     OriginParts(const RunSpec& spec, Make make);
 
-    /// Adds their entities and channels.
-    void lay_out(Layout& layout);
-    /// By origin.
+    /// Adds the parts' entities and channels. The nodes' own entities are left idle.
+    void lay_out(Layout& layout, AuxiliaryEntities& auxiliaries);
+    /// Lists a node's entity in each part, by origin.
     std::vector<EntityId> entities_of(NodeId node) const;
     std::vector<EntityId> hearers_of_updates() const;
-    /// Each with its node, if it has one.
-    std::optional<Seat> cache_of(EntityId entity) const;
-    /// Of an entity with a cache. The intake is that of its whole node.
-    double memory_of(EntityId entity, Intake intake) const;
+    std::optional<NodeShard> cache_of(EntityId entity) const;
     bool has(EntityId entity) const {
         return entity >= parts_.front().first_entity && entity < end_;
     }
-    std::string name_of(EntityId entity) const;
-    std::unique_ptr<LogicalProcess> process(std::span<const EntityId> entities) const;
 
     const Strategy& strategy() const override { return *this; }
+    std::vector<AnyNode> nodes(std::span<const NodeShard> /*shards*/) const override { return {}; }
+    OriginParts* origin_parts() override { return this; }
+
     Needs needs() const override;
     Use use_of(NodeId node) const override;
-    bool hears_updates(NodeId /*node*/) const override { return false; }
-    double memory_at(NodeId /*node*/, Intake /*intake*/) const override { return 0; }
-    std::vector<double> work() const override { return std::vector<double>(spec_.network.size()); }
     void add_datasets(const Tally& tally, Datasets& out) const override;
 
 private:
@@ -46,6 +41,8 @@ private:
     };
 
     const Part& part_of(EntityId entity) const;
+    std::string name_of(EntityId entity) const;
+    std::unique_ptr<LogicalProcess> process(std::span<const EntityId> entities) const;
 
     std::vector<Part> parts_;
     EntityId end_ = 0;

@@ -58,11 +58,11 @@ private:
     void publish(Message update, const Window& window) {
         if (distinct_ && update.kind == Message::request)
             return void(distinct_->add_one(update.entry()));
-        if (update.measured) update.is_purge() ? recorder_.purged() : recorder_.updated();
+        if (update.measured) recorder_.record(Change{update.is_purge()});
         if (purges_) update.size = 0;
-        for (const auto [node, channel, slices] : subscribers_) {
+        for (const auto [node, channel, shards] : subscribers_) {
             update.node = node;
-            window.outbox(channel + (slices == 1 ? 0 : shard_of(update.object, slices)))
+            window.outbox(channel + (shards == 1 ? 0 : shard_of(update.object, shards)))
                 .push(update);
         }
     }
@@ -85,7 +85,7 @@ private:
     bool is_one_time() const { return ahead_.view().front().time == ahead_.view().back().time; }
 
     Recorder recorder_;
-    bool purges_;  // Instead of sending new versions.
+    bool purges_;  // Whether it sends purges in place of new versions.
     std::optional<UpdateStream> stream_;
     std::optional<DistinctCount> distinct_;
     std::span<const Subscriber> subscribers_;

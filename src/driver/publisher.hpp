@@ -9,7 +9,7 @@ namespace cachenet {
 struct Subscriber {
     NodeId node;
     ChannelId channel;
-    std::uint32_t slices = 1;  ///< If more, the channels to the others follow.
+    std::uint32_t shards = 1;  ///< The channels to any further network shards follow.
 };
 
 /// The process that sends each update and purge to all subscribers: those of the workload's own

@@ -4,44 +4,21 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/bursts.hpp"
+#include <fmt/format.h>
+
 #include "spec/costs.hpp"
 
 namespace cachenet {
-namespace {
 
-class Hub final : public LogicalProcess {
-public:
-    explicit Hub(Onward onward) : onward_(onward) {}
-
-    void advance(const Window& window) override { onward_.deal(window, window.batch); }
-    void serialize(Archive& /*archive*/) override {}
-
-private:
-    Onward onward_;
-};
-
-}  // namespace
-
-void Onward::deal(const Window& window, Messages messages) const {
-    const Onward own = *this;  // No store can then change it.
-    const std::span<Mailbox* const> mailboxes = window.mailboxes;
-    for (const Message& message : messages) {
-        MessageBuffer& outbox =
-            mailboxes[own.first_ + (shard_of(message.object, own.shards_) >> own.run_bits_)]->sent;
-        outbox.push(message);
-        fetch_ahead(&outbox.view().back() + 6);
-    }
-}
-
-ShardEntities::ShardEntities(const RunSpec& spec, Layout& layout, bool splits)
+ShardEntities::ShardEntities(const RunSpec& spec, bool splits, Layout& layout,
+                             AuxiliaryEntities& auxiliaries)
     : network_(spec.network), layout_(layout) {
     for (NodeId node = 0; splits && node < network_.size(); ++node) {
         for (std::uint32_t shard = 1; shard < spec.caches[node].shards && !network_.has_users(node);
              ++shard)
             further_[split_[node].more_shards.emplace_back(layout.add({}))] = {node, shard};
     }
-    if (split_.empty() || !spec.may_have_hubs) return;
+    if (split_.empty() || !spec.special_paths.hubs) return;
     for (NodeId node = 0; node < network_.size(); ++node) {
         const auto next = split_.find(network_.route(node).next);
         if (next == split_.end()) continue;
@@ -53,11 +30,12 @@ ShardEntities::ShardEntities(const RunSpec& spec, Layout& layout, bool splits)
         // Among ties, a node's updates come after the children before it, and before the others.
         if (inlet.senders >= many && inlet.more_shards.size() + 1 >= many &&
             inlet.last_child < node)
-            add_hubs(node, inlet);
+            add_hubs(node, inlet, auxiliaries);
     }
 }
 
-void ShardEntities::add_hubs(NodeId node, Inlet& inlet) {
+void ShardEntities::add_hubs(NodeId node, Inlet& inlet, AuxiliaryEntities& auxiliaries) {
+    has_hubs_ = true;
     const std::vector<EntityId> shards = entities_of(node);
     const auto count = static_cast<std::uint32_t>(shards.size());
     inlet.groups = static_cast<std::uint32_t>(std::sqrt(inlet.senders));
@@ -65,11 +43,12 @@ void ShardEntities::add_hubs(NodeId node, Inlet& inlet) {
     inlet.runs = ((count - 1) >> inlet.run_bits) + 1;
     inlet.first_hub = layout_.entities.size();
     for (std::uint32_t i = 0; i < inlet.groups * inlet.runs; ++i) {
-        const EntityId hub = layout_.add({});
         const std::uint32_t first = (i % inlet.runs) << inlet.run_bits;
-        further_[hub] = {node};
-        // The channel that shard 0 would have. It may wrap around.
-        hubs_[hub] = {static_cast<ChannelId>(layout_.channels.size() - first), count};
+        // It begins with the channel that shard 0 would have, which may wrap around.
+        const Onward onward(static_cast<ChannelId>(layout_.channels.size() - first), count);
+        const EntityId hub = auxiliaries.add(
+            layout_, {}, fmt::format("{}/hub{}", network_.name_of(node), i + 1),
+            [onward](std::span<const EntityId> /*hub*/) { return make_dispatcher(onward); });
         for (std::uint32_t shard = first; shard < std::min(count, first + (1U << inlet.run_bits));
              ++shard)
             layout_.connect(hub, shards[shard]);
@@ -85,17 +64,9 @@ std::vector<EntityId> ShardEntities::entities_of(NodeId node) const {
     return entities;
 }
 
-Seat ShardEntities::seat_of(EntityId entity) const {
+NodeShard ShardEntities::shard_at(EntityId entity) const {
     if (entity >= network_.size()) return further_.at(entity);
     return {entity, split_.contains(entity) ? std::optional(0) : std::nullopt};
-}
-
-std::uint32_t ShardEntities::number_of_hub(EntityId entity) const {
-    return entity - split_.at(seat_of(entity).node).first_hub;
-}
-
-std::unique_ptr<LogicalProcess> ShardEntities::hub(EntityId entity) const {
-    return std::make_unique<Hub>(hubs_.at(entity));
 }
 
 void ShardEntities::connect_onward(NodeId node) {
@@ -108,7 +79,7 @@ void ShardEntities::connect_onward(NodeId node) {
         inlet != nullptr ? std::vector<EntityId>(inlet->runs) : entities_of(next);
     for (const EntityId from : entities_of(node)) {
         if (inlet != nullptr) {
-            const auto group = std::uint64_t{inlet->connected++} * inlet->groups / inlet->senders;
+            const auto group = std::uint64_t{inlet->connected_senders++} * inlet->groups / inlet->senders;
             std::iota(targets.begin(), targets.end(), inlet->first_hub + group * inlet->runs);
         }
         first_channels_[from] = static_cast<ChannelId>(layout_.channels.size());
@@ -118,7 +89,7 @@ void ShardEntities::connect_onward(NodeId node) {
 
 Onward ShardEntities::onward_from(EntityId entity) const {
     if (entity >= first_channels_.size() || first_channels_[entity] == unconnected) return {};
-    const auto next = split_.find(network_.route(seat_of(entity).node).next);
+    const auto next = split_.find(network_.route(shard_at(entity).node).next);
     if (next == split_.end()) return {first_channels_[entity], 1};
     return {first_channels_[entity],
             static_cast<std::uint32_t>(next->second.more_shards.size() + 1), next->second.run_bits};
@@ -139,7 +110,7 @@ void ShardEntities::spread_costs() {
         }
         const std::uint32_t hubs = inlet.groups * inlet.runs;
         for (EntityId hub = inlet.first_hub; hub < inlet.first_hub + hubs; ++hub) {
-            layout_.entities[hub] = {.load = whole.load * cost::dealing / cost::inner_lookup / hubs,
+            layout_.entities[hub] = {.load = whole.load * cost::dispatching / cost::inner_lookup / hubs,
                                      .is_spread = is_spread};
         }
     }

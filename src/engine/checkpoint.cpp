@@ -9,7 +9,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::uint64_t checkpoint_version = 3;
+constexpr std::uint64_t checkpoint_version = 4;
 
 struct Heading {
     std::array<char, 24> format{"cachenet-checkpoint"};
@@ -133,7 +133,7 @@ void Checkpoint::write_results(const Serializer& serialize) const {
 
 std::optional<Checkpoint::Premises> Checkpoint::read_premises() const {
     if (!has_state()) return std::nullopt;
-    Premises premises{.began_in_version_1 = true, .began_before_version_3 = true};
+    Premises premises{.began_in_version_1 = true, .began_before_version_3 = true, .began_before_version_4 = true};
     std::uint64_t version = 0;
     const auto read = [&](Archive& archive) {
         if (version > 1) archive(premises);
@@ -194,8 +194,7 @@ std::optional<Time> Checkpoint::read_state(Communicator& ranks, std::span<const 
             }
         };
         read_sealed(path_of("state"), headed(path_of("state"), study_, read_list, &version));
-        const bool is_old = version == 1;
-        if (is_old && !upgrade) return;
+        if (version == 1 && !upgrade) return;
 
         // The list goes rank by rank, so each file is opened once.
         std::optional<InputFile> open_file;
@@ -205,12 +204,13 @@ std::optional<Time> Checkpoint::read_state(Communicator& ranks, std::span<const 
                 open_file.emplace(rank_file(generation_, part.rank));
             read_section(*open_file, part.section, [&](Archive& file) {
                 file.set_version(version);
-                if (!is_old) return serialize(file);
                 ByteBuffer bytes;
                 Packer packer(bytes);
-                upgrade(kind_in(part.key), static_cast<std::uint32_t>(part.key), file, packer);
+                const Stored stored{kind_in(part.key), static_cast<std::uint32_t>(part.key), version, file};
+                const std::uint64_t later_version = upgrade ? upgrade(stored, packer) : 0;
+                if (later_version == 0) return serialize(file);
                 Unpacker upgraded(bytes.view());
-                upgraded.set_version(2);
+                upgraded.set_version(later_version);
                 serialize(upgraded);
                 if (!upgraded.is_at_end()) throw Error("an old checkpoint was not converted whole");
             });

@@ -28,20 +28,30 @@ public:
         Serializer serialize;
     };
 
-    /// Reads a part of a state of version 1, and writes it as version 2 has it.
-    using Upgrade = std::function<void(Kind, std::uint32_t number, Archive& old, Archive& out)>;
+    /// A part as a checkpoint has it.
+    struct Stored {
+        Kind kind;
+        std::uint32_t number;
+        std::uint64_t version;
+        Archive& archive;
+    };
+
+    /// Reads a stored part, writes it to `out` as a later version has it, and returns that version.
+    /// Returns 0, and reads nothing, if the part needs no conversion.
+    using Upgrade = std::function<std::uint64_t(const Stored&, Archive& out)>;
 
     /// What was settled before the run began, and holds for the rest of it.
     struct Premises {
         bool began_in_version_1 = false;
-        std::uint64_t warmup = 0;  ///< If it is automatic.
+        std::uint64_t warmup = 0;  ///< This is set if the warm-up is automatic.
         bool is_warmup_settled = false;
         bool began_before_version_3 = false;
+        bool began_before_version_4 = false;
 
         void serialize(Archive& archive) {
             archive(began_in_version_1, warmup, is_warmup_settled);
-            archive.is_before(3) ? void(began_before_version_3 = true)
-                                 : archive(began_before_version_3);
+            began_before_version_3 = archive.is_before(3) || archive.copy(began_before_version_3);
+            began_before_version_4 = archive.is_before(4) || archive.copy(began_before_version_4);
         }
     };
 
@@ -60,9 +70,9 @@ public:
     /// The state is removed afterwards.
     void write_results(const Serializer& serialize) const;
 
-    /// Those of its state, if it has one.
+    /// Returns the premises of its state, if it has one.
     std::optional<Premises> read_premises() const;
-    /// For the states that it will write.
+    /// Sets the premises of the states that it will write.
     void set_premises(const Premises& premises) { premises_ = premises; }
 
     /// All ranks call these two with their own parts. They fail together.
@@ -76,7 +86,7 @@ public:
 private:
     std::filesystem::path path_of(std::string_view suffix) const;
     std::filesystem::path rank_file(std::uint64_t generation, std::uint64_t rank) const;
-    /// Of all generations but the present.
+    /// Removes the files of all generations but the present one.
     void remove_rank_files(bool of_present_too) const;
 
     std::filesystem::path folder_;

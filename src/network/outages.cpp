@@ -5,6 +5,18 @@
 
 namespace cachenet {
 
+std::vector<NodeChange> node_changes_of(std::span<const Outage> outages) {
+    std::vector<NodeChange> changes;
+    for (const Outage& outage : outages) {
+        if (outage.link || outage.node == no_node) continue;
+        changes.push_back({outage.start, outage.node, false, outage.is_cold});
+        if (outage.end != never) changes.push_back({outage.end, outage.node, true, outage.is_cold});
+    }
+    std::ranges::stable_sort(
+        changes, {}, [](const NodeChange& one) { return std::pair(one.time, !one.comes_back); });
+    return changes;
+}
+
 Outages::Outages(const Network& network, std::vector<Outage> outages)
     : network_(network), outages_(std::move(outages)) {
     for (const Outage& outage : outages_)
@@ -20,7 +32,7 @@ Outages::Outages(const Network& network, std::vector<Outage> outages)
     }
     for (std::size_t phase = 0; phase < down_.size(); ++phase) {
         for (const Outage* outage : down_[phase]) {
-            if (!outage->link && !outage->fails_over_upstream && network.has_users(outage->node))
+            if (!outage->link && outage->failover == Outage::Failover::nearest && network.has_users(outage->node))
                 find_stand_in(phase, outage->node);
         }
     }

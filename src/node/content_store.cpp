@@ -4,7 +4,7 @@ namespace cachenet {
 
 Decision ContentStore::look_up_tiers(Context& here, Request& request, Decision on_miss) {
     const auto [tier, is_pinned] = tiers_->request(request.access);
-    request.memo.is_wanted = is_pinned;
+    request.is_wanted = is_pinned;
     if (!tier) return on_miss;
     Decision hit = Decision::serve();
     hit.tier = *tier;

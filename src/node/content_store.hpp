@@ -1,18 +1,20 @@
 #pragma once
 
+#include "cache/single_cache.hpp"
 #include "cache/tiered_cache.hpp"
-#include "node/node.hpp"
+#include "node/freshness.hpp"
+#include "node/protocol.hpp"
 
 namespace cachenet {
 
-/// A node's cache under either timing. It is looked up when a request arrives, and offered the
-/// object when that passes.
+/// A node's copies and their ages, under either timing. It is looked up when a request arrives, and
+/// is offered the object when the response passes.
 ///
 /// Under timed links, each of its tiers reads and writes one object at a time. Contents change when
 /// the policy decides, and a victim is offered to the other tiers when its read ends.
 class ContentStore {
 public:
-    /// The timer for a victim's read. Its owner passes it to `on_timer`.
+    /// The timer for the end of a victim's read. The server passes it to `on_timer`.
     struct Demotion {
         static constexpr Kind kind = 13;
 
@@ -21,60 +23,102 @@ public:
         std::uint8_t tier;
     };
 
-    explicit ContentStore(std::unique_ptr<Cache> cache)
-        : cache_(std::move(cache)), tiers_(dynamic_cast<TieredCache*>(cache_.get())) {}
+    explicit ContentStore(std::unique_ptr<Storage> storage)
+        : storage_(std::move(storage)), tiers_(dynamic_cast<TieredCache*>(storage_.get())) {}
 
-    Cache& cache() const { return *cache_; }
-    SingleCache* single() const { return dynamic_cast<SingleCache*>(cache_.get()); }
+    Storage& storage() const { return *storage_; }
+    /// The storage must be a Cache for this, as for `look_up` and `offer`.
+    Cache& cache() const { return static_cast<Cache&>(*storage_); }
     TieredCache& tiers() const { return *tiers_; }
 
-    /// The decision to serve, or else `on_miss`. Leaves in the memo whether it would take the
-    /// object.
+    /// Keeps the age of each copy from now on, as a run under HTTP's rules needs.
+    void keep_ages(const RunSpec& spec, NodeId node) {
+        freshness_ = std::make_unique<Freshness>(spec, node, *storage_);
+    }
+    Freshness& freshness() const { return *freshness_; }
+
+    bool holds(ObjectId object) const { return storage_->holds(object); }
+    void discard(ObjectId object) const {
+        if (storage_->holds(object)) storage_->erase(object);
+    }
+
+    /// Returns the decision to serve, or else `on_miss`. Notes in the request whether the cache
+    /// would take the object. An expired copy is a hit here; see `Freshness::state_of`.
     Decision look_up(Context& here, Request& request, Decision on_miss) {
-        if (tiers_ != nullptr && here.is_timed()) [[unlikely]]
+        if (goes_tier_by_tier(here)) [[unlikely]]
             return look_up_tiers(here, request, on_miss);
-        const Verdict verdict = cache_->lookup(request.access);
-        request.memo.is_wanted = verdict == Verdict::wanted;
+        const Verdict verdict = cache().lookup(request.access);
+        request.is_wanted = verdict == Verdict::wanted;
         return verdict == Verdict::hit ? Decision::serve() : on_miss;
     }
 
-    /// After a miss: whether the object could ever be stored here.
+    /// Whether the object of a request that has missed could ever be stored here.
     bool could_hold(const Request& request) const {
-        return (request.memo.is_wanted && tiers_ == nullptr) || cache_->could_hold(request.access);
+        return (request.is_wanted && tiers_ == nullptr) || cache().could_hold(request.access);
     }
 
-    /// For each response. `admits()` says whether the strategy offers the object.
-    void offer(Context& here, const Request& request, const auto& admits) {
-        if (!request.memo.is_wanted) return;
-        if (!here.is_timed()) return admits() ? cache_->insert(request.access) : void();
-        const Access access{{request.access.object, request.access.size}, here.now()};
-        if (tiers_ == nullptr)
-            return here.may_store() && admits() ? cache_->insert_late(access, here.victims())
-                                                : void();
-        // After a hit too, as the object may have been evicted while its read waited.
-        if (here.may_store() && admits()) offer_to_tiers(here, access, std::nullopt);
-        tiers_->release(access.object);
+    /// Must be called for the response to each lookup. It stores the object if the cache wants it
+    /// and `admits()` agrees.
+    void offer(Context& here, const Request& request, const Response& response,
+               const auto& admits) {
+        if (!request.is_wanted) return;
+        const bool is_offered = response.is_storable && admits();
+        if (goes_tier_by_tier(here)) [[unlikely]] {
+            // Tiers want the object of a hit too, as it may be evicted while its read waits.
+            if (is_offered) offer_to_tiers(here, {request.access, here.now()}, std::nullopt);
+            tiers_->release(request.access.object);
+        } else if (is_offered && here.is_timed()) {
+            cache().insert_late({request.access, here.now()});
+        } else if (is_offered) {
+            cache().insert(request.access);
+        }
     }
 
     void on_timer(Context& here, const Message& timer);
 
-    /// The origin pushes a new version to each holder, which leaves the order as it is.
-    void on_update(Context& here, NodeId node, Entry version) const {
-        if (cache_->holds(version.object)) here.transfer(no_node, node, {version, here.now()});
-    }
-
-    void discard(ObjectId object) const {
-        if (cache_->holds(object)) cache_->erase(object);
-    }
-
-    void serialize(Archive& archive) { archive(cache_); }
-
 private:
+    /// Whether a hit may wait for its tier, or turn out to have expired. Else the cache of tiers
+    /// takes all steps at once, and counts its own hits.
+    bool goes_tier_by_tier(const Context& here) const {
+        return tiers_ != nullptr && (here.is_timed() || freshness_);
+    }
     Decision look_up_tiers(Context& here, Request& request, Decision on_miss);
     void offer_to_tiers(Context& here, const Access& access, std::optional<std::size_t> left);
 
-    std::unique_ptr<Cache> cache_;
-    TieredCache* tiers_;  // The same, if it has tiers.
+    std::unique_ptr<Storage> storage_;
+    TieredCache* tiers_;  // This is the storage, if that has tiers.
+    std::unique_ptr<Freshness> freshness_;
+};
+
+/// The storage of a node that never holds anything.
+class NoStorage final : public Storage {
+public:
+    bool holds(ObjectId /*object*/) override { return false; }
+    void erase(ObjectId /*object*/) override {}
+    Usage& usage() override { return usage_; }
+    void serialize(Archive& /*archive*/) override {}
+
+private:
+    Usage usage_;
+};
+
+/// The storage of a node whose cache belongs to a directory that peers share. A subclass erases and
+/// saves the copies by way of that directory.
+class ListedCache : public Storage {
+public:
+    /// The cache must outlive it.
+    explicit ListedCache(Cache& cache) : cache_(cache) {}
+
+    bool holds(ObjectId object) final { return cache_.holds(object); }
+    void for_each_entry(Walk walk, const std::function<void(Entry)>& visit) final {
+        cache_.for_each_entry(walk, visit);
+    }
+    bool keep_stamps() final { return cache_.keep_stamps(); }
+    Stamp* stamp_of(ObjectId object) final { return cache_.stamp_of(object); }
+    Usage& usage() final { return cache_.usage(); }
+
+protected:
+    Cache& cache_;
 };
 
 }  // namespace cachenet

@@ -8,8 +8,16 @@ namespace cachenet {
 using Port = std::uint32_t;
 inline constexpr Port no_port = ~Port{0};
 
-/// What a node can see and do while it handles something. Each driver provides what the strategies
-/// that suit it need; the rest throws.
+/// How much a node favours each of its ports for an object, where several routes are equally short.
+class PortPreferences {
+public:
+    virtual ~PortPreferences() = default;
+    virtual std::uint64_t preference(Port port, ObjectId object) const = 0;
+    /// Starts to fetch from memory what `preference` will read for these requests.
+    virtual void prefetch(Messages requests) const = 0;
+};
+
+/// What a node can see and do while it handles something. The driver provides it.
 class Context {
 public:
     enum class Direction : std::uint8_t { up, down };
@@ -18,12 +26,8 @@ public:
 
     Time now() const { return now_; }
     bool is_measured() const { return is_measured_; }
-    /// Whether events may come between a request and its response, even if no time does.
+    /// Whether time passes, and other events happen, between a request and its response.
     bool is_timed() const { return is_timed_; }
-    /// Of the response at hand. One that is an error, or has expired already, is not stored.
-    bool may_store() const { return may_store_; }
-    /// If not null, the driver would like to know what the node evicts for that response.
-    Buffer<Entry>* victims() const { return victims_; }
     Recorder& recorder() const { return *recorder_; }
 
     /// Messages for the next node on the way to the one origin. They go with the request, if that
@@ -36,34 +40,38 @@ public:
     }
 
     /// Gives the node `timer` back at its time. One in the background does not keep the run going.
-    virtual void set_timer(const Message& /*timer*/, bool /*is_background*/) { lacks(); }
-    /// In the background, to a neighbour.
-    virtual void send(Port /*port*/, Messages /*messages*/) { lacks(); }
-    /// It arrives at once.
-    virtual void tell_coordinator(const Message& /*message*/) { lacks(); }
-
+    virtual void set_timer(const Message& timer, bool is_background) = 0;
+    /// Sends the strategy's coordinator a message, which arrives at once.
+    virtual void tell_coordinator(const Message& message) = 0;
     /// An object crosses the link toward the one origin for another reason than to answer a
     /// request. Under instant timing, the sum of several will do.
-    virtual void carry(Direction /*direction*/, Bytes /*size*/) { lacks(); }
+    virtual void carry(Direction direction, Bytes size) = 0;
     /// An object's new version goes to this node or a peer, from a peer or, with `no_node`, from
     /// its origin. It has the time of the update, which in a batch is not `now`.
     virtual void transfer(NodeId from, NodeId to, const Access& version) = 0;
+
+    // The rest has a meaning only under timed links.
+
+    /// Sends messages to a neighbour, in the background.
+    virtual void send(Port /*port*/, Messages /*messages*/) {
+        throw Error("only a timed network carries messages between neighbours");
+    }
+    /// Has requests take the ports that the node favours. The preferences must outlive the run.
+    virtual void choose_ports_by(const PortPreferences& /*preferences*/) {}
     /// Queues a read or a write at one of the node's tiers, and returns when it ends.
-    virtual Time occupy(std::size_t /*tier*/, Time /*length*/) { lacks(); }
+    virtual Time occupy(std::size_t /*tier*/, Time /*length*/) { return now_; }
+    /// Whether the request at hand could wait for the response to an earlier one.
+    virtual bool can_wait_for_earlier() const { return false; }
 
 protected:
     Context(Recorder& recorder, bool is_timed) : is_timed_(is_timed), recorder_(&recorder) {}
 
     Time now_{0};
     bool is_measured_ = false;
-    bool may_store_ = true;
-    Buffer<Entry>* victims_ = nullptr;
     MessageBuffer* upstream_ = nullptr;
     MessageBuffer* scratch_ = nullptr;
 
 private:
-    [[noreturn]] static void lacks() { throw Error("the strategy does not suit its driver"); }
-
     bool is_timed_;
     Recorder* recorder_;
 };

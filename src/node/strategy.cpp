@@ -1,6 +1,7 @@
 #include "node/strategy.hpp"
 
 #include "cache/shards.hpp"
+#include "spec/node_cache.hpp"
 
 namespace cachenet {
 namespace {
@@ -15,6 +16,11 @@ Bytes largest_object_in(const NodeCache& cache, std::optional<Bytes> one_size) {
 }
 
 }  // namespace
+
+void Strategy::check_policy(NodeId node) const {
+    const Capacity capacity = spec_.caches[node].capacity;
+    if (use_of(node).policy) policy_of(spec_, node, {capacity, capacity});
+}
 
 std::vector<Bytes> Strategy::largest_objects() const {
     const Network& network = spec_.network;

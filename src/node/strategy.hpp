@@ -2,9 +2,8 @@
 
 #include "network/peer_routes.hpp"
 #include "network/route_table.hpp"
-#include "node/dispatch.hpp"
-#include "node/memory.hpp"
 #include "node/node.hpp"
+#include "node/responsible_peers.hpp"
 #include "spec/keys.hpp"
 
 namespace cachenet {
@@ -15,9 +14,9 @@ enum class Reach : std::uint8_t { no_cache, own_cache, first_cache, all_caches }
 /// How a timed node chooses among the next hops of equally short routes.
 enum class Forwarding : std::uint8_t {
     as_in_scenario,
-    shortest,       ///< Always the same.
-    by_preference,  ///< The node's; response times break ties.
-    one_way,        ///< Always the same, and no request waits for another's answer.
+    shortest,       ///< It always takes the same.
+    by_preference,  ///< It goes by its PortPreferences, and response times break ties.
+    one_way,        ///< It always takes the same, and no miss waits for another's response.
 };
 
 /// What a strategy needs of a driver, from which one is chosen.
@@ -25,30 +24,47 @@ struct Needs {
     Reach reach = Reach::all_caches;
     bool feedback = false;  ///< Whether a node must see the response before the next request.
     const PeerRoutes* peers = nullptr;
-    const Dispatch* dispatch = nullptr;  ///< If the peers share nothing else.
-    bool draws = false;                  ///< Whether its results depend on the seed.
+    /// This is set if a request's object alone says which peer gets it, and peers share no state.
+    const ResponsiblePeers* responsible = nullptr;
+    /// Whether peers are asked one after the other along a route, which is one move of the object.
+    bool relays = false;
+    bool draws = false;  ///< Whether its results depend on the seed.
+    /// Whether shard i of a node needs to know only of shard i of the others.
+    bool shards_are_independent = false;
+
+    /// Whether a node takes an object in as the request passes, so that a hit can be on an object
+    /// that is still on its way.
+    bool stores_on_request = false;
+    /// Whether its messages upstream move copies between nodes. The copies then keep their ages,
+    /// and a node that is down still gets the messages.
+    bool moves_copies = false;
+    /// Whether a policy runs at the requester, for its own users, even if that has no room itself.
+    bool policy_runs_at_requester = false;
+    /// Requests make nodes set timers only for multiples of this time.
+    Time timer_period = never;
 
     Forwarding forwarding = Forwarding::as_in_scenario;
-    bool hits_wait = false;  ///< Whether a hit can be on an object that is still on its way.
     bool sends_to_neighbours = false;
     Time longest_window = never;
 
-    std::optional<std::size_t> levels{};           ///< Of the results, if not those of the paths.
-    std::optional<double> messages_per_request{};  ///< At most, if not one for each level.
+    std::optional<std::size_t> levels{};           ///< Set if the results' levels are not the paths'.
+    std::optional<double> messages_per_request{};  ///< Set if the most is not one for each level.
+
+    bool peers_share_state() const { return peers != nullptr && responsible == nullptr; }
 };
 
 /// A node, or one of its shards if those run apart.
-struct Seat {
+struct NodeShard {
     NodeId node;
     std::optional<std::uint32_t> shard{};
-    RouteTable::Column routes{};  ///< Under timed links.
+    RouteTable::Column routes{};  ///< Only a node under timed links is given its routes.
 };
 
-/// Stands outside the network. Some nodes report to it, and its orders reach the requesting nodes
-/// a delay later, which is the lookahead that lets all run at once.
+/// A part of a strategy that stands outside the network. Some nodes report to it, and its orders
+/// reach the requesting nodes a delay later, which is the lookahead that lets all run at once.
 class Coordinator {
 public:
-    struct Plan {
+    struct Setup {
         std::string name;
         double work;
         Time delay;
@@ -65,8 +81,8 @@ public:
 /// A way of caching: what is said of the whole network. A subclass is made from a RunSpec, which
 /// outlives it, and throws Refusal if it cannot run that. It adds:
 ///
-///     using Node = ...;            // See node/node.hpp.
-///     Node node(Seat) const;       // Or `nodes`, for all seats of one logical process.
+///     using Node = ...;             // See node/node.hpp.
+///     Node node(NodeShard) const;   // Or `nodes`, for all nodes of one logical process.
 class Strategy {
 public:
     /// Its keys, and their values in a run.
@@ -74,8 +90,15 @@ public:
         void declare(Keys& /*keys*/) {}
     };
 
-    /// If so, and there are many, each has a part of every cache: see driver/origin_parts.hpp.
+    /// If so, and there are many origins, each has a part of every cache. See
+    /// driver/origin_parts.hpp.
     static constexpr bool needs_one_origin = false;
+    /// Whether its groups of peers serve the users of a member that has failed for good.
+    static constexpr bool covers_failed_peers = false;
+    /// Whether the sequential driver is compiled with its node, and not only for AnyNode. That pays
+    /// for a strategy that runs sequentially even without expiry or outages. Its nodes must then
+    /// set no timers and send nothing upstream under instant timing.
+    static constexpr bool is_often_sequential = false;
 
     enum class Tiers : std::uint8_t { as_one_cache, where_given, everywhere };
     static constexpr Tiers tiers = Tiers::where_given;
@@ -90,19 +113,20 @@ public:
     virtual ~Strategy() = default;
 
     virtual Needs needs() const = 0;
-    virtual Use use_of(NodeId node) const = 0;
-    virtual bool hears_updates(NodeId node) const = 0;
+    virtual Use use_of(NodeId /*node*/) const { return {}; }
+    virtual bool hears_updates(NodeId node) const {
+        return use_of(node).capacity && spec_.caches[node].capacity.amount > 0;
+    }
+    /// Throws Refusal if the node cannot have the policy that it was given.
+    virtual void check_policy(NodeId node) const;
 
-    /// Estimates by node: its bytes, and its work in the units of spec/costs.hpp.
-    virtual double memory_at(NodeId node, Intake intake) const = 0;
-    virtual std::vector<double> work() const = 0;
-    /// Whether the node will have a `single_cache`.
-    virtual bool has_single_cache(NodeId /*node*/) const { return false; }
-
-    /// By requesting node: no cache on its way can hold a larger object. 0 if there is no cache.
+    /// Estimates each node's work, in the units of spec/costs.hpp.
+    virtual std::vector<double> work() const { return std::vector<double>(spec_.network.size()); }
+    /// For each requesting node, no cache on its way can hold a larger object. It is 0 for a node
+    /// without a cache on its way.
     virtual std::vector<Bytes> largest_objects() const;
 
-    virtual std::optional<Coordinator::Plan> coordination() const { return std::nullopt; }
+    virtual std::optional<Coordinator::Setup> coordination() const { return std::nullopt; }
     virtual std::unique_ptr<Coordinator> coordinator() const { return nullptr; }
 
     /// Adds to the results of the whole run, or derives from what the nodes reported.
@@ -114,13 +138,13 @@ protected:
 
 template <class Strategy>
 std::vector<typename Strategy::Node> nodes_of(const Strategy& strategy,
-                                              std::span<const Seat> seats) {
-    if constexpr (requires { strategy.nodes(seats); }) {
-        return strategy.nodes(seats);
+                                              std::span<const NodeShard> shards) {
+    if constexpr (requires { strategy.nodes(shards); }) {
+        return strategy.nodes(shards);
     } else {
         std::vector<typename Strategy::Node> nodes;
-        nodes.reserve(seats.size());
-        for (const Seat& seat : seats) nodes.push_back(strategy.node(seat));
+        nodes.reserve(shards.size());
+        for (const NodeShard& shard : shards) nodes.push_back(strategy.node(shard));
         return nodes;
     }
 }

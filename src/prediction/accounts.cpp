@@ -1,6 +1,6 @@
 #include "prediction/accounts.hpp"
 
-#include "recorder/recorder.hpp"
+#include "recorder/outcomes.hpp"
 
 namespace cachenet {
 

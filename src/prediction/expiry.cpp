@@ -32,7 +32,7 @@ void check_expiry(const RunSpec& spec) {
             refuse("cache.admission", "admission", node);
     }
     if (!spec.http) return;
-    if (!spec.http->outages.empty()) refuse("outage", "outages");
+    if (!spec.outages.empty()) refuse("outage", "outages");
     if (!spec.http->request_log.empty()) refuse("output.requests", "single requests");
     if (spec.strategy.name == "big") refuse("strategy.name", "TTLs in a BIG cache");
     const NodeCache& first = spec.caches[0];

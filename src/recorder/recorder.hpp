@@ -1,170 +1,82 @@
 #pragma once
 
-#include "network/routes.hpp"
-#include "node/dispatch.hpp"
-#include "results/tally.hpp"
+#include "engine/model.hpp"
+#include "recorder/outcomes.hpp"
 #include "spec/run_spec.hpp"
 
 namespace cachenet {
 
-/// For a request that sets out on the route `whole`, and is served where `rest` of it is left.
-inline Service service_between(const Network& network, const Route& whole, const Route& rest) {
-    return {rest.hops == 0 ? Service::origin : whole.caches - rest.caches, whole.hops - rest.hops,
-            rest.hops, 2 * (network.access_delay() + whole.delay - rest.delay)};
-}
-
-/// For `Tally::by_hops_left`.
-std::vector<Service> services_of_levels(const RunSpec& spec);
-
-/// Who served a request, and the way that its object has come.
-struct Answer {
-    NodeId server = no_node;  ///< `no_node` for the origin.
-    std::uint32_t hops = 0;
-    std::uint32_t caches = 0;
-    std::uint32_t candidates = 0;  ///< Those of the caches that could hold it.
-    std::uint8_t tier = 0;
-    bool is_shared = false;  ///< Whether the server saw only an earlier request.
-};
-
-/// The only code that counts what happens in the network. It is to be told only of what is
-/// measured. Each logical process has one, which counts into the tally of its present thread.
+/// Turns outcome records into counts, and into rows of the request log. No other code counts what
+/// happens in the network. Each logical process has a recorder, which counts into the tally of the
+/// thread that runs the process.
 class Recorder {
 public:
-    explicit Recorder(const RunSpec& spec);
+    /// The channels from the requesting nodes to the request log follow each other from
+    /// `first_log_channel`.
+    explicit Recorder(const RunSpec& spec, ChannelId first_log_channel = 0)
+        : spec_(spec), first_log_channel_(first_log_channel) {}
 
     void bind(Tally& tally) { tally_ = &tally; }
-    /// Under instant timing: the requests that it is told of have first gone to a peer.
-    void follow(const Dispatch* dispatch) { dispatch_ = dispatch; }
+    void bind(const Window& window) {
+        tally_ = &window.tally;
+        window_ = &window;
+    }
     std::uint64_t levels() const { return tally_->served.size() - 1; }
-
-    void arrived(NodeId node, const Message& request) { arrived(node, 1, {&request, 1}); }
-    /// So many requests. Only a node's series needs them to be among the messages.
-    void arrived(NodeId node, std::uint64_t count, Messages messages) {
-        tally_->nodes[node].requests += count;
-        if (!tally_->node_series.empty()) [[unlikely]]
-            add_to_node_series(node, messages, false);
-    }
-    void carried(ArcId arc, Wide bytes) { tally_->link_bytes[arc] += bytes; }
-    /// A body that is not on the first leg of an answer: passed on by a peer, or a new version.
-    void moved(Bytes size) { tally_->bytes_moved += size; }
-    /// An origin sends an object that no user waits for. A push is no fetch.
-    void sent_unasked(Time time, Bytes size, bool is_fetch) {
-        tally_->unasked.at(time) += {is_fetch ? 1U : 0U, size};
-    }
-    /// A body is written over a copy that the node has.
-    void rewritten(NodeId node, Bytes size) { tally_->rewritten_at(node) += size; }
-    /// A new version of such a copy has come over so many links.
-    void renewed(NodeId node, Bytes size, std::uint32_t hops) {
-        if (hops > 0) moved(size);
-        rewritten(node, size);
-    }
-    void updated() { ++tally_->updates; }
-    void purged() { ++dataset("summary/purges")[0]; }
-    /// So many requests were not for any cache to answer. Their way is counted as a miss's is.
-    void passed(std::uint64_t count) { dataset("summary/passed")[0] += count; }
-
-    // Under instant timing, for requests that have followed their routes.
-
-    /// The node served these. They are in order of time.
-    void hits(NodeId node, Messages requests) {
-        if (requests.empty()) return;
-        record(node, requests, true);
-        arrived(node, requests.size(), requests);
-        tally_->nodes[node].hits += requests.size();
-        served(node, requests);
-    }
-    /// The requests among these went on to the next node toward the one origin, and their objects
-    /// came back from there.
-    void misses(NodeId node, Messages messages);
-    /// These went on to the origin, past any cache above.
-    void misses_to_origin(NodeId node, Messages requests);
-    /// The same three for one request.
-    void miss(NodeId node, ArcId onward, const Message& request) {
-        arrived(node, request);
-        carried(reverse_of(onward), request.size);
-    }
-    void hit(NodeId node, const Message& request) {
-        record_one(node, request, true);
-        arrived(node, request);
-        ++tally_->nodes[node].hits;
-        served(node, {&request, 1});
-    }
-    void miss_to_origin(NodeId node, const Message& request) {
-        record_one(node, request, false);
-        fetched(node, request);
-    }
-
-    /// A request that the node is responsible for has come from its requester, and its object goes
-    /// back the same way.
-    void dispatched(NodeId node, const Message& request);
-
-    // For any other way. `answered` counts how the request was served, but not its way.
-
-    /// `hops_to_origin` are those of the route that the request set out on.
-    void answered(const Message& request, const Answer& answer, Time round_trip,
-                  std::uint32_t hops_to_origin);
-    /// Under instant timing, a request went from the node to the object's origin.
-    void fetched(NodeId node, const Message& request) {
-        pass_to_origin(node, origin_of_(request.object), {&request, 1}, request.size);
-    }
-    /// Under instant timing, the origin sent the node a new version.
-    void pushed(NodeId node, const Access& version);
-
-    // Under timed links.
-
-    /// As `answered` for each of the node's own requests that it has served without delay.
-    void answered_at_once(NodeId node, Messages requests, std::uint32_t hops_to_origin);
     bool has_node_series() const { return !tally_->node_series.empty(); }
-    /// For the node's series, at their times. `answered` counts the hits themselves.
-    void served(NodeId node, Messages requests) {
-        if (!tally_->node_series.empty()) [[unlikely]]
-            add_to_node_series(node, requests, true);
-    }
-    void aggregated(NodeId node) {
-        if (spec_.timed) ++tally_->aggregated[node];
-    }
-    void queued_at_link(ArcId arc, const Tally::QueueCounts& job) {
-        tally_->link_queues[arc] += job;
-    }
-    void queued_at_tier(NodeId node, std::size_t tier, const Tally::QueueCounts& job) {
-        tally_->tier_queues[node * tally_->tiers_per_node + tier] += job;
+
+    [[gnu::always_inline]] void record(const Visit& visit) {
+        if (visit.arrivals > 0) tally_->nodes[visit.node].requests += visit.arrivals;
+        if (visit.passes > 0) dataset("summary/passed")[0] += visit.passes;
+        if (visit.expired > 0) http_counts().nodes[visit.node].expired += visit.expired;
+        if (visit.waiting > 0) tally_->aggregated[visit.node] += visit.waiting;
+        if (has_node_series()) [[unlikely]]
+            add_to_node_series(visit.node, visit.requests, visit.arrivals > 0, visit.are_served);
     }
 
-    // Under HTTP's rules.
-
-    HttpCounts::Node& http(NodeId node) { return tally_->http.value().nodes[node]; }
-    /// After `answered`, of a request that went to the origin.
-    void missed(Cause cause) { ++tally_->http.value().misses[static_cast<std::size_t>(cause)]; }
-    /// After `answered`: its own node got no body, or the origin sent none.
-    void spared(const Message& request, bool own_node, bool origin) {
-        if (own_node) tally_->bytes_moved -= request.size;
-        if (origin) tally_->series.at(request.time).aggregated += {0, request.size};
-    }
-    /// Instead of `answered`.
-    void failed(const Message& request) {
-        widen_span(request.time, Time{0});
-        tally_->series.at(request.time);
-        tally_->http.value().failed.at(request.time) += {1, request.size};
+    void record(const Receipt& receipt) {
+        if (receipt.rewritten > 0) tally_->rewritten_at(receipt.node) += receipt.rewritten;
+        if (receipt.is_revalidation) ++http_counts().nodes[receipt.node].revalidations;
+        tally_->bytes_moved += receipt.moved;
     }
 
-    // At the end.
+    void record(const Transfer& transfer) { tally_->link_bytes[transfer.arc] += transfer.bytes; }
 
-    /// `measured` is the part of a cache's usage that was.
-    void changed(NodeId node, const Usage& measured, std::uint64_t peak_in_warmup);
-    bool counts_classes() const { return tally_->classes > 0; }
-    /// A level holds an object of this weight. Only if it `counts_classes`.
-    void holds(std::size_t level, ObjectId object, std::uint64_t weight) {
-        tally_->held[level * tally_->classes + class_of(object)] += weight;
+    void record(const QueueJob& job) {
+        (job.node == no_node ? tally_->link_queues[job.arc]
+                             : tally_->tier_queues[job.node * tally_->tiers_per_node + job.tier]) +=
+            job.counts;
     }
-    /// So many copies of an object are held.
-    void copies(ObjectId object, std::uint64_t count) {
-        tally_->copies += count;
-        tally_->objects_held.add_one({object});
+
+    void record(const OriginSend& send) {
+        tally_->unasked.at(send.time) += {send.is_fetch ? 1U : 0U, send.size};
     }
-    void holds(NodeId node, Cache& cache);
 
-    // For a strategy's own datasets, whose values begin as zeros.
+    void record(const Change& change) {
+        ++(change.is_purge ? dataset("summary/purges")[0] : tally_->updates);
+    }
 
+    [[gnu::always_inline]] void record(const Completion& completion, const Message& request) {
+        if (completion.row) add_to_log(completion, request);
+        if (completion.has_failed || completion.is_refresh) return count_unserved(completion, request);
+        if (completion.lot == Completion::no_lot) {
+            tally_->record_one(completion.service, request);
+        } else {
+            tally_->record_soon(completion.lot, completion.service, request);
+        }
+        count_served(completion, {&request, 1});
+    }
+
+    /// Records users' requests that were served alike, and are in order of time. They have no rows
+    /// in the request log. Returns their bytes.
+    Wide record(const Completion& completion, Messages requests);
+
+    void record(const CacheTotals& totals);
+    void record(const Holding& holding);
+
+    /// Gives a measured request the next row of its node in the request log.
+    void open_row(const Message& request) const { log_of(request.node).push(request); }
+
+    // These two are for a strategy's own datasets, whose values begin as zeros.
     std::span<std::uint64_t> dataset(const std::string& path,
                                      std::vector<std::uint64_t> shape = {}) {
         return tally_->extra(path, std::move(shape));
@@ -172,41 +84,55 @@ public:
     void add_to_series(const std::string& path, std::uint64_t step, std::uint64_t value);
 
 private:
-    void widen_span(Time asked, Time round_trip) {
-        Tally::Span& span = tally_->span;
-        span = {std::min(span.first_request, asked), std::max(span.last_request, asked),
-                std::max(span.last_answer, asked + round_trip)};
+    /// Counts what the tally does not derive from the service. This is where a hit is counted.
+    [[gnu::always_inline]] void count_served(const Completion& completion, Messages requests) {
+        const std::uint64_t count = requests.size();
+        tally_->detour_hops += count * completion.detour_hops;
+        tally_->request_detour_hops += count * completion.request_detour_hops;
+        if (completion.server != no_node) tally_->nodes[completion.server].hits += count;
+        if (spec_.timed || spec_.http) count_details(completion, requests);
     }
 
-    void add_to_node_series(NodeId node, Messages messages, bool as_hits);
-    Service service_at(NodeId node, const Message& request, bool hit) const {
-        if (!tally_->by_hops_left.empty())
-            return tally_->by_hops_left[hit ? network_.route(node).hops : 0];
-        const OriginId origin = origin_of_(request.object);
-        const Routes::Way way = routes_.way(request.node, hit ? node : no_node, origin);
-        const std::uint32_t left = hit ? routes_.next_hop(node, origin).hops : 0;
-        return {left == 0 ? Service::origin : way.caches, way.hops, left,
-                2 * (network_.access_delay() + way.delay)};
+    /// Counts what only a timed run, or a run under HTTP's rules, has.
+    [[gnu::always_inline]] void count_details(const Completion& completion, Messages requests) {
+        const NodeId server = completion.server;
+        const std::uint64_t count = requests.size();
+        if (spec_.timed) extend_span(requests, completion.service.latency);
+        if (server == no_node) {
+            if (spec_.http) http_counts().misses[static_cast<std::size_t>(completion.cause)] += count;
+            if (!completion.is_shared && !completion.origin_spared_body) return;
+            for (const Message& request : requests)
+                tally_->series.at(request.time).aggregated +=
+                    {completion.is_shared ? 1U : 0U, request.size};
+            return;
+        }
+        if (completion.is_shared)
+            record(Visit{.node = server, .requests = requests, .arrivals = count, .are_served = true});
+        if (tally_->tiers_per_node > 0 && !spec_.caches[server].tiers.empty())
+            tally_->tiers[server * tally_->tiers_per_node + completion.tier].hits += count;
+        if (completion.is_stale) http_counts().nodes[server].stale_hits += count;
+        if (completion.is_outdated) http_counts().nodes[server].outdated_hits += count;
     }
-    void record_one(NodeId node, const Message& request, bool hit) {
-        if (tally_->by_hops_left.empty())
-            return tally_->record_one(service_at(node, request, hit), request);
-        const std::uint32_t left = hit ? network_.route(node).hops : 0;
-        tally_->record_soon(left, tally_->by_hops_left[left], request);
+
+    void extend_span(Messages requests, Time latency) {
+        tally_->extend_span(requests.front().time, requests.back().time);
+        const Time answered = requests.back().time + latency - 2 * spec_.network.access_delay();
+        tally_->span.last_answer = std::max(tally_->span.last_answer, answered);
     }
-    void record_detour(NodeId node, const Message& request, bool hit);
-    /// For a miss whose object takes the requester's own route.
-    void record_shortcut(NodeId node, const Message& request);
-    /// Returns their bytes.
-    Wide record(NodeId node, Messages requests, bool hit);
-    void pass_to_origin(NodeId node, OriginId origin, Messages requests, Wide bytes);
+
+    void count_unserved(const Completion& completion, const Message& request);
+    void add_to_node_series(NodeId node, Messages messages, bool have_arrived, bool are_served);
+    void add_to_log(const Completion& completion, const Message& request) const;
+
+    HttpCounts& http_counts() { return tally_->http.value(); }
+    MessageBuffer& log_of(NodeId requester) const {
+        return window_->outbox(first_log_channel_ + spec_.network.row_of(requester));
+    }
 
     const RunSpec& spec_;
-    const Network& network_;
-    Routes routes_;  // Not under timed links.
-    OriginChoice origin_of_;
+    ChannelId first_log_channel_;
     Tally* tally_ = nullptr;
-    const Dispatch* dispatch_ = nullptr;
+    const Window* window_ = nullptr;
 };
 
 }  // namespace cachenet

@@ -88,7 +88,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
     /// Counts measured requests, in order of time, that were all served alike. Returns their bytes.
     Wide record(const Service& service, Messages requests);
 
-    /// The same for one request. `settle` must follow the last.
+    /// Counts one request. `settle` must follow the last.
     void record_one(const Service& service, const Message& request) {
         const std::size_t row = row_of(service);
         if (ranks.size() > 0) {  // Its counter is sent for now, and raised at the next call.
@@ -107,8 +107,8 @@ struct Tally : Totals<std::uint64_t, Wide> {
         span.first_request = std::min(span.first_request, first);
         span.last_request = std::max(span.last_request, last);
     }
-    /// The same, where there are few ways to be served, each with a number. Requests wait until
-    /// they are enough to be counted together.
+    /// Counts one request, where there are few ways to be served, each with a number. Requests wait
+    /// until they are enough to be counted together.
     void record_soon(std::size_t number, const Service& service, const Message& request) {
         if (number >= lots_.size()) [[unlikely]]
             lots_.resize(number + 1);
@@ -153,8 +153,6 @@ struct Tally : Totals<std::uint64_t, Wide> {
     /// By requesting node: what any cache on its way can hold. Empty if every object fits.
     std::span<const Bytes> largest_objects;
     Served oversized;  ///< The misses for larger ones.
-    /// In a tree under instant timing, a level serves all requests alike. Otherwise it is empty.
-    std::vector<Service> by_hops_left;
     std::uint64_t updates = 0;
     /// Modulo 2^64: `hops` and `hops_saved` less the hops of the requests' own routes; and the hops
     /// that requests made beyond those of their answers.

@@ -17,12 +17,14 @@ struct Service {
           hops(hops_made),
           hops_saved(hops_left),
           bin(latency_bin(delay)),
+          moves_body(hops_made > 0),
           latency(delay) {}
 
     std::uint32_t level = origin;  ///< How many caches the request passed first, or `origin`.
     std::uint32_t hops = 0;
     std::uint32_t hops_saved = 0;
     std::uint32_t bin = 0;
+    bool moves_body = false;  ///< Whether the object came to the requester from another node.
     Time latency{};  ///< Round trip.
 };
 
@@ -88,7 +90,7 @@ struct Totals {
         if (by_latency.size() <= service.bin) by_latency.resize(service.bin + 1);
         by_latency[service.bin] += amount.requests;
         delay += Sum{amount.requests} * static_cast<Count>(service.latency.count());
-        bytes_moved += service.hops > 0 ? amount.bytes : 0;
+        bytes_moved += service.moves_body ? amount.bytes : 0;
         hops += amount.requests * service.hops;
         hops_saved += amount.requests * service.hops_saved;
     }

@@ -4,6 +4,7 @@
 
 #include "core/text.hpp"
 #include "scenario/sections.hpp"
+#include "strategy/strategy_table.hpp"
 
 namespace cachenet {
 namespace {
@@ -43,7 +44,7 @@ struct RuleKey {
     void (*read)(const Value&, NodeCache&);
 };
 
-// Those after the first override it.
+// The keys after the first override what that sets.
 constexpr RuleKey rule_keys[] = {
     {"software", "The server whose defaults it has",
      [](const Value& value, NodeCache& cache) {
@@ -154,36 +155,50 @@ Outage read_outage(Settings& settings, const Value& table, const Network& networ
             settings.unused(*cold, "what is down has no cache");
     }
     if (const Value* failover = table.find("failover")) {
-        outage.fails_over_upstream = failover->one_of({"nearest", "upstream"}) == "upstream";
+        if (failover->one_of({"nearest", "upstream"}) == "upstream")
+            outage.failover = Outage::Failover::upstream;
         if (!network.has_users(outage.node))
             settings.unused(*failover, "what is down has no users");
     }
     return outage;
 }
 
+bool strategy_covers_failed_peers(const Settings& settings) {
+    return std::ranges::any_of(strategy_table(), [&](const StrategyInfo& strategy) {
+        return strategy.covers_failed_peers && settings.at("strategy.name").is(strategy.name);
+    });
+}
+
 std::vector<Outage> read_outages(Settings& settings, const Network& network) {
     constexpr std::size_t most = 10'000;
-    std::vector<const Value*> tables;
-    for (const Value& table : settings.tables("outage")) tables.push_back(&table);
-    // A cloud sees to those itself.
-    for (const Value& table : settings.tables("strategy.failures")) {
-        if (!settings.at("strategy.name").is("cloud")) tables.push_back(&table);
-    }
+    const bool peers_cover = strategy_covers_failed_peers(settings);
     std::vector<Outage> outages;
-    for (const Value* table : tables) {
-        if (outages.size() == most) table->fail("there are more than 10,000 outages");
-        const Outage outage = read_outage(settings, *table, network);
-        for (const Outage& other : outages) {
+    const auto add = [&](const Value& table, bool is_failure) {
+        if (outages.size() == most) table.fail("there are more than 10,000 outages");
+        Outage outage = read_outage(settings, table, network);
+        outage.is_strategys_failure = is_failure;
+        if (is_failure && !network.has_users(outage.node)) {
+            table.at("node").fail(fmt::format("{} has no users, so it is in no cloud",
+                                              quote(table.at("node").text())));
+        }
+        // In a graph, a node of an [[outage]] stops routing too, which peers cannot make up for.
+        const bool is_for_good = outage.end == never && outage.is_cold &&
+                                 outage.failover == Outage::Failover::nearest &&
+                                 network.has_users(outage.node) && (is_failure || network.is_tree());
+        if (peers_cover && is_for_good) outage.failover = Outage::Failover::peers;
+        for (const Outage& other : peers_cover && is_failure ? std::span<Outage>{} : outages) {
             if (other.node == outage.node && other.link == outage.link &&
                 other.start < outage.end && outage.start < other.end)
-                table->at("at").fail("overlaps another outage of the same; make one of the two");
+                table.at("at").fail("overlaps another outage of the same; make one of the two");
         }
         outages.push_back(outage);
-    }
+    };
+    for (const Value& table : settings.tables("outage")) add(table, false);
+    for (const Value& table : settings.tables("strategy.failures")) add(table, true);
     return outages;
 }
 
-/// So that all nodes together follow a few million objects.
+/// Chooses a sample with which all nodes together follow a few million objects.
 std::uint64_t sample_mask_for(const RunSpec& spec) {
     const Workload& workload = spec.workload;
     const double nodes = spec.network.size();
@@ -237,28 +252,15 @@ void read_http(Settings& settings, RunSpec& spec) {
         settings.at("workload.update_delivery").one_of({"push", "purge", "none"});
     using enum UpdateDelivery;
     spec.update_delivery = delivery == "push" ? push : delivery == "purge" ? purge : none;
-    HttpOptions http{read_ttls(settings, spec.workload),
-                     read_outages(settings, spec.network),
-                     {},
-                     sample_mask_for(spec)};
+    spec.outages = read_outages(settings, spec.network);
+    HttpOptions http{.ttls = read_ttls(settings, spec.workload), .sample_mask = sample_mask_for(spec)};
     if (const Value* log = settings.find("output.requests")) {
         if (log->text().empty()) log->expected("the name of a file");
         http.request_log = std::filesystem::absolute(log->path());
     }
-    if (spec.expires(http) || !http.outages.empty() || !http.request_log.empty() ||
+    if (spec.expires(http) || !spec.network_outages().empty() || !http.request_log.empty() ||
         (spec.update_delivery == none && spec.workload.has_changes()))
         spec.http = std::move(http);
-}
-
-void leave_failures_to_clouds(RunSpec& spec) {
-    const auto is_failure = [&](const Outage& outage) {
-        return outage.end == never && spec.network.has_users(outage.node) &&
-               spec.network.is_tree() && !outage.fails_over_upstream && outage.is_cold;
-    };
-    if (spec.http && spec.strategy.name == "cloud" && !spec.expires(*spec.http) &&
-        spec.http->request_log.empty() && spec.update_delivery != UpdateDelivery::none &&
-        std::ranges::all_of(spec.http->outages, is_failure))
-        spec.http.reset();
 }
 
 }  // namespace cachenet

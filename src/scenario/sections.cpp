@@ -119,7 +119,6 @@ RunSpec read_spec(Settings& settings, Notes& notes) {
     spec.caches = read_caches(settings, spec.network, nodes, spec.workload);
     read_http(settings, spec);
     spec.strategy = read_strategy(settings, spec, nodes);
-    leave_failures_to_clouds(spec);
     divide_budget(settings, nodes, spec);
     warn_of_missing_sizes(settings, spec, notes);
     fit_tiers(settings, nodes, spec, notes);

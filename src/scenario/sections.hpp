@@ -48,8 +48,6 @@ void read_server_rules(const Settings& settings, const Network& network, const N
                        NodeId node, NodeCache& cache);
 /// `spec` has its network, workload and caches.
 void read_http(Settings& settings, RunSpec& spec);
-/// If the only outages are of members that fail for good, the run is as with `strategy.failures`.
-void leave_failures_to_clouds(RunSpec& spec);
 
 /// `spec` has all else that the strategies' keys depend on.
 StrategyOptions read_strategy(Settings& settings, const RunSpec& spec, const NodeTables& nodes);

@@ -117,7 +117,7 @@ StrategyOptions read_strategy(Settings& settings, const RunSpec& spec, const Nod
         if (strategy.name == options.name) options.own = std::move(own);
     }
     for (const auto& [key, strategies] : owned_keys()) {
-        // Under any other strategy, they are read as outages.
+        // Under every strategy, strategy.failures is read as outages.
         if (!key.name.starts_with("strategy.failures") &&
             std::count(strategies.begin(), strategies.end(), options.name) == 0)
             settings.unused(key.name, "it is for the strategy " + alternatives(strategies));

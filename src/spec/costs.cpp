@@ -3,14 +3,17 @@
 #include "analysis/che.hpp"
 
 namespace cachenet {
-namespace {
 
-/// Calls `visit(node, flow, route)` for each node and each of a sample of the origins.
-void follow_flows(const RunSpec& spec, double passed_on, std::size_t most_origins,
-                  const auto& visit) {
+double request_share(const RunSpec& spec, NodeId node) {
+    if (spec.workload.trace) return 1 / static_cast<double>(spec.network.requesters().size());
+    return spec.workload.demands[node].rate / spec.workload.rate;
+}
+
+std::vector<double> request_flows(const RunSpec& spec, double passed_on) {
     const Network& network = spec.network;
-    const std::size_t samples = std::min(network.origins().size(), most_origins);
+    const std::size_t samples = std::min<std::size_t>(network.origins().size(), 64);
     std::vector<NodeId> nodes = network.from_the_edges();
+    std::vector<double> all(nodes.size());
     for (std::size_t sample = 0; sample < samples; ++sample) {
         const auto origin = static_cast<OriginId>(sample * network.origins().size() / samples);
         const std::vector<Route> routes = network.routes_to_origin(origin);
@@ -21,33 +24,12 @@ void follow_flows(const RunSpec& spec, double passed_on, std::size_t most_origin
         for (const NodeId node : network.requesters())
             flows[node] = request_share(spec, node) / static_cast<double>(samples);
         for (const NodeId node : nodes) {
-            visit(node, flows[node], routes[node]);
+            all[node] += flows[node];
             if (const NodeId next = routes[node].next; next != no_node)
                 flows[next] += passed_on * flows[node];
         }
     }
-}
-
-}  // namespace
-
-double request_share(const RunSpec& spec, NodeId node) {
-    if (spec.workload.trace) return 1 / static_cast<double>(spec.network.requesters().size());
-    return spec.workload.demands[node].rate / spec.workload.rate;
-}
-
-std::vector<double> request_flows(const RunSpec& spec, double passed_on) {
-    std::vector<double> all(spec.network.size());
-    follow_flows(spec, passed_on, 64,
-                 [&](NodeId node, double flow, const Route& /*route*/) { all[node] += flow; });
     return all;
-}
-
-double pending_requests(const RunSpec& spec) {
-    double seconds = 0;  // By Little's law.
-    follow_flows(spec, 1, 8, [&](NodeId /*node*/, double flow, const Route& route) {
-        seconds += flow * 2 * in_seconds(route.delay);
-    });
-    return seconds * spec.workload.rate;
 }
 
 std::vector<double> work_at_requesters(const RunSpec& spec, double per_request) {

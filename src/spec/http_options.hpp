@@ -8,15 +8,15 @@ namespace cachenet {
 struct FreshnessRules {
     enum class Age : std::uint8_t { exact, seconds, ignored };
 
-    std::optional<Time> ttl{};  ///< Instead of the origin's.
+    std::optional<Time> ttl{};  ///< This replaces the origin's TTL.
     Time max_ttl = never;
     Age age = Age::exact;
     // These three count from the expiry.
     Time stale{0};
     Time stale_if_error{0};
-    Time keep = never;  ///< After the other two.
+    Time keep = never;  ///< This follows the longer of the other two.
     bool revalidates = false;
-    std::optional<bool> coalesces{};  ///< Instead of `strategy.aggregate`.
+    std::optional<bool> coalesces{};  ///< This replaces `strategy.aggregate`.
     /// As nginx does, it goes by the clock's whole seconds, and tells no age.
     bool counts_whole_seconds = false;
     /// As Varnish does, it stores no response that is stale already, and drops the old copy.
@@ -31,7 +31,6 @@ enum class UpdateDelivery : std::uint8_t { push, purge, none };
 /// is down, or each request's outcome is written.
 struct HttpOptions {
     std::vector<Time> ttls{never};  ///< The origin's: one, or one for each class.
-    std::vector<Outage> outages{};
     std::filesystem::path request_log{};
     /// The causes of misses are followed for the objects whose hash has none of these bits.
     std::uint64_t sample_mask = 0;

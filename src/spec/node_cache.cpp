@@ -7,7 +7,7 @@
 #include "cache/class_filter.hpp"
 #include "cache/future.hpp"
 #include "cache/partitions.hpp"
-#include "cache/queue.hpp"
+#include "cache/shards.hpp"
 #include "core/text.hpp"
 #include "spec/costs.hpp"
 #include "workload/top_objects.hpp"
@@ -23,8 +23,9 @@ std::optional<Bytes> one_size_of(const RunSpec& spec, NodeId node, const CacheRo
 
 std::shared_ptr<Future> future_of(const RunSpec& spec, NodeId node, std::uint32_t shard,
                                   bool is_divided) {
-    return spec.foresight->future_of(
-        node, shard, is_divided || spec.goes_by_events() || !spec.caches[node].tiers.empty());
+    const bool inserts_late =
+        is_divided || spec.timed || spec.http || !spec.caches[node].tiers.empty();
+    return spec.next_use_oracle->future_of(node, shard, inserts_late);
 }
 
 CacheConfig config_of_shard(CacheConfig config, const RunSpec& spec, NodeId node,
@@ -34,8 +35,8 @@ CacheConfig config_of_shard(CacheConfig config, const RunSpec& spec, NodeId node
     config.contents.expected = (config.contents.expected + shards - 1) / shards;
     config.contents.least_indexed /= shards;
     config.random = {spec.seed, Purpose::eviction, stream_of_shard(node, shard)};
-    config.shuns = [=, shuns = config.shuns](ObjectId object) {
-        return shard_of(object, shards) != shard || (shuns && shuns(object));
+    config.excludes = [=, excludes = config.excludes](ObjectId object) {
+        return shard_of(object, shards) != shard || (excludes && excludes(object));
     };
     return config;
 }
@@ -66,7 +67,7 @@ bool has_tiers(const RunSpec& spec, NodeId node, const CacheRole& role) {
     return !spec.caches[node].tiers.empty() && role.most.amount > 0;
 }
 
-/// The shards that the role stands for, of so many.
+/// The shards that the role stands for, of the `count` that the node has.
 std::vector<TieredCache::Shard> shards_of(const RunSpec& spec, NodeId node, const CacheRole& role,
                                           const CacheConfig& whole, std::uint32_t count) {
     std::vector<TieredCache::Shard> shards;
@@ -107,18 +108,24 @@ CacheConfig config_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
                        .resized = spec.caches[node].resized,
                        .sees_purges = spec.has_purges(),
                        .admission = spec.caches[node].admission};
-    if (spec.foresight && policy_of(spec, node, role).needs_future)
+    if (spec.next_use_oracle && policy_of(spec, node, role).needs_future)
         config.future = future_of(spec, node, 0, role.divided);
     if (policy_of(spec, node, role).needs_top_objects) {
         const Network& network = spec.network;
         config.top_objects = top_objects_for(spec, node, role);
         if (!network.has_one_origin()) {
-            config.shuns = [origin_of = spec.origin_choice(), &network, node](ObjectId object) {
+            config.excludes = [origin_of = spec.origin_choice(), &network, node](ObjectId object) {
                 return network.origins()[origin_of(object)] == node;
             };
         }
     }
     return config;
+}
+
+void refuse_static(const RunSpec& spec, NodeId node, const std::string& reason) {
+    const Capacity capacity = spec.caches[node].capacity;
+    if (policy_of(spec, node, {capacity, capacity}).needs_top_objects)
+        throw Refusal("cache.policy", reason, node);
 }
 
 std::unique_ptr<TieredCache> make_tiers(const RunSpec& spec, NodeId node, const CacheRole& role,
@@ -158,57 +165,6 @@ std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheR
     for (const auto& shard : shards_of(spec, node, role, config_of(spec, node, role), count))
         shards.push_back(policy_of(spec, node, role).make(shard.config));
     return admitting_only(cache.admitted, join_shards(std::move(shards), cache.resized));
-}
-
-bool is_single(const NodeCache& cache) {
-    return cache.tiers.empty() && cache.partition.empty() && cache.shards == 1 &&
-           cache.admitted == ClassSet{};
-}
-
-double bytes_when_full(const PolicyOptions& options, double held) {
-    const PolicyInfo& policy = policy_named(options.name);
-    double bytes = held * policy.bytes_per_entry(true, false) + policy.extra_bytes(held);
-    const Turnover for_ever{held, held, HUGE_VAL, HUGE_VAL, HUGE_VAL, HUGE_VAL};
-    for (const Filling names : policy.name_lists(options, for_ever))
-        bytes += names.held * Queue<Unwatched>::bytes_per_entry(true);
-    return bytes;
-}
-
-double memory_of(const RunSpec& spec, NodeId node, const CacheRole& role, Intake intake,
-                 double growth) {
-    const Workload& workload = spec.workload;
-    const NodeCache& cache = spec.caches[node];
-    const PolicyInfo& policy = policy_of(spec, node, role);
-    if (policy.needs_top_objects && !workload.trace) intake = {};  // It starts full.
-    const bool sized = !one_size_of(spec, node, role) && !workload.sizes_seem_alike;
-    const double each = policy.bytes_per_entry(sized, role.divided);
-    const double held =
-        std::min(growth * objects_held(workload, role.expected, intake), intake.objects);
-    const double beside =
-        admission_memory(workload, cache.admission, held, intake) + policy.extra_bytes(held);
-    if (has_tiers(spec, node, role)) {
-        const bool has_scores =
-            TieredCache::rule_for(cache.policy.name) != TieredCache::Rule::cascade;
-        return beside + room_for(held) * (TieredCache::bytes_per_record +
-                                          (has_scores ? TieredCache::bytes_per_scored : each));
-    }
-    const auto expected = static_cast<double>(expected_count(workload, role.expected));
-    const double capacity = std::max(held, objects_in(workload, role.expected));
-    const double insertions = std::min(intake.insertions, intake.requests);
-    const bool evicts = intake.objects > held && insertions > held;
-    const Turnover seen{capacity,
-                        held,
-                        intake.objects,
-                        intake.requests,
-                        std::min(intake.hits, intake.requests),
-                        evicts ? insertions - held : 0};
-    const double writes = std::min(seen.requests, insertions + seen.hits);
-    double bytes = beside + order_memory({expected, held, writes}, each, policy.has_queue);
-    for (Filling names : policy.name_lists(cache.policy, seen)) {
-        if (expected == 0) names.expected = 0;
-        bytes += order_memory(names, Queue<Unwatched>::bytes_per_entry(sized), true);
-    }
-    return bytes;
 }
 
 }  // namespace cachenet

@@ -18,6 +18,12 @@ bool RunSpec::needs_future() const {
     return std::ranges::any_of(caches.kinds(), &NodeCache::needs_future);
 }
 
+std::vector<Outage> RunSpec::network_outages() const {
+    std::vector<Outage> all = outages;
+    std::erase_if(all, [](const Outage& one) { return one.failover == Outage::Failover::peers; });
+    return all;
+}
+
 OriginChoice RunSpec::origin_choice() const {
     return {network, RandomStream(seed, Purpose::origin, no_node).at(0)[0]};
 }

@@ -12,7 +12,7 @@
 
 namespace cachenet {
 
-class Foresight;
+class NextUseOracle;
 
 struct NodeCache {
     PolicyOptions policy{};
@@ -26,7 +26,7 @@ struct NodeCache {
     FreshnessRules freshness{};
     std::vector<double> partition{};  ///< By class: its share of the capacity. Empty for none.
 
-    /// What `Cache::could_hold` would say, for those who do not have the cache at hand.
+    /// What `Cache::could_hold` would say, for code that does not have the cache at hand.
     bool could_hold(Entry entry) const;
     bool needs_future() const {
         return policy.name != cost_aware_lfu && policy_named(policy.name).needs_future;
@@ -51,6 +51,18 @@ struct StrategyOptions {
     std::any own{};    ///< The `Options` of the strategy.
 };
 
+/// The ways to run faster that a run may use. They are switched off to measure what each gains, and
+/// to resume a checkpoint of a release that lacked them.
+struct SpecialPaths {
+    bool network_shards = true;  ///< See driver/network_shards.hpp.
+    bool hubs = true;            ///< See driver/shard_entities.hpp.
+    bool peer_dispatch = true;   ///< See driver/dispatchers.hpp.
+    bool timed_batches = true;   ///< See driver/timed/fast_path.hpp.
+    /// Whether an instant run under HTTP's rules may be more than one process. Else it has the
+    /// entities of checkpoints of version 3.
+    bool parallel_http = true;
+};
+
 /// One run, checked and typed: all that its results depend on.
 struct RunSpec {
     Seed seed{};
@@ -60,13 +72,14 @@ struct RunSpec {
     StrategyOptions strategy{};
     std::optional<TimedOptions> timed{};  ///< Nothing under instant timing.
     std::optional<HttpOptions> http{};
+    std::vector<Outage> outages{};
     UpdateDelivery update_delivery = UpdateDelivery::push;
     std::uint64_t single_objects = 0;  ///< How many objects are counted one by one.
     std::optional<Time> interval{};    ///< The step of the time series.
     bool has_node_series = false;
-    std::shared_ptr<Foresight> foresight{};  ///< While it runs, if a policy needs the future.
-    bool may_be_sliced = true;               ///< See driver/slices.hpp.
-    bool may_have_hubs = true;               ///< See driver/shard_entities.hpp.
+    /// This is set while the run goes on, if a policy needs the future.
+    std::shared_ptr<NextUseOracle> next_use_oracle{};
+    SpecialPaths special_paths{};
 
     template <class Options>
     const Options& options() const {
@@ -77,12 +90,13 @@ struct RunSpec {
     bool has_purges() const {
         return workload.traits.has_changes || http || update_delivery == UpdateDelivery::purge;
     }
-    /// Whether any copy can, under these options.
+    /// Whether any copy can expire under these options.
     bool expires(const HttpOptions& options) const;
-    /// Whether any node names a policy that does.
+    /// Whether any node's policy must be told what will be requested.
     bool needs_future() const;
-    /// Whether the timed driver runs it. Under instant timing, its links then take no time.
-    bool goes_by_events() const { return timed || http; }
+    /// The outages that every strategy meets alike: all but those that a group of peers covers.
+    std::vector<Outage> network_outages() const;
+    bool logs_requests() const { return http && !http->request_log.empty(); }
 
     OriginChoice origin_choice() const;
     Shape shape() const;

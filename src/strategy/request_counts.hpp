@@ -17,7 +17,6 @@ namespace cachenet {
 class RequestCounts {
 public:
     static constexpr std::size_t most_objects = 1 << 14;
-    static constexpr double memory = most_objects * Index<std::uint32_t>::bytes_per_entry();
 
     /// Objects with counts within a quarter of an octave.
     struct Class {
@@ -25,17 +24,17 @@ public:
         std::uint64_t requests = 0;
     };
 
-    /// For a cache of about so many objects. Each of the `groups`, which `group_of` tells apart,
+    /// It suits a cache of about `places` objects. Each of the `groups`, which `group_of` tells apart,
     /// has classes of its own.
     explicit RequestCounts(double places, std::size_t groups = 1,
                            std::function<std::size_t(ObjectId)> group_of = {});
 
     void add(Messages requests);
 
-    /// Of all requests, halved like the counts.
+    /// The count of all requests, which halves like the others.
     std::uint64_t total() const { return total_; }
 
-    /// By rising count, and scaled up to all objects. Many are empty.
+    /// Lists the classes by rising count, scaled up to all objects. Many are empty.
     std::span<const Class> classes(std::size_t group = 0) const { return classes_[group]; }
 
     void serialize(Archive& archive) { archive(counts_, total_, classes_); }

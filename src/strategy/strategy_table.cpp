@@ -1,7 +1,7 @@
 #include "strategy/strategy_table.hpp"
 
 #include "core/table.hpp"
-#include "driver/drivers.hpp"
+#include "driver/drivers_of.hpp"
 #include "driver/origin_parts.hpp"
 #include "strategy/big/big.hpp"
 #include "strategy/cloud/clouds.hpp"
@@ -26,7 +26,7 @@ std::unique_ptr<Drivers> drivers_of(const RunSpec& spec) {
 
 template <class S>
 constexpr StrategyInfo describe_strategy(std::string_view name) {
-    return {name, S::tiers,
+    return {name, S::tiers, S::covers_failed_peers,
             [](Keys& keys) {
                 typename S::Options options;
                 options.declare(keys);

@@ -8,6 +8,7 @@ namespace cachenet {
 struct StrategyInfo {
     std::string_view name;
     Strategy::Tiers tiers;
+    bool covers_failed_peers;
     /// Declares its keys, and returns its `Options`.
     std::any (*declare)(Keys&);
     std::unique_ptr<Drivers> (*make)(const RunSpec&);

@@ -143,7 +143,7 @@ double Footprint::peak(const Own& own, int ranks, int threads, bool leads) const
     const double counters = results() * static_cast<double>(own.nodes) / network.size();
     const double planning = leads ? Plan::memory_for(model_.layout()) : 0;
     const double running = own.bytes + workers * (counters + while_growing * own.largest_cache);
-    const double foreseeing = foreseeing_[std::min(threads, Foresight::most_threads) - 1];
+    const double foreseeing = foreseeing_[std::min(threads, NextUseOracle::most_threads) - 1];
     const double ending = (leads ? 3.5 : 1) * results();
     return margin * (everywhere + std::max({planning, foreseeing, running, ending}));
 }

@@ -42,7 +42,7 @@ private:
     Look look_;
     double pending_ = 0;           // Entries of the pending-interest tables.
     std::vector<Intake> intakes_;  // By node. Empty where the caches are too small to matter.
-    std::array<double, Foresight::most_threads> foreseeing_{};  // On 1, 2, ... threads.
+    std::array<double, NextUseOracle::most_threads> foreseeing_{};  // On 1, 2, ... threads.
 };
 
 }  // namespace cachenet

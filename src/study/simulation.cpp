@@ -108,12 +108,12 @@ void Simulation::foresee(const Variant& variant, RunSpec& spec, const NetworkMod
                          const Assignment& assignment) const {
     const auto& [passes, depths] = model.foreseeing();
     if (passes == 0) return;
-    spec.foresight = std::make_shared<Foresight>(depths);
+    spec.next_use_oracle = std::make_shared<NextUseOracle>(depths);
     for (std::uint32_t pass = 0; pass < passes; ++pass) {
         Communicator alone;
         const std::unique_ptr<NetworkModel> rehearsal = model_of(variant, spec, 1);
         Engine(*rehearsal, alone, assignment.threads).run();
-        spec.foresight->end_pass();
+        spec.next_use_oracle->end_pass();
     }
 }
 

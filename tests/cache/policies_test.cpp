@@ -197,7 +197,7 @@ TEST_P(EveryPolicy, KeepsEachClassInThePiecesThatAdmitIt) {
         trial.foresee();
         const auto cache =
             make_selective_pieces(admitted, [&](ClassSet classes, const auto& is_taken) {
-                trial.config.shuns = [=](ObjectId object) {
+                trial.config.excludes = [=](ObjectId object) {
                     return !classes.has(class_of(object)) || is_taken(object);
                 };
                 return policy_named(GetParam()).make_divided(trial.config);

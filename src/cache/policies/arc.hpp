@@ -11,12 +11,6 @@ namespace cachenet {
 /// bytes, the paper's steps are multiplied by the object's size.
 class Arc : public Policy<Chain> {
 public:
-    static std::vector<Filling> name_lists(const PolicyOptions& /*options*/, const Turnover& seen) {
-        // B1 is no longer than T2, and B2 comes from T2, which takes a second request to enter.
-        const double names = std::min({seen.capacity, seen.evictions, seen.hits});
-        return {{seen.capacity, names, seen.evictions}, {seen.capacity, names / 2, names}};
-    }
-
     explicit Arc(const CacheConfig& config)
         : Policy(config), lists_(config.capacity), b1_(config, 100), b2_(config, 100) {}
 

@@ -13,10 +13,6 @@ class Belady : public Policy<Chain> {
 public:
     static constexpr bool needs_future = true;
 
-    static double extra_bytes(double held) {
-        return held * PlaceHeap<std::uint64_t>::bytes_per_entry;
-    }
-
     explicit Belady(const CacheConfig& config) : Policy(config), future_(config.future) {}
 
     void on_request(auto& /*order*/, const Access& request) { future_->see(request); }

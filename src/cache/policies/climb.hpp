@@ -12,7 +12,7 @@ class Climb : public Policy<Chain> {
 public:
     // Two objects of different sizes cannot trade places.
     static constexpr bool takes_bytes = false;
-    static constexpr bool creeps = true;
+    static constexpr bool converges_slowly = true;
 
     static constexpr Parameter ghost_places{"cache.ghost", 10, 0, 1'000'000'000,
                                             "The places for names below a CLIMB cache"};

@@ -20,8 +20,6 @@ public:
         Wide bits() const { return Wide{std::bit_cast<std::uint64_t>(priority)} << 64 | request; }
     };
 
-    static double extra_bytes(double held) { return held * PlaceHeap<Rank>::bytes_per_entry; }
-
     explicit Gdsf(const CacheConfig& config) : Policy(config), scale_(config.capacity) {}
 
     void on_hit(auto& order, Found found, const Access& /*request*/) {

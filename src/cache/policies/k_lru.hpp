@@ -14,19 +14,6 @@ class KLru : public Lru {
 public:
     static constexpr std::array parameters{KHit::k};
 
-    static std::vector<Filling> name_lists(const PolicyOptions& options, const Turnover& seen) {
-        // Each stage holds about the same share of the one before.
-        const std::uint32_t count = options[KHit::k] - 1;
-        const double first = std::min(seen.capacity, seen.objects);
-        std::vector<Filling> lists;
-        for (std::uint32_t stage = 0; stage < count; ++stage) {
-            const double share =
-                std::pow((seen.held + 1) / (first + 1), static_cast<double>(stage) / count);
-            lists.push_back({seen.capacity, first * share, seen.requests * share});
-        }
-        return lists;
-    }
-
     explicit KLru(const CacheConfig& config) : Lru(config) {
         CacheConfig of_names = config;
         of_names.resized = {};

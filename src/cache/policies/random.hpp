@@ -10,8 +10,6 @@ class Random : public Policy<Chain> {
 public:
     static constexpr bool draws = true;
 
-    static double extra_bytes(double held) { return held * 2 * sizeof(Place); }
-
     explicit Random(const CacheConfig& config) : Policy(config), random_(config.random) {
         draw_ahead();
     }

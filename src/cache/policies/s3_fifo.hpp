@@ -15,10 +15,6 @@ public:
                                          "The hits that move an object to S3-FIFO's main queue"};
     static constexpr std::array parameters{entry_share, Ghosts::share, promotion};
 
-    static std::vector<Filling> name_lists(const PolicyOptions& options, const Turnover& seen) {
-        return {Ghosts::filling(seen, options.value_or(Ghosts::share, 90))};
-    }
-
     explicit S3Fifo(const CacheConfig& config)
         : Policy(config),
           small_share_(config.policy.value_or(entry_share, 10)),

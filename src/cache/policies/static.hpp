@@ -15,7 +15,7 @@ public:
     explicit Static(const CacheConfig& config)
         : Policy(config),
           top_objects_(config.top_objects),
-          shuns_(config.shuns),
+          excludes_(config.excludes),
           sees_purges_(config.sees_purges) {}
 
     bool on_miss(auto& /*order*/, const Access& request, bool cache_is_full) {
@@ -30,7 +30,7 @@ public:
         if (room.amount == 0) return std::nullopt;
         rank_ = order.size() == 0 ? 0 : order.note(order.bottom()) + 1;
         for (; const auto entry = top_objects_(rank_); ++rank_) {
-            if (room.weight(entry->size) > heaviest || (shuns_ && shuns_(entry->object))) continue;
+            if (room.weight(entry->size) > heaviest || (excludes_ && excludes_(entry->object))) continue;
             return room.weight(entry->size) <= room.amount ? entry : std::nullopt;
         }
         return std::nullopt;
@@ -55,7 +55,7 @@ public:
 
 private:
     TopObjects top_objects_;
-    std::function<bool(ObjectId)> shuns_;
+    std::function<bool(ObjectId)> excludes_;
     bool sees_purges_;
     std::uint32_t rank_ = 0;
     Index<std::uint32_t> gone_;  // With their ranks.

@@ -12,10 +12,6 @@ class TwoQ : public Policy<Chain> {
 public:
     static constexpr std::array parameters{entry_share, Ghosts::share};
 
-    static std::vector<Filling> name_lists(const PolicyOptions& options, const Turnover& seen) {
-        return {Ghosts::filling(seen, options.value_or(Ghosts::share, 50))};
-    }
-
     explicit TwoQ(const CacheConfig& config)
         : Policy(config),
           in_share_(config.policy.value_or(entry_share, 25)),

@@ -14,8 +14,6 @@ class WTinyLfu : public Policy<Chain> {
 public:
     static constexpr std::array parameters{entry_share};
 
-    static double extra_bytes(double held) { return FrequencySketch::bytes_for(held); }
-
     explicit WTinyLfu(const CacheConfig& config)
         : Policy(config),
           window_share_(config.policy.value_or(entry_share, 1)),

@@ -7,6 +7,16 @@
 namespace cachenet::timed {
 namespace {
 
+/// The origin of a tree serves every request, so its server never asks this.
+struct TreeOrigin : Node {
+    TreeOrigin() : Node(no_node, std::make_unique<NoStorage>()) {}
+    static Decision on_request(Context& /*here*/, Request& /*request*/) {
+        return Decision::forward(false);
+    }
+    static std::optional<Decision> fixed_miss() { return Decision::forward(false); }
+    void perform(std::span<CacheOperation> /*operations*/, std::span<OperationNotes> /*notes*/) {}
+};
+
 Messages first_packet(Messages messages) {
     const Message& head = messages.front();
     return messages.first(head.kind == Bundle::kind ? 1 + unpack<Bundle>(head).count : 1);
@@ -14,33 +24,36 @@ Messages first_packet(Messages messages) {
 
 }  // namespace
 
-EventLoop::EventLoop(const Roster& roster, const Wiring& wiring, std::span<const EntityId> entities,
-                     std::vector<std::unique_ptr<AnyNode>> nodes)
+EventLoop::EventLoop(const ProcessSetup& setup, const Wiring& wiring,
+                     std::span<const EntityId> entities, std::vector<AnyNode> nodes)
     : wiring_(wiring),
-      recorder_(roster.spec),
-      is_instant_(!roster.spec.timed),
+      recorder_(setup.spec, setup.first_log_channel),
       first_(entities.front()) {
     for (const EntityId entity : entities) {
         consecutive_ += entity == first_ + consecutive_ ? 1 : 0;
         members_.insert(ObjectId{entity}, members_.size());
     }
+    if (nodes.size() < entities.size()) nodes.push_back(AnyNode::of(TreeOrigin()));
     for (const EntityId entity : entities) {
-        const std::size_t i = forwarders_.size();
-        const bool has_node = i < nodes.size();
-        nodes_.push_back(has_node ? nodes[i].get() : nullptr);
-        forwarders_.push_back(std::make_unique<Forwarder>(
-            roster, *this, entity, has_node ? std::move(nodes[i]) : nullptr,
-            has_node ? roster.reports[i] : std::nullopt));
+        forwarders_.push_back(
+            std::make_unique<Forwarder>(setup, *this, entity, std::move(nodes[forwarders_.size()])));
     }
-    for (const auto& forwarder : forwarders_) forwarder->start();
-    has_fast_path_ = forwarders_.size() == 1 && FastPath::suits(*forwarders_.front());
+    for (const NodeShard& shard : setup.shards) {
+        link_meters(setup.needs, shard.node,
+                    [&](NodeId node) -> Meter& { return forwarder(node).meter(); });
+    }
+    for (const auto& forwarder : forwarders_) {
+        forwarder->start();
+        lookups_.push_back(forwarder->lookups());
+    }
+    has_fast_path_ = forwarders_.size() == 1 && forwarders_.front()->suits_fast_path();
 }
 
 EventLoop::~EventLoop() = default;
 
 void EventLoop::advance(const Window& window) {
     window_ = &window;
-    recorder_.bind(window.tally);
+    recorder_.bind(window);
     const Messages batch = window.batch;
     const auto burst_at = [&](std::size_t first) {
         first = std::min(first, batch.size());
@@ -61,11 +74,10 @@ void EventLoop::advance(const Window& window) {
         }
         const Messages packet = first_packet(batch.subspan(at));
         const Message& head = packet.front();
-        while (events_.next_time() < head.time + Time{is_instant_ ? 1 : 0}) handle_first_event();
+        while (events_.next_time() < head.time) handle_first_event();
         at += packet.size();
         // Only ties need the queue.
-        if (!is_instant_ && (events_.next_time() == head.time ||
-                             (at < batch.size() && batch[at].time == head.time))) {
+        if (events_.next_time() == head.time || (at < batch.size() && batch[at].time == head.time)) {
             push(address_of(head), packet);
         } else {
             forwarders_[forwarders_.size() == 1 ? 0 : address_of(head).member]->handle(
@@ -85,21 +97,20 @@ void EventLoop::prefetch(Messages far, Messages near) const {
     if (forwarders_.size() == 1) return forwarders_.front()->prefetch(far, near);
     for (const Message& message : far) {
         if (message.kind == Message::request && is_member(message.node))
-            nodes_[member_of(message.node)]->prefetch({&message, 1});
+            lookups_[member_of(message.node)].prefetch({&message, 1});
     }
     for (const Message& message : near) {
         if (message.kind == Message::request && is_member(message.node))
-            nodes_[member_of(message.node)]->probe({&message, 1});
+            lookups_[member_of(message.node)].probe({&message, 1});
     }
 }
 
 void EventLoop::announce(std::uint32_t member, const Message& interest) {
     constexpr std::size_t together = 8;
-    if (nodes_[member] == nullptr) return;
-    far_hints_.push({nodes_[member], interest});
+    far_hints_.push({&lookups_[member], interest});
     if (far_hints_.size() < together) return;
-    for (const Hint& hint : far_hints_.view()) hint.node->prefetch({&hint.request, 1});
-    for (const Hint& hint : near_hints_.view()) hint.node->probe({&hint.request, 1});
+    for (const Hint& hint : far_hints_.view()) hint.lookups->prefetch({&hint.request, 1});
+    for (const Hint& hint : near_hints_.view()) hint.lookups->probe({&hint.request, 1});
     near_hints_.clear();
     near_hints_.swap(far_hints_);
 }

@@ -1,8 +1,7 @@
 #pragma once
 
 #include "cache/index.hpp"
-#include "driver/roster.hpp"
-#include "driver/timed/any_node.hpp"
+#include "driver/process_setup.hpp"
 #include "driver/timed/event_queue.hpp"
 #include "driver/timed/wiring.hpp"
 
@@ -10,15 +9,30 @@ namespace cachenet::timed {
 
 class Forwarder;
 
+/// What a forwarder will read to decide on a request.
+struct Lookups {
+    const Storage* storage = nullptr;
+    const PortPreferences* preferences = nullptr;
+
+    void prefetch(Messages requests) const {
+        storage->prefetch(requests);
+        if (preferences != nullptr) preferences->prefetch(requests);
+    }
+    void probe(Messages requests) const {
+        for (const Message& request : requests) storage->probe(request.object);
+    }
+};
+
 /// The timed driver: the logical process that runs some forwarders, event by event.
 ///
 /// Events at one time go by forwarder, then by where they come from, then by the order of sending.
 /// So a forwarder does the same whether its neighbours are in its process or in another.
 class EventLoop final : public LogicalProcess {
 public:
-    /// `nodes` has one for each seat. The origin of a tree, which comes last, has neither.
-    EventLoop(const Roster& roster, const Wiring& wiring, std::span<const EntityId> entities,
-              std::vector<std::unique_ptr<AnyNode>> nodes);
+    /// `nodes` has one for each of the setup's nodes. The origin of a tree, which comes last among
+    /// the entities, has none.
+    EventLoop(const ProcessSetup& setup, const Wiring& wiring, std::span<const EntityId> entities,
+              std::vector<AnyNode> nodes);
     ~EventLoop() override;
 
     void advance(const Window& window) override;
@@ -75,7 +89,7 @@ private:
 
     /// A request that will soon be looked up.
     struct Hint {
-        const AnyNode* node;
+        const Lookups* lookups;
         Message request;
     };
 
@@ -93,24 +107,23 @@ private:
     void handle_first_event();
     /// Gives the only forwarder's fast path the first messages, if they suit it. Returns how many.
     std::size_t take_plain_run(Messages messages);
-    /// Empties the queue. They are in the order in which they are due.
+    /// Empties the queue, and returns its packets in the order in which they are due.
     Packets take_packets();
     /// The packets are those for the members, which they address by position among them.
     void serialize_group(Archive& archive, std::span<const std::uint32_t> members,
                          Packets& packets);
-    /// Hints for what comes after the present burst of the batch.
+    /// Prefetches for what comes after the present burst of the batch.
     void prefetch(Messages far, Messages near) const;
     void announce(std::uint32_t member, const Message& interest);
 
     const Wiring& wiring_;
     Recorder recorder_;
-    bool is_instant_;  // Then all that a message causes is done before the next.
     bool has_fast_path_ = false;
     Index<std::uint32_t> members_;  // From entities to forwarders.
     EntityId first_;
-    std::uint32_t consecutive_ = 0;  // So many follow the first without a gap.
+    std::uint32_t consecutive_ = 0;  // How many entities follow the first without a gap.
     std::vector<std::unique_ptr<Forwarder>> forwarders_;
-    std::vector<const AnyNode*> nodes_;  // Theirs.
+    std::vector<Lookups> lookups_;  // By forwarder.
     EventQueue events_;
     Buffer<Hint> far_hints_;
     Buffer<Hint> near_hints_;

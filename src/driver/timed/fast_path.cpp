@@ -2,10 +2,10 @@
 
 namespace cachenet::timed {
 
-/// So many packets, and all that is noted of them, stay in the processor's nearest caches.
+/// This many packets, and all that is noted of them, stay in the processor's nearest caches.
 constexpr std::size_t longest_run = 256;
 
-/// By position in a run. Its elements are written before they are read.
+/// An array by position in a run, whose elements are written before they are read.
 template <class T>
 union ByPosition {
     ByPosition() {}  // NOLINT(modernize-use-equals-default): that would initialise them.
@@ -23,13 +23,14 @@ public:
         : at_(forwarder),
           run_(messages.data()),
           recorder_(forwarder.recorder()),
-          freshness_(Expires && forwarder.node_ ? &forwarder.http_->freshness.value() : nullptr),
+          freshness_(Expires && forwarder.id_ != no_node ? &forwarder.server_.node().store.freshness() : nullptr),
           ends_(forwarder.loop_.wiring().ends()),
           ports_(forwarder.ports_.table()),
-          miss_(forwarder.plain_miss_.value()),
+          miss_(forwarder.fixed_miss_.value()),
           origin_of_(forwarder.origin_of_),
-          own_origin_(forwarder.own_origin_),
+          own_origin_(forwarder.server_.own_origin()),
           id_(forwarder.id_),
+          access_time_(2 * forwarder.network_.access_delay()),
           is_measured_(messages.front().measured) {
         find_run(messages);
     }
@@ -39,14 +40,14 @@ public:
         const bool decides = open_requests();
         if (open_responses() || decides) {
             at_.is_measured_ = is_measured_;
-            at_.measure();
-            if (miss_.is_miss) at_.node_->on_turns({&turns_[0], length_}, {&passages_[0], length_});
+            at_.meter().set(is_measured_);
+            if (miss_.is_miss) at_.server_.node().perform({&operations_[0], length_}, {&notes_[0], length_});
         }
         for (const std::uint32_t i : responses_) pass_back(i);
         const auto [served, unserved] = sort_out();
-        if (is_measured_ && at_.node_) {
-            recorder_.has_node_series() ? count_in_series(served)
-                                        : recorder_.arrived(id_, requests_.size(), {});
+        if (is_measured_ && id_ != no_node) {
+            recorder_.has_node_series() ? record_visits_singly(served)
+                                        : recorder_.record(Visit{.node = id_, .arrivals = requests_.size()});
         }
         answer(served);
         for (const std::uint32_t i : unserved) forward(i);
@@ -61,11 +62,11 @@ public:
     }
 
 private:
-    using Reaction = std::conditional_t<Expires, AgedData, Data>;
-    using Step = Turn::Step;
+    using Returning = std::conditional_t<Expires, AgedData, Data>;
+    using Operation = CacheOperation::Kind;
 
     /// What a packet makes the forwarder send.
-    struct Sequel {
+    struct OutgoingPacket {
         Message packet;
         Bytes body;
         Port port;  // `no_port` for nothing.
@@ -80,7 +81,7 @@ private:
         std::size_t responses = 0;
         for (; i < most; ++i) {
             const Message& one = run_[i];
-            const bool is_response = one.kind == Reaction::kind;
+            const bool is_response = one.kind == Returning::kind;
             const bool asks = (one.kind == Interest::kind) & (mode_of(one) <= Mode::origin);
             const bool is_plain = asks | (one.kind == Message::request) | is_response;
             if (!is_plain || one.measured != is_measured_ ||
@@ -88,6 +89,7 @@ private:
                 break;
             const std::uint32_t number = unpack<Data>(one).number & -std::uint32_t{is_response};
             fetch_ahead(entries + number);
+            // Append to both lists and advance only one, which avoids a branch on the kind.
             request_list_[i - responses] = response_list_[responses] = i;
             responses += is_response ? 1 : 0;
         }
@@ -96,15 +98,15 @@ private:
         responses_ = {&response_list_[0], responses};
     }
 
-    /// These two return whether the strategy has a say in any.
+    /// This and `open_responses` list the operations, and return whether the strategy has a say in any.
     bool open_requests() {
         bool is_any = false;
         for (const std::uint32_t i : requests_) {
             const Message& request = run_[i];
             const bool has_say = is_for_strategy(request);
-            set_turn(i, request.entry(), (has_say & miss_.is_miss) ? Step::lookup : Step::none);
-            passages_[i].number = 0;
-            passages_[i].could_hold = true;
+            set_operation(i, request.entry(), (has_say & miss_.is_miss) ? Operation::lookup : Operation::none);
+            notes_[i].number = 0;
+            notes_[i].could_hold = true;
             is_any |= has_say;
         }
         return is_any;
@@ -114,84 +116,86 @@ private:
         const PendingInterest* const entries = at_.table_.data();
         bool is_any = false;
         for (const std::uint32_t i : responses_) {
-            const auto data = unpack<Reaction>(run_[i]);
+            const auto data = unpack<Returning>(run_[i]);
             const PendingInterest& entry = entries[data.number];
-            const Answer answer = entry.with_own_miss(data.answer());
+            const Answer answer = answer_from(data, entry);
             const bool is_from_origin = (data.server == no_node) & (data.hops == 0);
-            passages_[i].number = entry.memo_number;
-            passages_[i].response = {
+            notes_[i].number = entry.number;
+            notes_[i].response = {
                 data.server, is_from_origin ? no_node : ports_[ends_[data.arc].port].neighbour.node,
                 answer.candidates};
-            set_turn(i, {entry.object, entry.size}, entry.is_wanted ? Step::offer : Step::none);
-            if constexpr (Expires) age(turns_[i], Time{data.born}, entry);
-            is_any |= entry.outcome != Outcome::undecided;
+            set_operation(i, {entry.object, entry.size}, entry.is_wanted ? Operation::offer : Operation::none);
+            if constexpr (Expires) age(operations_[i], Time{data.generated}, entry);
+            is_any |= entry.ruling != Ruling::undecided;
         }
         return is_any;
     }
 
-    void set_turn(std::size_t i, Entry entry, Step step) {
-        Turn& turn = turns_[i];
-        turn.object = entry.object;
-        turn.size = entry.size;
-        turn.time = run_[i].time;
-        turn.step = step;
-        turn.verdict = Verdict::unwanted;
-        if (Expires) turn.born = turn.time;  // As an origin would send it.
+    void set_operation(std::size_t i, Entry entry, Operation kind) {
+        CacheOperation& operation = operations_[i];
+        operation.object = entry.object;
+        operation.size = entry.size;
+        operation.time = run_[i].time;
+        operation.kind = kind;
+        operation.verdict = Verdict::unwanted;
+        if (Expires) operation.generated = operation.time;  // As an origin would send it.
     }
 
-    void age(Turn& turn, Time born, const PendingInterest& entry) {
-        if (entry.outcome != Outcome::undecided && miss_.is_miss) {
-            born = freshness_->birth_here(born, turn.time);
-            if (turn.step == Step::none) turn.step = Step::renewal;
-            if (turn.time >= freshness_->expiry_of(turn.object, born, 0)) turn.step = Step::none;
+    void age(CacheOperation& operation, Time generated, const PendingInterest& entry) {
+        if (entry.ruling != Ruling::undecided && miss_.is_miss) {
+            generated = freshness_->inherited(generated, operation.time);
+            if (operation.kind == Operation::none) operation.kind = Operation::renewal;
+            if (!is_fresh(operation.object, generated, operation.time)) operation.kind = Operation::none;
         }
-        turn.born = born;
+        operation.generated = generated;
     }
 
     void pass_back(std::size_t i) {
-        const auto data = unpack<Reaction>(run_[i]);
+        const auto data = unpack<Returning>(run_[i]);
         const PendingInterest& entry = at_.table_[data.number];
-        const Answer answer = entry.with_own_miss(data.answer());
+        const Answer answer = answer_from(data, entry);
         Cause cause = Cause::passed;
         if constexpr (Expires) {
             const auto above = static_cast<Cause>(data.cause.value);
             cause = above == Cause::passed ? entry.cause : above;
             rewritten_ += entry.size *
-                          ((entry.cause == Cause::expired) & (turns_[i].verdict == Verdict::hit));
+                          ((entry.cause == Cause::expired) & (operations_[i].verdict == Verdict::hit));
         }
         if (entry.from != no_port) {
             reply(i, entry.from, entry.there, answer, cause);
         } else {
-            sequels_[i].port = no_port;
-            if (is_measured_) {
-                entry.mode == Mode::transfer
-                    ? recorder_.renewed(id_, entry.size, answer.hops)
-                    : count_answer(entry.request(id_), answer, run_[i].time, cause);
+            outgoing_[i].port = no_port;
+            if (entry.mode == Mode::transfer) {
+                at_.is_measured_ = is_measured_;
+                at_.end_transfer(entry, answer);
+            } else if (is_measured_) {
+                complete(entry.request(id_), answer, run_[i].time, cause);
             }
         }
         at_.table_.remove(data.number);
     }
 
-    /// The requests that are served here, and the others.
+    /// Returns the requests that are served here, and the others.
     std::pair<Positions, Positions> sort_out() {
         std::size_t served = 0;
         std::size_t seen = 0;
         std::uint64_t expired = 0;
         for (const std::uint32_t i : requests_) {
-            const Turn& turn = turns_[i];
-            bool is_hit = turn.verdict == Verdict::hit;
+            const CacheOperation& operation = operations_[i];
+            bool is_hit = operation.verdict == Verdict::hit;
             if (Expires && freshness_ != nullptr) {
-                const bool is_fresh = turn.time < freshness_->expiry_of(turn.object, turn.born, 0);
-                expired += is_hit & !is_fresh;
-                is_hit &= is_fresh;
+                const bool is_usable = is_fresh(operation.object, operation.generated, operation.time);
+                expired += is_hit & !is_usable;
+                is_hit &= is_usable;
             }
-            const bool is_served = is_hit | (origin_of_(turn.object) == own_origin_);
+            const bool is_served = is_hit | (origin_of_(operation.object) == own_origin_);
+            // Append to both lists and advance only one, which avoids a branch on the hit.
             served_list_[served] = unserved_list_[seen++ - served] = i;
             served += is_served;
         }
         if (Expires && is_measured_ && freshness_ != nullptr) {
-            recorder_.http(id_).expired += expired;
-            if (rewritten_ > 0) recorder_.rewritten(id_, rewritten_);
+            recorder_.record(Visit{.node = id_, .expired = expired});
+            recorder_.record(Receipt{.node = id_, .rewritten = rewritten_});
         }
         return {{&served_list_[0], served}, {&unserved_list_[0], seen - served}};
     }
@@ -201,20 +205,22 @@ private:
         std::size_t own_hits = 0;
         for (const std::uint32_t i : served) {
             const Message& request = run_[i];
-            const bool is_hit = turns_[i].verdict == Verdict::hit;
+            const bool is_hit = operations_[i].verdict == Verdict::hit;
             const Answer answer{.server = is_hit ? id_ : no_node};
-            sequels_[i].port = no_port;
+            outgoing_[i].port = no_port;
             if (request.kind != Message::request) {
                 const auto interest = unpack<Interest>(request);
                 reply(i, ends_[interest.arc].port, interest.number, answer, Cause::passed);
             } else if (is_hit && has_one_origin) {
                 own_hits_[own_hits++] = request;
             } else if (is_measured_) {
-                count_answer(request, answer, request.time, Cause::passed);
+                complete(request, answer, request.time, Cause::passed);
             }
         }
-        if (is_measured_ && own_hits > 0)
-            recorder_.answered_at_once(id_, {&own_hits_[0], own_hits}, at_.routes_.toward(0).hops);
+        if (is_measured_ && own_hits > 0) {
+            const Service at_once(0, 0, at_.routes_.toward(0).hops, access_time_);
+            recorder_.record({.server = id_, .service = at_once}, Messages{&own_hits_[0], own_hits});
+        }
     }
 
     void forward(std::size_t i) {
@@ -226,78 +232,82 @@ private:
         const OriginId origin = origin_of_(request.object);
         if (at_.table_.is_full()) at_.refuse_more();
         const std::uint32_t number = at_.table_.add();
+        const bool is_local = request.kind == Message::request;
         auto* const entry = new (&at_.table_[number]) PendingInterest{
-            .object = request.object,
-            .size = request.size,
-            .arrival = request.time,
-            .memo_number = passages_[i].number,
-            .origin = origin,
-            .from = request.kind == Message::request ? no_port : ends_[interest.arc].port,
-            .there = interest.number,
-            .mode = mode,
-            .is_measured = is_measured_,
-            .is_wanted = turns_[i].verdict == Verdict::wanted,
-            .outcome = has_say ? outcome_of_miss(miss_.is_miss, passages_[i].could_hold)
-                               : Outcome::undecided};
-        if (Expires) note_miss(*entry, number, turns_[i]);
+            {.object = request.object,
+             .size = request.size,
+             .arrival = request.time,
+             .number = notes_[i].number,
+             .origin = origin,
+             .mode = mode,
+             .is_measured = is_measured_,
+             .is_local = is_local,
+             .is_wanted = operations_[i].verdict == Verdict::wanted,
+             .ruling = has_say ? ruling_of_miss(miss_.is_miss, notes_[i].could_hold)
+                               : Ruling::undecided},
+            is_local ? no_port : ends_[interest.arc].port,
+            interest.number};
+        if (Expires) note_miss(*entry, number, operations_[i]);
         const Port port = at_.routes_.toward(origin).port;
         const Interest onward{ports_[port].neighbour.arc, number, static_cast<std::uint32_t>(mode),
                               request.object, request.size};
-        set_sequel(i, onward, 0, port, Track::requests);
+        set_outgoing(i, onward, 0, port, Track::requests);
     }
 
-    void note_miss(PendingInterest& entry, std::uint32_t number, const Turn& turn) {
-        if (turn.step != Step::lookup) return;
-        const bool has_expired = turn.verdict == Verdict::hit;
+    void note_miss(PendingInterest& entry, std::uint32_t number, const CacheOperation& operation) {
+        if (operation.kind != Operation::lookup) return;
+        const bool has_expired = operation.verdict == Verdict::hit;
         entry.seen = Seen::miss;
         entry.cause = has_expired ? Cause::expired : Cause::unknown;
         sampled_list_[sampled_] = number;
-        sampled_ += freshness_->is_sampled(turn.object) & !has_expired;
+        sampled_ += freshness_->is_sampled(operation.object) & !has_expired;
     }
 
     void reply(std::size_t i, Port port, std::uint32_t there, const Answer& answer, Cause cause) {
         const ArcId arc = ports_[port].neighbour.arc;
-        if (Expires) sequels_[i].cause = cause;
+        if (Expires) outgoing_[i].cause = cause;
         if (Expires && AgedData::can_stand_for(answer)) [[likely]] {
-            set_sequel(i, AgedData::of(arc, there, answer, cause, turns_[i].born), turns_[i].size,
+            set_outgoing(i, AgedData::of(arc, there, answer, cause, operations_[i].generated), operations_[i].size,
                        port, Track::data);
         } else {
-            set_sequel(i, Data::of(arc, there, answer), turns_[i].size, port, Track::data);
+            set_outgoing(i, Data::of(arc, there, answer), operations_[i].size, port, Track::data);
         }
     }
 
-    /// Field by field: a copy of a whole one would wait for the stores that had just made it.
-    void set_sequel(std::size_t i, const auto& body, Bytes size, Port port, Track track) {
-        new (&sequels_[i].packet) Message(pack(body, {}, is_measured_));
-        sequels_[i].body = size;
-        sequels_[i].port = port;
-        sequels_[i].track = track;
+    /// This goes field by field, as a copy of a whole one would wait for the stores that had just made it.
+    void set_outgoing(std::size_t i, const auto& body, Bytes size, Port port, Track track) {
+        new (&outgoing_[i].packet) Message(pack(body, {}, is_measured_));
+        outgoing_[i].body = size;
+        outgoing_[i].port = port;
+        outgoing_[i].track = track;
     }
 
-    void count_answer(const Message& request, const Answer& answer, Time now, Cause cause) {
-        recorder_.answered(request, answer, now - request.time,
-                           at_.routes_.toward(origin_of_(request.object)).hops);
-        if (Expires && answer.server == no_node) recorder_.missed(cause);
+    void complete(const Message& request, const Answer& answer, Time now, Cause cause) {
+        const Reply reply{.answer = answer, .headers = {.cause = cause}};
+        const std::uint32_t direct_hops = at_.routes_.toward(origin_of_(request.object)).hops;
+        recorder_.record(completion_of(reply, now - request.time + access_time_, direct_hops,
+                                       recorder_.levels()),
+                         request);
     }
 
     void send() {
         std::size_t count = 0;
         for (std::size_t i = 0; i < length_; ++i) {
             request_list_[count] = i;
-            count += sequels_[i].port != no_port ? 1 : 0;
+            count += outgoing_[i].port != no_port ? 1 : 0;
         }
         Mailbox* const* const mailboxes = at_.loop_.window().mailboxes.data();
         for (const std::uint32_t i : Positions{&request_list_[0], count}) {
-            const auto& [packet, body, port, track, cause] = sequels_[i];
+            const auto& [packet, body, port, track, cause] = outgoing_[i];
             const Ports::Link& link = ports_[port];
             Time leaves = run_[i].time;
             if (link.bandwidth.per_second > 0) {
                 leaves = track == Track::data ? at_.ports_.occupy(port, body, leaves, is_measured_)
                                               : at_.ports_.request_leaves(port, leaves);
             }
-            if (is_measured_) recorder_.carried(link.neighbour.arc, body);
+            if (is_measured_) recorder_.record(Transfer{link.neighbour.arc, body});
             if (Expires && packet.kind == Data::kind) [[unlikely]] {
-                send_with_reply(i, leaves);
+                send_with_headers(i, leaves);
                 continue;
             }
             MessageBuffer& outbox =
@@ -310,24 +320,33 @@ private:
         }
     }
 
-    [[gnu::noinline]] void send_with_reply(std::size_t i, Time leaves) {
-        const Sequel& sequel = sequels_[i];
-        const Reply reply{.origin_sent_body = unpack<Data>(sequel.packet).server == no_node,
-                          .cause = sequel.cause,
-                          .born = turns_[i].born.count()};
-        const Message parts[] = {sequel.packet, pack(reply)};
-        at_.ports_.send_bundle(sequel.port, Track::data, leaves, {parts});
+    [[gnu::noinline]] void send_with_headers(std::size_t i, Time leaves) {
+        const OutgoingPacket& outgoing = outgoing_[i];
+        const ResponseHeaders headers{.cause = outgoing.cause,
+                                      .generated = operations_[i].generated.count()};
+        const Message parts[] = {outgoing.packet, pack(headers)};
+        at_.ports_.send_bundle(outgoing.port, Track::data, leaves, {parts});
     }
 
-    [[gnu::noinline]] void count_in_series(Positions served) {
-        for (const std::uint32_t i : requests_)
-            recorder_.arrived(id_, make_request(run_[i].time, turns_[i], id_, true));
-        for (const std::uint32_t i : served) {
-            const Message request = make_request(run_[i].time, turns_[i], id_, true);
-            if (turns_[i].verdict == Verdict::hit) recorder_.served(id_, {&request, 1});
-        }
+    [[gnu::noinline]] void record_visits_singly(Positions served) {
+        const auto record = [&](std::uint32_t i, std::uint64_t arrivals, bool is_served) {
+            const Message request = make_request(run_[i].time, operations_[i], id_, true);
+            recorder_.record(Visit{.node = id_, .requests = {&request, 1}, .arrivals = arrivals,
+                                   .are_served = is_served});
+        };
+        for (const std::uint32_t i : requests_) record(i, 1, false);
+        for (const std::uint32_t i : served) record(i, 0, operations_[i].verdict == Verdict::hit);
     }
 
+    bool is_fresh(ObjectId object, Time generated, Time now) const {
+        return Freshness::is_fresh(freshness_->copy_of(object, {generated}, 0), now);
+    }
+    /// Returns the answer in a packet as it leaves this node.
+    static Answer answer_from(const Returning& data, const PendingInterest& entry) {
+        Answer answer = entry.with_own_miss(data.answer());
+        ++answer.hops;
+        return answer;
+    }
     static Mode mode_of(const Message& interest) {
         return static_cast<Mode>(unpack<Interest>(interest).mode.value);
     }
@@ -347,6 +366,7 @@ private:
     const OriginChoice origin_of_;
     const OriginId own_origin_;
     const NodeId id_;
+    const Time access_time_;
     const bool is_measured_;
 
     std::size_t length_ = 0;
@@ -356,20 +376,14 @@ private:
     ByPosition<std::uint32_t> request_list_, response_list_, served_list_, unserved_list_;
     std::size_t sampled_ = 0;
     ByPosition<std::uint32_t> sampled_list_;  // The entries of misses whose causes are followed.
-    ByPosition<Turn> turns_;
-    ByPosition<Passage> passages_;
-    ByPosition<Sequel> sequels_;
+    ByPosition<CacheOperation> operations_;
+    ByPosition<OperationNotes> notes_;
+    ByPosition<OutgoingPacket> outgoing_;
     ByPosition<Message> own_hits_;
 };
 
-bool FastPath::suits(const Forwarder& forwarder) {
-    const TimedOptions& options = forwarder.options_;
-    return forwarder.plain_miss_ && (!forwarder.http_ || forwarder.loop_.wiring().only_expires()) &&
-           (!forwarder.node_ || (!options.aggregate && !options.least_response_time));
-}
-
 std::size_t FastPath::take(Forwarder& forwarder, Messages messages) {
-    return forwarder.http_ ? Passes<true>(forwarder, messages).take()
+    return forwarder.server_.http() ? Passes<true>(forwarder, messages).take()
                            : Passes<false>(forwarder, messages).take();
 }
 

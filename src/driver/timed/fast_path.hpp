@@ -11,11 +11,8 @@ namespace cachenet::timed {
 /// each over those that are to be treated alike, so that few branches are mispredicted.
 class FastPath {
 public:
-    /// Fewer are not worth the passes.
+    /// Fewer packets are not worth the passes.
     static constexpr std::size_t shortest_run = 8;
-
-    /// It must also have its process to itself.
-    static bool suits(const Forwarder& forwarder);
 
     /// Takes some of the first messages, as long as they are plain, measured alike and in strict
     /// order of time. Returns how many.

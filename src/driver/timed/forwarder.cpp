@@ -1,3 +1,5 @@
+// A request's way up through a forwarder.
+
 #include "driver/timed/forwarder.hpp"
 
 #include <fmt/format.h>
@@ -10,30 +12,17 @@ namespace cachenet::timed {
     now_ = head.time;
     is_measured_ = head.measured;
     scratch_ = &scratch[1];
-    if (http_) [[unlikely]]
-        return handle_under_http(head, contents);
-    if (head.kind == Data::kind) return take_data(head);
+    if (head.kind == Data::kind || head.kind == AgedData::kind) return take_data(head, {});
     if (head.kind == Interest::kind) return take_interest(head, {});
-    if (head.kind != Message::request) return handle_other(head, contents);
-    take_request(enter(head.entry(), no_port, 0, Mode::each_node), {});
-}
-
-[[gnu::noinline, gnu::flatten]] void Forwarder::handle_under_http(const Message& head,
-                                                                  Messages contents) {
-    if (head.kind == AgedData::kind) return take_aged_data(head);
-    if (head.kind == Interest::kind) return take_interest(head, {});
-    if (head.kind == Message::request) return take_user(head, Time{0});
-    head.kind == Data::kind ? take_data(head) : handle_other(head, contents);
+    head.kind == Message::request ? take_user(head, Time{0}) : handle_other(head, contents);
 }
 
 [[gnu::noinline]] void Forwarder::handle_other(const Message& head, Messages contents) {
     switch (head.kind) {
         case Bundle::kind:
             return open_bundle(head, contents);
-        case Referral::kind:
-            return take_referral(head, {});
         case ReadEnds::kind:
-            return answer(unpack<ReadEnds>(head).number, {}, no_node);
+            return answer_from_here(unpack<ReadEnds>(head).number);
         case Fetch::kind: {
             const auto [object, size, from] = unpack<Fetch>(head);
             return take_request(enter({object, size}, no_port, 0, Mode::transfer),
@@ -41,15 +30,10 @@ namespace cachenet::timed {
         }
         case Interest::of_pass:
             return take_interest(head, {});
-        case Message::request:
         case Message::pass:
-            if (http_) return take_user(head, Time{0});
-            if (is_measured_) recorder().passed(1);
-            return take_request(enter(head.entry(), no_port, 0, Mode::pass), {});
+            return take_user(head, Time{0});
         case Message::update:
-            if (http_) return take_change(head);
-            if (node_->cooperates || head.is_purge()) measure();
-            node_->on_update(*this, head.entry());
+            server_.on_update(*this, {head.entry()}, server_.node().cooperates);
             return flush_upstream();
         default:
             return take_control({&head, 1}, no_port);
@@ -60,32 +44,44 @@ void Forwarder::open_bundle(const Message& head, Messages contents) {
     const Port from = ports_.entered_by(head);
     const Message& first = contents.front();
     is_measured_ = first.measured;
-    if (first.kind == Data::kind) {
-        take_way(from, contents);
-        return take_data(first);
-    }
+    if (first.kind == Data::kind) return take_data(first, contents);
     const bool is_control = first.kind < first_kind || first.kind == Cargo::kind;
     Attachments attached{contents.subspan(is_control ? 0 : 1)};
     std::size_t own = attached.own.size();
     while (own > 0 && attached.own[own - 1].kind >= first_kind) --own;
-    for (const Message& message : attached.own.subspan(own)) {
-        if (message.kind == Cargo::kind)
-            ports_.occupy(from, unpack<Cargo>(message).size, now_, message.measured);
-        if (message.kind == Target::kind) attached.target = unpack<Target>(message).node;
-        if (message.kind == header_kind) attached.header = message;
-        if (message.kind == AgeOfCopy::kind) take_age(message);
+    for (const Message& note : attached.own.subspan(own)) {
+        if (note.kind == Cargo::kind)
+            ports_.occupy(from, unpack<Cargo>(note).size, now_, note.measured);
+        if (note.kind == Target::kind) attached.target = unpack<Target>(note).node;
+        if (note.kind == header_kind) attached.header = note;
+        if (note.kind == RequestHeaders::kind) attached.asked = unpack<RequestHeaders>(note);
+        if (note.kind == AgeOfCopy::kind) server_.http()->take_age(unpack<AgeOfCopy>(note), now_);
     }
-    attached.notes = attached.own.subspan(own);
     attached.own = attached.own.first(own);
     if (is_control) return take_control(attached.own, from);
     first.kind != Referral::kind ? take_interest(first, attached) : take_referral(first, attached);
 }
 
 void Forwarder::take_control(Messages messages, Port from) {
-    if (!node_ || messages.empty()) return;
-    measure();
-    node_->on_control(*this, messages, from);
+    if (messages.empty()) return;
+    server_.on_control(*this, messages, from);
     flush_upstream();
+}
+
+void Forwarder::take_user(const Message& request, Time detour) {
+    HttpRules* const http = server_.http();
+    if (const auto other = http ? http->availability(now_).stand_in_for(id_) : std::nullopt) {
+        Forwarder& stand_in = loop_.forwarder(other->node);
+        stand_in.now_ = now_;
+        stand_in.is_measured_ = is_measured_;
+        stand_in.scratch_ = scratch_;
+        return stand_in.take_user(request, other->delay);
+    }
+    const Mode mode = request.kind == Message::pass ? Mode::pass : Mode::each_node;
+    const std::uint32_t number = enter(request.entry(), no_port, 0, mode);
+    if (http) new (&table_.http(number)) HttpState{.asked = {.ttl = request.spare}, .detour = detour};
+    server_.begin(*this, table_[number], table_.http(number));
+    take_request(number, {});
 }
 
 void Forwarder::take_interest(const Message& message, const Attachments& attached) {
@@ -94,14 +90,14 @@ void Forwarder::take_interest(const Message& message, const Attachments& attache
         message.kind == Interest::kind ? static_cast<Mode>(interest.mode.value) : Mode::pass;
     const std::uint32_t number =
         enter({interest.object, interest.size}, ports_.entered_by(message), interest.number, mode);
-    if (http_) [[unlikely]] {
-        follow_outages();
-        Exchange& exchange = http_->begin_exchange(number);
-        for (const Message& note : attached.notes) {
-            if (note.kind == Conditions::kind) exchange.asked = unpack<Conditions>(note);
-        }
-    }
+    if (server_.http()) new (&table_.http(number)) HttpState{.asked = attached.asked};
     take_request(number, attached);
+}
+
+void Forwarder::take_referral(const Message& message, const Attachments& attached) {
+    const std::uint32_t number = unpack<Referral>(message).number;
+    table_.header(number) = attached.header;
+    table_[number].ruling != Ruling::undecided ? ask_server(number, {}) : refer_back(number);
 }
 
 [[gnu::noinline]] void Forwarder::refuse_more() const {
@@ -113,100 +109,76 @@ void Forwarder::take_interest(const Message& message, const Attachments& attache
 std::uint32_t Forwarder::enter(Entry entry, Port from, std::uint32_t there, Mode mode) {
     if (table_.is_full()) refuse_more();
     const std::uint32_t number = table_.add();
-    new (&table_[number]) PendingInterest{.object = entry.object,
-                                          .size = entry.size,
-                                          .arrival = now_,
-                                          .origin = origin_of_(entry.object),
-                                          .from = from,
-                                          .there = there,
-                                          .mode = mode,
-                                          .is_measured = is_measured_};
+    new (&table_[number]) PendingInterest{{.object = entry.object,
+                                           .size = entry.size,
+                                           .arrival = now_,
+                                           .origin = origin_of_(entry.object),
+                                           .mode = mode,
+                                           .is_measured = is_measured_,
+                                           .is_local = from == no_port},
+                                          from,
+                                          there};
     return number;
 }
 
 void Forwarder::take_request(std::uint32_t number, const Attachments& attached) {
     PendingInterest& entry = table_[number];
     entry.target = attached.target;
-    if (Message* header = table_.header(number)) *header = attached.header;
-
-    if (entry.mode == Mode::transfer) {
-        const bool is_here = entry.target == no_node ? is_origin_for(entry) : entry.target == id_;
-        if (is_here && entry.target == no_node && is_measured_)
-            recorder().sent_unasked(now_, entry.size, false);
-        return is_here ? respond(number, {}, no_node) : forward(number);
+    if (server_.node().has_header) table_.header(number) = attached.header;
+    const bool is_at_target =
+        entry.target == no_node ? entry.origin == server_.own_origin() : entry.target == id_;
+    if (entry.mode == Mode::transfer && is_at_target) {
+        if (entry.target == no_node && is_measured_)
+            recorder().record(OriginSend{now_, entry.size, false});
+        Reply reply;
+        return respond(number, reply);
     }
-    if (entry.mode == Mode::peer && entry.target != id_) return forward(number);
-    if (http_ && is_out_of_service(number)) return;
-    entry.is_from_peer = entry.mode == Mode::peer;
-    if (entry.mode != Mode::origin && entry.mode != Mode::pass && node_ &&
-        (node_->cooperates || !is_origin_for(entry)))
-        return decide(number, attached.own);
-
-    if (is_measured_ && node_) recorder().arrived(id_, entry.request(id_));
-    if (is_origin_for(entry)) return respond(number, {}, no_node);
-    if (!options_.aggregate || entry.mode == Mode::pass || !follows_earlier(number))
-        forward(number);
+    const bool is_in_transit =
+        entry.mode == Mode::transfer || (entry.mode == Mode::peer && !is_at_target);
+    is_in_transit ? forward(number) : ask_server(number, attached.own);
 }
 
-void Forwarder::decide(std::uint32_t number, Messages attached) {
-    using Action = Decision::Action;
-    PendingInterest& entry = table_[number];
-    measure();
-    if (http_) tidied_copies();
-    Request request{
-        {{entry.object, entry.size}, now_}, entry.from == no_port, entry.memo(), attached};
-    Decision decision = node_->on_request(*this, request, table_.header(number));
-    if (decision.action == Action::refer_back) return refer_back(number);
-    if (http_) decision = vet(number, decision);
-
-    const bool is_new = entry.outcome == Outcome::undecided;
-    if (is_new && is_measured_ && !(http_ && http_->is_down))
-        recorder().arrived(id_, entry.request(id_));
-    entry.memo_number = request.memo.number;
-    entry.is_wanted = request.memo.is_wanted;
-    entry.outcome = outcome_of_miss(decision.is_miss, decision.could_hold);
-    entry.target = decision.peer;
-    entry.mode = decision.action == Action::ask_peer ? Mode::peer
-                 : decision.action == Action::fetch  ? Mode::origin
-                                                     : Mode::each_node;
-    if (decision.action == Action::serve) return serve(number, decision);
-    if (entry.mode != Mode::peer && is_origin_for(entry)) return answer(number, {}, no_node);
-    if (!is_new || !options_.aggregate || !follows_earlier(number)) forward(number);
-}
-
-void Forwarder::serve(std::uint32_t number, const Decision& decision) {
+void Forwarder::ask_server(std::uint32_t number, Messages attached) {
+    at_hand_ = number;
+    const Step step = server_.on_request(*this, table_[number], table_.http(number),
+                                         table_.header(number), attached);
+    if (step.action == Step::Action::forward) {
+        if (!step.may_wait || !options_.aggregate || !waits_for_earlier(number)) forward(number);
+        return;
+    }
+    if (step.action == Step::Action::refer_back) return refer_back(number);
     flush_upstream();
-    PendingInterest& entry = table_[number];
-    entry.outcome = Outcome::hit;
-    entry.tier = decision.tier;
-    const Message request = entry.request(id_);
-    const bool waits = hits_wait_ && follows_earlier(number);
-    // Under HTTP's rules the fetch that it waits for may fail, so it counts only with the reply.
-    if (is_measured_ && !(http_ && (waits || http_->exchange(number).asked.is_background)))
-        recorder().served(id_, {&request, 1});
-    if (waits) return;
-    if (decision.ready <= now_) return answer(number, {}, no_node);
-    loop_.schedule(entity_, pack(ReadEnds{number}, decision.ready, is_measured_));
+    if (step.action == Step::Action::await) {
+        waits_for_earlier(number);
+    } else if (step.action == Step::Action::fail) {
+        Reply failure = Reply::failure();
+        answer(number, failure);
+    } else if (step.ready <= now_) {
+        answer_from_here(number);
+    } else {
+        loop_.schedule(entity_, pack(ReadEnds{number}, step.ready, is_measured_));
+    }
 }
 
-std::optional<std::uint32_t> Forwarder::can_follow(std::uint32_t number) const {
+std::optional<std::uint32_t> Forwarder::leader_for(std::uint32_t number) const {
     const std::optional<std::uint32_t> leader = table_.leader_for(table_[number].object);
     // Two peers must not wait for each other.
-    if (!leader || (table_[*leader].mode == Mode::peer && table_[number].from != no_port))
+    if (!leader || (table_[*leader].mode == Mode::peer && !table_[number].is_local))
         return std::nullopt;
     if (resized_.replaces(table_[*leader].size, table_[number].size)) return std::nullopt;
     // When routes change, a request may come to a node again.
-    if (http_ && table_[*leader].arrival < http_->outages.start_of(http_->phase))
+    HttpRules* const http = server_.http();
+    if (http && table_[*leader].arrival < http->availability(now_).last_change())
         return std::nullopt;
     return leader;
 }
 
-[[gnu::noinline]] bool Forwarder::follows_earlier(std::uint32_t number) {
-    const std::optional<std::uint32_t> leader = can_follow(number);
+[[gnu::noinline]] bool Forwarder::waits_for_earlier(std::uint32_t number) {
+    const std::optional<std::uint32_t> leader = leader_for(number);
     if (!leader) return false;
     table_.follow(*leader, number);
-    if (http_) table_[number].seen = Seen::wait;
-    if (is_measured_) recorder().aggregated(id_);
+    if (server_.http()) table_[number].seen = Seen::wait;
+    if (is_measured_) recorder().record(Visit{.node = id_, .waiting = 1});
     return true;
 }
 
@@ -222,7 +194,7 @@ Port Forwarder::choose_port(const PendingInterest& entry) {
     std::uint64_t favour = 0;
     for (Port port = 0; port < ports_.links(); ++port) {
         if (!routes_.is_on_the_way(port, entry.origin)) continue;
-        const std::uint64_t own = has_preferences_ ? node_->preference(port, entry.object) : 0;
+        const std::uint64_t own = preferences_ ? preferences_->preference(port, entry.object) : 0;
         if (best == no_port || own > favour ||
             (own == favour && ports_.round_trip(port) < ports_.round_trip(best))) {
             best = port;
@@ -232,23 +204,49 @@ Port Forwarder::choose_port(const PendingInterest& entry) {
     return best;
 }
 
+[[gnu::noinline]] Port Forwarder::open_port(const PendingInterest& entry, Port usual) {
+    Availability& availability = server_.http()->availability(now_);
+    if (!availability.has_outage() || entry.target != no_node) return usual;
+    const Port port = availability.way_to(entry.origin, routes_.toward(entry.origin).port);
+    if (port != usual) flush_upstream();  // A strategy's messages keep to its route.
+    return port;
+}
+
+[[gnu::noinline]] bool Forwarder::attach_http(std::uint32_t number) {
+    const HttpState& http = table_.http(number);
+    const RequestHeaders headers = HttpRules::onward_headers(table_[number], http);
+    if (headers.ttl != 0 || headers.is_background || headers.is_conditional)
+        notes_.push(pack(headers));
+    attach_ages();
+    return (http.revalidates || !headers.is_conditional) && !(stores_on_request_ && http.is_refresh);
+}
+
+void Forwarder::attach_ages() {
+    for (const Message& message : going_up_.view()) {
+        if (const auto age = server_.http()->age_for(message)) notes_.push(pack(*age));
+    }
+}
+
 void Forwarder::forward(std::uint32_t number) {
     const PendingInterest& entry = table_[number];
     const bool is_in_transit = entry.mode >= Mode::transfer ||
-                               (entry.mode == Mode::peer && entry.outcome == Outcome::undecided);
-    bool may_lead = (options_.aggregate || hits_wait_) && !is_in_transit;
+                               (entry.mode == Mode::peer && entry.ruling == Ruling::undecided);
+    bool may_lead = (options_.aggregate || stores_on_request_) && !is_in_transit;
     Port port = choose_port(entry);
-    if (http_ && entry.mode != Mode::transfer) [[unlikely]] {
-        if ((port = open_port(entry, port)) == no_port) return fail(number);
-        may_lead &= attach_conditions(number);
+    if (server_.http() && entry.mode != Mode::transfer) [[unlikely]] {
+        if ((port = open_port(entry, port)) == no_port) {
+            Reply failure = Reply::failure();
+            return answer(number, failure);
+        }
+        may_lead &= attach_http(number);
     }
     if (may_lead) table_.lead(number);
     const Message interest =
         pack(Interest{ports_[port].arc, number, static_cast<std::uint32_t>(entry.mode),
                       entry.object, entry.size},
              now_, is_measured_, entry.mode == Mode::pass ? Interest::of_pass : Interest::kind);
-    if (entry.target != no_node || (node_ && node_->has_header) || !going_up_.empty() ||
-        !own_attachments_.empty())
+    if (entry.target != no_node || server_.node().has_header || !going_up_.empty() ||
+        !notes_.empty())
         return send_with_attachments(number, port, interest);
     ports_.send(port, Track::requests, ports_.request_leaves(port, now_), interest);
 }
@@ -256,98 +254,29 @@ void Forwarder::forward(std::uint32_t number) {
 [[gnu::noinline]] void Forwarder::send_with_attachments(std::uint32_t number, Port port,
                                                         const Message& interest) {
     const PendingInterest& entry = table_[number];
-    if (entry.target != no_node) own_attachments_.push(pack(Target{entry.target}));
-    if (node_ && node_->has_header && (entry.mode == Mode::each_node || entry.mode == Mode::peer))
-        own_attachments_.push(*table_.header(number));
+    if (entry.target != no_node) notes_.push(pack(Target{entry.target}));
+    if (server_.node().has_header && (entry.mode == Mode::each_node || entry.mode == Mode::peer)) {
+        notes_.push(table_.header(number));
+        notes_.view().back().kind = header_kind;  // It is all zero if no strategy has seen it.
+    }
     ports_.send_bundle(port, Track::requests, ports_.request_leaves(port, now_),
-                       {{&interest, 1}, going_up_.view(), own_attachments_.view()});
+                       {{&interest, 1}, going_up_.view(), notes_.view()});
     going_up_.clear();
-    own_attachments_.clear();
+    notes_.clear();
 }
 
 [[gnu::noinline]] void Forwarder::refer_back(std::uint32_t number) {
     const PendingInterest& entry = table_[number];
-    const Message referral =
-        pack(Referral{ports_[entry.from].arc, entry.there}, now_, is_measured_);
-    const Message* header = table_.header(number);
-    const Message way = pack(Way{http_ ? http_->exchange(number).delay.count() : 0});
-    ports_.send_bundle(
-        entry.from, Track::requests, ports_.request_leaves(entry.from, now_),
-        {{&referral, 1}, {header, header == nullptr ? 0U : 1U}, {&way, http_ ? 1U : 0U}});
-    table_.remove(number);
-}
-
-void Forwarder::take_referral(const Message& message, const Attachments& attached) {
-    const std::uint32_t number = unpack<Referral>(message).number;
-    if (Message* header = table_.header(number)) *header = attached.header;
-    if (http_) {
-        take_way(ports_.entered_by(message), attached.notes);
-        http_->exchange(number).delay += Time{http_->way.nanoseconds};
-    }
-    table_[number].outcome != Outcome::undecided ? decide(number, {}) : refer_back(number);
-}
-
-void Forwarder::take_data(const Message& message) {
-    const auto data = unpack<Data>(message);
-    take_answer(data.number, data.answer(), ports_.entered_by(message));
-}
-
-void Forwarder::take_answer(std::uint32_t number, const Answer& got, Port from) {
-    const PendingInterest& entry = table_[number];
-    if (options_.least_response_time && entry.mode <= Mode::origin)
-        ports_.round_trip(from) = now_ - entry.arrival;
-    const bool is_from_origin = got.server == no_node && got.hops == 1;
-    answer(number, got, is_from_origin ? no_node : ports_[from].node);
-}
-
-void Forwarder::answer(std::uint32_t number, Answer answer, NodeId previous) {
-    table_.stop_leading(number);
-    for (; number != none; answer.is_shared = true) {
-        const PendingInterest& entry = table_[number];
-        Answer own = entry.with_own_miss(answer);
-        if (entry.outcome == Outcome::hit) own = {.server = id_, .tier = entry.tier};
-        respond(std::exchange(number, entry.next), own, previous);
-    }
-}
-
-void Forwarder::tell_strategy(std::uint32_t number, const Answer& answer, NodeId previous) {
-    const PendingInterest& entry = table_[number];
-    if (entry.outcome == Outcome::undecided) return;
-    measure();
-    node_->on_response(
-        *this, {{{entry.object, entry.size}, entry.arrival}, entry.from == no_port, entry.memo()},
-        {answer.server, previous, answer.candidates}, table_.header(number));
-}
-
-void Forwarder::respond(std::uint32_t number, const Answer& answer, NodeId previous) {
-    const PendingInterest& entry = table_[number];
-    const Message request = entry.request(id_);
-    is_measured_ = request.measured;
-    if (http_ && entry.mode != Mode::transfer) [[unlikely]]
-        return reply_to(number, answer, previous);
-    tell_strategy(number, answer, previous);
-    const bool is_own_transfer = entry.mode == Mode::transfer && entry.from == no_port;
-    if (is_measured_ && answer.hops > 0 && entry.is_from_peer && !node_->relays)
-        recorder().moved(request.size);
-    if (is_measured_ && is_own_transfer) recorder().renewed(id_, request.size, answer.hops);
-    if (entry.from != no_port) {
-        const Time leaves = ports_.transmit(entry.from, request.size, now_, is_measured_);
-        ports_.send(
-            entry.from, Track::data, leaves,
-            pack(Data::of(ports_[entry.from].arc, entry.there, answer), now_, is_measured_));
-    } else if (!is_own_transfer) {
-        if (is_measured_)
-            recorder().answered(request, answer, now_ - request.time,
-                                routes_.toward(entry.origin).hops);
-    } else if (node_->cooperates && entry.target == no_node) {
-        loop_.schedule(entity_,
-                       pack(Transferred{request.object, request.size}, now_, is_measured_));
-    }
+    Message packet[] = {pack(Referral{ports_[entry.from].arc, entry.there}, now_, is_measured_),
+                        table_.header(number)};
+    packet[1].kind = header_kind;
+    ports_.send_bundle(entry.from, Track::requests, ports_.request_leaves(entry.from, now_),
+                       {packet});
     table_.remove(number);
 }
 
 void Forwarder::prefetch(Messages far, Messages near) const {
-    if (!node_) return;
+    if (id_ == no_node) return;
     // An answer's object is known only once its entry has come. The kinds come in no pattern, so
     // each message is written to the list, and kept if it belongs there. Masks stand for branches.
     Message first_hints[2 * burst];
@@ -374,14 +303,11 @@ void Forwarder::prefetch(Messages far, Messages near) const {
         first_hints[firsts].object = entry_of(message)->object;
         firsts += if_data(message) & 1;
     }
-    node_->prefetch({first_hints, firsts});
-    node_->probe({second_hints, seconds});
-    if (!http_ || !http_->freshness) return;
-    for (const Message& message : http_->exchange_mask == 0 ? Messages{} : far)
-        fetch_ahead(http_->exchanges.data() + (entry_of(message) - table_.data()));
-    const Stamps& stamps = http_->freshness->stamps();
-    for (const Message& hint : std::span(first_hints, stamps.are_in_table() ? firsts : 0))
-        stamps.prefetch(hint.object);
+    lookups().prefetch({first_hints, firsts});
+    lookups().probe({second_hints, seconds});
+    if (!server_.http()) return;
+    for (const Message& message : far) table_.prefetch_http(entry_of(message));
+    server_.node().store.freshness().stamps().prefetch({first_hints, firsts});
 }
 
 }  // namespace cachenet::timed

@@ -1,78 +1,68 @@
-#include "driver/timed/fast_path.hpp"
+// How a forwarder is set up, and what it does for its strategy.
+
+#include "driver/timed/forwarder.hpp"
 
 namespace cachenet::timed {
+namespace {
 
-Forwarder::Forwarder(const Roster& roster, EventLoop& loop, EntityId entity,
-                     std::unique_ptr<AnyNode> node, std::optional<ChannelId> reports)
-    : Context(loop.recorder(), true),
-      loop_(loop),
-      node_(std::move(node)),
-      origin_of_(roster.spec.origin_choice()),
-      id_(loop.wiring().node_of(entity)),
-      entity_(entity),
-      hits_wait_(roster.needs.hits_wait),
-      has_preferences_(roster.needs.forwarding == Forwarding::by_preference),
-      options_(roster.spec.timed.value_or(TimedOptions{})),
-      ports_(roster, loop, entity),
-      table_(node_ && node_->has_header),
-      network_(roster.spec.network),
-      plain_miss_(node_ ? node_->plain_miss() : Decision::forward(false)),
-      peers_(roster.needs.peers),
-      shares_state_(peers_ != nullptr && roster.needs.dispatch == nullptr),
-      resized_(id_ == no_node ? ResizeRule{} : roster.spec.caches[id_].resized),
-      reports_(reports),
-      tiers_(node_ ? node_->usage().tiers.size() : 0) {
-    const std::vector<NodeId>& origins = network_.origins();
-    own_origin_ = std::find(origins.begin(), origins.end(), id_) - origins.begin();
-    if (node_) meter_.emplace(node_->usage());
-    upstream_ = &going_up_;
-    options_.least_response_time |= has_preferences_;
-    const RunSpec& spec = roster.spec;
-    if (spec.timed && node_)
-        options_.aggregate = spec.caches[id_].freshness.coalesces.value_or(options_.aggregate);
-    if (roster.needs.forwarding == Forwarding::shortest) options_.least_response_time = false;
-    if (roster.needs.forwarding == Forwarding::one_way)
-        options_.least_response_time = options_.aggregate = false;
-    if (node_) routes_ = loop.wiring().routes_of(id_);
-    if (!spec.http) return;
-    const Wiring& wiring = loop.wiring();
-    http_ = std::make_unique<Http>(
-        Http{.outages = wiring.outages(),
-             .delivery = spec.update_delivery,
-             .refetching = roster.needs.reach == Reach::all_caches ? Mode::each_node : Mode::origin,
-             .hears_updates = node_ && roster.strategy.hears_updates(id_),
-             .is_instant = !spec.timed,
-             .tells_ways = !spec.timed || !spec.http->request_log.empty(),
-             .log = wiring.log_channel_of(id_)});
-    if (node_) victims_ = http_->freshness.emplace(spec, id_, *node_).stamps().victims();
-    if (FastPath::suits(*this)) http_->exchange_mask = 0;
+TimedOptions options_at(const ProcessSetup& setup, NodeId node) {
+    TimedOptions options = setup.spec.timed.value();
+    if (node == no_node) return {.requests_queue = options.requests_queue};
+    options.aggregate = setup.spec.caches[node].freshness.coalesces.value_or(options.aggregate);
+    const Forwarding forwarding = setup.needs.forwarding;
+    if (forwarding != Forwarding::as_in_scenario)
+        options.least_response_time = forwarding == Forwarding::by_preference;
+    if (forwarding == Forwarding::one_way) options.aggregate = false;
+    return options;
 }
 
-void Forwarder::start() {
-    if (node_) node_->start(*this);
+}  // namespace
+
+Forwarder::Forwarder(const ProcessSetup& setup, EventLoop& loop, EntityId entity, AnyNode node)
+    : Context(loop.recorder(), true),
+      loop_(loop),
+      origin_of_(setup.spec.origin_choice()),
+      id_(loop.wiring().node_of(entity)),
+      entity_(entity),
+      stores_on_request_(setup.needs.stores_on_request),
+      sends_trails_(setup.spec.logs_requests()),
+      options_(options_at(setup, id_)),
+      server_(setup, id_, std::move(node)),
+      ports_(setup, loop, entity),
+      fixed_miss_(setup.spec.special_paths.timed_batches && !options_.aggregate &&
+                          !options_.least_response_time &&
+                          (!setup.spec.http || loop.wiring().only_expires())
+                      ? server_.node().fixed_miss()
+                      : std::nullopt),
+      // Where the fast path suits it, an HttpState says nothing that outlasts its event.
+      table_(server_.node().has_header, setup.spec.http && !fixed_miss_),
+      network_(setup.spec.network),
+      tiers_(server_.storage().usage().tiers.size()) {
+    upstream_ = &going_up_;
+    if (id_ == no_node) return;
+    routes_ = loop.wiring().routes_of(id_);
+    resized_ = setup.spec.caches[id_].resized;
+    if (setup.reports.contains(id_)) reports_ = setup.reports.at(id_);
 }
 
 void Forwarder::finish() {
-    if (!node_) return;
-    meter_->report(recorder(), id_);
-    node_->report(recorder());
+    if (id_ != no_node) server_.finish(*this);
 }
 
-/// Peers change each other's caches, so they are measured together.
-[[gnu::noinline]] void Forwarder::switch_meters() {
-    meter_->set(is_measured_);
-    if (!shares_state_ || peers_->seat_of(id_).group == PeerRoutes::no_group) return;
-    for (const NodeId peer : peers_->groups()[peers_->seat_of(id_).group])
-        loop_.forwarder(peer).meter_->set(is_measured_);
+void Forwarder::serialize(Archive& archive) {
+    archive(ports_, tiers_, table_, server_);
+    if (!server_.http()) return;
+    table_.serialize_http(archive);
+    archive(*server_.http());
 }
 
 [[gnu::noinline]] void Forwarder::send_upstream() {
     const Port port = routes_.toward(0).port;
-    if (http_) attach_ages();
+    if (server_.http()) attach_ages();
     ports_.send_bundle(port, Track::requests, ports_.request_leaves(port, now_),
-                       {going_up_.view(), own_attachments_.view()});
+                       {going_up_.view(), notes_.view()});
     going_up_.clear();
-    own_attachments_.clear();
+    notes_.clear();
 }
 
 void Forwarder::set_timer(const Message& timer, bool is_background) {
@@ -93,8 +83,8 @@ void Forwarder::carry(Direction direction, Bytes size) {
         ports_.transmit(routes_.toward(0).port, size, now_, is_measured_);
         return;
     }
-    if (is_measured_) recorder().carried(reverse_of(route.arc), size);
-    own_attachments_.push(pack(Cargo{size}, now_, is_measured_));
+    if (is_measured_) recorder().record(Transfer{reverse_of(route.arc), size});
+    notes_.push(pack(Cargo{size}, now_, is_measured_));
 }
 
 void Forwarder::transfer(NodeId from, NodeId to, const Access& version) {
@@ -103,9 +93,9 @@ void Forwarder::transfer(NodeId from, NodeId to, const Access& version) {
 
 Time Forwarder::occupy(std::size_t tier, Time length) {
     FifoServer& device = tiers_[tier];
-    if (length > Time{0} && !(http_ && http_->is_instant)) {
+    if (length > Time{0}) {
         const Tally::QueueCounts job = device.add_job(now_, length);
-        if (is_measured_) recorder().queued_at_tier(id_, tier, job);
+        if (is_measured_) recorder().record(QueueJob{.counts = job, .node = id_, .tier = tier});
         device.check(now_, options_.queue_limit, [&] { return name_of_tier(network_, id_, tier); });
     }
     return device.free_at(now_);

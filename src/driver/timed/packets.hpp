@@ -1,6 +1,7 @@
 #pragma once
 
-#include "node/node.hpp"
+#include "node/any_node.hpp"
+#include "node/request_state.hpp"
 
 /// What the forwarders of a timed network send each other. A packet is one message, or a Bundle and
 /// its contents.
@@ -11,21 +12,13 @@ namespace cachenet::timed {
 enum class Track : std::uint8_t { requests, data, background };
 inline constexpr std::size_t tracks = 3;
 
-/// Lower kinds are requests from users, updates, and a strategy's own.
+/// Lower kinds are requests from users, updates, and a strategy's own. The kinds are part of the
+/// format of checkpoints; those of the headers and of AgeOfCopy are given in node/.
 inline constexpr Kind first_kind = 16;
 
 using ArcField = Bits<24>;
 /// A request's number in the pending-interest table of the node that asks.
 using PitField = Bits<22>;
-
-/// Who is to deal with a request.
-enum class Mode : std::uint8_t {
-    each_node,
-    origin,
-    peer,      ///< The one in its Target.
-    transfer,  ///< It is no user's, and fetches a new version from its Target or the origin.
-    pass,      ///< The origin, and it neither waits for another nor is waited for.
-};
 
 /// How every packet begins.
 struct Hop {
@@ -34,7 +27,7 @@ struct Hop {
 
 struct Interest {
     static constexpr Kind kind = first_kind;
-    static constexpr Kind of_pass = first_kind + 9;  ///< Its kind for that mode, which has no bit.
+    static constexpr Kind of_pass = first_kind + 9;  ///< The mode `pass` has a kind of its own.
 
     ArcField arc;
     PitField number;
@@ -59,8 +52,53 @@ struct Data {
         return {arc,         number,        answer.is_shared,  answer.server,
                 answer.hops, answer.caches, answer.candidates, answer.tier};
     }
-    /// As it is at the end of the link.
-    Answer answer() const { return {server, hops + 1, caches, candidates, tier, is_shared}; }
+    /// Returns the answer as it left the sender.
+    Answer answer() const { return {server, hops, caches, candidates, tier, is_shared}; }
+};
+
+/// A Data and its ResponseHeaders in one message, which is how most responses go under HTTP's rules.
+/// It begins as a Data does.
+struct AgedData {
+    static constexpr Kind kind = first_kind + 14;
+
+    ArcField arc;
+    PitField number;
+    bool is_shared;
+    NodeId server;
+    std::uint8_t hops;
+    std::uint8_t caches;
+    Bits<3> cause;
+    std::int64_t generated;
+
+    static AgedData of(ArcId arc, std::uint32_t number, const Answer& answer, Cause cause,
+                       Time generated) {
+        return {.arc = arc,
+                .number = number,
+                .is_shared = answer.is_shared,
+                .server = answer.server,
+                .hops = static_cast<std::uint8_t>(answer.hops),
+                .caches = static_cast<std::uint8_t>(answer.caches),
+                .cause = static_cast<std::uint32_t>(cause),
+                .generated = generated.count()};
+    }
+    Answer answer() const { return {server, hops, caches, caches, 0, is_shared}; }
+
+    static bool can_stand_for(const Answer& answer) {
+        return (answer.hops | answer.caches) < 256 && answer.candidates == answer.caches &&
+               answer.tier == 0;
+    }
+    static bool can_stand_for(const Answer& answer, const ResponseHeaders& headers) {
+        return can_stand_for(answer) && !headers.has_failed && !headers.is_stale &&
+               !headers.lacks_body && headers.origin_sent_body && headers.outdated == never.count();
+    }
+};
+
+/// The trail of a response, if the request log needs it.
+struct TrailNote {
+    static constexpr Kind kind = first_kind + 12;
+
+    std::uint64_t unused;  ///< Checkpoints of version 3 have a field here.
+    std::uint64_t bits;
 };
 
 /// The answer of a peer that does not serve the request. It has no body.
@@ -72,7 +110,7 @@ struct Referral {
 };
 
 /// The next `count` messages belong together: an Interest, a Data or a Referral, if any; then the
-/// strategy's own; then those below.
+/// strategy's own messages; then the forwarder's notes, such as a Target and the headers.
 struct Bundle {
     static constexpr Kind kind = first_kind + 3;
 
@@ -96,17 +134,14 @@ struct Cargo {
     Bytes size;
 };
 
-/// The kind of a strategy's header.
-inline constexpr Kind header_kind = first_kind + 6;
-
-/// From a forwarder to itself: the object of a request has been read from its tier.
+/// A forwarder tells itself that the object of a request has been read from its tier.
 struct ReadEnds {
     static constexpr Kind kind = first_kind + 7;
 
     PitField number;
 };
 
-/// To a forwarder of the same process: it is to fetch a new version.
+/// This tells a forwarder of the same process to fetch a new version.
 struct Fetch {
     static constexpr Kind kind = first_kind + 8;
 

@@ -5,8 +5,25 @@ namespace cachenet::timed {
 void PendingInterests::grow() {
     const std::size_t had = entries_.size();
     entries_.grow(std::clamp<std::size_t>(2 * had, 4, limit), had);
-    if (keeps_headers_) headers_.resize(entries_.size());
+    fit_side_tables();
     for (std::size_t number = entries_.size(); number > had;) unused_.push_back(--number);
+}
+
+void PendingInterests::fit_side_tables() {
+    headers_.resize(header_mask_ != 0 ? entries_.size() : 1);
+    http_states_.resize(http_mask_ != 0 ? entries_.size() : 1);
+}
+
+void PendingInterests::serialize_http(Archive& archive) {
+    const std::size_t count = archive.length(entries_.size());
+    if (count > entries_.size()) throw Error("the saved state has another shape");
+    for (std::uint32_t number = 0; number < count; ++number) {
+        HttpState& state = http(number);
+        bool unused = false;
+        archive(state.asked, state.own, state.detour, state.row, entries_[number].seen,
+                entries_[number].cause, unused, state.revalidates, state.starts_refresh,
+                state.is_refresh, state.has_row, unused);
+    }
 }
 
 void PendingInterests::serialize(Archive& archive) {
@@ -16,7 +33,7 @@ void PendingInterests::serialize(Archive& archive) {
     if (archive.is_reading()) {
         unused_.clear();
         entries_ = PageArray<PendingInterest>(is_used.size());
-        headers_.resize(keeps_headers_ ? is_used.size() : 0);
+        fit_side_tables();
     }
     for (std::uint32_t number = 0; number < is_used.size(); ++number) {
         if (is_used[number] == 0) {
@@ -24,7 +41,7 @@ void PendingInterests::serialize(Archive& archive) {
             continue;
         }
         archive(entries_[number]);
-        if (keeps_headers_) archive(headers_[number]);
+        if (header_mask_ != 0) archive(headers_[number]);
         if (archive.is_reading() && entries_[number].last != none)
             leaders_.insert(entries_[number].object, number);
     }

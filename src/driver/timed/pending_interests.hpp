@@ -2,62 +2,24 @@
 
 #include "cache/index.hpp"
 #include "driver/timed/packets.hpp"
-#include "recorder/request_log.hpp"
 
 namespace cachenet::timed {
 
-/// What a node's strategy has made of a request.
-enum class Outcome : std::uint8_t {
-    undecided,
-    passed,     ///< The node is no cache for it.
-    missed,     ///< At a cache that could not hold the object,
-    candidate,  ///< or at one that could.
-    hit,
-};
-
-/// Of a request that it does not serve.
-inline Outcome outcome_of_miss(bool is_cache, bool could_hold) {
-    return !is_cache ? Outcome::passed : could_hold ? Outcome::candidate : Outcome::missed;
-}
-
-/// A request, from its arrival at a node until its answer leaves. It fills one cache line.
-struct alignas(64) PendingInterest {
+/// A request's state at a forwarder, and its place among the other requests. It fills one cache line.
+struct alignas(64) PendingInterest : RequestState {
     static constexpr std::uint32_t none = ~std::uint32_t{0};
 
-    ObjectId object{};
-    Bytes size = 0;
-    Time arrival{0};
-    std::uint64_t memo_number = 0;
-    OriginId origin = 0;
-    Port from = no_port;        ///< `no_port` for the node's own.
+    Port from = no_port;        ///< This is `no_port` for a request that began here.
     std::uint32_t there = 0;    ///< Its number at the node that it came from.
-    std::uint32_t next = none;  ///< The next that waits for the same answer.
-    std::uint32_t last = none;  ///< The last that waits for this one's answer.
-    NodeId target = no_node;
-    Mode mode = Mode::each_node;  ///< From here on.
-    std::uint8_t tier = 0;        ///< Of a hit.
-    bool is_measured = false;
-    bool is_from_peer = false;
-    bool is_wanted = false;
-    /// Beside the mode, a compiler would read both at once, and that waits for all earlier writes.
-    Outcome outcome = Outcome::undecided;
-    // Under HTTP's rules. A checkpoint has them with the request's Exchange.
-    Seen seen = Seen::none;
-    Cause cause = Cause::passed;
-
-    Message request(NodeId node) const {
-        return make_request(arrival, {object, size}, node, is_measured);
-    }
-    Memo memo() const { return {memo_number, is_wanted}; }
-    Answer with_own_miss(Answer answer) const {
-        answer.caches += outcome == Outcome::missed || outcome == Outcome::candidate ? 1 : 0;
-        answer.candidates += outcome == Outcome::candidate ? 1 : 0;
-        return answer;
-    }
+    std::uint32_t next = none;  ///< The next request that waits for the same response.
+    std::uint32_t last = none;  ///< The last request that waits for this one's response.
 
     void serialize(Archive& archive) {
-        archive(object, size, arrival, memo_number, origin, from, there, next, last, target, mode,
-                outcome, tier, is_measured, is_from_peer, is_wanted);
+        archive(object, size, arrival, number, origin, from, there, next, last, target, mode, ruling,
+                tier, is_measured);
+        is_from_peer = archive.copy(bool{is_from_peer});
+        archive(is_wanted);
+        is_local = from == no_port;
     }
 };
 
@@ -69,18 +31,24 @@ public:
     static constexpr std::uint32_t none = PendingInterest::none;
     static constexpr std::uint32_t limit = 1 << PitField::count;
 
-    explicit PendingInterests(bool keeps_headers) : keeps_headers_(keeps_headers) { grow(); }
+    /// Without `keeps_headers` all entries share one header, and without `keeps_http` one HttpState.
+    PendingInterests(bool keeps_headers, bool keeps_http)
+        : header_mask_(keeps_headers ? none : 0), http_mask_(keeps_http ? none : 0) {
+        grow();
+    }
 
     PendingInterest& operator[](std::uint32_t number) { return entries_[number]; }
     const PendingInterest& operator[](std::uint32_t number) const { return entries_[number]; }
     /// The first entry, of which there is always one.
     const PendingInterest* data() const { return entries_.begin(); }
-    /// The strategy's, if it has any.
-    Message* header(std::uint32_t number) { return keeps_headers_ ? &headers_[number] : nullptr; }
+    Message& header(std::uint32_t number) { return headers_[number & header_mask_]; }
+    HttpState& http(std::uint32_t number) { return http_states_[number & http_mask_].state; }
+    void prefetch_http(const PendingInterest* entry) const {
+        fetch_ahead(&http_states_[(entry - data()) & http_mask_]);
+    }
 
-    std::size_t capacity() const { return entries_.size(); }
     bool is_full() const { return unused_.empty() && entries_.size() == limit; }
-    /// The number of an entry to fill. It may move the others.
+    /// Returns the number of an entry to fill. It may move the others.
     std::uint32_t add() {
         if (unused_.empty()) [[unlikely]]
             grow();
@@ -95,7 +63,7 @@ public:
         const std::uint32_t* number = leaders_.find(object);
         return number == nullptr ? std::nullopt : std::optional(*number);
     }
-    /// Unless there is one already.
+    /// Makes the request the one to wait for, unless its object has one already.
     void lead(std::uint32_t number) {
         if (leader_for(entries_[number].object)) return;
         leaders_.insert(entries_[number].object, entries_[number].last = number);
@@ -107,15 +75,24 @@ public:
         if (entries_[number].last != none) leaders_.erase(entries_[number].object);
     }
 
-    /// The entries in use, with their numbers, which packets under way refer to.
+    /// Lists the entries in use, with their numbers, which packets under way refer to.
     void serialize(Archive& archive);
+    /// Lists what the entries have under HTTP's rules. The entries must have been read before.
+    void serialize_http(Archive& archive);
 
 private:
-    [[gnu::noinline]] void grow();
+    struct alignas(64) HttpLine {
+        HttpState state;
+    };
 
-    bool keeps_headers_;
+    [[gnu::noinline]] void grow();
+    void fit_side_tables();
+
+    std::uint32_t header_mask_;
+    std::uint32_t http_mask_;
     PageArray<PendingInterest> entries_;
     std::vector<Message> headers_;
+    std::vector<HttpLine> http_states_;
     std::vector<std::uint32_t> unused_;  // The last was freed last, and is still in the cache.
     Index<std::uint32_t> leaders_;
 };

@@ -2,9 +2,9 @@
 
 namespace cachenet::timed {
 
-Ports::Ports(const Roster& roster, EventLoop& loop, EntityId entity)
-    : network_(roster.spec.network),
-      options_(roster.spec.timed.value_or(TimedOptions{})),
+Ports::Ports(const ProcessSetup& setup, EventLoop& loop, EntityId entity)
+    : network_(setup.spec.network),
+      options_(setup.spec.timed.value()),
       loop_(loop),
       links_(loop.wiring().neighbours(entity).size()) {
     for (const Neighbour neighbour : loop.wiring().neighbours(entity)) {
@@ -14,19 +14,14 @@ Ports::Ports(const Roster& roster, EventLoop& loop, EntityId entity)
     }
     for (const Neighbour peer : loop.wiring().peers(loop.wiring().node_of(entity)))
         ports_.push_back(
-            {peer, loop.destination_of(peer.arc), roster.needs.peers->delay_in_tree()});
-    if (roster.spec.timed) return;
-    for (Link& link : ports_) {
-        link.unspent_delay = std::exchange(link.delay, Time{0});
-        link.bandwidth = {};
-    }
+            {peer, loop.destination_of(peer.arc), setup.needs.peers->delay_in_tree()});
 }
 
 Time Ports::queue(Link& link, Bytes size, Time now, bool is_measured) {
     const ArcId arc = link.neighbour.arc;
     if (const Time length = link.bandwidth.time_for(size); length > Time{0}) {
         const Tally::QueueCounts job = link.queue.add_job(now, length);
-        if (is_measured) loop_.recorder().queued_at_link(arc, job);
+        if (is_measured) loop_.recorder().record(QueueJob{.counts = job, .arc = arc});
         link.queue.check(now, options_.queue_limit, [&] { return name_of_arc(network_, arc); });
     }
     return link.queue.free_at(now);

@@ -15,22 +15,21 @@ public:
         Bandwidth bandwidth{};
         FifoServer queue{};
         Time round_trip{0};
-        Time unspent_delay{0};
     };
 
-    Ports(const Roster& roster, EventLoop& loop, EntityId entity);
+    Ports(const ProcessSetup& setup, EventLoop& loop, EntityId entity);
 
-    /// How many lead to neighbours in the network.
+    /// How many ports lead to neighbours in the network.
     Port links() const { return links_; }
     const Neighbour& operator[](Port port) const { return ports_[port].neighbour; }
-    /// By port.
+    /// Returns the links by port.
     const Link* table() const { return ports_.data(); }
     /// The port by which a packet has come.
     Port entered_by(const Message& head) const {
         return loop_.wiring().end_of(unpack<Hop>(head).arc).port;
     }
 
-    /// Of the latest answer.
+    /// The round trip of the latest response over the port.
     Time& round_trip(Port port) { return ports_[port].round_trip; }
 
     /// Takes a link's time for an object, and returns when it has all left.
@@ -38,16 +37,14 @@ public:
         return ports_[port].bandwidth.per_second == 0 ? now
                                                       : queue(ports_[port], size, now, is_measured);
     }
-    /// The same, and counts its bytes.
+    /// Takes a link's time for an object as `occupy` does, and records the transfer.
     Time transmit(Port port, Bytes size, Time now, bool is_measured) {
         if (port >= links_) return now;
-        if (is_measured) loop_.recorder().carried(ports_[port].neighbour.arc, size);
+        if (is_measured) loop_.recorder().record(Transfer{ports_[port].neighbour.arc, size});
         return occupy(port, size, now, is_measured);
     }
     /// When an answer without a body leaves. Answers keep their order.
     Time free_at(Port port, Time now) const { return ports_[port].queue.free_at(now); }
-    /// The delay of a link that takes no time, under instant timing.
-    Time unspent_delay(Port port) const { return ports_[port].unspent_delay; }
     /// When a request leaves.
     Time request_leaves(Port port, Time now) const {
         return options_.requests_queue ? ports_[port].queue.free_at(now) : now;

@@ -16,43 +16,41 @@ bool has_only_expiry(const RunSpec& spec) {
                rules ==
                    FreshnessRules{.ttl = rules.ttl, .max_ttl = rules.max_ttl, .age = rules.age};
     };
-    return spec.timed && spec.http && !spec.workload.has_changes() && spec.http->outages.empty() &&
+    return spec.http && !spec.workload.has_changes() && spec.outages.empty() &&
            spec.http->request_log.empty() && !spec.workload.traits.has_ttls &&
            !spec.timed->aggregate && std::ranges::all_of(spec.caches.kinds(), only_expires);
 }
 
 }  // namespace
 
-Wiring::Wiring(const RunSpec& spec, const Needs& needs, Layout& layout)
+Wiring::Wiring(const RunSpec& spec, const Needs& needs, std::optional<EntityId> tree_origin,
+ Layout& layout)
     : network_(spec.network),
       peers_(needs.peers),
-      is_instant_(!spec.timed),
-      needs_alternatives_((spec.timed && spec.timed->least_response_time) ||
+      needs_alternatives_(spec.timed.value().least_response_time ||
                           needs.forwarding == Forwarding::by_preference),
       only_expires_(has_only_expiry(spec)),
+      tree_origin_(tree_origin),
       ends_(2 * network_.links().size()),
       channels_(ends_.size()) {
     if (peers_ != nullptr && peers_->have_own_links()) link_peers();
     if (ends_.size() >= 1 << ArcField::count)
         throw Refusal("run.timing", "a timed network has at most 8,388,607 links");
     layout.is_tree = false;
-    if (network_.is_tree()) {
-        tree_origin_ = layout.add({});
-        for (NodeId node = 0; node < network_.size(); ++node) {
-            if (network_.route(node).next == no_node)
-                below_origin_.push_back({node, reverse_of(network_.route(node).arc)});
-        }
+    for (NodeId node = 0; tree_origin && node < network_.size(); ++node) {
+        if (network_.route(node).next == no_node)
+            below_origin_.push_back({node, reverse_of(network_.route(node).arc)});
     }
     for (EntityId entity = 0; entity < layout.entities.size(); ++entity) {
         if (!is_forwarder(entity)) continue;
         std::uint32_t port = 0;
         for (const auto [node, arc] : neighbours(entity)) {
-            const Link link = spec.timed ? network_.link_of(arc) : Link{};
+            const Link& link = network_.link_of(arc);
             const EntityId other = node == no_node ? tree_origin_.value_or(0) : node;
             ends_[reverse_of(arc)] = {entity, port++};
             auto& channels = channels_[arc];
             const bool overtakes = link.bandwidth.per_second > 0 &&
-                                   !spec.timed.value_or(TimedOptions{}).requests_queue;
+                                   !spec.timed.value().requests_queue;
             channels[0] = layout.connect(entity, other, link.delay);
             channels[1] = overtakes ? layout.connect(entity, other, link.delay) : channels[0];
             if (needs.sends_to_neighbours)
@@ -61,18 +59,6 @@ Wiring::Wiring(const RunSpec& spec, const Needs& needs, Layout& layout)
         }
     }
     estimate_loads(spec, layout);
-    if (!spec.http) return;
-    outages_ = std::make_unique<Outages>(network_, spec.http->outages);
-    // A node hands its users straight to its stand-in, so the two share a process.
-    for (const auto& [when, stand_in] : outages_->stand_ins()) {
-        layout.connect(when.second, stand_in.node);
-        layout.connect(stand_in.node, when.second);
-    }
-}
-
-void Wiring::connect_log(EntityId log, Layout& layout) {
-    first_log_channel_ = layout.channels.size();
-    for (const NodeId node : network_.requesters()) layout.connect(node, log);
 }
 
 void Wiring::find_routes(std::span<const EntityId> entities) {
@@ -129,11 +115,6 @@ void Wiring::estimate_loads(const RunSpec& spec, Layout& layout) {
 }
 
 std::string Wiring::parallelism() const {
-    if (is_instant_) {
-        return "Under HTTP's rules a cache waits for the answers of those above, so all nodes run "
-               "as "
-               "one process; timing = \"timed\" would let them run side by side.";
-    }
     if (least_delay_ == never) return "No link has a delay, so all nodes run as one process.";
     return fmt::format(
         "Nodes run apart for the delay of the links between them, at least {}, in which about "

@@ -18,20 +18,21 @@ public:
     };
 
     /// Adds the channels, and estimates each forwarder's load.
-    Wiring(const RunSpec& spec, const Needs& needs, Layout& layout);
+    Wiring(const RunSpec& spec, const Needs& needs, std::optional<EntityId> tree_origin,
+           Layout& layout);
 
     NodeId node_of(EntityId entity) const { return entity == tree_origin_ ? no_node : entity; }
-    /// By port. The ports to peers follow these.
+    /// Lists an entity's neighbours by port. The ports to peers follow these.
     std::span<const Neighbour> neighbours(EntityId entity) const {
         return entity == tree_origin_ ? below_origin_ : network_.neighbours(entity);
     }
-    /// The node's peers in a tree, by position and with itself.
+    /// Lists the node's peers in a tree, by position and with itself.
     std::vector<Neighbour> peers(NodeId node) const;
     Port port_to_peer(NodeId node, NodeId peer) const;
 
     const End& end_of(ArcId arc) const { return ends_[arc]; }
     const End* ends() const { return ends_.data(); }
-    /// By track.
+    /// Returns the arc's channels by track.
     const std::array<ChannelId, tracks>& channels_of(ArcId arc) const { return channels_[arc]; }
 
     /// Finds the routes of a rank's entities, which `routes_of` then gives.
@@ -39,18 +40,10 @@ public:
     RouteTable::Column routes_of(NodeId node) const { return {*routes_, node}; }
     bool needs_alternatives() const { return needs_alternatives_; }
 
-    /// Only under HTTP's rules.
-    const Outages& outages() const { return *outages_; }
-    /// Whether those come to no more than that copies expire.
+    /// Whether HTTP's rules come to no more than that copies expire.
     bool only_expires() const { return only_expires_; }
-    /// Gives each requesting node a channel to the process that writes `output.requests`.
-    void connect_log(EntityId log, Layout& layout);
-    std::optional<ChannelId> log_channel_of(NodeId node) const {
-        if (!first_log_channel_ || !network_.has_users(node)) return std::nullopt;
-        return *first_log_channel_ + network_.row_of(node);
-    }
 
-    /// A sentence for the user.
+    /// Tells the user how the run will be parallel.
     std::string parallelism() const;
 
 private:
@@ -62,11 +55,8 @@ private:
 
     const Network& network_;
     const PeerRoutes* peers_;
-    bool is_instant_;
     bool needs_alternatives_;
     bool only_expires_;
-    std::unique_ptr<Outages> outages_;
-    std::optional<ChannelId> first_log_channel_;
     const RouteTable* routes_ = nullptr;
     std::deque<RouteTable> own_routes_;  // One more for each lot of nodes that comes to the rank.
     std::optional<EntityId> tree_origin_;
@@ -74,11 +64,11 @@ private:
     std::vector<End> ends_;  // By arc.
     std::vector<std::array<ChannelId, tracks>> channels_;
     std::vector<ArcId> first_peer_arcs_;  // By group.
-    Time least_delay_ = never;            // Of those above 0.
+    Time least_delay_ = never;            // Links without delay do not count.
     double events_per_window_ = 0;
 };
 
-/// `the link from "a" to "b"`.
+/// Returns a name such as `the link from "a" to "b"`.
 std::string name_of_arc(const Network& network, ArcId arc);
 std::string name_of_tier(const Network& network, NodeId node, std::size_t tier);
 

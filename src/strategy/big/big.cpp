@@ -37,8 +37,11 @@ Big::Big(const RunSpec& spec)
 Needs Big::needs() const {
     const double levels = spec_.network.levels();
     // A swap has one way to go, and cannot wait for another's.
-    return {.forwarding = Forwarding::one_way,
-            .hits_wait = true,
+    return {.stores_on_request = true,
+            .moves_copies = true,
+            .policy_runs_at_requester = true,
+            .timer_period = options_.epoch,
+            .forwarding = Forwarding::one_way,
             .messages_per_request = levels * (levels + 3) / 2};
 }
 
@@ -61,30 +64,16 @@ bool Big::reports(NodeId node) const {
            (measures_ && owns_pieces(node));
 }
 
-std::optional<Coordinator::Plan> Big::coordination() const {
-    Coordinator::Plan plan{"planner", measures_ ? cost::planning : 0, options_.epoch, {}};
+std::optional<Coordinator::Setup> Big::coordination() const {
+    Coordinator::Setup setup{"planner", measures_ ? cost::planning : 0, options_.epoch, {}};
     for (NodeId node = 0; node < spec_.network.size(); ++node) {
-        if (reports(node)) plan.reporters.push_back(node);
+        if (reports(node)) setup.reporters.push_back(node);
     }
-    return plan.reporters.empty() ? std::nullopt : std::optional(plan);
+    return setup.reporters.empty() ? std::nullopt : std::optional(setup);
 }
 
 std::unique_ptr<Coordinator> Big::coordinator() const {
     return make_planner(spec_, division_, pieces_);
-}
-
-double Big::memory_at(NodeId node, Intake intake) const {
-    const double copies = copy_store_memory(spec_, node, holding_at(node), intake);
-    if (!spec_.network.has_users(node)) return copies;
-    constexpr double of_an_empty_edge = 1200;
-    const CacheRole role = big::Owner::role_of(spec_, node, pieces_[spec_.network.row_of(node)]);
-    // However little the pieces grow, the tables of a full order grow by half.
-    const bool can_grow =
-        measures_ || (options_.dedupe && options_.grow && spec_.network.requesters().size() > 1);
-    const Intake of_all_pieces{intake.own_requests, intake.own_objects};
-    return of_an_empty_edge + copies +
-           memory_of(spec_, node, role, of_all_pieces, can_grow ? 1.25 : 1) +
-           (measures_ ? RequestCounts::memory : 0);
 }
 
 std::vector<double> Big::work() const {
@@ -114,22 +103,22 @@ std::vector<Bytes> Big::largest_objects() const {
     return largest;
 }
 
-big::Node Big::node(Seat seat) const {
+big::Node Big::node(NodeShard shard) const {
     const Network& network = spec_.network;
-    const NodeId id = seat.node;
+    const NodeId id = shard.node;
     const auto feeds_it = [&](Neighbour other) {
         return other.node != no_node && network.route(other.node).next == id;
     };
     std::vector<bool> shared;
     for (const NodeId holder : owns_pieces(id) ? network.path(id) : std::vector<NodeId>{})
         shared.push_back(holding_at(holder) == big::Holding::shared_copies);
+    auto owner = owns_pieces(id) ? std::make_unique<big::Owner>(
+                                       spec_, id, pieces_[network.row_of(id)], measures_, shared)
+                                 : nullptr;
     return Node(
-        {.id = id,
-         .copies = make_copy_store(spec_, id, holding_at(id), seat.shard),
-         .owner = owns_pieces(id) ? std::make_unique<big::Owner>(
-                                        spec_, id, pieces_[network.row_of(id)], measures_, shared)
-                                  : nullptr,
-         .is_origin = id == network.origins().front(),
+        id, std::make_unique<big::NodeCopies>(make_copy_store(spec_, id, holding_at(id), shard.shard),
+                                              std::move(owner)),
+        {.is_origin = id == network.origins().front(),
          .has_cache = network.has_cache(id),
          .is_fed =
              std::any_of(network.neighbours(id).begin(), network.neighbours(id).end(), feeds_it),
@@ -137,7 +126,7 @@ big::Node Big::node(Seat seat) const {
          .epoch = reports(id) ? std::optional(options_.epoch) : std::nullopt});
 }
 
-/// They are missing if no edge has a cache on its path.
+/// The nodes have not added these datasets if no edge has a cache on its path.
 void Big::add_datasets(const Tally& tally, Datasets& out) const {
     const std::uint64_t edges = spec_.network.requesters().size();
     const std::uint64_t levels = tally.served.size() - 1;

@@ -20,14 +20,15 @@ public:
     Needs needs() const override;
     Use use_of(NodeId node) const override { return {.policy = owns_pieces(node)}; }
     bool hears_updates(NodeId node) const override;
-    double memory_at(NodeId node, Intake intake) const override;
+    /// The division has checked the policies, for the units of whole paths.
+    void check_policy(NodeId /*node*/) const override {}
     std::vector<double> work() const override;
     std::vector<Bytes> largest_objects() const override;
-    std::optional<Coordinator::Plan> coordination() const override;
+    std::optional<Coordinator::Setup> coordination() const override;
     std::unique_ptr<Coordinator> coordinator() const override;
     void add_datasets(const Tally& tally, Datasets& out) const override;
 
-    Node node(Seat seat) const;
+    Node node(NodeShard shard) const;
 
     big::Holding holding_at(NodeId node) const;
     bool owns_pieces(NodeId node) const;

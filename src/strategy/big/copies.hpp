@@ -45,11 +45,6 @@ public:
             rooms_.push_back(part_for_shard(capacity, shard, shards).amount);
     }
 
-    static constexpr double bytes_per_object(bool sized) {
-        return 1.125 * Index<std::uint32_t>::bytes_per_entry() +
-               (sized ? Index<Bytes>::bytes_per_entry() : 0);
-    }
-
     Usage& usage() { return usage_; }
 
     /// The weight of all entries, and of the distinct objects among them.

@@ -79,7 +79,7 @@ public:
 
     void report(Recorder& recorder) const override {
         if constexpr (Copies::shared)
-            copies_.for_each_copy([&](ObjectId object) { recorder.copies(object, 1); });
+            copies_.for_each_copy([&](ObjectId object) { recorder.record(cachenet::Holding{.entry = {object}, .is_in_level = false}); });
     }
 
     std::optional<Overlap> overlap() const override {
@@ -143,7 +143,7 @@ private:
         if (is_last_ && (any & carries_down) != 0 && context.is_measured()) {
             for (std::size_t i = 0; i < count; ++i) {
                 if (effects_here[i] & carries_down)
-                    context.recorder().sent_unasked(rest[i].time, rest[i].size, true);
+                    context.recorder().record(OriginSend{rest[i].time, rest[i].size, true});
             }
         }
         const Effect singly =
@@ -236,17 +236,6 @@ std::unique_ptr<CopyStore> make_copy_store(const RunSpec& spec, NodeId node, Hol
         SharedCopies(capacity, shard ? 1 : cache.shards, contents,
                      holding == Holding::changing_pieces, cache.resized),
         holding == Holding::changing_pieces);
-}
-
-double copy_store_memory(const RunSpec& spec, NodeId node, Holding holding, Intake intake) {
-    const Capacity capacity = spec.caches[node].capacity;
-    const double held = objects_held(spec.workload, capacity, intake);
-    const double names = spec.http ? room_for(held) * Index<std::uint32_t>::bytes_per_entry() : 0;
-    if (holding == Holding::fixed_pieces) return names;
-    const bool sized =
-        (capacity.in_bytes() || spec.caches[node].resized.compares) && !spec.workload.one_size;
-    return names + room_for(held, static_cast<double>(expected_count(spec.workload, capacity))) *
-                       SharedCopies::bytes_per_object(sized);
 }
 
 }  // namespace cachenet::big

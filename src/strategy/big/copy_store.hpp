@@ -1,7 +1,6 @@
 #pragma once
 
 #include "node/context.hpp"
-#include "node/memory.hpp"
 #include "strategy/big/messages.hpp"
 
 namespace cachenet::big {
@@ -14,9 +13,9 @@ public:
 
     /// Takes whole swaps, and appends the requests that it serves to `served`.
     virtual void follow(Context& here, Messages swaps, MessageBuffer& served) = 0;
-    /// For private copies, only under HTTP's rules.
+    /// Private copies are known by name only under HTTP's rules.
     virtual bool holds(ObjectId object) = 0;
-    /// If it keeps its entries by name.
+    /// Returns nothing unless it keeps its entries by name.
     virtual std::optional<Overlap> overlap() const = 0;
 
     /// Tells of its copies, if it keeps them by name.
@@ -32,11 +31,8 @@ enum class Holding : std::uint8_t {
     shared_copies,
 };
 
-/// For one shard of the node, or for all.
+/// Makes the store for one shard of the node, or for all.
 std::unique_ptr<CopyStore> make_copy_store(const RunSpec& spec, NodeId node, Holding holding,
                                            std::optional<std::uint32_t> shard);
-
-/// The bytes that one takes.
-double copy_store_memory(const RunSpec& spec, NodeId node, Holding holding, Intake intake);
 
 }  // namespace cachenet::big

@@ -6,45 +6,50 @@
 
 namespace cachenet::big {
 
-/// A node under `big`: a store of copies, and at an edge also the owner of a BIG cache. The edge
-/// decides when a request arrives, and contents change as its swap travels up.
+/// What a node has under `big`: a store of copies, and at an edge also the owner of a BIG cache.
+class NodeCopies final : public Storage {
+public:
+    NodeCopies(std::unique_ptr<CopyStore> its_copies, std::unique_ptr<Owner> its_owner)
+        : copies(std::move(its_copies)), owner(std::move(its_owner)) {}
+
+    /// An edge knows of all that its BIG cache has, and tells the nodes that it moves them to.
+    bool holds(ObjectId object) override {
+        return copies->holds(object) || (owner && owner->has(object));
+    }
+    /// A copy goes only when its owner's entry does.
+    void erase(ObjectId /*object*/) override {}
+    Usage& usage() override { return copies->usage(); }
+    void serialize(Archive& archive) override { archive(copies, owner); }
+
+    std::unique_ptr<CopyStore> copies;
+    std::unique_ptr<Owner> owner;
+};
+
+/// A node under `big`. The edge decides when a request arrives, and contents change as its swap
+/// travels up.
 class Node : public cachenet::Node {
 public:
-    static constexpr bool can_be_sequential = false;
-
-    struct Parts {
-        NodeId id;
-        std::unique_ptr<CopyStore> copies;
-        std::unique_ptr<Owner> owner;
+    struct Role {
         bool is_origin;
         bool has_cache;
         bool is_fed;                ///< Whether other nodes send it their swaps.
         bool shares_copies;         ///< Else updates reach its copies through their owners.
-        std::optional<Time> epoch;  ///< If it reports to the planner.
+        std::optional<Time> epoch;  ///< This is set if it reports to the planner.
     };
 
-    explicit Node(Parts parts) : parts_(std::move(parts)) {}
+    Node(NodeId node, std::unique_ptr<NodeCopies> parts, const Role& role)
+        : cachenet::Node(node, std::move(parts)),
+          copies_(*static_cast<NodeCopies&>(store.storage()).copies),
+          owner_(static_cast<NodeCopies&>(store.storage()).owner.get()),
+          role_(role) {}
 
-    void start(Context& here) const {
-        if (parts_.owner) here.set_timer(pack(Start{}), false);
-    }
     Decision on_request(Context& here, Request& request);
-    void on_batch(Context& here, Messages batch, MessageBuffer& served);
-    void on_update(Context& here, Entry version);
-    void on_purge(Context& here, ObjectId object);
+    void on_update(Context& here, Update update);
     void on_control(Context& here, Messages messages, Port from);
+    void serialize(Archive& archive) { archive(awaits_epoch_); }
 
-    /// An edge knows of all that its BIG cache has, and tells the nodes that it moves them to.
-    bool keeps(ObjectId object) const {
-        return parts_.copies->holds(object) || (parts_.owner && parts_.owner->has(object));
-    }
-    bool may_set_timer() const { return parts_.epoch && !awaits_epoch_; }
-    Usage& usage() const { return parts_.copies->usage(); }
-    void report(Recorder& recorder) const {
-        if (parts_.owner) parts_.owner->report(recorder);
-        if (parts_.shares_copies) parts_.copies->report(recorder);
-    }
-    void serialize(Archive& archive) { archive(parts_.copies, parts_.owner, awaits_epoch_); }
+    /// Takes a pipelined run's batch. It does what `on_request` would, with longer loops.
+    void serve_batch(Context& here, Messages batch, MessageBuffer& served);
 
 private:
     /// Has the owner make the swaps.
@@ -53,10 +58,12 @@ private:
     bool follow(Context& here, Messages swaps);
     void await_epoch(Context& here, Messages work);
     void end_epoch(Context& here);
-    /// At an inner node that has users of its own: their swaps, among those that pass.
+    /// Merges the swaps of an inner node's own users with those that pass it.
     Messages with_own_swaps(Context& here, Messages batch) const;
 
-    Parts parts_;
+    CopyStore& copies_;
+    Owner* owner_;
+    Role role_;
     bool awaits_epoch_ = false;
 };
 

@@ -21,7 +21,7 @@ Owner::Owner(const RunSpec& spec, NodeId edge, std::vector<std::uint64_t> pieces
     cache_ = make_selective_pieces(admitted, [&](ClassSet classes, const auto& is_taken) {
         role.admitted = classes;
         CacheConfig config = config_of(spec, edge, role);
-        config.shuns = is_taken;
+        config.excludes = is_taken;
         return policy_of(spec, edge, role).make_divided(config);
     });
     if (counts_requests) counts_.emplace(objects_in(spec.workload, role.expected));
@@ -121,9 +121,8 @@ void Owner::report(Recorder& recorder) const {
     recorder.dataset("big/swaps")[0] += objects_moved_;
     const Capacity scale = role_of(spec_, edge_, {}).most;
     cache_->for_each([&](Entry entry, std::size_t piece) {
-        if (!shared_[piece - 1]) recorder.copies(entry.object, 1);
-        if (recorder.counts_classes())
-            recorder.holds(piece - 1, entry.object, scale.weight(entry.size));
+        recorder.record(cachenet::Holding{
+            .entry = entry, .level = piece - 1, .capacity = scale, .is_copy = !shared_[piece - 1]});
     });
 }
 

@@ -10,6 +10,8 @@ class Clouds final : public Strategy {
 public:
     using Options = cloud::Options;
     using Node = cloud::Node;
+    static constexpr bool covers_failed_peers = true;
+    static constexpr bool is_often_sequential = true;
     static constexpr Tiers tiers = Tiers::as_one_cache;
 
     explicit Clouds(const RunSpec& spec);
@@ -26,11 +28,11 @@ public:
     bool hears_updates(NodeId node) const override {
         return is_member(node) && routes_.seat_of(node).position == 0;
     }
-    double memory_at(NodeId node, Intake intake) const override;
+    void check_policy(NodeId node) const override;
     std::vector<double> work() const override;
     void add_datasets(const Tally& tally, Datasets& out) const override;
 
-    std::vector<Node> nodes(std::span<const Seat> seats) const;
+    std::vector<Node> nodes(std::span<const NodeShard> shards) const;
 
 private:
     bool is_member(NodeId node) const {

@@ -9,23 +9,24 @@ namespace cachenet::cloud {
 struct Shared {
     Shared(const RunSpec& spec, const PeerRoutes& routes, std::uint32_t group);
 
-    /// Cycles and failures take effect before the first message at or after their time.
+    /// Cycles and outages take effect before the first message at or after their time.
     void catch_up(Time now) {
-        if (now >= std::min(cycle_end, next_failure())) pass_time(now);
+        if (now >= std::min(cycle_end, next_change())) pass_time(now);
     }
 
-    void serialize(Archive& archive) { archive(cloud, beacon_loads, cycle_end, failures); }
+    void serialize(Archive& archive) { archive(cloud, beacon_loads, cycle_end, changes_made); }
 
     const Options& options;
     std::span<const NodeId> nodes;  ///< By member.
     Cloud cloud;
     std::vector<std::uint64_t> beacon_loads;
     Time cycle_end;
-    std::uint64_t failures = 0;  ///< How many have happened, in any cloud.
+    std::vector<NodeChange> changes;  ///< These are of the whole network.
+    std::uint64_t changes_made = 0;
 
 private:
-    Time next_failure() const {
-        return failures < options.failures.size() ? options.failures[failures].at : never;
+    Time next_change() const {
+        return changes_made < changes.size() ? changes[changes_made].time : never;
     }
     void pass_time(Time now);
 };
@@ -48,34 +49,17 @@ public:
         Member holder;
     };
 
-    static constexpr bool can_be_pipelined = false;
     static constexpr bool cooperates = true;
 
     /// `shared` is null for a node that is in no cloud.
-    Node(const RunSpec& spec, NodeId id, std::shared_ptr<Shared> shared, Member member);
+    Node(const RunSpec& spec, NodeId node, std::shared_ptr<Shared> shared, Member member);
 
     Decision on_request(Context& here, Request& request, Header& header);
     void on_response(Context& here, const Request& request, const Response& response);
-    /// The first member hears of them for all.
-    void on_update(Context& here, Entry version);
-    void on_purge(Context& here, ObjectId document);
+    /// The first member hears of updates for all.
+    void on_update(Context& here, Update update);
     void on_control(Context& here, Messages messages, Port from);
 
-    void prefetch(Messages messages) const {
-        if (!shared_) return;
-        for (const Message& message : messages) shared_->cloud.prefetch(member_, message);
-    }
-    bool keeps(ObjectId document) const {
-        return shared_ && shared_->cloud.cache_of(member_).holds(document);
-    }
-    void discard(ObjectId document) {
-        if (shared_) shared_->cloud.drop(member_, document);
-    }
-    bool probe(ObjectId object) const {
-        return shared_ && shared_->cloud.cache_of(member_).probe(object);
-    }
-    Usage& usage() const { return shared_ ? shared_->cloud.cache_of(member_).usage() : *no_usage_; }
-    void report(Recorder& recorder) const;
     void serialize(Archive& archive) {
         if (shared_ && member_ == 0) archive(*shared_);
     }
@@ -84,16 +68,15 @@ private:
     Decision serve_users(Context& here, Request& request, Header& header);
     Decision answer_lookup(Request& request, Header& header);
     Decision go_to_holder(Header& header) const;
+    void report(Recorder& recorder) const;
     bool is_origin_of(ObjectId document) const {
-        return network_.origins()[origin_of_(document)] == id_;
+        return network_.origins()[origin_of_(document)] == id;
     }
 
     const Network& network_;
     OriginChoice origin_of_;
-    NodeId id_;
     std::shared_ptr<Shared> shared_;
     Member member_;
-    std::unique_ptr<Usage> no_usage_;
 };
 
 }  // namespace cachenet::cloud

@@ -1,9 +1,5 @@
 #include "strategy/cloud/options.hpp"
 
-#include <fmt/format.h>
-
-#include "core/text.hpp"
-
 namespace cachenet::cloud {
 namespace {
 
@@ -31,33 +27,6 @@ Options::Weights read_weights(const Value& table, Keys& keys) {
         table.fail("no weight is above 0");
     keys.resolve("strategy.weights", resolved);
     return weights;
-}
-
-std::vector<Options::Failure> read_failures(const Value& tables, Keys& keys) {
-    if (!tables.is_list()) tables.expected("tables, each headed [[strategy.failures]]");
-    const Network& network = keys.spec().network;
-    std::vector<Options::Failure> failures;
-    for (const Value& table : tables.list()) {
-        const NodeId node = keys.node_named(table.at("node"));
-        if (!network.has_users(node)) {
-            table.at("node").fail(
-                fmt::format("{} has no users, so it is in no cloud", quote(network.name_of(node))));
-        }
-        failures.push_back({table.at("at").time(), node});
-        keys.happens_at(table.at("at"), failures.back().at);
-    }
-    return failures;
-}
-
-/// Also puts all in order of time.
-void add_outages(const RunSpec& spec, std::vector<Options::Failure>& failures) {
-    for (const Outage& outage : spec.http ? spec.http->outages : std::vector<Outage>{}) {
-        if (outage.link || outage.node == no_node) continue;
-        failures.push_back({outage.start, outage.node, false, outage.is_cold});
-        if (outage.end != never) failures.push_back({outage.end, outage.node, true});
-    }
-    std::ranges::stable_sort(failures, {},
-                             [](const auto& one) { return std::pair(one.at, !one.is_over); });
 }
 
 }  // namespace
@@ -94,9 +63,8 @@ void Options::declare(Keys& keys) {
     keys.declare({"strategy.weights.consistency", "", "Of having more requests than updates"});
     keys.declare(
         {"strategy.weights.frequency", "", "Of having more requests than other documents"});
-    keys.declare({"strategy.failures", "[]", "Outages of nodes that last to the end"},
-                 [&](const Value& tables) { failures = read_failures(tables, keys); });
-    add_outages(keys.spec(), failures);
+    // These are read with the outages.
+    keys.declare({"strategy.failures", "[]", "Outages of nodes that last to the end"});
     keys.declare({"strategy.failures.node", "", "Which"});
     keys.declare({"strategy.failures.at", "", "When"});
     keys.declare_for_nodes(

@@ -16,13 +16,6 @@ struct Options {
         double frequency = 1;
     };
 
-    struct Failure {
-        Time at;
-        NodeId node;
-        bool is_over = false;  ///< Then the member comes back.
-        bool is_cold = true;
-    };
-
     std::uint64_t size = 0;
     std::uint64_t landmarks = 0;
     Time peer_delay{};
@@ -34,8 +27,7 @@ struct Options {
     Placement placement = Placement::utility;
     double threshold = 0.5;
     Weights weights{};
-    std::vector<Failure> failures{};          ///< In order of time.
-    std::map<NodeId, double> capabilities{};  ///< Of the beacon points that differ from 1.
+    std::map<NodeId, double> capabilities{};  ///< This lists those that differ from 1.
 
     void declare(Keys& keys);
 };

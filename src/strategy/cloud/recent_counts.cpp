@@ -16,7 +16,7 @@ void RecentCounts::add(ObjectId document) {
 }
 
 void RecentCounts::make_room() {
-    const std::uint64_t most_others = most_beside(stored_);
+    const std::uint64_t most_others = 8192 + 4 * stored_;
     if (counts_.size() - stored_ < most_others) return;
     // Freeing a fixed share keeps the cost per request constant.
     for (std::uint64_t least = one; counts_.size() - stored_ > most_others / 2; least *= 2) {

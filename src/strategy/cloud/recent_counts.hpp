@@ -8,12 +8,6 @@ namespace cachenet::cloud {
 /// documents are always kept, and of the others the highest.
 class RecentCounts {
 public:
-    /// How many other documents it keeps at most.
-    template <class Count>
-    static Count most_beside(Count stored) {
-        return 8192 + 4 * stored;
-    }
-
     void prefetch(ObjectId document) const { counts_.prefetch(document); }
     double of(ObjectId document) const;
     double mean_of_stored() const {

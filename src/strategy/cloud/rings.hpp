@@ -29,9 +29,9 @@ public:
 
     /// Some member must be alive.
     Member beacon_of(ObjectId document) const { return beacon_at(locate(document)); }
-    /// The same, for a lookup or an update, which adds to the load.
+    /// Returns the beacon point for a lookup or an update, which adds to its load.
     Member contact(ObjectId document);
-    /// The same, as a hint that one will come.
+    /// Returns the beacon point, and prefetches its load for a contact that will come.
     Member expect_contact(ObjectId document) const;
 
     void end_cycle();

@@ -7,7 +7,7 @@ namespace cachenet::cloud {
 /// What a cache knows of a document that it has just fetched.
 struct Prospect {
     double requests = 0;       ///< Recent ones at this cache, the present one included.
-    double mean_requests = 0;  ///< The same for the documents that it stores.
+    double mean_requests = 0;  ///< The mean of that over the documents that it stores.
     double updates = 0;
     int copies = 0;              ///< In the cloud.
     double residence = 0;        ///< How long this cache's last victim had been idle.

@@ -9,19 +9,6 @@
 
 namespace cachenet {
 
-double SplitCache::check(const RunSpec& spec, NodeId node, Intake intake) {
-    const CacheRole role{spec.caches[node].capacity, spec.caches[node].capacity};
-    if (policy_of(spec, node, role).needs_top_objects) {
-        throw Refusal(
-            "cache.policy",
-            "\"distance\" sizes lists that replace their objects, which \"static\" never does",
-            node);
-    }
-    spec.options<DistanceOptions>().check_known(spec.workload);
-    return memory_of(spec, node, role, intake) +
-           (spec.options<DistanceOptions>().measures_popularity ? RequestCounts::memory : 0);
-}
-
 SplitCache::SplitCache(const RunSpec& spec, NodeId node)
     : CompositeCache(spec.caches[node].resized),
       spec_(spec),
@@ -29,6 +16,8 @@ SplitCache::SplitCache(const RunSpec& spec, NodeId node)
       node_(node),
       origin_of_(spec.origin_choice()),
       capacity_(spec.network.has_users(node) ? spec.caches[node].capacity : Capacity{}),
+      is_small_(!spec.timed && !capacity_.is_unlimited() &&
+ objects_in(spec.workload, capacity_) < 5000),
       epoch_end_(spec.options<DistanceOptions>().epoch) {
     for (OriginId origin = 0; origin < spec.network.origins().size(); ++origin) {
         const std::uint32_t hops = routes_.next_hop(node, origin).hops;

@@ -2,7 +2,6 @@
 
 #include "analysis/distance_split.hpp"
 #include "cache/shards.hpp"
-#include "node/memory.hpp"
 #include "recorder/recorder.hpp"
 #include "strategy/epochs.hpp"
 #include "strategy/request_counts.hpp"
@@ -27,18 +26,18 @@ class SplitCache final : public CompositeCache {
 public:
     SplitCache(const RunSpec& spec, NodeId node);
 
-    /// Throws Refusal if the node cannot have one. Returns the bytes that it would take.
-    static double check(const RunSpec& spec, NodeId node, Intake intake);
-
     /// Under measured popularity, the first request of each epoch has the lists sized anew.
     Verdict lookup(const Access& request) override;
     void prefetch(Messages requests) const override {
-        for (const Message& request : requests) {
+        for (const Message& request : is_small_ ? Messages{} : requests) {
             if (distance_of(request.object) > 0) part_for(request.object).prefetch({&request, 1});
         }
     }
     bool probe(ObjectId object) const override {
-        return distance_of(object) > 0 && CompositeCache::probe(object);
+        return !is_small_ && distance_of(object) > 0 && CompositeCache::probe(object);
+    }
+    Stamp* stamp_of(ObjectId object) override {
+        return distance_of(object) > 0 ? CompositeCache::stamp_of(object) : nullptr;
     }
     std::optional<Bytes> size_of(ObjectId object) override {
         return distance_of(object) > 0 ? CompositeCache::size_of(object) : std::nullopt;
@@ -67,7 +66,8 @@ private:
     NodeId node_;
     OriginChoice origin_of_;
     Capacity capacity_;
-    std::vector<std::uint64_t> origins_;  // How many, by distance from 1.
+    bool is_small_;  // If so, a batch finds it in the processor's cache, and hints only cost time.
+    std::vector<std::uint64_t> origins_;  // How many origins lie at each distance, from 1.
     std::optional<RequestCounts> counts_;
     std::vector<std::uint64_t> sizes_;
     Time epoch_end_;

@@ -8,7 +8,6 @@
 #include "core/text.hpp"
 #include "spec/costs.hpp"
 #include "spec/node_cache.hpp"
-#include "strategy/on_path/on_path.hpp"
 
 namespace cachenet {
 namespace {
@@ -54,8 +53,8 @@ const HashOptions& checked_options(const RunSpec& spec) {
                       fmt::format("a group has {}; the limit is {}", counted(group.size(), "node"),
                                   grouped(largest)));
     }
-    if (options.delivery == Dispatch::Delivery::symmetric) return options;
-    if (spec.goes_by_events()) {
+    if (options.delivery == ResponsiblePeers::Delivery::symmetric) return options;
+    if (spec.timed || spec.http) {
         throw Refusal("strategy.delivery",
                       "under timed links, expiry or outages, an answer takes its request's way "
                       "back; choose \"symmetric\"");
@@ -68,7 +67,12 @@ const HashOptions& checked_options(const RunSpec& spec) {
     return options;
 }
 
-/// Else the shards of a node would divide the objects just as the nodes do, and one would get all.
+OnRequestersRoute rule_for(const RunSpec& spec, ResponsiblePeers::Delivery delivery) {
+    const bool is_asymmetric = delivery == ResponsiblePeers::Delivery::asymmetric;
+    return {{}, is_asymmetric, is_asymmetric ? Routes(spec.network) : Routes{}, spec.origin_choice()};
+}
+
+/// Without a salt, the shards of a node would divide the objects just as the nodes do, and one would get all.
 std::uint64_t salt_for(const RunSpec& spec) {
     const auto is_sharded = [](const NodeCache& cache) { return cache.shards > 1; };
     return std::ranges::any_of(spec.caches.kinds(), is_sharded) ? scramble(1) : 0;
@@ -98,33 +102,20 @@ void HashOptions::declare(Keys& keys) {
     if (!are_edges) keys.unused("strategy.peer_delay", "the members use the network's links");
 }
 
-bool HashNode::is_on_route_of(const Message& request) const {
-    const OriginId origin = origin_of_(request.object);
-    NodeId node = request.node;
-    while (node != id_ && node != no_node) node = routes_.next_hop(node, origin).next;
-    return node == id_;
-}
-
-void HashNode::on_batch(Context& here, Messages batch, MessageBuffer& served) {
-    constexpr std::size_t longest = 512;
-    const bool takes_all = dispatch_.delivery() != Dispatch::Delivery::asymmetric;
-    for (std::size_t at = 0; at < batch.size(); at += longest) {
-        const Messages requests = batch.subspan(at, std::min(longest, batch.size() - at));
-        std::uint8_t offered[longest];
-        std::uint8_t hits[longest];
-        const std::size_t asked = takes_all ? 0 : requests.size();
-        for (std::size_t i = 0; i < asked; ++i) offered[i] = is_on_route_of(requests[i]) ? 1 : 0;
-        store_.cache().serve(requests, {offered, asked}, hits);
-        sort_out(requests, hits, served, here.upstream());
-    }
-}
+HashNode::HashNode(const RunSpec& spec, const ResponsiblePeers& peers, NodeShard shard,
+                   std::unique_ptr<Cache> cache)
+    : OnPathNode(spec, rule_for(spec, peers.delivery()), shard, std::move(cache),
+                 peers.peers().have_own_links() ? Decision::forward(true) : Decision::fetch(true)),
+      peers_(peers),
+      origins_(spec.network.origins()),
+      origin_of_(spec.origin_choice()) {}
 
 HashRouting::HashRouting(const RunSpec& spec)
     : Strategy(spec),
       routes_(spec.network, checked_options(spec).groups, spec.options<Options>().peer_delay),
-      dispatch_(routes_, weights(), spec.options<Options>().delivery, salt_for(spec)) {}
+      responsible_(routes_, weights(), spec.options<Options>().delivery, salt_for(spec)) {}
 
-/// In objects, so that caches of either unit compare. Unlimited ones take all, in equal parts.
+/// The weights count bytes, so that caches of either unit compare. Unlimited ones take all, in equal parts.
 std::vector<std::uint64_t> HashRouting::weights() const {
     std::vector<std::uint64_t> weights(spec_.network.size());
     for (const std::vector<NodeId>& group : routes_.groups()) {
@@ -146,19 +137,15 @@ Needs HashRouting::needs() const {
     const bool has_levels = routes_.have_own_links();
     return {.reach = has_levels ? Reach::all_caches : Reach::own_cache,
             .peers = &routes_,
-            .dispatch = &dispatch_,
+            .responsible = &responsible_,
             .levels = has_levels ? spec_.network.levels() : 1,
             .messages_per_request = 2 + (has_levels ? spec_.network.levels() : 1)};
 }
 
-double HashRouting::memory_at(NodeId node, Intake intake) const {
-    const CacheRole role{room_at(node), room_at(node)};
-    if (policy_of(spec_, node, role).needs_top_objects) {
-        throw Refusal(
-            "cache.policy",
-            "a cache gets only its share of the objects, which \"static\" does not know of", node);
-    }
-    return memory_of(spec_, node, role, intake);
+void HashRouting::check_policy(NodeId node) const {
+    if (!is_used(node)) return;
+    refuse_static(spec_, node,
+                  "a cache gets only its share of the objects, which \"static\" does not know of");
 }
 
 std::vector<double> HashRouting::work() const {
@@ -178,10 +165,10 @@ std::vector<double> HashRouting::work() const {
     return work;
 }
 
-HashNode HashRouting::node(Seat seat) const {
-    const CacheRole role{
-        .expected = room_at(seat.node), .most = room_at(seat.node), .shard = seat.shard};
-    return {spec_, dispatch_, seat.node, make_cache(spec_, seat.node, role)};
+HashNode HashRouting::node(NodeShard shard) const {
+    const Capacity room = is_used(shard.node) ? spec_.caches[shard.node].capacity : Capacity{};
+    const CacheRole role{.expected = room, .most = room, .shard = shard.shard};
+    return {spec_, responsible_, shard, make_cache(spec_, shard.node, role)};
 }
 
 }  // namespace cachenet

@@ -1,74 +1,58 @@
 #pragma once
 
 #include "network/routes.hpp"
-#include "node/content_store.hpp"
-#include "node/strategy.hpp"
+#include "node/on_path_node.hpp"
 
 namespace cachenet {
 
 struct HashOptions {
-    Dispatch::Delivery delivery = Dispatch::Delivery::symmetric;
+    ResponsiblePeers::Delivery delivery = ResponsiblePeers::Delivery::symmetric;
     std::vector<std::vector<NodeId>> groups{};  ///< Every requesting node is in one.
-    /// If the groups are of a tree's edges, which then have links of their own, and the levels
+    /// This is set if the groups are of a tree's edges, which then have links of their own, and the levels
     /// above cache what they miss.
     std::optional<Time> peer_delay{};
 
     void declare(Keys& keys);
 };
 
-class HashNode : public Node {
+/// Under asymmetric delivery, a responsible cache gets only the objects that pass it on their way
+/// to the requester.
+struct OnRequestersRoute : AdmissionRule {
+    bool is_asymmetric;
+    Routes routes;
+    OriginChoice origin_of;
+
+    bool admits(const Delivery& delivery) const {
+        if (!is_asymmetric) return true;
+        const OriginId origin = origin_of(delivery.entry.object);
+        NodeId node = delivery.requester;
+        while (node != delivery.node && node != no_node) node = routes.next_hop(node, origin).next;
+        return node == delivery.node;
+    }
+};
+
+class HashNode : public OnPathNode<OnRequestersRoute> {
 public:
-    static constexpr bool can_be_sequential = false;
     static constexpr bool cooperates = true;
 
-    HashNode(const RunSpec& spec, const Dispatch& dispatch, NodeId id, std::unique_ptr<Cache> cache)
-        : dispatch_(dispatch),
-          origins_(spec.network.origins()),
-          origin_of_(spec.origin_choice()),
-          routes_(dispatch.delivery() == Dispatch::Delivery::asymmetric ? Routes(spec.network)
-                                                                        : Routes{}),
-          id_(id),
-          on_miss_(dispatch.peers().have_own_links() ? Decision::forward(true)
-                                                     : Decision::fetch(true)),
-          store_(std::move(cache)) {}
+    HashNode(const RunSpec& spec, const ResponsiblePeers& peers, NodeShard shard,
+             std::unique_ptr<Cache> cache);
 
-    /// Under instant timing, the driver has brought the request to the responsible node.
-    Decision on_request(Context& here, Request& request) {
+    /// A pipelined run's batches do not come here, as dispatchers take them to the responsible node.
+    Decision on_request(Context& here, Request& request, Header& header) {
         const ObjectId object = request.access.object;
-        if (origins_[origin_of_(object)] == id_) return Decision::fetch(false);
-        const NodeId peer = request.is_local ? dispatch_.responsible(id_, object) : id_;
-        return peer != id_ ? Decision::ask(peer, false) : store_.look_up(here, request, on_miss_);
+        if (origins_[origin_of_(object)] == id) return Decision::fetch(false);
+        const NodeId peer = request.is_local ? peers_.responsible(id, object) : id;
+        return peer != id ? Decision::ask(peer, false) : OnPathNode::on_request(here, request, header);
     }
-    void on_response(Context& here, const Request& request, const Response& /*response*/) {
-        store_.offer(here, request, [] { return true; });
-    }
-    void on_batch(Context& here, Messages batch, MessageBuffer& served);
 
-    void on_update(Context& here, Entry version) { store_.on_update(here, id_, version); }
-    void on_purge(Context& /*here*/, ObjectId object) { store_.discard(object); }
-    void on_control(Context& here, Messages messages, Port /*from*/) {
-        if (messages.front().kind != Transferred::kind) store_.on_timer(here, messages.front());
-    }
-    bool keeps(ObjectId object) const { return store_.cache().holds(object); }
-    SingleCache* single_cache() const { return store_.single(); }
-    void discard(ObjectId object) { store_.discard(object); }
-
-    void prefetch(Messages requests) const { store_.cache().prefetch(requests); }
-    bool probe(ObjectId object) const { return store_.cache().probe(object); }
-    Usage& usage() { return store_.cache().usage(); }
-    void report(Recorder& recorder) { recorder.holds(id_, store_.cache()); }
-    void serialize(Archive& archive) { archive(store_); }
+    /// The rule does not draw, so the number of lookups need not be kept.
+    void serialize(Archive& /*archive*/) {}
 
 private:
-    bool is_on_route_of(const Message& request) const;
-
-    const Dispatch& dispatch_;
+    const ResponsiblePeers& peers_;
     std::span<const NodeId> origins_;
     OriginChoice origin_of_;
-    Routes routes_;
-    NodeId id_;
-    Decision on_miss_;
-    ContentStore store_;
 };
 
 /// Hash routing (Saino, Psaras and Pavlou 2013): in each group of nodes, one cache is responsible
@@ -82,24 +66,19 @@ public:
 
     Needs needs() const override;
     Use use_of(NodeId node) const override { return {is_used(node), is_used(node)}; }
-    bool hears_updates(NodeId node) const override { return room_at(node).amount > 0; }
-    double memory_at(NodeId node, Intake intake) const override;
-    bool has_single_cache(NodeId node) const override { return is_single(spec_.caches[node]); }
+    void check_policy(NodeId node) const override;
     std::vector<double> work() const override;
 
-    Node node(Seat seat) const;
+    Node node(NodeShard shard) const;
 
 private:
     bool is_used(NodeId node) const {
         return routes_.have_own_links() || routes_.seat_of(node).group != PeerRoutes::no_group;
     }
-    Capacity room_at(NodeId node) const {
-        return is_used(node) ? spec_.caches[node].capacity : Capacity{};
-    }
     std::vector<std::uint64_t> weights() const;
 
     PeerRoutes routes_;
-    Dispatch dispatch_;
+    ResponsiblePeers responsible_;
 };
 
 }  // namespace cachenet

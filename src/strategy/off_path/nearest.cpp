@@ -27,6 +27,24 @@ std::vector<std::vector<NodeId>> all_as_one_group(const RunSpec& spec) {
     return {nodes};
 }
 
+/// A node's cache, which the directory of replicas owns.
+class ReplicaStorage final : public ListedCache {
+public:
+    ReplicaStorage(Replicas& replicas, NodeId node)
+        : ListedCache(replicas.cache_of(node)), replicas_(replicas), node_(node) {}
+
+    void erase(ObjectId object) override { replicas_.erase(node_, object); }
+    void prefetch(Messages requests) const override {
+        cache_.prefetch(requests);
+        for (const Message& request : requests) replicas_.prefetch(request.object);
+    }
+    void serialize(Archive& archive) override { replicas_.serialize(archive, node_); }
+
+private:
+    Replicas& replicas_;
+    NodeId node_;
+};
+
 }  // namespace
 
 Replicas::Replicas(const RunSpec& spec, const PeerRoutes& peers)
@@ -100,8 +118,7 @@ void Replicas::insert(NodeId node, const Access& access) {
     if (cache.usage().insertions > insertions) add(node, access.object);
 }
 
-void Replicas::discard(NodeId node, ObjectId object) {
-    if (!caches_[node]->holds(object)) return;
+void Replicas::erase(NodeId node, ObjectId object) {
     caches_[node]->erase(object);
     remove(node, object);
 }
@@ -113,44 +130,41 @@ void Replicas::serialize(Archive& archive, NodeId node) {
     for (const Entry entry : caches_[node]->entries()) add(node, entry.object);
 }
 
+NearestNode::NearestNode(const RunSpec& spec, NodeId node, std::shared_ptr<Replicas> replicas)
+    : Node(node, std::make_unique<ReplicaStorage>(*replicas, node)),
+      has_cache_(spec.network.has_cache(node)),
+      leaves_one_copy_(spec.options<NearestOptions>().leaves_one_copy),
+      replicas_(std::move(replicas)) {}
+
 Decision NearestNode::on_request(Context& /*here*/, Request& request, Header& header) {
     const ObjectId object = request.access.object;
-    if (replicas_->is_origin(id_, object)) return Decision::fetch(false);
+    if (replicas_->is_origin(id, object)) return Decision::fetch(false);
     const Verdict verdict =
-        has_cache_ ? replicas_->look_up(id_, request.access) : Verdict::unwanted;
+        has_cache_ ? replicas_->look_up(id, request.access) : Verdict::unwanted;
     if (verdict == Verdict::hit) return Decision::serve();
-    request.memo.is_wanted = verdict == Verdict::wanted;
+    request.is_wanted = verdict == Verdict::wanted;
     // A holder misses if its copy is smaller than what is asked for.
-    const bool gives_up = !request.is_local && header.holder == id_;
-    if (request.is_local) header.holder = replicas_->nearest(id_, object);
-    const NodeId next = gives_up ? no_node : replicas_->next_toward(id_, header.holder, object);
+    const bool gives_up = !request.is_local && header.holder == id;
+    if (request.is_local) header.holder = replicas_->nearest(id, object);
+    const NodeId next = gives_up ? no_node : replicas_->next_toward(id, header.holder, object);
     Decision decision =
         next == no_node ? Decision::fetch(has_cache_) : Decision::ask(next, has_cache_);
-    decision.could_hold = request.memo.is_wanted || cache_->could_hold(request.access);
+    decision.could_hold = request.is_wanted || replicas_->cache_of(id).could_hold(request.access);
     return decision;
 }
 
 NearestReplica::NearestReplica(const RunSpec& spec)
     : Strategy(spec), routes_(spec.network, all_as_one_group(spec), std::nullopt) {}
 
-double NearestReplica::memory_at(NodeId node, Intake intake) const {
-    constexpr double directory_bytes = 48;
-    const Capacity capacity = spec_.caches[node].capacity;
-    return memory_of(spec_, node, {capacity, capacity}, intake) +
-           directory_bytes * intake.objects_per_copy *
-               objects_held(spec_.workload, capacity, intake) +
-           44.0 * spec_.network.size();
-}
-
 std::vector<double> NearestReplica::work() const {
     return work_at_requesters(spec_, cost::cooperating);
 }
 
-std::vector<NearestNode> NearestReplica::nodes(std::span<const Seat> seats) const {
-    if (seats.empty()) return {};
+std::vector<NearestNode> NearestReplica::nodes(std::span<const NodeShard> shards) const {
+    if (shards.empty()) return {};
     const auto replicas = std::make_shared<Replicas>(spec_, routes_);
     std::vector<Node> all;
-    for (const Seat& seat : seats) all.emplace_back(spec_, seat.node, replicas);
+    for (const NodeShard& shard : shards) all.emplace_back(spec_, shard.node, replicas);
     return all;
 }
 

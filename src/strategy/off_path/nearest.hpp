@@ -24,7 +24,7 @@ public:
     Cache& cache_of(NodeId node) { return *caches_[node]; }
     /// The holder with the least delay from the node; `no_node` if the origin is nearer than any.
     NodeId nearest(NodeId node, ObjectId object);
-    /// On the way to that. `no_node` if the origin comes next, or is here.
+    /// Returns the next node on the way to the holder, or `no_node` if the origin comes next, or is here.
     NodeId next_toward(NodeId node, NodeId holder, ObjectId object) const;
     bool is_origin(NodeId node, ObjectId object) const {
         return routes_.next_hop(node, origin_of_(object)).hops == 0;
@@ -34,7 +34,7 @@ public:
     // These keep the directory in step with the caches.
     Verdict look_up(NodeId node, const Access& request);
     void insert(NodeId node, const Access& access);
-    void discard(NodeId node, ObjectId object);
+    void erase(NodeId node, ObjectId object);
     void serialize(Archive& archive, NodeId node);
 
 private:
@@ -59,48 +59,24 @@ private:
 
 class NearestNode : public Node {
 public:
-    static constexpr bool can_be_pipelined = false;
     static constexpr bool cooperates = true;
-    static constexpr bool relays = true;
 
     struct Header {
         NodeId holder;
     };
 
-    NearestNode(const RunSpec& spec, NodeId id, std::shared_ptr<Replicas> replicas)
-        : id_(id),
-          has_cache_(spec.network.has_cache(id)),
-          leaves_one_copy_(spec.options<NearestOptions>().leaves_one_copy),
-          replicas_(std::move(replicas)),
-          cache_(&replicas_->cache_of(id)) {}
+    NearestNode(const RunSpec& spec, NodeId node, std::shared_ptr<Replicas> replicas);
 
     Decision on_request(Context& here, Request& request, Header& header);
-    void on_response(Context& here, const Request& request, const Response& response) {
-        if (request.memo.is_wanted && here.may_store() &&
-            (!leaves_one_copy_ || response.caches == 1))
-            replicas_->insert(id_, request.access);
+    void on_response(Context& /*here*/, const Request& request, const Response& response) {
+        if (request.is_wanted && response.is_storable && (!leaves_one_copy_ || response.caches == 1))
+            replicas_->insert(id, request.access);
     }
-    void on_update(Context& here, Entry version) const {
-        if (keeps(version.object)) here.transfer(no_node, id_, {version, here.now()});
-    }
-    void on_purge(Context& /*here*/, ObjectId object) { discard(object); }
-    bool keeps(ObjectId object) const { return cache_->holds(object); }
-    void discard(ObjectId object) { replicas_->discard(id_, object); }
-
-    void prefetch(Messages requests) const {
-        cache_->prefetch(requests);
-        for (const Message& request : requests) replicas_->prefetch(request.object);
-    }
-    Usage& usage() { return cache_->usage(); }
-    void report(Recorder& recorder) { recorder.holds(id_, *cache_); }
-    void serialize(Archive& archive) { replicas_->serialize(archive, id_); }
 
 private:
-    NodeId id_;
     bool has_cache_;
     bool leaves_one_copy_;
     std::shared_ptr<Replicas> replicas_;
-    Cache* cache_;
 };
 
 /// Ideal nearest-replica routing (Rossini and Rossi 2014): a request goes to the nearest node that
@@ -109,19 +85,17 @@ class NearestReplica final : public Strategy {
 public:
     using Options = NearestOptions;
     using Node = NearestNode;
+    static constexpr bool is_often_sequential = true;
     static constexpr Tiers tiers = Tiers::as_one_cache;
 
     explicit NearestReplica(const RunSpec& spec);
 
-    Needs needs() const override { return {.reach = Reach::own_cache, .peers = &routes_}; }
-    Use use_of(NodeId /*node*/) const override { return {}; }
-    bool hears_updates(NodeId node) const override {
-        return spec_.caches[node].capacity.amount > 0;
+    Needs needs() const override {
+        return {.reach = Reach::own_cache, .peers = &routes_, .relays = true};
     }
-    double memory_at(NodeId node, Intake intake) const override;
     std::vector<double> work() const override;
 
-    std::vector<Node> nodes(std::span<const Seat> seats) const;
+    std::vector<Node> nodes(std::span<const NodeShard> shards) const;
 
 private:
     PeerRoutes routes_;

@@ -2,7 +2,7 @@
 
 #include "network/betweenness.hpp"
 #include "network/routes.hpp"
-#include "strategy/on_path/admission.hpp"
+#include "node/on_path_node.hpp"
 
 namespace cachenet {
 

@@ -4,48 +4,37 @@
 
 namespace cachenet {
 
-void sort_out(Messages requests, const std::uint8_t* hits, MessageBuffer& served,
-              MessageBuffer& missed) {
-    Message* const one = served.room(requests.size());
-    Message* const other = missed.room(requests.size());
-    std::size_t count = 0;
-    // Each request is written to both lists and kept in one, as hits cannot be predicted.
-    for (std::size_t i = 0; i < requests.size(); ++i) {
-        one[count] = other[i - count] = requests[i];
-        count += hits[i];
-    }
-    served.commit(count);
-    missed.commit(requests.size() - count);
-}
-
 bool IndependentCaches::is_used(NodeId node) const {
     return reach_ == Reach::first_cache ? spec_.network.level_of(node) == 0
                                         : reach_ != Reach::no_cache;
 }
 
-CacheRole IndependentCaches::role_of(NodeId node) const {
+std::unique_ptr<Cache> IndependentCaches::cache_for(NodeShard shard) const {
+    const NodeId node = shard.node;
     const Capacity capacity = is_used(node) ? spec_.caches[node].capacity : Capacity{};
-    return {.expected = capacity,
-            .most = capacity,
-            .own_users = reach_ == Reach::first_cache && spec_.network.has_users(node)};
+    return make_cache(spec_, node,
+                      {.expected = capacity,
+                       .most = capacity,
+                       .own_users = reach_ == Reach::first_cache && spec_.network.has_users(node),
+                       .shard = shard.shard});
 }
 
-std::unique_ptr<Cache> IndependentCaches::cache_for(Seat seat) const {
-    CacheRole role = role_of(seat.node);
-    role.shard = seat.shard;
-    return make_cache(spec_, seat.node, role);
+Decision IndependentCaches::miss_at(NodeId node) const {
+    const bool is_router = !spec_.network.has_cache(node) && reach_ != Reach::no_cache;
+    if (is_router) return Decision::forward(false);
+    return reach_ == Reach::all_caches ? Decision::forward(true) : Decision::fetch(true);
 }
 
 /// The caches of a path hold much the same, so together they miss what the largest would.
 std::vector<double> IndependentCaches::work() const {
     const Network& network = spec_.network;
     std::vector<double> work(network.size());
-    if (spec_.goes_by_events()) return work;
+    if (spec_.timed) return work;
     MissEstimator estimator(spec_.workload);
     struct Inflow {
         double share = 0;
         double misses = 0;
-        NodeId edge = no_node;  // One of those that it comes from.
+        NodeId edge = no_node;  // One of the edges that it comes from.
     };
     std::vector<Inflow> inflows(network.size());
     for (const NodeId node : network.from_the_edges()) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "strategy/on_path/admission.hpp"
+#include "node/on_path_node.hpp"
 
 namespace cachenet {
 

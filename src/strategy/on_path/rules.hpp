@@ -1,6 +1,6 @@
 #pragma once
 
-#include "strategy/on_path/admission.hpp"
+#include "node/on_path_node.hpp"
 
 /// The strategies in which each cache decides alone whether to keep what passes it.
 namespace cachenet {
@@ -43,8 +43,8 @@ struct RandomOne : AdmissionRule {
     static constexpr bool draws = true;
 
     struct Header {
-        std::uint32_t caches;  ///< That the request has passed.
-        double chance;         ///< Drawn at the first.
+        std::uint32_t caches;  ///< How many the request has passed.
+        double chance;         ///< This is drawn at the first cache.
     };
 
     static void on_pass(Header& below, const Delivery& coming) {

@@ -10,8 +10,8 @@
 namespace cachenet::vip {
 namespace {
 
-VirtualPlane make_plane(const RunSpec& spec, const Seat& seat) {
-    const NodeId node = seat.node;
+VirtualPlane make_plane(const RunSpec& spec, const NodeShard& shard) {
+    const NodeId node = shard.node;
     const Network& network = spec.network;
     const Time slot = spec.options<Options>().slot;
     const double mean_size = spec.workload.mean_size;
@@ -24,35 +24,40 @@ VirtualPlane make_plane(const RunSpec& spec, const Seat& seat) {
     const std::uint64_t place = spec.caches[node].capacity.weight(std::llround(mean_size));
     for (Tier& tier : tiers) tier.capacity = (tier.capacity + place - 1) / place;
     return {tiers, allotments, spec.strategy.omega, slot,
-            [routes = seat.routes, origin_of = spec.origin_choice()](Port port, ObjectId object) {
+            [routes = shard.routes, origin_of = spec.origin_choice()](Port port, ObjectId object) {
                 return routes.is_on_the_way(port, origin_of(object));
             }};
 }
 
 }  // namespace
 
-Node::Node(const RunSpec& spec, const Seat& seat)
-    : network_(spec.network),
+Node::Node(const RunSpec& spec, const NodeShard& shard)
+    : cachenet::Node(shard.node, make_tiers(spec, shard.node, {}, TieredCache::Rule::scored)),
+      network_(spec.network),
       options_(spec.options<Options>()),
       origin_of_(spec.origin_choice()),
-      id_(seat.node),
-      neighbours_(network_.neighbours(id_)),
-      routes_(seat.routes),
-      store_(make_tiers(spec, id_, {}, TieredCache::Rule::scored)),
-      plane_(make_plane(spec, seat)),
-      flows_(neighbours_.size()) {
+      neighbours_(network_.neighbours(id)),
+      routes_(shard.routes),
+      plane_(make_plane(spec, shard)) {
+    sent_.by_port.resize(neighbours_.size());
     for (const Neighbour neighbour : neighbours_)
         longest_delay_ = std::max(longest_delay_, network_.link_of(neighbour.arc).delay);
 }
 
 Decision Node::on_request(Context& here, Request& request) {
     if (request.is_local) plane_.receive({request.access.object, one_vip});
-    return store_.look_up(here, request, Decision::forward(network_.has_cache(id_)));
+    return store.look_up(here, request, Decision::forward(network_.has_cache(id)));
 }
 
-std::uint64_t Node::preference(Port port, ObjectId object) const {
-    const Vips* sent = flows_[port].find(object);
+std::uint64_t Node::SentVips::preference(Port port, ObjectId object) const {
+    const Vips* sent = by_port[port].find(object);
     return sent == nullptr ? 0 : *sent;
+}
+
+void Node::SentVips::prefetch(Messages requests) const {
+    for (const Message& request : requests) {
+        for (const Index<Vips>& sums : by_port) sums.prefetch(request.object);
+    }
 }
 
 void Node::on_control(Context& here, Messages messages, Port from) {
@@ -62,13 +67,14 @@ void Node::on_control(Context& here, Messages messages, Port from) {
             plane_.hear(from, {object, vips});
         } else if (message.kind == Flow::kind) {
             const auto [object, vips] = unpack<Flow>(message);
-            if (network_.origins()[origin_of_(object)] != id_) plane_.receive({object, vips});
+            if (network_.origins()[origin_of_(object)] != id) plane_.receive({object, vips});
         } else if (message.kind == TimeToDecide::kind) {
             decide(here);
         } else if (message.kind == TimeToClose::kind) {
             close(here);
-        } else {
-            store_.on_timer(here, message);
+        } else if (message.kind == RunBegins::kind) {
+            here.choose_ports_by(sent_);
+            here.set_timer(pack(TimeToClose{}, options_.slot), true);
         }
     }
 }
@@ -115,13 +121,13 @@ void Node::slide_window() {
     for (; !window_.empty() && window_.front().slot + options_.window <= slot_; window_.pop())
         apply(window_.front(), -1);
     const auto slots = static_cast<double>(std::min(options_.window, slot_ + 1));
-    store_.tiers().set_score_unit(in_seconds(options_.slot) / (one_vip * slots));
+    store.tiers().set_score_unit(in_seconds(options_.slot) / (one_vip * slots));
 }
 
 void Node::apply(const Contribution& contribution, int sign) {
     const auto [object, vips] = contribution.amount;
-    if (contribution.port == no_port) return store_.tiers().add_score(object, sign * vips);
-    Index<Vips>& sums = flows_[contribution.port];
+    if (contribution.port == no_port) return store.tiers().add_score(object, sign * vips);
+    Index<Vips>& sums = sent_.by_port[contribution.port];
     if ((sums[object] += sign * vips) == 0) sums.erase(object);
 }
 

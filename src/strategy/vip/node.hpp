@@ -1,6 +1,5 @@
 #pragma once
 
-#include "node/content_store.hpp"
 #include "node/strategy.hpp"
 #include "strategy/vip/virtual_plane.hpp"
 
@@ -23,7 +22,7 @@ struct Options {
     }
 };
 
-/// To a neighbour: the sender's count of an object has changed.
+/// This tells a neighbour that the sender's count of an object has changed.
 struct NewCount {
     static constexpr Kind kind = 1;
 
@@ -31,7 +30,7 @@ struct NewCount {
     Vips vips;
 };
 
-/// So many VIPs flow to the neighbour.
+/// VIPs for an object flow to the neighbour.
 struct Flow {
     static constexpr Kind kind = 2;
 
@@ -54,32 +53,11 @@ struct TimeToClose {
 /// from one snapshot, whatever the delays.
 class Node : public cachenet::Node {
 public:
-    static constexpr bool can_be_pipelined = false;
-    static constexpr bool can_be_sequential = false;
+    Node(const RunSpec& spec, const NodeShard& shard);
 
-    Node(const RunSpec& spec, const Seat& seat);
-
-    void start(Context& here) const { here.set_timer(pack(TimeToClose{}, options_.slot), true); }
     Decision on_request(Context& here, Request& request);
-    void on_response(Context& here, const Request& request, const Response& /*response*/) {
-        store_.offer(here, request, [] { return true; });
-    }
-    void on_update(Context& here, Entry version) { store_.on_update(here, id_, version); }
-    void on_purge(Context& /*here*/, ObjectId object) { store_.discard(object); }
-    bool keeps(ObjectId object) const { return store_.cache().holds(object); }
-    void discard(ObjectId object) { store_.discard(object); }
     void on_control(Context& here, Messages messages, Port from);
-    std::uint64_t preference(Port port, ObjectId object) const;
-
-    void prefetch(Messages requests) const {
-        store_.cache().prefetch(requests);
-        for (const Message& request : requests) {
-            for (const Index<Vips>& sums : flows_) sums.prefetch(request.object);
-        }
-    }
-    Usage& usage() { return store_.cache().usage(); }
-    void report(Recorder& recorder) { recorder.holds(id_, store_.cache()); }
-    void serialize(Archive& archive) { archive(store_, plane_, slot_, window_, flows_); }
+    void serialize(Archive& archive) { archive(plane_, slot_, window_, sent_.by_port); }
 
 private:
     /// What a closed slot added to the window of a score or, with a port, of a flow.
@@ -87,6 +65,14 @@ private:
         std::uint64_t slot;
         Amount amount;
         Port port;
+    };
+
+    /// The data plane favours the ports by which most VIPs for an object have left in the window.
+    struct SentVips final : PortPreferences {
+        std::uint64_t preference(Port port, ObjectId object) const override;
+        void prefetch(Messages requests) const override;
+
+        std::vector<Index<Vips>> by_port;
     };
 
     void decide(Context& here);
@@ -97,15 +83,13 @@ private:
     const Network& network_;
     Options options_;
     OriginChoice origin_of_;
-    NodeId id_;
     std::span<const Neighbour> neighbours_;
     RouteTable::Column routes_;
-    ContentStore store_;
     VirtualPlane plane_;
     std::uint64_t slot_ = 0;  // The number of the open one.
     Time longest_delay_{0};
     Backlog<Contribution> window_;
-    std::vector<Index<Vips>> flows_;  // By port: summed over the window.
+    SentVips sent_;
 };
 
 }  // namespace cachenet::vip

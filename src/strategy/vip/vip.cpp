@@ -4,7 +4,6 @@
 
 #include "core/text.hpp"
 #include "core/units.hpp"
-#include "spec/costs.hpp"
 
 namespace cachenet {
 
@@ -30,29 +29,6 @@ Needs Vip::needs() const {
     return {.forwarding = Forwarding::by_preference,
             .sends_to_neighbours = true,
             .longest_window = 8 * spec_.options<Options>().slot};  // Slots go on to its end.
-}
-
-double Vip::memory_at(NodeId node, Intake intake) const {
-    const auto& options = spec_.options<Options>();
-    constexpr double per_held = 140;
-    const double cache =
-        per_held * objects_held(spec_.workload, spec_.caches[node].capacity, intake);
-    const double share = spec_.network.has_users(node) ? request_share(spec_, node) : 0;
-    if (share == 0) return cache;
-    const double in_window = share * spec_.workload.rate * in_seconds(options.slot) *
-                             static_cast<double>(options.window);
-    const bool is_known = std::isfinite(intake.own_requests);
-    const double requests = is_known ? intake.own_requests : share * spec_.workload.all_requests();
-    const double objects = std::min({intake.own_objects, requests,
-                                     spec_.workload.trace ? HUGE_VAL : spec_.workload.catalogue()});
-    // An object has a score for as long as a request is in the window. It has a count until that
-    // is drained, which for most of a large catalogue is never.
-    constexpr double per_count = 62;
-    constexpr double per_score = 170;
-    const double per_request = requests > in_window ? 75 : 30;  // A window that slides is copied.
-    const double scored = objects * std::pow(std::min(in_window / (requests + 1), 1.0), 0.85);
-    return cache + per_count * objects + per_score * scored +
-           per_request * std::min(requests, in_window);
 }
 
 void Vip::add_datasets(const Tally& tally, Datasets& out) const {

@@ -17,14 +17,9 @@ public:
 
     Needs needs() const override;
     Use use_of(NodeId /*node*/) const override { return {.policy = false}; }
-    bool hears_updates(NodeId node) const override {
-        return spec_.caches[node].capacity.amount > 0;
-    }
-    double memory_at(NodeId node, Intake intake) const override;
-    std::vector<double> work() const override { return std::vector<double>(spec_.network.size()); }
     void add_datasets(const Tally& tally, Datasets& out) const override;
 
-    Node node(Seat seat) const { return {spec_, seat}; }
+    Node node(NodeShard shard) const { return {spec_, shard}; }
 };
 
 }  // namespace cachenet

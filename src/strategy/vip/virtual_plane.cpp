@@ -12,7 +12,11 @@ void sum_by_object(Buffer<Amount>& amounts) {
     std::size_t kept = 0;
     for (const Amount amount : all) {
         const bool repeats = kept > 0 && all[kept - 1].object == amount.object;
-        repeats ? void(all[kept - 1].vips += amount.vips) : void(all[kept++] = amount);
+        if (repeats) {
+            all[kept - 1].vips += amount.vips;
+        } else {
+            all[kept++] = amount;
+        }
     }
     amounts.clear();
     amounts.commit(kept);

@@ -109,10 +109,10 @@ OldUsage Converter::store(const std::string& policy, bool is_divided, Archive& o
 }
 
 /// `most` is the amount that it could come to hold.
-OldUsage Converter::plain_cache(Seat seat, std::uint64_t most, Archive& out) {
-    const NodeCache& cache = spec_.caches[seat.node];
+OldUsage Converter::plain_cache(NodeShard shard, std::uint64_t most, Archive& out) {
+    const NodeCache& cache = spec_.caches[shard.node];
     const std::string policy = most == 0 ? "lru" : cache.policy.name;
-    if (most == 0 || seat.shard || cache.shards == 1) return store(policy, false, out);
+    if (most == 0 || shard.shard || cache.shards == 1) return store(policy, false, out);
     for (U64 shards = out.length(old_.one<U64>()); shards > 0; --shards) store(policy, false, out);
     return old_.usage(out);
 }

@@ -34,16 +34,16 @@ public:
 private:
     // In caches.cpp.
     OldUsage store(const std::string& policy, bool is_divided, Archive& out);
-    OldUsage plain_cache(Seat seat, std::uint64_t most, Archive& out);
+    OldUsage plain_cache(NodeShard shard, std::uint64_t most, Archive& out);
     void tiered_cache(NodeId node, Archive& out);
     void split_cache(NodeId node, Archive& out);
     void request_counts(Archive& out);
 
     // In nodes.cpp.
     bool has_tiers(NodeId node) const;
-    Metering independent_node(Seat seat, Archive& out);
-    Metering big_parts(Seat seat, Archive& out);
-    void big_node(Seat seat, Archive& out);
+    Metering independent_node(NodeShard shard, Archive& out);
+    Metering big_parts(NodeShard shard, Archive& out);
+    void big_node(NodeShard shard, Archive& out);
     void planner(Archive& out);
     void cloud(std::span<const EntityId> nodes, Archive& out);
     void virtual_plane(NodeId node, Archive& out);

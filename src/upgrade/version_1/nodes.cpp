@@ -11,16 +11,16 @@ bool Converter::has_tiers(NodeId node) const {
 }
 
 /// Under the on-path strategies and `distance`, but for timed tiers.
-Metering Converter::independent_node(Seat seat, Archive& out) {
+Metering Converter::independent_node(NodeShard shard, Archive& out) {
     Metering metering;
     if (strategy_ == "distance") {
-        split_cache(seat.node, out);
-    } else if (has_tiers(seat.node)) {
-        tiered_cache(seat.node, out);
-        metering.tiers = spec_.caches[seat.node].tiers.size();
+        split_cache(shard.node, out);
+    } else if (has_tiers(shard.node)) {
+        tiered_cache(shard.node, out);
+        metering.tiers = spec_.caches[shard.node].tiers.size();
     } else {
-        const bool is_used = model_.strategy().use_of(seat.node).capacity;
-        plain_cache(seat, is_used ? spec_.caches[seat.node].capacity.amount : 0, out);
+        const bool is_used = model_.strategy().use_of(shard.node).capacity;
+        plain_cache(shard, is_used ? spec_.caches[shard.node].capacity.amount : 0, out);
     }
     metering.has_measured = old_.one<bool>();
     const auto lookups = old_.one<U64>();
@@ -28,10 +28,10 @@ Metering Converter::independent_node(Seat seat, Archive& out) {
     return metering;
 }
 
-Metering Converter::big_parts(Seat seat, Archive& out) {
+Metering Converter::big_parts(NodeShard shard, Archive& out) {
     const auto& big = dynamic_cast<const Big&>(model_.strategy());
-    const NodeCache& cache = spec_.caches[seat.node];
-    if (big.holding_at(seat.node) == big::Holding::fixed_pieces) {
+    const NodeCache& cache = spec_.caches[shard.node];
+    if (big.holding_at(shard.node) == big::Holding::fixed_pieces) {
         old_.usage(out);
     } else {
         write(out, old_.index<U32>());
@@ -39,21 +39,21 @@ Metering Converter::big_parts(Seat seat, Archive& out) {
         old_.pass<U64, U64>(out);
         const U64 used = old_.usage(out).used;
         write(out, std::vector{
-                       part_for_shard(cache.capacity, seat.shard.value_or(0), cache.shards).amount -
+                       part_for_shard(cache.capacity, shard.shard.value_or(0), cache.shards).amount -
                        used});
     }
     const Metering metering{old_.one<bool>()};
-    if (!big.owns_pieces(seat.node)) return metering;
-    const bool is_empty = big::Owner::role_of(spec_, seat.node, {}).most.amount == 0;
+    if (!big.owns_pieces(shard.node)) return metering;
+    const bool is_empty = big::Owner::role_of(spec_, shard.node, {}).most.amount == 0;
     store(is_empty ? "lru" : cache.policy.name, true, out);
     old_.pass<std::vector<U64>, std::vector<U64>, U64, U64>(out);
     if (big.measures_demand()) request_counts(out);
     return metering;
 }
 
-void Converter::big_node(Seat seat, Archive& out) {
+void Converter::big_node(NodeShard shard, Archive& out) {
     Draft parts;
-    big_parts(seat, parts.out()).write_to(out);
+    big_parts(shard, parts.out()).write_to(out);
     parts.write_to(out);
     const Time epoch_end = old_.one<std::array<Time, 2>>().back();
     std::vector<Message> timers;

@@ -125,26 +125,20 @@ void Converter::errands(NodeId node, Archive& out) {
     for (std::size_t number = 0; number < all.size(); ++number) {
         if (is_used[number] == 0) continue;
         const Errand& old = all[number];
-        using timed::Outcome;
         const bool has_cache = node != no_node && spec_.network.has_cache(node);
-        const Outcome miss = has_cache ? Outcome::candidate : Outcome::passed;
-        write(out, timed::PendingInterest{
-                       .object = old.request.object,
-                       .size = old.request.size,
-                       .arrival = old.request.time,
-                       .memo_number = old.number,
-                       .origin = old.origin,
-                       .from = old.from,
-                       .there = old.there,
-                       .next = old.next,
-                       .last = old.last,
-                       .mode = old.passes_caches ? timed::Mode::origin : timed::Mode::each_node,
-                       .tier = old.answer.now().tier,
-                       .is_measured = old.request.measured,
-                       .is_wanted = old.is_wanted,
-                       .outcome = old.answer.server != no_node ? Outcome::hit
-                                  : old.was_looked_up          ? miss
-                                                               : Outcome::undecided});
+        const Ruling miss = has_cache ? Ruling::candidate : Ruling::passed;
+        write(out, timed::PendingInterest{{.object = old.request.object,
+                                           .size = old.request.size,
+                                           .arrival = old.request.time,
+                                           .number = old.number,
+                                           .origin = old.origin,
+                                           .mode = old.passes_caches ? Mode::origin : Mode::each_node,
+                                           .tier = old.answer.now().tier,
+                                           .is_measured = old.request.measured,
+                                           .is_wanted = old.is_wanted,
+                                           .ruling = old.answer.server != no_node ? Ruling::hit
+                                                     : old.was_looked_up ? miss : Ruling::undecided},
+                                          old.from, old.there, old.next, old.last});
     }
 }
 

@@ -45,13 +45,13 @@ void Converter::process(std::span<const EntityId> entities, Archive& out) {
     } else if (spec_.timed) {
         district(entities, out);
     } else if (strategy_ == "big") {
-        big_node(model_.seat_of(first), out);
+        big_node(model_.cache_of(first).value(), out);
     } else if (strategy_ == "cloud") {
         cloud(entities, out);
     } else {
         Draft nodes;
         for (const EntityId entity : entities)
-            independent_node(model_.seat_of(entity), nodes.out()).write_to(out);
+            independent_node(model_.cache_of(entity).value(), nodes.out()).write_to(out);
         nodes.write_to(out);
         out.length(0);  // Neither timers nor peers.
     }
@@ -70,7 +70,7 @@ bool can_go_on(const RunSpec& spec) {
 
 void restore_rules(RunSpec& spec) {
     spec.workload.is_in_step = false;
-    spec.may_be_sliced = spec.may_have_hubs = false;
+    spec.special_paths.network_shards = spec.special_paths.hubs = false;
     spec.http.reset();  // Only a cloud heeded strategy.failures.
     if (std::optional<TraceOptions>& trace = spec.workload.trace) {
         trace->ignores_operations = trace->has_first_ids = true;
@@ -102,16 +102,21 @@ void drop_incomplete(const RunSpec& spec, Datasets& datasets) {
 Checkpoint::Upgrade upgrade(const RunSpec& spec, const NetworkModel& model) {
     // Few runs need it, so it is made at the first call.
     const auto processes = std::make_shared<std::map<EntityId, std::vector<EntityId>>>();
-    return [&spec, &model, processes](Checkpoint::Kind kind, std::uint32_t number, Archive& old,
-                                      Archive& out) {
-        Converter converter(spec, model, old);
-        if (kind == Checkpoint::Kind::tally) return converter.tally(out);
-        if (kind == Checkpoint::Kind::connection) return converter.mailbox(out);
-        if (processes->empty()) {
-            for (PlannedProcess& process : Plan::apart(model.layout()).processes)
-                processes->emplace(process.entities.front(), process.entities);
+    return [&spec, &model, processes](const Checkpoint::Stored& part, Archive& out) -> std::uint64_t {
+        if (part.version != 1) return 0;
+        Converter converter(spec, model, part.archive);
+        if (part.kind == Checkpoint::Kind::tally) {
+            converter.tally(out);
+        } else if (part.kind == Checkpoint::Kind::connection) {
+            converter.mailbox(out);
+        } else {
+            if (processes->empty()) {
+                for (PlannedProcess& process : Plan::apart(model.layout()).processes)
+                    processes->emplace(process.entities.front(), process.entities);
+            }
+            converter.process(processes->at(part.number), out);
         }
-        converter.process(processes->at(number), out);
+        return 2;
     };
 }
 

@@ -3,7 +3,7 @@
 #include "driver/network_model.hpp"
 #include "engine/checkpoint.hpp"
 
-/// Going on from a checkpoint of version 1. It is defined in scenario/version_1.
+/// Going on from a checkpoint of version 1.
 namespace cachenet::version_1 {
 
 /// False for a run whose old state has no counterpart, and which must start afresh.

@@ -1,0 +1,142 @@
+#include "driver/driver_choice.hpp"
+
+#include <fmt/format.h>
+
+#include "cache/shards.hpp"
+
+namespace cachenet {
+namespace {
+
+/// Whether `is_so(cache)` holds for any cache that has room, and another cache above it.
+bool any_lower_cache(const RunSpec& spec, const auto& is_so) {
+    for (NodeId node = 0; node < spec.network.size(); ++node) {
+        const NodeCache& cache = spec.caches[node];
+        if (cache.capacity.amount > 0 && spec.network.route(node).caches > 1 && is_so(cache))
+            return true;
+    }
+    return false;
+}
+
+/// Says what a node must learn from each response under HTTP's rules. It is empty if nothing.
+std::string_view http_feedback(const RunSpec& spec, const Needs& needs) {
+    if (!spec.http) return {};
+    if (!spec.special_paths.parallel_http)
+        return "The run goes on from a checkpoint of an earlier release";
+    if (spec.logs_requests()) return "Each row of output.requests needs its request's whole way";
+    const std::vector<Outage> outages = spec.network_outages();
+    if (!outages.empty() && !spec.network.is_tree())
+        return "In a graph, an outage changes the routes";
+    const auto cuts_off = [](const Outage& one) { return one.link || one.node == no_node; };
+    if (std::ranges::any_of(outages, cuts_off))
+        return "While a link or the origin is down, a cache must learn whether its request fails";
+    if (needs.moves_copies) return "Copies keep their ages as they move between the caches";
+    if (needs.responsible != nullptr)
+        return "With expiry or outages, a request takes its way through its requester";
+    if (needs.reach != Reach::all_caches) return {};
+    const auto inherits_age = [](const NodeCache& cache) {
+        return cache.freshness.age != FreshnessRules::Age::ignored;
+    };
+    if (spec.expires(*spec.http) && any_lower_cache(spec, inherits_age))
+        return "A copy inherits its age from the cache above, unless cache.age = \"ignored\"";
+    if (spec.update_delivery == UpdateDelivery::none && spec.workload.has_changes() &&
+        any_lower_cache(spec, [](const NodeCache& /*cache*/) { return true; }))
+        return "A cache must learn whether the copy from above is outdated";
+    return {};
+}
+
+}  // namespace
+
+DriverChoice::DriverChoice(const RunSpec& spec, const Strategy& strategy, const Outages* outages) {
+    const Network& network = spec.network;
+    const Needs needs = strategy.needs();
+    const bool has_responsible = needs.responsible != nullptr;
+    if (spec.timed) {
+        driver = Driver::timed;
+        // Peers with links of their own have no channels for those.
+        if (needs.peers != nullptr && (!has_responsible || needs.peers->have_own_links()))
+            coupling = Coupling::groups;
+        return;
+    }
+
+    visits_every_node = outages != nullptr && (!outages->is_empty() || spec.logs_requests());
+    const auto has_cache = [&](NodeId node) { return network.has_cache(node); };
+    const bool stays_home = needs.reach == Reach::first_cache
+                                ? std::ranges::all_of(network.requesters(), has_cache)
+                                : needs.reach != Reach::all_caches;
+    const bool crosses = !stays_home && !network.has_one_origin();
+    const std::string_view feedback = http_feedback(spec, needs);
+    const bool consults_peers =
+        needs.peers != nullptr && !(has_responsible && spec.special_paths.peer_dispatch);
+    if (feedback.empty() && !consults_peers && !crosses && !needs.feedback) {
+        choose_pipelined(spec, needs, stays_home);
+        return;
+    }
+
+    driver = Driver::sequential;
+    const bool is_whole = spec.http && (!spec.special_paths.parallel_http || spec.logs_requests());
+    if (is_whole || crosses || has_responsible ||
+        (visits_every_node && (needs.peers != nullptr || !network.is_tree()))) {
+        coupling = Coupling::all;
+    } else {
+        coupling = needs.peers != nullptr ? Coupling::groups : Coupling::paths;
+    }
+    if (coupling == Coupling::groups) {
+        explanation =
+            "The caches of a group consult each other at every miss, so each group is one process. "
+            "All groups run at once.";
+        return;
+    }
+    const std::string_view cause =
+        crosses ? "With many origins, requests cross the links both ways, which one origin or "
+                  "timing = \"timed\" would avoid"
+        : !feedback.empty() ? feedback
+        : consults_peers    ? "Peers consult each other at every miss"
+                            : "A cache waits for those above it to know where the object came from";
+    explanation = fmt::format("{}. So {} run as one process.", cause,
+                              coupling == Coupling::all ? "all caches" : "the caches that share a path");
+    if (!is_whole && needs.peers == nullptr) divide_into_shards(spec, strategy);
+}
+
+void DriverChoice::choose_pipelined(const RunSpec& spec, const Needs& needs, bool stays_home) {
+    coupling = stays_home && !visits_every_node ? Coupling::none : Coupling::upward;
+    if (needs.responsible != nullptr) {
+        explanation = "A request goes straight to its cache, so all caches run at once.";
+    } else if (coupling == Coupling::none) {
+        explanation = "A miss goes straight to the origin, so all nodes run at once.";
+    } else {
+        explanation = "Nothing flows back down, so all caches run at once.";
+    }
+    if (spec.http) explanation += " The run is pipelined, also with its expiry or outages.";
+}
+
+void DriverChoice::divide_into_shards(const RunSpec& spec, const Strategy& strategy) {
+    constexpr std::uint64_t most_entities = 4'000'000;
+    const Needs needs = strategy.needs();
+    if (!needs.shards_are_independent) {
+        if (needs.draws)
+            explanation += " Shards would not help, as each node draws from one random stream.";
+        return;
+    }
+    std::uint32_t least = max_shards;
+    std::uint32_t most = 1;
+    for (NodeId node = 0; node < spec.network.size(); ++node) {
+        const NodeCache& cache = spec.caches[node];
+        if (cache.capacity.amount == 0 || !strategy.use_of(node).capacity) continue;
+        least = std::min(least, cache.shards);
+        most = std::max(most, cache.shards);
+    }
+    if (most == 1 || least != most || !spec.special_paths.network_shards) {
+        explanation += " With cache.shards = 8 at every cache, it would run on up to 8 cores.";
+    } else if (std::uint64_t{most} * spec.network.size() > most_entities) {
+        explanation += fmt::format(" With at most {} shards, they would run concurrently.",
+                                   most_entities / spec.network.size());
+    } else {
+        network_shards = most;
+        explanation = fmt::format(
+            "All caches are sharded alike, so the run is {} independent slices of the network, one "
+            "for each shard.",
+            most);
+    }
+}
+
+}  // namespace cachenet

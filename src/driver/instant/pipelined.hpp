@@ -1,0 +1,55 @@
+#pragma once
+
+#include "driver/instant/instant_process.hpp"
+#include "node/server.hpp"
+
+namespace cachenet {
+
+/// The driver for instant timing where nothing flows back. One node, or one shard, takes a whole
+/// window's messages at a time, and sends on what it does not serve. It need not wait for a
+/// response, because it knows what that will be: the object, with no age that matters here.
+///
+/// pipelined.cpp hands the requests to a node in batches. Under HTTP's rules, or if the node has no
+/// batch form, pipelined_singly.cpp takes them through the server one by one.
+class Pipelined final : public InstantProcess {
+public:
+    Pipelined(const ProcessSetup& setup, AnyNode node);
+
+    void advance(const Window& window) override;
+    void report(Tally& tally) override;
+    void serialize(Archive& archive) override;
+
+private:
+    /// The driver's part of a window's scratch buffers. The node has the rest.
+    enum ScratchUse : std::size_t { served_here, sorted, going_on, for_the_node };
+
+    struct ForwardedRequest;
+
+    /// Returns the first messages that are handled together: all measured or none, and all updates
+    /// or none. They are few enough to stay in the processor's first cache, but all of one time.
+    static Messages first_part(Messages messages);
+    void handle(Messages part);
+    void handle_batch(Messages part);
+    /// Sends the passes, and the requests for objects whose origin the node is, to the origin.
+    /// Returns the other messages.
+    Messages without_uncacheable(Messages part);
+    /// Runs `work`, and sends on what it leaves upstream.
+    void passing_on(const auto& work);
+    void record_sent(std::span<Message> sent);
+    void handle_timer();
+
+    // These are in pipelined_singly.cpp.
+    Messages with_ties_by_requester(Messages batch) const;
+    void handle_singly(Messages part);
+    void serve(const Message& message);
+    void forward(const RequestState& state, const HttpState& http, ForwardedRequest request);
+    void complete(const ForwardedRequest& request, Reply reply);
+
+    Server<AnyNode> server_;
+    Onward onward_;
+    Time timer_period_;
+    bool goes_singly_;
+    bool may_get_uncacheable_;
+};
+
+}  // namespace cachenet

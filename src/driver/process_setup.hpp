@@ -1,0 +1,20 @@
+#pragma once
+
+#include "driver/dispatchers.hpp"
+#include "node/http_rules.hpp"
+
+namespace cachenet {
+
+/// What a driver is told about the nodes that one logical process runs.
+struct ProcessSetup : ServerSetup {
+    std::vector<NodeShard> shards{};
+    std::map<NodeId, ChannelId> reports{};  ///< The channels to the coordinator, by node.
+    ChannelId first_log_channel = 0;
+    // The rest is for instant timing.
+    Onward onward{};
+    bool visits_every_node = false;  ///< See DriverChoice.
+    /// How a request is served with each number of hops left, in a tree. Else it is empty.
+    std::span<const Service> services_of_levels{};
+};
+
+}  // namespace cachenet

@@ -1,0 +1,176 @@
+#pragma once
+
+#include "node/protocol.hpp"
+#include "node/stamps.hpp"
+
+/// What a server keeps of a request, and what it passes to the next server. Strategies see none of
+/// this.
+namespace cachenet {
+
+/// Who is to deal with a request.
+enum class Mode : std::uint8_t {
+    each_node,  ///< Each node on its way asks its strategy.
+    origin,     ///< It passes all caches.
+    peer,       ///< It passes all nodes up to its target.
+    transfer,   ///< It is no user's, and fetches a new version from its target or the origin.
+    pass,       ///< It passes all caches, and it neither waits for another nor is waited for.
+};
+
+/// What a node's strategy has made of a request.
+enum class Ruling : std::uint8_t {
+    undecided,
+    passed,     ///< The node is no cache for it.
+    missed,     ///< It missed at a cache that could not hold the object.
+    candidate,  ///< It missed at a cache that could hold the object.
+    hit,
+};
+
+inline Ruling ruling_of_miss(bool is_cache, bool could_hold) {
+    return !is_cache ? Ruling::passed : could_hold ? Ruling::candidate : Ruling::missed;
+}
+
+/// Who served a request, and the way that its object has come.
+struct Answer {
+    NodeId server = no_node;  ///< This is `no_node` for the origin.
+    std::uint32_t hops = 0;
+    std::uint32_t caches = 0;
+    std::uint32_t candidates = 0;  ///< How many of those caches could hold the object.
+    std::uint8_t tier = 0;
+    bool is_shared = false;  ///< Whether the server saw only an earlier request.
+};
+
+/// The state of one request at one node, kept from its arrival until its response leaves.
+struct RequestState {
+    ObjectId object{};
+    Bytes size = 0;
+    Time arrival{0};
+    std::uint64_t number = 0;  ///< See Request.
+    OriginId origin = 0;
+    NodeId target = no_node;      ///< The peer that it goes to, if any.
+    Mode mode = Mode::each_node;  ///< Who deals with it from here on.
+    std::uint8_t tier = 0;        ///< The tier that serves a hit.
+    bool is_measured = false;
+    bool is_local : 1 = false;  ///< Whether it began at this node.
+    bool is_from_peer : 1 = false;
+    bool is_wanted = false;  ///< See Request.
+    /// Beside the mode, a compiler would read both at once, and that waits for all earlier writes.
+    Ruling ruling = Ruling::undecided;
+    // These two apply under HTTP's rules.
+    Seen seen = Seen::none;
+    Cause cause = Cause::passed;
+
+    Message request(NodeId node) const {
+        return make_request(arrival, {object, size}, node, is_measured);
+    }
+
+    /// Returns the answer as it leaves this node, if the node has not served the request.
+    Answer with_own_miss(Answer answer) const {
+        answer.caches += ruling == Ruling::missed || ruling == Ruling::candidate ? 1 : 0;
+        answer.candidates += ruling == Ruling::candidate ? 1 : 0;
+        return answer;
+    }
+};
+
+/// What a request carries under HTTP's rules.
+struct RequestHeaders {
+    static constexpr Kind kind = 26;
+
+    std::uint16_t ttl = 0;        ///< The origin's TTL, if the trace tells it.
+    bool is_background = false;   ///< Whether no user waits for it.
+    bool is_conditional = false;  ///< Whether it needs a body only of a newer version.
+    std::int64_t outdated = 0;    ///< When the version that the asker has was replaced.
+};
+
+/// What a response carries under HTTP's rules.
+struct ResponseHeaders {
+    static constexpr Kind kind = 27;
+
+    bool has_failed = false;
+    bool is_stale = false;
+    bool lacks_body = false;  ///< Whether it has no body on the present link.
+    bool origin_sent_body = true;
+    Cause cause = Cause::passed;  ///< Why the last cache has missed.
+    std::int64_t generated = 0;
+    std::int64_t outdated = never.count();
+
+    Version version() const { return {Time{generated}, Time{outdated}}; }
+    void set(Version version) {
+        generated = version.generated.count();
+        outdated = version.outdated.count();
+    }
+    /// Whether a request with these headers gets this response without its body.
+    bool spares_body_of(const RequestHeaders& asked) const {
+        return has_failed || (asked.is_conditional && outdated <= asked.outdated);
+    }
+};
+
+/// The part of a request's state at one node that only HTTP's rules need.
+struct HttpState {
+    RequestHeaders asked{};
+    Version own{};   ///< The version of the copy that it has found here.
+    Time detour{0};  ///< How far its user is, if this node stands in for another.
+    std::uint32_t row = 0;
+    bool revalidates = false;
+    bool starts_refresh = false;  ///< Whether a background fetch follows its response.
+    bool is_refresh = false;      ///< Whether it is this node's own background fetch.
+    bool has_row = false;         ///< Whether it completes `row` of the request log.
+};
+
+/// A response on its way from one server to the next.
+struct Reply {
+    Answer answer{};
+    NodeId previous = no_node;  ///< See Response.
+    Time unspent_delay{0};      ///< The part of its way, one way, for which no time has passed.
+    ResponseHeaders headers{};
+    Trail trail{};
+
+    /// Returns what an origin sends at this time for a request with these headers.
+    static Reply from_origin(Time now, const RequestHeaders& asked) {
+        Reply reply{.headers = {.generated = now.count()}};
+        reply.headers.origin_sent_body = !reply.headers.spares_body_of(asked);
+        return reply;
+    }
+    static Reply failure() { return {.headers = {.has_failed = true}}; }
+
+    /// Notes that it has come over `hops` links from a node.
+    void come_from(NodeId node, std::uint32_t hops) {
+        previous = answer.server == no_node && answer.hops == 0 ? no_node : node;
+        answer.hops += hops;
+    }
+};
+
+/// The age of a copy that a strategy's message may move to the next node.
+struct AgeOfCopy {
+    static constexpr Kind kind = 29;
+
+    ObjectId object;
+    std::int64_t generated;
+    std::uint16_t ttl;
+    bool is_outdated;
+};
+
+/// Returns the record of a request whose reply has reached the node where it began. `direct_hops`
+/// is the length of that node's route to the origin.
+inline Completion completion_of(const Reply& reply, Time latency, std::uint32_t direct_hops,
+                                std::uint32_t levels) {
+    const auto& [server, hops, caches, candidates, tier, is_shared] = reply.answer;
+    const ResponseHeaders& headers = reply.headers;
+    const bool is_hit = server != no_node;
+    const std::uint32_t hops_saved = is_hit ? direct_hops - std::min(direct_hops, hops) : 0;
+    // Another route than the shortest can have more caches on it than there are levels.
+    Service service(is_hit ? std::min(caches, levels - 1) : Service::origin, hops, hops_saved,
+                    latency);
+    service.moves_body &= !headers.lacks_body;
+    return {.server = server,
+            .service = service,
+            .detour_hops = std::uint64_t{hops} + hops_saved - direct_hops,
+            .tier = tier,
+            .is_shared = is_shared,
+            .has_failed = headers.has_failed,
+            .is_stale = headers.is_stale,
+            .is_outdated = headers.outdated != never.count(),
+            .origin_spared_body = !headers.origin_sent_body,
+            .cause = headers.cause};
+}
+
+}  // namespace cachenet

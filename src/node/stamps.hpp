@@ -1,0 +1,63 @@
+#pragma once
+
+#include "cache/index.hpp"
+#include "cache/storage.hpp"
+
+namespace cachenet {
+
+/// What a response tells of its object.
+struct Version {
+    Time generated{0};  ///< When the origin sent it, as its age suggests.
+    /// When the origin first replaced it. The newer of two versions has the later time.
+    Time outdated = never;
+};
+
+/// The stamps of one node's copies.
+///
+/// A cache keeps them in its entries. Tiers and the pieces of BIG caches cannot, and get a table
+/// instead. They do not tell of their evictions, so whenever the table has grown by half, it drops
+/// the stamps whose copies have gone.
+class Stamps {
+public:
+    /// The storage must outlive it. `expected` is the number of copies that it will come to hold.
+    Stamps(Storage& storage, std::size_t expected)
+        : storage_(storage), are_in_entries_(storage.keep_stamps()), table_(expected + 32) {}
+
+    void prefetch(Messages requests) const {
+        if (are_in_entries_) return;
+        for (const Message& request : requests) table_.prefetch(request.object);
+    }
+
+    /// Returns null if the object has no stamp.
+    Stamp* find(ObjectId object) const {
+        Stamp* stamp =
+            are_in_entries_ ? storage_.stamp_of(object) : const_cast<Stamp*>(table_.find(object));
+        return stamp != nullptr && stamp->is_set ? stamp : nullptr;
+    }
+    Version version_of(ObjectId object, const Stamp& stamp) const {
+        return {stamp.generated(), stamp.is_outdated ? *outdated_.find(object) : never};
+    }
+    /// Lists the objects that have stamps, in an order that means nothing.
+    std::vector<ObjectId> objects() const;
+
+    /// Returns false, and does nothing, if the node has no copy and none `is_coming`.
+    bool set(ObjectId object, Version version, std::uint16_t ttl, bool is_coming = false);
+    /// Notes that the origin has replaced an object that has a stamp.
+    void outdate(ObjectId object, Time since);
+    void forget(ObjectId object);
+
+    /// The storage must have been read before.
+    void serialize(Archive& archive);
+
+private:
+    void sweep_table();
+    void sweep_outdated();
+
+    Storage& storage_;
+    bool are_in_entries_;
+    Index<Stamp, 1> table_;  // It is sparse, so that what is prefetched has the whole search.
+    Index<Time> outdated_;   // This says since when, for the stamps that are outdated.
+    std::uint64_t next_sweep_ = 256;  // The size at which the table, or else `outdated_`, is swept.
+};
+
+}  // namespace cachenet
