@@ -245,7 +245,7 @@ class _Generator:
             {"sizes": {"law": "pareto", "min": 1000, "shape": 1.3, "max": 60000}})
 
     def catalogue(self) -> Table:
-        law = self.pick({"geometric": 0.95}, {"weibull": {"shape": 0.6, "scale": 10}})
+        law: Table = self.pick({"geometric": 0.95}, {"weibull": {"shape": 0.6, "scale": 10}})
         if self.chance(0.85):
             law = {"zipf": self.pick(0, 0.6, 0.9, 0.9, 1.2)}
         return {"objects": self.objects} | law | self.sizes()
