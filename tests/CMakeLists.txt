@@ -1,6 +1,10 @@
 set(CACHENET_PYTHON python3 CACHE STRING "A Python that has pytest and h5py")
-set(CACHENET_TEST_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH
+set(CACHENET_TEST_DATA "$ENV{CACHENET_TEST_DATA}" CACHE PATH
     "Public traces and topologies; the tests that read them are skipped without")
+if(NOT CACHENET_TEST_DATA)
+    # The tests take an empty path for the working directory, so they get a folder that is absent.
+    set(CACHENET_TEST_DATA ${CMAKE_CURRENT_BINARY_DIR}/no-public-data)
+endif()
 find_package(GTest REQUIRED)
 include(GoogleTest)
 

@@ -135,7 +135,7 @@ def user(tmp_path):
 
 @pytest.fixture
 def public_data():
-    folder = Path(os.environ["CACHENET_TEST_DATA"])
-    if not folder.is_dir():
+    folder = os.environ.get("CACHENET_TEST_DATA", "")
+    if not os.path.isdir(folder):
         pytest.skip("no public data; set CACHENET_TEST_DATA with cmake")
-    return folder
+    return Path(folder)

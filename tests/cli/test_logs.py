@@ -5,10 +5,12 @@ import gzip
 import json
 import random
 import resource
+from pathlib import Path
 
 import h5py
 import pytest
 
+SAMPLES = Path(__file__).with_name("sample_logs")
 ONE_CACHE = 'topology.levels = [1]\ncache.capacity = "unlimited"\nstrategy.name = "lce"\n'
 
 
@@ -66,34 +68,31 @@ TWO_STATUSES = ("workload.log_format=log_format main '$remote_addr - $remote_use
     ("arc.lis", ["workload.format=arc"], {"counts": (12, 9, 3)}),
     ("hash-header.csv", [], {"counts": (4, 3, 1), "bytes": 226}),
 ], ids=lambda value: value if isinstance(value, str) else "")
-def test_the_sample_logs_give_their_known_counts(user, public_data, trace, settings, expected):
-    found = replay(user, public_data / "logs" / trace, *settings)
+def test_the_sample_logs_give_their_known_counts(user, trace, settings, expected):
+    found = replay(user, SAMPLES / trace, *settings)
     assert {name: found[name] for name in expected} == expected
 
 
-def test_the_sample_logs_have_their_known_spans_and_refusals(user, public_data):
-    logs = public_data / "logs"
+def test_the_sample_logs_have_their_known_spans_and_refusals(user):
     for name, seconds in (("cloudfront.log", 15), ("rot", 2 * 86400 + 1), ("msr.csv", 4)):
-        assert json.loads(user("inspect", logs / name, "--json").stdout)["span"] == seconds
+        assert json.loads(user("inspect", SAMPLES / name, "--json").stdout)["span"] == seconds
     assert "cut-last-line.log:7: is the 1 unreadable" in user(
-        "inspect", logs / "cut-last-line.log").stderr
-    assert "log_format" in user("inspect", logs / "two-statuses.log", exits=2).stderr
-    user.run(logs / "perpop.toml")
+        "inspect", SAMPLES / "cut-last-line.log").stderr
+    assert "log_format" in user("inspect", SAMPLES / "two-statuses.log", exits=2).stderr
+    user.run(SAMPLES / "perpop.toml")
     assert (user.values("out.h5", "summary/hits"), user.values("out.h5", "summary/requests")) == (
         [6], [9])
     for setting, message in (("topology.file=topo-thousands.csv", 'csv:3: the mark in "1.500"'),
                              ("workload.popularity=pop-first-row.csv", 'csv:2: the weight "n/a"')):
         assert message in user("check", "small.toml", "--set=cache.capacity=1",
-                               "--set=" + setting.replace("=", f"={logs}/"), exits=2).stderr
+                               "--set=" + setting.replace("=", f"={SAMPLES}/"), exits=2).stderr
 
 
 @pytest.mark.parametrize("name, nodes, links, milliseconds", [
     ("inet.topo", 4, 3, 7), ("weights.intra", 4, 3, 7), ("as-rel.topo", 4, 4, 7),
     ("sndlib.topo", 3, 2, 7), ("ndnsim.topo", 3, 2, 10)])
-def test_the_sample_topologies_have_their_known_sizes(user, public_data, name, nodes, links,
-                                                      milliseconds):
-    user.run("small.toml", f"--set=topology.file={public_data}/logs/{name}",
-             "--set=cache.capacity=0",
+def test_the_sample_topologies_have_their_known_sizes(user, name, nodes, links, milliseconds):
+    user.run("small.toml", f"--set=topology.file={SAMPLES / name}", "--set=cache.capacity=0",
              "--set=topology.delay=7 ms")
     assert len(user.values("out.h5", "nodes/name")[0]) == nodes
     assert len(user.values("out.h5", "links/bytes")[0]) == 2 * links

@@ -1,6 +1,8 @@
 """Recordings of Varnish 7.1 and nginx 1.22, request by request."""
 
 import csv
+import lzma
+from pathlib import Path
 
 import pytest
 
@@ -27,11 +29,11 @@ strategy.name = "lce"
 
 
 @pytest.mark.parametrize("name", RECORDINGS)
-def test_requests_have_the_outcomes_that_they_had(user, public_data, name):
+def test_requests_have_the_outcomes_that_they_had(user, name):
     sets, fetches = RECORDINGS[name]
-    path = public_data / "servers" / f"{name}.csv"
+    path = Path(__file__).with_name("recordings") / f"{name}.csv.xz"
     rows = user.outcomes(user.write("s.toml", SCENARIO), f"workload.trace={path}", *sets)
-    with path.open() as text:
+    with lzma.open(path, "rt") as text:
         real = list(csv.DictReader(text))
     agreed = sum((ours["level_1"], ours.get("level_2", ""))
                  == (theirs["edge_outcome"], theirs["shield_outcome"])
