@@ -1,19 +1,26 @@
-"""Usage: make_archive.py PROGRAM ARCHIVE.tar.xz
+"""Usage: make_archive.py PROGRAM ARCHIVE.tar.xz [--expiry-and-outages]
 
 Stores what a user may have from this cachenet: results, converted traces, and a checkpoint in the
 middle of a run of every strategy and policy. Run it when a format gets a new version, and keep the
 earlier archives as they are.
+
+With --expiry-and-outages it stores the studies of expiry_and_outages.py instead, with their
+results, their request logs, and a checkpoint of each run from a time when outages are in progress.
 """
 
 import json
 import re
 import shutil
 import signal
+import struct
 import subprocess
 import sys
 import tarfile
 import tempfile
+import time
 from pathlib import Path
+
+import expiry_and_outages
 
 PARALLEL = Path(__file__).resolve().parents[1] / "parallel"
 
@@ -59,27 +66,93 @@ def run_until(program, folder, part, last, of_run="*"):
     return seen
 
 
-def main(program, archive):
+def store_every_strategy(program, folder):
+    runs = write_scenarios(program, folder)
+    for command in ("run study.toml", "run demand.toml", "convert demand.toml -o trace.h5",
+                    "convert demand.toml --set=workload.trace=log.csv -o log.h5"):
+        subprocess.run([program, *command.split()], cwd=folder, check=True)
+    (folder / "saved").mkdir()
+    for run in range(1, runs + 1):
+        part = f"{run}/{runs}"
+        if run == 1:  # It is finished, which shows only while another of its part is not.
+            run_until(program, folder, f"1/{runs - 1}", 1, of_run=runs - 1)
+        else:
+            run_until(program, folder, part, run_until(program, folder, part, 1e9) // 2)
+        for path in folder.glob(f"parts/*/run-{run - 1}.*"):
+            path.replace(folder / "saved" / path.name)
+        shutil.rmtree(folder / "parts")
+    (folder / "part.h5").unlink()
+
+
+def checkpoint_time(state):
+    """Returns the simulated seconds at which a `.state` file of format 3 was written."""
+    # A heading of 40 bytes and premises of 11 stand before the generation and the time.
+    version, nanoseconds = struct.unpack_from("<24xQ8x11x8xq", state.read_bytes())
+    assert version == 3
+    return nanoseconds / 1e9
+
+
+def stop_during_outages(program, folder, study, run, runs):
+    """Saves a checkpoint of that run. If the signal comes too late, the run is tried again."""
+    earliest, latest = expiry_and_outages.CHECKPOINT_SPAN
+    for _ in range(20):
+        with subprocess.Popen([program, "run", f"{study}.toml", f"--part={run + 1}/{runs}",
+                               "-o", "part.h5", "--force", "--quiet", "--threads=1", "--window=20",
+                               "--checkpoint=parts", "--checkpoint-every=1us"],
+                              cwd=folder, stderr=subprocess.DEVNULL) as process:
+            while process.poll() is None:
+                try:
+                    if any(checkpoint_time(state) >= earliest
+                           for state in folder.glob(f"parts/*/run-{run}.state")):
+                        break
+                except FileNotFoundError:
+                    pass
+                time.sleep(0.0005)
+            process.send_signal(signal.SIGUSR1)
+        assert process.returncode in (0, 75)
+        is_in_time = any(earliest <= checkpoint_time(state) <= latest
+                         for state in folder.glob(f"parts/*/run-{run}.state"))
+        if is_in_time:
+            for path in folder.glob(f"parts/*/run-{run}.*"):
+                path.replace(folder / f"{study}-saved" / path.name)
+        shutil.rmtree(folder / "parts", ignore_errors=True)
+        for path in [folder / "part.h5", folder / f"requests-{run}.csv"]:
+            path.unlink(missing_ok=True)
+        if is_in_time:
+            return
+    raise RuntimeError(f"run {run} could not be stopped during its outages")
+
+
+def store_expiry_and_outages(program, folder):
+    strategies = subprocess.check_output([program, "list", "strategies"], text=True).split()
+    (folder / "logs").mkdir()
+    for study, runs in expiry_and_outages.write_studies(folder, strategies).items():
+        subprocess.run([program, "run", f"{study}.toml", "--quiet", "--threads=1"], cwd=folder,
+                       check=True)
+        # The results name a trace by its whole path. A relative path of the same length takes its
+        # place, so that all else stays as the program wrote it.
+        results, prefix = folder / f"{study}.h5", bytes(folder.resolve())
+        results.write_bytes(results.read_bytes().replace(prefix, b".".ljust(len(prefix), b"/")))
+        for log in folder.glob("requests-*.csv"):
+            log.replace(folder / "logs" / log.name)
+        (folder / f"{study}-saved").mkdir()
+        for run in range(runs):
+            stop_during_outages(program, folder, study, run, runs)
+
+
+def without_owner(member):
+    member.uid = member.gid = 0
+    member.uname = member.gname = ""
+    return member
+
+
+def main(program, archive, kind=None):
+    store = {None: store_every_strategy, "--expiry-and-outages": store_expiry_and_outages}[kind]
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        runs = write_scenarios(program, folder)
-        for command in ("run study.toml", "run demand.toml", "convert demand.toml -o trace.h5",
-                        "convert demand.toml --set=workload.trace=log.csv -o log.h5"):
-            subprocess.run([program, *command.split()], cwd=folder, check=True)
-        (folder / "saved").mkdir()
-        for run in range(1, runs + 1):
-            part = f"{run}/{runs}"
-            if run == 1:  # It is finished, which shows only while another of its part is not.
-                run_until(program, folder, f"1/{runs - 1}", 1, of_run=runs - 1)
-            else:
-                run_until(program, folder, part, run_until(program, folder, part, 1e9) // 2)
-            for path in folder.glob(f"parts/*/run-{run - 1}.*"):
-                path.replace(folder / "saved" / path.name)
-            shutil.rmtree(folder / "parts")
-        (folder / "part.h5").unlink()
+        store(program, Path(name))
         with tarfile.open(archive, "w:xz") as packed:
-            packed.add(folder, ".")
+            packed.add(name, ".", filter=without_owner)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve(), sys.argv[2])
+    main(Path(sys.argv[1]).resolve(), *sys.argv[2:])

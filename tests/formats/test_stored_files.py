@@ -1,11 +1,16 @@
 """What users stored with each release still opens whole. See make_archive.py."""
 
+import struct
 import tarfile
+import tomllib
+import zlib
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
+from expiry_and_outages import CHECKPOINT_SPAN
+from make_archive import checkpoint_time
 
 import cachenet
 
@@ -13,6 +18,11 @@ ARCHIVES = sorted(Path(__file__).parent.glob("version-*.tar.xz"))
 # A study, its results and its checkpoints from release cad4ad4, which had a channel from each
 # sender to each shard. Its runs have so many of both that they now go through hubs.
 MANY_SHARDS = Path(__file__).with_name("many-shards-version-1.tar.xz")
+# Release a9df4fc wrote these results, request logs and checkpoints of expiry_and_outages.py.
+EXPIRY_AND_OUTAGES = Path(__file__).with_name("expiry-and-outages-version-3.tar.xz")
+with_expiry_and_outages = pytest.mark.parametrize(
+    "keeper, study", [(EXPIRY_AND_OUTAGES, "synthetic"), (EXPIRY_AND_OUTAGES, "replay")],
+    indirect=["keeper"], ids=["synthetic", "replay"])
 
 
 @pytest.fixture(params=ARCHIVES, ids=lambda path: path.name)
@@ -97,3 +107,52 @@ def test_hubs_change_no_result_and_spoil_no_checkpoint(keeper, ranks, threads):
                   f"--threads={threads}", ranks=ranks)
     assert "resuming from its checkpoint" in done.stderr
     assert_has_all_of(keeper, "out.h5", "study.h5")
+
+
+def assert_has_the_stored_results(keeper, study):
+    assert_has_all_of(keeper, "out.h5", f"{study}.h5")
+    if study == "synthetic":
+        logs = sorted(keeper.folder.glob("logs/*.csv"))
+        assert logs
+        for log in logs:
+            assert (keeper.folder / log.name).read_bytes() == log.read_bytes(), log.name
+
+
+def move_checkpoints_here(keeper, study):
+    """Gives the checkpoints the digest that the study has in this folder, with its trace's path."""
+    with keeper.open(keeper.run(f"{study}.toml", output="here.h5")) as results:
+        digest = int(results["provenance"].attrs["study"], 16)
+    for path in keeper.folder.glob(f"{study}-saved/*.state"):
+        # The digest ends the heading, and the checksum ends the seal of 24 bytes.
+        data = bytearray(path.read_bytes())
+        struct.pack_into("<Q", data, 32, digest)
+        struct.pack_into("<Q", data, len(data) - 8, zlib.crc32(data[:-24]))
+        path.write_bytes(data)
+
+
+@with_expiry_and_outages
+def test_the_stored_checkpoints_lie_within_outages(keeper, study):
+    cases = tomllib.loads((keeper.folder / f"{study}.toml").read_text())["case"]
+    for run, case in enumerate(cases):
+        time = checkpoint_time(keeper.folder / f"{study}-saved/run-{run}.state")
+        assert CHECKPOINT_SPAN[0] <= time <= CHECKPOINT_SPAN[1], case["name"]
+        outages = case.get("outage", case.get("strategy", {}).get("failures", []))
+        assert not outages or any(one["at"] < time < one["at"] + one.get("duration", np.inf)
+                                  for one in outages), case["name"]
+
+
+@with_expiry_and_outages
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_checkpoint_during_expiry_and_outages_resumes(keeper, study, ranks):
+    if study == "replay":
+        move_checkpoints_here(keeper, study)
+    done = keeper("run", f"{study}.toml", "-o", "out.h5", f"--checkpoint={study}-saved", "--resume",
+                  "--threads=1", ranks=ranks)
+    assert "resuming from its checkpoint" in done.stderr
+    assert_has_the_stored_results(keeper, study)
+
+
+@with_expiry_and_outages
+def test_expiry_and_outages_give_what_they_gave(keeper, study):
+    keeper.run(f"{study}.toml")
+    assert_has_the_stored_results(keeper, study)
