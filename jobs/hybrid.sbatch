@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Usage: jobs/submit hybrid.sbatch SCENARIO [options of `cachenet run`]
-# One study on MPI ranks with OpenMP threads. `cachenet check --ranks N` gives the memory to ask for.
+# One study on MPI ranks with OpenMP threads. `cachenet check --ranks N` estimates the memory to ask for.
 #SBATCH --job-name=cachenet-hybrid
 #SBATCH --ntasks=4
 #SBATCH --cpus-per-task=8

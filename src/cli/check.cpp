@@ -15,7 +15,7 @@
 #include "scenario/study.hpp"
 #include "scenario/unused_keys.hpp"
 #include "study/execution.hpp"
-#include "study/footprint.hpp"
+#include "study/memory_estimate.hpp"
 #include "study/schedule.hpp"
 
 namespace cachenet::cli {
@@ -132,17 +132,17 @@ void check_study(const CommandLine& line) {
         model->set_window(0, ranks);
         if (line.has("partition")) return print_partition(variant->spec(), *model, ranks);
         const Plan plan(model->layout(), ranks, threads);
-        const Footprint footprint(variant->spec(), *model, Look::piloted);
+        const MemoryEstimate memory(variant->spec(), *model, MemoryEstimate::Trace::read);
         if (number < most_variants_shown) {
             report +=
                 fmt::format("Run {}: {}{}{} on {}\n{}\n", jobs.size(), variant->title(),
                             variant->title().empty() ? "" : ": ", variant->spec().strategy.name,
                             counted(variant->spec().network.size(), "node"),
-                            describe_plan(*model, plan, footprint.by_rank(plan, ranks, threads)));
+                            describe_plan(*model, plan, memory.by_rank(plan, ranks, threads)));
             if (variant->settings().find("cache.total"))
                 report += describe_capacities(variant->spec());
         }
-        const Estimate estimate = footprint.estimate(plan, ranks, threads);
+        const Estimate estimate = memory.for_scheduling(plan, ranks, threads);
         for (std::uint32_t replication = 0; replication < variant->replications(); ++replication)
             jobs.push_back({jobs.size(), number, replication, estimate});
         if (jobs.size() > Study::max_runs)
@@ -155,10 +155,12 @@ void check_study(const CommandLine& line) {
     }
     for (const std::string& note : unused.warnings()) notes.push_back(note);
     for (const std::string& note : notes) fmt::print(stderr, "{}\n", printable(note));
-    fmt::print("{}{} is valid: {}. Memory to ask for: {} per rank, on {} of {}.\n", report,
-               printable(line.operand()), counted(jobs.size(), "run"),
-               format_bytes(peak_memory(schedule(jobs, ranks, threads, HUGE_VAL), threads)),
-               counted(ranks, "rank"), counted(threads, "thread"));
+    fmt::print(
+        "{}{} is valid: {}. Memory to ask for: {} per rank, on {} of {}.\n"
+        "That is an estimate, which errs on the high side.\n",
+        report, printable(line.operand()), counted(jobs.size(), "run"),
+        format_bytes(peak_memory(schedule(jobs, ranks, threads, HUGE_VAL), threads)),
+        counted(ranks, "rank"), counted(threads, "thread"));
 }
 
 }  // namespace

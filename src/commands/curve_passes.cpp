@@ -4,8 +4,7 @@
 
 #include "cache/future.hpp"
 #include "core/parallel.hpp"
-#include "spec/costs.hpp"
-#include "spec/node_cache.hpp"
+#include "study/memory_estimate.hpp"
 #include "workload/top_objects.hpp"
 
 namespace cachenet {
@@ -295,7 +294,7 @@ void CurvePasses::simulate_the_rest() {
         const PolicyOptions& policy = spec_.caches[lane.node].policy;
         const double room =
             static_cast<double>(scaled(capacity_at(point.number))) / lane.mean_weight;
-        return 1.5 * bytes_when_full(policy, std::min(lane.objects, room));
+        return bytes_per_cached_object(policy, true) * std::min(lane.objects, room);
     };
     const auto all = static_cast<double>(points.size());
     for (std::size_t first = 0, end = 0; first < points.size(); first = end) {

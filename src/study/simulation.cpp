@@ -12,7 +12,6 @@
 #include "results/columns.hpp"
 #include "study/cost.hpp"
 #include "study/execution.hpp"
-#include "study/footprint.hpp"
 #include "study/stop.hpp"
 #include "upgrade/version_1/upgrade.hpp"
 
@@ -52,28 +51,29 @@ std::unique_ptr<NetworkModel> Simulation::model_of(const Variant& variant, const
     return model;
 }
 
-Footprint Simulation::footprint_that_fits(const Variant& variant, const RunSpec& spec,
+MemoryEstimate Simulation::require_memory(const Variant& variant, const RunSpec& spec,
                                           const NetworkModel& model, const Plan& plan,
                                           const Communicator& ranks, int threads) const {
     std::vector<double> needed;
     int rank = 0;  // The first that lacks memory.
-    const auto fits = [&](const Footprint& footprint) {
-        needed = footprint.by_rank(plan, ranks.size(), threads);
+    const auto fits = [&](const MemoryEstimate& memory) {
+        needed = memory.by_rank(plan, ranks.size(), threads);
         for (rank = 0; rank < ranks.size(); ++rank) {
             if (is_more_than_it_has(needed[rank], ranks, rank)) return false;
         }
         return true;
     };
-    Footprint quick(spec, model);
+    MemoryEstimate quick(spec, model, MemoryEstimate::Trace::unread);
     if (options_.overcommit || fits(quick)) return quick;
-    // A closer look is worth its time only if it may spare a refusal.
-    Footprint close(spec, model, Look::piloted);
-    if (fits(close)) return close;
-    throw InputError(
-        fmt::format("{}: {}{}needs about {} of memory on rank {}, which can have {}; use more "
-                    "machines or smaller caches, or pass --overcommit",
-                    variant.settings().file(), variant.title(), variant.title().empty() ? "" : ": ",
-                    format_bytes(needed[rank]), rank, format_bytes(ranks.memory_of(rank))));
+    // Counting the objects of a trace is worth its time only if it may spare a refusal.
+    MemoryEstimate counted(spec, model, MemoryEstimate::Trace::read);
+    if (fits(counted)) return counted;
+    throw InputError(fmt::format(
+        "{}: {}{}needs an estimated {} of memory on rank {}, which can have {}; use more "
+        "machines or smaller caches, or pass --overcommit, since the estimate errs on the high "
+        "side",
+        variant.settings().file(), variant.title(), variant.title().empty() ? "" : ": ",
+        format_bytes(needed[rank]), rank, format_bytes(ranks.memory_of(rank))));
 }
 
 Estimate Simulation::check(const Variant& variant, const Communicator& ranks, UnusedKeys& unused,
@@ -86,21 +86,22 @@ Estimate Simulation::check(const Variant& variant, const Communicator& ranks, Un
     if (is_only_run) return {};
     const int threads = free_threads();
     const Plan plan(model->layout(), ranks.size(), threads);
-    const Footprint footprint =
-        footprint_that_fits(variant, variant.spec(), *model, plan, ranks, threads);
-    const Estimate estimate = footprint.estimate(plan, ranks.size(), threads);
-    // In a job that `cachenet check` has sized, runs must go side by side as it has foreseen.
-    if (footprint.look() == Look::piloted ||
+    const MemoryEstimate memory =
+        require_memory(variant, variant.spec(), *model, plan, ranks, threads);
+    const Estimate estimate = memory.for_scheduling(plan, ranks.size(), threads);
+    // In a job that `cachenet check` has sized, as many runs must fit at once as it has foreseen.
+    if (!variant.spec().workload.trace || memory.trace() == MemoryEstimate::Trace::read ||
         !is_more_than_it_has(threads * estimate.memory, ranks, 0))
         return estimate;
-    return Footprint(variant.spec(), *model, Look::piloted).estimate(plan, ranks.size(), threads);
+    return MemoryEstimate(variant.spec(), *model, MemoryEstimate::Trace::read)
+        .for_scheduling(plan, ranks.size(), threads);
 }
 
 std::function<void(const Plan&)> Simulation::vetting(const Variant& variant, const RunSpec& spec,
                                                      const NetworkModel& model,
                                                      const Assignment& assignment) const {
     return [&](const Plan& plan) {
-        footprint_that_fits(variant, spec, model, plan, assignment.ranks, assignment.threads);
+        require_memory(variant, spec, model, plan, assignment.ranks, assignment.threads);
     };
 }
 

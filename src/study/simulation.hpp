@@ -2,7 +2,7 @@
 
 #include "cachenet/scenario/run.hpp"
 #include "engine/plan.hpp"
-#include "study/footprint.hpp"
+#include "study/memory_estimate.hpp"
 #include "study/method.hpp"
 #include "study/warmup.hpp"
 
@@ -26,7 +26,7 @@ private:
     std::unique_ptr<NetworkModel> model_of(const Variant& variant, const RunSpec& spec,
                                            int ranks) const;
     /// Throws InputError if a rank cannot have the memory. Only rank 0 can tell.
-    Footprint footprint_that_fits(const Variant& variant, const RunSpec& spec,
+    MemoryEstimate require_memory(const Variant& variant, const RunSpec& spec,
                                   const NetworkModel& model, const Plan& plan,
                                   const Communicator& ranks, int threads) const;
     /// Refuses a plan that does not fit in memory.

@@ -52,18 +52,6 @@ Popularity::Popularity(std::uint64_t objects, std::function<double(double)> weig
     for (Term& term : terms_) term.probability /= total_weight_;
 }
 
-std::pair<Popularity, double> Popularity::thinned(std::uint64_t objects) const {
-    const double stretch = static_cast<double>(objects_) / static_cast<double>(objects);
-    const auto middle = [=](double rank) { return (rank - 0.5) * stretch + 0.5; };
-    const double top = weight_(middle(1));
-    if (top == 0) return {zipf(objects, 0), 0};
-    Popularity law(
-        objects, [=, weight = weight_](double rank) { return weight(middle(rank)) / top; },
-        smooth_);
-    const double share = stretch * top * law.total_weight_ / total_weight_;
-    return {std::move(law), share};
-}
-
 std::vector<Popularity::Band> Popularity::bands(double ratio, double negligible) const {
     std::vector<Band> all;
     for (std::uint64_t first = 1; first <= objects_; first = all.back().last + 1) {

@@ -47,10 +47,6 @@ public:
     bool is_smooth() const { return smooth_; }
     double at(double rank) const { return weight_(rank) / total_weight_; }
 
-    /// The law of so many of its objects, each from the middle of an equal stretch of the ranks;
-    /// and the share of the requests that the stretches would draw at those objects' rates.
-    std::pair<Popularity, double> thinned(std::uint64_t objects) const;
-
     /// Cuts the ranks into bands in which the last object is at least `ratio` times as popular as
     /// the first. Ranks that together draw less than `negligible` of the requests form one band.
     std::vector<Band> bands(double ratio, double negligible) const;

@@ -71,16 +71,6 @@ TEST(RankSampler, ReachesTheTailOfABillionObjects) {
         EXPECT_NEAR(by_decade[decade], 1e6 * std::log(10) / harmonic, 1300);
 }
 
-TEST(Popularity, ThinsToTheMiddlesOfEqualStretches) {
-    // Ranks 2, 5 and 8 of nine, whose weights sum to 100.
-    const auto [law, share] = Popularity::listed({30, 20, 15, 10, 8, 7, 5, 4, 1}).thinned(3);
-    EXPECT_EQ(law.objects(), 3);
-    EXPECT_DOUBLE_EQ(law.probability(1), 20.0 / 32);
-    EXPECT_DOUBLE_EQ(law.probability(3), 4.0 / 32);
-    EXPECT_DOUBLE_EQ(share, 3 * 0.32);
-    EXPECT_EQ(Popularity::geometric(1'000'000, 0.5).thinned(10).second, 0);
-}
-
 TEST(Shuffle, IsAPermutationThatMovesMostNumbers) {
     for (const std::uint64_t count : {1, 2, 3, 5, 64, 65, 1000, 4097}) {
         const Shuffle shuffle(count, count * 77);

@@ -9,7 +9,7 @@
 #include "results/columns.hpp"
 #include "scenario/study.hpp"
 #include "study/cost.hpp"
-#include "study/footprint.hpp"
+#include "study/memory_estimate.hpp"
 #include "study/simulation.hpp"
 #include "study/stop.hpp"
 
@@ -182,8 +182,9 @@ void Trials::perform(const std::vector<Job>& jobs) {
         if (own.empty()) return;
         const std::unique_ptr<Variant> sample = variant_of(own.front()->design);
         const std::unique_ptr<NetworkModel> model = sample->model();
-        const double memory =
-            Footprint(sample->spec(), *model).estimate(Plan(model->layout(), 1, 1), 1, 1).memory;
+        const double memory = MemoryEstimate(sample->spec(), *model, MemoryEstimate::Trace::unread)
+                                  .by_rank(Plan(model->layout(), 1, 1), 1, 1)
+                                  .front();
         const double room = memory < 1e8 ? HUGE_VAL : ranks.memory_of(ranks.rank()) / memory / 2;
         const auto at_once = static_cast<int>(std::clamp<double>(
             std::min(static_cast<double>(own.size()), room), 1, assignment_.threads));
