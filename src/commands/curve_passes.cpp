@@ -17,7 +17,7 @@ void count_into(Served& served, const Message& request) {
     served.bytes += request.measured ? static_cast<double>(request.size) : 0;
 }
 
-/// Ten to each power of ten.
+/// Returns round capacities, ten for each power of ten.
 std::vector<std::uint64_t> round_capacities() {
     std::vector<std::uint64_t> all;
     for (Wide power = 1; power < Capacity::unlimited / 10; power *= 10) {
@@ -48,21 +48,21 @@ public:
         curves_.streams.resize(lanes_.size());
     }
 
-    /// False if the sample does not fit the memory, and may be smaller.
+    /// Returns false if the sample does not fit the memory, and a smaller one may be tried.
     bool measure_stacks();
     void choose_points();
     void simulate_the_rest();
     Curves finish();
 
 private:
-    /// A stream, while it is measured.
+    /// A lane holds the state of one stream of requests while that is measured.
     struct Lane {
-        NodeId node;                 // Whose policy it has.
+        NodeId node;                 // The node whose policy the lane has.
         MessageBuffer requests{};    // The sample of the present batch, with its purges.
-        std::vector<Served> hits{};  // Of the sample, by point.
-        Served sampled{};            // All of that which a cache might serve.
-        Served repeated{};           // Those that are not the first for their objects.
-        Served passed{};             // Not of the sample, but all.
+        std::vector<Served> hits{};  // The sample's hits, by point.
+        Served sampled{};            // The sampled requests that a cache might serve.
+        Served repeated{};           // The sampled requests for objects seen before.
+        Served passed{};             // All uncacheable requests, sampled or not.
         std::optional<StackDistances> stack{};
         std::shared_ptr<NextUses> uses{};
         std::optional<Future> recorder{};
@@ -108,7 +108,7 @@ private:
     const std::function<void(double)>& progress_;
     std::vector<Lane> lanes_;
     Curves curves_;
-    double first_share_ = 1;  // Of the work, as far as is known beforehand.
+    double first_share_ = 1;  // The first pass's estimated share of the work.
 };
 
 void CurvePasses::deal(Messages batch, bool counts) {
@@ -196,7 +196,8 @@ bool CurvePasses::measure_stacks() {
     return true;
 }
 
-/// Four powers of ten below the working set, but for caches too small to mean much.
+/// Keeps the capacities within four powers of ten below the working set, except those too small to
+/// mean much.
 void CurvePasses::choose_points() {
     if (!options_.capacities.empty()) return;
     std::vector<std::uint64_t>& all = curves_.capacities;

@@ -11,7 +11,7 @@ struct CurveOptions {
     std::vector<std::uint64_t> capacities{};  ///< Rising. Empty if they are to span the objects.
     std::optional<double> sample{};           ///< By default the largest that fits the memory.
     double memory = 0;
-    bool is_guess = false;  ///< Then all is taken from the stack distances, exact or not.
+    bool is_guess = false;  ///< Use stack distances even where they are not exact.
 };
 
 /// Hit ratios against capacity. A *stream* is all requests, or those of one requesting node.
@@ -28,7 +28,7 @@ struct Curves {
     };
 
     std::vector<std::uint64_t> capacities{};
-    /// First that of all; then, if there are several requesting nodes, one for each.
+    /// The first stream has all requests. If several nodes request, one for each follows.
     std::vector<Stream> streams{};
     std::uint64_t working_set = 0;
     double sample = 1;

@@ -13,7 +13,7 @@ struct Inspection {
     Inspection(const std::vector<std::string>& files, const std::vector<std::string>& overrides,
                Observer& observer);
 
-    /// One that replays the trace, with an edge for each of its nodes.
+    /// Returns a scenario that replays the trace, with an edge for each of its nodes.
     std::string scenario() const;
 
     TraceTraits traits;
@@ -21,11 +21,11 @@ struct Inspection {
     TraceProfile::Figures figures;
     Time first_time{0};
     Time span{0};
-    std::map<std::string, std::uint64_t> nodes;  ///< With their requests.
+    std::map<std::string, std::uint64_t> nodes;  ///< The number of requests, by node name.
     std::vector<std::filesystem::path> inputs;
 
 private:
-    std::string keys_;  // Of the section `workload`, in TOML.
+    std::string keys_;  // The scenario's section `workload`, in TOML.
 };
 
 }  // namespace cachenet

@@ -20,7 +20,7 @@ struct Census {
     std::vector<double> requests{};  // By node.
 };
 
-/// It reads the whole trace, once for all runs of a study.
+/// Taking the census reads the whole trace, so all runs of a study share one.
 Census census_of(const Workload& workload) {
     static std::mutex mutex;
     static std::map<std::string, Census> known;
@@ -99,7 +99,7 @@ std::vector<bool> used_caches(const RunSpec& spec) {
         for (NodeId node = 0; node < used.size(); ++node)
             used[node] = used[node] && drivers->strategy().use_of(node).capacity;
     } catch (const Refusal&) {
-        // It comes again when the run is checked, and then with its place.
+        // The error is thrown again when the run is checked, and then names its place.
     }
     return used;
 }

@@ -81,7 +81,7 @@ void read_tiers(const Value& tables, const Workload& workload, NodeCache& cache)
     }
 }
 
-/// By level.
+/// Returns the policy's parameters for each level.
 std::vector<std::shared_ptr<const PolicyOptions::Values>> read_parameters(const Settings& settings,
                                                                           std::size_t levels) {
     std::vector<PolicyOptions::Values> all(levels);

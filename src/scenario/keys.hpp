@@ -28,10 +28,10 @@ std::vector<Key> cost_keys();
 std::vector<Key> search_keys();
 std::vector<Key> curve_keys();
 std::vector<Key> node_keys();
-/// Those of expiry and outages in `workload`, `cache`, `node` or `outage`.
+/// Returns the keys of expiry and outages in `workload`, `cache`, `node` or `outage`.
 std::vector<Key> http_keys(std::string_view section);
 
-/// Those that both `predict` and `plan` have a use for, and those that only `plan` has.
+/// Both `predict` and `plan` use the first list of keys. Only `plan` uses the second.
 inline constexpr const char* capacity_target_keys =
     "target.hit_ratio target.byte_hit_ratio target.level ";
 inline constexpr const char* plan_only_keys =

@@ -43,15 +43,15 @@ std::shared_ptr<const Mix> read_update_mix(Settings& settings, const Network& ne
 ByNode<NodeCache> read_caches(const Settings& settings, const Network& network,
                               const NodeTables& nodes, const Workload& workload);
 
-/// Expiry, space and admission at one node.
+/// Reads the rules of expiry, space and admission at one node.
 void read_server_rules(const Settings& settings, const Network& network, const NodeTables& nodes,
                        NodeId node, NodeCache& cache);
-/// `spec` has its network, workload and caches.
+/// Reads expiry, outages and updates. `spec` must have its network, workload and caches.
 void read_http(Settings& settings, RunSpec& spec);
 /// If the only outages are of members that fail for good, the run is as with `strategy.failures`.
 void leave_failures_to_clouds(RunSpec& spec);
 
-/// `spec` has all else that the strategies' keys depend on.
+/// Reads the section `strategy`. `spec` must have all else that its keys depend on.
 StrategyOptions read_strategy(Settings& settings, const RunSpec& spec, const NodeTables& nodes);
 
 /// Gives the caches that the strategy uses their parts of `cache.total`, if there is one.
@@ -60,7 +60,7 @@ void divide_budget(const Settings& settings, const NodeTables& nodes, RunSpec& s
 /// Leaves tiers only where the strategy runs them, and makes one where it needs any.
 void fit_tiers(const Settings& settings, const NodeTables& nodes, RunSpec& spec, Notes& notes);
 
-/// All of them, for the first replication. Computed defaults are recorded in `settings`.
+/// Reads all sections, for the first replication. Computed defaults are recorded in `settings`.
 RunSpec read_spec(Settings& settings, Notes& notes);
 
 /// `read(value)` for each level, of a key that has one value for all levels or a list.

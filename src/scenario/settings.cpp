@@ -136,12 +136,12 @@ const Document defaults{"the default", "", false};
 
 }  // namespace
 
-void Disuse::add(std::string_view keys, const std::string& reason) {
+void UnusedReasons::add(std::string_view keys, const std::string& reason) {
     for (const std::string_view key : words_in(keys))
         of_keys_.try_emplace(std::string(key), reason);
 }
 
-const std::string* Disuse::reason_for(const Value& value) const {
+const std::string* UnusedReasons::reason_for(const Value& value) const {
     if (const auto key = of_keys_.find(general_form(value.key)); key != of_keys_.end())
         return &key->second;
     const auto found = of_values_.find(&value);

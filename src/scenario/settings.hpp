@@ -12,14 +12,14 @@
 namespace cachenet {
 
 /// Why a run has no use for some keys, or for single values.
-class Disuse {
+class UnusedReasons {
 public:
     void add(std::string_view keys, const std::string& reason);
     void add(const Value& value, const std::string& reason) {
         of_values_.try_emplace(&value, reason);
     }
 
-    /// Null if there is none.
+    /// Returns null if the value is used.
     const std::string* reason_for(const Value& value) const;
 
 private:
@@ -42,10 +42,10 @@ public:
     /// Lays flattened values over the present ones. Nodes merge by name; all else is replaced.
     void apply(const std::vector<Value>& layer);
 
-    /// These keys, separated by spaces.
+    /// Removes the keys, which are separated by spaces.
     void remove(std::string_view keys);
 
-    /// To be called after the last layer.
+    /// Gives the missing keys their defaults. Call it after the last layer.
     void add_defaults();
 
     const Value* find(std::string_view key) const;
@@ -68,11 +68,11 @@ public:
     const std::vector<std::filesystem::path>& inputs() const { return inputs_; }
 
     /// The run has no use for these keys, separated by spaces. The first reason counts.
-    void unused(std::string_view keys, const std::string& reason) { disuse_.add(keys, reason); }
-    void unused(const Value& value, const std::string& reason) { disuse_.add(value, reason); }
+    void unused(std::string_view keys, const std::string& reason) { unused_.add(keys, reason); }
+    void unused(const Value& value, const std::string& reason) { unused_.add(value, reason); }
     /// One of these values is the time of an event, which is of no use after the end of the run.
     void happens_at(const Value& value, Time time) { events_.emplace_back(&value, time); }
-    const Disuse& disuse() const { return disuse_; }
+    const UnusedReasons& unused_reasons() const { return unused_; }
     const std::vector<std::pair<const Value*, Time>>& events() const { return events_; }
 
     /// Calls `visit` for each key whose value the user wrote.
@@ -92,7 +92,7 @@ private:
     std::map<std::string, Value, std::less<>> values_;
     std::set<std::string, std::less<>> defaulted_;
     std::vector<std::filesystem::path> inputs_;
-    Disuse disuse_;
+    UnusedReasons unused_;
     std::vector<std::pair<const Value*, Time>> events_;
     std::string last_displacement_;  // A hint for when a key turns out to be missing.
 };

@@ -42,7 +42,7 @@ private:
     std::shared_ptr<DecodedTraces> decoded_ = std::make_shared<DecodedTraces>();
 };
 
-/// Those of `KEY=VALUE`, as `--set` takes it, each with its key.
+/// Returns the values in `KEY=VALUE`, as `--set` takes it, each with its key.
 std::vector<Value> values_in_assignment(std::string_view assignment);
 
 }  // namespace cachenet

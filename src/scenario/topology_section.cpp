@@ -153,7 +153,7 @@ bool has_attributes(const Attributes& attributes, const Value& table) {
     });
 }
 
-/// Of values that a choice by attribute leaves out, and that are rarer than the one meant.
+/// Warns of values that a choice by attribute leaves out, and that are rarer than the one meant.
 void warn_of_typos(const Value& table, const Topology& topology, Notes& notes) {
     for (const Value& wanted : table.members()) {
         if (!wanted.is_text()) continue;

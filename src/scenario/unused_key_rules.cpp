@@ -11,9 +11,9 @@ namespace {
 /// Why a node has no use for a key; empty if it has.
 using Objection = std::function<std::string(NodeId)>;
 
-class DisuseFinder {
+class UnusedKeyFinder {
 public:
-    DisuseFinder(const Variant& variant, const Strategy& strategy)
+    UnusedKeyFinder(const Variant& variant, const Strategy& strategy)
         : variant_(variant),
           settings_(variant.settings()),
           spec_(variant.spec()),
@@ -22,9 +22,9 @@ public:
           needs_(strategy.needs()),
           nodes_(read_node_tables(settings_, network_)),
           name_(quote(spec_.strategy.name)),
-          disuse_(settings_.disuse()) {}
+          unused_(settings_.unused_reasons()) {}
 
-    Disuse find() {
+    UnusedReasons find() {
         check_companions();
         check_timing();
         check_demand();
@@ -32,7 +32,7 @@ public:
         check_http();
         check_events();
         check_randomness();
-        return std::move(disuse_);
+        return std::move(unused_);
     }
 
 private:
@@ -43,7 +43,7 @@ private:
         return false;
     }
 
-    /// Null for one that has no row.
+    /// Returns null for a policy that is not in the table of policies.
     const PolicyInfo* policy_at(NodeId node) const {
         const std::string& name = spec_.caches[node].policy.name;
         return name == cost_aware_lfu ? nullptr : &policy_named(name);
@@ -61,7 +61,7 @@ private:
             const std::vector<std::string_view> needed = words_in(key.needs);
             const auto is_there = [&](std::string_view other) { return settings_.find(other); };
             if (!needed.empty() && std::none_of(needed.begin(), needed.end(), is_there))
-                disuse_.add(key.name, fmt::format("there is no {}", fmt::join(needed, " or ")));
+                unused_.add(key.name, fmt::format("there is no {}", fmt::join(needed, " or ")));
         }
     }
 
@@ -69,39 +69,39 @@ private:
         if (!spec_.timed) {
             const std::string reason =
                 "nothing queues or overlaps under instant timing; set run.timing = \"timed\"";
-            disuse_.add(
+            unused_.add(
                 "run.queue_limit topology.bandwidth topology.bandwidth_from "
                 "topology.requests_queue "
                 "workload.reorder_span cache.tier.write_rate node.tier.write_rate "
                 "strategy.aggregate strategy.forwarding",
                 reason);
-            if (!weighs_tiers()) disuse_.add("cache.tier.read_rate node.tier.read_rate", reason);
+            if (!weighs_tiers()) unused_.add("cache.tier.read_rate node.tier.read_rate", reason);
         }
         if (needs_.forwarding != Forwarding::as_in_scenario)
-            disuse_.add("strategy.forwarding", name_ + " forwards in its own way");
+            unused_.add("strategy.forwarding", name_ + " forwards in its own way");
         if (needs_.forwarding == Forwarding::one_way)
-            disuse_.add("strategy.aggregate",
+            unused_.add("strategy.aggregate",
                         "under " + name_ + ", a miss cannot wait for another");
-        if (network_.is_tree()) disuse_.add("strategy.forwarding", "a tree has one way up");
+        if (network_.is_tree()) unused_.add("strategy.forwarding", "a tree has one way up");
     }
 
     void check_demand() {
         const Workload& workload = spec_.workload;
         if (workload.trace) {
-            disuse_.add("node.objects node.zipf node.ranking", "the trace says what is requested");
-            disuse_.add("output.objects", "the objects of a trace have no ranks");
-            if (workload.one_size) disuse_.add("cache.resized", "the trace has no sizes");
+            unused_.add("node.objects node.zipf node.ranking", "the trace says what is requested");
+            unused_.add("output.objects", "the objects of a trace have no ranks");
+            if (workload.one_size) unused_.add("cache.resized", "the trace has no sizes");
             if (workload.traits.has_times && !workload.trace->shot_noise)
-                disuse_.add("workload.rate workload.rate_by node.rate",
+                unused_.add("workload.rate workload.rate_by node.rate",
                             "the trace has times of its own");
         }
         if (workload.class_names.empty())
-            disuse_.add("cache.admit cache.partition", "there is no traffic mix");
+            unused_.add("cache.admit cache.partition", "there is no traffic mix");
 
         const auto if_overridden = [&](std::string_view keys, const char* own) {
             const auto has_own = [&](NodeId node) { return own_value(nodes_, node, own); };
             if (std::all_of(network_.requesters().begin(), network_.requesters().end(), has_own))
-                disuse_.add(keys, fmt::format("every requesting node has its own {}", own));
+                unused_.add(keys, fmt::format("every requesting node has its own {}", own));
         };
         if_overridden("workload.rate workload.rate_by", "rate");
         if_overridden("workload.ranking", "ranking");
@@ -128,7 +128,7 @@ private:
         check_levels("admit", "", to_space);
         check_levels("partition", "", to_space);
         if (spec_.strategy.name == "none")
-            disuse_.add("cache.total cache.placement", name_ + " does not cache");
+            unused_.add("cache.total cache.placement", name_ + " does not cache");
         check_levels("resized", "", to_space);
         check_levels("policy", "policy", to_policy);
         for (const Parameter& parameter : policy_parameters()) {
@@ -143,9 +143,9 @@ private:
                                    quote(spec_.caches[node].policy.name));
             });
         }
-        if (spec_.shape().tiers == 0) disuse_.add("cost.tier_storage", "no cache has tiers");
+        if (spec_.shape().tiers == 0) unused_.add("cost.tier_storage", "no cache has tiers");
         if (!weighs_tiers())
-            disuse_.add("strategy.omega", "only \"vip\" and \"cost-lfu\" weigh the costs of tiers");
+            unused_.add("strategy.omega", "only \"vip\" and \"cost-lfu\" weigh the costs of tiers");
     }
 
     void check_http() {
@@ -175,13 +175,13 @@ private:
         for (const char* name : {"overhead", "block"})
             check_levels(name, name, unless(counts_bytes, "its capacity does not count bytes"));
         if (!spec_.http || spec_.http->outages.empty())
-            disuse_.add("cache.stale_if_error node.stale_if_error", "there is no [[outage]]");
+            unused_.add("cache.stale_if_error node.stale_if_error", "there is no [[outage]]");
         if (!any_cache([&](NodeId node) {
                 return to_space(node).empty() && !spec_.caches[node].freshness.ttl;
             }))
-            disuse_.add("workload.ttl", "no cache goes by the origin's TTL");
+            unused_.add("workload.ttl", "no cache goes by the origin's TTL");
         if (!spec_.workload.has_changes())
-            disuse_.add("workload.update_delivery", "there are no updates");
+            unused_.add("workload.update_delivery", "there are no updates");
     }
 
     std::string objection_to_space(NodeId node) const {
@@ -193,12 +193,13 @@ private:
         return std::string(key.substr(key.rfind('.') + 1));
     }
 
-    /// For a key of the section `cache`, and the nodes' own of that name. `own_names` override it.
+    /// Checks a key of the section `cache`, and the nodes' own keys of that name. A node that has
+    /// one of `own_names` does not use the common key.
     void check_levels(const std::string& name, std::string_view own_names,
                       const Objection& objection) {
         for (const auto& [node, table] : nodes_) {
             const Value* own = table->find(name);
-            if (own != nullptr && !objection(node).empty()) disuse_.add(*own, objection(node));
+            if (own != nullptr && !objection(node).empty()) unused_.add(*own, objection(node));
         }
         const std::string key = "cache." + name;
         const Value* value = settings_.find(key);
@@ -215,13 +216,13 @@ private:
                          : objection(node);
         }
         if (std::count(reasons.begin(), reasons.end(), "") == 0)
-            return disuse_.add(*value, reasons.front().value_or("no node has a cache"));
+            return unused_.add(*value, reasons.front().value_or("no node has a cache"));
         for (std::size_t level = 0; name != "tier" && value->is_list() && level < reasons.size();
              ++level) {
             const Value& item = value->list()[level];
             if (const auto& reason = reasons[level];
                 reason && !reason->empty() && item.to_toml() != "0")
-                disuse_.add(item, fmt::format("at level {}, {}", level + 1, *reason));
+                unused_.add(item, fmt::format("at level {}, {}", level + 1, *reason));
         }
     }
 
@@ -232,7 +233,7 @@ private:
             workload.trace ? workload.trace_end.value_or(never) : workload.expected_end();
         for (const auto& [value, time] : settings_.events()) {
             if (time >= end)
-                disuse_.add(*value, fmt::format("the run ends before, after {}",
+                unused_.add(*value, fmt::format("the run ends before, after {}",
                                                 format_seconds(in_seconds(end))));
         }
     }
@@ -245,7 +246,7 @@ private:
             return;
         const std::string reason =
             "nothing in the run is random, so all its replications are alike";
-        disuse_.add(variant_.replications() > 1 ? "run.seed run.replications" : "run.seed", reason);
+        unused_.add(variant_.replications() > 1 ? "run.seed run.replications" : "run.seed", reason);
     }
 
     const Variant& variant_;
@@ -256,13 +257,13 @@ private:
     Needs needs_;
     NodeTables nodes_;
     std::string name_;  // The strategy's, quoted.
-    Disuse disuse_;
+    UnusedReasons unused_;
 };
 
 }  // namespace
 
-Disuse disuse_in(const Variant& variant, const Strategy& strategy) {
-    return DisuseFinder(variant, strategy).find();
+UnusedReasons find_unused_keys(const Variant& variant, const Strategy& strategy) {
+    return UnusedKeyFinder(variant, strategy).find();
 }
 
 }  // namespace cachenet

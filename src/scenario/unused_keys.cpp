@@ -7,48 +7,48 @@
 namespace cachenet {
 
 void UnusedKeys::add(const Variant& variant, const Strategy& strategy, const Reasons& reasons) {
-    Disuse disuse = disuse_in(variant, strategy);
-    for (const auto& [keys, reason] : reasons) disuse.add(keys, reason);
-    for (const Key& key : curve_keys()) disuse.add(key.name, "it is for `cachenet curve`");
-    variant.settings().for_each_written([&](const Value& value) { note(value, "", disuse); });
+    UnusedReasons unused = find_unused_keys(variant, strategy);
+    for (const auto& [keys, reason] : reasons) unused.add(keys, reason);
+    for (const Key& key : curve_keys()) unused.add(key.name, "it is for `cachenet curve`");
+    variant.settings().for_each_written([&](const Value& value) { note(value, "", unused); });
 }
 
 void UnusedKeys::add_only(const Variant& variant, const Reasons& reasons) {
-    Disuse disuse;
-    for (const auto& [keys, reason] : reasons) disuse.add(keys, reason);
+    UnusedReasons unused;
+    for (const auto& [keys, reason] : reasons) unused.add(keys, reason);
     variant.settings().for_each_written([&](const Value& value) {
-        if (disuse.reason_for(value) != nullptr) note(value, "", disuse);
+        if (unused.reason_for(value) != nullptr) note(value, "", unused);
     });
 }
 
 void UnusedKeys::add_for_curve(const Variant& variant) {
     const RunSpec& spec = variant.spec();
-    Disuse disuse = variant.settings().disuse();
+    UnusedReasons unused = variant.settings().unused_reasons();
     const std::string alone = "a curve is of one plain cache, whose copies do not expire";
     for (const std::string_view name : words_in("tier shards admit partition total placement ttl "
                                                 "max_ttl age stale stale_if_error keep revalidate"))
-        disuse.add(fmt::format("cache.{0} node.{0}", name), alone);
+        unused.add(fmt::format("cache.{0} node.{0}", name), alone);
     for (const Key& key : scenario_keys()) {
         const std::string_view section = std::string_view(key.name).substr(0, key.name.find('.'));
         const bool is_foreign = is_among(" strategy output outage target cost search ", section);
-        if (is_foreign && key.name != "strategy.name") disuse.add(key.name, alone);
+        if (is_foreign && key.name != "strategy.name") unused.add(key.name, alone);
     }
-    disuse.add("workload.ttl workload.update_rate workload.update_trace", alone);
+    unused.add("workload.ttl workload.update_rate workload.update_trace", alone);
     for (const Parameter& parameter : policy_parameters()) {
         const auto has_it = [&](NodeId node) {
             const auto own = policy_named(spec.caches[node].policy.name).parameters;
             return std::ranges::count(own, parameter.key, &Parameter::key) > 0;
         };
         if (std::ranges::none_of(spec.network.requesters(), has_it))
-            disuse.add(parameter.key, "the policy does not have it");
+            unused.add(parameter.key, "the policy does not have it");
     }
-    variant.settings().for_each_written([&](const Value& value) { note(value, "", disuse); });
+    variant.settings().for_each_written([&](const Value& value) { note(value, "", unused); });
 }
 
-void UnusedKeys::note(const Value& value, const std::string& item, const Disuse& disuse) {
-    if (!value.document) return;  // It was worked out.
+void UnusedKeys::note(const Value& value, const std::string& item, const UnusedReasons& unused) {
+    if (!value.document) return;  // The value was computed, not written by the user.
     std::string id = fmt::format("{} {} {}", value.place(), value.key, item);
-    if (const std::string* reason = disuse.reason_for(value)) {
+    if (const std::string* reason = unused.reason_for(value)) {
         if (seen_.insert(id).second)
             warnings_.emplace_back(id, fmt::format("warning: {}: {} is not used: {}", value.place(),
                                                    value.key, *reason));
@@ -56,12 +56,12 @@ void UnusedKeys::note(const Value& value, const std::string& item, const Disuse&
     }
     used_.insert(std::move(id));
     if (value.is_table()) {
-        for (const Value& member : value.members()) note(member, item, disuse);
+        for (const Value& member : value.members()) note(member, item, unused);
     } else if (value.is_list()) {
         for (std::size_t i = 0; i < value.list().size(); ++i) {
             const Value& one = value.list()[i];
             if (one.is_table() || value.key.starts_with("cache."))
-                note(one, fmt::format("{}/{}", item, i), disuse);
+                note(one, fmt::format("{}/{}", item, i), unused);
         }
     }
 }

@@ -12,24 +12,24 @@ public:
 
     void add(const Variant& variant, const Strategy& strategy, const Reasons& reasons = {});
 
-    /// Only those keys.
+    /// Considers only the keys that `reasons` names.
     void add_only(const Variant& variant, const Reasons& reasons);
-    /// A curve has the demand, and the policies of the requesting nodes.
+    /// A curve uses only the demand, and the policies of the requesting nodes.
     void add_for_curve(const Variant& variant);
 
-    /// In the order in which they came up.
+    /// Returns the warnings in the order in which their values came up.
     Notes warnings() const;
 
 private:
-    /// `item` is its position in the lists that it lies in.
-    void note(const Value& value, const std::string& item, const Disuse& disuse);
+    /// `item` is the value's position in the lists that it lies in.
+    void note(const Value& value, const std::string& item, const UnusedReasons& unused);
 
-    std::set<std::string> seen_;  // Each by its place, key and item.
+    std::set<std::string> seen_;  // A value's id is its place, key and item.
     std::set<std::string> used_;
-    std::vector<std::pair<std::string, std::string>> warnings_;  // With the same.
+    std::vector<std::pair<std::string, std::string>> warnings_;  // Each is an id and a text.
 };
 
-/// What a run has no use for, for all the reasons that lie across its sections.
-Disuse disuse_in(const Variant& variant, const Strategy& strategy);
+/// Finds the keys that a run does not use, also where the reason lies in another section.
+UnusedReasons find_unused_keys(const Variant& variant, const Strategy& strategy);
 
 }  // namespace cachenet

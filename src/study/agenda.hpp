@@ -15,10 +15,10 @@ struct Agenda {
            const std::filesystem::path& output, const Communicator& ranks,
            const std::function<void(const Notes&)>& tell);
 
-    std::vector<Job> jobs;                  ///< Of this part of the study.
-    std::size_t runs = 0;                   ///< Of all parts.
-    std::uint64_t digest = 0;               ///< Tells the study from others.
-    std::unique_ptr<Variant> only_variant;  ///< Of a study that has just one.
+    std::vector<Job> jobs;                  ///< The runs of this part of the study.
+    std::size_t runs = 0;                   ///< The number of runs in all parts.
+    std::uint64_t digest = 0;               ///< Identifies the study.
+    std::unique_ptr<Variant> only_variant;  ///< Null if the study has several.
 };
 
 }  // namespace cachenet

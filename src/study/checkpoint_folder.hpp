@@ -11,7 +11,7 @@ class CheckpointFolder {
 public:
     CheckpointFolder(const RunOptions& options, std::uint64_t digest);
 
-    /// Makes it, or throws InputError if it has a checkpoint that may not be resumed.
+    /// Makes the folder, or throws InputError if it has a checkpoint that may not be resumed.
     Notes prepare() const;
     Checkpoint of_run(std::size_t number) const { return {path_, digest_, number}; }
     Datasets results_of(std::size_t number) const;

@@ -7,14 +7,14 @@ namespace cachenet {
 /// What `[cost]` says that things cost in a month of 30 days.
 class Prices {
 public:
-    /// Nothing if the scenario has no such key. Throws InputError.
+    /// Returns nothing if the scenario has no prices. Throws InputError.
     static std::optional<Prices> of(const Variant& variant);
 
     /// Adds `summary/cost` and its parts to the datasets of a run or a prediction.
     void add_to(Datasets& datasets, const RunSpec& spec, const Strategy& strategy) const;
 
 private:
-    /// Of a byte, or of a place for an object.
+    /// A price is for one byte, or for the room of one object.
     struct Price {
         double amount = 0;
         bool is_per_object = false;

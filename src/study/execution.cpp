@@ -106,7 +106,7 @@ private:
             results_->tell(CheckpointFolder(options_, digest_).prepare());
     }
 
-    /// So no other rank reads the files of runs that it will not do.
+    /// Broadcasts the agenda, so that no other rank reads the files of runs that it will not do.
     void share_agenda() {
         broadcast(ranks_, jobs_);
         broadcast(ranks_, runs_);
@@ -153,7 +153,8 @@ private:
         return open;
     }
 
-    /// They come last, so that a study that is stopped many times writes them only once.
+    /// The runs of a checkpoint come last, so that a study that is stopped many times writes them
+    /// only once.
     void record_earlier_runs() {
         for (const Job& job : done_earlier_) {
             record(job, checkpoints_->results_of(job.number));
@@ -161,7 +162,7 @@ private:
         }
     }
 
-    /// The last one is kept, as replications follow each other.
+    /// The last variant is kept, as its replications follow each other.
     const Variant& variant_of(const Job& job) {
         if (variant_number_ != job.variant) variant_.reset();
         if (!variant_) variant_ = study_->variant(job.variant);
@@ -276,8 +277,8 @@ private:
     std::optional<Study> study_;
     std::uint64_t digest_ = 0;
     std::size_t runs_ = 0;
-    std::vector<Job> jobs_;          // Of this part.
-    std::vector<Job> done_earlier_;  // On rank 0: those whose results a checkpoint has.
+    std::vector<Job> jobs_;          // The runs of this part of the study.
+    std::vector<Job> done_earlier_;  // On rank 0: the runs whose results a checkpoint has.
     std::unique_ptr<Variant> variant_;
     std::size_t variant_number_ = 0;
 
@@ -285,7 +286,7 @@ private:
     std::unique_ptr<CheckpointFolder> checkpoints_;
     std::optional<Profile> profile_;
 
-    std::mutex mutex_;  // For the rest.
+    std::mutex mutex_;  // Guards the members below.
     Effort effort_;
     double all_work_ = 0;
     double work_done_ = 0;

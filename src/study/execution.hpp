@@ -14,7 +14,7 @@ int threads_for(const RunOptions& options, const Communicator& ranks);
 
 struct Output {
     std::filesystem::path path;
-    bool is_new;  ///< Else it had all the runs already.
+    bool is_new;  ///< False if the file had all the runs already.
 };
 
 /// Checks every variant, does every run and writes the results.

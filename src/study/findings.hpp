@@ -9,7 +9,7 @@ namespace cachenet {
 /// `resized` says what came of changing sizes.
 Notes notes_on_trace(const Workload& workload, const TraceFacts& facts,
                      const std::string& resized = "");
-/// Its warnings alone.
+/// Returns only the warnings among the notes on a trace.
 Notes warnings_of_trace(const Workload& workload, const TraceFacts& facts,
                         const std::string& resized);
 /// How many records were of each kind.

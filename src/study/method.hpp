@@ -11,21 +11,21 @@ struct Estimate {
     double work = 1;
     double width = 1;  ///< How many cores it can keep busy.
     // These are bytes.
-    double memory = 0;            ///< On one rank alone.
-    double shared_memory = 0;     ///< The part of that which runs side by side have in common.
-    double memory_of_a_rank = 0;  ///< The most, if all ranks run it.
+    double memory = 0;            ///< The peak if one rank does the whole run.
+    double shared_memory = 0;     ///< The part of `memory` that concurrent runs share.
+    double memory_of_a_rank = 0;  ///< The highest peak if all ranks share the run.
     double results = 0;
 };
 
-/// The means for one run.
+/// An assignment has the ranks and threads for one run, and says where it reports.
 struct Assignment {
     Communicator& ranks;
     int threads = 1;
     std::function<void(double)> progress{};
     Checkpoint* checkpoint = nullptr;
-    Effort* effort = nullptr;             ///< Added to.
-    Profile* profile = nullptr;           ///< Set.
-    std::optional<std::size_t> number{};  ///< Of the run, if the study has several.
+    Effort* effort = nullptr;             ///< The run adds to it.
+    Profile* profile = nullptr;           ///< The run sets it.
+    std::optional<std::size_t> number{};  ///< The run's number, if the study has several.
 };
 
 /// Gives the datasets of each run of a study.
@@ -33,7 +33,7 @@ class Method {
 public:
     virtual ~Method() = default;
 
-    /// Values, each `key=value`, for keys that the scenario may leave out.
+    /// Returns defaults, each `key=value`, for keys that the scenario may leave out.
     virtual std::vector<std::string> assumptions() const { return {}; }
     /// On rank 0. Throws InputError for a variant that the ranks cannot do. Tells `unused` of it.
     /// The only run of a study needs no estimate, and may leave to `run` what that finds at once.
@@ -42,7 +42,7 @@ public:
     /// Called on all ranks of the assignment, which must fail together. Only the first needs to
     /// return the datasets. Threads may call it at once. Throws Stopped after a last checkpoint.
     virtual Datasets run(const Variant& variant, const Assignment& assignment) const = 0;
-    /// What the user should know of them, beyond what holds for any method.
+    /// Returns what the user should know of a run's datasets, beyond what holds for any method.
     virtual Notes notes_on(const Variant& /*variant*/, const Datasets& /*datasets*/) const {
         return {};
     }

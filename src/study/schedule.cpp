@@ -10,7 +10,7 @@ namespace {
 
 using Spread = Round::Spread;
 
-/// If `at_once` runs go side by side, each with so many cores.
+/// Returns the time that the jobs take if `at_once` run concurrently, each on `cores` cores.
 double time_of(std::span<const Job> jobs, int at_once, int cores) {
     double sum = 0;
     double longest = 0;
@@ -23,7 +23,7 @@ double time_of(std::span<const Job> jobs, int at_once, int cores) {
     return std::max(longest, sum / count * std::ceil(count / at_once));
 }
 
-/// If the largest go side by side on one rank.
+/// Returns the bytes that one rank needs to run the `at_once` largest jobs concurrently.
 double memory_of(std::span<const Job> jobs, std::size_t at_once) {
     double shared = 0;
     std::vector<double> own;

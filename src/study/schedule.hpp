@@ -24,7 +24,7 @@ struct Round {
 /// their threads, if that is sooner done and fits in the `memory` of a rank.
 std::vector<Round> schedule(std::span<const Job> jobs, int ranks, int threads, double memory);
 
-/// The most bytes that any rank needs for them.
+/// Returns the most bytes that any rank needs for the rounds.
 double peak_memory(std::span<const Round> rounds, int threads);
 
 }  // namespace cachenet

@@ -33,7 +33,7 @@ private:
     std::function<void(const Plan&)> vetting(const Variant& variant, const RunSpec& spec,
                                              const NetworkModel& model,
                                              const Assignment& assignment) const;
-    /// Those of the run's checkpoint, or else new ones.
+    /// Returns the premises that the run's checkpoint has, or else new ones.
     Checkpoint::Premises premises_of(const Variant& variant, const Assignment& assignment) const;
     Trial try_run(const Variant& variant, RunSpec spec, const Assignment& assignment) const;
 

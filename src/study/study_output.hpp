@@ -26,7 +26,7 @@ public:
     void finish(const Provenance& provenance);
 
 private:
-    /// The variants that have had a note of one kind, which only the first so many get.
+    /// A topic is one kind of note. Only the first `most` variants get a note of that kind.
     struct Topic {
         std::size_t most = 1'000'000;
         std::set<std::size_t> variants{};

@@ -39,10 +39,10 @@ Warmup choose_warmup(const RunSpec& spec, const std::function<Trial(const RunSpe
     trial.has_node_series = false;
     trial.single_objects = 0;
 
-    const auto creeps = [](const NodeCache& cache) {
+    const auto converges_slowly = [](const NodeCache& cache) {
         return cache.policy.name != cost_aware_lfu && policy_named(cache.policy.name).creeps;
     };
-    const bool needs_longest = std::ranges::any_of(spec.caches.kinds(), creeps);
+    const bool needs_longest = std::ranges::any_of(spec.caches.kinds(), converges_slowly);
     const double first = std::min(
         needs_longest ? longest : std::max(least_for_a_ratio, room_in(spec)), longest / 16);
     double before[] = {-1, -1};

@@ -20,7 +20,7 @@ struct Trial {
 Warmup choose_warmup(const RunSpec& spec, const std::function<Trial(const RunSpec&)>& try_run);
 Trial trial_in(const Datasets& datasets);
 
-/// The most requests that it may choose.
+/// Returns the most requests that `choose_warmup` may choose.
 double longest_warmup(const RunSpec& spec);
 
 void set_warmup(Workload& workload, std::uint64_t requests);

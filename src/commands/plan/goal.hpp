@@ -6,21 +6,21 @@
 
 namespace cachenet::planning {
 
-/// What is compared of designs. Less is better in each.
+/// Designs are compared by these figures. Less is better in each.
 enum Figure : std::size_t {
-    misses,       ///< As a share of the requests.
-    byte_misses,  ///< Of the bytes.
+    misses,       ///< The share of the requests that miss.
+    byte_misses,  ///< The share of the bytes that miss.
     late,         ///< The share of the requests that exceed the target's latency, or fail.
-    peak_rate,    ///< Of the origins, in bytes a second.
-    latency,      ///< The mean.
+    peak_rate,    ///< The origins' peak rate, in bytes a second.
+    latency,      ///< The mean latency.
     traffic_cost,
-    cost,  ///< That and all else.
+    cost,  ///< The total cost, with that of traffic.
     figure_count
 };
 
 using Figures = std::array<double, figure_count>;
 
-/// What is to be least, and within which limits.
+/// A goal names the figure to minimise, and upper limits on others.
 struct Goal {
     Figure objective = cost;
     std::vector<std::pair<Figure, double>> limits{};
@@ -37,7 +37,7 @@ struct Targets {
     explicit Targets(const Variant& variant);
 
     Goal goal;
-    Figure offload = byte_misses;  ///< The one of the two shares that it cares for.
+    Figure offload = byte_misses;  ///< Either `misses` or `byte_misses`.
     double longest_latency = HUGE_VAL;
     std::uint32_t level = 0;
 };

@@ -70,7 +70,7 @@ std::uint64_t CapacitySearch::grow(bool stops_if_met) {
     }
 }
 
-/// For one LRU cache, stack distances narrow it down 4,000-fold with each pass.
+/// For one LRU cache, each pass of stack distances narrows the capacity down 4,000-fold.
 std::optional<std::uint64_t> CapacitySearch::guess_from_curve(std::uint64_t enough) const {
     constexpr std::uint64_t points = 4000;
     const std::unique_ptr<Variant> variant = trials_.variant_of(design_of(enough));

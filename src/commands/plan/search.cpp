@@ -99,7 +99,7 @@ void Search::refine_estimates(const Goal& goal) {
                 continue;
             const std::size_t before = picks.size();
             if (!is_settled) picks.emplace_back(family, amounts);
-            // It may only seem best because nothing is known of its surroundings.
+            // The design may only seem best because nothing is known of its neighbours.
             if (is_settled && excess == 0) add_neighbours(picks, *family, amounts, 2.5, false);
             if (picks.size() > before) open.push_back(family);
         }

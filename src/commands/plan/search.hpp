@@ -28,7 +28,7 @@ private:
         Surrogate::Amounts amounts;
     };
 
-    /// Those that have not been simulated, or estimated, yet.
+    /// Adds the neighbours that have not been simulated yet, or without `in_full`, estimated.
     static void add_neighbours(std::vector<Pick>& picks, Surrogate& family,
                                const Surrogate::Amounts& amounts, double factor, bool in_full);
     void evaluate(const std::vector<Pick>& picks, bool in_full);

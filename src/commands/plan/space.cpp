@@ -7,7 +7,7 @@
 namespace cachenet::planning {
 namespace {
 
-/// One axis, and another after it if the level may also be left out.
+/// Reads a level's axis, and adds a second one if the level may also be left out.
 std::vector<Axis> read_axes(const Value& value) {
     if (value.is_list() && value.list().empty()) value.expected("a range such as [0, \"1 TB\"]");
     Capacity unit{};

@@ -4,7 +4,7 @@
 
 namespace cachenet::planning {
 
-/// The capacities that a level may have. Either all are above 0, or there is only that.
+/// An axis has the capacities that a level may have. Either all are above 0, or 0 is the only one.
 struct Axis {
     Capacity least{};
     std::uint64_t most = 0;
@@ -12,7 +12,7 @@ struct Axis {
     bool is_token_at_least = false;     ///< Whether its least only stands in for no cache at all.
 
     bool varies() const { return least.amount < most; }
-    /// The one that is nearest on a logarithmic scale.
+    /// Returns the allowed capacity that is nearest on a logarithmic scale.
     std::uint64_t nearest(double logarithm) const;
 };
 
@@ -24,11 +24,12 @@ struct Family {
 
     Design design_of(std::span<const std::uint64_t> amounts) const;
     std::vector<std::uint64_t> largest() const;
-    /// Whether it is as good as a design of another family, which lacks a level.
+    /// Whether a cache is so small that the design equals one of a family that lacks its level.
     bool has_token_cache(std::span<const std::uint64_t> amounts) const;
 };
 
-/// All that `[search]` allows; empty without one. The first has every level. Throws InputError.
+/// Returns the families that `[search]` allows, or none without that section. The first has every
+/// level. Throws InputError.
 std::vector<Family> read_families(const Variant& variant);
 
 }  // namespace cachenet::planning

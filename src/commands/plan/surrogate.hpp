@@ -23,15 +23,15 @@ public:
         double excess;  ///< The logarithm of the factor by which it misses the worst limit, or 0.
     };
 
-    /// `scales` say of each figure what is as good as 0.
+    /// `scales` gives, for each figure, the value below which it is as good as 0.
     Surrogate(Family family, const Figures& scales) : family_(std::move(family)), scales_(scales) {}
 
     const Family& family() const { return family_; }
     std::size_t dimensions() const { return std::ranges::count_if(family_.axes, &Axis::varies); }
-    /// Those to estimate first, in this order: the largest, each level at its least, and two more.
+    /// Returns the designs to estimate first: the largest, each level at its least, and two more.
     std::vector<Amounts> first_designs() const;
 
-    /// Those with one level larger or smaller by this factor.
+    /// Returns the designs that have one level larger or smaller by this factor.
     std::vector<Amounts> neighbours_of(const Amounts& amounts, double factor) const;
 
     void add_estimate(const Point& point);

@@ -22,7 +22,7 @@ std::string text_of(Capacity capacity) {
                                                       : std::to_string(capacity.amount);
 }
 
-/// Nothing if there is no model of it.
+/// Returns nothing if no analytical model covers the variant.
 std::optional<Datasets> prediction_of(const Variant& variant) {
     const RunSpec& spec = variant.spec();
     try {

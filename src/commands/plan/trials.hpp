@@ -14,18 +14,18 @@ std::vector<Value> values_of(const Design& design);
 
 /// `cache.capacity` by level, or with `is_total` the one `cache.total`.
 std::string assignment_of(std::span<const Capacity> capacities, bool is_total);
-/// Those that the scenario gives, in the same way.
+/// Returns the scenario's capacities by level, or its `cache.total`.
 std::vector<Capacity> capacities_in(const Variant& variant);
 
 struct Outcome {
     Figures figures{};
-    double requests = 0;  ///< Those that were simulated and measured.
+    double requests = 0;  ///< The requests that were simulated and measured.
     double bytes = 0;
-    double warmup = 0;                ///< If it was automatic.
+    double warmup = 0;                ///< The warm-up, if it was automatic.
     std::vector<double> most_held{};  ///< By level: the peak of its fullest cache.
 };
 
-/// Tries designs, side by side over the threads and ranks, and all on the same random numbers. All
+/// Tries designs concurrently on the threads and ranks, and all on the same random numbers. All
 /// ranks make the same calls, and get the same answers.
 ///
 /// It remembers every outcome, and so does its checkpoint. A search resumes by starting again.
@@ -43,11 +43,11 @@ public:
     std::vector<Outcome> screen(const std::vector<Design>& designs);
     void set_sample(double share) { sample_ = share; }
 
-    /// All that `simulate` was asked for, in that order.
+    /// Returns the designs that `simulate` was asked for, in that order.
     const std::vector<std::pair<Design, Outcome>>& simulated() const { return simulated_; }
     double simulated_requests() const { return simulated_requests_; }
     std::unique_ptr<Variant> variant_of(const Design& design) const;
-    /// Runs it again, on all cores. Only the first rank gets them.
+    /// Runs a design again, on all cores. Only the first rank gets the datasets.
     Datasets datasets_of(const Design& design);
     int cores() const { return cores_; }
 
