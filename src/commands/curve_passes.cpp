@@ -4,8 +4,7 @@
 
 #include "cache/future.hpp"
 #include "core/parallel.hpp"
-#include "spec/costs.hpp"
-#include "spec/node_cache.hpp"
+#include "study/memory_estimate.hpp"
 #include "workload/top_objects.hpp"
 
 namespace cachenet {
@@ -18,7 +17,7 @@ void count_into(Served& served, const Message& request) {
     served.bytes += request.measured ? static_cast<double>(request.size) : 0;
 }
 
-/// Ten to each power of ten.
+/// Returns round capacities, ten for each power of ten.
 std::vector<std::uint64_t> round_capacities() {
     std::vector<std::uint64_t> all;
     for (Wide power = 1; power < Capacity::unlimited / 10; power *= 10) {
@@ -49,21 +48,21 @@ public:
         curves_.streams.resize(lanes_.size());
     }
 
-    /// False if the sample does not fit the memory, and may be smaller.
+    /// Returns false if the sample does not fit the memory, and a smaller one may be tried.
     bool measure_stacks();
     void choose_points();
     void simulate_the_rest();
     Curves finish();
 
 private:
-    /// A stream, while it is measured.
+    /// A lane holds the state of one stream of requests while that is measured.
     struct Lane {
-        NodeId node;                 // Whose policy it has.
+        NodeId node;                 // The node whose policy the lane has.
         MessageBuffer requests{};    // The sample of the present batch, with its purges.
-        std::vector<Served> hits{};  // Of the sample, by point.
-        Served sampled{};            // All of that which a cache might serve.
-        Served repeated{};           // Those that are not the first for their objects.
-        Served passed{};             // Not of the sample, but all.
+        std::vector<Served> hits{};  // The sample's hits, by point.
+        Served sampled{};            // The sampled requests that a cache might serve.
+        Served repeated{};           // The sampled requests for objects seen before.
+        Served passed{};             // All uncacheable requests, sampled or not.
         std::optional<StackDistances> stack{};
         std::shared_ptr<NextUses> uses{};
         std::optional<Future> recorder{};
@@ -109,7 +108,7 @@ private:
     const std::function<void(double)>& progress_;
     std::vector<Lane> lanes_;
     Curves curves_;
-    double first_share_ = 1;  // Of the work, as far as is known beforehand.
+    double first_share_ = 1;  // The first pass's estimated share of the work.
 };
 
 void CurvePasses::deal(Messages batch, bool counts) {
@@ -197,7 +196,8 @@ bool CurvePasses::measure_stacks() {
     return true;
 }
 
-/// Four powers of ten below the working set, but for caches too small to mean much.
+/// Keeps the capacities within four powers of ten below the working set, except those too small to
+/// mean much.
 void CurvePasses::choose_points() {
     if (!options_.capacities.empty()) return;
     std::vector<std::uint64_t>& all = curves_.capacities;
@@ -295,7 +295,7 @@ void CurvePasses::simulate_the_rest() {
         const PolicyOptions& policy = spec_.caches[lane.node].policy;
         const double room =
             static_cast<double>(scaled(capacity_at(point.number))) / lane.mean_weight;
-        return 1.5 * bytes_when_full(policy, std::min(lane.objects, room));
+        return bytes_per_cached_object(policy, true) * std::min(lane.objects, room);
     };
     const auto all = static_cast<double>(points.size());
     for (std::size_t first = 0, end = 0; first < points.size(); first = end) {

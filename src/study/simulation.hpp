@@ -2,7 +2,7 @@
 
 #include "cachenet/scenario/run.hpp"
 #include "engine/plan.hpp"
-#include "study/footprint.hpp"
+#include "study/memory_estimate.hpp"
 #include "study/method.hpp"
 #include "study/warmup.hpp"
 
@@ -26,14 +26,14 @@ private:
     std::unique_ptr<NetworkModel> model_of(const Variant& variant, const RunSpec& spec,
                                            int ranks) const;
     /// Throws InputError if a rank cannot have the memory. Only rank 0 can tell.
-    Footprint footprint_that_fits(const Variant& variant, const RunSpec& spec,
+    MemoryEstimate require_memory(const Variant& variant, const RunSpec& spec,
                                   const NetworkModel& model, const Plan& plan,
                                   const Communicator& ranks, int threads) const;
     /// Refuses a plan that does not fit in memory.
     std::function<void(const Plan&)> vetting(const Variant& variant, const RunSpec& spec,
                                              const NetworkModel& model,
                                              const Assignment& assignment) const;
-    /// Those of the run's checkpoint, or else new ones.
+    /// Returns the premises that the run's checkpoint has, or else new ones.
     Checkpoint::Premises premises_of(const Variant& variant, const Assignment& assignment) const;
     Trial try_run(const Variant& variant, RunSpec spec, const Assignment& assignment) const;
 
