@@ -5,7 +5,7 @@
 #include "commands/requests.hpp"
 #include "core/text.hpp"
 #include "study/findings.hpp"
-#include "workload/trace_writer.hpp"
+#include "trace/writer.hpp"
 
 namespace cachenet {
 

@@ -2,8 +2,8 @@
 
 #include "scenario/sections.hpp"
 #include "study/observer.hpp"
-#include "workload/trace_facts.hpp"
-#include "workload/trace_profile.hpp"
+#include "trace/facts.hpp"
+#include "trace/profile.hpp"
 
 namespace cachenet {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "spec/run_spec.hpp"
-#include "workload/trace_facts.hpp"
+#include "trace/facts.hpp"
 
 namespace cachenet {
 

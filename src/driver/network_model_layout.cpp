@@ -4,7 +4,7 @@
 #include "driver/origin_parts.hpp"
 #include "driver/timed/stamps.hpp"
 #include "spec/costs.hpp"
-#include "workload/trace_files.hpp"
+#include "trace/files.hpp"
 
 namespace cachenet {
 namespace {

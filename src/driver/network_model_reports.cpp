@@ -6,7 +6,7 @@
 
 #include "driver/network_model.hpp"
 #include "driver/origin_parts.hpp"
-#include "workload/formats/stored_trace.hpp"
+#include "trace/formats/stored_trace.hpp"
 
 namespace cachenet {
 namespace {

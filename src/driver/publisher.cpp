@@ -2,7 +2,7 @@
 
 #include "cache/shards.hpp"
 #include "recorder/recorder.hpp"
-#include "workload/distinct_count.hpp"
+#include "trace/distinct_count.hpp"
 #include "workload/update_stream.hpp"
 
 namespace cachenet {

@@ -1,6 +1,6 @@
 #include "driver/trace_player.hpp"
 
-#include "workload/formats/stored_trace.hpp"
+#include "trace/formats/stored_trace.hpp"
 #include "workload/trace_stream.hpp"
 
 namespace cachenet {

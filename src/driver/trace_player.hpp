@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/model.hpp"
-#include "workload/trace_facts.hpp"
+#include "trace/facts.hpp"
 #include "workload/workload.hpp"
 
 namespace cachenet {

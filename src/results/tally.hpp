@@ -6,7 +6,7 @@
 
 #include "core/bursts.hpp"
 #include "results/http_counts.hpp"
-#include "workload/distinct_count.hpp"
+#include "trace/distinct_count.hpp"
 
 namespace cachenet {
 

@@ -131,7 +131,7 @@ void read_shot_noise(Settings& settings, const Network& network, Workload& workl
     for (const NodeId node : network.requesters())
         model.rates.push_back(workload.demands[node].rate);
     workload.trace_records = in_seconds(workload.expected_end()) * workload.rate;
-    TraceOptions& trace = workload.trace.emplace();
+    ReplayOptions& trace = workload.trace.emplace();
     trace.path = "workload.shot_noise";
     trace.nodes = network.requesters();
     trace.shot_noise = std::make_shared<ShotNoise>(std::move(model));

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "scenario/variant.hpp"
-#include "workload/decoded_traces.hpp"
+#include "trace/decoded_traces.hpp"
 
 namespace cachenet {
 

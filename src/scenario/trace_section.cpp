@@ -6,10 +6,10 @@
 #include <fmt/format.h>
 
 #include "core/text.hpp"
-#include "workload/formats/formats.hpp"
-#include "workload/formats/log_pattern.hpp"
-#include "workload/formats/stored_trace.hpp"
-#include "workload/trace_files.hpp"
+#include "trace/files.hpp"
+#include "trace/formats/formats.hpp"
+#include "trace/formats/log_pattern.hpp"
+#include "trace/formats/stored_trace.hpp"
 #include "workload/trace_stream.hpp"
 
 namespace cachenet {

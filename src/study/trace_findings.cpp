@@ -4,7 +4,7 @@
 
 #include "core/text.hpp"
 #include "study/findings.hpp"
-#include "workload/distinct_count.hpp"
+#include "trace/distinct_count.hpp"
 
 namespace cachenet {
 namespace {

@@ -1,7 +1,7 @@
 #include "study/warmup.hpp"
 
 #include "spec/costs.hpp"
-#include "workload/trace_stream.hpp"
+#include "trace/files.hpp"
 
 namespace cachenet {
 namespace {

@@ -8,10 +8,10 @@ namespace {
 
 class ShotNoiseDecoder final : public TraceDecoder {
 public:
-    explicit ShotNoiseDecoder(const TraceOptions& options)
-        : model_(*options.shot_noise),
-          nodes_(options.nodes),
-          random_(options.seed, Purpose::shot_noise, no_node),
+    ShotNoiseDecoder(const ShotNoise& model, std::span<const NodeId> nodes, Seed seed)
+        : model_(model),
+          nodes_(nodes),
+          random_(seed, Purpose::shot_noise, no_node),
           boost_(model_.cycle ? 1 + model_.cycle->amplitude : 1) {
         traits_ = {
             .description = "shot noise", .has_times = true, .has_sizes = true, .has_nodes = true};
@@ -94,8 +94,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<TraceDecoder> open_shot_noise(const TraceOptions& options) {
-    return std::make_unique<ShotNoiseDecoder>(options);
+std::unique_ptr<TraceDecoder> open_shot_noise(const ShotNoise& model, std::span<const NodeId> nodes,
+                                              Seed seed) {
+    return std::make_unique<ShotNoiseDecoder>(model, nodes, seed);
 }
 
 }  // namespace cachenet

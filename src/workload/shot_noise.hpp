@@ -1,9 +1,9 @@
 #pragma once
 
 #include "core/random.hpp"
+#include "trace/decoder.hpp"
 #include "workload/cycle.hpp"
 #include "workload/size_law.hpp"
-#include "workload/trace_format.hpp"
 
 namespace cachenet {
 
@@ -30,6 +30,7 @@ struct ShotNoise {
 
 /// The endless trace of the options' shot noise, which is in its steady state from the start. Its
 /// memory follows the objects that will be requested again.
-std::unique_ptr<TraceDecoder> open_shot_noise(const TraceOptions& options);
+std::unique_ptr<TraceDecoder> open_shot_noise(const ShotNoise& model, std::span<const NodeId> nodes,
+                                              Seed seed);
 
 }  // namespace cachenet

@@ -2,16 +2,16 @@
 
 #include <cmath>
 #include <map>
-#include <mutex>
 
 #include <fmt/format.h>
 
 #include "cachenet/core/error.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
-#include "workload/decoded_traces.hpp"
-#include "workload/reordering.hpp"
-#include "workload/trace_files.hpp"
+#include "trace/decoded_traces.hpp"
+#include "trace/files.hpp"
+#include "trace/reordering.hpp"
+#include "workload/shot_noise.hpp"
 
 namespace cachenet {
 
@@ -32,8 +32,9 @@ TraceStream::TraceStream(const Workload& workload, NodeId node)
 
 std::unique_ptr<TraceDecoder> TraceStream::open_in_order(NodeId node) {
     std::unique_ptr<TraceDecoder> decoder =
-        options_.decoded ? options_.decoded->open(options_, node, workload_.trace_records)
-                         : open_trace(options_, node);
+        options_.shot_noise ? open_shot_noise(*options_.shot_noise, options_.nodes, options_.seed)
+        : options_.decoded  ? options_.decoded->open(options_, node, workload_.trace_records)
+                            : open_trace(options_, node);
     if (!options_.reorder_span || !decoder->traits().has_times) return decoder;
     return reordered(std::move(decoder), *options_.reorder_span, facts_.steps_back);
 }
@@ -276,27 +277,6 @@ std::string probe_trace(Workload& workload) {
                        stream.at_end()
                            ? counted(facts.records, noun)
                            : fmt::format("about {:.2g} {}s", workload.trace_records, noun));
-}
-
-std::uint64_t count_records(const TraceOptions& trace) {
-    // Each run of a sweep asks, and more than once.
-    static std::mutex mutex;
-    static std::map<std::string, std::uint64_t> known;
-    const std::lock_guard lock(mutex);
-    if (known.contains(trace.identity)) return known[trace.identity];
-    const std::unique_ptr<TraceDecoder> decoder = open_trace(trace);
-    if (const std::optional<std::uint64_t> records = decoder->traits().records) return *records;
-    const auto is_request = [](const Message& one) {
-        return one.kind != Message::update && !record::is_blank(one.kind);
-    };
-    std::vector<Message> records(4096);
-    std::uint64_t count = 0;
-    for (std::size_t got = records.size(); got == records.size();) {
-        got = decoder->read(records);
-        count += std::ranges::count_if(std::span(records).first(got), is_request);
-    }
-    if (!trace.identity.empty()) known[trace.identity] = count;
-    return count;
 }
 
 }  // namespace cachenet

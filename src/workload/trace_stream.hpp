@@ -1,7 +1,7 @@
 #pragma once
 
-#include "workload/distinct_count.hpp"
-#include "workload/trace_facts.hpp"
+#include "trace/distinct_count.hpp"
+#include "trace/facts.hpp"
 #include "workload/workload.hpp"
 
 namespace cachenet {
@@ -47,7 +47,7 @@ private:
     [[noreturn]] void refuse_warmup() const;
 
     const Workload& workload_;
-    const TraceOptions& options_;
+    const ReplayOptions& options_;
     NodeId node_;
     TraceFacts facts_;
     std::unique_ptr<TraceDecoder> decoder_;
@@ -68,8 +68,5 @@ private:
 /// Reads the start of the workload's trace, so that what is wrong there shows before a run, and
 /// sets the workload's rate and sizes from it. Returns how the file was understood.
 std::string probe_trace(Workload& workload);
-
-/// How many requests it has. A file that does not say is read whole, once in a program's life.
-std::uint64_t count_records(const TraceOptions& trace);
 
 }  // namespace cachenet

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "workload/trace_files.hpp"
+#include "trace/files.hpp"
 #include "workload/trace_stream.hpp"
 
 namespace cachenet {

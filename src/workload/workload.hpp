@@ -5,13 +5,16 @@
 #include <vector>
 
 #include "core/by_node.hpp"
+#include "core/message.hpp"
+#include "core/random.hpp"
+#include "trace/decoder.hpp"
 #include "workload/cycle.hpp"
 #include "workload/mix.hpp"
-#include "workload/trace_format.hpp"
 
 namespace cachenet {
 
 class StoredTrace;
+struct ShotNoise;
 
 /// What the users of one node ask for, under a synthetic workload.
 struct Demand {
@@ -43,6 +46,13 @@ struct Updates {
     std::optional<TraceOptions> trace{};
 };
 
+/// The trace that a run replays: the files that the TraceOptions name, or generated shot noise.
+struct ReplayOptions : TraceOptions {
+    /// With shot noise there are no files, and the records are generated as they are read.
+    std::shared_ptr<const ShotNoise> shot_noise{};
+    Seed seed{};  ///< The seed of the shot noise.
+};
+
 /// The requests of a run: a trace, or a Poisson stream at each requesting node.
 struct Workload {
     static constexpr std::uint64_t max_requests = 1'000'000'000'000'000;
@@ -57,7 +67,7 @@ struct Workload {
     /// when it has made its part of them, and the load fades in and out.
     bool is_in_step = false;
 
-    std::optional<TraceOptions> trace;
+    std::optional<ReplayOptions> trace;
     double trace_records = 0;  ///< About how many will be replayed.
     /// Of a short trace, those that say what it may have say what it has.
     TraceTraits traits;

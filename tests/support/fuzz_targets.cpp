@@ -26,7 +26,8 @@ void feed_trace(std::string_view bytes) {
     Workload workload;
     workload.rate = 1000;
     workload.requests = 100'000;
-    workload.trace = {.path = as_file(bytes), .nodes = {0, 1}, .node_names = {"a", "b"}};
+    workload.trace =
+        ReplayOptions{{.path = as_file(bytes), .nodes = {0, 1}, .node_names = {"a", "b"}}};
     if (bytes.size() % 2 == 0) workload.trace->reorder_span = std::chrono::seconds{100};
     if (bytes.size() % 7 == 0)
         workload.trace->columns = {{Role::time, {std::size_t{1}}},

@@ -1,5 +1,5 @@
 #include "support/support.hpp"
-#include "workload/distinct_count.hpp"
+#include "trace/distinct_count.hpp"
 #include "workload/top_objects.hpp"
 #include "workload/trace_stream.hpp"
 
@@ -11,10 +11,10 @@ using namespace std::string_literals;
 Workload trace_of(const Folder& folder, std::string_view bytes, TraceColumns columns = {}) {
     Workload workload;
     workload.rate = 1000;
-    workload.trace = {.path = folder.write("trace", bytes),
-                      .columns = std::move(columns),
-                      .nodes = {0, 1},
-                      .node_names = {"a", "b"}};
+    workload.trace = ReplayOptions{{.path = folder.write("trace", bytes),
+                                    .columns = std::move(columns),
+                                    .nodes = {0, 1},
+                                    .node_names = {"a", "b"}}};
     return workload;
 }
 

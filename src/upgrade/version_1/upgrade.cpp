@@ -72,7 +72,7 @@ void restore_rules(RunSpec& spec) {
     spec.workload.is_in_step = false;
     spec.may_be_sliced = spec.may_have_hubs = false;
     spec.http.reset();  // Only a cloud heeded strategy.failures.
-    if (std::optional<TraceOptions>& trace = spec.workload.trace) {
+    if (std::optional<ReplayOptions>& trace = spec.workload.trace) {
         trace->ignores_operations = trace->has_first_ids = true;
         trace->is_merged = false;
         trace->survey.reset();

@@ -1,0 +1,283 @@
+#include <set>
+
+#include <fmt/format.h>
+
+#include "core/text.hpp"
+#include "trace/formats/column_names.hpp"
+#include "trace/formats/formats.hpp"
+#include "trace/formats/text_decoder.hpp"
+
+/// `client ident user [time] "GET url HTTP/1.1" status size`, with any more fields before the time,
+/// before the request, and at the end. Their values tell what those are.
+namespace cachenet {
+namespace {
+
+constexpr std::string_view advice_on_logs =
+    "paste the server's log_format or LogFormat into workload.log_format";
+
+/// Takes the next field: a word, a list with commas, or what stands in quotes or brackets. Of
+/// `key=value` it gives both. False at the end, and for a quote that is left open.
+bool take_log_field(std::string_view& rest, std::string_view& field) {
+    while (!rest.empty() && (rest.front() == ' ' || rest.front() == '\t')) rest.remove_prefix(1);
+    if (rest.empty()) return false;
+    std::size_t end = 0;
+    if (rest.front() == '"' || rest.front() == '[') {
+        end = rest.front() == '"' ? closing_quote(rest, 0) : rest.find(']');
+        if (end == std::string_view::npos) return false;
+        field = rest.substr(1, end++ - 1);
+    } else {
+        for (;
+             end < rest.size() && ((rest[end] != ' ' && rest[end] != '\t') || rest[end - 1] == ',');
+             ++end) {
+            if (rest[end] == '"' && rest[end - 1] == '=') end = closing_quote(rest, end);
+            if (end == std::string_view::npos) return false;
+        }
+        field = rest.substr(0, end);
+    }
+    rest.remove_prefix(end);
+    return true;
+}
+
+/// The position of the bracket before the time. An IPv6 address may stand in brackets too.
+std::size_t find_log_time(std::string_view line) {
+    for (std::size_t at = 0; (at = line.find('[', at)) != std::string_view::npos; ++at) {
+        const std::string_view start = line.substr(at + 1, 5);
+        if (start.size() == 5 && is_digit(start[0]) &&
+            (start[2] == '/' || start[1] == '/' || start[4] == '-' || start[4] == '/' ||
+             start[2] == '-'))
+            return at;
+    }
+    return std::string_view::npos;
+}
+
+/// Where the time and the request stand in a line, if it has them.
+std::optional<std::pair<std::size_t, std::size_t>> shape_of_line(std::string_view line) {
+    const std::size_t opens = find_log_time(line);
+    if (opens == std::string_view::npos) return std::nullopt;
+    std::size_t time = 0;
+    std::string_view field;
+    for (std::string_view rest = line.substr(0, opens); take_log_field(rest, field);) ++time;
+    std::size_t request = time;
+    for (std::string_view rest = line.substr(opens); take_log_field(rest, field); ++request) {
+        if (request > time && !RequestLine(field).method.empty()) return {{time, request}};
+    }
+    // One that is no request is in quotes all the same.
+    const std::size_t closes = line.find(']', opens);
+    if (closes == std::string_view::npos || line.substr(closes, 3) != "] \"") return std::nullopt;
+    return {{time, 0}};
+}
+
+/// The most usual among the first lines, if half of them have any.
+std::optional<std::pair<std::size_t, std::size_t>> shape_of_log(const TextSample& sample) {
+    const auto lines =
+        std::span(sample.records).first(std::min<std::size_t>(sample.records.size(), 50));
+    std::map<std::pair<std::size_t, std::size_t>, std::size_t> counts;
+    std::size_t fitting = 0;
+    for (const TextSample::Line& line : lines) {
+        const auto shape = shape_of_line(line.text);
+        fitting += shape ? 1 : 0;
+        if (shape)
+            counts[{shape->first, std::max(shape->second, shape->first + 1)}] +=
+                shape->second > 0 ? 100 : 1;
+    }
+    if (2 * fitting < lines.size()) return std::nullopt;
+    return std::ranges::max_element(counts, {}, [](const auto& one) { return one.second; })->first;
+}
+
+class CommonDecoder final : public TextDecoder {
+public:
+    CommonDecoder(const TraceInput& input, std::size_t time, std::size_t request)
+        : TextDecoder(input), time_(time), request_(request), needed_(request + 3) {
+        SampleRows sample = rows_of_log(
+            input, [this](std::string_view line) { return CommonDecoder::split(line); },
+            advice_on_logs);
+        TextLayout layout{
+            .name = "the Common Log Format", .is_web_log = true, .has_request_lines = true};
+        name_fields(layout, sample);
+        layout[Role::time] = time_;
+        layout[Role::object] = request_;
+        layout[Role::status] = request_ + 1;
+        layout[Role::size] = request_ + 2;
+        if (!options_.columns.contains(Role::size)) refuse_doubtful_size(sample, input.sample());
+        find_node_column(layout, sample, options_, true);
+        find_by_values(layout, sample);
+        complete_layout(layout, sample, options_, input.sample().coding);
+        // A log need not say more of a line than its host, or what the user has asked for.
+        for (const Role role : {Role::host, Role::node, Role::client, Role::ttl})
+            needed_ = std::max(needed_, layout[role].value_or(0) + 1);
+        wanted_ = layout.fields_used();
+        use(std::move(layout));
+    }
+
+private:
+    Fields split(std::string_view line) override {
+        fields_.clear();
+        const std::size_t opens = std::min(find_log_time(line), line.size());
+        std::string_view field;
+        std::string_view rest = line.substr(0, opens);
+        while (fields_.size() < time_ && take_log_field(rest, field)) fields_.push_back(field);
+        fields_.resize(time_);
+        const bool may_be_cut = lines_.is_unended();
+        for (rest = line.substr(opens);
+             (fields_.size() < wanted_ || may_be_cut) && take_log_field(rest, field);)
+            fields_.push_back(field);
+        if (fields_.size() < (may_be_cut ? std::max(needed_, usual_) : needed_))
+            throw BadLine(excerpt(line) + " is not a whole line of the Common Log Format");
+        for (const std::size_t column : keyed_) {
+            if (column < fields_.size()) fields_[column] = value_in(fields_[column]);
+        }
+        return fields_;
+    }
+
+    static std::string_view value_in(std::string_view pair) {
+        pair.remove_prefix(pair.find('=') + 1);
+        return pair.size() >= 2 && pair.front() == '"' ? pair.substr(1, pair.size() - 2) : pair;
+    }
+
+    /// By the keys of those that are `key=value`.
+    void name_fields(TextLayout& layout, SampleRows& sample) {
+        constexpr std::size_t most_fields = 100;
+        usual_ = most_fields;
+        for (const Row& row : sample.rows) {
+            layout.fields = std::min(std::max(layout.fields, row.fields.size()), most_fields);
+            if (&row != &sample.rows.back() || sample.rows.size() == 1)
+                usual_ = std::min(usual_, row.fields.size());
+        }
+        sample.names.resize(layout.fields);
+        for (std::size_t column = 0; column < layout.fields; ++column) {
+            const std::vector<std::string_view> values = sample.values(column);
+            const std::string key(values.empty() ? ""
+                                                 : values[0].substr(0, values[0].find('=') + 1));
+            if (key.size() < 2 || key.size() > 30 || key == "bytes=" ||
+                key.find_first_of(" /") != std::string::npos ||
+                sample.share(column, [&](auto field) { return field.starts_with(key); }) < 0.9)
+                continue;
+            keyed_.push_back(column);
+            sample.names[column] = key.substr(0, key.size() - 1);
+            for (Row& row : sample.rows) {
+                if (column < row.fields.size())
+                    row.fields[column] = std::string(value_in(row.fields[column]));
+            }
+        }
+    }
+
+    /// The share of the repeated requests with status 200 that have the same in a column.
+    double constancy(const SampleRows& sample, std::size_t column) const {
+        std::map<std::string_view, std::string_view> first;
+        double repeats = 1;
+        double alike = 0.5;
+        for (const Row& row : sample.rows) {
+            if (column >= row.fields.size() || row.fields[request_ + 1] != "200") continue;
+            const auto [known, is_new] =
+                first.try_emplace(row.fields[request_], row.fields[column]);
+            repeats += is_new ? 0 : 1;
+            alike += !is_new && known->second == row.fields[column] ? 1 : 0;
+        }
+        return alike / repeats;
+    }
+
+    void refuse_doubtful_size(const SampleRows& sample, const TextSample& text) const {
+        const std::size_t size = request_ + 2;
+        const auto is_whole = [](std::string_view field) {
+            return parse_unsigned(field).has_value();
+        };
+        const auto is_status = [&](auto field) { return field.size() == 3 && is_whole(field); };
+        bool is_doubtful =
+            sample.share(request_ + 1, is_status, 1) < 0.5 || sample.share(size, is_whole, 1) < 0.5;
+        const auto repeats_status = [&](const Row& row) {
+            return row.fields[size] == "-" || row.fields[size] == row.fields[request_ + 1];
+        };
+        const bool may_be_status =
+            10 * std::ranges::count_if(sample.rows, repeats_status) >= 8 * std::ssize(sample.rows);
+        for (std::size_t later = size + 1; later <= size + 3; ++later)
+            is_doubtful |= may_be_status && sample.share(later, is_whole) > 0.5;
+        if (sample.share(size + 1, is_whole) > 0.5) {
+            // Many add a time to the end of a line, but other numbers before the referrer.
+            const std::string& line = text.records.front().text;
+            const bool is_last = std::ranges::count(line, '"') <= 2;
+            const double lead = constancy(sample, size) - constancy(sample, size + 1);
+            is_doubtful |= lead < (is_last ? -0.2 : 0.4);
+        }
+        if (is_doubtful) {
+            sample.fail(
+                fmt::format("is nearly in the Combined Log Format, but which of its numbers "
+                            "are the status and the size is not plain; {}",
+                            advice_on_logs));
+        }
+    }
+
+    void find_by_values(TextLayout& layout, const SampleRows& sample) const {
+        const auto first_with = [&](Role role, std::size_t end, const SampleRows::Test& test) {
+            for (std::size_t column = 0; column < end && !layout[role]; ++column) {
+                if (!layout.uses(column) && sample.share(column, test) >= 0.5)
+                    layout[role] = column;
+            }
+        };
+        // A server that looks up its clients logs their names.
+        first_with(Role::client, time_, is_ip_address);
+        if (!layout[Role::client] && time_ > 0)
+            layout[Role::client] = time_ - std::min<std::size_t>(time_, 3);
+        first_with(Role::range, layout.fields, [](std::string_view field) {
+            return field.starts_with("bytes=") || field.starts_with("bytes ");
+        });
+        first_with(Role::cache_status, layout.fields, [](std::string_view field) {
+            return field.size() > 2 && field.size() < 25 &&
+                   field.find_first_of("./") == std::string_view::npos && logged_hit(field);
+        });
+        if (columns_named_for(Role::host, sample.names).empty()) find_host(layout, sample);
+    }
+
+    void find_host(TextLayout& layout, const SampleRows& sample) const {
+        const bool leads = time_ >= 4 && layout[Role::client] == 1;
+        const auto has_port = [](auto field) { return std::ranges::count(field, ':') == 1; };
+        if (options_.has_first_ids) {
+            if (time_ == 4 && sample.share(0, has_port) > 0.5) layout[Role::host] = 0;
+            return;
+        }
+        // Of several, one that never changes may be the server's own name.
+        std::size_t most = 0;
+        for (std::size_t column = 0; column < layout.fields; ++column) {
+            const bool is_user = column + 1 == time_ && time_ >= 3;
+            const bool is_first = column == 0 && leads;
+            if (layout.uses(column) || is_user ||
+                !(is_first || sample.share(column, is_host_name) >= 0.5))
+                continue;
+            std::set<std::string_view> hosts;
+            for (const std::string_view host : sample.values(column))
+                hosts.insert(without_port(host));
+            if (most > 1 && hosts.size() > 1 && hosts.size() != most &&
+                !options_.columns.contains(Role::host)) {
+                sample.fail(fmt::format("either of the fields {} and {} could be the host; {}",
+                                        layout[Role::host].value_or(0) + 1, column + 1,
+                                        advice_on_logs));
+            }
+            if (hosts.size() > most) layout[Role::host] = column;
+            most = std::max(most, hosts.size());
+        }
+    }
+
+    std::size_t time_;
+    std::size_t request_;
+    std::size_t needed_;        // A line with fewer fields is unreadable.
+    std::size_t usual_ = 0;     // So is one at the end that has fewer than the first had.
+    std::size_t wanted_ = 100;  // The others are not looked at.
+    std::vector<std::size_t> keyed_;
+    std::vector<std::string_view> fields_;
+};
+
+}  // namespace
+
+bool looks_like_common_log(const TraceInput& input) {
+    return !asks_for_table(input.options) && shape_of_log(input.sample());
+}
+
+std::unique_ptr<TraceDecoder> open_common_log(const TraceInput& input) {
+    if (const auto shape = shape_of_log(input.sample()))
+        return std::make_unique<CommonDecoder>(input, shape->first, shape->second);
+    const TextSample::Line& first = input.sample().records.front();
+    throw InputError(fmt::format("{}:{}: {} is not a whole line of the Common Log Format; {}",
+                                 input.path.string(), first.number, excerpt(first.text),
+                                 advice_on_logs));
+}
+
+}  // namespace cachenet

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "trace/decoder.hpp"
+
+/// For each layout of trace: whether a file is safely taken for one, and its decoder.
+namespace cachenet {
+
+/// cachenet's own. The decoder reads all tables, in the order of the requests.
+bool looks_like_hdf5(const TraceInput& input);
+std::unique_ptr<TraceDecoder> open_stored_trace(const TraceInput& input);
+
+bool looks_like_oracle_general(const TraceInput& input);
+std::unique_ptr<TraceDecoder> open_oracle_general(const TraceInput& input);
+
+/// A log in the layout that the user has given.
+std::unique_ptr<TraceDecoder> open_custom_log(const TraceInput& input);
+
+bool looks_like_json(const TraceInput& input);
+std::unique_ptr<TraceDecoder> open_json_lines(const TraceInput& input);
+
+bool looks_like_w3c_log(const TraceInput& input);
+std::unique_ptr<TraceDecoder> open_w3c_log(const TraceInput& input);
+
+/// The Common and Combined Log Formats, with the fields that operators add to them.
+bool looks_like_common_log(const TraceInput& input);
+std::unique_ptr<TraceDecoder> open_common_log(const TraceInput& input);
+
+bool looks_like_squid_log(const TraceInput& input);
+std::unique_ptr<TraceDecoder> open_squid_log(const TraceInput& input);
+
+bool looks_like_table(const TraceInput& input);
+std::unique_ptr<TraceDecoder> open_table(const TraceInput& input);
+/// Rows of a first block and a count, as in the traces of the ARC paper.
+std::unique_ptr<TraceDecoder> open_block_runs(const TraceInput& input);
+std::unique_ptr<TraceDecoder> open_id_list(const TraceInput& input);
+
+}  // namespace cachenet

@@ -1,0 +1,279 @@
+#include "trace/formats/stored_trace.hpp"
+
+#include <map>
+#include <queue>
+
+#include <fmt/format.h>
+
+#include "cachenet/core/error.hpp"
+#include "core/text.hpp"
+#include "core/ttl.hpp"
+#include "trace/distinct_count.hpp"
+#include "trace/formats/formats.hpp"
+
+namespace cachenet {
+namespace {
+
+constexpr std::string_view stored_format = "cachenet-trace";
+
+// A row of version 1 has the time, object, size and number. Version 2 adds the kind and the TTL.
+constexpr std::uint64_t columns_in_version[] = {0, 4, 6};
+enum StoredKind : std::uint64_t { stored_read, stored_pass, stored_update, stored_purge };
+constexpr std::uint64_t no_stored_ttl = ~std::uint64_t{0};
+
+StoredKind stored_kind_of(const Message& record) {
+    if (record.kind == Message::update) return record.is_purge() ? stored_purge : stored_update;
+    return record.kind == Message::pass ? stored_pass : stored_read;
+}
+
+/// So that a block of each node's rows fits in about 64 MB.
+std::uint64_t rows_per_block(std::size_t nodes) {
+    return std::clamp<std::uint64_t>((1 << 21) / std::max<std::size_t>(nodes, 1), 64, 1 << 13);
+}
+
+std::string table_of(std::size_t number) {
+    return fmt::format("/requests/{}", number);
+}
+
+class StoredTraceWriter final : public TraceWriter {
+public:
+    StoredTraceWriter(const std::filesystem::path& draft, const TraceNodes& nodes)
+        : file_(hdf5::File::create(draft)),
+          nodes_(nodes),
+          rows_(nodes.names.size()),
+          block_(rows_per_block(rows_.size())),
+          version_(nodes.have_operations || nodes.have_ttls ? 2 : 1),
+          columns_(columns_in_version[version_]) {
+        file_.set_attribute("/", "format", std::string(stored_format));
+        file_.set_attribute("/", "format_version", version_);
+        if (version_ > 1) file_.set_attribute("/", "has_ttls", nodes.have_ttls ? 1 : 0);
+        file_.set_attribute("/", "has_own_nodes", nodes.are_own ? 1 : 0);
+        file_.set_attribute("/", "is_web_log", nodes.are_from_web_log ? 1 : 0);
+        file_.write("/nodes", {{rows_.size()}, nodes.names});
+        file_.add_group("/requests");
+    }
+
+    void write(Messages requests) override {
+        if (written_ == 0 && !requests.empty())
+            file_.set_attribute("/", "first_time", requests.front().time.count());
+        distinct_.add(requests);
+        for (const Message& request : requests) {
+            const std::size_t table =
+                request.node == no_node ? 0 : nodes_.position_of(request.node);
+            std::vector<std::uint64_t>& rows = rows_[table];
+            rows.insert(rows.end(), {static_cast<std::uint64_t>(request.time.count()),
+                                     number_of(request.object), request.size, written_++});
+            const StoredKind kind = stored_kind_of(request);
+            facts_.records += kind <= stored_pass ? 1 : 0;
+            facts_.passed += kind == stored_pass ? 1 : 0;
+            facts_.updates += kind == stored_update ? 1 : 0;
+            facts_.purges += kind == stored_purge ? 1 : 0;
+            const std::optional<Time> ttl = unpack_ttl(request.spare);
+            if (version_ > 1) rows.insert(rows.end(), {kind, ttl ? ttl->count() : no_stored_ttl});
+            if (rows.size() == columns_ * block_) flush(table);
+        }
+    }
+
+    void close() override {
+        for (std::size_t table = 0; table < rows_.size(); ++table) flush(table);
+        facts_.distinct_objects = distinct_.estimate();
+        facts_.resized_objects = distinct_.resized();
+        for (const auto& [name, member] : TraceFacts::members(version_ > 1)) {
+            file_.set_attribute("/", std::string(name), static_cast<std::int64_t>(facts_.*member));
+        }
+        file_.close();
+    }
+
+private:
+    void flush(std::size_t table) {
+        // A table that never fills a block is written once, and needs no larger chunk.
+        file_.append_rows(table_of(table), rows_[table], columns_,
+                          std::max<std::size_t>(rows_[table].size() / columns_, 1));
+        rows_[table].clear();
+    }
+
+    hdf5::File file_;
+    const TraceNodes& nodes_;
+    std::vector<std::vector<std::uint64_t>> rows_;
+    std::uint64_t block_;
+    int version_;
+    std::uint64_t columns_;
+    std::uint64_t written_ = 0;
+    TraceFacts facts_;
+    DistinctCount distinct_;
+};
+
+class StoredTraceDecoder final : public TraceDecoder {
+public:
+    explicit StoredTraceDecoder(const TraceInput& input)
+        : options_(input.options), trace_(input.path) {
+        const TraceOptions& options = input.options;
+        std::map<std::string, NodeId> requesters;
+        for (std::size_t i = 0; i < options.node_names.size(); ++i)
+            requesters.emplace(options.node_names[i], options.nodes[i]);
+        for (const std::string& name : trace_.node_names()) {
+            if (options.found_nodes && trace_.has_own_nodes())
+                requesters[name] =
+                    options.found_nodes->try_emplace(name, options.found_nodes->size())
+                        .first->second;
+        }
+        has_nodes_ = trace_.has_own_nodes() && (options.nodes.size() > 1 || options.found_nodes) &&
+                     !options.ignores_nodes && !options.is_by_node();
+        if (options.wants_ttls && !trace_.has_ttls())
+            throw InputError(trace_.name() + ": has no TTLs");
+        const TraceFacts& facts = trace_.facts();
+        const bool has_kinds = trace_.has_kinds() && !options.ignores_operations;
+        traits_ = {.description = fmt::format("hdf5, with tables for {}",
+                                              counted(trace_.node_names().size(), "node")),
+                   .has_times = true,
+                   .has_sizes = true,
+                   .has_nodes = has_nodes_,
+                   .has_ttls = options.wants_ttls,
+                   .is_web_log = trace_.is_web_log(),
+                   .had_missing_sizes = true,
+                   .is_mixed = has_kinds,
+                   .has_operations = has_kinds,
+                   .has_changes = has_kinds && facts.updates + facts.purges > 0,
+                   .records = facts.records + (has_kinds ? 0 : facts.updates + facts.purges)};
+        for (const std::string& name : trace_.node_names()) {
+            const StoredTrace::Cursor& cursor = cursors_.emplace_back(trace_, cursors_.size());
+            if (has_nodes_ && !cursor.at_end() && !requesters.contains(name)) {
+                throw InputError(
+                    fmt::format("{}: has requests of {}, which is not a requesting node",
+                                trace_.name(), excerpt(name)));
+            }
+            nodes_.push_back(has_nodes_ && !cursor.at_end() ? requesters.at(name) : no_node);
+            if (!cursor.at_end()) next_.emplace(cursor.number(), nodes_.size() - 1);
+        }
+    }
+
+    std::size_t read(std::span<Message> records) override {
+        std::size_t filled = 0;
+        while (filled < records.size() && !next_.empty()) {
+            const std::size_t table = next_.top().second;
+            next_.pop();
+            StoredTrace::Cursor& cursor = cursors_[table];
+            do {
+                records[filled++] = cursor.request(nodes_[table]);
+                if (!options_.wants_ttls) records[filled - 1].spare = 0;
+                if (options_.ignores_operations) records[filled - 1].kind = Message::request;
+                cursor.advance();
+            } while (filled < records.size() && !cursor.at_end() && next_.empty());
+            if (!cursor.at_end()) next_.emplace(cursor.number(), table);
+        }
+        done_ += filled;
+        return filled;
+    }
+
+    double share_read() const override {
+        return std::min(
+            1.0, static_cast<double>(done_ + 1) / static_cast<double>(trace_.facts().records + 1));
+    }
+    std::string place() const override {
+        return fmt::format("{}: record {}", trace_.name(), done_);
+    }
+
+private:
+    using Next = std::pair<std::uint64_t, std::size_t>;
+
+    const TraceOptions& options_;
+    StoredTrace trace_;
+    bool has_nodes_ = false;
+    std::vector<StoredTrace::Cursor> cursors_;
+    std::vector<NodeId> nodes_;
+    std::priority_queue<Next, std::vector<Next>, std::greater<>> next_;
+    std::uint64_t done_ = 0;
+};
+
+}  // namespace
+
+StoredTrace::StoredTrace(const std::filesystem::path& path)
+    : name_(path.string()), file_(as_input([&] { return hdf5::File::open(path); })) {
+    as_input([&] {
+        file_.check_format(stored_format, "traces", 2);
+        columns_ =
+            columns_in_version[file_.attribute_or_zero<std::int64_t>("/", "format_version") == 2
+                                   ? 2
+                                   : 1];
+        has_ttls_ = file_.attribute_or_zero<std::int64_t>("/", "has_ttls") != 0;
+        hdf5::Array names = file_.read("/nodes");
+        if (!std::holds_alternative<std::vector<std::string>>(names.values))
+            throw Error(name_ + ": /nodes is not a list of names");
+        node_names_ = std::get<std::vector<std::string>>(std::move(names.values));
+        has_own_nodes_ = file_.attribute_or_zero<std::int64_t>("/", "has_own_nodes") != 0;
+        is_web_log_ = file_.attribute_or_zero<std::int64_t>("/", "is_web_log") != 0;
+        first_time_ = Time{file_.attribute_or_zero<std::int64_t>("/", "first_time")};
+        for (const auto& [name, member] : TraceFacts::members(true))
+            facts_.*member = file_.attribute_or_zero<std::int64_t>("/", std::string(name));
+    });
+}
+
+StoredTrace::Cursor::Cursor(const StoredTrace& trace, std::size_t table)
+    : trace_(&trace),
+      path_(table_of(table)),
+      last_time_(std::max<std::int64_t>(trace.first_time_.count(), 0)) {
+    load();
+}
+
+Message StoredTrace::Cursor::request(NodeId node) const {
+    const auto& [time, object, size, number, kind, ttl] = block_.front();
+    Message record = make_request(Time{time}, {ObjectId{object}, size}, node, true);
+    if (kind != stored_read) record.kind = kind == stored_pass ? Message::pass : Message::update;
+    if (kind == stored_purge) record.size = 0;
+    if (ttl != no_stored_ttl)
+        record.spare = pack_ttl(Time{std::min<std::uint64_t>(ttl, latest_time.count())});
+    return record;
+}
+
+void StoredTrace::Cursor::serialize(Archive& archive) {
+    archive(loaded_, last_time_, low_water_);
+    std::vector rows(block_.view().begin(), block_.view().end());
+    rows.resize(archive.length(rows.size()), {0, 0, 0, 0, stored_read, no_stored_ttl});
+    block_ = {};
+    for (auto& row : rows) {
+        archive.each(std::span<std::uint64_t>(row).first(trace_->columns_));
+        block_.push(row);
+    }
+}
+
+void StoredTrace::Cursor::advance() {
+    block_.pop();
+    if (block_.size() == low_water_) load();
+}
+
+void StoredTrace::Cursor::load() {
+    const std::uint64_t stored_columns = trace_->columns_;
+    std::vector<std::uint64_t> values(stored_columns * rows_per_block(trace_->node_names_.size()));
+    const std::size_t count =
+        as_input([&] { return trace_->file_.read_rows(path_, loaded_, stored_columns, values); });
+    for (const std::uint64_t* row = values.data(); row < values.data() + stored_columns * count;
+         row += stored_columns, ++loaded_) {
+        const std::uint64_t kind = trace_->has_kinds() ? row[4] : stored_read;
+        if (kind > stored_purge || row[0] < std::exchange(last_time_, row[0] + 1) ||
+            row[0] >= static_cast<std::uint64_t>(latest_time.count()) ||
+            (row[2] - 1 >= largest_object && kind != stored_purge)) {
+            throw InputError(
+                fmt::format("{}: row {} of {} has a time that does not rise, no size or no kind",
+                            trace_->name_, loaded_, path_));
+        }
+        block_.push(
+            {row[0], row[1], row[2], row[3], kind, trace_->has_kinds() ? row[5] : no_stored_ttl});
+    }
+    // Loading early keeps the horizon well ahead, so that no node makes the windows short.
+    low_water_ = count == 0 ? ~std::size_t{0} : count / 2;
+}
+
+bool looks_like_hdf5(const TraceInput& input) {
+    return input.head().starts_with("\x89HDF");
+}
+
+std::unique_ptr<TraceDecoder> open_stored_trace(const TraceInput& input) {
+    return std::make_unique<StoredTraceDecoder>(input);
+}
+
+std::unique_ptr<TraceWriter> make_stored_trace(const std::filesystem::path& draft,
+                                               const TraceNodes& nodes) {
+    return std::make_unique<StoredTraceWriter>(draft, nodes);
+}
+
+}  // namespace cachenet

@@ -1,0 +1,69 @@
+#pragma once
+
+#include "core/backlog.hpp"
+#include "io/hdf5.hpp"
+#include "trace/decoder.hpp"
+#include "trace/facts.hpp"
+#include "trace/writer.hpp"
+
+namespace cachenet {
+
+/// cachenet's own trace in HDF5. It has a table for each node, so a rank can read just those of its
+/// own.
+class StoredTrace {
+public:
+    /// Throws InputError for another file, or a later version.
+    explicit StoredTrace(const std::filesystem::path& path);
+
+    const std::string& name() const { return name_; }
+    const std::vector<std::string>& node_names() const { return node_names_; }
+    /// False if the requests were only dealt to the nodes.
+    bool has_own_nodes() const { return has_own_nodes_; }
+    bool is_web_log() const { return is_web_log_; }
+    /// Whether its rows have a kind and a TTL.
+    bool has_kinds() const { return columns_ > 4; }
+    bool has_ttls() const { return has_ttls_; }
+    const TraceFacts& facts() const { return facts_; }
+    Time first_time() const { return first_time_; }
+
+    /// Reads one node's table, a block at a time. The trace must outlive it.
+    class Cursor {
+    public:
+        Cursor(const StoredTrace& trace, std::size_t table);
+
+        bool at_end() const { return block_.empty(); }
+        /// The next request, and its number in the whole trace.
+        Message request(NodeId node) const;
+        std::uint64_t number() const { return block_.front()[3]; }
+        /// A time before which it has at least one request, and not many blocks of them.
+        Time horizon() const { return Time{block_.view().back()[0] + 1}; }
+        void advance();
+        void serialize(Archive& archive);
+
+    private:
+        void load();
+
+        const StoredTrace* trace_;
+        std::string path_;
+        std::uint64_t loaded_ = 0;
+        std::uint64_t last_time_ = 0;
+        std::uint64_t low_water_ = 0;
+        Backlog<std::array<std::uint64_t, 6>> block_;
+    };
+
+private:
+    std::string name_;
+    hdf5::File file_;
+    std::vector<std::string> node_names_;
+    bool has_own_nodes_ = false;
+    bool is_web_log_ = false;
+    bool has_ttls_ = false;
+    std::uint64_t columns_ = 4;
+    TraceFacts facts_;
+    Time first_time_{0};
+};
+
+std::unique_ptr<TraceWriter> make_stored_trace(const std::filesystem::path& draft,
+                                               const TraceNodes& nodes);
+
+}  // namespace cachenet

@@ -1,0 +1,69 @@
+#include "trace/formats/text_decoder.hpp"
+
+#include <fmt/format.h>
+
+namespace cachenet {
+
+TextDecoder::TextDecoder(const TraceInput& input)
+    : options_(input.options), lines_(input.path), number_(input.number) {}
+
+void TextDecoder::use(TextLayout layout) {
+    layout_ = std::move(layout);
+    if (!reader_) traits_ = layout_.traits;
+    reader_ = std::make_unique<RecordReader>(layout_, options_);
+    while (lines_.line_number() < layout_.lines_before && lines_.next()) {
+    }
+}
+
+std::string TextDecoder::place() const {
+    return fmt::format("{}:{}", lines_.file().name(), lines_.line_number());
+}
+
+bool TextDecoder::decode(std::string_view line, Message& record) {
+    if (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);  // Files were joined.
+    if ((line.empty() || line.front() < '0' || line.front() == ';') && is_filler(line)) {
+        on_comment(line);
+        return false;
+    }
+    try {
+        if (line.find('\0') != std::string_view::npos)
+            throw BadLine("has a zero byte; the file is damaged");
+        const Fields fields = split(line);
+        if (fields.empty()) return false;
+        record = reader_->read(fields);
+    } catch (const BadLine& bad) {
+        const bool is_strict = options_.bad_lines.share == 0 && options_.bad_lines.count == 0;
+        if (bad.is_fatal || !layout_.is_web_log || is_strict) lines_.fail(bad.what());
+        record = {-latest_time,
+                  ObjectId{lines_.line_number()},
+                  number_,
+                  no_node,
+                  record::unreadable,
+                  false,
+                  0};
+    }
+    return true;
+}
+
+SampleRows rows_of_log(const TraceInput& input,
+                       const std::function<Fields(std::string_view)>& split,
+                       std::string_view advice) {
+    constexpr std::size_t most_rows = 200;
+    const std::vector<TextSample::Line>& lines = input.sample().records;
+    SampleRows sample{{}, fmt::format("{}:{}", input.path.string(), lines.front().number)};
+    std::string first_fault;
+    std::size_t faults = 0;
+    for (const auto& [number, text] : std::span(lines).first(std::min(lines.size(), most_rows))) {
+        try {
+            const Fields fields = split(text);
+            sample.rows.push_back({number, {fields.begin(), fields.end()}});
+        } catch (const BadLine& bad) {
+            if (faults++ == 0) first_fault = fmt::format("{}: {}", number, bad.what());
+        }
+    }
+    if (faults > sample.rows.size())
+        throw InputError(fmt::format("{}:{}; {}", input.path.string(), first_fault, advice));
+    return sample;
+}
+
+}  // namespace cachenet

@@ -1,0 +1,135 @@
+#include "trace/reordering.hpp"
+
+#include <queue>
+
+#include <fmt/format.h>
+
+#include "cachenet/core/error.hpp"
+#include "core/backlog.hpp"
+#include "core/units.hpp"
+
+namespace cachenet {
+namespace {
+
+/// Records that come in order wait in a queue, and only the late ones in a heap.
+class Reordering final : public TraceDecoder {
+public:
+    Reordering(std::unique_ptr<TraceDecoder> decoder, Time span, std::uint64_t& steps_back)
+        : decoder_(std::move(decoder)), span_(span), steps_back_(steps_back) {
+        traits_ = decoder_->traits();
+    }
+
+    std::size_t read(std::span<Message> records) override {
+        constexpr std::size_t most_waiting = 1 << 22;
+        std::size_t filled = 0;
+        for (; filled < records.size(); ++filled) {
+            while (!is_over_ &&
+                   (in_order_.empty() || (first().time + span_ > newest_ &&
+                                          in_order_.size() + late_.size() < most_waiting)))
+                take_one();
+            if (in_order_.empty() && late_.empty()) break;
+            records[filled] = first();
+            given_ = first().time;
+            if (record::is_blank(first().kind)) records[filled].time = -latest_time;
+            late_goes_first() ? late_.pop() : in_order_.pop();
+        }
+        return filled;
+    }
+
+    double share_read() const override { return decoder_->share_read(); }
+    std::string place() const override { return decoder_->place(); }
+
+private:
+    struct Late {
+        Message record;
+        std::uint64_t number;
+
+        bool operator<(const Late& other) const {
+            return std::pair(record.time, number) > std::pair(other.record.time, other.number);
+        }
+    };
+
+    bool late_goes_first() const {
+        return !late_.empty() &&
+               (in_order_.empty() || late_.top().record.time < in_order_.front().time);
+    }
+    const Message& first() const {
+        return late_goes_first() ? late_.top().record : in_order_.front();
+    }
+
+    void take_one() {
+        Message record{};
+        is_over_ = decoder_->read({&record, 1}) == 0;
+        if (is_over_) return;
+        if (record::is_blank(record.kind)) {
+            record.time = newest_;
+            return in_order_.push(record);
+        }
+        steps_back_ += record.time < std::exchange(previous_, record.time) ? 1 : 0;
+        if (record.time + span_ < newest_ || record.time < given_) {
+            throw InputError(
+                fmt::format("{}: time steps back by {}, which is too far for a timed run; sort the "
+                            "trace, or raise workload.reorder_span",
+                            decoder_->place(), format_seconds(in_seconds(newest_ - record.time))));
+        }
+        record.time < newest_ ? late_.push({record, lates_++}) : in_order_.push(record);
+        newest_ = std::max(newest_, record.time);
+    }
+
+    std::unique_ptr<TraceDecoder> decoder_;
+    Time span_;
+    std::uint64_t& steps_back_;
+    Backlog<Message> in_order_;
+    std::priority_queue<Late> late_;
+    std::uint64_t lates_ = 0;
+    Time previous_ = -latest_time;
+    Time newest_ = -latest_time;
+    Time given_ = -latest_time;
+    bool is_over_ = false;
+};
+
+class Pacing final : public TraceDecoder {
+public:
+    Pacing(std::unique_ptr<TraceDecoder> decoder, NodeId node, Time gap)
+        : decoder_(std::move(decoder)),
+          node_(node),
+          gap_(gap),
+          last_(decoder_->traits().has_times ? -latest_time : -gap) {
+        traits_ = decoder_->traits();
+    }
+
+    std::size_t read(std::span<Message> records) override {
+        const std::size_t count = decoder_->read(records);
+        for (Message& record : records.first(count)) {
+            if (record::is_blank(record.kind)) continue;
+            if (record.time < std::exchange(stamp_, record.time))
+                record.kind |= record::stepped_back;
+            record.time = last_ = std::min(std::max(record.time, last_ + gap_), latest_time);
+            record.node = node_;
+        }
+        return count;
+    }
+
+    double share_read() const override { return decoder_->share_read(); }
+    std::string place() const override { return decoder_->place(); }
+
+private:
+    std::unique_ptr<TraceDecoder> decoder_;
+    NodeId node_;
+    Time gap_;
+    Time last_;
+    Time stamp_ = -latest_time;
+};
+
+}  // namespace
+
+std::unique_ptr<TraceDecoder> paced(std::unique_ptr<TraceDecoder> decoder, NodeId node, Time gap) {
+    return std::make_unique<Pacing>(std::move(decoder), node, gap);
+}
+
+std::unique_ptr<TraceDecoder> reordered(std::unique_ptr<TraceDecoder> decoder, Time span,
+                                        std::uint64_t& steps_back) {
+    return std::make_unique<Reordering>(std::move(decoder), span, steps_back);
+}
+
+}  // namespace cachenet

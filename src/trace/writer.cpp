@@ -1,0 +1,133 @@
+#include "trace/writer.hpp"
+
+#include <fstream>
+
+#include <fmt/format.h>
+
+#include "cache/next_uses.hpp"
+#include "cachenet/core/error.hpp"
+#include "core/text.hpp"
+#include "core/ttl.hpp"
+#include "io/fields.hpp"
+#include "io/system_error.hpp"
+#include "trace/formats/oracle_general.hpp"
+#include "trace/formats/stored_trace.hpp"
+
+namespace cachenet {
+namespace {
+
+/// A layout in which each request is some bytes of its own.
+class RecordWriter : public TraceWriter {
+public:
+    using Encoder = std::function<void(const Message&, std::string&)>;
+
+    RecordWriter(std::string name, const std::filesystem::path& draft, std::string header,
+                 Encoder encode)
+        : name_(std::move(name)),
+          file_(draft, std::ios::binary | std::ios::in | std::ios::out | std::ios::trunc),
+          has_header_(!header.empty()),
+          bytes_(std::move(header)),
+          encode_(std::move(encode)) {}
+
+    void write(Messages requests) override {
+        for (const Message& request : requests) encode_(request, bytes_);
+        file_ << bytes_;
+        bytes_.clear();
+        check();
+    }
+
+    bool keeps_operations() const override { return has_header_; }
+
+    void close() override {
+        file_.close();
+        check();
+    }
+
+protected:
+    void check() const {
+        if (!file_)
+            throw Error(fmt::format("{}: cannot write the output: {}", name_, last_error()));
+    }
+
+    std::string name_;
+    std::fstream file_;
+    bool has_header_;
+    std::string bytes_;
+    Encoder encode_;
+};
+
+/// The next access of each record is filled in at the end.
+class OracleWriter final : public RecordWriter {
+public:
+    using RecordWriter::RecordWriter;
+
+    void write(Messages requests) override {
+        RecordWriter::write(requests);
+        for (const Message& request : requests) {
+            if (request.kind == Message::request) next_uses_.add(request.object);
+        }
+    }
+
+    void close() override {
+        next_uses_.finish();
+        std::vector<NextUses::Use> uses;
+        std::streamoff offset = 0;
+        for (std::size_t block = 0; next_uses_.read(block, uses), !uses.empty(); ++block) {
+            bytes_.resize(uses.size() * oracle_record_size);
+            const auto size = static_cast<std::streamsize>(bytes_.size());
+            file_.seekg(offset).read(bytes_.data(), size);
+            for (std::size_t i = 0; i < uses.size(); ++i) {
+                if (uses[i].next() != NextUses::none) set_next_access(bytes_, i, uses[i].next());
+            }
+            file_.seekp(std::exchange(offset, offset + size)) << bytes_;
+        }
+        RecordWriter::close();
+    }
+
+private:
+    NextUses next_uses_;
+};
+
+}  // namespace
+
+std::unique_ptr<TraceWriter> open_trace_writer(const std::filesystem::path& target,
+                                               const std::filesystem::path& draft,
+                                               const TraceNodes& nodes) {
+    const std::string name = target.string();
+    const std::string suffix = lower_case(target.extension().string());
+    if (suffix == ".csv") {
+        const auto encode = [&nodes](const Message& request, std::string& text) {
+            constexpr std::int64_t second = 1'000'000'000;
+            fmt::format_to(std::back_inserter(text), "{}.{:09},{},{}",
+                           request.time.count() / second, request.time.count() % second,
+                           number_of(request.object), request.size);
+            const std::size_t node = request.node == no_node ? 0 : nodes.position_of(request.node);
+            if (nodes.are_own) (text += ',') += csv_field(nodes.names[node]);
+            if (nodes.have_operations) {
+                text += request.kind == Message::update
+                            ? (request.is_purge() ? ",purge" : ",update")
+                        : request.kind == Message::pass ? ",pass"
+                                                        : ",get";
+            }
+            const std::optional<Time> ttl = unpack_ttl(request.spare);
+            if (nodes.have_ttls) text += ttl ? fmt::format(",{}", in_seconds(*ttl)) : ",";
+            text += '\n';
+        };
+        const std::string header =
+            fmt::format("time,object,size{}{}{}\n", nodes.are_own ? ",node" : "",
+                        nodes.have_operations ? ",operation" : "", nodes.have_ttls ? ",ttl" : "");
+        return std::make_unique<RecordWriter>(name, draft, header, encode);
+    }
+    if (suffix == ".h5" || suffix == ".hdf5") return make_stored_trace(draft, nodes);
+    if (suffix == ".oraclegeneral") {
+        const auto encode = [=](const Message& request, std::string& bytes) {
+            if (request.kind != Message::request || append_oracle_general(request, bytes)) return;
+            throw InputError(
+                name + ": oracleGeneral holds sizes below 4 GiB and times below 136 years only");
+        };
+        return std::make_unique<OracleWriter>(name, draft, "", encode);
+    }
+    throw InputError(name + ": the suffix must name the layout: .csv, .oracleGeneral or .h5");
+}
+
+}  // namespace cachenet
