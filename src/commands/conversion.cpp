@@ -6,6 +6,7 @@
 #include "core/text.hpp"
 #include "study/findings.hpp"
 #include "trace/writer.hpp"
+#include "workload/trace_messages.hpp"
 
 namespace cachenet {
 
@@ -35,8 +36,10 @@ std::uint64_t convert(const RunOptions& options, Observer& observer) {
     const auto writer = open_trace_writer(options.output, output.draft(), nodes);
     std::uint64_t written = 0;
     std::uint64_t left_out = 0;
+    std::vector<TraceRecord> records;
     const TraceFacts facts = for_all_requests(spec, [&](Messages requests, double share) {
-        writer->write(requests);
+        to_records(requests, records);
+        writer->write(records);
         const std::size_t plain = std::ranges::count(requests, Message::request, &Message::kind);
         written += writer->keeps_operations() ? requests.size() : plain;
         left_out += writer->keeps_operations() ? 0 : requests.size() - plain;

@@ -10,6 +10,7 @@
 #include "scenario/study.hpp"
 #include "scenario/trace_section.hpp"
 #include "study/findings.hpp"
+#include "workload/trace_messages.hpp"
 #include "workload/trace_stream.hpp"
 
 namespace cachenet {
@@ -51,9 +52,11 @@ Inspection::Inspection(const std::vector<std::string>& files,
     traits = stream.traits();
     TraceProfile profile(traits.is_web_log);
     std::vector<std::uint64_t> by_node;
+    std::vector<TraceRecord> records;
     for (MessageBuffer messages; !stream.at_end(); messages.clear()) {
         stream.read(1 << 14, messages);
-        profile.add(messages.view());
+        to_records(messages.view(), records);
+        profile.add(records);
         by_node.resize(options.found_nodes->size() + 1);
         for (const Message& message : messages.view()) {
             if (message.kind != Message::update) ++by_node[message.node];

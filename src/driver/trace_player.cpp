@@ -1,6 +1,7 @@
 #include "driver/trace_player.hpp"
 
 #include "trace/formats/stored_trace.hpp"
+#include "workload/trace_messages.hpp"
 #include "workload/trace_stream.hpp"
 
 namespace cachenet {
@@ -108,17 +109,18 @@ public:
 
     void emit(Time until, MessageBuffer& out) override {
         for (; !cursor_.at_end(); cursor_.advance()) {
-            Message request = cursor_.request(node_);
-            if ((request.time -= trace_.first_time()) >= until) return;
-            request.measured = cursor_.number() >= warmup_ && request.time >= warmup_end_;
-            out.push(request);
+            const TraceRecord record = cursor_.record(node_);
+            const Time time = record.time - trace_.first_time();
+            if (time >= until) return;
+            const bool measured = cursor_.number() >= warmup_ && time >= warmup_end_;
+            out.push(message_of(record, message_kind_of(record), time, measured));
         }
     }
 
     Pending pending() const override {
         if (cursor_.at_end()) return {};
         return {
-            cursor_.request(node_).time - trace_.first_time(),
+            cursor_.record(node_).time - trace_.first_time(),
             cursor_.horizon() - trace_.first_time(),
             static_cast<double>(cursor_.number()) / static_cast<double>(trace_.facts().records)};
     }

@@ -135,7 +135,7 @@ void read_warmup_share(const Value& value, Workload& workload, Notes& notes) {
 }
 
 /// Whether its updates all come before the requests of a trace, or after them where that is known.
-bool misses_requests(TraceDecoder& updates, Message first, const Workload& workload) {
+bool misses_requests(TraceDecoder& updates, TraceRecord first, const Workload& workload) {
     while (first.time < workload.trace_start) {
         if (updates.read({&first, 1}) == 0) return true;
     }
@@ -259,7 +259,7 @@ void read_update_trace(Settings& settings, const Value& file, Workload& workload
         trace.columns = read_columns(*columns);
     trace.ignores_nodes = true;
     const std::unique_ptr<TraceDecoder> decoder = open_trace(trace);
-    Message first{};
+    TraceRecord first{};
     if (decoder->read({&first, 1}) == 0) file.fail("has no updates");
     if (!decoder->traits().has_times)
         file.fail("needs a column of times; name it in workload.update_columns");

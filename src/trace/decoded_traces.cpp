@@ -15,12 +15,12 @@ public:
     }
 
     /// Those from the one numbered `first` on, which must not be past the last that was read.
-    std::size_t read(std::uint64_t first, std::span<Message> records) {
+    std::size_t read(std::uint64_t first, std::span<TraceRecord> records) {
         std::unique_lock lock(mutex_);
         const std::size_t known = std::min<std::uint64_t>(records.size(), count_ - first);
         const std::size_t more = known < records.size() ? decode(records.subspan(known)) : 0;
         lock.unlock();
-        spool_.read(first * sizeof(Message), std::as_writable_bytes(records.first(known)));
+        spool_.read(first * sizeof(TraceRecord), std::as_writable_bytes(records.first(known)));
         return known + more;
     }
 
@@ -36,12 +36,12 @@ public:
     const TraceTraits& traits() const { return decoder_->traits(); }
 
 private:
-    std::size_t decode(std::span<Message> records) {
+    std::size_t decode(std::span<TraceRecord> records) {
         if (failure_) std::rethrow_exception(failure_);
         if (is_whole_) return 0;
         try {
             const std::size_t got = decoder_->read(records);
-            spool_.write(count_ * sizeof(Message), std::as_bytes(records.first(got)));
+            spool_.write(count_ * sizeof(TraceRecord), std::as_bytes(records.first(got)));
             count_ += got;
             is_whole_ = got < records.size();
             return got;
@@ -69,7 +69,7 @@ public:
         traits_ = trace_->traits();
     }
 
-    std::size_t read(std::span<Message> records) override {
+    std::size_t read(std::span<TraceRecord> records) override {
         const std::size_t got = trace_->read(next_, records);
         next_ += got;
         return got;
@@ -91,7 +91,7 @@ std::unique_ptr<TraceDecoder> DecodedTraces::open(const TraceOptions& options, N
     const std::lock_guard lock(mutex_);
     if (!traces_.contains(key)) {
         if (options.identity.empty() || traces_.size() == most_files ||
-            2 * records * sizeof(Message) >= Spool::room())
+            2 * records * sizeof(TraceRecord) >= Spool::room())
             return open_trace(options, node);
         traces_.emplace(key, std::make_shared<Decoded>(options, node));
     }

@@ -3,27 +3,11 @@
 #include <span>
 
 #include "cachenet/core/error.hpp"
-#include "core/message.hpp"
 #include "io/table.hpp"
 #include "trace/options.hpp"
+#include "trace/record.hpp"
 
 namespace cachenet {
-
-/// The kinds that a decoder gives beside requests, passes and updates. A TraceStream counts them,
-/// so that its counts do not depend on how far anything has read ahead.
-namespace record {
-inline constexpr Kind part = 16;      ///< A request for a range or a slice; see `part_of`.
-inline constexpr Kind unranged = 17;  ///< A request for a range that the log does not give.
-inline constexpr Kind no_request = 18;
-inline constexpr Kind unreadable = 19;  ///< Its object is the line, and its size the file's number.
-/// Added to a kind: the record was earlier than the one before, and has been moved.
-inline constexpr Kind stepped_back = 128;
-
-/// Such a record has a time before all others.
-constexpr bool is_blank(Kind kind) {
-    return kind == no_request || kind == unreadable;
-}
-}  // namespace record
 
 /// What is known of a trace from its start.
 struct TraceTraits {
@@ -40,7 +24,7 @@ struct TraceTraits {
     bool is_mixed = false;         ///< Whether a record may be anything but a plain request.
     bool has_operations = false;   ///< Whether it may be a pass,
     bool has_changes = false;      ///< or an update or a purge.
-    bool has_logged_hits = false;  ///< Then a record is `measured` if the log calls it a hit.
+    bool has_logged_hits = false;  ///< Whether its records have a logged outcome.
     bool times_are_dates = false;
     std::string only_node{};     ///< If all its first records name this one.
     std::string unknown_node{};  ///< One that it names, if none of those is a requesting node.
@@ -55,7 +39,7 @@ public:
     /// Sets the kind, time, object, size and node of each record as the file has them, and returns
     /// how many there were: fewer than asked for only at the end. Without a node, that is
     /// `no_node`.
-    virtual std::size_t read(std::span<Message> records) = 0;
+    virtual std::size_t read(std::span<TraceRecord> records) = 0;
 
     const TraceTraits& traits() const { return traits_; }
     virtual double share_read() const = 0;

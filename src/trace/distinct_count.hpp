@@ -1,8 +1,8 @@
 #pragma once
 
 #include "cache/index.hpp"
+#include "core/buffer.hpp"
 #include "core/bursts.hpp"
-#include "core/message.hpp"
 
 namespace cachenet {
 
@@ -19,12 +19,13 @@ public:
     DistinctCount(DistinctCount&&) = default;
     DistinctCount& operator=(DistinctCount&&) = default;
 
-    void add(Messages requests) {
+    /// Adds the entries of the records or messages for which `is_counted` holds.
+    void add(const auto& requests, const auto& is_counted) {
         Entry* const chosen = chosen_.room(requests.size());
         std::size_t count = 0;
-        for (const Message& request : requests) {
+        for (const auto& request : requests) {
             chosen[count] = request.entry();
-            count += is_sampled(request.object) & (request.kind == Message::request);
+            count += is_sampled(request.object) & is_counted(request);
         }
         in_bursts(
             count, [&](std::size_t i) { sample_.prefetch(chosen[i].object); },

@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "core/buffer.hpp"
 #include "core/text.hpp"
 
 namespace cachenet {
@@ -29,7 +30,7 @@ class InSequence final : public Joined {
 public:
     using Joined::Joined;
 
-    std::size_t read(std::span<Message> records) override {
+    std::size_t read(std::span<TraceRecord> records) override {
         std::size_t filled = current_ ? current_->read(records) : 0;
         while (filled < records.size() && opened_ < sources_.size()) {
             if (current_) bytes_done_ += sources_[opened_ - 1].bytes;
@@ -58,7 +59,7 @@ public:
         for (std::size_t i = 0; i < sources_.size(); ++i) next_.emplace(sources_[i].first_time, i);
     }
 
-    std::size_t read(std::span<Message> records) override {
+    std::size_t read(std::span<TraceRecord> records) override {
         std::size_t filled = 0;
         while (filled < records.size() && !next_.empty()) {
             latest_ = next_.top().second;
@@ -67,7 +68,7 @@ public:
             if (!reader.decoder) reader.decoder = sources_[latest_].open();
             const Next rival = next_.empty() ? Next{never, 0} : next_.top();
             while (has_more(reader)) {
-                const Message& record = reader.ahead.view()[reader.taken];
+                const TraceRecord& record = reader.ahead.view()[reader.taken];
                 if (filled == records.size() || Next{record.time, latest_} > rival) {
                     next_.emplace(record.time, latest_);
                     break;
@@ -89,7 +90,7 @@ private:
 
     struct Reader {
         std::unique_ptr<TraceDecoder> decoder;
-        MessageBuffer ahead;
+        Buffer<TraceRecord> ahead;
         std::size_t taken = 0;
         double share = 0;
     };
@@ -117,9 +118,9 @@ private:
 
 /// Nothing if it has no record that could be a request.
 std::optional<Time> first_time_in(TraceDecoder& decoder, bool& is_empty) {
-    for (Message first{}; decoder.read({&first, 1}) == 1;) {
+    for (TraceRecord first{}; decoder.read({&first, 1}) == 1;) {
         is_empty = false;
-        if (!record::is_blank(first.kind)) return first.time;
+        if (!first.is_blank()) return first.time;
     }
     return std::nullopt;
 }
@@ -213,10 +214,10 @@ std::uint64_t count_records(const TraceOptions& trace) {
     if (known.contains(trace.identity)) return known[trace.identity];
     const std::unique_ptr<TraceDecoder> decoder = open_trace(trace);
     if (const std::optional<std::uint64_t> records = decoder->traits().records) return *records;
-    const auto is_request = [](const Message& one) {
-        return one.kind != Message::update && !record::is_blank(one.kind);
+    const auto is_request = [](const TraceRecord& one) {
+        return !one.is_change() && !one.is_blank();
     };
-    std::vector<Message> records(4096);
+    std::vector<TraceRecord> records(4096);
     std::uint64_t count = 0;
     for (std::size_t got = records.size(); got == records.size();) {
         got = decoder->read(records);

@@ -31,25 +31,25 @@ std::optional<double> zipf_exponent(std::span<const std::uint32_t> counts, bool 
 
 }  // namespace
 
-void TraceProfile::add(Messages messages) {
-    for (const Message& message : messages) {
-        if (message.kind == Message::update) {
-            Seen* seen = sample_.find(message.object);
-            if (seen != nullptr && message.is_purge()) seen->is_held = 0;
+void TraceProfile::add(TraceRecords records) {
+    for (const TraceRecord& record : records) {
+        if (record.is_change()) {
+            Seen* seen = sample_.find(record.object);
+            if (seen != nullptr && record.kind == RecordKind::purge) seen->is_held = 0;
             continue;
         }
         ++requests_;
-        bytes_ += message.size;
-        if (message.kind == Message::pass) {
+        bytes_ += record.size;
+        if (record.kind == RecordKind::pass) {
             ++passed_;
-            passed_bytes_ += message.size;
-        } else if (is_sampled(message.object)) {
-            add_request(message);
+            passed_bytes_ += record.size;
+        } else if (is_sampled(record.object)) {
+            add_request(record);
         }
     }
 }
 
-void TraceProfile::add_request(const Message& request) {
+void TraceProfile::add_request(const TraceRecord& request) {
     Seen& seen = sample_[request.object];
     seen.requests += seen.requests < UINT32_MAX ? 1 : 0;
     // A copy of 1 byte is one of unknown size.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cache/index.hpp"
-#include "core/message.hpp"
+#include "trace/record.hpp"
 
 namespace cachenet {
 
@@ -27,7 +27,7 @@ public:
     /// With `refetches`, a request for more bytes than the cached copy has is a miss.
     explicit TraceProfile(bool refetches) : refetches_(refetches) {}
 
-    void add(Messages messages);
+    void add(TraceRecords records);
     Figures figures() const;
 
 private:
@@ -40,7 +40,7 @@ private:
     };
 
     bool is_sampled(ObjectId object) const { return (scramble(number_of(object)) & mask_) == 0; }
-    void add_request(const Message& request);
+    void add_request(const TraceRecord& request);
 
     bool refetches_;
     Index<Seen> sample_;

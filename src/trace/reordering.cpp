@@ -19,7 +19,7 @@ public:
         traits_ = decoder_->traits();
     }
 
-    std::size_t read(std::span<Message> records) override {
+    std::size_t read(std::span<TraceRecord> records) override {
         constexpr std::size_t most_waiting = 1 << 22;
         std::size_t filled = 0;
         for (; filled < records.size(); ++filled) {
@@ -30,8 +30,12 @@ public:
             if (in_order_.empty() && late_.empty()) break;
             records[filled] = first();
             given_ = first().time;
-            if (record::is_blank(first().kind)) records[filled].time = -latest_time;
-            late_goes_first() ? late_.pop() : in_order_.pop();
+            if (first().is_blank()) records[filled].time = -latest_time;
+            if (late_goes_first()) {
+                late_.pop();
+            } else {
+                in_order_.pop();
+            }
         }
         return filled;
     }
@@ -41,7 +45,7 @@ public:
 
 private:
     struct Late {
-        Message record;
+        TraceRecord record;
         std::uint64_t number;
 
         bool operator<(const Late& other) const {
@@ -53,17 +57,18 @@ private:
         return !late_.empty() &&
                (in_order_.empty() || late_.top().record.time < in_order_.front().time);
     }
-    const Message& first() const {
+    const TraceRecord& first() const {
         return late_goes_first() ? late_.top().record : in_order_.front();
     }
 
     void take_one() {
-        Message record{};
+        TraceRecord record{};
         is_over_ = decoder_->read({&record, 1}) == 0;
         if (is_over_) return;
-        if (record::is_blank(record.kind)) {
+        if (record.is_blank()) {
             record.time = newest_;
-            return in_order_.push(record);
+            in_order_.push(record);
+            return;
         }
         steps_back_ += record.time < std::exchange(previous_, record.time) ? 1 : 0;
         if (record.time + span_ < newest_ || record.time < given_) {
@@ -72,14 +77,18 @@ private:
                             "trace, or raise workload.reorder_span",
                             decoder_->place(), format_seconds(in_seconds(newest_ - record.time))));
         }
-        record.time < newest_ ? late_.push({record, lates_++}) : in_order_.push(record);
+        if (record.time < newest_) {
+            late_.push({record, lates_++});
+        } else {
+            in_order_.push(record);
+        }
         newest_ = std::max(newest_, record.time);
     }
 
     std::unique_ptr<TraceDecoder> decoder_;
     Time span_;
     std::uint64_t& steps_back_;
-    Backlog<Message> in_order_;
+    Backlog<TraceRecord> in_order_;
     std::priority_queue<Late> late_;
     std::uint64_t lates_ = 0;
     Time previous_ = -latest_time;
@@ -98,12 +107,11 @@ public:
         traits_ = decoder_->traits();
     }
 
-    std::size_t read(std::span<Message> records) override {
+    std::size_t read(std::span<TraceRecord> records) override {
         const std::size_t count = decoder_->read(records);
-        for (Message& record : records.first(count)) {
-            if (record::is_blank(record.kind)) continue;
-            if (record.time < std::exchange(stamp_, record.time))
-                record.kind |= record::stepped_back;
+        for (TraceRecord& record : records.first(count)) {
+            if (record.is_blank()) continue;
+            if (record.time < std::exchange(stamp_, record.time)) record.stepped_back = true;
             record.time = last_ = std::min(std::max(record.time, last_ + gap_), latest_time);
             record.node = node_;
         }

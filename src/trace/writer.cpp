@@ -16,10 +16,16 @@
 namespace cachenet {
 namespace {
 
+std::string_view operation_name(RecordKind kind) {
+    if (kind == RecordKind::pass) return "pass";
+    if (kind == RecordKind::update) return "update";
+    return kind == RecordKind::purge ? "purge" : "get";
+}
+
 /// A layout in which each request is some bytes of its own.
 class RecordWriter : public TraceWriter {
 public:
-    using Encoder = std::function<void(const Message&, std::string&)>;
+    using Encoder = std::function<void(const TraceRecord&, std::string&)>;
 
     RecordWriter(std::string name, const std::filesystem::path& draft, std::string header,
                  Encoder encode)
@@ -29,8 +35,8 @@ public:
           bytes_(std::move(header)),
           encode_(std::move(encode)) {}
 
-    void write(Messages requests) override {
-        for (const Message& request : requests) encode_(request, bytes_);
+    void write(TraceRecords requests) override {
+        for (const TraceRecord& request : requests) encode_(request, bytes_);
         file_ << bytes_;
         bytes_.clear();
         check();
@@ -61,10 +67,10 @@ class OracleWriter final : public RecordWriter {
 public:
     using RecordWriter::RecordWriter;
 
-    void write(Messages requests) override {
+    void write(TraceRecords requests) override {
         RecordWriter::write(requests);
-        for (const Message& request : requests) {
-            if (request.kind == Message::request) next_uses_.add(request.object);
+        for (const TraceRecord& request : requests) {
+            if (request.kind == RecordKind::request) next_uses_.add(request.object);
         }
     }
 
@@ -96,20 +102,15 @@ std::unique_ptr<TraceWriter> open_trace_writer(const std::filesystem::path& targ
     const std::string name = target.string();
     const std::string suffix = lower_case(target.extension().string());
     if (suffix == ".csv") {
-        const auto encode = [&nodes](const Message& request, std::string& text) {
+        const auto encode = [&nodes](const TraceRecord& request, std::string& text) {
             constexpr std::int64_t second = 1'000'000'000;
             fmt::format_to(std::back_inserter(text), "{}.{:09},{},{}",
                            request.time.count() / second, request.time.count() % second,
                            number_of(request.object), request.size);
             const std::size_t node = request.node == no_node ? 0 : nodes.position_of(request.node);
             if (nodes.are_own) (text += ',') += csv_field(nodes.names[node]);
-            if (nodes.have_operations) {
-                text += request.kind == Message::update
-                            ? (request.is_purge() ? ",purge" : ",update")
-                        : request.kind == Message::pass ? ",pass"
-                                                        : ",get";
-            }
-            const std::optional<Time> ttl = unpack_ttl(request.spare);
+            if (nodes.have_operations) (text += ',') += operation_name(request.kind);
+            const std::optional<Time> ttl = unpack_ttl(request.packed_ttl);
             if (nodes.have_ttls) text += ttl ? fmt::format(",{}", in_seconds(*ttl)) : ",";
             text += '\n';
         };
@@ -120,8 +121,9 @@ std::unique_ptr<TraceWriter> open_trace_writer(const std::filesystem::path& targ
     }
     if (suffix == ".h5" || suffix == ".hdf5") return make_stored_trace(draft, nodes);
     if (suffix == ".oraclegeneral") {
-        const auto encode = [=](const Message& request, std::string& bytes) {
-            if (request.kind != Message::request || append_oracle_general(request, bytes)) return;
+        const auto encode = [=](const TraceRecord& request, std::string& bytes) {
+            if (request.kind != RecordKind::request || append_oracle_general(request, bytes))
+                return;
             throw InputError(
                 name + ": oracleGeneral holds sizes below 4 GiB and times below 136 years only");
         };

@@ -1,11 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <filesystem>
 #include <memory>
 #include <string>
 #include <vector>
 
-#include "core/message.hpp"
+#include "trace/record.hpp"
 
 namespace cachenet {
 
@@ -28,7 +29,7 @@ class TraceWriter {
 public:
     virtual ~TraceWriter() = default;
 
-    virtual void write(Messages requests) = 0;
+    virtual void write(TraceRecords records) = 0;
     virtual void close() = 0;
     /// If not, it writes only the requests that can hit.
     virtual bool keeps_operations() const { return true; }

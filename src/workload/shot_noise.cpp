@@ -24,13 +24,16 @@ public:
         }
     }
 
-    std::size_t read(std::span<Message> records) override {
+    std::size_t read(std::span<TraceRecord> records) override {
         for (std::size_t count = 0; count < records.size();) {
             const Event event = events_.top();
             events_.pop();
             const ShotNoise::Class& one = model_.classes[class_of(event.object)];
-            event.volume == 0 ? give_birth(event, one) : schedule(event, one);
-            if (event.volume == 0) continue;
+            if (event.volume == 0) {
+                give_birth(event, one);
+                continue;
+            }
+            schedule(event, one);
             const auto [which, whether] = random_.next();
             const NodeId node =
                 nodes_[std::upper_bound(rates_so_far_.begin(), rates_so_far_.end() - 1,
@@ -39,9 +42,8 @@ public:
             const Time time{static_cast<std::int64_t>(std::min(event.time * 1e9, 0x1p62))};
             if (model_.cycle && unit_interval(whether) >= model_.cycle->share_at(node, time))
                 continue;
-            records[count++] = make_request(
-                time, {event.object, one.sizes ? (*one.sizes)(event.object) : one.size}, node,
-                true);
+            records[count++] = request_record(
+                time, {event.object, one.sizes ? (*one.sizes)(event.object) : one.size}, node);
         }
         return records.size();
     }

@@ -1,5 +1,6 @@
 #include "workload/trace_stream.hpp"
 
+#include <array>
 #include <cmath>
 #include <map>
 
@@ -12,6 +13,7 @@
 #include "trace/files.hpp"
 #include "trace/reordering.hpp"
 #include "workload/shot_noise.hpp"
+#include "workload/trace_messages.hpp"
 
 namespace cachenet {
 
@@ -75,15 +77,18 @@ double TraceStream::progress() const {
 }
 
 void TraceStream::read(std::size_t count, MessageBuffer& out) {
-    constexpr std::size_t chunk = 512;  // Completed while still in the processor's first cache.
+    constexpr std::size_t chunk = 512;  // The records then stay in the processor's L1 cache.
+    std::array<TraceRecord, chunk> decoded;
+    const auto is_request = [](const Message& one) { return one.kind == Message::request; };
     const bool is_mixed = traits().is_mixed || options_.is_by_node();
     while (count > 0 && !at_end_) {
         const auto wanted = std::min<std::uint64_t>({count, chunk, limit_ - facts_.records});
         Message* const room = out.room(count);
-        const std::span records(room, decoder_->read({room, wanted}));
-        const std::size_t got = workload_.keep_sample(
-            records.first(is_mixed ? complete<true>(records) : complete<false>(records)));
-        if (node_ == no_node) distinct_.add({room, got});
+        const TraceRecords records(decoded.data(), decoder_->read({decoded.data(), wanted}));
+        const std::size_t made =
+            is_mixed ? make_messages<true>(records, room) : make_messages<false>(records, room);
+        const std::size_t got = workload_.keep_sample({room, made});
+        if (node_ == no_node) distinct_.add(Messages(room, got), is_request);
         out.commit(got);
         count -= got;
         at_end_ |= records.size() < wanted || facts_.records == limit_;
@@ -108,7 +113,7 @@ void TraceStream::check_unreadable(bool is_whole) const {
     strict.bad_lines = {0, 0};
     std::string first = decoder_->place();
     try {
-        Message record{};
+        TraceRecord record{};
         for (const auto file = open_trace_file(strict, facts_.bad_file);
              file->read({&record, 1}) == 1;) {
         }
@@ -144,41 +149,50 @@ void TraceStream::end_warmup(std::uint64_t record, Time time) {
     if (workload_.duration) end_ = start + *workload_.duration;
 }
 
-void TraceStream::count_blank(const Message& record) {
-    if (record.kind == record::no_request) return void(++facts_.not_requests);
-    ++unreadable_[record.size];
-    if (facts_.unreadable++ > 0) return;
-    facts_.bad_file = record.size;
-    facts_.bad_line = number_of(record.object);
-}
-
-void TraceStream::sort_out(Message& record) {
-    constexpr std::size_t most_purged = 1 << 20;
-    facts_.steps_back += (record.kind & record::stepped_back) != 0 ? 1 : 0;
-    record.kind &= ~record::stepped_back;
-    const ObjectId high_half{number_of(record.object) >> 32};
-    if (record.kind == Message::update) {
-        ++(record.is_purge() ? facts_.purges : facts_.updates);
-        // No cache knows which ranges of an object it has. So they get new names, and age out.
-        if (record.is_purge() && facts_.ranges > 0 && node_ == no_node &&
-            (purges_.size() < most_purged || purges_.find(high_half) != nullptr))
-            ++purges_[high_half];
+void TraceStream::count_blank(const TraceRecord& record) {
+    if (record.kind == RecordKind::no_request) {
+        ++facts_.not_requests;
         return;
     }
-    facts_.logged_hits += traits().has_logged_hits && record.measured ? 1 : 0;
-    if (record.kind == Message::request) return;
-    if (record.kind == Message::pass) return void(++facts_.passed);
-    const bool is_part = std::exchange(record.kind, Message::request) == record::part;
-    ++(is_part ? facts_.ranges : facts_.unknown_ranges);
-    if (const std::uint32_t* purges = is_part ? purges_.find(high_half) : nullptr)
-        record.object = ObjectId{number_of(record.object) ^ scramble(*purges)};
+    ++unreadable_[record.position.file];
+    if (facts_.unreadable++ > 0) return;
+    facts_.bad_file = record.position.file;
+    facts_.bad_line = record.position.line;
+}
+
+void TraceStream::count_record(const TraceRecord& record) {
+    facts_.steps_back += record.stepped_back ? 1 : 0;
+    if (!record.is_change() && record.logged_outcome == LoggedOutcome::hit)
+        facts_.logged_hits += traits().has_logged_hits ? 1 : 0;
+    if (record.kind == RecordKind::request) return;
+    facts_.ranges += record.kind == RecordKind::range ? 1 : 0;
+    facts_.unknown_ranges += record.kind == RecordKind::unknown_range ? 1 : 0;
+    facts_.passed += record.kind == RecordKind::pass ? 1 : 0;
+    facts_.updates += record.kind == RecordKind::update ? 1 : 0;
+    facts_.purges += record.kind == RecordKind::purge ? 1 : 0;
+}
+
+ObjectId TraceStream::id_after_purges(const TraceRecord& record) {
+    constexpr std::size_t most_purged = 1 << 20;
+    // A range shares the high half of its id with the whole object.
+    const ObjectId high_half{number_of(record.object) >> 32};
+    if (record.kind == RecordKind::range) {
+        if (const std::uint32_t* purges = purges_.find(high_half))
+            return ObjectId{number_of(record.object) ^ scramble(*purges)};
+    } else if (record.kind == RecordKind::purge && facts_.ranges > 0 && node_ == no_node &&
+               (purges_.size() < most_purged || purges_.find(high_half) != nullptr)) {
+        ++purges_[high_half];
+    }
+    return record.object;
 }
 
 template <bool IsMixed>
-std::size_t TraceStream::complete(std::span<Message> records) {
+std::size_t TraceStream::make_messages(TraceRecords records, Message* out) {
     for (auto record = records.begin(); !first_time_ && record != records.end(); ++record) {
-        if (!record::is_blank(record->kind)) first_time_ = record->time;
+        if (!record->is_blank()) first_time_ = record->time;
     }
+    // The loop works on copies of the members, which the compiler would otherwise have to load
+    // again after each message that it writes.
     const std::span<const NodeId> nodes = options_.nodes;
     const Time warmup_end = workload_.warmup_time.value_or(Time{0});
     const Time start = first_time();
@@ -191,19 +205,18 @@ std::size_t TraceStream::complete(std::span<Message> records) {
     std::uint64_t steps_back = 0;
     Time stamp = last_stamp_;
     bool is_warm = is_warm_;
-    std::size_t kept = 0;
+    Message* next = out;
     for (std::size_t done = 0; done < records.size(); ++done) {
+        const TraceRecord& record = records[done];
         if constexpr (IsMixed) {
             if (requests == limit_) break;
-            if (record::is_blank(records[done].kind)) {
-                count_blank(records[done]);
+            if (record.is_blank()) {
+                count_blank(record);
                 continue;
             }
-            if (kept != done) records[kept] = records[done];
         }
-        Message& record = records[kept];
         steps_back += counts_steps && record.time < std::exchange(stamp, record.time) ? 1 : 0;
-        record.time = time = std::min(std::max(time + gap, record.time - start), latest_time);
+        time = std::min(std::max(time + gap, record.time - start), latest_time);
         if (!is_warm && requests >= workload_.warmup && time >= warmup_end) [[unlikely]] {
             end_warmup(requests, time);
             is_warm = true;
@@ -215,17 +228,24 @@ std::size_t TraceStream::complete(std::span<Message> records) {
             at_end_ = true;
             break;
         }
-        if constexpr (IsMixed) sort_out(record);
-        record.measured = is_warm;
-        ++kept;
-        if (IsMixed && record.kind == Message::update) continue;
-        ++requests;
-        missing += record.size == 0 && (!IsMixed || record.kind == Message::request) ? 1 : 0;
-        record.size = std::max<Bytes>(record.size, 1);
-        if (record.node == no_node) {
-            record.node = nodes[next_node];
-            next_node = next_node + 1 == nodes.size() ? 0 : next_node + 1;
+        const Kind kind = IsMixed ? message_kind_of(record) : Message::request;
+        Message message = message_of(record, kind, time, is_warm);
+        if constexpr (IsMixed) {
+            count_record(record);
+            message.object = id_after_purges(record);
         }
+        if (kind != Message::update) {
+            ++requests;
+            if (message.size == 0) [[unlikely]] {
+                missing += kind == Message::request ? 1 : 0;
+                message.size = 1;
+            }
+            if (message.node == no_node) {
+                message.node = nodes[next_node];
+                next_node = next_node + 1 == nodes.size() ? 0 : next_node + 1;
+            }
+        }
+        *next++ = message;
     }
     if (time == latest_time)
         throw InputError(
@@ -236,7 +256,7 @@ std::size_t TraceStream::complete(std::span<Message> records) {
     facts_.steps_back += steps_back;
     facts_.sizes_missing += missing;
     facts_.records = requests;
-    return kept;
+    return next - out;
 }
 
 std::string probe_trace(Workload& workload) {

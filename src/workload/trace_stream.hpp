@@ -36,12 +36,16 @@ private:
     std::unique_ptr<TraceDecoder> open_in_order(NodeId node);
     std::unique_ptr<TraceDecoder> open_by_node();
 
-    /// Turns records into messages, and returns how many of them are left.
+    /// Writes the messages for `records` to `out`, and returns their number. Without `IsMixed`,
+    /// every record must be a plain request.
     template <bool IsMixed>
-    std::size_t complete(std::span<Message> records);
-    /// Counts a record that is within the run, and makes its kind one of a message.
-    void sort_out(Message& record);
-    void count_blank(const Message& record);
+    std::size_t make_messages(TraceRecords records, Message* out);
+    /// Adds a record that is within the run to the facts.
+    void count_record(const TraceRecord& record);
+    void count_blank(const TraceRecord& record);
+    /// Returns the id under which a record's object is cached. No cache knows which ranges of an
+    /// object it has, so a purge gives all of them new ids, and the old copies age out.
+    ObjectId id_after_purges(const TraceRecord& record);
     void end_warmup(std::uint64_t record, Time time);
     void check_unreadable(bool is_whole) const;
     [[noreturn]] void refuse_warmup() const;

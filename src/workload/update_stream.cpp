@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "trace/files.hpp"
+#include "workload/trace_messages.hpp"
 #include "workload/trace_stream.hpp"
 
 namespace cachenet {
@@ -40,7 +41,11 @@ UpdateStream::UpdateStream(const Workload& workload, Seed seed)
 
 void UpdateStream::read(std::size_t count, MessageBuffer& out) {
     const std::size_t before = out.size();
-    stream_ ? draw(count, out) : replay(count, out);
+    if (stream_) {
+        draw(count, out);
+    } else {
+        replay(count, out);
+    }
     if (like_requests_) like_requests_->reshuffle(out.view().subspan(before));
     for (Message& update : out.view().subspan(before)) {
         update.kind = Message::update;
@@ -60,17 +65,16 @@ void UpdateStream::draw(std::size_t count, MessageBuffer& out) {
 }
 
 void UpdateStream::replay(std::size_t count, MessageBuffer& out) {
-    for (std::size_t kept = 0; kept == 0 && decoder_;) {
-        Message* const records = out.room(count);
-        const std::size_t got = decoder_->read({records, count});
-        for (Message record : std::span(records, got)) {
-            if (record::is_blank(record.kind)) continue;
+    for (const std::size_t before = out.size(); out.size() == before && decoder_;) {
+        records_.resize(count);
+        const std::size_t got = decoder_->read(records_);
+        for (TraceRecord& record : std::span(records_).first(got)) {
+            if (record.is_blank()) continue;
             if (record.time < zero_ && last_time_ == Time{0}) continue;
-            record.time = last_time_ = std::max(last_time_, record.time - zero_);
+            last_time_ = std::max(last_time_, record.time - zero_);
             if (record.size == 0 || !decoder_->traits().has_sizes) record.size = usual_size_;
-            if (record.time < end_) records[kept++] = record;
+            if (last_time_ < end_) out.push(message_of(record, Message::update, last_time_, false));
         }
-        out.commit(kept);
         if (got < count || last_time_ >= end_) decoder_.reset();
     }
 }

@@ -29,6 +29,7 @@ private:
     std::vector<Shuffle> shuffles_;  // By class.
 
     std::unique_ptr<TraceDecoder> decoder_;
+    std::vector<TraceRecord> records_;
     Time zero_{0};  // What the trace has for time 0.
     Time last_time_{0};
     Bytes usual_size_ = 1;

@@ -35,9 +35,9 @@ public:
         if (!layout_.is_web_log) refuse_cut_off_end();
     }
 
-    std::size_t read(std::span<Message> records) override {
+    std::size_t read(std::span<TraceRecord> records) override {
         if (!is_simple_) return TextDecoder::read(records);
-        return read_lines(records, [&](std::string_view line, Message& record) {
+        return read_lines(records, [&](std::string_view line, TraceRecord& record) {
             return decode_simple(line, record);
         });
     }
@@ -67,7 +67,7 @@ private:
 
     /// In one pass, for a line without quotes or spare blanks whose fields of interest are whole
     /// numbers.
-    bool decode_simple(std::string_view line, Message& record) {
+    bool decode_simple(std::string_view line, TraceRecord& record) {
         const char* at = line.data();
         const char* const end = at + line.size();
         const char delimiter = layout_.delimiter;
@@ -97,8 +97,8 @@ private:
         const std::uint64_t time = number_for(Role::time, 0);
         const Bytes size = number_for(Role::size, 1);
         const std::uint64_t object = number_for(Role::object, no_number);
-        record = make_request(unit_ * static_cast<std::int64_t>(std::min(time, latest_)),
-                              {ObjectId{object}, size}, no_node, true);
+        record = request_record(unit_ * static_cast<std::int64_t>(std::min(time, latest_)),
+                                {ObjectId{object}, size});
         return is_over && time < latest_ && size <= largest_object && object != no_number;
     }
 

@@ -74,7 +74,7 @@ public:
             refuse_partial_record(plain->size());
     }
 
-    std::size_t read(std::span<Message> records) override {
+    std::size_t read(std::span<TraceRecord> records) override {
         std::size_t filled = 0;
         while (filled < records.size()) {
             if (file_->unread().size() < sizeof(Record) && !file_->load_more()) {
@@ -86,9 +86,8 @@ public:
                 std::min(bytes.size() / sizeof(Record), records.size() - filled);
             for (std::size_t i = 0; i < count; ++i) {
                 const Record record = record_at(bytes, i);
-                records[filled + i] =
-                    make_request(std::chrono::seconds{record.seconds},
-                                 {ObjectId{record.object}, record.size}, no_node, true);
+                records[filled + i] = request_record(std::chrono::seconds{record.seconds},
+                                                     {ObjectId{record.object}, record.size});
             }
             file_->consume(count * sizeof(Record));
             filled += count;
@@ -126,7 +125,7 @@ bool looks_like_oracle_general(const TraceInput& input) {
            (named && head.find('\0') != std::string_view::npos);
 }
 
-bool append_oracle_general(const Message& request, std::string& bytes) {
+bool append_oracle_general(const TraceRecord& request, std::string& bytes) {
     const std::int64_t seconds = request.time / std::chrono::seconds{1};
     const Record record{static_cast<std::uint32_t>(seconds), number_of(request.object),
                         static_cast<std::uint32_t>(request.size), -1};

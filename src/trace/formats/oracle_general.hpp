@@ -6,7 +6,7 @@
 namespace cachenet {
 
 /// False if its time or size does not fit. The next access is not known, and is written as -1.
-bool append_oracle_general(const Message& request, std::string& bytes);
+bool append_oracle_general(const TraceRecord& request, std::string& bytes);
 
 inline constexpr std::size_t oracle_record_size = 24;
 /// In one of such records. `next` counts from 0.

@@ -27,7 +27,7 @@ RecordReader::RecordReader(const TextLayout& layout, const TraceOptions& options
     if (layout[Role::node]) nodes_.emplace(options);
 }
 
-Message RecordReader::read(Fields fields) {
+TraceRecord RecordReader::read(Fields fields) {
     fields_ = fields;
     std::string_view target = field(Role::object);
     std::string_view method = layout_[Role::method] ? field(Role::method) : "GET";
@@ -38,33 +38,34 @@ Message RecordReader::read(Fields fields) {
     }
     const unsigned status = layout_[Role::status] ? status_in(field(Role::status)) : 200;
     const Operation operation = operation_of(method, target, status);
-    if (operation == Operation::none)
-        return {-latest_time, {}, 0, no_node, record::no_request, false, 0};
+    if (operation == Operation::none) return blank_record(RecordKind::no_request);
 
     const bool is_request = operation == Operation::read || operation == Operation::pass;
-    record_ =
-        make_request(time(), {object(target)}, is_request ? node() : no_node,
-                     layout_[Role::cache_status] && logged_hit(field(Role::cache_status)) == true);
+    record_ = request_record(time(), {object(target)}, is_request ? node() : no_node);
+    if (layout_[Role::cache_status]) {
+        if (const std::optional<bool> is_hit = logged_hit(field(Role::cache_status)))
+            record_.logged_outcome = *is_hit ? LoggedOutcome::hit : LoggedOutcome::miss;
+    }
     if (layout_[Role::size])
         record_.size = size_in_field(field(Role::size), layout_.delimiter, layout_.size_unit);
     if (layout_[Role::key_size])
         record_.size = std::min(
             record_.size + size_in_field(field(Role::key_size), layout_.delimiter), largest_object);
     if (!is_request) {
-        record_.kind = Message::update;
+        record_.kind = operation == Operation::purge ? RecordKind::purge : RecordKind::update;
         record_.size = operation == Operation::purge ? 0 : std::max<Bytes>(record_.size, 1);
     }
-    if (operation == Operation::pass) record_.kind = Message::pass;
+    if (operation == Operation::pass) record_.kind = RecordKind::pass;
     if (layout_[Role::ttl] && operation == Operation::read) {
         const auto ttl = ttl_in_field(field(Role::ttl), layout_.delimiter, layout_.ttl_unit);
-        record_.spare = ttl ? pack_ttl(*ttl) : 0;
+        record_.packed_ttl = ttl ? pack_ttl(*ttl) : 0;
     }
     slices_.reset();
     if (layout_[Role::count]) {
         const std::string_view count = field(Role::count);
         if (!parse_unsigned(count))
             throw BadLine(fmt::format("the count {} is not a whole number", excerpt(count)));
-        if (count == "0") return {-latest_time, {}, 0, no_node, record::no_request, false, 0};
+        if (count == "0") return blank_record(RecordKind::no_request);
         repeat(parse_unsigned(count).value_or(1));
     } else if (layout_.is_web_log && operation == Operation::read && !options_.has_first_ids) {
         take_range(status);
@@ -72,7 +73,7 @@ Message RecordReader::read(Fields fields) {
     return slices_ ? slice() : record_;
 }
 
-Message RecordReader::next() {
+TraceRecord RecordReader::next() {
     --left_;
     if (layout_.counts_blocks) record_.object = ObjectId{number_of(record_.object) + 1};
     if (!slices_) return record_;
@@ -172,7 +173,7 @@ void RecordReader::take_range(unsigned status) {
     std::optional<ByteRange> range;
     if (status == 206) {
         const std::string_view text = field(Role::range);
-        record_.kind = is_missing(text) ? record::unranged : record::part;
+        record_.kind = is_missing(text) ? RecordKind::unknown_range : RecordKind::range;
         if (is_missing(text)) return;
         range = range_in(text);
         if (range && !range->last) range->last = parse_unsigned(field(Role::range_end));
@@ -204,11 +205,11 @@ void RecordReader::repeat(std::uint64_t count) {
 }
 
 /// A cache fetches and stores all of a slice. The first is the object itself, as for a small one.
-Message RecordReader::slice() const {
+TraceRecord RecordReader::slice() const {
     const ByteRange range = slices_.value_or(ByteRange{});
     const Bytes start = range.first * options_.slice;
-    Message record = record_;
-    record.kind = range.first == 0 ? Message::request : record::part;
+    TraceRecord record = record_;
+    record.kind = range.first == 0 ? RecordKind::request : RecordKind::range;
     if (range.first > 0) record.object = part_of(record.object, range.first);
     record.size =
         range.whole > start ? std::min(options_.slice, *range.whole - start) : options_.slice;

@@ -22,9 +22,9 @@ public:
     RecordReader(const TextLayout& layout, const TraceOptions& options);
 
     /// Returns the line's first record. Throws BadLine.
-    Message read(Fields fields);
+    TraceRecord read(Fields fields);
     bool has_more() const { return left_ > 0; }
-    Message next();
+    TraceRecord next();
 
 private:
     /// Empty if the layout or the line has none.
@@ -39,7 +39,7 @@ private:
     NodeId node();
     void take_range(unsigned status);
     void repeat(std::uint64_t count);
-    Message slice() const;
+    TraceRecord slice() const;
 
     const TextLayout& layout_;
     const TraceOptions& options_;
@@ -47,7 +47,7 @@ private:
     std::optional<NodeNames> nodes_;
     Fields fields_;
 
-    Message record_{};
+    TraceRecord record_{};
     std::uint64_t left_ = 0;
     std::optional<ByteRange> slices_;  // `first` is the number of the next.
 

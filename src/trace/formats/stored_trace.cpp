@@ -21,9 +21,10 @@ constexpr std::uint64_t columns_in_version[] = {0, 4, 6};
 enum StoredKind : std::uint64_t { stored_read, stored_pass, stored_update, stored_purge };
 constexpr std::uint64_t no_stored_ttl = ~std::uint64_t{0};
 
-StoredKind stored_kind_of(const Message& record) {
-    if (record.kind == Message::update) return record.is_purge() ? stored_purge : stored_update;
-    return record.kind == Message::pass ? stored_pass : stored_read;
+StoredKind stored_kind_of(const TraceRecord& record) {
+    if (record.kind == RecordKind::update) return stored_update;
+    if (record.kind == RecordKind::purge) return stored_purge;
+    return record.kind == RecordKind::pass ? stored_pass : stored_read;
 }
 
 /// So that a block of each node's rows fits in about 64 MB.
@@ -53,11 +54,12 @@ public:
         file_.add_group("/requests");
     }
 
-    void write(Messages requests) override {
+    void write(TraceRecords requests) override {
         if (written_ == 0 && !requests.empty())
             file_.set_attribute("/", "first_time", requests.front().time.count());
-        distinct_.add(requests);
-        for (const Message& request : requests) {
+        distinct_.add(requests,
+                      [](const TraceRecord& one) { return one.kind == RecordKind::request; });
+        for (const TraceRecord& request : requests) {
             const std::size_t table =
                 request.node == no_node ? 0 : nodes_.position_of(request.node);
             std::vector<std::uint64_t>& rows = rows_[table];
@@ -68,7 +70,7 @@ public:
             facts_.passed += kind == stored_pass ? 1 : 0;
             facts_.updates += kind == stored_update ? 1 : 0;
             facts_.purges += kind == stored_purge ? 1 : 0;
-            const std::optional<Time> ttl = unpack_ttl(request.spare);
+            const std::optional<Time> ttl = unpack_ttl(request.packed_ttl);
             if (version_ > 1) rows.insert(rows.end(), {kind, ttl ? ttl->count() : no_stored_ttl});
             if (rows.size() == columns_ * block_) flush(table);
         }
@@ -147,16 +149,16 @@ public:
         }
     }
 
-    std::size_t read(std::span<Message> records) override {
+    std::size_t read(std::span<TraceRecord> records) override {
         std::size_t filled = 0;
         while (filled < records.size() && !next_.empty()) {
             const std::size_t table = next_.top().second;
             next_.pop();
             StoredTrace::Cursor& cursor = cursors_[table];
             do {
-                records[filled++] = cursor.request(nodes_[table]);
-                if (!options_.wants_ttls) records[filled - 1].spare = 0;
-                if (options_.ignores_operations) records[filled - 1].kind = Message::request;
+                TraceRecord& record = records[filled++] = cursor.record(nodes_[table]);
+                if (!options_.wants_ttls) record.packed_ttl = 0;
+                if (options_.ignores_operations) record.kind = RecordKind::request;
                 cursor.advance();
             } while (filled < records.size() && !cursor.at_end() && next_.empty());
             if (!cursor.at_end()) next_.emplace(cursor.number(), table);
@@ -215,13 +217,19 @@ StoredTrace::Cursor::Cursor(const StoredTrace& trace, std::size_t table)
     load();
 }
 
-Message StoredTrace::Cursor::request(NodeId node) const {
+TraceRecord StoredTrace::Cursor::record(NodeId node) const {
     const auto& [time, object, size, number, kind, ttl] = block_.front();
-    Message record = make_request(Time{time}, {ObjectId{object}, size}, node, true);
-    if (kind != stored_read) record.kind = kind == stored_pass ? Message::pass : Message::update;
-    if (kind == stored_purge) record.size = 0;
+    TraceRecord record = request_record(Time{time}, {ObjectId{object}, size}, node);
+    if (kind == stored_pass) {
+        record.kind = RecordKind::pass;
+    } else if (kind == stored_update) {
+        record.kind = RecordKind::update;
+    } else if (kind == stored_purge) {
+        record.kind = RecordKind::purge;
+        record.size = 0;
+    }
     if (ttl != no_stored_ttl)
-        record.spare = pack_ttl(Time{std::min<std::uint64_t>(ttl, latest_time.count())});
+        record.packed_ttl = pack_ttl(Time{std::min<std::uint64_t>(ttl, latest_time.count())});
     return record;
 }
 

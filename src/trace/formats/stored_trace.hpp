@@ -33,7 +33,7 @@ public:
 
         bool at_end() const { return block_.empty(); }
         /// The next request, and its number in the whole trace.
-        Message request(NodeId node) const;
+        TraceRecord record(NodeId node) const;
         std::uint64_t number() const { return block_.front()[3]; }
         /// A time before which it has at least one request, and not many blocks of them.
         Time horizon() const { return Time{block_.view().back()[0] + 1}; }

@@ -19,7 +19,7 @@ std::string TextDecoder::place() const {
     return fmt::format("{}:{}", lines_.file().name(), lines_.line_number());
 }
 
-bool TextDecoder::decode(std::string_view line, Message& record) {
+bool TextDecoder::decode(std::string_view line, TraceRecord& record) {
     if (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);  // Files were joined.
     if ((line.empty() || line.front() < '0' || line.front() == ';') && is_filler(line)) {
         on_comment(line);
@@ -34,13 +34,9 @@ bool TextDecoder::decode(std::string_view line, Message& record) {
     } catch (const BadLine& bad) {
         const bool is_strict = options_.bad_lines.share == 0 && options_.bad_lines.count == 0;
         if (bad.is_fatal || !layout_.is_web_log || is_strict) lines_.fail(bad.what());
-        record = {-latest_time,
-                  ObjectId{lines_.line_number()},
-                  number_,
-                  no_node,
-                  record::unreadable,
-                  false,
-                  0};
+        record = blank_record(RecordKind::unreadable);
+        record.position.file = number_;
+        record.position.line = lines_.line_number();
     }
     return true;
 }

@@ -8,9 +8,9 @@ namespace cachenet {
 /// What all traces in text share. A layout says only how a line falls into fields.
 class TextDecoder : public TraceDecoder {
 public:
-    std::size_t read(std::span<Message> records) override {
+    std::size_t read(std::span<TraceRecord> records) override {
         return read_lines(records,
-                          [](std::string_view /*line*/, Message& /*record*/) { return false; });
+                          [](std::string_view /*line*/, TraceRecord& /*record*/) { return false; });
     }
     double share_read() const final { return lines_.file().share_read(); }
     std::string place() const final;
@@ -26,7 +26,7 @@ protected:
     virtual void on_comment(std::string_view /*line*/) {}
 
     /// `quickly(line, record)` may make the record of a line itself, and then returns true.
-    std::size_t read_lines(std::span<Message> records, const auto& quickly) {
+    std::size_t read_lines(std::span<TraceRecord> records, const auto& quickly) {
         std::size_t filled = 0;
         while (filled < records.size()) {
             if (reader_->has_more()) [[unlikely]] {
@@ -46,7 +46,7 @@ protected:
 
 private:
     /// False for a line that gives no record.
-    bool decode(std::string_view line, Message& record);
+    bool decode(std::string_view line, TraceRecord& record);
 
     std::size_t number_;
     std::unique_ptr<RecordReader> reader_;

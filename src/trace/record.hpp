@@ -1,0 +1,83 @@
+#pragma once
+
+#include <span>
+#include <type_traits>
+
+#include "core/types.hpp"
+
+namespace cachenet {
+
+/// What a record of a trace stands for.
+enum class RecordKind : std::uint8_t {
+    request,        ///< A request for a whole object.
+    range,          ///< A request for a byte range or a slice, which has an id from `part_of`.
+    unknown_range,  ///< A request for a byte range that the log does not give.
+    pass,           ///< A request that no cache may answer or store.
+    update,         ///< A new version of the object at its origin.
+    purge,          ///< The removal of the object from all caches.
+    no_request,     ///< A readable line that asks for nothing, such as a malformed HTTP request.
+    unreadable,     ///< A line that could not be parsed.
+};
+
+/// What the server that wrote a log says of its own cache.
+enum class LoggedOutcome : std::uint8_t { unknown, hit, miss };
+
+/// A line in one of the files of a trace.
+struct LinePosition {
+    std::uint64_t file : 24;  ///< An index into `TraceOptions::files`.
+    std::uint64_t line : 40;  ///< Lines count from 1.
+};
+
+/// One record of a trace, as its file has it. A TraceStream turns records into a run's requests.
+///
+/// Lines that ask for nothing are records too. The stream counts them when it reaches them, so that
+/// its counts do not depend on how far a decoder has read ahead.
+///
+/// The members have no defaults, so that a buffer of records costs nothing to create. Start from
+/// `request_record` or `blank_record`.
+struct TraceRecord {
+    Time time;  ///< On the file's own clock, or 0 if the file has no times.
+    ObjectId object;
+    Bytes size;                 ///< 0 if the file gives none, and for a purge.
+    NodeId node;                ///< The requesting node, or `no_node` if the file names none.
+    std::uint16_t packed_ttl;   ///< The object's TTL from `pack_ttl`, or 0 if the file gives none.
+    std::uint8_t object_class;  ///< The traffic class. No format gives one yet, so it is 0.
+    RecordKind kind : 4;
+    LoggedOutcome logged_outcome : 3;
+    bool stepped_back : 1;  ///< Whether it was earlier than its predecessor, and `paced` moved it.
+    LinePosition position;  ///< Set only in an unreadable record.
+
+    Entry entry() const { return {object, size}; }
+    /// Whether the record is an update or a purge.
+    bool is_change() const { return kind == RecordKind::update || kind == RecordKind::purge; }
+    /// Whether the record names no object. Its time is then earlier than all others.
+    bool is_blank() const {
+        return kind == RecordKind::no_request || kind == RecordKind::unreadable;
+    }
+};
+static_assert(sizeof(TraceRecord) == 40 && std::is_trivial_v<TraceRecord>);
+
+using TraceRecords = std::span<const TraceRecord>;
+
+/// Returns a request for a whole object, without a TTL or a logged outcome.
+inline TraceRecord request_record(Time time, Entry entry, NodeId node = no_node) {
+    return {.time = time,
+            .object = entry.object,
+            .size = entry.size,
+            .node = node,
+            .packed_ttl = 0,
+            .object_class = 0,
+            .kind = RecordKind::request,
+            .logged_outcome = LoggedOutcome::unknown,
+            .stepped_back = false,
+            .position = {}};
+}
+
+/// Returns a record of the kind `no_request` or `unreadable`.
+inline TraceRecord blank_record(RecordKind kind) {
+    TraceRecord record = request_record(-latest_time, {ObjectId{}, 0});
+    record.kind = kind;
+    return record;
+}
+
+}  // namespace cachenet
