@@ -69,7 +69,8 @@ private:
         }
     }
 
-    /// An update counts for as many messages as it becomes.
+    /// Reads until a batch is waiting. An update counts once for each subscriber that it will
+    /// reach.
     void read_ahead() {
         const auto weight_of = [&](Messages messages) {
             if (!workload_.traits.has_changes) return messages.size();
@@ -95,7 +96,8 @@ private:
     std::size_t batch_;
     MessageBuffer ahead_;
     std::uint64_t played_ = 0;
-    std::optional<DistinctCount> seen_;  // Of one node's files. The publisher counts those of all.
+    // The objects in one node's files. The publisher combines those of all nodes.
+    std::optional<DistinctCount> seen_;
 };
 
 class TableSource final : public Source {

@@ -10,11 +10,12 @@ namespace cachenet {
 class DecodedTraces::Decoded {
 public:
     Decoded(TraceOptions options, NodeId node) : options_(std::move(options)) {
-        options_.decoded.reset();  // Else it would own its owner.
+        options_.decoded.reset();  // The options would otherwise keep their own owner alive.
         decoder_ = open_trace(options_, node);
     }
 
-    /// Those from the one numbered `first` on, which must not be past the last that was read.
+    /// Reads the records from number `first` on. All records before `first` must have been read
+    /// already.
     std::size_t read(std::uint64_t first, std::span<TraceRecord> records) {
         std::unique_lock lock(mutex_);
         const std::size_t known = std::min<std::uint64_t>(records.size(), count_ - first);

@@ -14,7 +14,7 @@ struct TraceFormat {
     std::unique_ptr<TraceDecoder> (*open)(const TraceInput& input);
 };
 
-// "auto" takes the first that recognises the file.
+// The format "auto" takes the first entry that recognises the file.
 constexpr TraceFormat formats[] = {
     {"hdf5", looks_like_hdf5, open_stored_trace},
     {"oracleGeneral", looks_like_oracle_general, open_oracle_general},

@@ -38,10 +38,10 @@ public:
         sample_.for_each([&](ObjectId /*object*/, std::uint32_t size) { count += size & 1; });
         return count * (mask_ + 1);
     }
-    /// Adds one, and returns whether that made a difference. A count that is given all of which
-    /// that was true, from any number of others, is that of all their objects.
+    /// Adds an entry, and returns whether that changed the count's state. Several counts can be
+    /// combined by passing to one more count all entries for which this returned true.
     bool add_one(Entry entry) { return add_to_sample(entry); }
-    /// Takes in the objects of another, but not their sizes.
+    /// Adds the objects of another count, but not their sizes.
     void merge(const DistinctCount& other) {
         if (other.mask_ > mask_) narrow_to(other.mask_);
         // In the order of their hashes they would pile up in a table that is still small.
@@ -76,7 +76,8 @@ private:
         sample_.keep_if([&](ObjectId kept, std::uint32_t /*unused*/) { return is_sampled(kept); });
     }
 
-    // Bits of the first size, above one for a change. It is fed from other tables, hence the salt.
+    // Each value is a hash of the object's first size, with the lowest bit set once the size
+    // changes. The table is filled from other hash tables, so it needs a salt of its own.
     Index<std::uint32_t, 0, 0x5851f42d4c957f2d> sample_{limit + 1};
     std::uint64_t mask_ = 0;
     Buffer<Entry> chosen_;

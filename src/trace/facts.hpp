@@ -8,12 +8,12 @@ namespace cachenet {
 
 /// What a trace turned out to hold.
 struct TraceFacts {
-    std::uint64_t records = 0;  ///< The requests.
+    std::uint64_t records = 0;  ///< The number of requests.
     std::uint64_t distinct_objects = 0;
     std::uint64_t sizes_missing = 0;
     std::uint64_t resized_objects = 0;
     std::uint64_t steps_back = 0;
-    // Only in a trace of mixed records.
+    // These counts are kept only for a trace of mixed records.
     std::uint64_t passed = 0;
     std::uint64_t updates = 0;
     std::uint64_t purges = 0;
@@ -26,8 +26,8 @@ struct TraceFacts {
     std::uint64_t bad_file = 0;
     std::uint64_t bad_line = 0;
 
-    /// Under these names the counts are stored.
-    static auto members(bool of_mixed_records) {
+    /// Returns the counts with the names under which they are stored.
+    static auto members(bool has_mixed_records) {
         std::vector<std::pair<std::string_view, std::uint64_t TraceFacts::*>> all{
             {"records", &TraceFacts::records},
             {"distinct_objects", &TraceFacts::distinct_objects},
@@ -42,7 +42,7 @@ struct TraceFacts {
             {"ranges", &TraceFacts::ranges},
             {"unknown_ranges", &TraceFacts::unknown_ranges},
             {"logged_hits", &TraceFacts::logged_hits}};
-        all.resize(of_mixed_records ? all.size() : 5);
+        all.resize(has_mixed_records ? all.size() : 5);
         return all;
     }
 };

@@ -12,23 +12,24 @@
 namespace cachenet {
 namespace {
 
-/// What the two ways to join sources share.
-class Joined : public TraceDecoder {
+/// The base of the decoders that join several sources, in sequence or by time.
+class JoinedDecoder : public TraceDecoder {
 public:
-    Joined(std::vector<LaterDecoder> sources, TraceTraits traits) : sources_(std::move(sources)) {
+    JoinedDecoder(std::vector<LazySource> sources, TraceTraits traits)
+        : sources_(std::move(sources)) {
         traits_ = std::move(traits);
-        for (const LaterDecoder& source : sources_) all_bytes_ += source.bytes;
+        for (const LazySource& source : sources_) all_bytes_ += source.bytes;
     }
 
 protected:
-    std::vector<LaterDecoder> sources_;
+    std::vector<LazySource> sources_;
     double all_bytes_ = 1e-9;
     double bytes_done_ = 0;
 };
 
-class InSequence final : public Joined {
+class SequenceDecoder final : public JoinedDecoder {
 public:
-    using Joined::Joined;
+    using JoinedDecoder::JoinedDecoder;
 
     std::size_t read(std::span<TraceRecord> records) override {
         std::size_t filled = current_ ? current_->read(records) : 0;
@@ -51,11 +52,11 @@ private:
     std::size_t opened_ = 0;
 };
 
-class ByTime final : public Joined {
+class MergingDecoder final : public JoinedDecoder {
 public:
-    ByTime(std::vector<LaterDecoder> sources, TraceTraits traits)
-        : Joined(std::move(sources), std::move(traits)), readers_(sources_.size()) {
-        std::ranges::stable_sort(sources_, {}, &LaterDecoder::first_time);
+    MergingDecoder(std::vector<LazySource> sources, TraceTraits traits)
+        : JoinedDecoder(std::move(sources), std::move(traits)), readers_(sources_.size()) {
+        std::ranges::stable_sort(sources_, {}, &LazySource::first_time);
         for (std::size_t i = 0; i < sources_.size(); ++i) next_.emplace(sources_[i].first_time, i);
     }
 
@@ -66,10 +67,10 @@ public:
             next_.pop();
             Reader& reader = readers_[latest_];
             if (!reader.decoder) reader.decoder = sources_[latest_].open();
-            const Next rival = next_.empty() ? Next{never, 0} : next_.top();
+            const Next runner_up = next_.empty() ? Next{never, 0} : next_.top();
             while (has_more(reader)) {
                 const TraceRecord& record = reader.ahead.view()[reader.taken];
-                if (filled == records.size() || Next{record.time, latest_} > rival) {
+                if (filled == records.size() || Next{record.time, latest_} > runner_up) {
                     next_.emplace(record.time, latest_);
                     break;
                 }
@@ -95,7 +96,7 @@ private:
         double share = 0;
     };
 
-    /// Closes one that has no more.
+    /// Refills the reader's buffer if it is empty, and closes a reader that has no more records.
     bool has_more(Reader& reader) {
         constexpr std::size_t batch = 64;
         if (reader.taken < reader.ahead.size()) return true;
@@ -116,7 +117,7 @@ private:
     std::string last_place_;
 };
 
-/// Nothing if it has no record that could be a request.
+/// Returns the time of the first record that is not blank, if there is one.
 std::optional<Time> first_time_in(TraceDecoder& decoder, bool& is_empty) {
     for (TraceRecord first{}; decoder.read({&first, 1}) == 1;) {
         is_empty = false;
@@ -189,7 +190,7 @@ TraceSurvey::TraceSurvey(const TraceOptions& options) {
 std::unique_ptr<TraceDecoder> open_trace(const TraceOptions& options, NodeId node) {
     if (options.files.size() <= 1 && !options.is_by_node()) return open_trace_file(options, 0);
     const auto survey = options.survey ? options.survey : std::make_shared<TraceSurvey>(options);
-    std::vector<LaterDecoder> sources;
+    std::vector<LazySource> sources;
     for (const TraceSurvey::File& file : survey->files) {
         if (node != no_node && options.files[file.number].node != node) continue;
         sources.push_back({file.first_time, file.bytes, [&options, number = file.number] {
@@ -198,16 +199,15 @@ std::unique_ptr<TraceDecoder> open_trace(const TraceOptions& options, NodeId nod
     }
     if (survey->is_by_time && options.is_merged != false && sources.size() > 1)
         return merged_by_time(std::move(sources), survey->traits);
-    return std::make_unique<InSequence>(std::move(sources), survey->traits);
+    return std::make_unique<SequenceDecoder>(std::move(sources), survey->traits);
 }
 
-std::unique_ptr<TraceDecoder> merged_by_time(std::vector<LaterDecoder> sources,
-                                             TraceTraits traits) {
-    return std::make_unique<ByTime>(std::move(sources), std::move(traits));
+std::unique_ptr<TraceDecoder> merged_by_time(std::vector<LazySource> sources, TraceTraits traits) {
+    return std::make_unique<MergingDecoder>(std::move(sources), std::move(traits));
 }
 
 std::uint64_t count_records(const TraceOptions& trace) {
-    // Each run of a sweep asks, and more than once.
+    // The counts are remembered, since each run of a sweep asks for them more than once.
     static std::mutex mutex;
     static std::map<std::string, std::uint64_t> known;
     const std::lock_guard lock(mutex);

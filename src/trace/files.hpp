@@ -7,7 +7,7 @@
 /// A trace of any number of files.
 namespace cachenet {
 
-/// What the start of each file says.
+/// What the first records of each file say about the trace as a whole.
 struct TraceSurvey {
     struct File {
         std::size_t number;
@@ -18,29 +18,30 @@ struct TraceSurvey {
     /// Throws InputError unless the files are alike, and some have records.
     explicit TraceSurvey(const TraceOptions& options);
 
-    std::vector<File> files;  ///< Without the empty ones.
+    std::vector<File> files;  ///< The files that have records.
     TraceTraits traits;
     bool is_by_time = false;
     Time first_time = never;
 };
 
-/// All files: merged by time, or one after the other. Only those that overlap are read at once.
-/// With `node`, only that node's. The options must outlive the decoder.
+/// Opens all files of a trace, merged by time or one after the other. Only files that overlap in
+/// time are open at once. With `node`, it opens only that node's files. The options must outlive
+/// the decoder.
 std::unique_ptr<TraceDecoder> open_trace(const TraceOptions& options, NodeId node = no_node);
 
 /// Returns the number of requests in a trace. A file that does not state it is read whole, once in
 /// a program's life.
 std::uint64_t count_records(const TraceOptions& trace);
 
-/// A source of records that is opened when its time has come.
-struct LaterDecoder {
+/// A source of records that is opened only when the trace reaches its first time.
+struct LazySource {
     Time first_time;
     double bytes;
     std::function<std::unique_ptr<TraceDecoder>()> open;
 };
 
-/// Of equal times, that of the source that begins first comes first, and else that of the first
-/// listed.
-std::unique_ptr<TraceDecoder> merged_by_time(std::vector<LaterDecoder> sources, TraceTraits traits);
+/// Merges sources by time. A tie goes to the source that begins earlier, and then to the one listed
+/// first.
+std::unique_ptr<TraceDecoder> merged_by_time(std::vector<LazySource> sources, TraceTraits traits);
 
 }  // namespace cachenet

@@ -19,11 +19,11 @@ enum class Role : std::uint8_t {
     object,  ///< An id, a URL or a whole request line.
     size,
     node,
-    date,  ///< If the time is one of day.
+    date,  ///< The day, if the time column has only the time of day.
     host,
     query,
-    method,     ///< HTTP's.
-    operation,  ///< A key-value store's, or a disk's.
+    method,     ///< The HTTP method.
+    operation,  ///< The operation of a key-value store or a disk.
     status,
     count,
     key_size,
@@ -34,7 +34,7 @@ enum class Role : std::uint8_t {
     ttl,
 };
 
-/// As members of `workload.columns`.
+/// The names of the roles, as keys of `workload.columns`.
 inline constexpr std::string_view role_names[] = {
     "time",  "object",    "size",      "node",         "date",  "host",
     "query", "method",    "operation", "status",       "count", "key_size",
@@ -42,12 +42,12 @@ inline constexpr std::string_view role_names[] = {
 
 /// A column by its name, or by its number from 1.
 using Column = std::variant<std::string, std::size_t>;
-/// Only an object can have several.
+/// The columns that the scenario gives for each role. Only the object can have several.
 using TraceColumns = std::map<Role, std::vector<Column>>;
 
 struct TraceFile {
     std::filesystem::path path;
-    NodeId node = no_node;  ///< If all its requests are one node's.
+    NodeId node = no_node;  ///< The node that makes all requests in the file, if any.
 };
 
 /// How many lines of a web log may be unreadable.
@@ -60,26 +60,31 @@ class DecodedTraces;
 struct TraceSurvey;
 
 struct TraceOptions {
-    std::filesystem::path path{};     ///< Its first file, by which messages name it.
-    std::vector<TraceFile> files{};   ///< All of them; may be empty if there is one.
-    std::optional<bool> is_merged{};  ///< By time. By default, as the files suggest.
+    std::filesystem::path path{};    ///< The first file, by which errors name the trace.
+    std::vector<TraceFile> files{};  ///< All files. It may be empty if there is only one.
+    /// Whether the files are merged by time. By default it is detected.
+    std::optional<bool> is_merged{};
 
     std::string format = "auto";
     std::string log_format{};
     std::string separator{};
     TraceColumns columns{};
-    std::optional<bool> header{};     ///< Whether the first line is one; by default, as it looks.
-    std::optional<Time> time_unit{};  ///< By default as the header or the numbers' size suggest.
+    /// Whether the first line is a header. By default it is detected.
+    std::optional<bool> header{};
+    /// The unit of times that are bare numbers. By default it is detected from the header or the
+    /// values.
+    std::optional<Time> time_unit{};
     DateOrder date_order = DateOrder::unknown;
     BadLines bad_lines{};
-    /// If given, records are sorted by time, and may be this late.
+    /// With a span, records are sorted by time, and none may be later than the span.
     std::optional<Time> reorder_span{};
 
     bool ignores_operations = false;
     bool ignores_query = false;
     Bytes slice = 0;
     bool wants_ttls = false;
-    /// For a run that the first release began: no ranges, and no host but Apache's `name:port`.
+    /// Whether ids are computed as in the first release, for a run that it began: without ranges,
+    /// and with no host but Apache's `name:port`.
     bool has_first_ids = false;
 
     /// The requesting nodes in node order, and their names.
@@ -87,14 +92,15 @@ struct TraceOptions {
     std::vector<std::string> node_names{};
     bool ignores_nodes = false;
     bool deals_by_client = false;
-    /// If given, any name is a node, and is entered here with the next number.
+    /// With this map, any name in the trace is a node, and is entered under the next free number.
     std::shared_ptr<std::map<std::string, NodeId, std::less<>>> found_nodes{};
 
-    /// Of several files, once it has been made.
+    /// The survey of a trace of several files, once it has been made.
     std::shared_ptr<const TraceSurvey> survey{};
-    /// The same for options that read the same files alike. Empty if that is not known.
+    /// A key that is equal for options that read the same files in the same way, or empty if
+    /// unknown.
     std::string identity{};
-    /// If it will be replayed more than once.
+    /// The cache of decoded records, if the trace will be replayed more than once.
     std::shared_ptr<DecodedTraces> decoded{};
 
     bool is_by_node() const { return !files.empty() && files.front().node != no_node; }

@@ -6,9 +6,9 @@
 namespace cachenet {
 namespace {
 
-/// The slope of the counts against their ranks, on logarithmic scales, over ranks that grow by a
-/// fifth each. Low counts are left out, since the objects that were never requested bend the curve
-/// there; and in a sample so are the first ranks, which are mostly chance.
+/// Fits the slope of the counts against their ranks, on logarithmic scales, over ranks that grow by
+/// a fifth each. Low counts are left out, since the objects that were never requested bend the
+/// curve there. In a sample the first ranks are left out too, since they are mostly chance.
 std::optional<double> zipf_exponent(std::span<const std::uint32_t> counts, bool is_sample) {
     for (const std::uint32_t least : {8, 2}) {
         std::vector<std::pair<double, double>> points;

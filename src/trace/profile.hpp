@@ -5,8 +5,8 @@
 
 namespace cachenet {
 
-/// What a trace's objects are like, and what one unlimited cache would make of them. Past `limit`
-/// objects it follows a sample of them, chosen by their hash.
+/// A profile describes the objects of a trace, and the hit ratios of one unlimited cache. Past
+/// `limit` objects it follows a sample of them, chosen by their hash.
 class TraceProfile {
 public:
     static constexpr std::size_t limit = 1 << 21;
@@ -16,11 +16,11 @@ public:
         double requests = 0;
         double bytes = 0;
         double objects = 0;
-        double object_bytes = 0;  ///< As an unlimited cache has them in the end.
-        double share_once = 0;    ///< Of the objects.
+        double object_bytes = 0;  ///< The bytes that an unlimited cache holds in the end.
+        double share_once = 0;    ///< The share of the objects that are requested only once.
         double best_hit_ratio = 0;
         double best_byte_hit_ratio = 0;
-        std::vector<Bytes> sizes{};  ///< Of the objects in the sample, in order.
+        std::vector<Bytes> sizes{};  ///< The sizes of the sampled objects, in ascending order.
         std::optional<double> zipf{};
     };
 
@@ -34,7 +34,7 @@ private:
     struct Seen {
         std::uint32_t requests;
         std::uint32_t misses;
-        float missed_bytes;  // But for the latest miss, so that the usual case is exact.
+        float missed_bytes;  // Leaves out the latest miss, so that the usual case is exact.
         std::uint32_t is_held;
         Bytes size;
     };

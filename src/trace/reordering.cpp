@@ -29,7 +29,7 @@ public:
                 take_one();
             if (in_order_.empty() && late_.empty()) break;
             records[filled] = first();
-            given_ = first().time;
+            last_returned_ = first().time;
             if (first().is_blank()) records[filled].time = -latest_time;
             if (late_goes_first()) {
                 late_.pop();
@@ -71,14 +71,14 @@ private:
             return;
         }
         steps_back_ += record.time < std::exchange(previous_, record.time) ? 1 : 0;
-        if (record.time + span_ < newest_ || record.time < given_) {
+        if (record.time + span_ < newest_ || record.time < last_returned_) {
             throw InputError(
                 fmt::format("{}: time steps back by {}, which is too far for a timed run; sort the "
                             "trace, or raise workload.reorder_span",
                             decoder_->place(), format_seconds(in_seconds(newest_ - record.time))));
         }
         if (record.time < newest_) {
-            late_.push({record, lates_++});
+            late_.push({record, late_count_++});
         } else {
             in_order_.push(record);
         }
@@ -90,10 +90,10 @@ private:
     std::uint64_t& steps_back_;
     Backlog<TraceRecord> in_order_;
     std::priority_queue<Late> late_;
-    std::uint64_t lates_ = 0;
+    std::uint64_t late_count_ = 0;
     Time previous_ = -latest_time;
     Time newest_ = -latest_time;
-    Time given_ = -latest_time;
+    Time last_returned_ = -latest_time;
     bool is_over_ = false;
 };
 

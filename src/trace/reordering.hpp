@@ -4,13 +4,14 @@
 
 namespace cachenet {
 
-/// Gives a decoder's records in order of time, and of equal times in the file's order. Throws
-/// InputError for one that is more than `span` earlier than a record before it. Counts in
-/// `steps_back` those that are earlier than the one right before.
+/// Returns a decoder that sorts records by time, and keeps ties in the file's order. It throws
+/// InputError for a record that is more than `span` earlier than one before it. It counts in
+/// `steps_back` the records that are earlier than their predecessor.
 std::unique_ptr<TraceDecoder> reordered(std::unique_ptr<TraceDecoder> decoder, Time span,
                                         std::uint64_t& steps_back);
 
-/// Gives all of a decoder's records to one node, each at least `gap` after the one before.
+/// Returns a decoder that assigns all records to one node, and delays each until at least `gap`
+/// after its predecessor.
 std::unique_ptr<TraceDecoder> paced(std::unique_ptr<TraceDecoder> decoder, NodeId node, Time gap);
 
 }  // namespace cachenet

@@ -22,7 +22,7 @@ std::string_view operation_name(RecordKind kind) {
     return kind == RecordKind::purge ? "purge" : "get";
 }
 
-/// A layout in which each request is some bytes of its own.
+/// The writer of a format in which each record is encoded by itself.
 class RecordWriter : public TraceWriter {
 public:
     using Encoder = std::function<void(const TraceRecord&, std::string&)>;
@@ -62,7 +62,7 @@ protected:
     Encoder encode_;
 };
 
-/// The next access of each record is filled in at the end.
+/// The writer of oracleGeneral, which fills in the next access of each record when it is closed.
 class OracleWriter final : public RecordWriter {
 public:
     using RecordWriter::RecordWriter;

@@ -14,7 +14,8 @@ namespace cachenet {
 struct TraceNodes {
     std::vector<NodeId> nodes;  ///< In node order.
     std::vector<std::string> names;
-    bool are_own = false;  ///< Whether a request's node is its own, and was not just dealt to it.
+    /// Whether the nodes come from the demand, and were not assigned in turn.
+    bool are_own = false;
     bool are_from_web_log = false;
     bool have_operations = false;
     bool have_ttls = false;
@@ -24,19 +25,20 @@ struct TraceNodes {
     }
 };
 
-/// Writes requests in one layout of trace. Failures throw Error.
+/// A writer stores records in one trace format, and throws Error if it fails. It takes only the
+/// kinds `request`, `pass`, `update` and `purge`.
 class TraceWriter {
 public:
     virtual ~TraceWriter() = default;
 
     virtual void write(TraceRecords records) = 0;
     virtual void close() = 0;
-    /// If not, it writes only the requests that can hit.
+    /// Whether the format has passes, updates and purges. If it has not, they are left out.
     virtual bool keeps_operations() const { return true; }
 };
 
-/// A writer to `draft`, in the layout that the suffix of `target` names. `nodes` must outlive
-/// it.
+/// Opens a writer to `draft`, in the format that the suffix of `target` names. `nodes` must outlive
+/// the writer.
 std::unique_ptr<TraceWriter> open_trace_writer(const std::filesystem::path& target,
                                                const std::filesystem::path& draft,
                                                const TraceNodes& nodes);

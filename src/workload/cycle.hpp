@@ -11,10 +11,10 @@ namespace cachenet {
 /// rate, and some are dropped (Lewis and Shedler 1979).
 struct Cycle {
     Time period;
-    double amplitude;         ///< As a share of the mean.
-    std::vector<Time> peaks;  ///< By node: the time of one.
+    double amplitude;         ///< The amplitude, as a share of the mean.
+    std::vector<Time> peaks;  ///< The time of one peak, by node.
 
-    /// The share of the peak rate.
+    /// Returns a node's rate at a time, as a share of its peak rate.
     double share_at(NodeId node, Time time) const {
         const Time since = ((time - peaks[node]) % period + period) % period;
         const double turns =

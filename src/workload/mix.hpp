@@ -11,8 +11,8 @@ namespace cachenet {
 /// Objects of one size, or of one law of sizes, under one popularity law.
 struct ObjectClass {
     RankSampler ranks;
-    Bytes size = 1;    ///< The mean.
-    double share = 1;  ///< Of the requests.
+    Bytes size = 1;    ///< The mean size.
+    double share = 1;  ///< The class's share of the requests.
     std::optional<SizeLaw> sizes{};
 
     Bytes size_of(ObjectId object) const { return sizes ? (*sizes)(object) : size; }
@@ -27,12 +27,12 @@ public:
 
     const std::vector<ObjectClass>& classes() const { return classes_; }
     double objects() const;
-    /// Of the objects that are asked for.
+    /// Returns the mean size of a request.
     double mean_size() const;
-    /// The terms of all classes, most popular first.
+    /// Returns the terms of all classes, most popular first.
     const std::vector<Popularity::Term>& terms() const { return terms_; }
 
-    /// An object, as a function of two words of uniform bits.
+    /// Draws an object, as a function of two words of uniform bits.
     Entry choose(std::uint64_t for_class, std::uint64_t for_rank) const;
 
 private:

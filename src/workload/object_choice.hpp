@@ -9,16 +9,16 @@ namespace cachenet {
 /// that number; a node's own ranking, the periodic reshuffle and flash crowds change that.
 class ObjectChoice {
 public:
-    /// The workload must outlive it.
+    /// The workload must outlive this object.
     ObjectChoice(const Workload& workload, NodeId node, Seed seed);
 
-    /// Before the first reshuffle, and outside flash crowds.
+    /// Returns the object of a rank before the first reshuffle, and outside flash crowds.
     ObjectId at_start(std::uint64_t rank) const { return ObjectId{own_ ? (*own_)(rank) : rank}; }
 
     /// Turns ranks into objects. The first of the requests is the node's request number `first`.
     void apply(std::span<Message> requests, std::uint64_t first) const;
 
-    /// The part of that which all nodes share. The workload must have a period for it.
+    /// Applies only the periodic reshuffle, which all nodes share. The workload must have one.
     void reshuffle(std::span<Message> requests) const;
 
 private:

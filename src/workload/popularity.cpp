@@ -32,7 +32,8 @@ Popularity Popularity::listed(std::vector<double> weights) {
 
 Popularity::Popularity(std::uint64_t objects, std::function<double(double)> weight, bool smooth)
     : objects_(objects), weight_(std::move(weight)), smooth_(smooth) {
-    total_weight_ = weight_(1);  // Until the sum is known, this keeps `bands` on the safe side.
+    // Until the sum is known, this underestimate keeps `bands` from merging ranks too early.
+    total_weight_ = weight_(1);
     if (smooth) {
         std::vector<Point> points;
         for (const Band band : bands(0.6, 1e-250)) add_points(band, points);

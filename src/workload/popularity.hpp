@@ -19,7 +19,7 @@ public:
         std::uint64_t count() const { return last - first + 1; }
     };
 
-    /// Stands for `count` objects, each asked for with `probability`.
+    /// A term stands for `count` objects, each requested with `probability`.
     struct Term {
         double probability;
         double count;
@@ -34,21 +34,22 @@ public:
     static Popularity zipf(std::uint64_t objects, double exponent);
     /// Each object is `ratio` times as popular as the one before.
     static Popularity geometric(std::uint64_t objects, double ratio);
-    /// In proportion to exp(-(rank / scale)^shape).
+    /// Popularity is proportional to exp(-(rank / scale)^shape).
     static Popularity weibull(std::uint64_t objects, double shape, double scale);
-    /// In proportion to `weights`, which are positive and sorted, highest first.
+    /// Popularity is proportional to `weights`, which are positive and sorted, highest first.
     static Popularity listed(std::vector<double> weights);
 
     std::uint64_t objects() const { return objects_; }
 
-    /// For ranks from 1.
+    /// Returns the probability of a rank. Ranks count from 1.
     double probability(std::uint64_t rank) const { return at(static_cast<double>(rank)); }
     /// Whether `at` has a meaning between two ranks.
     bool is_smooth() const { return smooth_; }
     double at(double rank) const { return weight_(rank) / total_weight_; }
 
-    /// The law of so many of its objects, each from the middle of an equal stretch of the ranks;
-    /// and the share of the requests that the stretches would draw at those objects' rates.
+    /// Cuts the ranks into `objects` equal stretches, and returns the law of the objects in their
+    /// middles. The second result is the share of the requests that the stretches would draw at
+    /// those objects' rates.
     std::pair<Popularity, double> thinned(std::uint64_t objects) const;
 
     /// Cuts the ranks into bands in which the last object is at least `ratio` times as popular as

@@ -19,7 +19,7 @@ public:
 
     const Popularity& popularity() const { return popularity_; }
 
-    /// A rank from 1, as a function of 64 uniform bits.
+    /// Draws a rank from 1, as a function of 64 uniform bits.
     std::uint64_t rank(std::uint64_t bits) const {
         const std::uint64_t rank = from_rectangle(bits);
         return rank != 0 ? rank : after_wedge(bits);

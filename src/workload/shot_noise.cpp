@@ -30,7 +30,7 @@ public:
             events_.pop();
             const ShotNoise::Class& one = model_.classes[class_of(event.object)];
             if (event.volume == 0) {
-                give_birth(event, one);
+                add_object(event, one);
                 continue;
             }
             schedule(event, one);
@@ -52,7 +52,7 @@ public:
     std::string place() const override { return "workload.shot_noise"; }
 
 private:
-    /// An object's next request, or with a volume of 0 its birth.
+    /// An object's next request or, with a volume of 0, its arrival in the catalogue.
     struct Event {
         double time;
         ObjectId object;
@@ -66,7 +66,7 @@ private:
 
     double exponential() { return -portable::log(1 - unit_interval(random_.next()[0])); }
 
-    void give_birth(const Event& birth, const ShotNoise::Class& one) {
+    void add_object(const Event& birth, const ShotNoise::Class& one) {
         events_.push(
             {birth.time + exponential() / one.births, ObjectId{number_of(birth.object) + 1}, 0, 0});
         double volume = one.volume * boost_;
@@ -74,7 +74,8 @@ private:
         schedule({std::max(birth.time, 0.0), birth.object, birth.time, volume}, one);
     }
 
-    /// In the share of the volume that has been spent, its requests are a Poisson stream.
+    /// Schedules an object's next request. Its requests are a Poisson stream when time is measured
+    /// as the share of its volume that has been spent.
     void schedule(Event event, const ShotNoise::Class& one) {
         const double lifetime = in_seconds(one.lifetime);
         const double age = (event.time - event.birth) / lifetime;
@@ -89,7 +90,7 @@ private:
     const ShotNoise& model_;
     std::span<const NodeId> nodes_;
     RandomStream random_;
-    double boost_;  // Of the volumes, to make up for what the cycle drops.
+    double boost_;  // The factor on volumes that makes up for the requests that the cycle drops.
     std::vector<double> rates_so_far_;
     std::priority_queue<Event, std::vector<Event>, std::greater<>> events_;
 };

@@ -7,29 +7,32 @@
 
 namespace cachenet {
 
-/// The shot-noise model (Traverso et al. 2013): objects are born in a Poisson stream, and each
-/// spends a volume of requests over its life.
+/// The shot-noise model (Traverso et al. 2013): new objects arrive in a Poisson stream, and each
+/// receives a volume of requests over its lifetime.
 struct ShotNoise {
     struct Class {
-        double births = 0;              ///< Per second.
-        double volume = 1;              ///< The mean number of requests for an object.
-        std::optional<double> shape{};  ///< Of a Pareto law of volumes. Without it they are equal.
+        double births = 0;  ///< New objects per second.
+        double volume = 1;  ///< The mean number of requests for an object.
+        /// The shape of a Pareto law of volumes. Without one, all volumes are equal.
+        std::optional<double> shape{};
         Time lifetime{};
-        bool fades = false;  ///< Exponentially, with that mean; else requests fall evenly.
+        /// Whether an object's rate decays exponentially, with `lifetime` as the mean, or is
+        /// constant.
+        bool fades = false;
         Bytes size = 1;
         std::optional<SizeLaw> sizes{};
 
-        /// So long ago, objects were born that may still be requested.
+        /// Returns the greatest age, in seconds, at which an object may still be requested.
         double span() const { return in_seconds(lifetime) * (fades ? 16 : 1); }
     };
 
     std::vector<Class> classes{};
-    std::vector<double> rates{};  ///< Of the nodes of the trace's options, in that order.
+    std::vector<double> rates{};  ///< The rates of the requesting nodes, in node order.
     std::shared_ptr<const Cycle> cycle{};
 };
 
-/// The endless trace of the options' shot noise, which is in its steady state from the start. Its
-/// memory follows the objects that will be requested again.
+/// Opens an endless trace of shot noise, which is in its steady state from the start. Its memory
+/// follows the objects that will be requested again. The model and the nodes must outlive it.
 std::unique_ptr<TraceDecoder> open_shot_noise(const ShotNoise& model, std::span<const NodeId> nodes,
                                               Seed seed);
 

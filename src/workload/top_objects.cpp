@@ -14,8 +14,8 @@ struct Candidate {
     double requests = 0;
 };
 
-/// Sums requests by object. An object keeps the size with which it came first.
-class Poll {
+/// The number of requests for each object. An object keeps the size of its first request.
+class RequestCounts {
 public:
     std::size_t size() const { return candidates_.size(); }
     const std::vector<Candidate>& candidates() const { return candidates_; }
@@ -34,7 +34,7 @@ private:
     std::vector<Candidate> candidates_;
 };
 
-/// Sorts them, and keeps those that fit in `capacity` and the first that does not.
+/// Sorts the candidates, and keeps those that fit in `capacity` and the first that does not.
 void keep_best(std::vector<Candidate>& all, Capacity capacity, Bytes largest = largest_object) {
     std::erase_if(all, [=](const Candidate& one) {
         return one.entry.size > largest || capacity.weight(one.entry.size) > capacity.amount;
@@ -57,38 +57,38 @@ TopObjects listed(std::vector<Candidate> best) {
 }
 
 /// Counts the objects whose hash is from `first` to `last`, and lowers `last` if they are too many.
-Poll count_range(const Workload& workload, std::span<const NodeId> nodes, std::uint64_t first,
-                 std::uint64_t& last, std::size_t most_counted) {
+RequestCounts count_range(const Workload& workload, std::span<const NodeId> nodes,
+                          std::uint64_t first, std::uint64_t& last, std::size_t most_counted) {
     const auto in_range = [&](ObjectId object) {
         return scramble(number_of(object)) - first <= last - first;
     };
-    Poll poll;
+    RequestCounts counts;
     MessageBuffer requests;
     for (TraceStream trace(workload); !trace.at_end(); requests.clear()) {
         trace.read(4096, requests);
         for (const Message& request : requests.view()) {
             if (request.kind != Message::request || !in_range(request.object)) continue;
             if (!std::binary_search(nodes.begin(), nodes.end(), request.node)) continue;
-            poll.add(request.entry(), 1);
+            counts.add(request.entry(), 1);
         }
-        while (poll.size() > most_counted) {
+        while (counts.size() > most_counted) {
             last = first + (last - first) / 2;
-            const Poll all = std::exchange(poll, {});
+            const RequestCounts all = std::exchange(counts, {});
             for (const Candidate& one : all.candidates()) {
-                if (in_range(one.entry.object)) poll.add(one.entry, one.requests);
+                if (in_range(one.entry.object)) counts.add(one.entry, one.requests);
             }
         }
     }
-    return poll;
+    return counts;
 }
 
-TopObjects of_trace(const Workload& workload, std::span<const NodeId> nodes, Capacity capacity,
-                    Eligible eligible, std::size_t most_counted) {
+TopObjects top_of_trace(const Workload& workload, std::span<const NodeId> nodes, Capacity capacity,
+                        Eligible eligible, std::size_t most_counted) {
     constexpr std::uint64_t last_hash = ~std::uint64_t{0};
     std::vector<Candidate> best;
     for (std::uint64_t first = 0, last = last_hash;; first = std::exchange(last, last_hash) + 1) {
-        const Poll poll = count_range(workload, nodes, first, last, most_counted);
-        best.insert(best.end(), poll.candidates().begin(), poll.candidates().end());
+        const RequestCounts counts = count_range(workload, nodes, first, last, most_counted);
+        best.insert(best.end(), counts.candidates().begin(), counts.candidates().end());
         std::erase_if(best, [&](const Candidate& one) {
             return !eligible.classes.has(class_of(one.entry.object) % max_classes);
         });
@@ -97,29 +97,30 @@ TopObjects of_trace(const Workload& workload, std::span<const NodeId> nodes, Cap
     }
 }
 
-/// Each node votes only for as many objects as the cache holds, to spare a sum over the catalogue.
-TopObjects of_several_rankings(const Workload& workload, std::span<const NodeId> nodes, Seed seed,
-                               Capacity capacity) {
-    Poll poll;
+/// Each node contributes only as many objects as the cache holds, to avoid a sum over the
+/// catalogue.
+TopObjects top_of_several_rankings(const Workload& workload, std::span<const NodeId> nodes,
+                                   Seed seed, Capacity capacity) {
+    RequestCounts counts;
     for (const NodeId node : nodes) {
         const Demand& demand = workload.demands[node];
         const ObjectClass& all = demand.mix->classes().front();
         const Popularity& law = all.law();
         const ObjectChoice choice(workload, node, seed);
-        const std::uint64_t votes = std::min(
+        const std::uint64_t ranks = std::min(
             law.objects(), (all.sizes ? 4 : 1) * (capacity.amount / capacity.weight(all.size)));
-        for (std::uint64_t rank = 1; rank <= votes; ++rank) {
-            poll.add({choice.at_start(rank), all.size_of(choice.at_start(rank))},
-                     demand.rate * law.probability(rank));
+        for (std::uint64_t rank = 1; rank <= ranks; ++rank) {
+            counts.add({choice.at_start(rank), all.size_of(choice.at_start(rank))},
+                       demand.rate * law.probability(rank));
         }
     }
-    std::vector<Candidate> best = poll.candidates();
+    std::vector<Candidate> best = counts.candidates();
     keep_best(best, capacity);
     return listed(std::move(best));
 }
 
 /// Takes the next object from whichever class has the most popular one left.
-TopObjects of_mix(const Mix& mix, Eligible eligible, Capacity capacity) {
+TopObjects top_of_mix(const Mix& mix, Eligible eligible, Capacity capacity) {
     const std::vector<ObjectClass>& classes = mix.classes();
     std::vector<std::uint64_t> taken(classes.size());
     std::vector<Candidate> best;
@@ -146,9 +147,9 @@ TopObjects of_mix(const Mix& mix, Eligible eligible, Capacity capacity) {
 
 TopObjects top_objects_of(const Workload& workload, std::span<const NodeId> nodes, Seed seed,
                           Capacity capacity, Eligible eligible, std::size_t most_counted) {
-    if (workload.trace) return of_trace(workload, nodes, capacity, eligible, most_counted);
+    if (workload.trace) return top_of_trace(workload, nodes, capacity, eligible, most_counted);
     if (!workload.class_names.empty() && !nodes.empty()) {
-        return of_mix(*workload.demands[nodes.front()].mix, eligible, capacity);
+        return top_of_mix(*workload.demands[nodes.front()].mix, eligible, capacity);
     }
     if (nodes.empty() || workload.one_size.value_or(0) > eligible.largest) return listed({});
     const std::shared_ptr<const Mix> mix = workload.demands[nodes.front()].mix;
@@ -156,7 +157,7 @@ TopObjects top_objects_of(const Workload& workload, std::span<const NodeId> node
     for (const NodeId node : nodes) {
         const Demand& demand = workload.demands[node];
         if (demand.own_ranking && nodes.size() > 1) {
-            return of_several_rankings(workload, nodes, seed, capacity);
+            return top_of_several_rankings(workload, nodes, seed, capacity);
         }
         objects = std::max(objects, demand.mix->classes().front().law().objects());
     }

@@ -11,9 +11,9 @@ struct Eligible {
     Bytes largest = largest_object;
 };
 
-/// The objects that the users of `nodes`, given in node order, ask for most: at least as many as
-/// fit in `capacity`. A synthetic workload is taken as it is at the start. A trace is read once for
-/// every `most_counted` of its distinct objects, which bounds the memory.
+/// Returns the objects that the users of `nodes`, given in node order, request most: at least as
+/// many as fit in `capacity`. A synthetic workload is taken as it is at the start. A trace is read
+/// once for every `most_counted` of its distinct objects, which bounds the memory.
 TopObjects top_objects_of(const Workload& workload, std::span<const NodeId> nodes, Seed seed,
                           Capacity capacity, Eligible eligible = {},
                           std::size_t most_counted = 1 << 21);

@@ -52,7 +52,7 @@ std::unique_ptr<TraceDecoder> TraceStream::open_by_node() {
     std::map<NodeId, double> bytes;
     for (const TraceSurvey::File& file : options_.survey->files)
         bytes[options_.files[file.number].node] += file.bytes;
-    std::vector<LaterDecoder> sources;
+    std::vector<LazySource> sources;
     sources.reserve(bytes.size());
     for (const auto& one : bytes)
         sources.push_back(
@@ -97,7 +97,8 @@ void TraceStream::read(std::size_t count, MessageBuffer& out) {
     if (at_end_ && node_ == no_node && (!is_warm_ || facts_.records == 0)) refuse_warmup();
 }
 
-/// Before the end, only a count that the rest can hardly make up for is refused.
+/// Refuses a trace with too many unreadable lines. Before its end, that takes so high a count that
+/// the rest of the trace could hardly bring the share down to the limit.
 void TraceStream::check_unreadable(bool is_whole) const {
     const BadLines& allowed = options_.bad_lines;
     const std::uint64_t lines =
@@ -105,8 +106,9 @@ void TraceStream::check_unreadable(bool is_whole) const {
     const double expected =
         is_whole ? static_cast<double>(lines)
                  : 2 * static_cast<double>(lines + 10'000) / std::max(decoder_->share_read(), 1e-9);
-    const bool are_single = facts_.unreadable == unreadable_.size();  // Each file may be cut off.
-    if (facts_.unreadable <= allowed.count || are_single ||
+    const bool is_one_per_file =
+        facts_.unreadable == unreadable_.size();  // Each file may be cut off.
+    if (facts_.unreadable <= allowed.count || is_one_per_file ||
         static_cast<double>(facts_.unreadable) <= allowed.share * expected)
         return;
     TraceOptions strict = options_;

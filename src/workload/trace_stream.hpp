@@ -13,23 +13,23 @@ namespace cachenet {
 /// files are given by node, that holds for each node's.
 class TraceStream {
 public:
-    /// The workload must outlive the stream. With `node`, it has only that node's files.
+    /// The workload must outlive the stream. With `node`, the stream reads only that node's files.
     explicit TraceStream(const Workload& workload, NodeId node = no_node);
     TraceStream(const TraceStream&) = delete;
     TraceStream& operator=(const TraceStream&) = delete;
 
-    /// Appends up to `count`, and fewer only at the end.
+    /// Appends `count` messages, or fewer at the end of the trace.
     void read(std::size_t count, MessageBuffer& out);
 
     bool at_end() const { return at_end_; }
     double progress() const;
-    /// Whether the next may have the time of the last.
+    /// Whether the next message may have the same time as the last one read.
     bool may_tie() const { return gap_ == Time{0} && !at_end_; }
 
     const TraceTraits& traits() const { return decoder_->traits(); }
-    /// What the file has for time 0.
+    /// Returns the time on the file's clock that is time 0 of the run.
     Time first_time() const { return first_time_.value_or(Time{0}); }
-    /// Of the records so far.
+    /// Returns the facts of the records read so far.
     TraceFacts facts() const;
 
 private:
@@ -56,16 +56,17 @@ private:
     TraceFacts facts_;
     std::unique_ptr<TraceDecoder> decoder_;
     std::uint64_t limit_;
-    Time gap_;  // The least between two records.
+    Time gap_;  // The least time between two messages.
     std::optional<Time> first_time_;
     Time last_time_{0};
     Time end_ = never;
     bool is_warm_ = false;
     std::size_t next_node_ = 0;
-    Time last_stamp_ = -never;  // As the file has it.
+    Time last_stamp_ = -never;  // The time of the last record, on the file's clock.
     DistinctCount distinct_;
-    Index<std::uint32_t> purges_;  // How many, by the high half of an id; only beside ranges.
-    std::map<std::uint64_t, std::uint64_t> unreadable_;  // By file.
+    // The number of purges, by the high half of an id. It is kept only if the trace has ranges.
+    Index<std::uint32_t> purges_;
+    std::map<std::uint64_t, std::uint64_t> unreadable_;  // Unreadable lines, by file.
     bool at_end_ = false;
 };
 

@@ -24,13 +24,13 @@ private:
     Time measured_from_{0};
     Time end_{0};
 
-    Workload drawn_;  // The updates as the requests of one node.
+    Workload drawn_;  // The updates, modelled as the requests of one node.
     std::optional<RequestStream> stream_;
     std::vector<Shuffle> shuffles_;  // By class.
 
     std::unique_ptr<TraceDecoder> decoder_;
     std::vector<TraceRecord> records_;
-    Time zero_{0};  // What the trace has for time 0.
+    Time zero_{0};  // The time on the trace's clock that is time 0 of the run.
     Time last_time_{0};
     Bytes usual_size_ = 1;
     std::optional<ObjectChoice> like_requests_;

@@ -14,15 +14,17 @@
 namespace cachenet {
 namespace {
 
-bool is_of_weights(std::string_view field) {
+bool is_weight_heading(std::string_view field) {
     return is_among(
         " weight weights count counts requests hits share views popularity probability frequency ",
         plain_name(field));
 }
 
-/// A header that has the weights elsewhere than last, where numbered objects would pass for them.
+/// Whether a header has the weights first. Numbered objects in the last column would pass for
+/// weights.
 bool puts_weights_first(std::span<const std::string_view> header) {
-    return header.size() == 2 && is_of_weights(header.front()) && !is_of_weights(header.back());
+    return header.size() == 2 && is_weight_heading(header.front()) &&
+           !is_weight_heading(header.back());
 }
 
 }  // namespace
@@ -48,11 +50,11 @@ std::vector<double> read_weights(const std::filesystem::path& path) {
         // What follows a header is a row, even if it has no weight.
         const bool is_row = delimiter != FieldSplitter::blanks &&
                             header_width == splitter.fields().size() &&
-                            !is_of_weights(fields.back());
+                            !is_weight_heading(fields.back());
         const bool is_title =
             !is_row && !is_missing(fields.back()) &&
             (fields.back().find_first_of("0123456789+-.") != 0 || fields.size() > 2);
-        if (width == 0 && is_title && (fields.size() == 2 || is_of_weights(fields.back())))
+        if (width == 0 && is_title && (fields.size() == 2 || is_weight_heading(fields.back())))
             header_width = fields.size();
         if (width == 0 && delimiter != FieldSplitter::blanks && puts_weights_first(fields))
             lines.fail("the weights must come after the names; swap the columns");

@@ -40,7 +40,7 @@ struct FlashCrowd {
 
 /// Changes to objects at their origins: a Poisson stream, or a trace.
 struct Updates {
-    double rate = 0;  ///< Per second, in all.
+    double rate = 0;  ///< Updates per second, of all objects together.
     std::shared_ptr<const Mix> mix{};
     bool are_shuffled = true;  ///< Whether their order of popularity differs from the requests'.
     std::optional<TraceOptions> trace{};
@@ -58,24 +58,28 @@ struct Workload {
     static constexpr std::uint64_t max_requests = 1'000'000'000'000'000;
 
     std::uint64_t warmup = 0;
-    std::optional<Time> warmup_time;    ///< Then `warmup` follows from it, but is 0 for a trace.
-    bool has_automatic_warmup = false;  ///< Then it is 0 until a run has chosen it.
+    /// The length of the warm-up, if it is given as a time. `warmup` then follows from it, but is 0
+    /// for a trace.
+    std::optional<Time> warmup_time;
+    /// Whether a run chooses the warm-up. `warmup` is 0 until it has.
+    bool has_automatic_warmup = false;
     std::optional<std::uint64_t> requests;
     std::optional<Time> duration;
 
-    /// Whether all nodes end their warm-up at one time, and their requests too. Else each does so
-    /// when it has made its part of them, and the load fades in and out.
+    /// Whether all nodes end their warm-up at one time, and their requests too. Otherwise each node
+    /// does so when it has made its part of them, and the load fades in and out.
     bool is_in_step = false;
 
     std::optional<ReplayOptions> trace;
-    double trace_records = 0;  ///< About how many will be replayed.
-    /// Of a short trace, those that say what it may have say what it has.
+    double trace_records = 0;  ///< About how many records will be replayed.
+    /// The traits of the trace. If it is short enough to be probed whole, `has_changes` is exact.
     TraceTraits traits;
-    double changes_per_request = 0;  ///< The updates and purges among its first records.
-    bool may_lack_sizes = false;     ///< Unless it is short, and has them all.
-    bool sizes_seem_alike = false;   ///< In its first records.
-    Time trace_start{0};             ///< What the file has for time 0.
-    std::optional<Time> trace_end;   ///< Known beforehand only of a short one.
+    /// The ratio of updates and purges to requests in the first records.
+    double changes_per_request = 0;
+    bool may_lack_sizes = false;    ///< False only for a short trace that has all its sizes.
+    bool sizes_seem_alike = false;  ///< Whether the first records all have one size.
+    Time trace_start{0};            ///< The time on the file's clock that is time 0 of the run.
+    std::optional<Time> trace_end;  ///< The end of the trace, known beforehand only if it is short.
     /// The trace, if each node can read its own table of it.
     std::shared_ptr<const StoredTrace> stored;
     bool has_own_readers = false;  ///< Whether each node's files are read apart.
@@ -93,7 +97,7 @@ struct Workload {
 
     std::optional<Updates> updates;
 
-    /// Of all nodes together, per second. For a trace it is taken from its first records.
+    /// The requests per second of all nodes together. For a trace, its first records give the rate.
     double rate = 0;
 
     /// Sets `rate`, and splits `warmup` and `requests` among the demands by their rates.
@@ -102,7 +106,7 @@ struct Workload {
     bool is_sampled(ObjectId object) const {
         return unit_interval(scramble(scramble(number_of(object)))) < sample;
     }
-    /// Moves the records of the sample to the front, and returns how many they are.
+    /// Moves the messages of sampled objects to the front, and returns their number.
     std::size_t keep_sample(std::span<Message> records) const {
         if (sample == 1) return records.size();
         const auto is_out = [&](const Message& record) { return !is_sampled(record.object); };
@@ -112,25 +116,25 @@ struct Workload {
     /// Whether any object may be updated or purged.
     bool has_changes() const { return updates || traits.has_changes; }
 
-    /// How many objects there are, in all classes.
+    /// Returns the number of objects in all classes.
     double catalogue() const;
-    /// About how many the run has, warm-up included.
+    /// Returns about how many requests the run has, warm-up included.
     double all_requests() const {
         return trace ? trace_records : in_seconds(expected_end()) * rate;
     }
-    /// The time in which the network makes this many requests, on average.
+    /// Returns the time in which the network makes `count` requests, on average.
     Time time_of(double count) const;
 
-    /// Of the objects that a node may ask for.
+    /// Returns the largest size of an object that a node may request.
     Bytes largest_size(NodeId node) const;
 
-    /// When a synthetic workload's warm-up ends, on average.
+    /// Returns when a synthetic workload's warm-up ends, on average.
     Time warmup_end() const { return warmup_time.value_or(time_of(static_cast<double>(warmup))); }
-    /// For how long its measured requests come, on average.
+    /// Returns how long a synthetic workload's measured requests last, on average.
     Time measured_time() const {
         return duration.value_or(time_of(static_cast<double>(requests.value_or(0))));
     }
-    /// When a synthetic workload's last request is due, on average.
+    /// Returns when a synthetic workload's last request is due, on average.
     Time expected_end() const;
 };
 

@@ -6,10 +6,10 @@
 namespace cachenet {
 namespace {
 
-/// Plain names between spaces.
+/// The column names for one role. Each list has results of `plain_name`, between spaces.
 struct Names {
     std::string_view certain;
-    std::string_view of_logs;  // As servers and CDNs have them, the best first.
+    std::string_view in_logs;  // The names that servers and CDNs use, the best first.
     std::string_view usual;
 };
 
@@ -82,15 +82,15 @@ constexpr UnitWords size_words[] = {{" kb kbytes kilobytes ", 1000},
                                     {" mib ", 1 << 20},
                                     {" gib ", 1 << 30}};
 
-/// A plain name without the unit at its end, and that unit or 0. A unit is a word of its own, or
-/// follows a usual name for the role.
+/// Splits a name into its plain form without the unit at its end, and that unit or 0. A unit is a
+/// word of its own, or follows a usual name for the role.
 std::pair<std::string, std::int64_t> split_unit(Role role, std::string name) {
     if (const std::size_t micro = name.find("\u00B5"); micro != std::string::npos)
         name.replace(micro, 2, 1, 'u');
     const std::string plain = plain_name(name);
     if (role == Role::ttl) role = Role::time;
     const Names& names = names_by_role[static_cast<std::size_t>(role)];
-    if ((role != Role::time && role != Role::size) || is_among(names.of_logs, plain))
+    if ((role != Role::time && role != Role::size) || is_among(names.in_logs, plain))
         return {plain, 0};
     const std::size_t gap = name.find_last_of(" _-([/");
     const std::size_t last_word =
@@ -123,18 +123,18 @@ std::vector<std::size_t> columns_named_for(Role role, const std::vector<std::str
         return found;
     };
     if (std::vector<std::size_t> found = among(names.certain); !found.empty()) return found;
-    const std::vector<std::size_t> found = among(names.of_logs);
+    const std::vector<std::size_t> found = among(names.in_logs);
     // Beside a plain "time", a "start" may be anything.
     if (found.empty() || (role == Role::time && !among(" time ts t datetime ").empty()))
         return among(names.usual);
     return {*std::ranges::min_element(found, {}, [&](std::size_t column) {
-        return names.of_logs.find(' ' + plain[column] + ' ');
+        return names.in_logs.find(' ' + plain[column] + ' ');
     })};
 }
 
 bool is_column_name(const std::string& name) {
     return std::ranges::any_of(names_by_role, [plain = plain_name(name)](const Names& names) {
-        return is_among(names.certain, plain) || is_among(names.of_logs, plain) ||
+        return is_among(names.certain, plain) || is_among(names.in_logs, plain) ||
                is_among(names.usual, plain);
     });
 }

@@ -7,16 +7,17 @@
 #include "trace/formats/formats.hpp"
 #include "trace/formats/text_decoder.hpp"
 
-/// `client ident user [time] "GET url HTTP/1.1" status size`, with any more fields before the time,
-/// before the request, and at the end. Their values tell what those are.
+/// A line of the Common Log Format is `client ident user [time] "GET url HTTP/1.1" status size`. It
+/// may have more fields before the time, before the request, and at the end. Their roles are
+/// detected from their values.
 namespace cachenet {
 namespace {
 
 constexpr std::string_view advice_on_logs =
     "paste the server's log_format or LogFormat into workload.log_format";
 
-/// Takes the next field: a word, a list with commas, or what stands in quotes or brackets. Of
-/// `key=value` it gives both. False at the end, and for a quote that is left open.
+/// Takes the next field: a word, a list with commas, or what stands in quotes or brackets. A
+/// `key=value` pair is one field. Returns false at the end, and for a quote that is left open.
 bool take_log_field(std::string_view& rest, std::string_view& field) {
     while (!rest.empty() && (rest.front() == ' ' || rest.front() == '\t')) rest.remove_prefix(1);
     if (rest.empty()) return false;
@@ -38,7 +39,7 @@ bool take_log_field(std::string_view& rest, std::string_view& field) {
     return true;
 }
 
-/// The position of the bracket before the time. An IPv6 address may stand in brackets too.
+/// Returns the position of the bracket before the time. An IPv6 address may stand in brackets too.
 std::size_t find_log_time(std::string_view line) {
     for (std::size_t at = 0; (at = line.find('[', at)) != std::string_view::npos; ++at) {
         const std::string_view start = line.substr(at + 1, 5);
@@ -50,7 +51,7 @@ std::size_t find_log_time(std::string_view line) {
     return std::string_view::npos;
 }
 
-/// Where the time and the request stand in a line, if it has them.
+/// Returns a line's shape: the numbers of its time field and its request field, if it has them.
 std::optional<std::pair<std::size_t, std::size_t>> shape_of_line(std::string_view line) {
     const std::size_t opens = find_log_time(line);
     if (opens == std::string_view::npos) return std::nullopt;
@@ -61,13 +62,13 @@ std::optional<std::pair<std::size_t, std::size_t>> shape_of_line(std::string_vie
     for (std::string_view rest = line.substr(opens); take_log_field(rest, field); ++request) {
         if (request > time && !RequestLine(field).method.empty()) return {{time, request}};
     }
-    // One that is no request is in quotes all the same.
+    // A server puts quotes around a malformed request too.
     const std::size_t closes = line.find(']', opens);
     if (closes == std::string_view::npos || line.substr(closes, 3) != "] \"") return std::nullopt;
     return {{time, 0}};
 }
 
-/// The most usual among the first lines, if half of them have any.
+/// Returns the commonest shape among the first lines, if at least half of them have one.
 std::optional<std::pair<std::size_t, std::size_t>> shape_of_log(const TextSample& sample) {
     const auto lines =
         std::span(sample.records).first(std::min<std::size_t>(sample.records.size(), 50));
@@ -102,7 +103,7 @@ public:
         find_node_column(layout, sample, options_, true);
         find_by_values(layout, sample);
         complete_layout(layout, sample, options_, input.sample().coding);
-        // A log need not say more of a line than its host, or what the user has asked for.
+        // A line may lack its optional fields, except the host and those that the scenario needs.
         for (const Role role : {Role::host, Role::node, Role::client, Role::ttl})
             needed_ = std::max(needed_, layout[role].value_or(0) + 1);
         wanted_ = layout.fields_used();
@@ -134,7 +135,7 @@ private:
         return pair.size() >= 2 && pair.front() == '"' ? pair.substr(1, pair.size() - 2) : pair;
     }
 
-    /// By the keys of those that are `key=value`.
+    /// Names the fields that have the form `key=value` by their keys.
     void name_fields(TextLayout& layout, SampleRows& sample) {
         constexpr std::size_t most_fields = 100;
         usual_ = most_fields;
@@ -161,7 +162,8 @@ private:
         }
     }
 
-    /// The share of the repeated requests with status 200 that have the same in a column.
+    /// Returns the share of the repeated requests with status 200 whose value in a column is
+    /// unchanged.
     double constancy(const SampleRows& sample, std::size_t column) const {
         std::map<std::string_view, std::string_view> first;
         double repeats = 1;
@@ -192,7 +194,8 @@ private:
         for (std::size_t later = size + 1; later <= size + 3; ++later)
             is_doubtful |= may_be_status && sample.share(later, is_whole) > 0.5;
         if (sample.share(size + 1, is_whole) > 0.5) {
-            // Many add a time to the end of a line, but other numbers before the referrer.
+            // Many servers add a duration to the end of a line, but other numbers before the
+            // referrer.
             const std::string& line = text.records.front().text;
             const bool is_last = std::ranges::count(line, '"') <= 2;
             const double lead = constancy(sample, size) - constancy(sample, size + 1);
@@ -234,7 +237,7 @@ private:
             if (time_ == 4 && sample.share(0, has_port) > 0.5) layout[Role::host] = 0;
             return;
         }
-        // Of several, one that never changes may be the server's own name.
+        // Among several columns of host names, one that never changes may be the server's own name.
         std::size_t most = 0;
         for (std::size_t column = 0; column < layout.fields; ++column) {
             const bool is_user = column + 1 == time_ && time_ >= 3;
@@ -259,8 +262,8 @@ private:
     std::size_t time_;
     std::size_t request_;
     std::size_t needed_;        // A line with fewer fields is unreadable.
-    std::size_t usual_ = 0;     // So is one at the end that has fewer than the first had.
-    std::size_t wanted_ = 100;  // The others are not looked at.
+    std::size_t usual_ = 0;     // An unended last line with fewer fields than this is cut off.
+    std::size_t wanted_ = 100;  // Fields past this count are not parsed.
     std::vector<std::size_t> keyed_;
     std::vector<std::string_view> fields_;
 };

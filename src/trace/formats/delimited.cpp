@@ -65,8 +65,8 @@ private:
                store_operation(fields[*operation]).value_or(Operation::read) != Operation::read;
     }
 
-    /// In one pass, for a line without quotes or spare blanks whose fields of interest are whole
-    /// numbers.
+    /// Decodes a line in one pass, if it has no quotes or spare blanks and its used fields are
+    /// whole numbers. Returns false for any other line.
     bool decode_simple(std::string_view line, TraceRecord& record) {
         const char* at = line.data();
         const char* const end = at + line.size();
@@ -103,7 +103,7 @@ private:
     }
 
     Fields split(std::string_view line) override {
-        if (layout_.name == twitter_layout) return split_twitters(line);
+        if (layout_.name == twitter_layout) return split_twitter_line(line);
         if (!splitter_.split(line)) throw BadLine("a quoted field is not closed where it ends");
         Fields fields = splitter_.fields();
         while (fields.size() > layout_.fields && fields.back().empty())
@@ -119,28 +119,29 @@ private:
         return std::ranges::equal(fields, layout_.header) ? Fields{} : fields;
     }
 
-    /// Time, key, key size, value size, client, operation and time to live. A key may hold commas.
-    Fields split_twitters(std::string_view line) {
+    /// Splits a line of Twitter's trace: time, key, key size, value size, client, operation and
+    /// TTL. A key may hold commas.
+    Fields split_twitter_line(std::string_view line) {
         for (std::size_t field = 6; field > 1; --field) {
             const std::size_t comma = line.rfind(',');
             if (comma == std::string_view::npos || comma == line.find(','))
                 throw BadLine("has fewer than the 7 fields of Twitter's trace");
-            twitters_[field] = trimmed(line.substr(comma + 1));
+            twitter_fields_[field] = trimmed(line.substr(comma + 1));
             line = line.substr(0, comma);
         }
-        twitters_[0] = trimmed(line.substr(0, line.find(',')));
-        twitters_[1] = line.substr(line.find(',') + 1);
-        return twitters_;
+        twitter_fields_[0] = trimmed(line.substr(0, line.find(',')));
+        twitter_fields_[1] = line.substr(line.find(',') + 1);
+        return twitter_fields_;
     }
 
     FieldSplitter splitter_;
     std::size_t least_fields_ = 1;
-    std::size_t usual_fields_ = 1;  // The fewest that the first rows have.
-    std::array<std::string_view, 7> twitters_;
+    std::size_t usual_fields_ = 1;  // The fewest fields that any of the first rows has.
+    std::array<std::string_view, 7> twitter_fields_;
     bool is_simple_ = false;
     std::vector<std::uint64_t> numbers_;  // By field.
     Time unit_{1};
-    std::uint64_t latest_ = 0;  // In that unit.
+    std::uint64_t latest_ = 0;  // The latest time allowed, as a multiple of `unit_`.
 };
 
 std::string separator_of(const TraceInput& input) {

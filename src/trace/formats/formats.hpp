@@ -2,17 +2,17 @@
 
 #include "trace/decoder.hpp"
 
-/// For each layout of trace: whether a file is safely taken for one, and its decoder.
+/// Each trace format has a function that detects it, and one that opens its decoder.
 namespace cachenet {
 
-/// cachenet's own. The decoder reads all tables, in the order of the requests.
+/// cachenet's own format is HDF5. Its decoder reads all tables, in the order of the requests.
 bool looks_like_hdf5(const TraceInput& input);
 std::unique_ptr<TraceDecoder> open_stored_trace(const TraceInput& input);
 
 bool looks_like_oracle_general(const TraceInput& input);
 std::unique_ptr<TraceDecoder> open_oracle_general(const TraceInput& input);
 
-/// A log in the layout that the user has given.
+/// Opens a log in the format that `workload.log_format` gives.
 std::unique_ptr<TraceDecoder> open_custom_log(const TraceInput& input);
 
 bool looks_like_json(const TraceInput& input);
@@ -30,7 +30,7 @@ std::unique_ptr<TraceDecoder> open_squid_log(const TraceInput& input);
 
 bool looks_like_table(const TraceInput& input);
 std::unique_ptr<TraceDecoder> open_table(const TraceInput& input);
-/// Rows of a first block and a count, as in the traces of the ARC paper.
+/// Opens a table whose rows have a first block and a count, as in the traces of the ARC paper.
 std::unique_ptr<TraceDecoder> open_block_runs(const TraceInput& input);
 std::unique_ptr<TraceDecoder> open_id_list(const TraceInput& input);
 

@@ -7,7 +7,7 @@
 namespace cachenet {
 namespace {
 
-/// `word` is in lower case.
+/// Compares `text` in any case with `word`, which must be in lower case.
 bool equals_in_any_case(std::string_view text, std::string_view word) {
     return std::equal(text.begin(), text.end(), word.begin(), word.end(),
                       [](char a, char b) { return (a | 0x20) == b; });
@@ -32,14 +32,14 @@ RequestLine::RequestLine(std::string_view text) : target(text) {
 }
 
 unsigned status_in(std::string_view field) {
-    if (field.ends_with(".0")) field.remove_suffix(2);  // From a table of reals.
+    if (field.ends_with(".0")) field.remove_suffix(2);  // A table of real numbers writes 200.0.
     if (field.size() != 3 || !std::ranges::all_of(field, is_digit)) return 0;
     const unsigned status = 100 * (field[0] - '0') + 10 * (field[1] - '0') + (field[2] - '0');
     return status >= 100 && status < 600 ? status : 0;
 }
 
 Operation http_operation(std::string_view method, unsigned status) {
-    // Those that RFC 9110 (15.1) lets a cache store unasked, and the answer to a revalidation.
+    // These statuses are cacheable by default (RFC 9110, 15.1), or answer a revalidation.
     constexpr unsigned cacheable[] = {200, 304, 206, 404, 301, 203, 204,
                                       300, 308, 405, 410, 414, 501};
     if (equals_in_any_case(method, "get") || equals_in_any_case(method, "head"))
@@ -71,7 +71,7 @@ std::optional<Operation> store_operation(std::string_view word) {
 }
 
 std::optional<bool> logged_hit(std::string_view field) {
-    // Of a chain of caches, the last is the edge.
+    // Where the field lists a chain of caches, the last one is the edge.
     field = trimmed(field.substr(field.rfind(',') + 1));
     if (field == "1" || field == "0") return field == "1";
     if (field.size() > 40) return std::nullopt;

@@ -10,42 +10,43 @@ namespace cachenet {
 
 enum class Operation : std::uint8_t { read, pass, write, purge, none };
 
-/// `GET /path HTTP/1.1`. A server logs what it was sent, even if that was no request.
+/// A request line such as `GET /path HTTP/1.1`. A server logs what it was sent, even if that is
+/// malformed.
 struct RequestLine {
     explicit RequestLine(std::string_view text);
 
-    std::string_view method;  ///< Empty if it is no request.
+    std::string_view method;  ///< Empty if the request is malformed.
     std::string_view target;
 };
 
-/// Whether it is a word, as HTTP's methods are.
+/// Whether `word` has the form of an HTTP method.
 bool is_method(std::string_view word);
 
-/// From 100 to 599, or 0.
+/// Returns the HTTP status in a field, from 100 to 599, or 0 if it has none.
 unsigned status_in(std::string_view field);
 
-/// A log without one of these fields has `GET`, or 200.
+/// Returns what a logged request means to a cache. For a log that lacks a field, pass `GET` or 200.
 Operation http_operation(std::string_view method, unsigned status);
-/// Nothing for a word that no key-value store or disk is known to use.
+/// Returns the operation that a key-value store or a disk means by `word`, if the word is known.
 std::optional<Operation> store_operation(std::string_view word);
 
 /// Whether the cache served the request, by a word such as `HIT`, `TCP_MISS` or `RefreshHit`.
 std::optional<bool> logged_hit(std::string_view field);
 
-/// From a Range or a Content-Range header.
+/// The byte range in a Range or a Content-Range header.
 struct ByteRange {
     Bytes first = 0;
     std::optional<Bytes> last{};
     std::optional<Bytes> whole{};  ///< The size of the object.
 };
 
-/// Nothing for several ranges, for one from the end, and for other text.
+/// Parses a byte range. Returns nothing for several ranges, for a suffix range, and for other text.
 std::optional<ByteRange> range_in(std::string_view field);
 
-/// Without its port, if it has one.
+/// Returns an address without its port, if it has one.
 std::string_view without_port(std::string_view address);
 bool is_ip_address(std::string_view field);
-/// Whether it is a name with dots, as the DNS has them. It may have a port.
+/// Whether a field is a DNS name with dots, optionally with a port.
 bool is_host_name(std::string_view field);
 
 }  // namespace cachenet

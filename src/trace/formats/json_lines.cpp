@@ -9,8 +9,8 @@
 namespace cachenet {
 namespace {
 
-/// What a nested key stands for: `http.response.body.bytes` for `response body bytes`, and
-/// `request.host` for `host`. Empty for what belongs to another party, or is the request's size.
+/// Returns the column name for a nested key, such as `host` for `request.host`. The name is empty
+/// for a key that describes another party, such as the upstream, or the size of the request.
 std::string short_name_of(const std::string& path) {
     if (path.find('.') == std::string::npos) return path;
     std::string spaced = lower_case(path);
@@ -32,7 +32,7 @@ std::string short_name_of(const std::string& path) {
     return path.substr(path.rfind('.') + 1);
 }
 
-/// Of keys that stand for the same, only the least deep keeps its name.
+/// Returns the column name of each key. Where names collide, the least nested key keeps its name.
 std::vector<std::string> short_names_of(const std::vector<std::string>& paths) {
     std::vector<std::string> names;
     std::map<std::string, std::size_t> holders;

@@ -22,7 +22,7 @@ std::string without_escapes(std::string_view text) {
     return plain;
 }
 
-/// The format itself, from the directive or the strings that a server's configuration has.
+/// Extracts the format from the directive or the quoted strings of a server's configuration.
 std::string format_in(std::string_view text) {
     constexpr std::string_view space = " \t\r\n";
     text.remove_prefix(std::min(text.find_first_not_of(space), text.size()));
@@ -46,7 +46,7 @@ std::string format_in(std::string_view text) {
     return is_directive || is_wrapped ? joined : without_escapes(text);
 }
 
-/// nginx's name for one of Apache's directives, which Varnish has too.
+/// Returns nginx's name for one of Apache's directives, which Varnish has too.
 std::string apache_name(char letter, const std::string& argument) {
     std::string header = lower_case(argument);
     std::ranges::replace(header, '-', '_');
@@ -109,8 +109,10 @@ void LogPattern::read_nginx(std::string_view format) {
         add_text(format.substr(0, at));
         const bool has_braces = format.substr(at + 1).starts_with('{');
         format.remove_prefix(at + (has_braces ? 2 : 1));
-        const auto is_of_name = [](char c) { return is_letter(c) || is_digit(c) || c == '_'; };
-        const std::string name(format.begin(), std::ranges::find_if_not(format, is_of_name));
+        const auto is_name_character = [](char c) {
+            return is_letter(c) || is_digit(c) || c == '_';
+        };
+        const std::string name(format.begin(), std::ranges::find_if_not(format, is_name_character));
         format.remove_prefix(std::min(name.size() + (has_braces ? 1 : 0), format.size()));
         add_variable(name, name == "time_local" ? 2 : name == "request" ? 3 : 1);
     }

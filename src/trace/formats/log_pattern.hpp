@@ -4,25 +4,26 @@
 
 namespace cachenet {
 
-/// A layout of log as nginx's `log_format` or Apache's `LogFormat` gives it, with or without the
+/// A log format as nginx's `log_format` or Apache's `LogFormat` gives it, with or without the
 /// directive around it.
 class LogPattern {
 public:
     static constexpr std::size_t longest = 10'000;
 
-    /// Throws InputError, without a place, for one that cannot be read.
+    /// Throws InputError, without a place, for a format that cannot be parsed.
     explicit LogPattern(std::string_view text);
 
-    /// Of its variables, as nginx has them.
+    /// Returns the names of the format's variables, as nginx spells them.
     std::vector<std::string> names() const;
-    /// Throws BadLine. The fields are valid until the next call.
+    /// Splits a line into fields that are valid until the next call, or throws BadLine.
     Fields split(std::string_view line);
 
 private:
     struct Variable {
         std::string name;
-        std::size_t words = 1;  // More if it holds blanks.
-        std::string after{};    // The text up to the next. Empty before a path, and at the end.
+        std::size_t words = 1;  // More than 1 if the value holds blanks.
+        // The text up to the next variable. It is empty before a path, and at the end.
+        std::string after{};
         bool is_quoted = false;
     };
 

@@ -9,7 +9,7 @@
 namespace cachenet {
 namespace {
 
-/// Under one of the names that CDNs give it, the best first.
+/// Returns the column that has one of the names that CDNs use for a site. The best name wins.
 std::optional<std::size_t> column_of_sites(const std::vector<std::string>& names) {
     for (const char* name :
          {"edgecolocode", "colocode", "colo", "xedgelocation", "edgelocation", "serverdatacenter",

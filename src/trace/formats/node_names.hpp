@@ -4,11 +4,11 @@
 
 namespace cachenet {
 
-/// Finds the requesting node that a field names: as it is, in another case, or by the letters that
-/// it begins with, as CloudFront's `AMS1-C1` names `ams`.
+/// This table finds the requesting node that a field names: exactly, in another case, or by its
+/// first letters, as CloudFront's `AMS1-C1` names `ams`.
 class NodeNames {
 public:
-    /// The options must outlive it.
+    /// The options must outlive the table.
     explicit NodeNames(const TraceOptions& options);
 
     std::optional<NodeId> find(std::string_view field);
@@ -20,7 +20,7 @@ private:
 
     const TraceOptions& options_;
     ByName exact_;
-    ByName loose_;  // In lower case. It is made at need.
+    ByName loose_;  // The names in lower case, filled on first use.
 };
 
 }  // namespace cachenet

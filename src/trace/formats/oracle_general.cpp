@@ -20,7 +20,7 @@ struct [[gnu::packed]] Record {
 };
 static_assert(sizeof(Record) == oracle_record_size && std::endian::native == std::endian::little);
 
-/// Field by field, since a copy of the whole would go by way of the stack.
+/// Reads a record field by field, since a copy of the whole would go by way of the stack.
 Record record_at(std::string_view bytes, std::size_t index) {
     const auto field = [at = bytes.data() + index * sizeof(Record)](auto value,
                                                                     std::size_t offset) {
@@ -43,7 +43,8 @@ bool has_plausible_records(std::string_view head) {
     return count > 0;
 }
 
-/// Some tools leave anything in the place of the next access.
+/// Whether the times mostly rise. That identifies the files of tools that leave the next access
+/// unset.
 bool has_steady_times(std::string_view head) {
     const std::size_t count = std::min<std::size_t>(head.size() / sizeof(Record), 1000);
     std::size_t steady = 0;
@@ -67,7 +68,7 @@ public:
         traits_ = {.description = with_coding("oracleGeneral", *file_),
                    .has_times = true,
                    .has_sizes = true};
-        // Seconds since 1970, from 1989 on.
+        // Times from 1989 on, in seconds since 1970, are taken for dates.
         traits_.times_are_dates =
             head.size() >= sizeof(Record) && record_at(head, 0).seconds >= 600'000'000;
         if (const auto* plain = dynamic_cast<const InputFile*>(file_.get()))

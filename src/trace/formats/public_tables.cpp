@@ -6,7 +6,8 @@
 namespace cachenet {
 namespace {
 
-/// Whole numbers, of which the first never falls and the third goes with the second.
+/// Whether the rows look like time, id and size: the first column seldom falls, and the third
+/// seldom changes for one value of the second.
 bool is_time_id_size(const std::vector<Row>& rows, std::size_t fields) {
     std::map<std::string, std::string> sizes;
     std::size_t repeats = 0;
@@ -41,13 +42,13 @@ bool recognise_table(TextLayout& layout, const SampleRows& sample) {
         return sample.share(column, test) >= 0.5;
     };
     const auto is_request = [](auto field) { return !RequestLine(field).method.empty(); };
-    const auto is_twitters = [](const Row& row) {
+    const auto is_twitter_row = [](const Row& row) {
         return row.fields.size() >= 7 &&
                is_among(" get gets set add replace cas append prepend delete incr decr ",
                         row.fields[row.fields.size() - 2]);
     };
     if (layout.delimiter == ',' &&
-        10 * std::ranges::count_if(sample.rows, is_twitters) > 9 * std::ssize(sample.rows)) {
+        10 * std::ranges::count_if(sample.rows, is_twitter_row) > 9 * std::ssize(sample.rows)) {
         layout.fields = 7;
         return take(
             twitter_layout,

@@ -96,7 +96,8 @@ Operation RecordReader::operation_of(std::string_view method, std::string_view t
         return Operation::none;
     if (!is_method(method))
         throw BadLine(fmt::format("the method {} is not one of HTTP's", excerpt(method)));
-    // A server logs 000 for a client that has left. Other text shows that the line is out of joint.
+    // A server logs 000 for a client that has left. Any other text means that the fields have
+    // shifted.
     if (const std::string_view text = field(Role::status);
         status == 0 && !is_missing(text) && !(text.size() <= 3 && parse_unsigned(text)))
         throw BadLine(fmt::format("the status {} is not one of HTTP's", excerpt(text)));
@@ -117,7 +118,7 @@ Time RecordReader::time() {
 }
 
 ObjectId RecordReader::object(std::string_view target) {
-    const auto kept_of = [&](std::string_view text) {
+    const auto without_ignored_query = [&](std::string_view text) {
         return options_.ignores_query ? text.substr(0, text.find('?', 1)) : text;
     };
     std::string_view host = field(Role::host);
@@ -128,7 +129,7 @@ ObjectId RecordReader::object(std::string_view target) {
         }
         if (target.empty() && layout_.is_web_log) target = "/";
     }
-    target = kept_of(target);
+    target = without_ignored_query(target);
     if (const std::string_view query = field(Role::query);
         !is_dash(query) && query != "?" && target.find('?') == std::string_view::npos) {
         joined_.assign(target).append(query.starts_with('?') ? "" : "?").append(query);
@@ -136,7 +137,9 @@ ObjectId RecordReader::object(std::string_view target) {
     }
     std::uint64_t salt = is_dash(host) ? 0 : hash_of_host(host);
     for (const std::size_t column : layout_.qualifiers)
-        salt = scramble(salt ^ hash_text(column < fields_.size() ? kept_of(fields_[column]) : ""));
+        salt = scramble(
+            salt ^
+            hash_text(column < fields_.size() ? without_ignored_query(fields_[column]) : ""));
     const bool is_url = target.starts_with('/') || layout_.has_request_lines;
     return ObjectId{(is_url ? hash_text(target) : number_of(object_in_field(target))) ^ salt};
 }
@@ -204,7 +207,8 @@ void RecordReader::repeat(std::uint64_t count) {
     left_ = count - 1;
 }
 
-/// A cache fetches and stores all of a slice. The first is the object itself, as for a small one.
+/// A cache fetches and stores all of a slice. The first slice has the id of the object itself, as
+/// does an object smaller than a slice.
 TraceRecord RecordReader::slice() const {
     const ByteRange range = slices_.value_or(ByteRange{});
     const Bytes start = range.first * options_.slice;

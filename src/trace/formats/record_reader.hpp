@@ -8,17 +8,18 @@ namespace cachenet {
 
 using Fields = std::span<const std::string_view>;
 
-/// The id of a range or a slice. Its high half is that of the whole object, by which a purge finds
-/// it.
+/// Returns the id of a range or a slice. Its high half is that of the whole object, by which a
+/// purge finds it.
 ObjectId part_of(ObjectId whole, std::uint64_t which);
 
-/// Makes records of the fields of a line, in any layout. A line may stand for many.
+/// A RecordReader makes records from the fields of a line, in any layout. One line may stand for
+/// many records.
 class RecordReader {
 public:
-    /// The most records of one line: repeats, blocks or slices.
+    /// The most records that one line may stand for, as repeats, blocks or slices.
     static constexpr std::uint64_t most_per_line = 10'000'000;
 
-    /// Both must outlive it.
+    /// The layout and the options must outlive the reader.
     RecordReader(const TextLayout& layout, const TraceOptions& options);
 
     /// Returns the line's first record. Throws BadLine.
@@ -27,7 +28,7 @@ public:
     TraceRecord next();
 
 private:
-    /// Empty if the layout or the line has none.
+    /// Returns the field for a role, which is empty if the layout or the line has none.
     std::string_view field(Role role) const {
         const std::size_t column = columns_[static_cast<std::size_t>(role)];
         return column < fields_.size() ? fields_[column] : std::string_view{};
@@ -43,15 +44,17 @@ private:
 
     const TextLayout& layout_;
     const TraceOptions& options_;
-    std::array<std::size_t, std::size(role_names)> columns_{};  // Past any line if there is none.
+    // The column of each role. An absent role has one past the end of any line.
+    std::array<std::size_t, std::size(role_names)> columns_{};
     std::optional<NodeNames> nodes_;
     Fields fields_;
 
     TraceRecord record_{};
     std::uint64_t left_ = 0;
-    std::optional<ByteRange> slices_;  // `first` is the number of the next.
+    // The slices of the line. `first` is the number of the current one.
+    std::optional<ByteRange> slices_;
 
-    // A line often has the same as the one before.
+    // The last time, date and host are remembered, since the next line often repeats them.
     std::string last_stamp_;
     Time last_time_{0};
     std::string last_date_;

@@ -7,8 +7,9 @@ namespace {
 
 using SquidFields = std::array<std::string_view, 9>;
 
-/// `time elapsed client TCP_MISS/200 size GET url`, and three more. The status is a field apart.
-bool split_squids(std::string_view line, SquidFields& fields) {
+/// Splits `time elapsed client TCP_MISS/200 size GET url` and one more field. The status becomes a
+/// field of its own, the last.
+bool split_squid_line(std::string_view line, SquidFields& fields) {
     for (std::string_view& word : std::span(fields).first(8)) {
         line = trimmed(line);
         word = line.substr(0, std::min(line.find(' '), line.find('\t')));
@@ -18,7 +19,7 @@ bool split_squids(std::string_view line, SquidFields& fields) {
     if (code.size() <= 4 || code[code.size() - 4] != '/' || fields[7].empty()) return false;
     fields[3] = code.substr(0, code.size() - 4);
     fields[8] = code.substr(code.size() - 3);
-    if (fields[6].starts_with("error:")) fields[5] = "-";  // It was sent no request.
+    if (fields[6].starts_with("error:")) fields[5] = "-";  // Squid received no valid request.
     return is_digit(fields[0].front());
 }
 
@@ -41,7 +42,7 @@ public:
 
 private:
     Fields split(std::string_view line) override {
-        if (split_squids(line, fields_)) return fields_;
+        if (split_squid_line(line, fields_)) return fields_;
         throw BadLine(excerpt(line) + " is not a whole line of Squid's log format");
     }
 
@@ -54,7 +55,7 @@ bool looks_like_squid_log(const TraceInput& input) {
     const std::span lines = input.sample().records;
     const auto fits = [](const TextSample::Line& line) {
         SquidFields fields;
-        return split_squids(line.text, fields) && parse_real(fields[0]);
+        return split_squid_line(line.text, fields) && parse_real(fields[0]);
     };
     const auto first = lines.first(std::min<std::size_t>(lines.size(), 20));
     return !asks_for_table(input.options) &&

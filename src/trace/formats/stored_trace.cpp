@@ -27,7 +27,7 @@ StoredKind stored_kind_of(const TraceRecord& record) {
     return record.kind == RecordKind::pass ? stored_pass : stored_read;
 }
 
-/// So that a block of each node's rows fits in about 64 MB.
+/// Returns a block size at which one block for each node takes about 64 MB in all.
 std::uint64_t rows_per_block(std::size_t nodes) {
     return std::clamp<std::uint64_t>((1 << 21) / std::max<std::size_t>(nodes, 1), 64, 1 << 13);
 }

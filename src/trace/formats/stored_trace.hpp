@@ -17,7 +17,7 @@ public:
 
     const std::string& name() const { return name_; }
     const std::vector<std::string>& node_names() const { return node_names_; }
-    /// False if the requests were only dealt to the nodes.
+    /// Whether the nodes come from the demand, and were not assigned in turn.
     bool has_own_nodes() const { return has_own_nodes_; }
     bool is_web_log() const { return is_web_log_; }
     /// Whether its rows have a kind and a TTL.
@@ -26,16 +26,17 @@ public:
     const TraceFacts& facts() const { return facts_; }
     Time first_time() const { return first_time_; }
 
-    /// Reads one node's table, a block at a time. The trace must outlive it.
+    /// A cursor reads one node's table, a block at a time. The trace must outlive it.
     class Cursor {
     public:
         Cursor(const StoredTrace& trace, std::size_t table);
 
         bool at_end() const { return block_.empty(); }
-        /// The next request, and its number in the whole trace.
+        /// Returns the current record. `number` gives its position in the whole trace.
         TraceRecord record(NodeId node) const;
         std::uint64_t number() const { return block_.front()[3]; }
-        /// A time before which it has at least one request, and not many blocks of them.
+        /// Returns a time before which the table has at least one more record, and at most a few
+        /// blocks.
         Time horizon() const { return Time{block_.view().back()[0] + 1}; }
         void advance();
         void serialize(Archive& archive);

@@ -8,7 +8,7 @@
 namespace cachenet {
 namespace {
 
-bool is_figure(const std::string& field) {
+bool is_number_or_date(const std::string& field) {
     return parse_real(plain_number(field, ',').value_or("")) ||
            parse_date(field, DateOrder::day_first) || parse_date(field, DateOrder::month_first);
 }
@@ -43,7 +43,7 @@ private:
         return !layout_.header.empty();
     }
 
-    /// The last before the records that names their columns.
+    /// Takes as the header the last comment before the records that names their columns.
     void take_comment_as_header() {
         for (const auto& [line, text] : input_.sample().comments) {
             if (line > rows_.front().line || options_.header == false || layout_.fields == 1)
@@ -51,12 +51,12 @@ private:
             if (!splitter_.split(std::string_view(text).substr(1))) continue;
             Names names(splitter_.fields().begin(), splitter_.fields().end());
             if (lower_case(names.front()) == "fields")
-                names.erase(names.begin());  // As Zeek has it.
+                names.erase(names.begin());  // Zeek's header begins with "#fields".
             const auto is_given = [&](const auto& role) {
                 const auto* name = std::get_if<std::string>(&role.second.back());
                 return name != nullptr && !positions_in(names, *name).empty();
             };
-            if (names.size() == layout_.fields && std::ranges::none_of(names, is_figure) &&
+            if (names.size() == layout_.fields && std::ranges::none_of(names, is_number_or_date) &&
                 (options_.columns.contains(Role::object)
                      ? std::ranges::any_of(options_.columns, is_given)
                      : !columns_named_for(Role::object, names).empty())) {
@@ -66,7 +66,8 @@ private:
         }
     }
 
-    /// Whether `holds(field)` for all of a column from the row `first` on, and there are some.
+    /// Whether there are rows from `first` on, and `holds` is true of this column in the first 30
+    /// of them.
     bool all_below(std::size_t first, std::size_t column, const auto& holds) const {
         const auto end = rows_.begin() + std::min(rows_.size(), first + 30);
         return first < rows_.size() && std::all_of(rows_.begin() + first, end, [&](const Row& row) {
@@ -81,13 +82,14 @@ private:
             if (const auto* name = std::get_if<std::string>(&given->second.back()))
                 return !positions_in(fields, *name).empty();
         }
-        if (std::any_of(fields.begin(), fields.end(), is_figure)) return false;
+        if (std::any_of(fields.begin(), fields.end(), is_number_or_date)) return false;
         if (fields.size() > 1 &&
             std::count(fields.begin(), fields.end(), "") + 1 >= std::ssize(fields) &&
             columns_named_for(Role::object, fields).empty())
             return false;
         for (std::size_t column = 0; column < fields.size(); ++column) {
-            if (!fields[column].empty() && all_below(row + 1, column, is_figure)) return true;
+            if (!fields[column].empty() && all_below(row + 1, column, is_number_or_date))
+                return true;
         }
         // Among text ids, one such as "/path" is no header.
         const auto is_word = [](const std::string& field) {
@@ -110,9 +112,9 @@ private:
         const auto could_be_title = [&](std::size_t row) {
             const Names& fields = rows_[row].fields;
             const auto filled = fields.size() - std::count(fields.begin(), fields.end(), "");
-            if (layout_.fields == 1) return filled == 0 || !is_figure(fields[0]);
+            if (layout_.fields == 1) return filled == 0 || !is_number_or_date(fields[0]);
             return (filled < layout_.fields || fields.size() != layout_.fields) &&
-                   (fields.empty() || !is_figure(fields[0]));
+                   (fields.empty() || !is_number_or_date(fields[0]));
         };
         std::size_t first = 0;
         std::optional<std::size_t> header;

@@ -20,7 +20,8 @@ std::string TextDecoder::place() const {
 }
 
 bool TextDecoder::decode(std::string_view line, TraceRecord& record) {
-    if (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);  // Files were joined.
+    // Files that were concatenated may each begin with a byte order mark.
+    if (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);
     if ((line.empty() || line.front() < '0' || line.front() == ';') && is_filler(line)) {
         on_comment(line);
         return false;

@@ -5,7 +5,7 @@
 
 namespace cachenet {
 
-/// What all traces in text share. A layout says only how a line falls into fields.
+/// The base of all decoders of text. A subclass says only how a line is split into fields.
 class TextDecoder : public TraceDecoder {
 public:
     std::size_t read(std::span<TraceRecord> records) override {
@@ -18,15 +18,17 @@ public:
 protected:
     explicit TextDecoder(const TraceInput& input);
 
-    /// Once the layout is complete, and whenever it has changed.
+    /// Sets the layout. Call it once the layout is complete, and whenever it has changed.
     void use(TextLayout layout);
 
-    /// None for a line to pass over. They are valid until the next call. Throws BadLine.
+    /// Splits a line into fields that are valid until the next call. Returns no fields for a line
+    /// to skip, and throws BadLine for a bad one.
     virtual Fields split(std::string_view line) = 0;
     virtual void on_comment(std::string_view /*line*/) {}
 
-    /// `quickly(line, record)` may make the record of a line itself, and then returns true.
-    std::size_t read_lines(std::span<TraceRecord> records, const auto& quickly) {
+    /// Reads records as `read` does. `fast_path(line, record)` may make the record of a line
+    /// itself, and then returns true.
+    std::size_t read_lines(std::span<TraceRecord> records, const auto& fast_path) {
         std::size_t filled = 0;
         while (filled < records.size()) {
             if (reader_->has_more()) [[unlikely]] {
@@ -35,7 +37,7 @@ protected:
             }
             const auto line = lines_.next();
             if (!line) break;
-            filled += quickly(*line, records[filled]) || decode(*line, records[filled]) ? 1 : 0;
+            filled += fast_path(*line, records[filled]) || decode(*line, records[filled]) ? 1 : 0;
         }
         return filled;
     }
@@ -45,22 +47,22 @@ protected:
     TextLayout layout_;
 
 private:
-    /// False for a line that gives no record.
+    /// Makes the first record of a line. Returns false for a line that gives no record.
     bool decode(std::string_view line, TraceRecord& record);
 
     std::size_t number_;
     std::unique_ptr<RecordReader> reader_;
 };
 
-/// Whether the user takes the file for a table, even if it is a log.
+/// Whether the options ask for the file to be read as a table, even if it looks like a log.
 inline bool asks_for_table(const TraceOptions& options) {
     const auto object = options.columns.find(Role::object);
     return !options.separator.empty() ||
            (object != options.columns.end() && object->second.back().index() == 1);
 }
 
-/// The first lines of a log, split by a function that throws BadLine for those that do not fit.
-/// Throws InputError, with the advice, if most do not.
+/// Returns the first lines of a log, split by a function that throws BadLine for a line that does
+/// not fit. Throws InputError, with the advice, if most lines do not.
 SampleRows rows_of_log(const TraceInput& input,
                        const std::function<Fields(std::string_view)>& split,
                        std::string_view advice);

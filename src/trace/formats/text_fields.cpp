@@ -12,7 +12,7 @@
 namespace cachenet {
 namespace {
 
-/// Digits with at most one point, without the rounding of a double.
+/// Parses digits with at most one point, without the rounding of a double.
 std::optional<Time> exact_time(std::string_view number, Time unit) {
     const std::size_t point = std::min(number.find('.'), number.size());
     const auto whole = parse_unsigned(number.substr(0, point));
@@ -30,7 +30,7 @@ std::optional<Time> exact_time(std::string_view number, Time unit) {
            Time{static_cast<std::int64_t>(product / scale)};
 }
 
-/// Such as 1.23457E+15, which is what a spreadsheet leaves of a long number.
+/// Whether a field is like 1.23457E+15, which is what a spreadsheet leaves of a long number.
 bool is_rounded_number(std::string_view field) {
     return field.size() > 5 && (field[1] == '.' || field[1] == ',') && field[0] >= '1' &&
            field[0] <= '9' &&
@@ -68,7 +68,7 @@ Bytes size_in_field(std::string_view field, char delimiter, Bytes unit) {
             fmt::format("the size {} is not plainly a number of its column's unit, up to 9 PB",
                         excerpt(field)));
     }
-    // A size is whole, so a mark before three digits parts thousands; but "1.000" may be 1.
+    // A size is whole, so a mark before three digits separates thousands; but "1.000" may be 1.
     const bool has_point = field.find('.') != std::string_view::npos;
     const std::string number =
         plain_number(field, field.ends_with("000") ? delimiter : ',').value_or("");

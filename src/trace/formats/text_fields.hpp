@@ -15,16 +15,16 @@ struct BadLine : std::runtime_error {
     bool is_fatal;  ///< Whether the scenario is to blame, so that skipping the line is no help.
 };
 
-/// Windows counts 100 ns from 1601. So many had passed in 1970.
+/// The start of 1970 as a Windows file time, which counts units of 100 ns from 1601.
 inline constexpr std::uint64_t file_time_of_1970 = 116'444'736'000'000'000;
 
-// Each throws BadLine. The delimiter says which marks a number may have.
+// These parsers throw BadLine. The delimiter says which separators a number may contain.
 
 ObjectId object_in_field(std::string_view field);
-/// 0 for one that is missing.
+/// Returns 0 for a size that is missing.
 Bytes size_in_field(std::string_view field, char delimiter, Bytes unit = 1);
 Time time_in_field(std::string_view field, char delimiter, Time unit, DateOrder order);
-/// A time, or a Cache-Control header. Nothing for one that is missing.
+/// Parses a duration or a Cache-Control header. Returns nothing for a TTL that is missing.
 std::optional<Time> ttl_in_field(std::string_view field, char delimiter, Time unit);
 
 }  // namespace cachenet

@@ -27,7 +27,8 @@ public:
     void find() {
         const auto object = options_.columns.find(Role::object);
         const bool has_object = object != options_.columns.end();
-        // Who names the one column of a table's objects has named its time, size and node too.
+        // A scenario that names the one object column of its own table must name time, size and
+        // node too.
         const bool may_guess = !has_object || object->second.size() > 1 || !sample_.is_own_table;
         if (may_guess && layout_.header.empty() && layout_.fields > 1 && !layout_[Role::object] &&
             !recognise_table(layout_, sample_) && !has_object)
@@ -102,7 +103,7 @@ private:
         }
     }
 
-    /// Where a log has several, the one that says most.
+    /// Keeps only the most complete of a log's columns for the URL.
     void keep_best_url(std::vector<std::size_t>& found) const {
         constexpr std::string_view urls = " url uri path ";
         const auto rank = [&](std::size_t column) {
@@ -144,7 +145,7 @@ private:
             ask_for_columns("object", layout_.fields - 1);
     }
 
-    /// As a database does under "id".
+    /// Whether the object column only numbers the rows, as the "id" column of a database does.
     bool numbers_rows() const {
         const std::size_t used = 1 + (layout_[Role::time] ? 1 : 0) + (layout_[Role::size] ? 1 : 0) +
                                  columns_named_for(Role::node, names_).size();
@@ -156,7 +157,7 @@ private:
         return std::ranges::all_of(ids, [&](auto id) { return parse_unsigned(id) == next++; });
     }
 
-    /// The best named of the free columns whose values mostly pass the test.
+    /// Gives a role the best named of the unused columns whose values mostly pass the test.
     void take_if(Role role, const SampleRows::Test& test) {
         for (std::vector<std::string> names = names_; !layout_[role];) {
             const std::vector<std::size_t> found = columns_named_for(role, names);
@@ -169,14 +170,16 @@ private:
     }
 
     void find_operations() {
-        const auto is_of_http = [](std::string_view word) {
+        const auto is_http_method = [](std::string_view word) {
             return is_among(" get head post put delete options patch connect purge ",
                             lower_case(word));
         };
-        const auto is_of_stores = [](std::string_view word) {
+        const auto is_store_operation = [](std::string_view word) {
             return store_operation(word).has_value();
         };
-        const auto is_either = [&](auto word) { return is_of_http(word) || is_of_stores(word); };
+        const auto is_either = [&](auto word) {
+            return is_http_method(word) || is_store_operation(word);
+        };
         const bool is_settled = layout_[Role::method] || layout_[Role::operation];
         take_if(Role::status, [](std::string_view field) { return status_in(field) != 0; });
         if (!is_settled && !layout_.has_request_lines) {
@@ -184,11 +187,12 @@ private:
             auto& operation = layout_[Role::operation];
             take_if(Role::method, is_either);
             if (!method) take_if(Role::operation, is_either);
-            // Its words count for more than its name.
-            if (method
-                    ? sample_.share(*method, is_of_http, 1) < sample_.share(*method, is_of_stores)
-                    : operation && sample_.share(*operation, is_of_http) > 0.9 &&
-                          (layout_[Role::status] || sample_.share(*operation, is_of_stores) < 1))
+            // A column's values decide between method and operation, whatever its name.
+            if (method ? sample_.share(*method, is_http_method, 1) <
+                             sample_.share(*method, is_store_operation)
+                       : operation && sample_.share(*operation, is_http_method) > 0.9 &&
+                             (layout_[Role::status] ||
+                              sample_.share(*operation, is_store_operation) < 1))
                 std::swap(method, operation);
         }
         if (layout_[Role::operation] && !options_.columns.contains(Role::status))

@@ -7,20 +7,22 @@
 
 namespace cachenet {
 
-/// Where a text trace keeps what, as its first lines and the scenario say.
+/// The columns of a text trace and their units, from its first lines and the scenario.
 struct TextLayout {
     std::string name{};
     std::vector<std::string> header{};  ///< The names of its columns, if they have any.
     std::size_t fields = 1;
-    std::uint64_t lines_before = 0;  ///< Titles, and the header.
+    std::uint64_t lines_before = 0;  ///< The number of lines of titles and header.
     std::size_t titles = 0;
-    char delimiter = FieldSplitter::blanks;  ///< It says which marks a number may have.
+    /// The delimiter also says which separators a number may contain.
+    char delimiter = FieldSplitter::blanks;
 
-    std::array<std::optional<std::size_t>, std::size(role_names)> columns{};  ///< From 0.
+    /// The column of each role, counted from 0.
+    std::array<std::optional<std::size_t>, std::size(role_names)> columns{};
     std::vector<std::size_t> qualifiers{};  ///< More columns that tell objects apart.
     bool is_web_log = false;
-    bool has_request_lines = false;  ///< As its objects.
-    bool counts_blocks = false;      ///< Whether a count is of the objects that follow each other.
+    bool has_request_lines = false;  ///< Whether the object column holds whole request lines.
+    bool counts_blocks = false;      ///< Whether a count means consecutive objects, not repeats.
     std::optional<Time> time_unit{};
     Bytes size_unit = 1;
     Time ttl_unit = std::chrono::seconds{1};
@@ -36,7 +38,7 @@ struct TextLayout {
     bool uses(std::size_t column) const {
         return std::ranges::count(columns, column) + std::ranges::count(qualifiers, column) > 0;
     }
-    /// One more than the last column that it uses.
+    /// Returns one more than the last column that the layout uses.
     std::size_t fields_used() const {
         std::size_t count = fields;
         while (count > 1 && !uses(count - 1)) --count;
@@ -50,19 +52,19 @@ struct SampleRows {
 
     std::vector<Row> rows;
     std::string place;  ///< The file and its first line, for errors.
-    /// To find columns by, if not the layout's header.
+    /// The names by which to find columns, if they differ from the layout's header.
     std::vector<std::string> names{};
-    /// Whether it is a table that only its user can know, and no server's log.
+    /// Whether the file is a table of the user's own design, and not a server's log.
     bool is_own_table = false;
 
-    /// The values of a column that are not missing.
+    /// Returns the values of a column that are not missing.
     std::vector<std::string_view> values(std::size_t column) const;
-    /// The share of those that pass a test, or `otherwise` if there are none.
+    /// Returns the share of a column's values that pass a test, or `otherwise` if it has none.
     double share(std::size_t column, const Test& test, double otherwise = 0) const;
     [[noreturn]] void fail(std::string_view cause) const;
 };
 
-/// The columns that have this name, in any case and spacing.
+/// Returns the columns that have this name, in any case and spacing.
 std::vector<std::size_t> positions_in(const std::vector<std::string>& header,
                                       std::string_view name);
 
@@ -71,12 +73,13 @@ std::vector<std::size_t> positions_in(const std::vector<std::string>& header,
 void complete_layout(TextLayout& layout, const SampleRows& sample, const TraceOptions& options,
                      const std::string& coding);
 
-// Its parts.
+// The rest of this file declares the steps of `complete_layout`.
 
 /// The name of the one layout whose keys may hold its delimiter.
 inline constexpr const char* twitter_layout = "Twitter's cache trace";
 
-/// Of a table without a header. False if it is none of the public traces.
+/// Sets the layout of a table without a header, if it is one of the public traces, and returns
+/// whether it is.
 bool recognise_table(TextLayout& layout, const SampleRows& sample);
 void find_node_column(TextLayout& layout, const SampleRows& sample, const TraceOptions& options,
                       bool may_guess);

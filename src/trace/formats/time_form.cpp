@@ -7,7 +7,7 @@
 namespace cachenet {
 namespace {
 
-/// Only one unit makes such a number a date of our times.
+/// Returns the unit in which a number is a date between 1989 and 2096. At most one unit fits.
 std::optional<Time> unit_of_date(double number) {
     if (number >= 1.22e17 && number < 1.56e17) return Time{100};  // Windows, from 1601.
     for (const std::int64_t unit : {1'000'000'000, 1'000'000, 1000, 1}) {
@@ -39,9 +39,9 @@ void find_time_form(TextLayout& layout, const SampleRows& sample, const TraceOpt
     const std::string name = layout.header.empty() ? "" : layout.header[column];
 
     const std::optional<Time> clock = parse_date(first, DateOrder::unknown);
-    const bool is_of_day = times.empty() || (clock && *clock < std::chrono::hours{48});
+    const bool is_time_of_day = times.empty() || (clock && *clock < std::chrono::hours{48});
     if (const std::vector<std::size_t> dates = columns_named_for(Role::date, layout.header);
-        !dates.empty() && dates[0] != column && is_of_day && !layout[Role::date])
+        !dates.empty() && dates[0] != column && is_time_of_day && !layout[Role::date])
         layout[Role::date] = dates[0];
     const std::optional<double> number =
         parse_real(plain_number(first, layout.delimiter).value_or(""));
@@ -58,11 +58,11 @@ void find_time_form(TextLayout& layout, const SampleRows& sample, const TraceOpt
                         "workload.time_unit to \"d\" or \"s\"",
                         excerpt(first)));
     }
-    const std::optional<Time> of_date = unit_of_date(number.value_or(0));
-    if (!layout.time_unit) layout.time_unit = of_date.value_or(std::chrono::seconds{1});
+    const std::optional<Time> date_unit = unit_of_date(number.value_or(0));
+    if (!layout.time_unit) layout.time_unit = date_unit.value_or(std::chrono::seconds{1});
     layout.traits.times_are_dates =
-        number ? of_date == layout.time_unit || (first.size() == 14 && number >= 1.9e13)
-               : layout[Role::date] || !is_of_day;
+        number ? date_unit == layout.time_unit || (first.size() == 14 && number >= 1.9e13)
+               : layout[Role::date] || !is_time_of_day;
 }
 
 }  // namespace cachenet

@@ -8,7 +8,7 @@
 namespace cachenet {
 namespace {
 
-/// Those of a `#Fields:` line; none for another.
+/// Returns the names in a `#Fields:` line, and none for any other line.
 std::vector<std::string> fields_named_in(std::string_view line) {
     constexpr std::string_view directive = "#fields:";
     line = trimmed(line);
@@ -30,7 +30,7 @@ const TextSample::Line* first_directive(const TraceInput& input) {
     return nullptr;
 }
 
-/// Tabs, or else blanks, unless a spreadsheet has saved the log with something else.
+/// Returns the separator: tabs or blanks, unless a spreadsheet has saved the log with another.
 std::string separator_for(const TraceInput& input, std::size_t fields) {
     if (!input.options.separator.empty()) return input.options.separator;
     char best = FieldSplitter::blanks;
@@ -78,7 +78,7 @@ private:
         TextLayout layout = layout_for(line);
         if (layout.header.empty() || layout.header == layout_.header) return;
         const TextLayout& before = layout_;
-        // Without rows to go by, it takes the same columns as before.
+        // There are no sample rows here, so each role keeps the column of the same name.
         for (std::size_t role = 0; role < before.columns.size(); ++role) {
             const auto found =
                 before.columns[role]
