@@ -22,12 +22,6 @@ enum class RecordKind : std::uint8_t {
 /// What the server that wrote a log says of its own cache.
 enum class LoggedOutcome : std::uint8_t { unknown, hit, miss };
 
-/// A line in one of the files of a trace.
-struct LinePosition {
-    std::uint64_t file : 24;  ///< An index into `TraceOptions::files`.
-    std::uint64_t line : 40;  ///< Lines count from 1.
-};
-
 /// One record of a trace, as its file has it. A TraceStream turns records into a run's requests.
 ///
 /// Lines that ask for nothing are records too. The stream counts them when it reaches them, so that
@@ -42,10 +36,13 @@ struct TraceRecord {
     NodeId node;                ///< The requesting node, or `no_node` if the file names none.
     std::uint16_t packed_ttl;   ///< The object's TTL from `pack_ttl`, or 0 if the file gives none.
     std::uint8_t object_class;  ///< The traffic class. No format gives one yet, so it is 0.
-    RecordKind kind : 4;
-    LoggedOutcome logged_outcome : 3;
-    bool stepped_back : 1;  ///< Whether it was earlier than its predecessor, and `paced` moved it.
-    LinePosition position;  ///< Set only in an unreadable record.
+    RecordKind kind;
+    LoggedOutcome logged_outcome;
+    bool stepped_back;  ///< Whether it was earlier than its predecessor, and `paced` moved it.
+
+    // Only an unreadable record says where it stands.
+    std::uint32_t file;  ///< An index into `TraceOptions::files`.
+    std::uint64_t line;  ///< Lines count from 1.
 
     Entry entry() const { return {object, size}; }
     /// Whether the record is an update or a purge.
@@ -55,7 +52,7 @@ struct TraceRecord {
         return kind == RecordKind::no_request || kind == RecordKind::unreadable;
     }
 };
-static_assert(sizeof(TraceRecord) == 40 && std::is_trivial_v<TraceRecord>);
+static_assert(sizeof(TraceRecord) == 48 && std::is_trivial_v<TraceRecord>);
 
 using TraceRecords = std::span<const TraceRecord>;
 
@@ -70,7 +67,8 @@ inline TraceRecord request_record(Time time, Entry entry, NodeId node = no_node)
             .kind = RecordKind::request,
             .logged_outcome = LoggedOutcome::unknown,
             .stepped_back = false,
-            .position = {}};
+            .file = 0,
+            .line = 0};
 }
 
 /// Returns a record of the kind `no_request` or `unreadable`.

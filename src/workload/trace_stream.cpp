@@ -16,6 +16,13 @@
 #include "workload/trace_messages.hpp"
 
 namespace cachenet {
+namespace {
+
+[[noreturn]] void refuse_span(const TraceOptions& trace) {
+    throw InputError(fmt::format("{}: the trace spans more than 146 years", trace.path.string()));
+}
+
+}  // namespace
 
 TraceStream::TraceStream(const Workload& workload, NodeId node)
     : workload_(workload),
@@ -156,10 +163,10 @@ void TraceStream::count_blank(const TraceRecord& record) {
         ++facts_.not_requests;
         return;
     }
-    ++unreadable_[record.position.file];
+    ++unreadable_[record.file];
     if (facts_.unreadable++ > 0) return;
-    facts_.bad_file = record.position.file;
-    facts_.bad_line = record.position.line;
+    facts_.bad_file = record.file;
+    facts_.bad_line = record.line;
 }
 
 void TraceStream::count_record(const TraceRecord& record) {
@@ -207,9 +214,12 @@ std::size_t TraceStream::make_messages(TraceRecords records, Message* out) {
     std::uint64_t steps_back = 0;
     Time stamp = last_stamp_;
     bool is_warm = is_warm_;
+    // Before this time, neither the warm-up nor the run can end. One comparison then serves for
+    // both.
+    Time check_from = std::min(is_warm ? end_ : warmup_end, latest_time);
     Message* next = out;
-    for (std::size_t done = 0; done < records.size(); ++done) {
-        const TraceRecord& record = records[done];
+    for (const TraceRecord *at = records.data(), *last = at + records.size(); at < last; ++at) {
+        const TraceRecord& record = *at;
         if constexpr (IsMixed) {
             if (requests == limit_) break;
             if (record.is_blank()) {
@@ -218,17 +228,19 @@ std::size_t TraceStream::make_messages(TraceRecords records, Message* out) {
             }
         }
         steps_back += counts_steps && record.time < std::exchange(stamp, record.time) ? 1 : 0;
-        time = std::min(std::max(time + gap, record.time - start), latest_time);
-        if (!is_warm && requests >= workload_.warmup && time >= warmup_end) [[unlikely]] {
-            end_warmup(requests, time);
-            is_warm = true;
-            if (!IsMixed)
-                records =
-                    records.first(std::min<std::uint64_t>(records.size(), limit_ - facts_.records));
-        }
-        if (time >= end_) {
-            at_end_ = true;
-            break;
+        time = std::max(time + gap, record.time - start);
+        if (time >= check_from) {
+            if (time >= latest_time) refuse_span(options_);
+            if (!is_warm && requests >= workload_.warmup) [[unlikely]] {
+                end_warmup(requests, time);
+                is_warm = true;
+                check_from = std::min(end_, latest_time);
+                if (!IsMixed) last = at + std::min<std::uint64_t>(last - at, limit_ - requests);
+            }
+            if (time >= end_) [[unlikely]] {
+                at_end_ = true;
+                break;
+            }
         }
         const Kind kind = IsMixed ? message_kind_of(record) : Message::request;
         Message message = message_of(record, kind, time, is_warm);
@@ -249,9 +261,6 @@ std::size_t TraceStream::make_messages(TraceRecords records, Message* out) {
         }
         *next++ = message;
     }
-    if (time == latest_time)
-        throw InputError(
-            fmt::format("{}: the trace spans more than 146 years", options_.path.string()));
     last_time_ = time;
     last_stamp_ = stamp;
     next_node_ = next_node;

@@ -36,8 +36,8 @@ bool TextDecoder::decode(std::string_view line, TraceRecord& record) {
         const bool is_strict = options_.bad_lines.share == 0 && options_.bad_lines.count == 0;
         if (bad.is_fatal || !layout_.is_web_log || is_strict) lines_.fail(bad.what());
         record = blank_record(RecordKind::unreadable);
-        record.position.file = number_;
-        record.position.line = lines_.line_number();
+        record.file = static_cast<std::uint32_t>(number_);
+        record.line = lines_.line_number();
     }
     return true;
 }
