@@ -71,6 +71,13 @@ def test_the_sample_logs_give_their_known_counts(user, public_data, trace, setti
     assert {name: found[name] for name in expected} == expected
 
 
+@pytest.mark.parametrize("timing", ["instant", "timed"])
+def test_a_row_with_a_count_of_zero_makes_no_request(user, timing):
+    trace = user.write("runs.lis", "5 2 0 0\n9 0 0 1\n20 0 0 2\n5 2 0 3\n")
+    found = replay(user, trace, "workload.format=arc", f"run.timing={timing}")
+    assert (found["requests"], found["distinct_objects"], found["steps_back"]) == (4, 2, 0)
+
+
 def test_the_sample_logs_have_their_known_spans_and_refusals(user, public_data):
     logs = public_data / "logs"
     for name, seconds in (("cloudfront.log", 15), ("rot", 2 * 86400 + 1), ("msr.csv", 4)):

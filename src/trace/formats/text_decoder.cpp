@@ -32,6 +32,8 @@ bool TextDecoder::decode(std::string_view line, TraceRecord& record) {
         const Fields fields = split(line);
         if (fields.empty()) return false;
         record = reader_->read(fields);
+        // A trace that is not mixed has only requests, so a row with a count of 0 gives no record.
+        if (record.is_blank() && !traits_.is_mixed) return false;
     } catch (const BadLine& bad) {
         const bool is_strict = options_.bad_lines.share == 0 && options_.bad_lines.count == 0;
         if (bad.is_fatal || !layout_.is_web_log || is_strict) lines_.fail(bad.what());
