@@ -192,7 +192,7 @@ TEST(DistinctCount, IsExactForFewAndCloseForMany) {
     DistinctCount distinct;
     for (std::uint64_t object = 0; object < 1'000'000; ++object) {
         const Message twice[] = {request(0, object, 1, 0), request(0, object / 2, 1, 0)};
-        distinct.add(twice, [](const Message& /*request*/) { return true; });
+        distinct.add(Messages(twice), [](const Message& /*request*/) { return true; });
         if (object == 59'999) {
             EXPECT_EQ(distinct.estimate(), 60'000);
         }
