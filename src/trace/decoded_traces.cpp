@@ -1,11 +1,65 @@
 #include "trace/decoded_traces.hpp"
 
+#include <array>
+#include <cstddef>
+#include <cstring>
+
 #include <fmt/format.h>
 
 #include "io/spool.hpp"
 #include "trace/files.hpp"
 
 namespace cachenet {
+
+namespace {
+
+/// A record as the temporary file holds it. Copying it to and from the file is most of what a run
+/// pays for a decoded trace, so it is a third smaller than a TraceRecord.
+struct SpooledRecord {
+    Time time;
+    std::uint64_t object_or_line;  // An unreadable record has a line and a file, and no object.
+    std::uint64_t size_or_file;
+    NodeId node;
+    std::uint16_t packed_ttl;
+    std::uint8_t object_class;
+    std::uint8_t kind_and_outcome;  // The kind is in the low four bits.
+};
+
+/// Leaves out `stepped_back`, which no decoder of files sets.
+SpooledRecord to_spooled(const TraceRecord& record) {
+    const bool is_unreadable = record.kind == RecordKind::unreadable;
+    return {.time = record.time,
+            .object_or_line = is_unreadable ? record.line : number_of(record.object),
+            .size_or_file = is_unreadable ? record.file : record.size,
+            .node = record.node,
+            .packed_ttl = record.packed_ttl,
+            .object_class = record.object_class,
+            .kind_and_outcome = static_cast<std::uint8_t>(
+                static_cast<int>(record.kind) | static_cast<int>(record.logged_outcome) << 4)};
+}
+
+// A plain request is restored by one copy, since a TraceRecord begins with the same fields.
+static_assert(offsetof(SpooledRecord, object_or_line) == offsetof(TraceRecord, object) &&
+              offsetof(SpooledRecord, size_or_file) == offsetof(TraceRecord, size) &&
+              offsetof(SpooledRecord, node) == offsetof(TraceRecord, node) &&
+              offsetof(SpooledRecord, packed_ttl) == offsetof(TraceRecord, packed_ttl) &&
+              offsetof(SpooledRecord, object_class) == offsetof(TraceRecord, object_class) &&
+              offsetof(SpooledRecord, kind_and_outcome) == offsetof(TraceRecord, kind));
+
+void restore(const SpooledRecord& spooled, TraceRecord& record) {
+    auto* const bytes = reinterpret_cast<std::byte*>(&record);
+    std::memcpy(bytes, &spooled, sizeof spooled);
+    std::memset(bytes + sizeof spooled, 0, sizeof record - sizeof spooled);
+    if (spooled.kind_and_outcome == 0) return;
+    record.kind = static_cast<RecordKind>(spooled.kind_and_outcome & 15);
+    record.logged_outcome = static_cast<LoggedOutcome>(spooled.kind_and_outcome >> 4);
+    if (record.kind != RecordKind::unreadable) return;
+    record = blank_record(RecordKind::unreadable);
+    record.file = static_cast<std::uint32_t>(spooled.size_or_file);
+    record.line = spooled.object_or_line;
+}
+
+}  // namespace
 
 class DecodedTraces::Decoded {
 public:
@@ -21,7 +75,7 @@ public:
         const std::size_t known = std::min<std::uint64_t>(records.size(), count_ - first);
         const std::size_t more = known < records.size() ? decode(records.subspan(known)) : 0;
         lock.unlock();
-        spool_.read(first * sizeof(TraceRecord), std::as_writable_bytes(records.first(known)));
+        load(first, records.first(known));
         return known + more;
     }
 
@@ -37,13 +91,36 @@ public:
     const TraceTraits& traits() const { return decoder_->traits(); }
 
 private:
+    using Block = std::array<SpooledRecord, 512>;
+
+    void load(std::uint64_t first, std::span<TraceRecord> records) {
+        for (Block block; !records.empty();) {
+            const std::size_t count = std::min(records.size(), block.size());
+            spool_.read(first * sizeof(SpooledRecord),
+                        std::as_writable_bytes(std::span(block).first(count)));
+            for (std::size_t i = 0; i < count; ++i) restore(block[i], records[i]);
+            records = records.subspan(count);
+            first += count;
+        }
+    }
+
+    void store(TraceRecords records) {
+        for (Block block; !records.empty();) {
+            const std::size_t count = std::min(records.size(), block.size());
+            std::ranges::transform(records.first(count), block.begin(), to_spooled);
+            spool_.write(count_ * sizeof(SpooledRecord),
+                         std::as_bytes(std::span(block).first(count)));
+            records = records.subspan(count);
+            count_ += count;
+        }
+    }
+
     std::size_t decode(std::span<TraceRecord> records) {
         if (failure_) std::rethrow_exception(failure_);
         if (is_whole_) return 0;
         try {
             const std::size_t got = decoder_->read(records);
-            spool_.write(count_ * sizeof(TraceRecord), std::as_bytes(records.first(got)));
-            count_ += got;
+            store(records.first(got));
             is_whole_ = got < records.size();
             return got;
         } catch (...) {
@@ -92,7 +169,7 @@ std::unique_ptr<TraceDecoder> DecodedTraces::open(const TraceOptions& options, N
     const std::lock_guard lock(mutex_);
     if (!traces_.contains(key)) {
         if (options.identity.empty() || traces_.size() == most_files ||
-            2 * records * sizeof(TraceRecord) >= Spool::room())
+            2 * records * sizeof(SpooledRecord) >= Spool::room())
             return open_trace(options, node);
         traces_.emplace(key, std::make_shared<Decoded>(options, node));
     }
