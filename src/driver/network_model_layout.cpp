@@ -9,7 +9,7 @@
 #include "driver/trace_player.hpp"
 #include "recorder/request_log.hpp"
 #include "spec/costs.hpp"
-#include "workload/trace_files.hpp"
+#include "trace/files.hpp"
 
 namespace cachenet {
 namespace {

@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "driver/network_model.hpp"
-#include "workload/formats/stored_trace.hpp"
+#include "trace/formats/stored_trace.hpp"
 
 namespace cachenet {
 namespace {

@@ -20,13 +20,13 @@ int fewest_threads(Communicator& ranks, std::int64_t threads) {
 
 }  // namespace
 
-Engine::Engine(Model& model, Communicator& ranks, int threads, const Vetting& vet)
+Engine::Engine(Model& model, Communicator& ranks, int threads, const PlanCheck& check)
     : model_(model),
       ranks_(ranks),
       threads_(threads),
       planned_threads_(fewest_threads(ranks, threads)) {
     const Stopwatch planning;
-    Share share = plan(vet);
+    Share share = plan(check);
     placing_seconds_ = planning.seconds();
     together(ranks, [&] {
         window_ = std::clamp(model.window(), Time{1}, std::min(share.lookahead, latest_time));

@@ -28,9 +28,9 @@ public:
     using Move = std::pair<std::uint32_t, int>;
 
     /// Sees the plan on rank 0 before anything is built, and may throw.
-    using Vetting = std::function<void(const Plan&)>;
+    using PlanCheck = std::function<void(const Plan&)>;
 
-    Engine(Model& model, Communicator& ranks, int threads, const Vetting& vet = {});
+    Engine(Model& model, Communicator& ranks, int threads, const PlanCheck& check = {});
 
     /// Handles everything before `pause`. Afterwards every process stands at that time, whatever
     /// the partition, and a later call goes on from there. Returns whether the run is over.
@@ -95,7 +95,7 @@ private:
 
     // These are in engine_placement.cpp.
     /// Rank 0 plans, and sends each rank its share.
-    Share plan(const Vetting& vet = {});
+    Share plan(const PlanCheck& check = {});
     /// Makes tasks of the share's processes that are not here yet. Their mailboxes are empty, and
     /// those of the others are kept.
     void take_up(Share share);

@@ -44,13 +44,13 @@ std::vector<Parcel> parcels_for(const Moves& moves, const auto& rank_of) {
 
 }  // namespace
 
-Share Engine::plan(const Vetting& vet) {
+Share Engine::plan(const PlanCheck& check) {
     std::vector<Share> shares;
     together(ranks_, [&] {
         if (ranks_.rank() != 0) return;
         Plan whole(model_.layout(), ranks_.size(), planned_threads_);
         for (const auto& [process, rank] : moved_) whole.processes[process].rank = rank;
-        if (vet) vet(whole);
+        if (check) check(whole);
         shares = shares_of(std::move(whole), model_.layout(), ranks_.size());
     });
     return scatter(ranks_, std::move(shares));

@@ -14,6 +14,7 @@
 #include "study/execution.hpp"
 #include "study/stop.hpp"
 #include "upgrade/version_1/upgrade.hpp"
+#include "upgrade/version_3.hpp"
 
 namespace cachenet {
 namespace {
@@ -97,7 +98,7 @@ Estimate Simulation::check(const Variant& variant, const Communicator& ranks, Un
         .for_scheduling(plan, ranks.size(), threads);
 }
 
-std::function<void(const Plan&)> Simulation::vetting(const Variant& variant, const RunSpec& spec,
+std::function<void(const Plan&)> Simulation::memory_check(const Variant& variant, const RunSpec& spec,
                                                      const NetworkModel& model,
                                                      const Assignment& assignment) const {
     return [&](const Plan& plan) {
@@ -105,9 +106,9 @@ std::function<void(const Plan&)> Simulation::vetting(const Variant& variant, con
     };
 }
 
-void Simulation::foresee(const Variant& variant, RunSpec& spec, const NetworkModel& model,
+void Simulation::learn_next_uses(const Variant& variant, RunSpec& spec, const NetworkModel& model,
                          const Assignment& assignment) const {
-    const auto& [passes, depths] = model.foreseeing();
+    const auto& [passes, depths] = model.next_use_passes();
     if (passes == 0) return;
     spec.next_use_oracle = std::make_shared<NextUseOracle>(depths);
     for (std::uint32_t pass = 0; pass < passes; ++pass) {
@@ -124,9 +125,9 @@ Trial Simulation::try_run(const Variant& variant, RunSpec spec,
     std::unique_ptr<NetworkModel> model;
     together(ranks, [&] {
         model = model_of(variant, spec, ranks.size());
-        foresee(variant, spec, *model, assignment);
+        learn_next_uses(variant, spec, *model, assignment);
     });
-    Engine engine(*model, ranks, assignment.threads, vetting(variant, spec, *model, assignment));
+    Engine engine(*model, ranks, assignment.threads, memory_check(variant, spec, *model, assignment));
     const auto wish = [&] {
         return assignment.checkpoint != nullptr && is_stop_requested() ? Engine::Wish::stop
                                                                        : Engine::Wish::go_on;
@@ -165,18 +166,19 @@ Datasets Simulation::run(const Variant& variant, const Assignment& assignment) c
     const Checkpoint::Premises premises = premises_of(variant, assignment);
     const bool is_automatic = variant.spec().workload.has_automatic_warmup;
     std::optional<RunSpec> changed;
-    if (is_automatic || premises.began_in_version_1 || variant.spec().needs_future())
+    if (is_automatic || premises.began_before_version_4 || variant.spec().needs_future())
         changed = variant.spec();
     if (changed && is_automatic) set_warmup(changed->workload, premises.warmup);
     if (changed && premises.began_in_version_1) version_1::restore_rules(*changed);
+    if (changed && premises.began_before_version_4) version_3::restore_layout(*changed);
     const RunSpec& spec = changed ? *changed : variant.spec();
     std::unique_ptr<NetworkModel> model;
     together(ranks, [&] {
         model = model_of(variant, spec, ranks.size());
         model->set_request_log(request_log_of(variant, assignment.number, options_));
-        if (changed) foresee(variant, *changed, *model, assignment);
+        if (changed) learn_next_uses(variant, *changed, *model, assignment);
     });
-    Engine engine(*model, ranks, assignment.threads, vetting(variant, spec, *model, assignment));
+    Engine engine(*model, ranks, assignment.threads, memory_check(variant, spec, *model, assignment));
 
     Stopwatch since_checkpoint;
     std::function<Engine::Wish()> wish;
@@ -184,7 +186,7 @@ Datasets Simulation::run(const Variant& variant, const Assignment& assignment) c
         assignment.checkpoint->set_premises(premises);
         engine.restore(*assignment.checkpoint, premises.began_in_version_1
                                                    ? version_1::upgrade(spec, *model)
-                                                   : Checkpoint::Upgrade{});
+                                                   : version_3::upgrade(spec, *model));
         wish = [&] {
             if (is_stop_requested()) return Engine::Wish::stop;
             return since_checkpoint.seconds() >= options_.checkpoint_seconds ? Engine::Wish::pause

@@ -19,7 +19,7 @@ public:
 
     /// Makes the passes that Belady's policy needs, on each rank alone, and leaves their findings
     /// in the spec of the model.
-    void foresee(const Variant& variant, RunSpec& spec, const NetworkModel& model,
+    void learn_next_uses(const Variant& variant, RunSpec& spec, const NetworkModel& model,
                  const Assignment& assignment) const;
 
 private:
@@ -30,7 +30,7 @@ private:
                                   const NetworkModel& model, const Plan& plan,
                                   const Communicator& ranks, int threads) const;
     /// Refuses a plan that does not fit in memory.
-    std::function<void(const Plan&)> vetting(const Variant& variant, const RunSpec& spec,
+    std::function<void(const Plan&)> memory_check(const Variant& variant, const RunSpec& spec,
                                              const NetworkModel& model,
                                              const Assignment& assignment) const;
     /// Returns the premises that the run's checkpoint has, or else new ones.

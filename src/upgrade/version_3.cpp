@@ -83,6 +83,10 @@ void restore_layout(RunSpec& spec) {
     };
     if (!spec.workload.one_size && std::ranges::any_of(spec.caches.kinds(), counts_bytes))
         spec.special_paths.network_shards = false;
+    const auto is_outage = [](const Outage& one) { return !one.is_strategys_failure; };
+    if (!spec.http && spec.update_delivery == UpdateDelivery::none &&
+        std::ranges::any_of(spec.outages, is_outage))
+        spec.http.emplace();
     // Where another outage, expiry or the request log put a run under HTTP's rules, no peers covered
     // for the node of an [[outage]].
     for (Outage& outage : spec.http ? std::span(spec.outages) : std::span<Outage>{}) {

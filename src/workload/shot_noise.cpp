@@ -8,10 +8,10 @@ namespace {
 
 class ShotNoiseDecoder final : public TraceDecoder {
 public:
-    explicit ShotNoiseDecoder(const TraceOptions& options)
-        : model_(*options.shot_noise),
-          nodes_(options.nodes),
-          random_(options.seed, Purpose::shot_noise, no_node),
+    ShotNoiseDecoder(const ShotNoise& model, std::span<const NodeId> nodes, Seed seed)
+        : model_(model),
+          nodes_(nodes),
+          random_(seed, Purpose::shot_noise, no_node),
           boost_(model_.cycle ? 1 + model_.cycle->amplitude : 1) {
         traits_ = {
             .description = "shot noise", .has_times = true, .has_sizes = true, .has_nodes = true};
@@ -24,13 +24,16 @@ public:
         }
     }
 
-    std::size_t read(std::span<Message> records) override {
+    std::size_t read(std::span<TraceRecord> records) override {
         for (std::size_t count = 0; count < records.size();) {
             const Event event = events_.top();
             events_.pop();
             const ShotNoise::Class& one = model_.classes[class_of(event.object)];
-            event.volume == 0 ? give_birth(event, one) : schedule(event, one);
-            if (event.volume == 0) continue;
+            if (event.volume == 0) {
+                add_object(event, one);
+                continue;
+            }
+            schedule(event, one);
             const auto [which, whether] = random_.next();
             const NodeId node =
                 nodes_[std::upper_bound(rates_so_far_.begin(), rates_so_far_.end() - 1,
@@ -39,9 +42,8 @@ public:
             const Time time{static_cast<std::int64_t>(std::min(event.time * 1e9, 0x1p62))};
             if (model_.cycle && unit_interval(whether) >= model_.cycle->share_at(node, time))
                 continue;
-            records[count++] = make_request(
-                time, {event.object, one.sizes ? (*one.sizes)(event.object) : one.size}, node,
-                true);
+            records[count++] = request_record(
+                time, {event.object, one.sizes ? (*one.sizes)(event.object) : one.size}, node);
         }
         return records.size();
     }
@@ -50,7 +52,7 @@ public:
     std::string place() const override { return "workload.shot_noise"; }
 
 private:
-    /// An object's next request, or with a volume of 0 its birth.
+    /// An object's next request or, with a volume of 0, its arrival in the catalogue.
     struct Event {
         double time;
         ObjectId object;
@@ -64,7 +66,7 @@ private:
 
     double exponential() { return -portable::log(1 - unit_interval(random_.next()[0])); }
 
-    void give_birth(const Event& birth, const ShotNoise::Class& one) {
+    void add_object(const Event& birth, const ShotNoise::Class& one) {
         events_.push(
             {birth.time + exponential() / one.births, ObjectId{number_of(birth.object) + 1}, 0, 0});
         double volume = one.volume * boost_;
@@ -72,7 +74,8 @@ private:
         schedule({std::max(birth.time, 0.0), birth.object, birth.time, volume}, one);
     }
 
-    /// In the share of the volume that has been spent, its requests are a Poisson stream.
+    /// Schedules an object's next request. Its requests are a Poisson stream when time is measured
+    /// as the share of its volume that has been spent.
     void schedule(Event event, const ShotNoise::Class& one) {
         const double lifetime = in_seconds(one.lifetime);
         const double age = (event.time - event.birth) / lifetime;
@@ -87,15 +90,16 @@ private:
     const ShotNoise& model_;
     std::span<const NodeId> nodes_;
     RandomStream random_;
-    double boost_;  // Of the volumes, to make up for what the cycle drops.
+    double boost_;  // The factor on volumes that makes up for the requests that the cycle drops.
     std::vector<double> rates_so_far_;
     std::priority_queue<Event, std::vector<Event>, std::greater<>> events_;
 };
 
 }  // namespace
 
-std::unique_ptr<TraceDecoder> open_shot_noise(const TraceOptions& options) {
-    return std::make_unique<ShotNoiseDecoder>(options);
+std::unique_ptr<TraceDecoder> open_shot_noise(const ShotNoise& model, std::span<const NodeId> nodes,
+                                              Seed seed) {
+    return std::make_unique<ShotNoiseDecoder>(model, nodes, seed);
 }
 
 }  // namespace cachenet

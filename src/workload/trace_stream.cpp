@@ -1,19 +1,28 @@
 #include "workload/trace_stream.hpp"
 
+#include <array>
 #include <cmath>
 #include <map>
-#include <mutex>
 
 #include <fmt/format.h>
 
 #include "cachenet/core/error.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
-#include "workload/decoded_traces.hpp"
-#include "workload/reordering.hpp"
-#include "workload/trace_files.hpp"
+#include "trace/decoded_traces.hpp"
+#include "trace/files.hpp"
+#include "trace/reordering.hpp"
+#include "workload/shot_noise.hpp"
+#include "workload/trace_messages.hpp"
 
 namespace cachenet {
+namespace {
+
+[[noreturn]] void refuse_span(const TraceOptions& trace) {
+    throw InputError(fmt::format("{}: the trace spans more than 146 years", trace.path.string()));
+}
+
+}  // namespace
 
 TraceStream::TraceStream(const Workload& workload, NodeId node)
     : workload_(workload),
@@ -32,8 +41,9 @@ TraceStream::TraceStream(const Workload& workload, NodeId node)
 
 std::unique_ptr<TraceDecoder> TraceStream::open_in_order(NodeId node) {
     std::unique_ptr<TraceDecoder> decoder =
-        options_.decoded ? options_.decoded->open(options_, node, workload_.trace_records)
-                         : open_trace(options_, node);
+        options_.shot_noise ? open_shot_noise(*options_.shot_noise, options_.nodes, options_.seed)
+        : options_.decoded  ? options_.decoded->open(options_, node, workload_.trace_records)
+                            : open_trace(options_, node);
     if (!options_.reorder_span || !decoder->traits().has_times) return decoder;
     return reordered(std::move(decoder), *options_.reorder_span, facts_.steps_back);
 }
@@ -49,7 +59,7 @@ std::unique_ptr<TraceDecoder> TraceStream::open_by_node() {
     std::map<NodeId, double> bytes;
     for (const TraceSurvey::File& file : options_.survey->files)
         bytes[options_.files[file.number].node] += file.bytes;
-    std::vector<LaterDecoder> sources;
+    std::vector<LazySource> sources;
     sources.reserve(bytes.size());
     for (const auto& one : bytes)
         sources.push_back(
@@ -74,15 +84,18 @@ double TraceStream::progress() const {
 }
 
 void TraceStream::read(std::size_t count, MessageBuffer& out) {
-    constexpr std::size_t chunk = 512;  // Completed while still in the processor's first cache.
+    constexpr std::size_t chunk = 512;  // The records then stay in the processor's L1 cache.
+    std::array<TraceRecord, chunk> decoded;
+    const auto is_request = [](const Message& one) { return one.kind == Message::request; };
     const bool is_mixed = traits().is_mixed || options_.is_by_node();
     while (count > 0 && !at_end_) {
         const auto wanted = std::min<std::uint64_t>({count, chunk, limit_ - facts_.records});
         Message* const room = out.room(count);
-        const std::span records(room, decoder_->read({room, wanted}));
-        const std::size_t got = workload_.keep_sample(
-            records.first(is_mixed ? complete<true>(records) : complete<false>(records)));
-        if (node_ == no_node) distinct_.add({room, got});
+        const TraceRecords records(decoded.data(), decoder_->read({decoded.data(), wanted}));
+        const std::size_t made =
+            is_mixed ? make_messages<true>(records, room) : make_messages<false>(records, room);
+        const std::size_t got = workload_.keep_sample({room, made});
+        if (node_ == no_node) distinct_.add(Messages(room, got), is_request);
         out.commit(got);
         count -= got;
         at_end_ |= records.size() < wanted || facts_.records == limit_;
@@ -91,7 +104,8 @@ void TraceStream::read(std::size_t count, MessageBuffer& out) {
     if (at_end_ && node_ == no_node && (!is_warm_ || facts_.records == 0)) refuse_warmup();
 }
 
-/// Before the end, only a count that the rest can hardly make up for is refused.
+/// Refuses a trace with too many unreadable lines. Before its end, that takes so high a count that
+/// the rest of the trace could hardly bring the share down to the limit.
 void TraceStream::check_unreadable(bool is_whole) const {
     const BadLines& allowed = options_.bad_lines;
     const std::uint64_t lines =
@@ -99,15 +113,16 @@ void TraceStream::check_unreadable(bool is_whole) const {
     const double expected =
         is_whole ? static_cast<double>(lines)
                  : 2 * static_cast<double>(lines + 10'000) / std::max(decoder_->share_read(), 1e-9);
-    const bool are_single = facts_.unreadable == unreadable_.size();  // Each file may be cut off.
-    if (facts_.unreadable <= allowed.count || are_single ||
+    const bool is_one_per_file =
+        facts_.unreadable == unreadable_.size();  // Each file may be cut off.
+    if (facts_.unreadable <= allowed.count || is_one_per_file ||
         static_cast<double>(facts_.unreadable) <= allowed.share * expected)
         return;
     TraceOptions strict = options_;
     strict.bad_lines = {0, 0};
     std::string first = decoder_->place();
     try {
-        Message record{};
+        TraceRecord record{};
         for (const auto file = open_trace_file(strict, facts_.bad_file);
              file->read({&record, 1}) == 1;) {
         }
@@ -143,41 +158,50 @@ void TraceStream::end_warmup(std::uint64_t record, Time time) {
     if (workload_.duration) end_ = start + *workload_.duration;
 }
 
-void TraceStream::count_blank(const Message& record) {
-    if (record.kind == record::no_request) return void(++facts_.not_requests);
-    ++unreadable_[record.size];
-    if (facts_.unreadable++ > 0) return;
-    facts_.bad_file = record.size;
-    facts_.bad_line = number_of(record.object);
-}
-
-void TraceStream::sort_out(Message& record) {
-    constexpr std::size_t most_purged = 1 << 20;
-    facts_.steps_back += (record.kind & record::stepped_back) != 0 ? 1 : 0;
-    record.kind &= ~record::stepped_back;
-    const ObjectId high_half{number_of(record.object) >> 32};
-    if (record.kind == Message::update) {
-        ++(record.is_purge() ? facts_.purges : facts_.updates);
-        // No cache knows which ranges of an object it has. So they get new names, and age out.
-        if (record.is_purge() && facts_.ranges > 0 && node_ == no_node &&
-            (purges_.size() < most_purged || purges_.find(high_half) != nullptr))
-            ++purges_[high_half];
+void TraceStream::count_blank(const TraceRecord& record) {
+    if (record.kind == RecordKind::no_request) {
+        ++facts_.not_requests;
         return;
     }
-    facts_.logged_hits += traits().has_logged_hits && record.measured ? 1 : 0;
-    if (record.kind == Message::request) return;
-    if (record.kind == Message::pass) return void(++facts_.passed);
-    const bool is_part = std::exchange(record.kind, Message::request) == record::part;
-    ++(is_part ? facts_.ranges : facts_.unknown_ranges);
-    if (const std::uint32_t* purges = is_part ? purges_.find(high_half) : nullptr)
-        record.object = ObjectId{number_of(record.object) ^ scramble(*purges)};
+    ++unreadable_[record.file];
+    if (facts_.unreadable++ > 0) return;
+    facts_.bad_file = record.file;
+    facts_.bad_line = record.line;
+}
+
+void TraceStream::count_record(const TraceRecord& record) {
+    facts_.steps_back += record.stepped_back ? 1 : 0;
+    if (!record.is_change() && record.logged_outcome == LoggedOutcome::hit)
+        facts_.logged_hits += traits().has_logged_hits ? 1 : 0;
+    if (record.kind == RecordKind::request) return;
+    facts_.ranges += record.kind == RecordKind::range ? 1 : 0;
+    facts_.unknown_ranges += record.kind == RecordKind::unknown_range ? 1 : 0;
+    facts_.passed += record.kind == RecordKind::pass ? 1 : 0;
+    facts_.updates += record.kind == RecordKind::update ? 1 : 0;
+    facts_.purges += record.kind == RecordKind::purge ? 1 : 0;
+}
+
+ObjectId TraceStream::id_after_purges(const TraceRecord& record) {
+    constexpr std::size_t most_purged = 1 << 20;
+    // A range shares the high half of its id with the whole object.
+    const ObjectId high_half{number_of(record.object) >> 32};
+    if (record.kind == RecordKind::range) {
+        if (const std::uint32_t* purges = purges_.find(high_half))
+            return ObjectId{number_of(record.object) ^ scramble(*purges)};
+    } else if (record.kind == RecordKind::purge && facts_.ranges > 0 && node_ == no_node &&
+               (purges_.size() < most_purged || purges_.find(high_half) != nullptr)) {
+        ++purges_[high_half];
+    }
+    return record.object;
 }
 
 template <bool IsMixed>
-std::size_t TraceStream::complete(std::span<Message> records) {
+std::size_t TraceStream::make_messages(TraceRecords records, Message* out) {
     for (auto record = records.begin(); !first_time_ && record != records.end(); ++record) {
-        if (!record::is_blank(record->kind)) first_time_ = record->time;
+        if (!record->is_blank()) first_time_ = record->time;
     }
+    // The loop works on copies of the members, which the compiler would otherwise have to load
+    // again after each message that it writes.
     const std::span<const NodeId> nodes = options_.nodes;
     const Time warmup_end = workload_.warmup_time.value_or(Time{0});
     const Time start = first_time();
@@ -190,52 +214,60 @@ std::size_t TraceStream::complete(std::span<Message> records) {
     std::uint64_t steps_back = 0;
     Time stamp = last_stamp_;
     bool is_warm = is_warm_;
-    std::size_t kept = 0;
-    for (std::size_t done = 0; done < records.size(); ++done) {
+    // Before this time, neither the warm-up nor the run can end. One comparison then serves for
+    // both.
+    Time check_from = std::min(is_warm ? end_ : warmup_end, latest_time);
+    Message* next = out;
+    for (const TraceRecord *at = records.data(), *last = at + records.size(); at < last; ++at) {
+        const TraceRecord& record = *at;
         if constexpr (IsMixed) {
             if (requests == limit_) break;
-            if (record::is_blank(records[done].kind)) {
-                count_blank(records[done]);
+            if (record.is_blank()) {
+                count_blank(record);
                 continue;
             }
-            if (kept != done) records[kept] = records[done];
         }
-        Message& record = records[kept];
         steps_back += counts_steps && record.time < std::exchange(stamp, record.time) ? 1 : 0;
-        record.time = time = std::min(std::max(time + gap, record.time - start), latest_time);
-        if (!is_warm && requests >= workload_.warmup && time >= warmup_end) [[unlikely]] {
-            end_warmup(requests, time);
-            is_warm = true;
-            if (!IsMixed)
-                records =
-                    records.first(std::min<std::uint64_t>(records.size(), limit_ - facts_.records));
+        time = std::max(time + gap, record.time - start);
+        if (time >= check_from) {
+            if (time >= latest_time) refuse_span(options_);
+            if (!is_warm && requests >= workload_.warmup) [[unlikely]] {
+                end_warmup(requests, time);
+                is_warm = true;
+                check_from = std::min(end_, latest_time);
+                if (!IsMixed) last = at + std::min<std::uint64_t>(last - at, limit_ - requests);
+            }
+            if (time >= end_) [[unlikely]] {
+                at_end_ = true;
+                break;
+            }
         }
-        if (time >= end_) {
-            at_end_ = true;
-            break;
+        const Kind kind = IsMixed ? message_kind_of(record) : Message::request;
+        Message message = message_of(record, kind, time, is_warm);
+        if constexpr (IsMixed) {
+            count_record(record);
+            message.object = id_after_purges(record);
         }
-        if constexpr (IsMixed) sort_out(record);
-        record.measured = is_warm;
-        ++kept;
-        if (IsMixed && record.kind == Message::update) continue;
-        ++requests;
-        missing += record.size == 0 && (!IsMixed || record.kind == Message::request) ? 1 : 0;
-        record.size = std::max<Bytes>(record.size, 1);
-        if (record.node == no_node) {
-            record.node = nodes[next_node];
-            next_node = next_node + 1 == nodes.size() ? 0 : next_node + 1;
+        if (kind != Message::update) {
+            ++requests;
+            if (message.size == 0) [[unlikely]] {
+                missing += kind == Message::request ? 1 : 0;
+                message.size = 1;
+            }
+            if (message.node == no_node) {
+                message.node = nodes[next_node];
+                next_node = next_node + 1 == nodes.size() ? 0 : next_node + 1;
+            }
         }
+        *next++ = message;
     }
-    if (time == latest_time)
-        throw InputError(
-            fmt::format("{}: the trace spans more than 146 years", options_.path.string()));
     last_time_ = time;
     last_stamp_ = stamp;
     next_node_ = next_node;
     facts_.steps_back += steps_back;
     facts_.sizes_missing += missing;
     facts_.records = requests;
-    return kept;
+    return next - out;
 }
 
 std::string probe_trace(Workload& workload) {
@@ -276,27 +308,6 @@ std::string probe_trace(Workload& workload) {
                        stream.at_end()
                            ? counted(facts.records, noun)
                            : fmt::format("about {:.2g} {}s", workload.trace_records, noun));
-}
-
-std::uint64_t count_records(const TraceOptions& trace) {
-    // Each run of a sweep asks, and more than once.
-    static std::mutex mutex;
-    static std::map<std::string, std::uint64_t> known;
-    const std::lock_guard lock(mutex);
-    if (known.contains(trace.identity)) return known[trace.identity];
-    const std::unique_ptr<TraceDecoder> decoder = open_trace(trace);
-    if (const std::optional<std::uint64_t> records = decoder->traits().records) return *records;
-    const auto is_request = [](const Message& one) {
-        return one.kind != Message::update && !record::is_blank(one.kind);
-    };
-    std::vector<Message> records(4096);
-    std::uint64_t count = 0;
-    for (std::size_t got = records.size(); got == records.size();) {
-        got = decoder->read(records);
-        count += std::ranges::count_if(std::span(records).first(got), is_request);
-    }
-    if (!trace.identity.empty()) known[trace.identity] = count;
-    return count;
 }
 
 }  // namespace cachenet

@@ -16,7 +16,7 @@ namespace {
 Datasets run_with_moves(const Variant& variant, Communicator& ranks, Profile& profile) {
     RunSpec spec = variant.spec();
     const std::unique_ptr<NetworkModel> model = variant.model(spec);
-    Simulation({}).foresee(variant, spec, *model, {ranks});
+    Simulation({}).learn_next_uses(variant, spec, *model, {ranks});
     model->set_window(500, ranks.size());
     Engine engine(*model, ranks, 1);
     std::mt19937 dice(ranks.rank());

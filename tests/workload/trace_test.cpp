@@ -1,5 +1,5 @@
 #include "support/support.hpp"
-#include "workload/distinct_count.hpp"
+#include "trace/distinct_count.hpp"
 #include "workload/top_objects.hpp"
 #include "workload/trace_stream.hpp"
 
@@ -11,10 +11,10 @@ using namespace std::string_literals;
 Workload trace_of(const Folder& folder, std::string_view bytes, TraceColumns columns = {}) {
     Workload workload;
     workload.rate = 1000;
-    workload.trace = {.path = folder.write("trace", bytes),
-                      .columns = std::move(columns),
-                      .nodes = {0, 1},
-                      .node_names = {"a", "b"}};
+    workload.trace = ReplayOptions{{.path = folder.write("trace", bytes),
+                                    .columns = std::move(columns),
+                                    .nodes = {0, 1},
+                                    .node_names = {"a", "b"}}};
     return workload;
 }
 
@@ -192,7 +192,7 @@ TEST(DistinctCount, IsExactForFewAndCloseForMany) {
     DistinctCount distinct;
     for (std::uint64_t object = 0; object < 1'000'000; ++object) {
         const Message twice[] = {request(0, object, 1, 0), request(0, object / 2, 1, 0)};
-        distinct.add(twice);
+        distinct.add(Messages(twice), [](const Message& /*request*/) { return true; });
         if (object == 59'999) {
             EXPECT_EQ(distinct.estimate(), 60'000);
         }

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <functional>
+
+#include "trace/decoder.hpp"
+
+/// A trace of any number of files.
+namespace cachenet {
+
+/// What the first records of each file say about the trace as a whole.
+struct TraceSurvey {
+    struct File {
+        std::size_t number;
+        Time first_time;
+        double bytes;
+    };
+
+    /// Throws InputError unless the files are alike, and some have records.
+    explicit TraceSurvey(const TraceOptions& options);
+
+    std::vector<File> files;  ///< The files that have records.
+    TraceTraits traits;
+    bool is_by_time = false;
+    Time first_time = never;
+};
+
+/// Opens all files of a trace, merged by time or one after the other. Only files that overlap in
+/// time are open at once. With `node`, it opens only that node's files. The options must outlive
+/// the decoder.
+std::unique_ptr<TraceDecoder> open_trace(const TraceOptions& options, NodeId node = no_node);
+
+/// Returns the number of requests in a trace. A file that does not state it is read whole, once in
+/// a program's life.
+std::uint64_t count_records(const TraceOptions& trace);
+
+/// A source of records that is opened only when the trace reaches its first time.
+struct LazySource {
+    Time first_time;
+    double bytes;
+    std::function<std::unique_ptr<TraceDecoder>()> open;
+};
+
+/// Merges sources by time. A tie goes to the source that begins earlier, and then to the one listed
+/// first.
+std::unique_ptr<TraceDecoder> merged_by_time(std::vector<LazySource> sources, TraceTraits traits);
+
+}  // namespace cachenet

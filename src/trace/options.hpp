@@ -1,0 +1,109 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "core/types.hpp"
+#include "io/dates.hpp"
+
+namespace cachenet {
+
+/// What a column of a text trace stands for.
+enum class Role : std::uint8_t {
+    time,
+    object,  ///< An id, a URL or a whole request line.
+    size,
+    node,
+    date,  ///< The day, if the time column has only the time of day.
+    host,
+    query,
+    method,     ///< The HTTP method.
+    operation,  ///< The operation of a key-value store or a disk.
+    status,
+    count,
+    key_size,
+    range,  ///< A Range or Content-Range header, or the first byte.
+    range_end,
+    client,
+    cache_status,
+    ttl,
+};
+
+/// The names of the roles, as keys of `workload.columns`.
+inline constexpr std::string_view role_names[] = {
+    "time",  "object",    "size",      "node",         "date",  "host",
+    "query", "method",    "operation", "status",       "count", "key_size",
+    "range", "range_end", "client",    "cache_status", "ttl"};
+
+/// A column by its name, or by its number from 1.
+using Column = std::variant<std::string, std::size_t>;
+/// The columns that the scenario gives for each role. Only the object can have several.
+using TraceColumns = std::map<Role, std::vector<Column>>;
+
+struct TraceFile {
+    std::filesystem::path path;
+    NodeId node = no_node;  ///< The node that makes all requests in the file, if any.
+};
+
+/// How many lines of a web log may be unreadable.
+struct BadLines {
+    double share = 0.01;
+    std::uint64_t count = 1;
+};
+
+class DecodedTraces;
+struct TraceSurvey;
+
+struct TraceOptions {
+    std::filesystem::path path{};    ///< The first file, by which errors name the trace.
+    std::vector<TraceFile> files{};  ///< All files. It may be empty if there is only one.
+    /// Whether the files are merged by time. By default it is detected.
+    std::optional<bool> is_merged{};
+
+    std::string format = "auto";
+    std::string log_format{};
+    std::string separator{};
+    TraceColumns columns{};
+    /// Whether the first line is a header. By default it is detected.
+    std::optional<bool> header{};
+    /// The unit of times that are bare numbers. By default it is detected from the header or the
+    /// values.
+    std::optional<Time> time_unit{};
+    DateOrder date_order = DateOrder::unknown;
+    BadLines bad_lines{};
+    /// With a span, records are sorted by time, and none may be later than the span.
+    std::optional<Time> reorder_span{};
+
+    bool ignores_operations = false;
+    bool ignores_query = false;
+    Bytes slice = 0;
+    bool wants_ttls = false;
+    /// Whether ids are computed as in the first release, for a run that it began: without ranges,
+    /// and with no host but Apache's `name:port`.
+    bool has_first_ids = false;
+
+    /// The requesting nodes in node order, and their names.
+    std::vector<NodeId> nodes{0};
+    std::vector<std::string> node_names{};
+    bool ignores_nodes = false;
+    bool deals_by_client = false;
+    /// With this map, any name in the trace is a node, and is entered under the next free number.
+    std::shared_ptr<std::map<std::string, NodeId, std::less<>>> found_nodes{};
+
+    /// The survey of a trace of several files, once it has been made.
+    std::shared_ptr<const TraceSurvey> survey{};
+    /// A key that is equal for options that read the same files in the same way, or empty if
+    /// unknown.
+    std::string identity{};
+    /// The cache of decoded records, if the trace will be replayed more than once.
+    std::shared_ptr<DecodedTraces> decoded{};
+
+    bool is_by_node() const { return !files.empty() && files.front().node != no_node; }
+};
+
+}  // namespace cachenet
