@@ -60,7 +60,7 @@ struct CacheConfig {
     Contents contents{};
     RandomStream random{};
     ResizeRule resized{};
-    TopObjects top_objects{};               ///< Only for a policy that `needs_top_objects`.
+    TopObjects top_objects{};                  ///< Only for a policy that `needs_top_objects`.
     std::function<bool(ObjectId)> excludes{};  ///< The top objects that it must not hold.
     bool sees_purges = false;
     AdmissionOptions admission{};

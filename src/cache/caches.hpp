@@ -47,6 +47,10 @@ public:
         return true;
     }
     [[gnu::flatten]] Stamp* stamp_of(ObjectId object) override {
+        // Mostly the object has just been requested or inserted, which many policies put on top.
+        auto& order = store_.order();
+        if (const Place top = order.top(); top != nowhere && order.entry(top).object == object)
+            return &order.details().stamp(top);
         const Found found = store_.order().find(object);
         return found ? &store_.order().details().stamp(found.place) : nullptr;
     }
@@ -63,10 +67,6 @@ public:
     }
 
     bool probe(ObjectId object) const override { return store_.order().prefetch_near(object); }
-    void prefetch_victim(ObjectId /*object*/) override {
-        if constexpr (requires { store_.order().prefetch_bottom(); })
-            store_.order().prefetch_bottom();
-    }
     std::optional<ObjectId> next_victim() override {
         const Place bottom = store_.order().bottom();
         return bottom == nowhere ? std::nullopt

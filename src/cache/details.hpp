@@ -39,6 +39,9 @@ public:
     void copy(Place from, Place to) {
         for_each_array([=](auto& array) { array[to] = array[from]; });
     }
+    void prefetch_size(Place place) const {
+        if (sizes_differ_) fetch_ahead(&sizes_[place]);
+    }
     void prefetch(Place place) const {
         if (!has_any_) return;
         if (sizes_differ_) fetch_ahead(&sizes_[place]);

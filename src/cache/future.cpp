@@ -40,7 +40,8 @@ void Future::serialize(Archive& archive) {
     block_.clear();
 }
 
-std::shared_ptr<Future> NextUseOracle::future_of(NodeId node, std::uint32_t shard, bool inserts_late) {
+std::shared_ptr<Future> NextUseOracle::future_of(NodeId node, std::uint32_t shard,
+                                                 bool inserts_late) {
     using enum Future::Mode;
     const std::lock_guard lock(mutex_);
     std::shared_ptr<Future>& future = futures_[{node, shard}];

@@ -18,7 +18,8 @@ template <class Watcher>
 class Queue {
 public:
     explicit Queue(const Contents& contents, Watcher watcher = {})
-        : index_(contents.expected, contents.least_indexed),
+        : index_(contents.expected + std::min(contents.expected / 16, most_unlisted),
+                 contents.least_indexed),
           details_(contents),
           target_(stretch * contents.expected * (contents.may_be_roomy ? 2 : 1)),
           watcher_(std::move(watcher)) {
@@ -27,15 +28,16 @@ public:
         resize(is_tight ? std::min<std::size_t>(target_, word_bits) : word_bits);
     }
 
-    std::size_t size() const { return index_.size(); }
+    std::size_t size() const { return index_.size() - unlisted_count_; }
     Watcher& watcher() { return watcher_; }
     Details& details() { return details_; }
     Tag& tag(Place place) { return tags_[place]; }
     Entry entry(Place place) const { return {objects_[place], details_.size(place)}; }
 
     Found find(ObjectId object) {
-        std::uint32_t* cell =
-            index_.find(object, [&](Place value) { return objects_[value - base_] == object; });
+        std::uint32_t* cell = index_.find(object, [&](Place value) {
+            return (objects_[value - base_] == object) & (value - base_ >= bottom_);
+        });
         return {object, cell == nullptr ? nowhere : *cell - base_, cell};
     }
 
@@ -49,12 +51,6 @@ public:
         fetch_ahead(&dead_[place / word_bits]);
         if constexpr (Watcher::uses_tags) fetch_ahead(&tags_[place]);
         return place != end_;
-    }
-
-    /// A hint before one insertion.
-    void prefetch_bottom() {
-        is_told_of_victims_ = true;
-        if (bottom_ != end_) index_.prefetch(objects_[bottom_]);
     }
 
     /// A hint before a batch, since other caches may have had the processor in the meantime.
@@ -92,7 +88,7 @@ public:
         if (end_ == objects_.size()) [[unlikely]]
             make_room();
         if (index_.is_full()) [[unlikely]]
-            compact();
+            make_room_in_index();
         index_.insert(entry.object, end_ + base_);
         details_.add(end_, entry.size);
         append(entry.object, Tag{});
@@ -113,9 +109,10 @@ public:
 
     void erase(Place place) {
         watcher_.erasing(*this, place);
+        if (!takes_batches_ && place == bottom_) return erase_bottom_later();
         index_.erase(objects_[place], place + base_);
         mark_dead(place);
-        if (!takes_batches_) return prefetch_next_victim();
+        if (!takes_batches_) return;
         // A little more than a burst, as hits take some of them away.
         if (--erasures_to_prefetch_ == 0) [[unlikely]]
             prefetch_more_victims(burst + burst / 8);
@@ -123,6 +120,7 @@ public:
 
 private:
     static constexpr Place word_bits = 64;
+    static constexpr std::size_t most_unlisted = 16;
     static constexpr std::size_t stretch = 2;  // Places per entry.
 
     /// The first live place at or after `place`. Places from `end_` on count as live.
@@ -136,21 +134,29 @@ private:
     /// Sends the next victims that are not yet on their way from memory.
     void prefetch_more_victims(std::size_t victims) {
         erasures_to_prefetch_ = burst;
-        for (prefetch_cursor_ = std::max(prefetch_cursor_, bottom_); victims > 0 && (prefetch_cursor_ = live_from(prefetch_cursor_)) < end_;
-             --victims) {
+        for (prefetch_cursor_ = std::max(prefetch_cursor_, bottom_);
+             victims > 0 && (prefetch_cursor_ = live_from(prefetch_cursor_)) < end_; --victims) {
             index_.prefetch(objects_[prefetch_cursor_++]);
         }
     }
 
-    /// Where caches take turns, a victim that is sent for long before would be gone again.
-    void prefetch_next_victim() const {
-        if (bottom_ == end_) return;
-        if (!is_told_of_victims_)
-            index_.prefetch(objects_[std::min(live_from(bottom_ + 1), end_ - 1)]);
-        fetch_ahead(objects_.begin() + bottom_ + 16);
-        fetch_ahead(objects_.begin() + end_ + 8);
-        details_.prefetch(bottom_ + 8);
-        details_.prefetch(end_ + 8);
+    /// Where caches take turns, a victim's bucket cannot be prefetched at the right moment. So
+    /// victims stay in the index until there are enough to fetch their buckets together. A search
+    /// passes over them, as they lie below the bottom.
+    void erase_bottom_later() {
+        unlisted_[unlisted_count_++] = bottom_;
+        mark_dead(bottom_);
+        if (unlisted_count_ == unlisted_.size()) erase_unlisted();
+    }
+
+    [[gnu::noinline]] void erase_unlisted() {
+        const std::span<const Place> places(unlisted_.data(), std::exchange(unlisted_count_, 0));
+        for (const Place place : places) index_.prefetch(objects_[place]);
+        for (Place ahead = 0; ahead < 32; ahead += 8) {
+            fetch_ahead(objects_.begin() + bottom_ + ahead);
+            details_.prefetch_size(bottom_ + ahead);
+        }
+        for (const Place place : places) index_.erase(objects_[place], place + base_);
     }
 
     void mark_dead(Place place) {
@@ -167,6 +173,7 @@ private:
 
     /// Each way frees a fixed share of the log at a cost linear in it: O(1) per request.
     [[gnu::noinline]] void make_room() {
+        erase_unlisted();
         const std::size_t places = objects_.size();
         if (stretch * size() > places) {
             resize(next_table_size(places, target_));
@@ -203,6 +210,11 @@ private:
         watcher_.shifted(count);
     }
 
+    [[gnu::noinline]] void make_room_in_index() {
+        erase_unlisted();
+        if (index_.is_full()) compact();
+    }
+
     /// The index grows here too, if it is full.
     [[gnu::noinline]] void compact() {
         Place kept = 0;
@@ -234,7 +246,9 @@ private:
     Place end_ = 0;
     Place erasures_to_prefetch_ = 1;
     bool takes_batches_ = false;
-    bool is_told_of_victims_ = false;
+    Place unlisted_count_ = 0;
+    std::array<Place, most_unlisted>
+        unlisted_{};  // The places of victims that the index still has.
     std::size_t target_;
     [[no_unique_address]] Watcher watcher_;
 };

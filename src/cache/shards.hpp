@@ -33,7 +33,6 @@ public:
     Stamp* stamp_of(ObjectId object) override { return part_for(object).stamp_of(object); }
     void prefetch(Messages requests) const override;
     bool probe(ObjectId object) const override { return part_for(object).probe(object); }
-    void prefetch_victim(ObjectId object) final { part_for(object).prefetch_victim(object); }
     void for_each_entry(Walk walk, const std::function<void(Entry)>& visit) final;
     Usage& usage() final { return usage_; }
     void serialize(Archive& archive) override { archive(parts_, usage_); }

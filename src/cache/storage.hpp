@@ -82,8 +82,6 @@ public:
     /// Starts to fetch the rest, once `prefetch` has had its time. Returns whether the object seems
     /// to be there.
     virtual bool probe(ObjectId /*object*/) const { return false; }
-    /// Starts to fetch what an insertion of the object will evict.
-    virtual void prefetch_victim(ObjectId /*object*/) {}
 
     virtual Usage& usage() = 0;
     virtual void serialize(Archive& archive) = 0;

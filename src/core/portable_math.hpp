@@ -31,18 +31,23 @@ inline double log(double x) {
     return e * ln2 + 2 * s * (low + z2 * z2 * high);
 }
 
-/// For x up to 700; 0 below -700.
-inline double exp(double x) {
-    if (x < -700) return 0;
+/// Takes x from -700 to 700. It is free of branches, so that loops over it vectorise.
+inline double exp_in_range(double x) {
     // ln 2 in two parts, of which the first has few enough bits to be multiplied exactly.
     constexpr double ln2_high = 0x1.62e42fp-1;
     constexpr double ln2_low = 0x1.df473de6af279p-26;
-    const auto twos = static_cast<std::int64_t>(x * (1 / ln2) + (x < 0 ? -0.5 : 0.5));
+    const auto twos = static_cast<std::int32_t>(x * (1 / ln2) + std::copysign(0.5, x));
     const double r = x - static_cast<double>(twos) * ln2_high - static_cast<double>(twos) * ln2_low;
     double series = 1;
 #pragma GCC unroll 13
     for (int term = 13; term > 0; --term) series = 1 + series * (r * (1.0 / term));
-    return series * std::bit_cast<double>(static_cast<std::uint64_t>(twos + 1023) << 52);
+    return series *
+           std::bit_cast<double>(std::uint64_t{static_cast<std::uint32_t>(twos + 1023)} << 52);
+}
+
+/// Takes x up to 700, and gives 0 below -700.
+inline double exp(double x) {
+    return x < -700 ? 0 : exp_in_range(x);
 }
 
 /// 1 - exp(-x) for x >= 0, accurate also where x is tiny.

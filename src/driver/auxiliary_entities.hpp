@@ -27,7 +27,8 @@ public:
 
     EntityId add(Layout& layout, const Entity& entity, const std::string& name, Make make) {
         const EntityId id = layout.add(entity);
-        describe(id, 1, [name](EntityId /*entity*/) { return name; }, std::move(make));
+        describe(
+            id, 1, [name](EntityId /*entity*/) { return name; }, std::move(make));
         return id;
     }
 

@@ -30,7 +30,8 @@ std::unique_ptr<LogicalProcess> make_dispatcher(Choose choose) {
     return std::make_unique<Dispatcher>(std::move(choose));
 }
 
-/// The channels from a process toward the shards of a node: one for each run of 2^`run_bits` shards.
+/// The channels from a process toward the shards of a node: one for each run of 2^`run_bits`
+/// shards.
 class Onward {
 public:
     Onward() = default;

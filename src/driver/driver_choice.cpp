@@ -17,6 +17,16 @@ bool any_lower_cache(const RunSpec& spec, const auto& is_so) {
     return false;
 }
 
+/// The shards of a cache of tiers have one admission filter between them. Only a run without expiry
+/// or outages, in which capacities count objects, gives each its own when they run apart.
+bool shards_share_admission(const RunSpec& spec, bool bytes_count) {
+    return std::ranges::any_of(spec.caches.kinds(), [&](const NodeCache& cache) {
+        const bool has_sizes = bytes_count && cache.capacity.in_bytes() && !spec.workload.one_size;
+        return !cache.tiers.empty() && cache.admission != AdmissionOptions{} &&
+               (spec.http || has_sizes);
+    });
+}
+
 /// Says what a node must learn from each response under HTTP's rules. It is empty if nothing.
 std::string_view http_feedback(const RunSpec& spec, const Needs& needs) {
     if (!spec.http) return {};
@@ -46,7 +56,13 @@ std::string_view http_feedback(const RunSpec& spec, const Needs& needs) {
 
 }  // namespace
 
-DriverChoice::DriverChoice(const RunSpec& spec, const Strategy& strategy, const Outages* outages) {
+DriverChoice::DriverChoice(const RunSpec& spec, const Strategy& strategy, const Outages* outages,
+                           bool has_origin_parts) {
+    if (has_origin_parts) {
+        explanation =
+            "Each origin's objects have their own part of every cache, and all parts run at once.";
+        return;
+    }
     const Network& network = spec.network;
     const Needs needs = strategy.needs();
     const bool has_responsible = needs.responsible != nullptr;
@@ -92,13 +108,17 @@ DriverChoice::DriverChoice(const RunSpec& spec, const Strategy& strategy, const 
         : !feedback.empty() ? feedback
         : consults_peers    ? "Peers consult each other at every miss"
                             : "A cache waits for those above it to know where the object came from";
-    explanation = fmt::format("{}. So {} run as one process.", cause,
-                              coupling == Coupling::all ? "all caches" : "the caches that share a path");
+    explanation =
+        fmt::format("{}. So {} run as one process.", cause,
+                    coupling == Coupling::all ? "all caches" : "the caches that share a path");
     if (!is_whole && needs.peers == nullptr) divide_into_shards(spec, strategy);
 }
 
 void DriverChoice::choose_pipelined(const RunSpec& spec, const Needs& needs, bool stays_home) {
     coupling = stays_home && !visits_every_node ? Coupling::none : Coupling::upward;
+    // Under HTTP's rules, the shards of a node that draws share its one random stream.
+    splits_nodes = needs.reach == Reach::all_caches && !(spec.http && needs.draws) &&
+                   !shards_share_admission(spec, false);
     if (needs.responsible != nullptr) {
         explanation = "A request goes straight to its cache, so all caches run at once.";
     } else if (coupling == Coupling::none) {
@@ -115,6 +135,10 @@ void DriverChoice::divide_into_shards(const RunSpec& spec, const Strategy& strat
     if (!needs.shards_are_independent) {
         if (needs.draws)
             explanation += " Shards would not help, as each node draws from one random stream.";
+        return;
+    }
+    if (shards_share_admission(spec, true)) {
+        explanation += " Shards would not help, as the tiers of all have one admission filter.";
         return;
     }
     std::uint32_t least = max_shards;

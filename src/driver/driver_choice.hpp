@@ -19,13 +19,15 @@ struct DriverChoice {
     };
 
     /// The outages are null unless the run is under HTTP's rules.
-    DriverChoice(const RunSpec& spec, const Strategy& strategy, const Outages* outages);
+    DriverChoice(const RunSpec& spec, const Strategy& strategy, const Outages* outages,
+                 bool has_origin_parts);
 
     Driver driver = Driver::pipelined;
     Coupling coupling = Coupling::none;
     /// Whether a request that passes the caches is still taken from node to node, because a node
     /// may be down or the request log needs its trail.
     bool visits_every_node = false;
+    bool splits_nodes = false;         ///< See driver/shard_entities.hpp.
     std::uint32_t network_shards = 1;  ///< See driver/network_shards.hpp.
     /// How an instant run will be parallel, or what prevents it, in sentences for the user.
     std::string explanation;

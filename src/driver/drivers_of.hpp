@@ -21,8 +21,8 @@ public:
 
     std::unique_ptr<LogicalProcess> sequential(const ProcessSetup& setup) const override {
         if constexpr (S::is_often_sequential) {
-            return std::make_unique<Sequential<typename S::Node>>(setup,
-                                                                  nodes_of(strategy_, setup.shards));
+            return std::make_unique<Sequential<typename S::Node>>(
+                setup, nodes_of(strategy_, setup.shards));
         }
         return nullptr;
     }

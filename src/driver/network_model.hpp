@@ -42,8 +42,8 @@ public:
     /// Derives the results from the tally of the whole run.
     Datasets datasets(const Tally& tally) const;
 
-    /// Sets how many requests make a window, or with 0 what suits this number of ranks. That changes
-    /// the speed and the memory, not the results.
+    /// Sets how many requests make a window, or with 0 what suits this number of ranks. That
+    /// changes the speed and the memory, not the results.
     void set_window(std::uint64_t requests, int ranks);
     /// Without this, the rows of `output.requests` go nowhere.
     void set_request_log(std::filesystem::path path) { request_log_ = std::move(path); }

@@ -46,7 +46,7 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
       next_use_passes_(spec, strategy()),
       outages_(spec.http ? std::make_unique<Outages>(spec.network, spec.network_outages())
                          : nullptr),
-      choice_(spec, strategy(), outages_.get()),
+      choice_(spec, strategy(), outages_.get(), parts_ != nullptr),
       window_requests_(default_window(spec.network, 1)),
       services_of_levels_(services_of_levels(spec.network)) {
     layout_.is_tree = spec.network.is_tree();
@@ -54,10 +54,7 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
     add_dispatchers();
     if (!is_part) add_sources();
     add_tree_origin();
-    // Under HTTP's rules, the shards of a node that draws share its one random stream.
-    const bool splits = choice_.driver == Driver::pipelined && needs_.reach == Reach::all_caches &&
-                        choice_.coupling == Coupling::upward && !(spec.http && needs_.draws);
-    shards_ = std::make_unique<ShardEntities>(spec, splits, layout_, auxiliaries_);
+    shards_ = std::make_unique<ShardEntities>(spec, choice_.splits_nodes, layout_, auxiliaries_);
     const std::vector<double> work = strategy().work();
     add_nodes(work, is_part);
     if (const auto setup = strategy().coordination()) add_coordinator(*setup);
@@ -77,8 +74,8 @@ void NetworkModel::add_dispatchers() {
         choice = [origin_of](const Message& request) { return origin_of(request.object); };
     } else if (const ResponsiblePeers* peers = needs_.responsible) {
         choice = [=, origins = spec_.network.origins()](const Message& request) {
-            const bool stays = request.kind == Message::pass ||
-                               origins[origin_of(request.object)] == request.node;
+            const bool stays =
+                request.kind == Message::pass || origins[origin_of(request.object)] == request.node;
             const NodeId node =
                 stays ? request.node : peers->responsible(request.node, request.object);
             return peers->peers().seat_of(node).position;
@@ -86,7 +83,8 @@ void NetworkModel::add_dispatchers() {
     } else if (outages_ && !outages_->stand_ins().empty()) {
         requesters = nodes_of_failovers(*outages_, false);
         choice = [this, targets = nodes_of_failovers(*outages_, true)](const Message& request) {
-            const auto other = outages_->stand_in_for(outages_->phase_at(request.time), request.node);
+            const auto other =
+                outages_->stand_in_for(outages_->phase_at(request.time), request.node);
             return std::ranges::lower_bound(targets, other ? other->node : request.node) -
                    targets.begin();
         };
@@ -143,7 +141,8 @@ void NetworkModel::add_players() {
         ++players_;
         return auxiliaries_.add(layout_, entity, name, [this, own_node](Entities player) {
             TraceOutlets outlets{own_node, trace_channels_, std::nullopt, subscribers_.size()};
-            if (to_publisher_.contains(player[0])) outlets.to_publisher = to_publisher_.at(player[0]);
+            if (to_publisher_.contains(player[0]))
+                outlets.to_publisher = to_publisher_.at(player[0]);
             return play_trace(spec_.workload, outlets,
                               window_requests_ / players_ + (players_ > 1 ? 1 : 0));
         });

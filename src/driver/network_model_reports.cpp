@@ -47,14 +47,14 @@ Datasets NetworkModel::datasets(const Tally& tally) const {
     if (spec_.workload.trace) out.insert({"summary/passed", {{}, std::vector<std::uint64_t>(1)}});
     if (spec_.workload.traits.has_operations)
         out.insert({"summary/purges", {{}, std::vector<std::uint64_t>(1)}});
-    if (spec_.workload.updates || tally.updates > 0)
-        add_traffic(tally, out);
+    if (spec_.workload.updates || tally.updates > 0) add_traffic(tally, out);
     const Time span = std::max(tally.span.last_request - tally.span.first_request, Time{0});
     const Workload& workload = spec_.workload;
     out["summary/duration"] = {
         {}, std::vector{in_seconds(workload.trace ? span : workload.measured_time())}};
     if (spec_.http)
-        out["misses/sample"] = {{}, std::vector{1 / static_cast<double>(spec_.http->sample_mask + 1)}};
+        out["misses/sample"] = {{},
+                                std::vector{1 / static_cast<double>(spec_.http->sample_mask + 1)}};
     if (!spec_.outages.empty()) describe_outages(spec_, out);
     strategy().add_datasets(tally, out);
     return out;
@@ -68,12 +68,10 @@ double NetworkModel::messages_per_request() const {
 
 std::string NetworkModel::parallelism() const {
     if (wiring_) return wiring_->parallelism();
-    if (parts_ != nullptr)
-        return "Each origin's objects have their own part of every cache, and all parts run at "
-               "once.";
     const bool waits_for_orders = choice_.driver == Driver::pipelined && !reports_.empty();
     return choice_.explanation +
-           (waits_for_orders ? " New plans take an epoch to arrive, which bounds the windows." : "");
+           (waits_for_orders ? " New plans take an epoch to arrive, which bounds the windows."
+                             : "");
 }
 
 }  // namespace cachenet

@@ -4,7 +4,8 @@
 
 namespace cachenet {
 
-/// The passes over the demand in which Belady's policy learns the future of each cache that runs it.
+/// The passes over the demand in which Belady's policy learns the future of each cache that runs
+/// it.
 struct NextUsePasses {
     /// Throws Refusal if the requests that reach such a cache depend on what it does itself.
     NextUsePasses(const RunSpec& spec, const Strategy& strategy);

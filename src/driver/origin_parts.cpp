@@ -140,7 +140,6 @@ std::unique_ptr<LogicalProcess> OriginParts::process(std::span<const EntityId> e
 
 Needs OriginParts::needs() const {
     Needs needs = parts_.front().model->strategy().needs();
-    needs.reach = Reach::own_cache;  // A request stays with the part that it is dispatched to.
     for (const Part& part : parts_) {
         needs.messages_per_request =
             std::max(needs.messages_per_request.value_or(1), part.model->messages_per_request());

@@ -79,7 +79,8 @@ void ShardEntities::connect_onward(NodeId node) {
         inlet != nullptr ? std::vector<EntityId>(inlet->runs) : entities_of(next);
     for (const EntityId from : entities_of(node)) {
         if (inlet != nullptr) {
-            const auto group = std::uint64_t{inlet->connected_senders++} * inlet->groups / inlet->senders;
+            const auto group =
+                std::uint64_t{inlet->connected_senders++} * inlet->groups / inlet->senders;
             std::iota(targets.begin(), targets.end(), inlet->first_hub + group * inlet->runs);
         }
         first_channels_[from] = static_cast<ChannelId>(layout_.channels.size());
@@ -110,8 +111,9 @@ void ShardEntities::spread_costs() {
         }
         const std::uint32_t hubs = inlet.groups * inlet.runs;
         for (EntityId hub = inlet.first_hub; hub < inlet.first_hub + hubs; ++hub) {
-            layout_.entities[hub] = {.load = whole.load * cost::dispatching / cost::inner_lookup / hubs,
-                                     .is_spread = is_spread};
+            layout_.entities[hub] = {
+                .load = whole.load * cost::dispatching / cost::inner_lookup / hubs,
+                .is_spread = is_spread};
         }
     }
 }

@@ -5,7 +5,7 @@
 
 namespace cachenet {
 
-std::vector<Transfer> plan_transfers(std::span<const Burden> ranks) {
+std::vector<LoadTransfer> plan_transfers(std::span<const Burden> ranks) {
     constexpr double tolerated = 1.04;
     double mean = 0;
     double largest = 0;
@@ -24,7 +24,7 @@ std::vector<Transfer> plan_transfers(std::span<const Burden> ranks) {
     room.reserve(ranks.size());
     for (const Burden& rank : ranks)
         room.push_back({mean - rank.seconds, std::min(largest + spare - rank.memory, most_moved)});
-    std::vector<Transfer> transfers;
+    std::vector<LoadTransfer> transfers;
     auto taker = order.begin();
     for (auto giver = order.rbegin(); ranks[*giver].seconds > tolerated * mean; ++giver) {
         for (double excess = ranks[*giver].seconds - mean;

@@ -15,7 +15,7 @@ struct Burden {
 };
 
 /// At most so much is to go from one rank to another.
-struct Transfer {
+struct LoadTransfer {
     int from;
     int to;
     Burden most;
@@ -23,7 +23,7 @@ struct Transfer {
 
 /// From the ranks with clearly more than the mean to those with least. No rank is to need much more
 /// memory than the largest does now, since the job was sized for that.
-std::vector<Transfer> plan_transfers(std::span<const Burden> ranks);
+std::vector<LoadTransfer> plan_transfers(std::span<const Burden> ranks);
 
 /// The positions of those of `candidates`, first ones first, that fit into the transfer.
 std::vector<std::size_t> fill_transfer(Burden most, std::span<const Burden> candidates);

@@ -133,7 +133,8 @@ void Checkpoint::write_results(const Serializer& serialize) const {
 
 std::optional<Checkpoint::Premises> Checkpoint::read_premises() const {
     if (!has_state()) return std::nullopt;
-    Premises premises{.began_in_version_1 = true, .began_before_version_3 = true, .began_before_version_4 = true};
+    Premises premises{
+        .began_in_version_1 = true, .began_before_version_3 = true, .began_before_version_4 = true};
     std::uint64_t version = 0;
     const auto read = [&](Archive& archive) {
         if (version > 1) archive(premises);
@@ -206,7 +207,8 @@ std::optional<Time> Checkpoint::read_state(Communicator& ranks, std::span<const 
                 file.set_version(version);
                 ByteBuffer bytes;
                 Packer packer(bytes);
-                const Stored stored{kind_in(part.key), static_cast<std::uint32_t>(part.key), version, file};
+                const Stored stored{kind_in(part.key), static_cast<std::uint32_t>(part.key),
+                                    version, file};
                 const std::uint64_t later_version = upgrade ? upgrade(stored, packer) : 0;
                 if (later_version == 0) return serialize(file);
                 Unpacker upgraded(bytes.view());

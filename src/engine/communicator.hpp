@@ -11,7 +11,7 @@
 namespace cachenet {
 
 /// Bytes for, or from, another rank.
-struct Parcel {
+struct ExchangeBuffer {
     int rank = 0;
     ByteBuffer bytes{};
 };
@@ -33,15 +33,15 @@ public:
     /// Replaces each value by its least over all ranks.
     virtual void minimum(std::span<std::int64_t> /*values*/) {}
 
-    /// Sends each outgoing parcel to its rank, and fills each incoming one from its rank.
-    void exchange(std::span<const Parcel> outgoing, std::span<Parcel> incoming) {
+    /// Sends each outgoing buffer to its rank, and fills each incoming one from its rank.
+    void exchange(std::span<const ExchangeBuffer> outgoing, std::span<ExchangeBuffer> incoming) {
         start_exchange(outgoing, incoming);
         finish_exchange();
     }
-    /// The same with other work in between, which must leave the parcels alone. MPI moves data only
+    /// The same with other work in between, which must leave the buffers alone. MPI moves data only
     /// while it is called, so that work should call `help_exchange` now and then.
-    virtual void start_exchange(std::span<const Parcel> /*outgoing*/,
-                                std::span<Parcel> /*incoming*/) {}
+    virtual void start_exchange(std::span<const ExchangeBuffer> /*outgoing*/,
+                                std::span<ExchangeBuffer> /*incoming*/) {}
     virtual void help_exchange() {}
     virtual void finish_exchange() {}
 
@@ -69,15 +69,15 @@ void together(Communicator& ranks, const std::function<void()>& work);
 template <class T>
 void reduce(Communicator& ranks, T& value, const auto& blank) {
     for (int step = 1; step < ranks.size(); step *= 2) {
-        Parcel parcel{ranks.rank() ^ step};
-        if (parcel.rank < ranks.rank()) {
-            Packer{parcel.bytes}.skipping_zeros()(value);
-            return ranks.exchange({&parcel, 1}, {});
+        ExchangeBuffer buffer{ranks.rank() ^ step};
+        if (buffer.rank < ranks.rank()) {
+            Packer{buffer.bytes}.skipping_zeros()(value);
+            return ranks.exchange({&buffer, 1}, {});
         }
-        if (parcel.rank >= ranks.size()) continue;
-        ranks.exchange({}, {&parcel, 1});
+        if (buffer.rank >= ranks.size()) continue;
+        ranks.exchange({}, {&buffer, 1});
         T other = blank();
-        Unpacker{parcel.bytes.view()}.skipping_zeros()(other);
+        Unpacker{buffer.bytes.view()}.skipping_zeros()(other);
         value.merge(other);
     }
 }
@@ -94,18 +94,18 @@ T scatter(Communicator& ranks, std::vector<T> values) {
     const int own = ranks.rank();
     int span = own == 0 ? static_cast<int>(std::bit_ceil<unsigned>(ranks.size())) : own & -own;
     if (own != 0) {
-        Parcel parcel{own - span};
-        ranks.exchange({}, {&parcel, 1});
-        Unpacker{parcel.bytes.view()}(values);
+        ExchangeBuffer buffer{own - span};
+        ranks.exchange({}, {&buffer, 1});
+        Unpacker{buffer.bytes.view()}(values);
     }
     while ((span /= 2) > 0) {
         if (own + span >= ranks.size()) continue;
-        Parcel parcel{own + span};
-        Packer packer(parcel.bytes);
+        ExchangeBuffer buffer{own + span};
+        Packer packer(buffer.bytes);
         packer.length(values.size() - span);
         packer.each(std::span(values).subspan(span));
         values.resize(span);
-        ranks.exchange({&parcel, 1}, {});
+        ranks.exchange({&buffer, 1}, {});
     }
     return std::move(values.front());
 }
@@ -115,14 +115,14 @@ template <class T>
 void broadcast(Communicator& ranks, T& value, int from = 0) {
     if (ranks.size() == 1) return;
     const int own = (ranks.rank() - from + ranks.size()) % ranks.size();
-    Parcel parcel;
-    if (own == 0) Packer{parcel.bytes}(value);
+    ExchangeBuffer buffer;
+    if (own == 0) Packer{buffer.bytes}(value);
     for (int step = 1; step < ranks.size(); step *= 2) {
-        parcel.rank = ((own ^ step) + from) % ranks.size();
-        if (own < step && own + step < ranks.size()) ranks.exchange({&parcel, 1}, {});
-        if (own >= step && own < 2 * step) ranks.exchange({}, {&parcel, 1});
+        buffer.rank = ((own ^ step) + from) % ranks.size();
+        if (own < step && own + step < ranks.size()) ranks.exchange({&buffer, 1}, {});
+        if (own >= step && own < 2 * step) ranks.exchange({}, {&buffer, 1});
     }
-    if (own != 0) Unpacker{parcel.bytes.view()}(value);
+    if (own != 0) Unpacker{buffer.bytes.view()}(value);
 }
 
 }  // namespace cachenet

@@ -105,7 +105,7 @@ private:
     static void serialize(Task& task, Archive& archive);
     /// Looks at the measured work a few times in a run, and evens it out if that pays.
     void balance(double progress);
-    void choose_moves(const Transfer& transfer, std::vector<Move>& moves);
+    void choose_moves(const LoadTransfer& transfer, std::vector<Move>& moves);
 
     // These are in engine_state.cpp.
     std::vector<Checkpoint::Part> parts();

@@ -31,15 +31,15 @@ struct Moves {
 };
 
 /// One for each rank that `rank_of` names for any move.
-std::vector<Parcel> parcels_for(const Moves& moves, const auto& rank_of) {
+std::vector<ExchangeBuffer> buffers_for(const Moves& moves, const auto& rank_of) {
     std::set<int> ranks;
     for (const Moves::One& move : moves.all) {
         if (const std::optional<int> rank = rank_of(move)) ranks.insert(*rank);
     }
-    std::vector<Parcel> parcels;
-    parcels.reserve(ranks.size());
-    for (const int rank : ranks) parcels.push_back({rank});
-    return parcels;
+    std::vector<ExchangeBuffer> buffers;
+    buffers.reserve(ranks.size());
+    for (const int rank : ranks) buffers.push_back({rank});
+    return buffers;
 }
 
 }  // namespace
@@ -177,10 +177,10 @@ void Engine::migrate(const std::vector<Move>& own) {
         if (here == 0) moved_[move.process] = move.to;
     }
 
-    std::vector<Parcel> outgoing = parcels_for(moves, [=](const Moves::One& move) {
+    std::vector<ExchangeBuffer> outgoing = buffers_for(moves, [=](const Moves::One& move) {
         return move.from == here ? std::optional(move.to) : std::nullopt;
     });
-    std::vector<Parcel> incoming = parcels_for(moves, [=](const Moves::One& move) {
+    std::vector<ExchangeBuffer> incoming = buffers_for(moves, [=](const Moves::One& move) {
         return move.to == here ? std::optional(move.from) : std::nullopt;
     });
     // Calls `handle` for the tasks that go between two ranks, in the same order on both.
@@ -196,9 +196,9 @@ void Engine::migrate(const std::vector<Move>& own) {
         for (const auto& [number, task] : tasks) handle(*task);
     };
     together(ranks_, [&] {
-        for (Parcel& parcel : outgoing) {
-            Packer packer(parcel.bytes);
-            for_each_moved(here, parcel.rank, [&](Task& task) {
+        for (ExchangeBuffer& buffer : outgoing) {
+            Packer packer(buffer.bytes);
+            for_each_moved(here, buffer.rank, [&](Task& task) {
                 serialize(task, packer);
                 task.process.reset();
             });
@@ -210,9 +210,9 @@ void Engine::migrate(const std::vector<Move>& own) {
     Share share = plan();
     together(ranks_, [&] {
         take_up(std::move(share));
-        for (const Parcel& parcel : incoming) {
-            Unpacker unpacker(parcel.bytes.view());
-            for_each_moved(parcel.rank, here, [&](Task& task) {
+        for (const ExchangeBuffer& buffer : incoming) {
+            Unpacker unpacker(buffer.bytes.view());
+            for_each_moved(buffer.rank, here, [&](Task& task) {
                 serialize(task, unpacker);
                 refresh_sources(task);
             });
@@ -245,12 +245,12 @@ void Engine::balance(double progress) {
         burdens.push_back(
             {-static_cast<double>(shared[i]) / nanoseconds, -static_cast<double>(shared[i + 1])});
 
-    const std::vector<Transfer> transfers = plan_transfers(burdens);
+    const std::vector<LoadTransfer> transfers = plan_transfers(burdens);
     bool pays = !transfers.empty();
     if (pays) {
         const Burden& slowest = burdens[transfers.front().from];
         double excess = 0;
-        for (const Transfer& transfer : transfers)
+        for (const LoadTransfer& transfer : transfers)
             excess += transfer.from == transfers.front().from ? transfer.most.seconds : 0;
         const double cost = -static_cast<double>(shared.back()) / nanoseconds +
                             seconds_per_byte * slowest.memory * excess / slowest.seconds;
@@ -260,14 +260,14 @@ void Engine::balance(double progress) {
                excess / planned_threads_ * (1 - progress) / measured > 3 * cost;
     }
     std::vector<Move> moves;
-    for (const Transfer& transfer : transfers) {
+    for (const LoadTransfer& transfer : transfers) {
         if (pays && transfer.from == ranks_.rank()) choose_moves(transfer, moves);
     }
     for (Task& task : tasks_) task.seconds_at_look = task.seconds;
     if (pays) migrate(moves);
 }
 
-void Engine::choose_moves(const Transfer& transfer, std::vector<Move>& moves) {
+void Engine::choose_moves(const LoadTransfer& transfer, std::vector<Move>& moves) {
     // Those that talk to the other rank come first, and then those that talk to few here.
     std::map<std::uint32_t, int> ties;
     for (const Mailbox& box : exchange_->mailboxes()) {

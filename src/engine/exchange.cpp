@@ -42,11 +42,11 @@ Exchange::Exchange(const Share& share, std::size_t channels, Communicator& ranks
         bundle.push_back(&box);
     }
     for (auto& [rank, bundle] : outgoing) {
-        outgoing_parcels_.push_back({rank});
+        outgoing_buffers_.push_back({rank});
         outgoing_.push_back(std::move(bundle));
     }
     for (auto& [rank, bundle] : incoming) {
-        incoming_parcels_.push_back({rank});
+        incoming_buffers_.push_back({rank});
         incoming_.push_back(std::move(bundle));
     }
     for (const auto& [channel, place] : share.channels) by_channel_[channel] = &mailboxes_[place];
@@ -63,14 +63,14 @@ void Exchange::hurry() {
 
 void Exchange::start() {
     for (std::size_t i = 0; i < outgoing_.size(); ++i) {
-        outgoing_parcels_[i].bytes.clear();
+        outgoing_buffers_[i].bytes.clear();
         for (Mailbox* box : outgoing_[i]) {
-            wire::write(box->sent.view(), outgoing_parcels_[i].bytes);
+            wire::write(box->sent.view(), outgoing_buffers_[i].bytes);
             messages_sent_away_ += box->sent.size();
             box->sent.clear();
         }
     }
-    ranks_.start_exchange(outgoing_parcels_, incoming_parcels_);
+    ranks_.start_exchange(outgoing_buffers_, incoming_buffers_);
     has_started_ = true;
 }
 
@@ -88,7 +88,7 @@ Pending Exchange::deliver() {
         *box.receivers_next = std::min(*box.receivers_next, next);
     };
     for (std::size_t i = 0; i < incoming_.size(); ++i) {
-        std::span<const std::byte> rest = incoming_parcels_[i].bytes.view();
+        std::span<const std::byte> rest = incoming_buffers_[i].bytes.view();
         for (Mailbox* box : incoming_[i]) {
             discard_taken(*box);
             rest = wire::read(rest, box->arrived);

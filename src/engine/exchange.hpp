@@ -22,11 +22,11 @@ public:
     Mailbox* find(std::uint32_t connection);
 
     /// May be called during a step, once all processes that send to other ranks have had their
-    /// turn, and then again. It sets their parcels on the way, while the other processes work.
+    /// turn, and then again. It sets their buffers on the way, while the other processes work.
     void hurry();
     bool has_neighbours() const { return !outgoing_.empty() || !incoming_.empty(); }
 
-    /// Moves all that was sent to its receivers, in one parcel per neighbouring rank. Returns the
+    /// Moves all that was sent to its receivers, in one buffer per neighbouring rank. Returns the
     /// times of the earliest messages that wait on this rank.
     Pending deliver();
 
@@ -45,8 +45,8 @@ private:
     Bundle local_;
     std::vector<Bundle> outgoing_;
     std::vector<Bundle> incoming_;
-    std::vector<Parcel> outgoing_parcels_;
-    std::vector<Parcel> incoming_parcels_;
+    std::vector<ExchangeBuffer> outgoing_buffers_;
+    std::vector<ExchangeBuffer> incoming_buffers_;
     bool has_started_ = false;
     std::uint64_t deliveries_ = 0;
     std::uint64_t messages_sent_away_ = 0;

@@ -66,25 +66,26 @@ public:
                       MPI_MIN, ranks_);
     }
 
-    // A parcel goes as full messages followed by one that is not full, if need be an empty one. The
+    // A buffer goes as full messages followed by one that is not full, if need be an empty one. The
     // receive of the first is posted at once, and it is mostly the only one.
-    void start_exchange(std::span<const Parcel> outgoing, std::span<Parcel> incoming) override {
+    void start_exchange(std::span<const ExchangeBuffer> outgoing,
+                        std::span<ExchangeBuffer> incoming) override {
         requests_.clear();
         incoming_ = incoming;
-        for (Parcel& parcel : incoming) {
-            parcel.bytes.clear();
-            receive(parcel, first_room(from_[parcel.rank]));
+        for (ExchangeBuffer& buffer : incoming) {
+            buffer.bytes.clear();
+            receive(buffer, first_room(from_[buffer.rank]));
         }
-        for (const Parcel& parcel : outgoing) {
-            const std::span<const std::byte> bytes = parcel.bytes.view();
-            std::size_t room = first_room(to_[parcel.rank]);
+        for (const ExchangeBuffer& buffer : outgoing) {
+            const std::span<const std::byte> bytes = buffer.bytes.view();
+            std::size_t room = first_room(to_[buffer.rank]);
             for (std::size_t sent = 0; sent <= bytes.size();
                  sent += std::exchange(room, largest_message_)) {
                 MPI_Isend(bytes.data() + sent,
                           static_cast<int>(std::min(room, bytes.size() - sent)), MPI_BYTE,
-                          parcel.rank, 0, ranks_, &requests_.emplace_back());
+                          buffer.rank, 0, ranks_, &requests_.emplace_back());
             }
-            to_[parcel.rank] = {bytes.size(), to_[parcel.rank].last};
+            to_[buffer.rank] = {bytes.size(), to_[buffer.rank].last};
         }
         known_done_ = 0;
     }
@@ -100,17 +101,17 @@ public:
         statuses_.resize(incoming_.size());
         MPI_Waitall(static_cast<int>(incoming_.size()), requests_.data(), statuses_.data());
         for (std::size_t i = 0; i < incoming_.size(); ++i) {
-            Parcel& parcel = incoming_[i];
+            ExchangeBuffer& buffer = incoming_[i];
             std::size_t count = count_of(statuses_[i]);
-            parcel.bytes.commit(count);
-            for (std::size_t room = first_room(from_[parcel.rank]); count == room;
+            buffer.bytes.commit(count);
+            for (std::size_t room = first_room(from_[buffer.rank]); count == room;
                  room = largest_message_) {
-                MPI_Probe(parcel.rank, 0, ranks_, &statuses_[i]);
-                receive(parcel, count = count_of(statuses_[i]));
+                MPI_Probe(buffer.rank, 0, ranks_, &statuses_[i]);
+                receive(buffer, count = count_of(statuses_[i]));
                 MPI_Wait(&requests_.back(), MPI_STATUS_IGNORE);
-                parcel.bytes.commit(count);
+                buffer.bytes.commit(count);
             }
-            from_[parcel.rank] = {parcel.bytes.size(), from_[parcel.rank].last};
+            from_[buffer.rank] = {buffer.bytes.size(), from_[buffer.rank].last};
         }
         MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
     }
@@ -121,13 +122,13 @@ public:
     }
 
 private:
-    /// The bytes of the last two parcels one way between two ranks. Both know them.
+    /// The bytes of the last two buffers one way between two ranks. Both know them.
     struct History {
         std::size_t last = 0;
         std::size_t before = 0;
     };
 
-    /// The most that the first message of the next parcel has. One large parcel does not raise it.
+    /// The most that the first message of the next buffer has. One large buffer does not raise it.
     std::size_t first_room(const History& history) const {
         constexpr std::size_t least = 8192;
         return std::min(least + std::min(history.last, history.before) / 2 * 3, largest_message_);
@@ -137,8 +138,8 @@ private:
         MPI_Get_count(&status, MPI_BYTE, &count);
         return count;
     }
-    void receive(Parcel& parcel, std::size_t most) {
-        MPI_Irecv(parcel.bytes.room(most), static_cast<int>(most), MPI_BYTE, parcel.rank, 0, ranks_,
+    void receive(ExchangeBuffer& buffer, std::size_t most) {
+        MPI_Irecv(buffer.bytes.room(most), static_cast<int>(most), MPI_BYTE, buffer.rank, 0, ranks_,
                   &requests_.emplace_back());
     }
 
@@ -153,8 +154,8 @@ private:
     std::unordered_map<int, History> to_;  // By rank, like the next.
     std::unordered_map<int, History> from_;
     // Of the present exchange.
-    std::span<Parcel> incoming_;
-    std::vector<MPI_Request> requests_;  // First one for each incoming parcel.
+    std::span<ExchangeBuffer> incoming_;
+    std::vector<MPI_Request> requests_;  // First one for each incoming buffer.
     std::vector<MPI_Status> statuses_;
     std::size_t known_done_ = 0;
 };

@@ -32,7 +32,8 @@ Outages::Outages(const Network& network, std::vector<Outage> outages)
     }
     for (std::size_t phase = 0; phase < down_.size(); ++phase) {
         for (const Outage* outage : down_[phase]) {
-            if (!outage->link && outage->failover == Outage::Failover::nearest && network.has_users(outage->node))
+            if (!outage->link && outage->failover == Outage::Failover::nearest &&
+                network.has_users(outage->node))
                 find_stand_in(phase, outage->node);
         }
     }

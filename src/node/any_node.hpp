@@ -20,8 +20,10 @@ concept ServesBatches = requires(Node& node, Context& here, MessageBuffer& serve
 };
 
 template <class Node>
-concept PerformsOperations = std::is_empty_v<typename Node::Header> && !Node::cooperates &&
-    requires(const Node& node) { node.fixed_miss(); };
+concept PerformsOperations =
+    std::is_empty_v<typename Node::Header> && !Node::cooperates && requires(const Node& node) {
+    node.fixed_miss();
+};
 
 /// The node of any strategy, with its header packed. Code that uses it is compiled once for all
 /// strategies.

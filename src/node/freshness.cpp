@@ -83,7 +83,7 @@ Time Freshness::inherited(Time generated, Time now) const {
 }
 
 Freshness::Copy Freshness::received(ObjectId object, Version version, std::uint16_t ttl, Time asked,
-                                   Time now) const {
+                                    Time now) const {
     if (const Time* updated = updates_.size() > 0 ? updates_.find(object) : nullptr;
         updated != nullptr && *updated > std::max(asked, version.generated))
         version.outdated = std::min(version.outdated, *updated);
@@ -108,32 +108,36 @@ void Freshness::store(ObjectId object, const Copy& copy, bool is_coming) {
 
 [[gnu::noinline]] void Freshness::list_removals() {
     const std::vector<ObjectId> objects = stamps_.objects();
-    std::vector<RemovalQueue::Removal> all;
+    removals_ = {};
     for (const ObjectId object : objects) {
         if (const Time time = removal_of(peek(object).value()); time != never)
-            all.emplace_back(time, object);
+            removals_.push({time, object});
     }
-    std::ranges::sort(all);
-    removals_ = {};
-    for (const RemovalQueue::Removal& removal : all) removals_.push(removal);
     next_listing_ = 3 * objects.size() + 256;
+}
+
+void Freshness::prefetch_removals() const {
+    Message hints[removals_prefetched];
+    std::size_t count = 0;
+    for (const auto& [time, object] : removals_.some_next(removals_prefetched))
+        hints[count++].object = object;
+    storage_.prefetch({hints, count});
 }
 
 [[gnu::noinline]] void Freshness::remove_due(Time now) {
     while (removals_.next_time() <= now) {
+        if (removals_made_++ % removals_prefetched == 0) prefetch_removals();
         const auto [time, object] = removals_.pop();
         const std::optional<Copy> copy = peek(object);
         if (copy && removal_of(*copy) == time) discard(object, Cause::expired_and_gone);
     }
-    if (removals_.size() == 0) return;
-    const Message next = make_request(now, {removals_.front().second}, 0, false);
-    storage_.prefetch({&next, 1});
 }
 
 [[gnu::noinline]] void Freshness::discard(ObjectId object, Cause cause) {
     if (storage_.holds(object)) {
         note_loss(object, cause);
         storage_.erase(object);
+        if (stamps_.are_in_entries()) return;
     }
     // A copy that stays all the same must not pass for one from the start.
     if (!is_preloaded_ || !storage_.holds(object)) stamps_.forget(object);

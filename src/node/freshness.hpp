@@ -85,8 +85,11 @@ public:
     void serialize(Archive& archive);
 
 private:
+    static constexpr std::size_t removals_prefetched = 16;
+
     Time expiry_by_rules(ObjectId object, Time generated, std::uint16_t ttl) const;
     Time removal_of(const Copy& copy) const;
+    void prefetch_removals() const;
     void remove_due(Time now);
     void list_removals();
     /// Notes the cause of the object's next miss, unless another comes first.
@@ -101,6 +104,7 @@ private:
     bool is_preloaded_;  // If so, a copy without a stamp is as old as the run.
     Stamps stamps_;
     RemovalQueue removals_;
+    std::size_t removals_made_ = 0;
     std::size_t next_listing_ = 256;  // At this length the removals are listed without void ones.
     Index<Time> updates_;             // The latest updates, for responses that are on their way.
     std::uint64_t next_update_sweep_ = 256;

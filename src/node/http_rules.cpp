@@ -18,16 +18,15 @@ HttpRules::HttpRules(const ServerSetup& setup, NodeId id, ContentStore& store)
 }
 
 void HttpRules::open_row(Context& here, const RequestState& state, HttpState& http) {
-    if (!logs_requests_ || !state.is_measured) return;
     http.has_row = true;
     http.row = rows_++;
     here.recorder().open_row(state.request(id_));
 }
 
-bool HttpRules::skips(RequestState& state, bool is_origin, Time now) {
+bool HttpRules::skips_unusual(RequestState& state, bool is_origin) {
     const bool is_cache = has_cache_ && !is_origin;
     if (state.mode == Mode::pass && is_cache) state.seen = Seen::pass;
-    if (!availability(now).is_down()) return false;
+    if (!availability_.is_down()) return false;
     if (state.mode == Mode::each_node && is_cache) state.seen = Seen::down;
     if (state.mode == Mode::each_node && needs_.moves_copies && !is_origin) return false;
     if (state.mode == Mode::peer) {
@@ -35,11 +34,6 @@ bool HttpRules::skips(RequestState& state, bool is_origin, Time now) {
         state.target = no_node;
     }
     return true;
-}
-
-void HttpRules::drop_lost_copies(Time now) {
-    if (availability(now).has_lost_cache()) freshness_->discard_all();
-    freshness_->discard_expired(now);
 }
 
 [[gnu::flatten]] Decision HttpRules::review(Context& here, RequestState& state, HttpState& http,
@@ -79,12 +73,6 @@ void HttpRules::drop_lost_copies(Time now) {
     return refetch;
 }
 
-ResponseHeaders HttpRules::headers_of_copy(const HttpState& http, bool is_stale, Time now) const {
-    ResponseHeaders headers{.is_stale = is_stale};
-    headers.set(freshness_->told(http.own, now));
-    return headers;
-}
-
 [[gnu::flatten]] void HttpRules::on_response(Context& here, AnyNode& node,
                                              const RequestState& state, const HttpState& http,
                                              const Message& header, Reply& reply) {
@@ -112,7 +100,8 @@ ResponseHeaders HttpRules::headers_of_copy(const HttpState& http, bool is_stale,
         freshness_->serves_on_error(freshness_->peek(state.object), now) &&
         storage_.holds(state.object)) {
         seen = Seen::stale;
-        headers = headers_of_copy(http, true, now);
+        headers = {};
+        set_from_copy(headers, http, true, now);
         reply.answer = {.server = id_};
         serves_now = true;
     }

@@ -43,13 +43,21 @@ public:
         return availability_;
     }
 
-    /// Gives a measured request of the node's users its row of the request log, if there is one.
+    bool logs_requests() const { return logs_requests_; }
+    /// Gives a measured request of the node's users its row of the request log.
     void open_row(Context& here, const RequestState& state, HttpState& http);
     /// Whether the node is down, and lets the request through without asking its strategy.
-    bool skips(RequestState& state, bool is_origin, Time now);
+    bool skips(RequestState& state, bool is_origin, Time now) {
+        return (availability(now).is_down() || state.mode == Mode::pass) &&
+               skips_unusual(state, is_origin);
+    }
     /// Drops the copies that an outage or their age has taken. This is done only when the cache is
     /// next used, so that idle nodes need no timers.
-    void drop_lost_copies(Time now);
+    void drop_lost_copies(Time now) {
+        if (availability(now).has_lost_cache()) [[unlikely]]
+            freshness_->discard_all();
+        freshness_->discard_expired(now);
+    }
     /// Turns the strategy's hit on an expired copy into a miss, and notes the cause of any miss.
     Decision review(Context& here, RequestState& state, HttpState& http, Decision decision);
     /// Returns the headers with which a request goes on to the next node.
@@ -62,8 +70,12 @@ public:
         return headers;
     }
 
-    /// Returns the headers of a response from the node's own copy.
-    ResponseHeaders headers_of_copy(const HttpState& http, bool is_stale, Time now) const;
+    /// Makes new headers those of a response from the node's own copy.
+    void set_from_copy(ResponseHeaders& headers, const HttpState& http, bool is_stale,
+                       Time now) const {
+        headers.is_stale = is_stale;
+        headers.set(freshness_->told(http.own, now));
+    }
     /// Stores a response with its age, or serves a stale copy in place of an error.
     void on_response(Context& here, AnyNode& node, const RequestState& state, const HttpState& http,
                      const Message& header, Reply& reply);
@@ -83,6 +95,7 @@ public:
     void serialize(Archive& archive);
 
 private:
+    bool skips_unusual(RequestState& state, bool is_origin);
     void receive(Context& here, AnyNode& node, const RequestState& state, const HttpState& http,
                  const Message& header, Reply& reply);
 

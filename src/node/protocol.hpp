@@ -34,7 +34,9 @@ struct Decision {
     Time ready{0};  ///< When the read of the object ends, if it takes time.
 
     static Decision serve() { return {.action = Action::serve}; }
-    static Decision forward(bool is_miss) { return {.action = Action::forward, .is_miss = is_miss}; }
+    static Decision forward(bool is_miss) {
+        return {.action = Action::forward, .is_miss = is_miss};
+    }
     static Decision fetch(bool is_miss) { return {.action = Action::fetch, .is_miss = is_miss}; }
     static Decision ask(NodeId peer, bool is_miss) {
         return {.action = Action::ask_peer, .is_miss = is_miss, .peer = peer};

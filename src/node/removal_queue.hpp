@@ -1,46 +1,51 @@
 #pragma once
 
-#include <queue>
+#include <algorithm>
+#include <span>
+#include <vector>
 
-#include "core/backlog.hpp"
 #include "core/types.hpp"
 
 namespace cachenet {
 
 /// When copies are due to be dropped, earliest first.
 ///
-/// Copies that come from the origin with one TTL are due in the order of their coming, so most are
-/// appended to a list. Only the others go to a heap.
+/// A heap of all removals would miss the processor's cache at every level. So only those before a
+/// horizon are kept in order. Later ones are appended to a list, and are sorted when the horizon
+/// reaches them.
 class RemovalQueue {
 public:
     using Removal = std::pair<Time, ObjectId>;
 
-    std::size_t size() const { return in_order_.size() + others_.size(); }
+    std::size_t size() const { return soon_.size() + later_.size(); }
     Time next_time() const { return next_time_; }
 
-    void push(Removal removal) {
+    void push(const Removal& removal) {
         next_time_ = std::min(next_time_, removal.first);
-        if (in_order_.empty() || in_order_.view().back() <= removal) return in_order_.push(removal);
-        others_.push(removal);
-    }
-
-    Removal pop() {
-        const Removal first = front();
-        list_is_first() ? in_order_.pop() : others_.pop();
-        next_time_ = size() == 0 ? never : front().first;
-        return first;
+        if (soon_.empty() || soon_.front() < removal) return later_.push_back(removal);
+        soon_.insert(std::ranges::lower_bound(soon_, removal, std::greater<>{}), removal);
     }
 
     /// The queue must not be empty.
-    const Removal& front() const { return list_is_first() ? in_order_.front() : others_.top(); }
-
-private:
-    bool list_is_first() const {
-        return others_.empty() || (!in_order_.empty() && in_order_.front() < others_.top());
+    Removal pop() {
+        if (soon_.empty()) move_horizon();
+        const Removal first = soon_.back();
+        soon_.pop_back();
+        if (soon_.empty()) move_horizon();
+        next_time_ = soon_.empty() ? never : soon_.back().first;
+        return first;
     }
 
-    Backlog<Removal> in_order_;
-    std::priority_queue<Removal, std::vector<Removal>, std::greater<>> others_;
+    /// Returns up to `count` of the next removals.
+    std::span<const Removal> some_next(std::size_t count) const {
+        return std::span(soon_).last(std::min(count, soon_.size()));
+    }
+
+private:
+    void move_horizon();
+
+    std::vector<Removal> soon_;  // This is sorted, with the earliest last.
+    std::vector<Removal> later_;
     Time next_time_ = never;
 };
 

@@ -124,12 +124,13 @@ struct Reply {
     ResponseHeaders headers{};
     Trail trail{};
 
-    /// Returns what an origin sends at this time for a request with these headers.
-    static Reply from_origin(Time now, const RequestHeaders& asked) {
-        Reply reply{.headers = {.generated = now.count()}};
-        reply.headers.origin_sent_body = !reply.headers.spares_body_of(asked);
-        return reply;
+    /// Makes a new reply what an origin sends at this time for a request with these headers.
+    void set_from_origin(Time now, const RequestHeaders& asked) {
+        headers.generated = now.count();
+        headers.lacks_body = headers.spares_body_of(asked);
+        headers.origin_sent_body = !headers.lacks_body;
     }
+
     static Reply failure() { return {.headers = {.has_failed = true}}; }
 
     /// Notes that it has come over `hops` links from a node.
@@ -150,20 +151,24 @@ struct AgeOfCopy {
 };
 
 /// Returns the record of a request whose reply has reached the node where it began. `direct_hops`
-/// is the length of that node's route to the origin.
+/// is the length of that node's route to the origin. `usual` may list how a tree's levels serve.
 inline Completion completion_of(const Reply& reply, Time latency, std::uint32_t direct_hops,
-                                std::uint32_t levels) {
+                                std::uint32_t levels, std::span<const Service> usual = {}) {
     const auto& [server, hops, caches, candidates, tier, is_shared] = reply.answer;
     const ResponseHeaders& headers = reply.headers;
     const bool is_hit = server != no_node;
     const std::uint32_t hops_saved = is_hit ? direct_hops - std::min(direct_hops, hops) : 0;
     // Another route than the shortest can have more caches on it than there are levels.
-    Service service(is_hit ? std::min(caches, levels - 1) : Service::origin, hops, hops_saved,
-                    latency);
-    service.moves_body &= !headers.lacks_body;
+    const std::uint32_t level = is_hit ? std::min(caches, levels - 1) : Service::origin;
+    const bool is_usual = hops_saved < usual.size() && usual[hops_saved].latency == latency &&
+                          usual[hops_saved].level == level && usual[hops_saved].hops == hops &&
+                          !headers.lacks_body;
+    Service service = is_usual ? usual[hops_saved] : Service(level, hops, hops_saved, latency);
+    if (headers.lacks_body) service.moves_body = false;
     return {.server = server,
             .service = service,
             .detour_hops = std::uint64_t{hops} + hops_saved - direct_hops,
+            .lot = is_usual ? hops_saved : Completion::no_lot,
             .tier = tier,
             .is_shared = is_shared,
             .has_failed = headers.has_failed,

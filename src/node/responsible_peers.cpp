@@ -5,7 +5,7 @@
 namespace cachenet {
 
 ResponsiblePeers::ResponsiblePeers(const PeerRoutes& peers, std::span<const std::uint64_t> weights,
-                   Delivery delivery, std::uint64_t salt)
+                                   Delivery delivery, std::uint64_t salt)
     : peers_(peers), delivery_(delivery), salt_(salt) {
     for (const std::vector<NodeId>& group : peers.groups()) {
         std::vector<std::uint64_t>& ends = ends_.emplace_back();

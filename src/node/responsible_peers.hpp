@@ -11,14 +11,15 @@ public:
     /// How an object that the peer has missed comes back.
     enum class Delivery : std::uint8_t {
         symmetric,   ///< It comes through the peer.
-        asymmetric,  ///< It takes the requester's own route, and the peer gets it only if it passes.
+        asymmetric,  ///< It takes the requester's own route, and the peer gets it only if it
+                     ///< passes.
         multicast,   ///< It takes the requester's own route, and a copy branches off to the peer.
     };
 
     /// A peer is responsible for a share of the objects in proportion to its weight, by node. With
     /// equal weights and no `salt`, the peers divide the objects as the shards of one cache do.
-    ResponsiblePeers(const PeerRoutes& peers, std::span<const std::uint64_t> weights, Delivery delivery,
-             std::uint64_t salt);
+    ResponsiblePeers(const PeerRoutes& peers, std::span<const std::uint64_t> weights,
+                     Delivery delivery, std::uint64_t salt);
 
     const PeerRoutes& peers() const { return peers_; }
     Delivery delivery() const { return delivery_; }

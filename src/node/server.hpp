@@ -8,7 +8,7 @@ namespace cachenet {
 /// What a driver is to do next with a request.
 struct Step {
     enum class Action : std::uint8_t {
-        respond,     ///< Take `Server::own_reply` back, once the time is `ready`.
+        respond,     ///< Take `Server::set_own_reply` back, once the time is `ready`.
         await,       ///< Let it wait for the earlier request that is fetching its object.
         fail,        ///< Take a failure back, since the origin is here and is down.
         forward,     ///< Send it to its target if it has one, and else toward the origin.
@@ -58,7 +58,8 @@ public:
     void begin(Context& here, const RequestState& state, HttpState& http_state) {
         if (state.mode == Mode::pass && state.is_measured)
             here.recorder().record(Visit{.node = id_, .passes = 1});
-        if (http()) http()->open_row(here, state, http_state);
+        if (http() && http()->logs_requests() && state.is_measured)
+            http()->open_row(here, state, http_state);
     }
 
     /// Takes a request that has arrived, or that a peer has referred back.
@@ -79,11 +80,12 @@ public:
         return ask_strategy(here, state, http_state, header, attached);
     }
 
-    /// Returns the reply to a request that this node serves, from a copy or as the origin.
-    Reply own_reply(const RequestState& state, const HttpState& http_state, Time now) const {
-        if (!http()) return {};
-        if (state.ruling != Ruling::hit) return Reply::from_origin(now, http_state.asked);
-        return {.headers = http()->headers_of_copy(http_state, state.seen == Seen::stale, now)};
+    /// Makes a new reply that to a request which this node serves, from a copy or as the origin.
+    void set_own_reply(Reply& reply, const RequestState& state, const HttpState& http_state,
+                       Time now) const {
+        if (!http()) return;
+        if (state.ruling != Ruling::hit) return reply.set_from_origin(now, http_state.asked);
+        http()->set_from_copy(reply.headers, http_state, state.seen == Seen::stale, now);
     }
 
     /// Takes the reply to a request, and leaves it as it goes on to the node before or the user.
@@ -102,16 +104,19 @@ public:
         if (node_.cooperates && state.is_from_peer && state.is_measured && !relays_ &&
             reply.answer.hops > 0 && !headers.lacks_body && !headers.has_failed)
             here.recorder().record(Receipt{.node = id_, .moved = state.size});
-        if (http() && !state.is_local) headers.lacks_body = headers.spares_body_of(http_state.asked);
+        if (http() && !state.is_local)
+            headers.lacks_body = headers.spares_body_of(http_state.asked);
     }
 
-    /// Records the end of a measured request that began here, after `on_response`. `direct_hops` is
-    /// the length of the node's route to the object's origin.
+    /// Records the end of a measured request that began here, after `on_response`. See
+    /// `completion_of` for the last two arguments.
     void complete(Context& here, const RequestState& state, const HttpState& http_state,
-                  const Reply& reply, std::uint32_t direct_hops) {
+                  const Reply& reply, std::uint32_t direct_hops,
+                  std::span<const Service> usual = {}) {
         const Time latency =
             here.now() - state.arrival + 2 * (reply.unspent_delay + spec_.network.access_delay());
-        Completion completion = completion_of(reply, latency, direct_hops, here.recorder().levels());
+        Completion completion =
+            completion_of(reply, latency, direct_hops, here.recorder().levels(), usual);
         completion.is_refresh = http() && http_state.is_refresh;
         if (http() && http_state.has_row) {
             completion.row = {

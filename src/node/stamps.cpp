@@ -22,9 +22,9 @@ bool Stamps::set(ObjectId object, Version version, std::uint16_t ttl, bool is_co
         stamp = &table_[object];
     }
     if (stamp == nullptr) return false;
-    if (stamp->is_outdated) outdated_.erase(object);
+    if (outdated_.size() > 0 && stamp->is_outdated) outdated_.erase(object);
     stamp->set(version.generated, ttl);
-    stamp->is_new = !are_in_entries_;
+    if (!are_in_entries_) stamp->is_new = true;
     if (version.outdated != never) outdate(object, version.outdated);
     return true;
 }

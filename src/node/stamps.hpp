@@ -23,6 +23,7 @@ public:
     Stamps(Storage& storage, std::size_t expected)
         : storage_(storage), are_in_entries_(storage.keep_stamps()), table_(expected + 32) {}
 
+    bool are_in_entries() const { return are_in_entries_; }
     void prefetch(Messages requests) const {
         if (are_in_entries_) return;
         for (const Message& request : requests) table_.prefetch(request.object);

@@ -47,7 +47,7 @@ struct Needs {
     bool sends_to_neighbours = false;
     Time longest_window = never;
 
-    std::optional<std::size_t> levels{};           ///< Set if the results' levels are not the paths'.
+    std::optional<std::size_t> levels{};  ///< Set if the results' levels are not the paths'.
     std::optional<double> messages_per_request{};  ///< Set if the most is not one for each level.
 
     bool peers_share_state() const { return peers != nullptr && responsible == nullptr; }

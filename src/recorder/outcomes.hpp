@@ -121,8 +121,8 @@ struct CacheTotals {
 struct Holding {
     Entry entry;
     std::size_t level = 0;
-    Capacity capacity{};    ///< The capacity by whose unit it is weighed.
-    bool is_copy = true;  ///< Else it shares a copy that has a record of its own.
+    Capacity capacity{};      ///< The capacity by whose unit it is weighed.
+    bool is_copy = true;      ///< Else it shares a copy that has a record of its own.
     bool is_in_level = true;  ///< Else other records say which levels it counts for.
 };
 

@@ -17,7 +17,8 @@ void Recorder::count_unserved(const Completion& completion, const Message& reque
         http_counts().failed.at(request.time) += {1, request.size};
     } else if (!completion.has_failed) {
         if (completion.server == no_node && !completion.is_shared)
-            record(OriginSend{request.time, completion.origin_spared_body ? 0 : request.size, true});
+            record(
+                OriginSend{request.time, completion.origin_spared_body ? 0 : request.size, true});
         if (completion.service.moves_body) tally_->bytes_moved += request.size;
     }
 }

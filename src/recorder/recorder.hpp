@@ -57,7 +57,8 @@ public:
 
     [[gnu::always_inline]] void record(const Completion& completion, const Message& request) {
         if (completion.row) add_to_log(completion, request);
-        if (completion.has_failed || completion.is_refresh) return count_unserved(completion, request);
+        if (completion.has_failed || completion.is_refresh)
+            return count_unserved(completion, request);
         if (completion.lot == Completion::no_lot) {
             tally_->record_one(completion.service, request);
         } else {
@@ -99,7 +100,8 @@ private:
         const std::uint64_t count = requests.size();
         if (spec_.timed) extend_span(requests, completion.service.latency);
         if (server == no_node) {
-            if (spec_.http) http_counts().misses[static_cast<std::size_t>(completion.cause)] += count;
+            if (spec_.http)
+                http_counts().misses[static_cast<std::size_t>(completion.cause)] += count;
             if (!completion.is_shared && !completion.origin_spared_body) return;
             for (const Message& request : requests)
                 tally_->series.at(request.time).aggregated +=
@@ -107,7 +109,8 @@ private:
             return;
         }
         if (completion.is_shared)
-            record(Visit{.node = server, .requests = requests, .arrivals = count, .are_served = true});
+            record(
+                Visit{.node = server, .requests = requests, .arrivals = count, .are_served = true});
         if (tally_->tiers_per_node > 0 && !spec_.caches[server].tiers.empty())
             tally_->tiers[server * tally_->tiers_per_node + completion.tier].hits += count;
         if (completion.is_stale) http_counts().nodes[server].stale_hits += count;

@@ -19,7 +19,8 @@ struct RowAnswered {
     std::int64_t nanoseconds;
 };
 
-/// The last message about a row. It waits for a background fetch that the request has started at its own node.
+/// The last message about a row. It waits for a background fetch that the request has started at
+/// its own node.
 struct RowComplete {
     static constexpr Kind kind = 2;
 
@@ -28,8 +29,8 @@ struct RowComplete {
     std::uint64_t trail;
 };
 
-/// Makes the process. It writes under another name, and gives the file its own at the end. Without a path it writes
-/// nothing. The spec must outlive it.
+/// Makes the process. It writes under another name, and gives the file its own at the end. Without
+/// a path it writes nothing. The spec must outlive it.
 std::unique_ptr<LogicalProcess> make_request_log(const RunSpec& spec, std::size_t levels,
                                                  std::filesystem::path path);
 

@@ -25,7 +25,7 @@ struct Service {
     std::uint32_t hops_saved = 0;
     std::uint32_t bin = 0;
     bool moves_body = false;  ///< Whether the object came to the requester from another node.
-    Time latency{};  ///< Round trip.
+    Time latency{};           ///< Round trip.
 };
 
 /// The lengths of a run's tables.

@@ -182,11 +182,11 @@ std::vector<Outage> read_outages(Settings& settings, const Network& network) {
                                               quote(table.at("node").text())));
         }
         // In a graph, a node of an [[outage]] stops routing too, which peers cannot make up for.
-        const bool is_for_good = outage.end == never && outage.is_cold &&
-                                 outage.failover == Outage::Failover::nearest &&
-                                 network.has_users(outage.node) && (is_failure || network.is_tree());
+        const bool is_for_good =
+            outage.end == never && outage.is_cold && outage.failover == Outage::Failover::nearest &&
+            network.has_users(outage.node) && (is_failure || network.is_tree());
         if (peers_cover && is_for_good) outage.failover = Outage::Failover::peers;
-        for (const Outage& other : peers_cover && is_failure ? std::span<Outage>{} : outages) {
+        for (const Outage& other : peers_cover&& is_failure ? std::span<Outage>{} : outages) {
             if (other.node == outage.node && other.link == outage.link &&
                 other.start < outage.end && outage.start < other.end)
                 table.at("at").fail("overlaps another outage of the same; make one of the two");
@@ -253,7 +253,8 @@ void read_http(Settings& settings, RunSpec& spec) {
     using enum UpdateDelivery;
     spec.update_delivery = delivery == "push" ? push : delivery == "purge" ? purge : none;
     spec.outages = read_outages(settings, spec.network);
-    HttpOptions http{.ttls = read_ttls(settings, spec.workload), .sample_mask = sample_mask_for(spec)};
+    HttpOptions http{.ttls = read_ttls(settings, spec.workload),
+                     .sample_mask = sample_mask_for(spec)};
     if (const Value* log = settings.find("output.requests")) {
         if (log->text().empty()) log->expected("the name of a file");
         http.request_log = std::filesystem::absolute(log->path());

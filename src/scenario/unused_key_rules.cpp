@@ -174,7 +174,7 @@ private:
         };
         for (const char* name : {"overhead", "block"})
             check_levels(name, name, unless(counts_bytes, "its capacity does not count bytes"));
-        if (!spec_.http || spec_.http->outages.empty())
+        if (spec_.network_outages().empty())
             unused_.add("cache.stale_if_error node.stale_if_error", "there is no [[outage]]");
         if (!any_cache([&](NodeId node) {
                 return to_space(node).empty() && !spec_.caches[node].freshness.ttl;

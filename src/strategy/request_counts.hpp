@@ -24,8 +24,8 @@ public:
         std::uint64_t requests = 0;
     };
 
-    /// It suits a cache of about `places` objects. Each of the `groups`, which `group_of` tells apart,
-    /// has classes of its own.
+    /// It suits a cache of about `places` objects. Each of the `groups`, which `group_of` tells
+    /// apart, has classes of its own.
     explicit RequestCounts(double places, std::size_t groups = 1,
                            std::function<std::size_t(ObjectId)> group_of = {});
 

@@ -98,16 +98,17 @@ Estimate Simulation::check(const Variant& variant, const Communicator& ranks, Un
         .for_scheduling(plan, ranks.size(), threads);
 }
 
-std::function<void(const Plan&)> Simulation::memory_check(const Variant& variant, const RunSpec& spec,
-                                                     const NetworkModel& model,
-                                                     const Assignment& assignment) const {
+std::function<void(const Plan&)> Simulation::memory_check(const Variant& variant,
+                                                          const RunSpec& spec,
+                                                          const NetworkModel& model,
+                                                          const Assignment& assignment) const {
     return [&](const Plan& plan) {
         require_memory(variant, spec, model, plan, assignment.ranks, assignment.threads);
     };
 }
 
 void Simulation::learn_next_uses(const Variant& variant, RunSpec& spec, const NetworkModel& model,
-                         const Assignment& assignment) const {
+                                 const Assignment& assignment) const {
     const auto& [passes, depths] = model.next_use_passes();
     if (passes == 0) return;
     spec.next_use_oracle = std::make_shared<NextUseOracle>(depths);
@@ -127,7 +128,8 @@ Trial Simulation::try_run(const Variant& variant, RunSpec spec,
         model = model_of(variant, spec, ranks.size());
         learn_next_uses(variant, spec, *model, assignment);
     });
-    Engine engine(*model, ranks, assignment.threads, memory_check(variant, spec, *model, assignment));
+    Engine engine(*model, ranks, assignment.threads,
+                  memory_check(variant, spec, *model, assignment));
     const auto wish = [&] {
         return assignment.checkpoint != nullptr && is_stop_requested() ? Engine::Wish::stop
                                                                        : Engine::Wish::go_on;
@@ -178,7 +180,8 @@ Datasets Simulation::run(const Variant& variant, const Assignment& assignment) c
         model->set_request_log(request_log_of(variant, assignment.number, options_));
         if (changed) learn_next_uses(variant, *changed, *model, assignment);
     });
-    Engine engine(*model, ranks, assignment.threads, memory_check(variant, spec, *model, assignment));
+    Engine engine(*model, ranks, assignment.threads,
+                  memory_check(variant, spec, *model, assignment));
 
     Stopwatch since_checkpoint;
     std::function<Engine::Wish()> wish;

@@ -20,7 +20,7 @@ public:
     /// Makes the passes that Belady's policy needs, on each rank alone, and leaves their findings
     /// in the spec of the model.
     void learn_next_uses(const Variant& variant, RunSpec& spec, const NetworkModel& model,
-                 const Assignment& assignment) const;
+                         const Assignment& assignment) const;
 
 private:
     std::unique_ptr<NetworkModel> model_of(const Variant& variant, const RunSpec& spec,
@@ -31,8 +31,8 @@ private:
                                   const Communicator& ranks, int threads) const;
     /// Refuses a plan that does not fit in memory.
     std::function<void(const Plan&)> memory_check(const Variant& variant, const RunSpec& spec,
-                                             const NetworkModel& model,
-                                             const Assignment& assignment) const;
+                                                  const NetworkModel& model,
+                                                  const Assignment& assignment) const;
     /// Returns the premises that the run's checkpoint has, or else new ones.
     Checkpoint::Premises premises_of(const Variant& variant, const Assignment& assignment) const;
     Trial try_run(const Variant& variant, RunSpec spec, const Assignment& assignment) const;

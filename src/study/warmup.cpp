@@ -40,7 +40,8 @@ Warmup choose_warmup(const RunSpec& spec, const std::function<Trial(const RunSpe
     trial.single_objects = 0;
 
     const auto converges_slowly = [](const NodeCache& cache) {
-        return cache.policy.name != cost_aware_lfu && policy_named(cache.policy.name).converges_slowly;
+        return cache.policy.name != cost_aware_lfu &&
+               policy_named(cache.policy.name).converges_slowly;
     };
     const bool needs_longest = std::ranges::any_of(spec.caches.kinds(), converges_slowly);
     const double first = std::min(

@@ -58,8 +58,8 @@ void convert_forwarders(const NetworkModel& model, const Network& network, Archi
     for (Server<AnyNode>& server : servers) out(server);
     // The transfers between peers are all in the tally already.
     if (setup.needs.peers == nullptr) out.length(0);
-    for (const auto& group : setup.needs.peers ? setup.needs.peers->groups()
-                                               : std::vector<std::vector<NodeId>>{})
+    for (const auto& group :
+         setup.needs.peers ? setup.needs.peers->groups() : std::vector<std::vector<NodeId>>{})
         out.copy(std::vector<Wide>(group.size() * group.size()));
     for (Server<AnyNode>& server : servers) out(*server.http());
     out.length(timers.size());
@@ -87,8 +87,8 @@ void restore_layout(RunSpec& spec) {
     if (!spec.http && spec.update_delivery == UpdateDelivery::none &&
         std::ranges::any_of(spec.outages, is_outage))
         spec.http.emplace();
-    // Where another outage, expiry or the request log put a run under HTTP's rules, no peers covered
-    // for the node of an [[outage]].
+    // Where another outage, expiry or the request log put a run under HTTP's rules, no peers
+    // covered for the node of an [[outage]].
     for (Outage& outage : spec.http ? std::span(spec.outages) : std::span<Outage>{}) {
         if (outage.failover == Outage::Failover::peers && !outage.is_strategys_failure)
             outage.failover = Outage::Failover::nearest;

@@ -120,6 +120,8 @@ void RequestStream::draw(std::size_t count, Message* requests) const {
         for (std::size_t i = 0; i < count; ++i) requests[i].time = time = after(time, gaps[i]);
     }
     choice_.apply({requests, count}, issued_);
+    if (const auto& sizes = mix.classes().front().sizes; sizes && mix.classes().size() == 1)
+        return sizes->set_sizes({requests, count});
     for (std::size_t i = 0; workload_.has_size_laws && i < count; ++i)
         requests[i].size = mix.classes()[class_of(requests[i].object)].size_of(requests[i].object);
 }

@@ -8,13 +8,22 @@
 namespace cachenet {
 namespace {
 
-/// Marsaglia's polar method.
-double normal_from(std::uint64_t bits) {
+/// A point in the unit disc, for Marsaglia's polar method.
+struct DiscPoint {
+    double x;
+    double squared_radius;
+};
+
+DiscPoint point_from(std::uint64_t bits) {
     for (;; bits = scramble(bits + 1)) {
         const double x = (static_cast<double>(bits >> 32) + 0.5) * 0x1p-31 - 1;
         const double y = (static_cast<double>(bits & 0xffffffff) + 0.5) * 0x1p-31 - 1;
-        if (const double r = x * x + y * y; r < 1) return x * std::sqrt(-2 * portable::log(r) / r);
+        if (const double r = x * x + y * y; r < 1) return {x, r};
     }
+}
+
+std::uint64_t bits_for_size(ObjectId object) {
+    return scramble(scramble(number_of(object)) ^ 0x5bd1e9955bd1e995);
 }
 
 }  // namespace
@@ -30,11 +39,41 @@ SizeLaw SizeLaw::bounded_pareto(Bytes least, double shape, Bytes most) {
 }
 
 Bytes SizeLaw::operator()(ObjectId object) const {
-    const std::uint64_t bits = scramble(scramble(number_of(object)) ^ 0x5bd1e9955bd1e995);
-    const double factor = is_pareto_
-                              ? portable::pow(1 - unit_interval(bits) * (1 - tail_), -1 / shape_)
-                              : portable::exp(shape_ * normal_from(bits));
-    return static_cast<Bytes>(std::clamp(scale_ * factor + 0.5, 1.0, static_cast<double>(most_)));
+    Message request{};
+    request.object = object;
+    set_sizes({&request, 1});
+    return request.size;
+}
+
+/// Each step is a loop of its own, because one object's steps wait for each other for long.
+void SizeLaw::set_sizes(std::span<Message> requests) const {
+    constexpr std::size_t longest = 64;
+    for (; !requests.empty(); requests = requests.subspan(std::min(longest, requests.size()))) {
+        const std::size_t count = std::min(longest, requests.size());
+        double values[longest];
+        if (is_pareto_) {
+            for (std::size_t i = 0; i < count; ++i)
+                values[i] = 1 - unit_interval(bits_for_size(requests[i].object)) * (1 - tail_);
+            for (std::size_t i = 0; i < count; ++i)
+                values[i] = -1 / shape_ * portable::log(values[i]);
+        } else {
+            double xs[longest];
+            for (std::size_t i = 0; i < count; ++i) {
+                const DiscPoint point = point_from(bits_for_size(requests[i].object));
+                xs[i] = point.x;
+                values[i] = point.squared_radius;
+            }
+            for (std::size_t i = 0; i < count; ++i)
+                values[i] = -2 * portable::log(values[i]) / values[i];
+            for (std::size_t i = 0; i < count; ++i)
+                values[i] = std::max(shape_ * (xs[i] * std::sqrt(values[i])), -700.0);
+        }
+        for (std::size_t i = 0; i < count; ++i) values[i] = portable::exp_in_range(values[i]);
+        for (std::size_t i = 0; i < count; ++i) {
+            requests[i].size = static_cast<Bytes>(
+                std::clamp(scale_ * values[i] + 0.5, 1.0, static_cast<double>(most_)));
+        }
+    }
 }
 
 /// By the midpoint rule, over the logarithm of the size.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/types.hpp"
+#include "core/message.hpp"
 
 namespace cachenet {
 
@@ -12,6 +12,8 @@ public:
     static SizeLaw bounded_pareto(Bytes least, double shape, Bytes most);
 
     Bytes operator()(ObjectId object) const;
+    /// Gives each request the size of its object, several times as fast as one by one.
+    void set_sizes(std::span<Message> requests) const;
     Bytes mean() const;
     Bytes most() const { return most_; }
 

@@ -30,7 +30,8 @@ public:
         if (room.amount == 0) return std::nullopt;
         rank_ = order.size() == 0 ? 0 : order.note(order.bottom()) + 1;
         for (; const auto entry = top_objects_(rank_); ++rank_) {
-            if (room.weight(entry->size) > heaviest || (excludes_ && excludes_(entry->object))) continue;
+            if (room.weight(entry->size) > heaviest || (excludes_ && excludes_(entry->object)))
+                continue;
             return room.weight(entry->size) <= room.amount ? entry : std::nullopt;
         }
         return std::nullopt;

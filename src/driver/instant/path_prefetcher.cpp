@@ -9,8 +9,7 @@ PathPrefetcher::PathPrefetcher(const ProcessSetup& setup, const NodePositions& p
     : routes_(setup.spec.network),
       origin_of_(setup.spec.origin_choice()),
       positions_(positions),
-      storages_(storages.begin(), storages.end()),
-      copies_expire_(setup.spec.http && setup.spec.expires(*setup.spec.http)) {
+      storages_(storages.begin(), storages.end()) {
     const RunSpec& spec = setup.spec;
     double objects = 0;
     for (const NodeShard& shard : setup.shards)
@@ -35,7 +34,7 @@ void PathPrefetcher::move_by_hops(Messages newcomers) {
         const Message* const message = cursor.message;
         const OriginId origin = cursor.origin;
         const NodeId next = hops_ == 1 ? no_node : routes_.next_hop(cursor.node, origin).next;
-        const bool seems_served = cursor.storage->probe(message->object) & !copies_expire_;
+        const bool seems_served = cursor.storage->probe(message->object);
         const NodeId node = next == no_node ? cursor.node : next;
         going_on[count].message = message;
         going_on[count].storage = storage_at(node);
@@ -64,7 +63,6 @@ void PathPrefetcher::move_in_strides(Messages newcomers) {
         for (std::uint32_t left = cursor.stride; left > 0 && node != no_node; --left) {
             Storage& storage = *storage_at(node);
             const bool ends = storage.probe(object) && storage.holds(object);
-            if (!ends) storage.prefetch_victim(object);
             node = ends ? no_node : routes_.next_hop(node, cursor.origin).next;
         }
         if (node == no_node || cursor.message->kind != Message::request) continue;

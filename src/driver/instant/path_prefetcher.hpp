@@ -29,7 +29,8 @@ private:
 ///
 /// Each coming request has a cursor, which moves up its path ahead of it for as long as the request
 /// seems to miss. At each node the cursor first prefetches the bucket of the cache's index. When it
-/// next moves, that has arrived, so it can prefetch the entry and guess whether the object is there.
+/// next moves, that has arrived, so it can prefetch the entry and guess whether the object is
+/// there.
 class PathPrefetcher {
 public:
     /// `storages` are those of the setup's nodes, whose positions must outlive it.
@@ -71,7 +72,6 @@ private:
     const NodePositions& positions_;
     std::vector<Storage*> storages_;
     Buffer<Cursor> cursors_;
-    bool copies_expire_;    // If so, a request may go on although its object is there.
     std::size_t hops_ = 0;  // How far the cursors go at most.
     std::size_t step_ = 0;  // The messages that are taken between two moves of the cursors.
     std::size_t lead_ = 0;  // How many messages the cursors start ahead.

@@ -23,7 +23,8 @@ public:
         for (const NodeId from : nodes_) {
             for (const NodeId to : nodes_) {
                 for (NodeId at = from; at != to; at = peers_->next(at, to).node)
-                    recorder.record(Transfer{reverse_of(peers_->next(at, to).arc), bytes_back_[index(from, to)]});
+                    recorder.record(Transfer{reverse_of(peers_->next(at, to).arc),
+                                             bytes_back_[index(from, to)]});
             }
         }
     }

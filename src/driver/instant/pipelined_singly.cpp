@@ -17,7 +17,7 @@ struct Pipelined::ForwardedRequest {
     Bits<3> mode;
     Bits<3> cause;  ///< Why the last cache has missed.
     bool is_background;
-    bool spares_body;          ///< Whether it only confirms a copy at the node before.
+    bool spares_body;           ///< Whether it only confirms a copy at the node before.
     bool spares_body_at_first;  ///< Whether it only confirms a copy at the node where it began.
     std::uint16_t ttl;
 
@@ -91,7 +91,8 @@ void Pipelined::handle_singly(Messages part) {
     if (server_.on_request(*this, state, http, header, {}).action == Step::Action::forward) {
         forward(state, http, request);
     } else {
-        Reply reply = server_.own_reply(state, http, now_);
+        Reply reply;
+        server_.set_own_reply(reply, state, http, now_);
         server_.on_response(*this, state, http, header, reply);
         if (is_measured_) complete(request, reply);
     }
@@ -108,8 +109,9 @@ void Pipelined::handle_singly(Messages part) {
 /// Gives the server the response at once, as the origin would send it, and sends the request on.
 [[gnu::flatten]] void Pipelined::forward(const RequestState& state, const HttpState& http,
                                          ForwardedRequest request) {
-    Reply reply = Reply::from_origin(now_, HttpRules::onward_headers(state, http));
-    request.spares_body = reply.headers.lacks_body = !reply.headers.origin_sent_body;
+    Reply reply;
+    reply.set_from_origin(now_, HttpRules::onward_headers(state, http));
+    request.spares_body = reply.headers.lacks_body;
     server_.on_response(*this, state, http, {}, reply);
     if (state.is_local) request.spares_body_at_first = request.spares_body;
     if (state.cause != Cause::passed) request.cause = static_cast<std::uint32_t>(state.cause);
@@ -141,7 +143,8 @@ void Pipelined::complete(const ForwardedRequest& request, Reply reply) {
     reply.headers.cause = static_cast<Cause>(request.cause.value);
     Completion completion =
         completion_of(reply, 2 * (network_.access_delay() + first.delay + way.delay),
-                      routes.next_hop(first.node, origin).hops, recorder_.levels());
+                      routes.next_hop(first.node, origin).hops, recorder_.levels(),
+                      outcomes_.services_of_levels());
     completion.is_refresh = request.is_background;
     recorder_.record(completion,
                      make_request(now_, {request.object, request.size}, first.node, true));

@@ -25,7 +25,8 @@ RouteOutcomes::RouteOutcomes(const ProcessSetup& setup, Recorder& recorder,
 Wide RouteOutcomes::complete_all(NodeId node, Messages requests, bool are_hits) {
     if (responsible_ == nullptr && !by_hops_left_.empty()) {
         const Service& service = by_hops_left_[are_hits ? network_.route(node).hops : 0];
-        return recorder_.record({.server = are_hits ? node : no_node, .service = service}, requests);
+        return recorder_.record({.server = are_hits ? node : no_node, .service = service},
+                                requests);
     }
     for (const Message& request : requests) {
         responsible_ != nullptr ? complete_by_way_of_peer(node, request, are_hits)
@@ -78,7 +79,8 @@ void RouteOutcomes::fetched(NodeId node, Messages requests) {
         recorder_.record(Transfer{reverse_of(route.arc), bytes});
         node = route.next == no_node ? last : route.next;
         if (node != no_node)
-            recorder_.record(Visit{.node = node, .requests = requests, .arrivals = requests.size()});
+            recorder_.record(
+                Visit{.node = node, .requests = requests, .arrivals = requests.size()});
     }
 }
 

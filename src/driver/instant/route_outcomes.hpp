@@ -17,6 +17,7 @@ public:
                   const ResponsiblePeers* responsible);
 
     const Routes& routes() const { return routes_; }
+    std::span<const Service> services_of_levels() const { return by_hops_left_; }
     OriginId origin_of(ObjectId object) const { return origin_of_(object); }
 
     // These three are for batches, which are in order of time.

@@ -29,10 +29,9 @@ void RouteOutcomes::complete_by_way_of_peer(NodeId node, const Message& request,
     if (first.hops > 0 && rest.hops > 0)
         recorder_.record(Receipt{.node = peer, .moved = request.size});
     const Reply reply{.answer = {server, first.hops + rest.hops, rest.caches}};
-    recorder_.record(
-        completion_of(reply, 2 * (network_.access_delay() + first.delay + rest.delay),
-                      routes_.next_hop(request.node, origin).hops, recorder_.levels()),
-        request);
+    recorder_.record(completion_of(reply, 2 * (network_.access_delay() + first.delay + rest.delay),
+                                   routes_.next_hop(request.node, origin).hops, recorder_.levels()),
+                     request);
 }
 
 /// The peer has missed, and the origin sends the object along the requester's own route.

@@ -38,7 +38,7 @@ public:
     void advance(const Window& window) override {
         bind(window, 0);
         prefetcher_->run_ahead_of(window.batch, [&](Messages due) {
-            !is_general && network_.has_one_origin() ? take<!is_general>(due) : take<false>(due);
+            !is_general&& network_.has_one_origin() ? take<!is_general>(due) : take<false>(due);
         });
         handle_timers_before(window.until);
     }
@@ -178,9 +178,8 @@ private:
                 step = ask(*at, {});
             } else {
                 flush_upstream(*at->member);
-                reply = step.action == Step::Action::fail
-                            ? Reply::failure()
-                            : at->member->server.own_reply(at->state, at->http, now_);
+                at->member->server.set_own_reply(reply, at->state, at->http, now_);
+                if (is_general && step.action == Step::Action::fail) reply = Reply::failure();
                 break;
             }
         }
@@ -198,7 +197,8 @@ private:
                                last.state.ruling == Ruling::hit);
         } else {
             reply.unspent_delay += referrals;
-            requester.complete(*this, at->state, at->http, reply, route_of<HasOneOrigin>(*at).hops);
+            requester.complete(*this, at->state, at->http, reply, route_of<HasOneOrigin>(*at).hops,
+                               outcomes_.services_of_levels());
         }
         return last;
     }
@@ -265,8 +265,7 @@ private:
         const NodeId node = at.member->server.id();
         if (is_general) {
             going_up_.clear();
-            reply = Reply::from_origin(now_, HttpRules::onward_headers(state, at.http));
-            reply.headers.lacks_body = !reply.headers.origin_sent_body;
+            reply.set_from_origin(now_, HttpRules::onward_headers(state, at.http));
         }
         if constexpr (!follows_routes) {
             const Routes::Way way = outcomes_.routes().way(node, no_node, state.origin);
@@ -344,7 +343,8 @@ private:
         if (from == no_node) {
             InstantProcess::transfer(from, to, version);
             if (!member.server.node().cooperates) return;
-            const Message done = pack(Transferred{version.object, version.size}, now_, is_measured_);
+            const Message done =
+                pack(Transferred{version.object, version.size}, now_, is_measured_);
             enter(member).on_control(*this, {&done, 1}, no_port);
         } else if (is_measured_) {
             member.peer_links->carry_back(to, from, version.size);

@@ -26,17 +26,15 @@ Messages first_packet(Messages messages) {
 
 EventLoop::EventLoop(const ProcessSetup& setup, const Wiring& wiring,
                      std::span<const EntityId> entities, std::vector<AnyNode> nodes)
-    : wiring_(wiring),
-      recorder_(setup.spec, setup.first_log_channel),
-      first_(entities.front()) {
+    : wiring_(wiring), recorder_(setup.spec, setup.first_log_channel), first_(entities.front()) {
     for (const EntityId entity : entities) {
         consecutive_ += entity == first_ + consecutive_ ? 1 : 0;
         members_.insert(ObjectId{entity}, members_.size());
     }
     if (nodes.size() < entities.size()) nodes.push_back(AnyNode::of(TreeOrigin()));
     for (const EntityId entity : entities) {
-        forwarders_.push_back(
-            std::make_unique<Forwarder>(setup, *this, entity, std::move(nodes[forwarders_.size()])));
+        forwarders_.push_back(std::make_unique<Forwarder>(setup, *this, entity,
+                                                          std::move(nodes[forwarders_.size()])));
     }
     for (const NodeShard& shard : setup.shards) {
         link_meters(setup.needs, shard.node,
@@ -77,7 +75,8 @@ void EventLoop::advance(const Window& window) {
         while (events_.next_time() < head.time) handle_first_event();
         at += packet.size();
         // Only ties need the queue.
-        if (events_.next_time() == head.time || (at < batch.size() && batch[at].time == head.time)) {
+        if (events_.next_time() == head.time ||
+            (at < batch.size() && batch[at].time == head.time)) {
             push(address_of(head), packet);
         } else {
             forwarders_[forwarders_.size() == 1 ? 0 : address_of(head).member]->handle(

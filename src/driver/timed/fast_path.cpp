@@ -23,7 +23,9 @@ public:
         : at_(forwarder),
           run_(messages.data()),
           recorder_(forwarder.recorder()),
-          freshness_(Expires && forwarder.id_ != no_node ? &forwarder.server_.node().store.freshness() : nullptr),
+          freshness_(Expires && forwarder.id_ != no_node
+                         ? &forwarder.server_.node().store.freshness()
+                         : nullptr),
           ends_(forwarder.loop_.wiring().ends()),
           ports_(forwarder.ports_.table()),
           miss_(forwarder.fixed_miss_.value()),
@@ -41,13 +43,15 @@ public:
         if (open_responses() || decides) {
             at_.is_measured_ = is_measured_;
             at_.meter().set(is_measured_);
-            if (miss_.is_miss) at_.server_.node().perform({&operations_[0], length_}, {&notes_[0], length_});
+            if (miss_.is_miss)
+                at_.server_.node().perform({&operations_[0], length_}, {&notes_[0], length_});
         }
         for (const std::uint32_t i : responses_) pass_back(i);
         const auto [served, unserved] = sort_out();
         if (is_measured_ && id_ != no_node) {
-            recorder_.has_node_series() ? record_visits_singly(served)
-                                        : recorder_.record(Visit{.node = id_, .arrivals = requests_.size()});
+            recorder_.has_node_series()
+                ? record_visits_singly(served)
+                : recorder_.record(Visit{.node = id_, .arrivals = requests_.size()});
         }
         answer(served);
         for (const std::uint32_t i : unserved) forward(i);
@@ -98,13 +102,15 @@ private:
         responses_ = {&response_list_[0], responses};
     }
 
-    /// This and `open_responses` list the operations, and return whether the strategy has a say in any.
+    /// This and `open_responses` list the operations, and return whether the strategy has a say in
+    /// any.
     bool open_requests() {
         bool is_any = false;
         for (const std::uint32_t i : requests_) {
             const Message& request = run_[i];
             const bool has_say = is_for_strategy(request);
-            set_operation(i, request.entry(), (has_say & miss_.is_miss) ? Operation::lookup : Operation::none);
+            set_operation(i, request.entry(),
+                          (has_say & miss_.is_miss) ? Operation::lookup : Operation::none);
             notes_[i].number = 0;
             notes_[i].could_hold = true;
             is_any |= has_say;
@@ -124,7 +130,8 @@ private:
             notes_[i].response = {
                 data.server, is_from_origin ? no_node : ports_[ends_[data.arc].port].neighbour.node,
                 answer.candidates};
-            set_operation(i, {entry.object, entry.size}, entry.is_wanted ? Operation::offer : Operation::none);
+            set_operation(i, {entry.object, entry.size},
+                          entry.is_wanted ? Operation::offer : Operation::none);
             if constexpr (Expires) age(operations_[i], Time{data.generated}, entry);
             is_any |= entry.ruling != Ruling::undecided;
         }
@@ -145,7 +152,8 @@ private:
         if (entry.ruling != Ruling::undecided && miss_.is_miss) {
             generated = freshness_->inherited(generated, operation.time);
             if (operation.kind == Operation::none) operation.kind = Operation::renewal;
-            if (!is_fresh(operation.object, generated, operation.time)) operation.kind = Operation::none;
+            if (!is_fresh(operation.object, generated, operation.time))
+                operation.kind = Operation::none;
         }
         operation.generated = generated;
     }
@@ -158,8 +166,8 @@ private:
         if constexpr (Expires) {
             const auto above = static_cast<Cause>(data.cause.value);
             cause = above == Cause::passed ? entry.cause : above;
-            rewritten_ += entry.size *
-                          ((entry.cause == Cause::expired) & (operations_[i].verdict == Verdict::hit));
+            rewritten_ += entry.size * ((entry.cause == Cause::expired) &
+                                        (operations_[i].verdict == Verdict::hit));
         }
         if (entry.from != no_port) {
             reply(i, entry.from, entry.there, answer, cause);
@@ -184,7 +192,8 @@ private:
             const CacheOperation& operation = operations_[i];
             bool is_hit = operation.verdict == Verdict::hit;
             if (Expires && freshness_ != nullptr) {
-                const bool is_usable = is_fresh(operation.object, operation.generated, operation.time);
+                const bool is_usable =
+                    is_fresh(operation.object, operation.generated, operation.time);
                 expired += is_hit & !is_usable;
                 is_hit &= is_usable;
             }
@@ -219,7 +228,8 @@ private:
         }
         if (is_measured_ && own_hits > 0) {
             const Service at_once(0, 0, at_.routes_.toward(0).hops, access_time_);
-            recorder_.record({.server = id_, .service = at_once}, Messages{&own_hits_[0], own_hits});
+            recorder_.record({.server = id_, .service = at_once},
+                             Messages{&own_hits_[0], own_hits});
         }
     }
 
@@ -233,20 +243,20 @@ private:
         if (at_.table_.is_full()) at_.refuse_more();
         const std::uint32_t number = at_.table_.add();
         const bool is_local = request.kind == Message::request;
-        auto* const entry = new (&at_.table_[number]) PendingInterest{
-            {.object = request.object,
-             .size = request.size,
-             .arrival = request.time,
-             .number = notes_[i].number,
-             .origin = origin,
-             .mode = mode,
-             .is_measured = is_measured_,
-             .is_local = is_local,
-             .is_wanted = operations_[i].verdict == Verdict::wanted,
-             .ruling = has_say ? ruling_of_miss(miss_.is_miss, notes_[i].could_hold)
-                               : Ruling::undecided},
-            is_local ? no_port : ends_[interest.arc].port,
-            interest.number};
+        auto* const entry = new (&at_.table_[number])
+            PendingInterest{{.object = request.object,
+                             .size = request.size,
+                             .arrival = request.time,
+                             .number = notes_[i].number,
+                             .origin = origin,
+                             .mode = mode,
+                             .is_measured = is_measured_,
+                             .is_local = is_local,
+                             .is_wanted = operations_[i].verdict == Verdict::wanted,
+                             .ruling = has_say ? ruling_of_miss(miss_.is_miss, notes_[i].could_hold)
+                                               : Ruling::undecided},
+                            is_local ? no_port : ends_[interest.arc].port,
+                            interest.number};
         if (Expires) note_miss(*entry, number, operations_[i]);
         const Port port = at_.routes_.toward(origin).port;
         const Interest onward{ports_[port].neighbour.arc, number, static_cast<std::uint32_t>(mode),
@@ -267,14 +277,15 @@ private:
         const ArcId arc = ports_[port].neighbour.arc;
         if (Expires) outgoing_[i].cause = cause;
         if (Expires && AgedData::can_stand_for(answer)) [[likely]] {
-            set_outgoing(i, AgedData::of(arc, there, answer, cause, operations_[i].generated), operations_[i].size,
-                       port, Track::data);
+            set_outgoing(i, AgedData::of(arc, there, answer, cause, operations_[i].generated),
+                         operations_[i].size, port, Track::data);
         } else {
             set_outgoing(i, Data::of(arc, there, answer), operations_[i].size, port, Track::data);
         }
     }
 
-    /// This goes field by field, as a copy of a whole one would wait for the stores that had just made it.
+    /// This goes field by field, as a copy of a whole one would wait for the stores that had just
+    /// made it.
     void set_outgoing(std::size_t i, const auto& body, Bytes size, Port port, Track track) {
         new (&outgoing_[i].packet) Message(pack(body, {}, is_measured_));
         outgoing_[i].body = size;
@@ -331,7 +342,9 @@ private:
     [[gnu::noinline]] void record_visits_singly(Positions served) {
         const auto record = [&](std::uint32_t i, std::uint64_t arrivals, bool is_served) {
             const Message request = make_request(run_[i].time, operations_[i], id_, true);
-            recorder_.record(Visit{.node = id_, .requests = {&request, 1}, .arrivals = arrivals,
+            recorder_.record(Visit{.node = id_,
+                                   .requests = {&request, 1},
+                                   .arrivals = arrivals,
                                    .are_served = is_served});
         };
         for (const std::uint32_t i : requests_) record(i, 1, false);
@@ -384,7 +397,7 @@ private:
 
 std::size_t FastPath::take(Forwarder& forwarder, Messages messages) {
     return forwarder.server_.http() ? Passes<true>(forwarder, messages).take()
-                           : Passes<false>(forwarder, messages).take();
+                                    : Passes<false>(forwarder, messages).take();
 }
 
 }  // namespace cachenet::timed

@@ -79,7 +79,8 @@ void Forwarder::take_user(const Message& request, Time detour) {
     }
     const Mode mode = request.kind == Message::pass ? Mode::pass : Mode::each_node;
     const std::uint32_t number = enter(request.entry(), no_port, 0, mode);
-    if (http) new (&table_.http(number)) HttpState{.asked = {.ttl = request.spare}, .detour = detour};
+    if (http)
+        new (&table_.http(number)) HttpState{.asked = {.ttl = request.spare}, .detour = detour};
     server_.begin(*this, table_[number], table_.http(number));
     take_request(number, {});
 }
@@ -218,7 +219,8 @@ Port Forwarder::choose_port(const PendingInterest& entry) {
     if (headers.ttl != 0 || headers.is_background || headers.is_conditional)
         notes_.push(pack(headers));
     attach_ages();
-    return (http.revalidates || !headers.is_conditional) && !(stores_on_request_ && http.is_refresh);
+    return (http.revalidates || !headers.is_conditional) &&
+           !(stores_on_request_ && http.is_refresh);
 }
 
 void Forwarder::attach_ages() {

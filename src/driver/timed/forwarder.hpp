@@ -97,7 +97,9 @@ private:
     void carry(Direction direction, Bytes size) override;
     void transfer(NodeId from, NodeId to, const Access& version) override;
     void send(Port port, Messages messages) override;
-    void choose_ports_by(const PortPreferences& preferences) override { preferences_ = &preferences; }
+    void choose_ports_by(const PortPreferences& preferences) override {
+        preferences_ = &preferences;
+    }
     Time occupy(std::size_t tier, Time length) override;
     bool can_wait_for_earlier() const override { return leader_for(at_hand_).has_value(); }
 

@@ -10,7 +10,8 @@ void Forwarder::take_data(const Message& message, Messages notes) {
     if (message.kind == AgedData::kind) {
         const auto aged = unpack<AgedData>(message);
         reply.answer = aged.answer();
-        reply.headers = {.cause = static_cast<Cause>(aged.cause.value), .generated = aged.generated};
+        reply.headers = {.cause = static_cast<Cause>(aged.cause.value),
+                         .generated = aged.generated};
     }
     for (const Message& note : notes) {
         if (note.kind == ResponseHeaders::kind) reply.headers = unpack<ResponseHeaders>(note);
@@ -25,7 +26,8 @@ void Forwarder::take_data(const Message& message, Messages notes) {
 }
 
 void Forwarder::answer_from_here(std::uint32_t number) {
-    Reply reply = server_.own_reply(table_[number], table_.http(number), now_);
+    Reply reply;
+    server_.set_own_reply(reply, table_[number], table_.http(number), now_);
     answer(number, reply);
 }
 

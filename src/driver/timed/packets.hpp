@@ -56,8 +56,8 @@ struct Data {
     Answer answer() const { return {server, hops, caches, candidates, tier, is_shared}; }
 };
 
-/// A Data and its ResponseHeaders in one message, which is how most responses go under HTTP's rules.
-/// It begins as a Data does.
+/// A Data and its ResponseHeaders in one message, which is how most responses go under HTTP's
+/// rules. It begins as a Data does.
 struct AgedData {
     static constexpr Kind kind = first_kind + 14;
 

@@ -5,7 +5,8 @@
 
 namespace cachenet::timed {
 
-/// A request's state at a forwarder, and its place among the other requests. It fills one cache line.
+/// A request's state at a forwarder, and its place among the other requests. It fills one cache
+/// line.
 struct alignas(64) PendingInterest : RequestState {
     static constexpr std::uint32_t none = ~std::uint32_t{0};
 
@@ -15,8 +16,8 @@ struct alignas(64) PendingInterest : RequestState {
     std::uint32_t last = none;  ///< The last request that waits for this one's response.
 
     void serialize(Archive& archive) {
-        archive(object, size, arrival, number, origin, from, there, next, last, target, mode, ruling,
-                tier, is_measured);
+        archive(object, size, arrival, number, origin, from, there, next, last, target, mode,
+                ruling, tier, is_measured);
         is_from_peer = archive.copy(bool{is_from_peer});
         archive(is_wanted);
         is_local = from == no_port;
@@ -31,7 +32,8 @@ public:
     static constexpr std::uint32_t none = PendingInterest::none;
     static constexpr std::uint32_t limit = 1 << PitField::count;
 
-    /// Without `keeps_headers` all entries share one header, and without `keeps_http` one HttpState.
+    /// Without `keeps_headers` all entries share one header, and without `keeps_http` one
+    /// HttpState.
     PendingInterests(bool keeps_headers, bool keeps_http)
         : header_mask_(keeps_headers ? none : 0), http_mask_(keeps_http ? none : 0) {
         grow();

@@ -13,8 +13,7 @@ Ports::Ports(const ProcessSetup& setup, EventLoop& loop, EntityId entity)
             {neighbour, loop.destination_of(neighbour.arc), link.delay, link.bandwidth});
     }
     for (const Neighbour peer : loop.wiring().peers(loop.wiring().node_of(entity)))
-        ports_.push_back(
-            {peer, loop.destination_of(peer.arc), setup.needs.peers->delay_in_tree()});
+        ports_.push_back({peer, loop.destination_of(peer.arc), setup.needs.peers->delay_in_tree()});
 }
 
 Time Ports::queue(Link& link, Bytes size, Time now, bool is_measured) {

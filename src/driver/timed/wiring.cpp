@@ -24,7 +24,7 @@ bool has_only_expiry(const RunSpec& spec) {
 }  // namespace
 
 Wiring::Wiring(const RunSpec& spec, const Needs& needs, std::optional<EntityId> tree_origin,
- Layout& layout)
+               Layout& layout)
     : network_(spec.network),
       peers_(needs.peers),
       needs_alternatives_(spec.timed.value().least_response_time ||
@@ -49,8 +49,8 @@ Wiring::Wiring(const RunSpec& spec, const Needs& needs, std::optional<EntityId> 
             const EntityId other = node == no_node ? tree_origin_.value_or(0) : node;
             ends_[reverse_of(arc)] = {entity, port++};
             auto& channels = channels_[arc];
-            const bool overtakes = link.bandwidth.per_second > 0 &&
-                                   !spec.timed.value().requests_queue;
+            const bool overtakes =
+                link.bandwidth.per_second > 0 && !spec.timed.value().requests_queue;
             channels[0] = layout.connect(entity, other, link.delay);
             channels[1] = overtakes ? layout.connect(entity, other, link.delay) : channels[0];
             if (needs.sends_to_neighbours)

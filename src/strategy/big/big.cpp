@@ -115,15 +115,15 @@ big::Node Big::node(NodeShard shard) const {
     auto owner = owns_pieces(id) ? std::make_unique<big::Owner>(
                                        spec_, id, pieces_[network.row_of(id)], measures_, shared)
                                  : nullptr;
-    return Node(
-        id, std::make_unique<big::NodeCopies>(make_copy_store(spec_, id, holding_at(id), shard.shard),
-                                              std::move(owner)),
-        {.is_origin = id == network.origins().front(),
-         .has_cache = network.has_cache(id),
-         .is_fed =
-             std::any_of(network.neighbours(id).begin(), network.neighbours(id).end(), feeds_it),
-         .shares_copies = holding_at(id) == big::Holding::shared_copies,
-         .epoch = reports(id) ? std::optional(options_.epoch) : std::nullopt});
+    return Node(id,
+                std::make_unique<big::NodeCopies>(
+                    make_copy_store(spec_, id, holding_at(id), shard.shard), std::move(owner)),
+                {.is_origin = id == network.origins().front(),
+                 .has_cache = network.has_cache(id),
+                 .is_fed = std::any_of(network.neighbours(id).begin(), network.neighbours(id).end(),
+                                       feeds_it),
+                 .shares_copies = holding_at(id) == big::Holding::shared_copies,
+                 .epoch = reports(id) ? std::optional(options_.epoch) : std::nullopt});
 }
 
 /// The nodes have not added these datasets if no edge has a cache on its path.

@@ -79,7 +79,9 @@ public:
 
     void report(Recorder& recorder) const override {
         if constexpr (Copies::shared)
-            copies_.for_each_copy([&](ObjectId object) { recorder.record(cachenet::Holding{.entry = {object}, .is_in_level = false}); });
+            copies_.for_each_copy([&](ObjectId object) {
+                recorder.record(cachenet::Holding{.entry = {object}, .is_in_level = false});
+            });
     }
 
     std::optional<Overlap> overlap() const override {

@@ -33,8 +33,7 @@ void Node::order(Messages requests, MessageBuffer& swaps) const {
 Messages Node::with_own_swaps(Context& here, Messages batch) const {
     MessageBuffer& own = here.scratch(0);
     MessageBuffer& passing = here.scratch(1);
-    for (const Message& message : batch)
-        (owner_->wants(message) ? own : passing).push(message);
+    for (const Message& message : batch) (owner_->wants(message) ? own : passing).push(message);
     MessageBuffer& swaps = here.scratch(2);
     order(own.view(), swaps);
     const std::size_t count = swaps.size() + passing.size();

@@ -15,7 +15,8 @@ Clouds::Clouds(const RunSpec& spec)
 
 void Clouds::check_policy(NodeId node) const {
     if (is_member(node))
-        refuse_static(spec_, node, "a cloud places and removes documents, which \"static\" never does");
+        refuse_static(spec_, node,
+                      "a cloud places and removes documents, which \"static\" never does");
 }
 
 std::vector<double> Clouds::work() const {

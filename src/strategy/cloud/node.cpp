@@ -121,8 +121,7 @@ Decision Node::serve_users(Context& here, Request& request, Header& header) {
     const Member beacon = cloud.contact(document);
     shared_->beacon_loads[beacon] += here.is_measured() ? 1 : 0;
     const bool only_beacon_stores = cloud.only_beacon_stores(request.access);
-    request.is_wanted =
-        verdict == Verdict::wanted && (!only_beacon_stores || beacon == member_);
+    request.is_wanted = verdict == Verdict::wanted && (!only_beacon_stores || beacon == member_);
     header = {Stage::at_beacon, member_, nobody};
     if (beacon != member_) return Decision::ask(shared_->nodes[beacon], true);
     if (!only_beacon_stores) header.holder = cloud.nearest_holder(member_, document);

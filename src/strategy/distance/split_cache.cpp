@@ -17,7 +17,7 @@ SplitCache::SplitCache(const RunSpec& spec, NodeId node)
       origin_of_(spec.origin_choice()),
       capacity_(spec.network.has_users(node) ? spec.caches[node].capacity : Capacity{}),
       is_small_(!spec.timed && !capacity_.is_unlimited() &&
- objects_in(spec.workload, capacity_) < 5000),
+                objects_in(spec.workload, capacity_) < 5000),
       epoch_end_(spec.options<DistanceOptions>().epoch) {
     for (OriginId origin = 0; origin < spec.network.origins().size(); ++origin) {
         const std::uint32_t hops = routes_.next_hop(node, origin).hops;

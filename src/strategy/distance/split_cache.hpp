@@ -2,6 +2,7 @@
 
 #include "analysis/distance_split.hpp"
 #include "cache/shards.hpp"
+#include "network/routes.hpp"
 #include "recorder/recorder.hpp"
 #include "strategy/epochs.hpp"
 #include "strategy/request_counts.hpp"

@@ -8,8 +8,8 @@ namespace cachenet {
 struct HashOptions {
     ResponsiblePeers::Delivery delivery = ResponsiblePeers::Delivery::symmetric;
     std::vector<std::vector<NodeId>> groups{};  ///< Every requesting node is in one.
-    /// This is set if the groups are of a tree's edges, which then have links of their own, and the levels
-    /// above cache what they miss.
+    /// This is set if the groups are of a tree's edges, which then have links of their own, and the
+    /// levels above cache what they miss.
     std::optional<Time> peer_delay{};
 
     void declare(Keys& keys);
@@ -38,12 +38,14 @@ public:
     HashNode(const RunSpec& spec, const ResponsiblePeers& peers, NodeShard shard,
              std::unique_ptr<Cache> cache);
 
-    /// A pipelined run's batches do not come here, as dispatchers take them to the responsible node.
+    /// A pipelined run's batches do not come here, as dispatchers take them to the responsible
+    /// node.
     Decision on_request(Context& here, Request& request, Header& header) {
         const ObjectId object = request.access.object;
         if (origins_[origin_of_(object)] == id) return Decision::fetch(false);
         const NodeId peer = request.is_local ? peers_.responsible(id, object) : id;
-        return peer != id ? Decision::ask(peer, false) : OnPathNode::on_request(here, request, header);
+        return peer != id ? Decision::ask(peer, false)
+                          : OnPathNode::on_request(here, request, header);
     }
 
     /// The rule does not draw, so the number of lookups need not be kept.

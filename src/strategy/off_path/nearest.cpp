@@ -139,8 +139,7 @@ NearestNode::NearestNode(const RunSpec& spec, NodeId node, std::shared_ptr<Repli
 Decision NearestNode::on_request(Context& /*here*/, Request& request, Header& header) {
     const ObjectId object = request.access.object;
     if (replicas_->is_origin(id, object)) return Decision::fetch(false);
-    const Verdict verdict =
-        has_cache_ ? replicas_->look_up(id, request.access) : Verdict::unwanted;
+    const Verdict verdict = has_cache_ ? replicas_->look_up(id, request.access) : Verdict::unwanted;
     if (verdict == Verdict::hit) return Decision::serve();
     request.is_wanted = verdict == Verdict::wanted;
     // A holder misses if its copy is smaller than what is asked for.

@@ -24,7 +24,8 @@ public:
     Cache& cache_of(NodeId node) { return *caches_[node]; }
     /// The holder with the least delay from the node; `no_node` if the origin is nearer than any.
     NodeId nearest(NodeId node, ObjectId object);
-    /// Returns the next node on the way to the holder, or `no_node` if the origin comes next, or is here.
+    /// Returns the next node on the way to the holder, or `no_node` if the origin comes next, or is
+    /// here.
     NodeId next_toward(NodeId node, NodeId holder, ObjectId object) const;
     bool is_origin(NodeId node, ObjectId object) const {
         return routes_.next_hop(node, origin_of_(object)).hops == 0;
@@ -69,7 +70,8 @@ public:
 
     Decision on_request(Context& here, Request& request, Header& header);
     void on_response(Context& /*here*/, const Request& request, const Response& response) {
-        if (request.is_wanted && response.is_storable && (!leaves_one_copy_ || response.caches == 1))
+        if (request.is_wanted && response.is_storable &&
+            (!leaves_one_copy_ || response.caches == 1))
             replicas_->insert(id, request.access);
     }
 

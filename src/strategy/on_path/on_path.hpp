@@ -43,7 +43,9 @@ public:
                 .forwarding = Rule::forwarding};
     }
 
-    Node node(NodeShard shard) const { return {spec_, rule_, shard, cache_for(shard), miss_at(shard.node)}; }
+    Node node(NodeShard shard) const {
+        return {spec_, rule_, shard, cache_for(shard), miss_at(shard.node)};
+    }
 
 private:
     Rule rule_;

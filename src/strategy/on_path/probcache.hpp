@@ -28,7 +28,7 @@ struct ProbCache : AdmissionRule {
     }
 
     bool admits(const Delivery& delivery, const Header& below) const {
-        const auto& [server, previous, passed] = delivery.response;
+        const auto& [server, previous, passed, is_storable] = delivery.response;
         const std::uint32_t caches = below.caches + passed - 1 + (server != no_node ? 1 : 0);
         const double room =
             below.room + (previous != no_node ? room_at(delivery.spec, previous) : 0);

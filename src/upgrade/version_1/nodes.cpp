@@ -38,9 +38,10 @@ Metering Converter::big_parts(NodeShard shard, Archive& out) {
         write(out, old_.index<Bytes>());
         old_.pass<U64, U64>(out);
         const U64 used = old_.usage(out).used;
-        write(out, std::vector{
-                       part_for_shard(cache.capacity, shard.shard.value_or(0), cache.shards).amount -
-                       used});
+        write(out,
+              std::vector{
+                  part_for_shard(cache.capacity, shard.shard.value_or(0), cache.shards).amount -
+                  used});
     }
     const Metering metering{old_.one<bool>()};
     if (!big.owns_pieces(shard.node)) return metering;

@@ -12,8 +12,8 @@ enum OldKind : Kind {
     asks = 16,
     asks_origin,
     answers,
-    parcel,
-    parcel_asks,
+    bundle,
+    asking_bundle,
     read_ends,
     alarm
 };
@@ -38,7 +38,7 @@ std::uint8_t to_of(const Message& old) {
 }
 
 std::size_t contents_of(const Message& old) {
-    return old.kind == parcel || old.kind == parcel_asks ? number_of(old.object) : 0;
+    return old.kind == bundle || old.kind == asking_bundle ? number_of(old.object) : 0;
 }
 
 Message timer_for(const Message& old, const std::string& strategy) {
@@ -78,8 +78,8 @@ std::vector<Message> packet_for(const Message& old, Messages contents,
             return {pack(ReadEnds{old.node}, old.time)};
         case alarm:
             return {timer_for(old, strategy)};
-        case parcel:
-        case parcel_asks:
+        case bundle:
+        case asking_bundle:
             break;
         default:
             return {old};
@@ -87,7 +87,7 @@ std::vector<Message> packet_for(const Message& old, Messages contents,
     // The strategies' own messages are as they were, and cargo came last.
     std::vector<Message> packet(1);
     for (const Message& one : contents) {
-        if (old.kind == parcel_asks && one.kind == Message::request)
+        if (old.kind == asking_bundle && one.kind == Message::request)
             packet.insert(packet.begin() + 1, interest_for(one));
         packet.push_back(one.kind == cargo ? pack(Cargo{one.size}, old.time, one.measured) : one);
     }
@@ -127,18 +127,23 @@ void Converter::errands(NodeId node, Archive& out) {
         const Errand& old = all[number];
         const bool has_cache = node != no_node && spec_.network.has_cache(node);
         const Ruling miss = has_cache ? Ruling::candidate : Ruling::passed;
-        write(out, timed::PendingInterest{{.object = old.request.object,
-                                           .size = old.request.size,
-                                           .arrival = old.request.time,
-                                           .number = old.number,
-                                           .origin = old.origin,
-                                           .mode = old.passes_caches ? Mode::origin : Mode::each_node,
-                                           .tier = old.answer.now().tier,
-                                           .is_measured = old.request.measured,
-                                           .is_wanted = old.is_wanted,
-                                           .ruling = old.answer.server != no_node ? Ruling::hit
-                                                     : old.was_looked_up ? miss : Ruling::undecided},
-                                          old.from, old.there, old.next, old.last});
+        write(out,
+              timed::PendingInterest{{.object = old.request.object,
+                                      .size = old.request.size,
+                                      .arrival = old.request.time,
+                                      .number = old.number,
+                                      .origin = old.origin,
+                                      .mode = old.passes_caches ? Mode::origin : Mode::each_node,
+                                      .tier = old.answer.now().tier,
+                                      .is_measured = old.request.measured,
+                                      .is_wanted = old.is_wanted,
+                                      .ruling = old.answer.server != no_node ? Ruling::hit
+                                                : old.was_looked_up          ? miss
+                                                                             : Ruling::undecided},
+                                     old.from,
+                                     old.there,
+                                     old.next,
+                                     old.last});
     }
 }
 
@@ -169,10 +174,10 @@ Metering Converter::station(NodeId node, Archive& devices, Archive& out) {
 void Converter::district(std::span<const EntityId> entities, Archive& out) {
     Draft forwarders;
     forwarders.out().length(old_.one<U64>());
-    std::vector<std::vector<std::vector<Message>>> parcels;  // By station and port.
+    std::vector<std::vector<std::vector<Message>>> bundles;  // By station and port.
     for (const EntityId entity : entities) {
         const NodeId node = entity < spec_.network.size() ? entity : no_node;
-        for (std::vector<Message>& waiting : parcels.emplace_back(old_.one<U64>())) {
+        for (std::vector<Message>& waiting : bundles.emplace_back(old_.one<U64>())) {
             write(forwarders.out(), old_.backlog<Time>());
             old_.pass<Time>(forwarders.out());
             waiting = old_.backlog<Message>();
@@ -199,14 +204,14 @@ void Converter::district(std::span<const EntityId> entities, Archive& out) {
     old_.one<std::array<U64, 2>>();
     std::sort(events.begin(), events.end(),
               [](const Event& a, const Event& b) { return a.order() < b.order(); });
-    std::map<std::pair<U32, U32>, std::size_t> taken;  // Of the parcels.
+    std::map<std::pair<U32, U32>, std::size_t> taken;  // Of the bundles.
     out.length(events.size());
     for (const Event& event : events) {
         Messages contents;
         if (const std::size_t count = contents_of(event.message); count > 0) {
             const U32 port = (event.inlet - 3) / 3;
             std::size_t& first = taken[{event.member, port}];
-            contents = Messages(parcels[event.member].at(port))
+            contents = Messages(bundles[event.member].at(port))
                            .subspan(std::exchange(first, first + count), count);
         }
         write(out, event.member, event.inlet, bool{event.is_chore},

@@ -102,22 +102,23 @@ void drop_incomplete(const RunSpec& spec, Datasets& datasets) {
 Checkpoint::Upgrade upgrade(const RunSpec& spec, const NetworkModel& model) {
     // Few runs need it, so it is made at the first call.
     const auto processes = std::make_shared<std::map<EntityId, std::vector<EntityId>>>();
-    return [&spec, &model, processes](const Checkpoint::Stored& part, Archive& out) -> std::uint64_t {
-        if (part.version != 1) return 0;
-        Converter converter(spec, model, part.archive);
-        if (part.kind == Checkpoint::Kind::tally) {
-            converter.tally(out);
-        } else if (part.kind == Checkpoint::Kind::connection) {
-            converter.mailbox(out);
-        } else {
-            if (processes->empty()) {
-                for (PlannedProcess& process : Plan::apart(model.layout()).processes)
-                    processes->emplace(process.entities.front(), process.entities);
+    return
+        [&spec, &model, processes](const Checkpoint::Stored& part, Archive& out) -> std::uint64_t {
+            if (part.version != 1) return 0;
+            Converter converter(spec, model, part.archive);
+            if (part.kind == Checkpoint::Kind::tally) {
+                converter.tally(out);
+            } else if (part.kind == Checkpoint::Kind::connection) {
+                converter.mailbox(out);
+            } else {
+                if (processes->empty()) {
+                    for (PlannedProcess& process : Plan::apart(model.layout()).processes)
+                        processes->emplace(process.entities.front(), process.entities);
+                }
+                converter.process(processes->at(part.number), out);
             }
-            converter.process(processes->at(part.number), out);
-        }
-        return 2;
-    };
+            return 2;
+        };
 }
 
 }  // namespace cachenet::version_1
