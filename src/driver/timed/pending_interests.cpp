@@ -16,13 +16,16 @@ void PendingInterests::fit_side_tables() {
 
 void PendingInterests::serialize_http(Archive& archive) {
     const std::size_t count = archive.length(entries_.size());
-    if (count > entries_.size()) throw Error("the saved state has another shape");
+    // The first checkpoints of version 3 list more states than the table has entries.
+    HttpState spare_state{};
+    PendingInterest spare_entry{};
     for (std::uint32_t number = 0; number < count; ++number) {
-        HttpState& state = http(number);
+        const bool is_spare = number >= entries_.size();
+        HttpState& state = is_spare ? spare_state : http(number);
+        PendingInterest& entry = is_spare ? spare_entry : entries_[number];
         bool unused = false;
-        archive(state.asked, state.own, state.detour, state.row, entries_[number].seen,
-                entries_[number].cause, unused, state.revalidates, state.starts_refresh,
-                state.is_refresh, state.has_row, unused);
+        archive(state.asked, state.own, state.detour, state.row, entry.seen, entry.cause, unused,
+                state.revalidates, state.starts_refresh, state.is_refresh, state.has_row, unused);
     }
 }
 
