@@ -23,6 +23,12 @@ OUTAGES = """outage = [
     { link = ["L1.3", "L2.2"], at = 4, duration = 3 },
     { node = "origin", at = 8, duration = 0.7 },
 ]"""
+# With neither a link nor the origin down, a run can be pipelined.
+CACHES_DOWN = """outage = [
+    { node = "L1.4", at = 1.5, duration = 1 },
+    { node = "L1.2", at = 3, duration = 4.5 },
+    { node = "L2.2", at = 3.5, duration = 3.5, cold = false },
+]"""
 ORIGIN_DOWN = """outage = [
     { node = "origin", at = 4, duration = 3 },
     { node = "L1.1", at = 3, duration = 5, failover = "upstream" },
@@ -43,7 +49,7 @@ CLOUD = 'strategy.name = "cloud"\nstrategy.cloud_size = 4\nstrategy.cycle = 2'
 TRACE = 'workload.trace = "trace.csv"\nworkload.ttl = "trace"\nrun.requests = 1800'
 
 TTL = "workload.ttl = 1.5"
-WITHOUT_TTL = ("outages alone", "cloud with failures alone")
+WITHOUT_TTL = ("outages alone", "caches down alone", "cloud with failures alone")
 
 # A strategy that is not named here has no keys but its name.
 STRATEGY_KEYS = {"big": "strategy.epoch = 1", "vip": "strategy.slot = 0.25",
@@ -53,7 +59,10 @@ FEATURES = {
     "a TTL alone": [],
     "age ignored": [IGNORED],
     "age ignored, with outages": [IGNORED, STALE, OUTAGES],
+    "age ignored, with caches down": [IGNORED, STALE, CACHES_DOWN],
+    "age ignored, with caches down and shards": [IGNORED, "cache.shards = [1, 2, 3]", CACHES_DOWN],
     "outages alone": [OUTAGES],
+    "caches down alone": [CACHES_DOWN],
     "varnish": [VARNISH, SIZES, BYTES, ORIGIN_DOWN],
     "varnish, shards alike": [VARNISH, SIZES, BYTES, "cache.shards = 2", OUTAGES],
     "nginx": ['cache.software = "nginx"', "cache.min_uses = [2, 1, 1]", SIZES, BYTES, OUTAGES],

@@ -84,11 +84,15 @@ def store_every_strategy(program, folder):
     (folder / "part.h5").unlink()
 
 
+def checkpoint_version(state):
+    return struct.unpack_from("<24xQ", state.read_bytes())[0]
+
+
 def checkpoint_time(state):
-    """Returns the simulated seconds at which a `.state` file of format 3 was written."""
-    # A heading of 40 bytes and premises of 11 stand before the generation and the time.
-    version, nanoseconds = struct.unpack_from("<24xQ8x11x8xq", state.read_bytes())
-    assert version == 3
+    """Returns the simulated seconds at which a `.state` file of format 3 or 4 was written."""
+    # A heading of 40 bytes and the premises stand before the generation and the time.
+    premises = {3: 11, 4: 12}[checkpoint_version(state)]
+    nanoseconds, = struct.unpack_from("<8xq", state.read_bytes(), 40 + premises)
     return nanoseconds / 1e9
 
 

@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 import pytest
 from expiry_and_outages import CHECKPOINT_SPAN
-from make_archive import checkpoint_time
+from make_archive import checkpoint_time, checkpoint_version
 
 import cachenet
 
@@ -18,11 +18,12 @@ ARCHIVES = sorted(Path(__file__).parent.glob("version-*.tar.xz"))
 # A study, its results and its checkpoints from release cad4ad4, which had a channel from each
 # sender to each shard. Its runs have so many of both that they now go through hubs.
 MANY_SHARDS = Path(__file__).with_name("many-shards-version-1.tar.xz")
-# Release a9df4fc wrote these results, request logs and checkpoints of expiry_and_outages.py.
-EXPIRY_AND_OUTAGES = Path(__file__).with_name("expiry-and-outages-version-3.tar.xz")
-with_expiry_and_outages = pytest.mark.parametrize(
-    "keeper, study", [(EXPIRY_AND_OUTAGES, "synthetic"), (EXPIRY_AND_OUTAGES, "replay")],
-    indirect=["keeper"], ids=["synthetic", "replay"])
+# These have results, request logs and checkpoints of expiry_and_outages.py. Release a9df4fc wrote
+# those of version 3.
+with_expiry_and_outages = pytest.mark.parametrize("keeper, study", [
+    pytest.param(path, study, id=f"{study}-{path.name.removeprefix('expiry-and-outages-')}")
+    for path in sorted(Path(__file__).parent.glob("expiry-and-outages-*.tar.xz"))
+    for study in ("synthetic", "replay")], indirect=["keeper"])
 
 
 @pytest.fixture(params=ARCHIVES, ids=lambda path: path.name)
@@ -37,7 +38,7 @@ def assert_has_all_of(user, new, old, group="runs", but=()):
         paths = []
         then[group].visit(paths.append)
         datasets = [path for path in paths if isinstance(then[group][path], h5py.Dataset)
-                    and path.partition("/")[0] not in but]
+                    and path not in but and path.partition("/")[0] not in but]
         assert datasets
         for path in datasets:
             np.testing.assert_array_equal(now[group][path][()], then[group][path][()], path)
@@ -109,8 +110,8 @@ def test_hubs_change_no_result_and_spoil_no_checkpoint(keeper, ranks, threads):
     assert_has_all_of(keeper, "out.h5", "study.h5")
 
 
-def assert_has_the_stored_results(keeper, study):
-    assert_has_all_of(keeper, "out.h5", f"{study}.h5")
+def assert_has_the_stored_results(keeper, study, but=()):
+    assert_has_all_of(keeper, "out.h5", f"{study}.h5", but=but)
     if study == "synthetic":
         logs = sorted(keeper.folder.glob("logs/*.csv"))
         assert logs
@@ -152,7 +153,25 @@ def test_a_checkpoint_during_expiry_and_outages_resumes(keeper, study, ranks):
     assert_has_the_stored_results(keeper, study)
 
 
+def changed_since_version_3(keeper):
+    """Returns the runs and datasets of the synthetic study that a fresh run now gives otherwise."""
+    cases = tomllib.loads((keeper.folder / "synthetic.toml").read_text())["case"]
+    run = {case["name"]: str(number) for number, case in enumerate(cases)}
+    # This run now goes shard by shard, so a cache's peak is the sum of its shards' peaks.
+    sharded = run["instant, varnish, shards alike"]
+    peaks = [f"{sharded}/nodes/peak_used", f"{sharded}/nodes/peak_in_warmup"]
+    with keeper.open("out.h5") as now, keeper.open("synthetic.h5") as then:
+        for peak in peaks:
+            assert (now["runs"][peak][()] >= then["runs"][peak][()]).all()
+    # The peers of a cloud now cover for a node that is down for good, also if copies expire.
+    return peaks + [run[f"{timing}, cloud with a permanent outage"]
+                    for timing in ("instant", "timed")]
+
+
 @with_expiry_and_outages
 def test_expiry_and_outages_give_what_they_gave(keeper, study):
     keeper.run(f"{study}.toml")
-    assert_has_the_stored_results(keeper, study)
+    has_changed = (study == "synthetic"
+                   and checkpoint_version(keeper.folder / "synthetic-saved/run-0.state") == 3)
+    assert_has_the_stored_results(keeper, study,
+                                  but=changed_since_version_3(keeper) if has_changed else ())
