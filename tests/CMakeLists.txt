@@ -1,10 +1,10 @@
 set(CACHENET_PYTHON python3 CACHE STRING "A Python that has pytest and h5py")
-set(CACHENET_TEST_DATA "$ENV{CACHENET_TEST_DATA}" CACHE PATH
-    "Public traces and topologies; the tests that read them are skipped without")
-if(NOT CACHENET_TEST_DATA)
-    # The tests take an empty path for the working directory, so they get a folder that is absent.
-    set(CACHENET_TEST_DATA ${CMAKE_CURRENT_BINARY_DIR}/no-public-data)
+set(public_data "$ENV{CACHENET_TEST_DATA}")
+if(NOT public_data)
+    set(public_data ${PROJECT_SOURCE_DIR}/../shared/data)
 endif()
+set(CACHENET_TEST_DATA ${public_data} CACHE PATH
+    "Public traces and topologies; the tests that read them are skipped without")
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
