@@ -112,7 +112,7 @@ TEST(Plan, JoinsAllNodesWhereWindowsWouldBeEmpty) {
 }
 
 TEST(Balancing, TakesFromTheBusyWhatTheIdleLack) {
-    const std::vector<Transfer> transfers =
+    const std::vector<LoadTransfer> transfers =
         plan_transfers(std::vector<Burden>{{4, 1e9}, {16, 1e9}, {10.2, 1e9}, {9.8, 1e9}});
     ASSERT_EQ(transfers.size(), 1);
     EXPECT_EQ(std::pair(transfers[0].from, transfers[0].to), std::pair(1, 0));

@@ -1,3 +1,4 @@
+#include "engine/engine.hpp"
 #include "engine/plan.hpp"
 #include "scenario/study.hpp"
 #include "support/support.hpp"
@@ -62,23 +63,34 @@ void expect_same(const Outcome& one, const Outcome& other) {
         EXPECT_TRUE(array == other.datasets.at(name)) << name;
 }
 
-// In windows of one request, hardly any run of packets is long enough for the fast path.
+Outcome simulate_without_batches(const Overrides& keys) {
+    const Folder folder;
+    const auto variant = Study(folder.write("empty.toml", ""), keys).variant(0);
+    RunSpec spec = variant->spec();
+    spec.special_paths.timed_batches = false;
+    const auto model = variant->model(spec);
+    Communicator alone;
+    Engine engine(*model, alone, 1);
+    engine.run();
+    return {model->datasets(engine.finish())};
+}
+
 TEST(FastPath, DoesWhatAForwarderDoesPacketByPacket) {
     for (std::uint64_t seed = 0; seed < 100; ++seed) {
         Dice dice(seed);
         const Overrides keys = dense_run(dice);
         SCOPED_TRACE(testing::PrintToString(keys));
         ASSERT_TRUE(runs_every_node_apart(keys));
-        expect_same(simulate(keys), simulate(keys, 1, 1));
+        expect_same(simulate(keys), simulate_without_batches(keys));
     }
 }
 
-// A cache that names the classes that it admits is no single one, even if it names all.
+// A cache of tiers keeps its stamps in a table. Under instant timing, one that has a single tier
+// holds what a plain cache holds.
 TEST(Stamps, InEntriesAreAsGoodAsInATable) {
     for (std::uint64_t seed = 0; seed < 60; ++seed) {
         Dice dice(seed);
         const Overrides keys{
-            dice.pick({"run.timing=timed"s, "run.timing=instant"s}),
             "run.requests=8000",
             "topology.levels=[2,1]",
             "workload.class=[{name='a',share=0.5,objects=2000,zipf=0.8},"
@@ -86,17 +98,18 @@ TEST(Stamps, InEntriesAreAsGoodAsInATable) {
             "workload.ttl={a=0.9,b=0.1}",
             "workload.update_rate=2000",
             "workload.update_delivery=" + dice.pick({"push"s, "purge"s, "none"s, "none"s}),
-            "cache.capacity=[100,400]",
-            "cache.policy=" + dice.pick(replacing_policies()),
+            "cache.policy=" + dice.pick({"lru"s, "fifo"s, "sieve"s, "lfu"s}),
             fmt::format("cache.stale={}", dice.pick({0.0, 0.05})),
             dice.pick({"cache.keep=0.02"s, "cache.keep=forever"s}),
             fmt::format("cache.revalidate={}", dice.one_in(2)),
             "outage=[{node='L2.1',at=2,duration=0.2}]",
             "strategy.name=" + dice.pick({"lce"s, "lcd"s})};
         SCOPED_TRACE(testing::PrintToString(keys));
-        const Outcome run = simulate(keys);
+        const Outcome run = simulate(keys + Overrides{"cache.capacity=100"});
         EXPECT_GT(run.count("summary/expired") + run.count("summary/stale_hits"), 0U);
-        expect_same(run, simulate(keys + Overrides{"cache.admit=[['a','b'],['a','b']]"}));
+        const Outcome tiered = simulate(keys + Overrides{"cache.tier=[{capacity=100}]"});
+        for (const auto& [name, array] : run.datasets)
+            EXPECT_TRUE(array == tiered.datasets.at(name)) << name;
     }
 }
 
