@@ -71,3 +71,17 @@ def test_check_says_what_shards_would_give_a_run_with_feedback(user):
     assert "With cache.shards = 8 at every cache" in user(*check).stdout
     assert "With cache.shards = 8" in user(*check, "--set=cache.shards=[2,2,4]").stdout
     assert "the run is 4 independent slices" in user(*check, "--set=cache.shards=4").stdout
+
+
+@pytest.mark.parametrize("sets, explanation", [
+    (["workload.ttl=1", "cache.age=ignored"], "The run is pipelined"),
+    (["outage=[{node='L2.1',at=1,duration=1}]"], "The run is pipelined"),
+    (["workload.ttl=1"], 'A copy inherits its age from the cache above, unless cache.age'),
+    (["outage=[{node='origin',at=1,duration=1}]"], "a cache must learn whether its request fails"),
+    (["workload.ttl=1", "workload.size=1 KB", "cache.software=varnish", "cache.capacity=1 MB",
+      "cache.shards=8"], "the run is 8 independent"),
+])
+def test_check_says_how_a_run_with_expiry_or_outages_is_parallel(user, sets, explanation):
+    said = " ".join(user("check", "small.toml", *(f"--set={one}" for one in sets)).stdout.split())
+    assert explanation in said
+    assert ("The run is pipelined" in said) == ("pipelined" in explanation)

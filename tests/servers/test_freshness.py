@@ -60,6 +60,21 @@ def test_a_background_fetch_counts_upstream_and_a_stale_hit_as_a_hit(user):
     assert sum(user.values("out.h5", "links/bytes")[0]) == 4000
 
 
+@pytest.mark.parametrize("timing", TIMINGS)
+@pytest.mark.parametrize("strategy", ["cl4m", "probcache", "random-one"])
+def test_a_background_fetch_keeps_its_headers_beside_the_strategys_own(user, timing, strategy):
+    # Each copy is stale at every request after the one that fetched it, and is never too old.
+    follow(user, " ".join(str(12 * step) for step in range(40)), timing,
+           f"strategy.name={strategy}", "cache.stale=1000", "cache.revalidate=true")
+    summary = user.summary()
+    assert summary["requests"] == 40
+    assert summary["hits"] == summary["stale_hits"] > 20
+    assert summary["origin_requests"] == 40 - summary["hits"]
+    assert summary["origin_fetches"] > summary["origin_requests"]
+    # The object never changes, so its body goes only to a cache that has no copy yet.
+    assert summary["revalidations"] > 20 and summary["origin_bytes"] < 10 * 1000
+
+
 @pytest.mark.parametrize("delivery, outcome, outdated", [
     ("push", "hit", 0), ("purge", "miss/miss", 0), ("none", "hit", 1)])
 def test_an_update_is_pushed_purged_or_not_told(user, delivery, outcome, outdated):

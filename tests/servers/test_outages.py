@@ -70,6 +70,20 @@ def test_under_every_strategy_only_the_origins_outage_fails_requests(user, strat
     assert strategy == "none" or served[1, 8:].any()
 
 
+@pytest.mark.parametrize("timing", TIMINGS)
+def test_the_users_of_a_cloud_can_fail_over_upstream(user, timing):
+    sets = (timing, "strategy.name=cloud", "strategy.cloud_size=2", "run.requests=8000")
+    rows = user.outcomes("small.toml", *sets,
+                         "outage=[{node='L1.2',at=0.5,duration=1,failover='upstream'}]")
+    summary = user.summary()
+    assert (len(rows), summary["requests"], summary["failed"]) == (8000, 8000, 0)
+    assert sum(row["server"] == "origin" for row in rows) == summary["origin_requests"]
+    during = [row for row in rows if 0.6 < float(row["time"]) < 1.4]
+    assert "L1.2" not in {row["server"] for row in during}
+    displaced = {row["server"] for row in during if row["node"] == "L1.2"}
+    assert displaced and displaced <= {"L2.1", "L3.1", "origin"}
+
+
 def test_failures_are_another_spelling(user):
     user.run("small.toml", "--set=strategy.failures=[{node='L1.1',at=2}]", output="a.h5")
     user.run("small.toml", "--set=outage=[{node='L1.1',at=2}]")
