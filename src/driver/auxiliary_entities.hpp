@@ -40,7 +40,7 @@ public:
     }
 
 private:
-    std::map<EntityId, Range> ranges_;  // By their first entities.
+    std::map<EntityId, Range> ranges_;  // The key is a range's first entity.
 };
 
 }  // namespace cachenet

@@ -17,8 +17,9 @@ bool any_lower_cache(const RunSpec& spec, const auto& is_so) {
     return false;
 }
 
-/// The shards of a cache of tiers have one admission filter between them. Only a run without expiry
-/// or outages, in which capacities count objects, gives each its own when they run apart.
+/// Whether the shards of some cache of tiers share one admission filter, and so must run together.
+/// Shards that run apart get a filter each, which is allowed only without expiry or outages. With
+/// `bytes_count`, it also needs capacities in objects, or objects of one size.
 bool shards_share_admission(const RunSpec& spec, bool bytes_count) {
     return std::ranges::any_of(spec.caches.kinds(), [&](const NodeCache& cache) {
         const bool has_sizes = bytes_count && cache.capacity.in_bytes() && !spec.workload.one_size;
@@ -27,7 +28,7 @@ bool shards_share_admission(const RunSpec& spec, bool bytes_count) {
     });
 }
 
-/// Says what a node must learn from each response under HTTP's rules. It is empty if nothing.
+/// Returns why HTTP's rules keep the run from being pipelined, or an empty text if they do not.
 std::string_view http_feedback(const RunSpec& spec, const Needs& needs) {
     if (!spec.http) return {};
     if (!spec.special_paths.parallel_http)

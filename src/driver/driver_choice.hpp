@@ -9,7 +9,8 @@ namespace cachenet {
 struct DriverChoice {
     enum class Driver : std::uint8_t { pipelined, sequential, timed };
 
-    /// Which channels without delay join the nodes. Nodes on a cycle of such are one process.
+    /// Which channels without delay join the nodes. Nodes on a cycle of such channels are one
+    /// process.
     enum class Coupling : std::uint8_t {
         none,    ///< There are none. Under instant timing, a miss goes straight to the origin.
         upward,  ///< Each node sends to the next on its route to the one origin.

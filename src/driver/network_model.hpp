@@ -45,7 +45,7 @@ public:
     /// Sets how many requests make a window, or with 0 what suits this number of ranks. That
     /// changes the speed and the memory, not the results.
     void set_window(std::uint64_t requests, int ranks);
-    /// Without this, the rows of `output.requests` go nowhere.
+    /// Names the file of `output.requests`. If this is not called, the rows are not written.
     void set_request_log(std::filesystem::path path) { request_log_ = std::move(path); }
     std::uint64_t window_requests() const { return window_requests_; }
 
@@ -58,7 +58,7 @@ private:
     using Driver = DriverChoice::Driver;
     using Coupling = DriverChoice::Coupling;
 
-    // These are in network_model_layout.cpp, in the order in which the constructor calls them.
+    // The constructor calls these steps in this order. They are in network_model_layout.cpp.
     void add_dispatchers();
     void add_sources();
     void add_players();
@@ -95,9 +95,9 @@ private:
     std::unique_ptr<ShardEntities> shards_;
     std::unique_ptr<UserDispatchers> dispatchers_;
     std::optional<NetworkShards> network_shards_;
-    std::vector<ChannelId> trace_channels_;  // By node.
+    std::vector<ChannelId> trace_channels_;  // The channel from a trace's player to each node.
     std::size_t players_ = 0;
-    std::map<EntityId, ChannelId> to_publisher_;  // By player.
+    std::map<EntityId, ChannelId> to_publisher_;  // The channel from each player.
     EntityId publisher_ = 0;
     std::vector<Subscriber> subscribers_;
     std::map<EntityId, ChannelId> reports_;

@@ -16,9 +16,9 @@ namespace {
 
 using Entities = std::span<const EntityId>;
 
-/// A window is long enough for each cache to be worth bringing into the processor's, and short
-/// enough for the messages to stay there. Each level of a path buffers one, so long paths get short
-/// windows.
+/// Returns the requests in a window. A window is long enough for each simulated cache to be worth
+/// loading into the processor's cache, and short enough for the messages to stay there. Each level
+/// of a path buffers one window, so long paths get short windows.
 std::uint64_t default_window(const Network& network, int ranks) {
     const std::uint64_t most =
         std::clamp<std::uint64_t>((1 << 23) / network.levels(), 1 << 13, 1 << 20);
@@ -26,7 +26,8 @@ std::uint64_t default_window(const Network& network, int ranks) {
                                      most * std::max(ranks / 16, 1));
 }
 
-/// Lists in node order the nodes that hand their users to stand-ins, or else also those stand-ins.
+/// Lists in node order the nodes whose users fail over to another node. With `with_stand_ins`, the
+/// nodes that take those users are listed too.
 std::vector<NodeId> nodes_of_failovers(const Outages& outages, bool with_stand_ins) {
     std::set<NodeId> nodes;
     for (const auto& [when, stand_in] : outages.stand_ins()) {
@@ -134,7 +135,8 @@ void NetworkModel::add_sources() {
         to_publisher_[player] = layout_.connect(player, publisher_);
 }
 
-/// A process is placed beside the one that its first channel leads to.
+/// Adds the players, which read the trace. The engine places each beside the process that its first
+/// channel leads to.
 void NetworkModel::add_players() {
     const Workload& workload = spec_.workload;
     const auto add_player = [this](NodeId own_node, const Entity& entity, const std::string& name) {

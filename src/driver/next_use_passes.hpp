@@ -10,7 +10,7 @@ struct NextUsePasses {
     /// Throws Refusal if the requests that reach such a cache depend on what it does itself.
     NextUsePasses(const RunSpec& spec, const Strategy& strategy);
 
-    std::uint32_t passes = 0;           ///< These come before the run itself.
+    std::uint32_t passes = 0;           ///< How many passes come before the run itself.
     std::vector<std::uint32_t> depths;  ///< See NextUseOracle.
 };
 

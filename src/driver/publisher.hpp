@@ -12,10 +12,10 @@ struct Subscriber {
     std::uint32_t shards = 1;  ///< The channels to any further network shards follow.
 };
 
-/// The process that sends each update and purge to all subscribers: those of the workload's own
-/// stream, in about `batch` messages a window, and those that the players of a trace send it. Where
-/// those are several, it also counts the distinct objects that they tell it of. The spec and the
-/// subscribers must outlive it.
+/// Makes the process that sends each update and purge to all subscribers. Updates come from the
+/// workload's own stream, at about `batch` messages a window, and from the players of a trace.
+/// Where each node has its own player, the process also counts the distinct objects of all players.
+/// The spec and the subscribers must outlive it.
 std::unique_ptr<LogicalProcess> make_publisher(const RunSpec& spec,
                                                std::span<const Subscriber> subscribers,
                                                std::size_t batch);

@@ -44,7 +44,7 @@ void ShardEntities::add_hubs(NodeId node, Inlet& inlet, AuxiliaryEntities& auxil
     inlet.first_hub = layout_.entities.size();
     for (std::uint32_t i = 0; i < inlet.groups * inlet.runs; ++i) {
         const std::uint32_t first = (i % inlet.runs) << inlet.run_bits;
-        // It begins with the channel that shard 0 would have, which may wrap around.
+        // Onward counts from the channel that shard 0 would have, whose number may wrap around.
         const Onward onward(static_cast<ChannelId>(layout_.channels.size() - first), count);
         const EntityId hub = auxiliaries.add(
             layout_, {}, fmt::format("{}/hub{}", network_.name_of(node), i + 1),

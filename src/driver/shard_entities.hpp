@@ -37,7 +37,7 @@ private:
         std::uint32_t senders = 0;
         std::uint32_t connected_senders = 0;
         NodeId last_child = 0;
-        std::uint32_t groups = 0;  // There are none without hubs.
+        std::uint32_t groups = 0;  // The groups of senders, or 0 without hubs.
         std::uint32_t runs = 0;
         int run_bits = 0;
         EntityId first_hub = 0;
@@ -50,7 +50,7 @@ private:
     bool has_hubs_ = false;
     std::map<NodeId, Inlet> split_;
     std::map<EntityId, NodeShard> further_;
-    std::vector<ChannelId> first_channels_;  // By entity.
+    std::vector<ChannelId> first_channels_;  // Each entity's first channel toward the next node.
 };
 
 }  // namespace cachenet

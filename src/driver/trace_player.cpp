@@ -96,7 +96,7 @@ private:
     std::size_t batch_;
     MessageBuffer ahead_;
     std::uint64_t played_ = 0;
-    // The objects in one node's files. The publisher combines those of all nodes.
+    // This counts the objects in one node's files. The publisher combines the counts of all nodes.
     std::optional<DistinctCount> seen_;
 };
 

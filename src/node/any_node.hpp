@@ -7,7 +7,7 @@ namespace cachenet {
 /// The kind of a strategy's header when it is packed.
 inline constexpr Kind header_kind = 22;
 
-/// What goes with a CacheOperation between the timed fast path and a node.
+/// What the timed fast path and a node tell each other about a CacheOperation.
 struct OperationNotes {
     std::uint64_t number;  ///< See Request.
     Response response;
@@ -49,7 +49,7 @@ public:
     }
     void serialize(Archive& archive) { node_->serialize(archive); }
 
-    // These are the batch forms, which a node may have for speed. See node/on_path_node.hpp.
+    // A node may have the three batch functions below, for speed. See node/on_path_node.hpp.
 
     void serve_batch(Context& here, Messages batch, MessageBuffer& served) {
         node_->serve_batch(here, batch, served);

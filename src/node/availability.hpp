@@ -13,7 +13,7 @@ public:
     Availability(const Network& network, const Outages& outages, NodeId node)
         : network_(network), outages_(outages), node_(node) {}
 
-    /// Must be called with the present time before the rest.
+    /// Moves to the present time. It must be called before any other member function.
     void advance_to(Time now) {
         if (now >= phase_end_) [[unlikely]]
             begin_phase(now);
@@ -54,7 +54,7 @@ private:
     std::size_t phase_ = 0;
     Time phase_end_{0};
     std::uint64_t seen_phase_ = 0;  // The phase of the last call of `has_lost_cache`.
-    std::vector<Port> ways_;        // The ports of this phase by origin, once they are known.
+    std::vector<Port> ways_;        // This phase's port toward each origin, once it is known.
 };
 
 }  // namespace cachenet

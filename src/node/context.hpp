@@ -30,10 +30,10 @@ public:
     bool is_timed() const { return is_timed_; }
     Recorder& recorder() const { return *recorder_; }
 
-    /// Messages for the next node on the way to the one origin. They go with the request, if that
-    /// goes on.
+    /// Returns the buffer of messages for the next node on the way to the one origin. They go with
+    /// the request, if that goes on.
     MessageBuffer& upstream() const { return *upstream_; }
-    /// One of three buffers for the node's own use while it handles this. It is empty.
+    /// Returns one of three buffers, emptied, which the node may use until its function returns.
     MessageBuffer& scratch(std::size_t number) const {
         scratch_[number].clear();
         return scratch_[number];
@@ -44,13 +44,13 @@ public:
     /// Sends the strategy's coordinator a message, which arrives at once.
     virtual void tell_coordinator(const Message& message) = 0;
     /// An object crosses the link toward the one origin for another reason than to answer a
-    /// request. Under instant timing, the sum of several will do.
+    /// request. Under instant timing, one call with the summed size of several objects will do.
     virtual void carry(Direction direction, Bytes size) = 0;
     /// An object's new version goes to this node or a peer, from a peer or, with `no_node`, from
     /// its origin. It has the time of the update, which in a batch is not `now`.
     virtual void transfer(NodeId from, NodeId to, const Access& version) = 0;
 
-    // The rest has a meaning only under timed links.
+    // The functions below have a meaning only under timed links.
 
     /// Sends messages to a neighbour, in the background.
     virtual void send(Port /*port*/, Messages /*messages*/) {

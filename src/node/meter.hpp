@@ -4,11 +4,11 @@
 
 namespace cachenet {
 
-/// Tells which of a cache's changes are measured. It is on while its node handles something that
-/// is.
+/// Counts a cache's insertions, evictions and writes, leaving out those of the warm-up. The meter
+/// is on while its node handles a measured request or update.
 class Meter {
 public:
-    /// The usage must outlive it.
+    /// The usage must outlive the meter.
     explicit Meter(Usage& usage) : usage_(&usage), tiers_(usage.tiers.size()) {}
 
     void set(bool is_measured) {
@@ -31,7 +31,8 @@ private:
     bool is_on_ = false;
     bool has_been_on_ = false;
     std::uint64_t peak_in_warmup_ = 0;
-    // While it is on, these lack the cache's totals, modulo 2^64.
+    // Switching the meter on subtracts the cache's totals from the counts below, modulo 2^64, and
+    // switching it off adds the new totals. So the counts are right only while it is off.
     std::uint64_t insertions_ = 0;
     std::uint64_t evictions_ = 0;
     Bytes written_ = 0;

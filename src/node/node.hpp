@@ -13,11 +13,13 @@ struct NoHeader {};
 ///
 /// A node sees no rank, thread, window, age or outage. The Server that runs it sees to those.
 struct Node {
-    /// A body for `pack` that travels with each request, and is all zero at first. A node that has
-    /// one gets it as a last argument of `on_request`, and may take it in `on_response`.
+    /// A header is a small struct that travels with each request, and is all zero at first. A node
+    /// that has one gets it as a last argument of `on_request`, and may take it in `on_response`.
+    /// It must suit `pack`. The pipelined driver does not carry it to the next node.
     using Header = NoHeader;
 
-    /// Whether it asks peers. Then it decides also on requests for objects whose origin it is.
+    /// Whether the node asks peers. If so, it also decides on requests for its own origin's
+    /// objects.
     static constexpr bool cooperates = false;
 
     Node(NodeId node, std::unique_ptr<Storage> storage) : id(node), store(std::move(storage)) {}

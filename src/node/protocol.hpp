@@ -45,7 +45,7 @@ struct Decision {
 };
 
 /// An object on its way to the user. Under instant timing, its path is known only to a strategy
-/// that needs feedback.
+/// that sets `Needs::feedback` or has peers.
 struct Response {
     NodeId server = no_node;    ///< This is `no_node` for the origin.
     NodeId previous = no_node;  ///< The node that it comes from, or `no_node` for the origin.

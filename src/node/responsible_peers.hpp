@@ -40,7 +40,8 @@ private:
     const PeerRoutes& peers_;
     Delivery delivery_;
     std::uint64_t salt_;
-    std::vector<std::vector<std::uint64_t>> ends_;  // Running sums, padded to a power of two.
+    // Each group has the running sums of its weights, padded to a power of two in length.
+    std::vector<std::vector<std::uint64_t>> ends_;
 };
 
 }  // namespace cachenet

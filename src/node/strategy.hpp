@@ -19,7 +19,7 @@ enum class Forwarding : std::uint8_t {
     one_way,        ///< It always takes the same, and no miss waits for another's response.
 };
 
-/// What a strategy needs of a driver, from which one is chosen.
+/// What a strategy needs of a driver. DriverChoice picks the driver from this.
 struct Needs {
     Reach reach = Reach::all_caches;
     bool feedback = false;  ///< Whether a node must see the response before the next request.
@@ -28,15 +28,15 @@ struct Needs {
     const ResponsiblePeers* responsible = nullptr;
     /// Whether peers are asked one after the other along a route, which is one move of the object.
     bool relays = false;
-    bool draws = false;  ///< Whether its results depend on the seed.
+    bool draws = false;  ///< Whether the strategy's results depend on the seed.
     /// Whether shard i of a node needs to know only of shard i of the others.
     bool shards_are_independent = false;
 
     /// Whether a node takes an object in as the request passes, so that a hit can be on an object
     /// that is still on its way.
     bool stores_on_request = false;
-    /// Whether its messages upstream move copies between nodes. The copies then keep their ages,
-    /// and a node that is down still gets the messages.
+    /// Whether the nodes' messages upstream move copies between them. The copies then keep their
+    /// ages, and a node that is down still gets the messages.
     bool moves_copies = false;
     /// Whether a policy runs at the requester, for its own users, even if that has no room itself.
     bool policy_runs_at_requester = false;
@@ -47,8 +47,10 @@ struct Needs {
     bool sends_to_neighbours = false;
     Time longest_window = never;
 
-    std::optional<std::size_t> levels{};  ///< Set if the results' levels are not the paths'.
-    std::optional<double> messages_per_request{};  ///< Set if the most is not one for each level.
+    /// The number of levels in the results, if that is not the number of caches on a path.
+    std::optional<std::size_t> levels{};
+    /// The most messages that a request causes, if that is not one for each level.
+    std::optional<double> messages_per_request{};
 
     bool peers_share_state() const { return peers != nullptr && responsible == nullptr; }
 };
@@ -85,19 +87,19 @@ public:
 ///     Node node(NodeShard) const;   // Or `nodes`, for all nodes of one logical process.
 class Strategy {
 public:
-    /// Its keys, and their values in a run.
+    /// The strategy's keys, and their values in a run.
     struct Options {
         void declare(Keys& /*keys*/) {}
     };
 
-    /// If so, and there are many origins, each has a part of every cache. See
-    /// driver/origin_parts.hpp.
+    /// Whether the strategy works only toward one origin. With many origins, each then gets a part
+    /// of every cache. See driver/origin_parts.hpp.
     static constexpr bool needs_one_origin = false;
-    /// Whether its groups of peers serve the users of a member that has failed for good.
+    /// Whether a group of peers serves the users of a member that has failed for good.
     static constexpr bool covers_failed_peers = false;
-    /// Whether the sequential driver is compiled with its node, and not only for AnyNode. That pays
-    /// for a strategy that runs sequentially even without expiry or outages. Its nodes must then
-    /// set no timers and send nothing upstream under instant timing.
+    /// Whether the sequential driver is compiled for the strategy's own node, and not only for
+    /// AnyNode. That pays for a strategy that runs sequentially even without expiry or outages. Its
+    /// nodes must then set no timers and send nothing upstream under instant timing.
     static constexpr bool is_often_sequential = false;
 
     enum class Tiers : std::uint8_t { as_one_cache, where_given, everywhere };
@@ -122,8 +124,8 @@ public:
 
     /// Estimates each node's work, in the units of spec/costs.hpp.
     virtual std::vector<double> work() const { return std::vector<double>(spec_.network.size()); }
-    /// For each requesting node, no cache on its way can hold a larger object. It is 0 for a node
-    /// without a cache on its way.
+    /// Returns for each requesting node the size of the largest object that a cache on its way can
+    /// hold, or 0 if it has no cache on its way.
     virtual std::vector<Bytes> largest_objects() const;
 
     virtual std::optional<Coordinator::Setup> coordination() const { return std::nullopt; }

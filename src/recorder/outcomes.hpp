@@ -13,7 +13,7 @@ namespace cachenet {
 /// What a node did with some requests.
 struct Visit {
     NodeId node;
-    Messages requests{};         ///< Only the node's series needs them. Other kinds are ignored.
+    Messages requests{};         ///< These are for the node's series. Only requests count.
     std::uint64_t arrivals = 0;  ///< How many have just reached the node.
     bool are_served = false;     ///< Whether the node serves them to users from its copies.
     std::uint64_t passes = 0;    ///< How many are its own users' requests that no cache may answer.
@@ -47,7 +47,7 @@ struct QueueJob {
 struct OriginSend {
     Time time;
     Bytes size;
-    bool is_fetch;  ///< Whether a cache asked for it. Else it is a new version that is pushed.
+    bool is_fetch;  ///< Whether a cache asked for it. If not, it is a pushed new version.
 };
 
 /// An origin has changed an object.
@@ -96,11 +96,12 @@ struct Completion {
     std::uint64_t detour_hops = 0;
     /// The hops that the request made beyond those of its response, modulo 2^64.
     std::uint64_t request_detour_hops = 0;
-    /// Completions of one lot come in order of time with one service, and are counted together.
+    /// Completions that have the same number here must have the same service and come in order of
+    /// time. The tally then collects them, and counts them as one batch.
     std::uint32_t lot = no_lot;
     std::uint8_t tier = 0;
     bool is_shared = false;  ///< Whether it took the response to an earlier request.
-    // The rest applies under HTTP's rules.
+    // The members below apply only under HTTP's rules.
     bool has_failed = false;
     bool is_refresh = false;  ///< Whether it is a cache's background fetch, and no user's request.
     bool is_stale = false;
@@ -122,8 +123,8 @@ struct Holding {
     Entry entry;
     std::size_t level = 0;
     Capacity capacity{};      ///< The capacity by whose unit it is weighed.
-    bool is_copy = true;      ///< Else it shares a copy that has a record of its own.
-    bool is_in_level = true;  ///< Else other records say which levels it counts for.
+    bool is_copy = true;      ///< If false, it shares a copy that has a record of its own.
+    bool is_in_level = true;  ///< If false, other records say which levels it counts for.
 };
 
 }  // namespace cachenet

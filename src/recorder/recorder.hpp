@@ -77,7 +77,7 @@ public:
     /// Gives a measured request the next row of its node in the request log.
     void open_row(const Message& request) const { log_of(request.node).push(request); }
 
-    // These two are for a strategy's own datasets, whose values begin as zeros.
+    // `dataset` and `add_to_series` are for a strategy's own datasets, whose values begin as zeros.
     std::span<std::uint64_t> dataset(const std::string& path,
                                      std::vector<std::uint64_t> shape = {}) {
         return tally_->extra(path, std::move(shape));
@@ -85,7 +85,8 @@ public:
     void add_to_series(const std::string& path, std::uint64_t step, std::uint64_t value);
 
 private:
-    /// Counts what the tally does not derive from the service. This is where a hit is counted.
+    /// This is where a hit is counted for the node that served it. The tally counts the same
+    /// requests by level, class and time, from their service.
     [[gnu::always_inline]] void count_served(const Completion& completion, Messages requests) {
         const std::uint64_t count = requests.size();
         tally_->detour_hops += count * completion.detour_hops;

@@ -11,7 +11,7 @@
 namespace cachenet {
 namespace {
 
-/// A row waits until all before it are complete.
+/// Writes the rows in the order of the requests, so a row waits until all before it are complete.
 class RequestLog final : public LogicalProcess {
 public:
     RequestLog(const RunSpec& spec, std::size_t levels, std::filesystem::path path)
@@ -137,8 +137,8 @@ private:
     bool is_in_checkpoint_ = false;
     Buffer<Row> rows_;
     std::uint64_t first_row_ = 0;
-    Index<std::uint64_t> open_rows_;  // Their numbers in the file.
-    Index<std::uint32_t> begun_;      // By node.
+    Index<std::uint64_t> open_rows_;  // The number in the file of each row that is not complete.
+    Index<std::uint32_t> begun_;      // How many rows each node has begun.
 };
 
 }  // namespace

@@ -5,8 +5,8 @@
 #include "recorder/outcomes.hpp"
 #include "spec/run_spec.hpp"
 
-/// The file of `output.requests`. The recorder sends the process that writes it every measured
-/// request when that is made, and later a RowAnswered and a RowComplete.
+/// The request log is the file of `output.requests`, which one process writes. The recorder sends
+/// that process each measured request when it is made, and later a RowAnswered and a RowComplete.
 namespace cachenet {
 
 struct RowAnswered {
@@ -29,8 +29,8 @@ struct RowComplete {
     std::uint64_t trail;
 };
 
-/// Makes the process. It writes under another name, and gives the file its own at the end. Without
-/// a path it writes nothing. The spec must outlive it.
+/// Makes the process that writes the request log. It writes to a temporary name, and renames the
+/// file at the end. Without a path it writes nothing. The spec must outlive the process.
 std::unique_ptr<LogicalProcess> make_request_log(const RunSpec& spec, std::size_t levels,
                                                  std::filesystem::path path);
 

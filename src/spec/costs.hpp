@@ -23,19 +23,21 @@ inline constexpr double publishing = 4;
 inline constexpr double cooperating = 150;  ///< Peers consult each other.
 }  // namespace cost
 
-/// The share of all requests that are made at `node`.
+/// Returns the share of all requests that are made at `node`.
 double request_share(const RunSpec& spec, NodeId node);
 
-/// The share of all requests that reach each node, if every node passes on the share `passed_on`.
+/// Returns the share of all requests that reach each node, if every node passes on the share
+/// `passed_on`.
 std::vector<double> request_flows(const RunSpec& spec, double passed_on);
 
-/// The work of each node, under a strategy that works only where a request is made.
+/// Returns the work of each node, under a strategy that works only where a request is made.
 std::vector<double> work_at_requesters(const RunSpec& spec, double per_request);
 
 /// About how many objects fill `capacity`, or the whole catalogue if that is less.
 double objects_in(const Workload& workload, Capacity capacity);
 
-/// The objects to size a table for. It is 0 where sizes vary, as a guess could be far too large.
+/// Returns how many objects to size a table for. It is 0 where sizes vary, as a guess could be far
+/// too large.
 std::size_t expected_count(const Workload& workload, Capacity capacity);
 
 class MissEstimator {

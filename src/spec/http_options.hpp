@@ -11,15 +11,16 @@ struct FreshnessRules {
     std::optional<Time> ttl{};  ///< This replaces the origin's TTL.
     Time max_ttl = never;
     Age age = Age::exact;
-    // These three count from the expiry.
+    // `stale` and `stale_if_error` count from the expiry.
     Time stale{0};
     Time stale_if_error{0};
-    Time keep = never;  ///< This follows the longer of the other two.
+    Time keep = never;  ///< This counts from the end of the longer of those two.
     bool revalidates = false;
     std::optional<bool> coalesces{};  ///< This replaces `strategy.aggregate`.
-    /// As nginx does, it goes by the clock's whole seconds, and tells no age.
+    /// Whether copies expire at whole seconds of the clock and no age is passed down, as in nginx.
     bool counts_whole_seconds = false;
-    /// As Varnish does, it stores no response that is stale already, and drops the old copy.
+    /// Whether a response that is stale already is not stored and drops the old copy, as in
+    /// Varnish.
     bool refuses_stale = false;
 
     bool operator==(const FreshnessRules&) const = default;
@@ -27,10 +28,10 @@ struct FreshnessRules {
 
 enum class UpdateDelivery : std::uint8_t { push, purge, none };
 
-/// What only a run under HTTP's rules has: one in which copies expire or can be outdated, something
-/// is down, or each request's outcome is written.
+/// The options of a run under HTTP's rules. That is a run in which copies expire or can be
+/// outdated, something is down, or each request's outcome is written.
 struct HttpOptions {
-    std::vector<Time> ttls{never};  ///< The origin's: one, or one for each class.
+    std::vector<Time> ttls{never};  ///< The origin's TTL: one for all, or one for each class.
     std::filesystem::path request_log{};
     /// The causes of misses are followed for the objects whose hash has none of these bits.
     std::uint64_t sample_mask = 0;

@@ -16,7 +16,7 @@ public:
 
     /// `read` is called if the key has a value, given or by default.
     virtual void declare(const Key& key, const Read& read = {}) = 0;
-    /// A member of the `[[node]]` tables.
+    /// Declares a key of the `[[node]]` tables. `read` is called for each node that has a value.
     virtual void declare_for_nodes(const Key& key,
                                    const std::function<void(NodeId, const Value&)>& read) = 0;
 
@@ -25,13 +25,14 @@ public:
                         const std::function<decltype(Value::data)()>& compute) = 0;
     /// Replaces a value by what it was taken to mean, for the expanded scenario.
     virtual void resolve(const std::string& key, decltype(Value::data) data) = 0;
-    /// The run has no use for these keys, separated by spaces.
+    /// Notes that the run has no use for some keys, whose names are separated by spaces.
     virtual void unused(std::string_view keys, const std::string& reason) = 0;
 
-    /// The value is the time of an event, and unused if the run ends before.
+    /// Notes that a value is the time of an event, so it is unused if the run ends earlier.
     virtual void happens_at(const Value& value, Time time) = 0;
 
-    /// All but the strategy. It is empty when the keys are only listed.
+    /// Returns the run's spec, which is complete but for the strategy. It is empty when the keys
+    /// are only listed.
     virtual const RunSpec& spec() const = 0;
     virtual NodeId node_named(const Value& name) const = 0;
 

@@ -67,7 +67,7 @@ bool has_tiers(const RunSpec& spec, NodeId node, const CacheRole& role) {
     return !spec.caches[node].tiers.empty() && role.most.amount > 0;
 }
 
-/// The shards that the role stands for, of the `count` that the node has.
+/// Returns the shards that the role stands for: one, or all `count` that the node has.
 std::vector<TieredCache::Shard> shards_of(const RunSpec& spec, NodeId node, const CacheRole& role,
                                           const CacheConfig& whole, std::uint32_t count) {
     std::vector<TieredCache::Shard> shards;
@@ -99,7 +99,8 @@ const PolicyInfo& policy_of(const RunSpec& spec, NodeId node, const CacheRole& r
 CacheConfig config_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
     const Workload& workload = spec.workload;
     const std::size_t expected = expected_count(workload, role.expected);
-    const std::size_t share = 50'000 / spec.network.size();  // Of what a processor's cache holds.
+    // A processor's cache holds about 50,000 entries, and each node gets a share of those.
+    const std::size_t share = 50'000 / spec.network.size();
     CacheConfig config{.policy = spec.caches[node].policy,
                        .capacity = role.expected,
                        .contents = {one_size_of(spec, node, role), expected, expected <= share,

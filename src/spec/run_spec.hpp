@@ -24,7 +24,7 @@ struct NodeCache {
     std::vector<Tier> tiers{};  ///< If it has any, `capacity` is their sum.
     AdmissionOptions admission{};
     FreshnessRules freshness{};
-    std::vector<double> partition{};  ///< By class: its share of the capacity. Empty for none.
+    std::vector<double> partition{};  ///< Each class's share of the capacity, if it is divided.
 
     /// What `Cache::could_hold` would say, for code that does not have the cache at hand.
     bool could_hold(Entry entry) const;
@@ -70,7 +70,7 @@ struct RunSpec {
     Workload workload{};
     ByNode<NodeCache> caches{};
     StrategyOptions strategy{};
-    std::optional<TimedOptions> timed{};  ///< Nothing under instant timing.
+    std::optional<TimedOptions> timed{};  ///< This is empty under instant timing.
     std::optional<HttpOptions> http{};
     std::vector<Outage> outages{};
     UpdateDelivery update_delivery = UpdateDelivery::push;
@@ -94,7 +94,8 @@ struct RunSpec {
     bool expires(const HttpOptions& options) const;
     /// Whether any node's policy must be told what will be requested.
     bool needs_future() const;
-    /// The outages that every strategy meets alike: all but those that a group of peers covers.
+    /// Returns the outages that every strategy meets alike: all but those that a group of peers
+    /// covers.
     std::vector<Outage> network_outages() const;
     bool logs_requests() const { return http && !http->request_log.empty(); }
 
@@ -103,7 +104,8 @@ struct RunSpec {
     Legend legend() const;
 };
 
-/// A strategy cannot run a spec. It knows which key is to blame, but not where that was set.
+/// The error for a spec that a strategy cannot run. It names the key that is to blame, but not
+/// where that was set.
 class Refusal : public InputError {
 public:
     Refusal(std::string key, const std::string& cause, NodeId node = no_node)

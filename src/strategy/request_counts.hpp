@@ -18,14 +18,14 @@ class RequestCounts {
 public:
     static constexpr std::size_t most_objects = 1 << 14;
 
-    /// Objects with counts within a quarter of an octave.
+    /// A class has the objects whose counts lie within a quarter of an octave.
     struct Class {
         std::uint64_t objects = 0;
         std::uint64_t requests = 0;
     };
 
-    /// It suits a cache of about `places` objects. Each of the `groups`, which `group_of` tells
-    /// apart, has classes of its own.
+    /// Makes counts that suit a cache of about `places` objects. Each of the `groups`, which
+    /// `group_of` tells apart, has classes of its own.
     explicit RequestCounts(double places, std::size_t groups = 1,
                            std::function<std::size_t(ObjectId)> group_of = {});
 
@@ -44,7 +44,7 @@ private:
     void enter(ObjectId object, std::uint32_t count);
     void halve();
 
-    std::uint64_t one_in_;  // A power of two.
+    std::uint64_t one_in_;  // One in this many objects is counted. It is a power of two.
     Index<std::uint32_t> counts_{most_objects + 1};
     std::uint64_t total_ = 0;
     std::vector<std::array<Class, 128>> classes_;

@@ -31,7 +31,7 @@ InstantProcess::Timer InstantProcess::pop_timer() {
 }
 
 void InstantProcess::serialize_timers(Archive& archive, bool with_nodes) {
-    // In the order in which they are due, they are a heap too.
+    // Timers that are sorted by when they are due are still a heap.
     std::ranges::sort(timers_, [](const Timer& a, const Timer& b) { return is_due_later(b, a); });
     timers_.resize(archive.length(timers_.size()));
     for (Timer& timer : timers_) {

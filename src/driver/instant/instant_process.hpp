@@ -32,7 +32,7 @@ protected:
     }
 
     Time next_timer() const { return timers_.empty() ? never : timers_.front().message.time; }
-    /// Takes the next timer out. Those of one time go by node, and then as they were set.
+    /// Takes the next timer out. Timers of one time go by node, and then in the order of setting.
     Timer pop_timer();
     /// Lists the timers. With `with_nodes` false, they must all be the present node's.
     void serialize_timers(Archive& archive, bool with_nodes);

@@ -14,7 +14,7 @@ PathPrefetcher::PathPrefetcher(const ProcessSetup& setup, const NodePositions& p
     double objects = 0;
     for (const NodeShard& shard : setup.shards)
         objects += objects_in(spec.workload, spec.caches[shard.node].capacity);
-    // Hints along a path cost more than they save where all caches fit in the processor's.
+    // Prefetching costs more than it saves where all simulated caches fit in the processor's cache.
     if (setup.needs.peers != nullptr || objects == 0 || objects >= 5e4)
         hops_ = setup.needs.reach == Reach::all_caches ? spec.network.levels() : 1;
     if (hops_ >= long_path) {

@@ -33,7 +33,7 @@ private:
 /// there.
 class PathPrefetcher {
 public:
-    /// `storages` are those of the setup's nodes, whose positions must outlive it.
+    /// `storages` has one for each of the setup's nodes. `positions` must outlive the prefetcher.
     PathPrefetcher(const ProcessSetup& setup, const NodePositions& positions,
                    std::span<Storage* const> storages);
 

@@ -5,8 +5,8 @@
 
 namespace cachenet {
 
-/// The ways within one group of peers under instant timing, and the bytes that came back over each.
-/// The transfers of those bytes are recorded at the end.
+/// The routes between the peers of one group under instant timing, and the bytes that came back
+/// over each route. The transfers on their links are recorded at the end of the run.
 class PeerLinks {
 public:
     PeerLinks(const PeerRoutes& peers, std::uint32_t group)

@@ -5,7 +5,8 @@
 
 namespace cachenet {
 
-/// Lists how a request is served with each number of hops left. It is empty but for a tree.
+/// Lists how a request is served with each number of hops left. The list is empty unless the
+/// network is a tree.
 std::vector<Service> services_of_levels(const Network& network);
 
 /// Makes the outcome records of measured requests whose way follows from the routes. Under instant
@@ -20,7 +21,7 @@ public:
     std::span<const Service> services_of_levels() const { return by_hops_left_; }
     OriginId origin_of(ObjectId object) const { return origin_of_(object); }
 
-    // These three are for batches, which are in order of time.
+    // `served`, `forwarded` and `fetched` take batches, which are in order of time.
 
     /// The requests have reached the node, and it has served them.
     void served(NodeId node, Messages requests);
@@ -53,7 +54,7 @@ private:
         return {left == 0 ? Service::origin : way.caches, way.hops, left,
                 2 * (network_.access_delay() + way.delay)};
     }
-    /// Returns the bytes of the requests.
+    /// Records the completions of requests that end alike, and returns their bytes.
     Wide complete_all(NodeId node, Messages requests, bool are_hits);
 
     // These are in route_outcomes_peers.cpp.

@@ -174,7 +174,7 @@ void EventLoop::serialize(Archive& archive) {
 std::vector<Serializer> EventLoop::serializers(std::span<const std::span<const EntityId>> groups) {
     if (groups.size() == 1) return LogicalProcess::serializers(groups);
     struct State {
-        std::vector<std::vector<std::uint32_t>> members;  // By group, like the next.
+        std::vector<std::vector<std::uint32_t>> members;  // This and `packets` are by group.
         std::vector<Packets> packets;
         bool is_read = false;
     };
@@ -199,7 +199,8 @@ std::vector<Serializer> EventLoop::serializers(std::span<const std::span<const E
         all.emplace_back([this, state, i](Archive& archive) {
             serialize_group(archive, state->members[i], state->packets[i]);
             if (!archive.is_reading()) return;
-            if (!std::exchange(state->is_read, true)) take_packets();  // The timers of the start.
+            // The timers that the nodes set at their start give way to those of the checkpoint.
+            if (!std::exchange(state->is_read, true)) take_packets();
             for (auto& [address, packet] : state->packets[i]) {
                 address.member = state->members[i].at(address.member);
                 push(address, packet);

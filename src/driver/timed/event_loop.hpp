@@ -42,7 +42,7 @@ public:
     std::vector<Serializer> serializers(std::span<const std::span<const EntityId>> groups) override;
     void adopt(Messages messages) override;
 
-    // For the forwarders.
+    // The functions below are for the forwarders.
     const Wiring& wiring() const { return wiring_; }
     const Window& window() const { return *window_; }
     Recorder& recorder() { return recorder_; }
@@ -52,13 +52,13 @@ public:
     struct Destination {
         static constexpr std::uint32_t elsewhere = ~std::uint32_t{0};
 
-        std::uint32_t member;  ///< Of this process.
+        std::uint32_t member;  ///< The receiver's position in this process, or `elsewhere`.
         Port port;
         std::array<ChannelId, tracks> channels;
     };
     Destination destination_of(ArcId arc) const;
 
-    /// The messages of the packet have the time at which it arrives.
+    /// Sends a packet, whose messages must have the time at which it arrives.
     void send(const Destination& to, Track track, const Message& packet) {
         if (to.member == Destination::elsewhere) {
             MessageBuffer& outbox = window_->outbox(to.channels[static_cast<std::size_t>(track)]);
@@ -109,7 +109,8 @@ private:
     std::size_t take_plain_run(Messages messages);
     /// Empties the queue, and returns its packets in the order in which they are due.
     Packets take_packets();
-    /// The packets are those for the members, which they address by position among them.
+    /// Lists the state of some forwarders and the packets that wait for them. A packet's address is
+    /// a position in `members`.
     void serialize_group(Archive& archive, std::span<const std::uint32_t> members,
                          Packets& packets);
     /// Prefetches for what comes after the present burst of the batch.
@@ -119,17 +120,17 @@ private:
     const Wiring& wiring_;
     Recorder recorder_;
     bool has_fast_path_ = false;
-    Index<std::uint32_t> members_;  // From entities to forwarders.
+    Index<std::uint32_t> members_;  // This maps an entity to its position in `forwarders_`.
     EntityId first_;
     std::uint32_t consecutive_ = 0;  // How many entities follow the first without a gap.
     std::vector<std::unique_ptr<Forwarder>> forwarders_;
-    std::vector<Lookups> lookups_;  // By forwarder.
+    std::vector<Lookups> lookups_;  // There is one for each forwarder.
     EventQueue events_;
     Buffer<Hint> far_hints_;
     Buffer<Hint> near_hints_;
     std::uint64_t events_made_ = 0;
     std::uint64_t background_events_ = 0;
-    std::vector<MessageBuffer> bundles_;  // The contents of those among the events.
+    std::vector<MessageBuffer> bundles_;  // The contents of the Bundles that are among the events.
     std::vector<std::uint32_t> unused_bundles_;
     const Window* window_ = nullptr;
 };

@@ -71,7 +71,7 @@ private:
         return run == in_heap ? heap_.front() : runs_[run].front();
     }
 
-    /// Of an event in that run, which may be the earliest.
+    /// Notes that the run has this event, and makes it the first run if the event is the earliest.
     void note(const Event& event, std::size_t run) {
         if (event.message.time > next_time_) return;
         if (event.message.time == next_time_ && event > front_of(first_)) return;
@@ -83,7 +83,7 @@ private:
     std::size_t runs_used_ = 0;
     std::vector<Event> heap_;
     std::size_t size_ = 0;
-    std::size_t first_ = 0;  // The run that has the earliest.
+    std::size_t first_ = 0;  // The run that has the earliest event.
     Time next_time_ = never;
 };
 

@@ -73,7 +73,7 @@ private:
     struct OutgoingPacket {
         Message packet;
         Bytes body;
-        Port port;  // `no_port` for nothing.
+        Port port;  // This is `no_port` if nothing is sent.
         Track track;
         Cause cause;
     };
@@ -102,8 +102,8 @@ private:
         responses_ = {&response_list_[0], responses};
     }
 
-    /// This and `open_responses` list the operations, and return whether the strategy has a say in
-    /// any.
+    /// `open_requests` and `open_responses` list the cache operations, and return whether the
+    /// strategy has a say in any.
     bool open_requests() {
         bool is_any = false;
         for (const std::uint32_t i : requests_) {
@@ -284,8 +284,8 @@ private:
         }
     }
 
-    /// This goes field by field, as a copy of a whole one would wait for the stores that had just
-    /// made it.
+    /// Sets an OutgoingPacket field by field. A copy of a whole struct would wait for the stores
+    /// that had just made it.
     void set_outgoing(std::size_t i, const auto& body, Bytes size, Port port, Track track) {
         new (&outgoing_[i].packet) Message(pack(body, {}, is_measured_));
         outgoing_[i].body = size;

@@ -11,7 +11,7 @@ namespace cachenet::timed {
 /// each over those that are to be treated alike, so that few branches are mispredicted.
 class FastPath {
 public:
-    /// Fewer packets are not worth the passes.
+    /// A shorter run of packets is not worth the passes.
     static constexpr std::size_t shortest_run = 8;
 
     /// Takes some of the first messages, as long as they are plain, measured alike and in strict

@@ -10,12 +10,12 @@ namespace cachenet::timed {
 /// One direction of a link, or a tier: it does one job at a time, first come, first served.
 class FifoServer {
 public:
-    /// When it will have done all that it has.
+    /// Returns when the server will have done all the jobs that it has.
     Time free_at(Time now) const {
         return ends_.empty() ? now : std::max(now, ends_.view().back());
     }
 
-    /// The job ends at `free_at`. Returns what it adds to the counts.
+    /// Queues a job, which then ends at `free_at`. Returns what it adds to the counts.
     Tally::QueueCounts add_job(Time now, Time length) {
         while (!ends_.empty() && ends_.front() <= now) ends_.pop();
         ends_.push(free_at(now) + length);

@@ -19,16 +19,18 @@ public:
     void start() { server_.start(*this); }
     /// Takes a packet. `contents` are those of a Bundle.
     void handle(const Message& head, Messages contents, Scratch& scratch);
-    /// Prefetches for coming messages, at most a burst of each. Those `near` were `far` before.
+    /// Prefetches for coming messages. `far` and `near` have at most a burst each, and the messages
+    /// in `near` were in `far` at the last call.
     void prefetch(Messages far, Messages near) const;
     void finish();
 
     Meter& meter() { return server_.meter(); }
     Lookups lookups() const { return {&server_.storage(), preferences_}; }
-    /// Whether it can use the fast path, if it has its process to itself.
+    /// Whether the forwarder can use the fast path, if it has its process to itself.
     bool suits_fast_path() const { return fixed_miss_.has_value(); }
 
-    /// All meters of a process come first, since peers share their state.
+    /// Lists the meter. A checkpoint has all meters of a process first, since peers share their
+    /// state.
     void serialize_meter(Archive& archive) {
         if (id_ != no_node) archive(server_.meter());
     }
@@ -69,7 +71,8 @@ private:
     Port best_port(const PendingInterest& entry);
     /// Returns the port around any outage, or `no_port` if there is no way.
     Port open_port(const PendingInterest& entry, Port usual);
-    /// Returns whether the response will do for other requests too.
+    /// Adds HTTP's headers to the packet that is being made. Returns whether the response will do
+    /// for other requests too.
     bool attach_http(std::uint32_t number);
     void attach_ages();
     void send_with_attachments(std::uint32_t number, Port port, const Message& interest);
@@ -103,7 +106,7 @@ private:
     Time occupy(std::size_t tier, Time length) override;
     bool can_wait_for_earlier() const override { return leader_for(at_hand_).has_value(); }
 
-    // What every event reads comes first.
+    // The members that every event reads come first.
     EventLoop& loop_;
     OriginChoice origin_of_;
     NodeId id_;

@@ -12,8 +12,9 @@ namespace cachenet::timed {
 enum class Track : std::uint8_t { requests, data, background };
 inline constexpr std::size_t tracks = 3;
 
-/// Lower kinds are requests from users, updates, and a strategy's own. The kinds are part of the
-/// format of checkpoints; those of the headers and of AgeOfCopy are given in node/.
+/// The forwarders' kinds of message begin here. Lower kinds are users' requests, updates, and a
+/// strategy's own messages. The kinds are part of the format of checkpoints. The headers and
+/// AgeOfCopy have theirs in node/.
 inline constexpr Kind first_kind = 16;
 
 using ArcField = Bits<24>;
@@ -117,7 +118,7 @@ struct Bundle {
     ArcField arc;
     bool is_background;
     std::uint32_t count;
-    std::uint32_t slot = 0;  ///< Where its receiver keeps them.
+    std::uint32_t slot = 0;  ///< Where the receiver keeps the messages.
     bool is_data = false;
 };
 

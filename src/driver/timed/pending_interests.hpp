@@ -41,7 +41,7 @@ public:
 
     PendingInterest& operator[](std::uint32_t number) { return entries_[number]; }
     const PendingInterest& operator[](std::uint32_t number) const { return entries_[number]; }
-    /// The first entry, of which there is always one.
+    /// Returns the first entry. The table always has one, in use or not.
     const PendingInterest* data() const { return entries_.begin(); }
     Message& header(std::uint32_t number) { return headers_[number & header_mask_]; }
     HttpState& http(std::uint32_t number) { return http_states_[number & http_mask_].state; }
@@ -60,7 +60,7 @@ public:
     }
     void remove(std::uint32_t number) { unused_.push_back(number); }
 
-    /// The request that later ones for the object can wait for.
+    /// Returns the request that later requests for the object can wait for.
     std::optional<std::uint32_t> leader_for(ObjectId object) const {
         const std::uint32_t* number = leaders_.find(object);
         return number == nullptr ? std::nullopt : std::optional(*number);
@@ -95,7 +95,8 @@ private:
     PageArray<PendingInterest> entries_;
     std::vector<Message> headers_;
     std::vector<HttpLine> http_states_;
-    std::vector<std::uint32_t> unused_;  // The last was freed last, and is still in the cache.
+    // Free entries are reused last in, first out, while they are still in the processor's cache.
+    std::vector<std::uint32_t> unused_;
     Index<std::uint32_t> leaders_;
 };
 

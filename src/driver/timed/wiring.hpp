@@ -58,12 +58,12 @@ private:
     bool needs_alternatives_;
     bool only_expires_;
     const RouteTable* routes_ = nullptr;
-    std::deque<RouteTable> own_routes_;  // One more for each lot of nodes that comes to the rank.
+    std::deque<RouteTable> own_routes_;  // A table is added whenever nodes move to this rank.
     std::optional<EntityId> tree_origin_;
     std::vector<Neighbour> below_origin_;
-    std::vector<End> ends_;  // By arc.
+    std::vector<End> ends_;  // The receiving end of each arc.
     std::vector<std::array<ChannelId, tracks>> channels_;
-    std::vector<ArcId> first_peer_arcs_;  // By group.
+    std::vector<ArcId> first_peer_arcs_;  // The first arc within each group of peers.
     Time least_delay_ = never;            // Links without delay do not count.
     double events_per_window_ = 0;
 };

@@ -47,7 +47,8 @@ public:
 
     Usage& usage() { return usage_; }
 
-    /// The weight of all entries, and of the distinct objects among them.
+    /// `named` is the weight of all entries, and `distinct` that of the distinct objects among
+    /// them.
     std::uint64_t named() const { return named_; }
     std::uint64_t distinct() const { return distinct_; }
 
@@ -95,7 +96,7 @@ public:
         if (with_copy && !store(entry, state)) waiting_.push(entry);
     }
 
-    /// Returns whether there was a copy.
+    /// Removes one entry, and with the last entry the copy. Returns whether there was a copy.
     bool drop(const Copy& entry) {
         std::uint32_t& state = *names_.find(entry.object);
         const bool had_copy = (state & held) != 0;

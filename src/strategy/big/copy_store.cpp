@@ -22,11 +22,12 @@ constexpr Effect carries_down = 64;
 
 constexpr Effect refreshes = 128;
 
-/// With private pieces. With shared copies, a lookup decides what is found.
+/// Returns the effect of a message on private pieces. With shared copies, a lookup in the store
+/// decides what is found.
 constexpr Effect effect_of(Kind kind, Side from, Side to) {
     if (kind == Lookup::kind) return asks | (from == here ? found : goes_up);
     if (kind == refresh) return from == here ? refreshes : goes_up;
-    const bool fetched = kind == Move::kind && from == outside;  // From the origin.
+    const bool fetched = kind == Move::kind && from == outside;  // It comes from the origin.
     const bool sent_up = kind != move_of_name && (from == below || from == here) && to == above;
     const bool sent_down =
         kind == Move::kind && (from == above || fetched) && (to == below || to == here);
@@ -43,7 +44,8 @@ constexpr auto effects = [] {
     return all;
 }();
 
-/// 1 or 0. The kinds of message come in no pattern, so arithmetic is faster than branches.
+/// Returns 1 if the effect has the bit, and else 0. The kinds of message come in no pattern, so
+/// arithmetic is faster than branches.
 constexpr std::uint64_t has(Effect effect, Effect bit) {
     return (effect & bit) / bit;
 }
@@ -98,7 +100,7 @@ public:
 private:
     static constexpr std::size_t longest_part = 512;
 
-    /// Follows the first `longest_part` of `rest`.
+    /// Follows the first `longest_part` messages of `rest`.
     [[gnu::flatten]] void follow_part(Context& context, Messages rest, MessageBuffer& served) {
         const std::size_t count = std::min(rest.size(), longest_part);
         Effect effects_here[longest_part];
@@ -216,11 +218,12 @@ private:
     }
 
     NodeId node_;
-    bool is_last_;  // Before the origin.
+    bool is_last_;  // Whether this is the last node before the origin.
     Copies copies_;
-    std::optional<Index<std::uint32_t>> private_names_;     // How many pieces have each object.
-    std::array<Side, 256> sides_{};                         // By piece.
-    std::vector<std::pair<std::size_t, Message>> changes_;  // To the messages of a part.
+    std::optional<Index<std::uint32_t>> private_names_;  // How many pieces have each object.
+    std::array<Side, 256> sides_{};                      // The side of each piece.
+    // These replace messages of the present part, by position.
+    std::vector<std::pair<std::size_t, Message>> changes_;
 };
 
 }  // namespace

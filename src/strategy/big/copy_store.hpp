@@ -13,12 +13,12 @@ public:
 
     /// Takes whole swaps, and appends the requests that it serves to `served`.
     virtual void follow(Context& here, Messages swaps, MessageBuffer& served) = 0;
-    /// Private copies are known by name only under HTTP's rules.
+    /// Whether the node has a copy. Private copies are listed by id only under HTTP's rules.
     virtual bool holds(ObjectId object) = 0;
-    /// Returns nothing unless it keeps its entries by name.
+    /// Returns how far the pieces overlap, or nothing if the store does not list its entries by id.
     virtual std::optional<Overlap> overlap() const = 0;
 
-    /// Tells of its copies, if it keeps them by name.
+    /// Records the copies that are held at the end, if the store lists them by id.
     virtual void report(Recorder& recorder) const = 0;
 
     virtual Usage& usage() = 0;
@@ -26,8 +26,8 @@ public:
 };
 
 enum class Holding : std::uint8_t {
-    fixed_pieces,     ///< Private, and together never larger than the node.
-    changing_pieces,  ///< Private, but one may grow before another has shrunk.
+    fixed_pieces,     ///< The pieces are private, and together never larger than the node.
+    changing_pieces,  ///< The pieces are private, and one may grow before another has shrunk.
     shared_copies,
 };
 

@@ -11,7 +11,7 @@
 namespace cachenet::big {
 namespace {
 
-/// 0 and "unlimited" go with either unit.
+/// Whether a capacity is bound to objects or to bytes. 0 and "unlimited" go with either unit.
 bool has_unit(Capacity capacity) {
     return capacity.amount != 0 && !capacity.is_unlimited();
 }

@@ -33,7 +33,7 @@ public:
     /// `needs` has an entry for each requester.
     PieceSizes by_need(std::span<const Need> needs) const;
 
-    /// The needs under the synthetic workload as it is at the start.
+    /// Returns the needs under the synthetic workload as it is at the start.
     std::vector<Need> known_needs() const;
 
     /// The most objects that an edge's pieces could hold.
@@ -49,10 +49,10 @@ private:
     std::uint64_t place_size(Capacity::Unit unit) const;
 
     const RunSpec& spec_;
-    std::vector<std::vector<Share>> shares_;  // By node.
-    PieceSizes by_hand_;                      // Zero for the other edges.
+    std::vector<std::vector<Share>> shares_;  // The pieces in each node.
+    PieceSizes by_hand_;                      // The sizes set by hand, and 0 for other edges.
     std::vector<bool> is_by_hand_;
-    std::vector<Capacity> rooms_;  // By node: what the pieces set by hand leave.
+    std::vector<Capacity> rooms_;  // The room that the pieces set by hand leave at each node.
 };
 
 }  // namespace cachenet::big

@@ -7,8 +7,8 @@
 /// travel together: they are one *swap*.
 namespace cachenet::big {
 
-/// Messages number the pieces as the longest path does, so that all agree at each node. This many
-/// come before the first piece at or above `node`.
+/// Messages number the pieces as the longest path does, so that all edges agree at each node.
+/// Returns how many numbers come before the first piece at or above `node`.
 inline std::uint32_t pieces_before(const Network& network, NodeId node) {
     return network.levels() - std::min(network.route(node).caches, network.levels());
 }
@@ -19,7 +19,7 @@ inline constexpr Kind move_of_name = 3;
 /// The kind of a Lookup for an update: the piece's own copy is to get the new version.
 inline constexpr Kind refresh = 4;
 
-/// To the planner: what the entries of the pieces at a node weigh together, and without repeats.
+/// A node tells the planner what the entries of its pieces weigh together, and without repeats.
 struct Overlap {
     static constexpr Kind kind = 5;
 
@@ -28,7 +28,7 @@ struct Overlap {
     NodeId node;
 };
 
-/// To the planner: an edge's requests in this epoch, and the sum of its counts.
+/// An edge tells the planner its requests in this epoch, and the sum of its counts.
 struct DemandReport {
     static constexpr Kind kind = 6;
 
@@ -37,7 +37,8 @@ struct DemandReport {
     NodeId edge;
 };
 
-/// After that, highest first: objects of about one count, and the sum of their counts.
+/// The objects of about one count, and the sum of their counts. These messages follow a
+/// DemandReport, with the highest count first.
 struct CountClass {
     static constexpr Kind kind = 7;
 
@@ -45,20 +46,21 @@ struct CountClass {
     std::uint64_t requests;
 };
 
-/// From the planner.
+/// The planner tells an edge the new size of one of its pieces.
 struct PieceSize {
     static constexpr Kind kind = 8;
 
     NodeId edge;
-    std::uint8_t level;  ///< From 0.
+    std::uint8_t level;  ///< The first cache on the path has level 0.
     std::uint64_t size;
 };
 
-/// Timers: the pieces are filled before the first request, and nodes report after each epoch.
+/// The timer at which the pieces are filled, before the first request.
 struct Start {
     static constexpr Kind kind = 9;
 };
 
+/// The timer at which a node reports to the planner, after each epoch.
 struct EpochEnd {
     static constexpr Kind kind = 10;
 };

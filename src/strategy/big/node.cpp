@@ -17,7 +17,8 @@ void Node::serve_batch(Context& here, Messages batch, MessageBuffer& served) {
     await_epoch(here, batch);
     if (!owner_) return copies_.follow(here, batch, served);
     if (role_.is_fed) return copies_.follow(here, with_own_swaps(here, batch), served);
-    constexpr std::size_t part = 256;  // So that its swaps stay in the processor's first cache.
+    // The swaps of this many requests stay in the processor's first cache.
+    constexpr std::size_t part = 256;
     for (std::size_t at = 0; at < batch.size(); at += part) {
         MessageBuffer& swaps = here.scratch(0);
         order(batch.subspan(at, std::min(part, batch.size() - at)), swaps);

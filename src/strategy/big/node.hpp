@@ -12,7 +12,8 @@ public:
     NodeCopies(std::unique_ptr<CopyStore> its_copies, std::unique_ptr<Owner> its_owner)
         : copies(std::move(its_copies)), owner(std::move(its_owner)) {}
 
-    /// An edge knows of all that its BIG cache has, and tells the nodes that it moves them to.
+    /// An edge counts as holding every object of its BIG cache. So it keeps their ages, and can
+    /// tell them to the nodes that the objects move to.
     bool holds(ObjectId object) override {
         return copies->holds(object) || (owner && owner->has(object));
     }
@@ -33,7 +34,7 @@ public:
         bool is_origin;
         bool has_cache;
         bool is_fed;                ///< Whether other nodes send it their swaps.
-        bool shares_copies;         ///< Else updates reach its copies through their owners.
+        bool shares_copies;         ///< If false, updates reach its copies through their owners.
         std::optional<Time> epoch;  ///< This is set if it reports to the planner.
     };
 
@@ -54,7 +55,7 @@ public:
 private:
     /// Has the owner make the swaps.
     void order(Messages requests, MessageBuffer& swaps) const;
-    /// Returns whether it serves a request among them.
+    /// Applies swaps to the node's copies. Returns whether the node serves a request among them.
     bool follow(Context& here, Messages swaps);
     void await_epoch(Context& here, Messages work);
     void end_epoch(Context& here);

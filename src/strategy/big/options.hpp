@@ -10,7 +10,7 @@ struct Options : EpochOptions {
     bool dedupe = true;
     Allotment allotment = Allotment::equal;
     bool grow = true;
-    std::map<NodeId, std::vector<Capacity>> pieces{};  ///< Of the edges that have theirs by hand.
+    std::map<NodeId, std::vector<Capacity>> pieces{};  ///< The sizes set by hand, for each edge.
 
     void declare(Keys& keys) {
         keys.choice(

@@ -51,7 +51,7 @@ void Owner::renumber(std::span<Message> swaps) const {
     const std::uint32_t offset = pieces_before(spec_.network, edge_);
     if (offset == 0) return;
     for (Message& message : swaps) {
-        auto move = unpack<Move>(message);  // A Lookup reads as one from its piece.
+        auto move = unpack<Move>(message);  // A Lookup reads as a Move from its piece.
         move.from += move.from != Tag::outside ? offset : 0;
         move.to += move.to != Tag::outside ? offset : 0;
         message = pack(move, message.time, message.measured, message.kind);

@@ -18,7 +18,7 @@ public:
     static CacheRole role_of(const RunSpec& spec, NodeId edge,
                              std::span<const std::uint64_t> pieces);
 
-    /// Whether a message is for it, and not part of another owner's swap.
+    /// Whether a message is for this owner, and not part of another owner's swap.
     bool wants(const Message& message) const { return message.node == edge_; }
 
     /// Appends the swap that fills the pieces before the first request.

@@ -80,7 +80,7 @@ private:
     }
 
     void note_demand(const DemandReport& report, Messages classes) {
-        constexpr unsigned detail = 6;  // Counts are too noisy for more.
+        constexpr unsigned detail = 6;  // The counts are too noisy for a finer curve.
         const std::size_t row = spec_.network.row_of(report.edge);
         const std::vector<Popularity::Term> terms = terms_from(report, classes);
         const std::uint64_t places = division_.most_places(row);
@@ -114,10 +114,10 @@ private:
     const RunSpec& spec_;
     const Division& division_;
 
-    PieceSizes allotted_;  // Before growth.
+    PieceSizes allotted_;  // The sizes of the pieces before growth.
     PieceSizes told_;
     std::vector<Division::Need> needs_;
-    std::vector<double> growth_;  // By node.
+    std::vector<double> growth_;  // The factor by which the pieces at each node have grown.
 };
 
 }  // namespace

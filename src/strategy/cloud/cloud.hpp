@@ -17,9 +17,9 @@ class Cloud {
 public:
     struct Peer {
         std::unique_ptr<Cache> cache;
-        std::vector<Member> nearest_first;  ///< The others.
+        std::vector<Member> nearest_first;  ///< The other members.
         double capability = 1;
-        bool will_fail = false;  ///< Only then is a replica of its records worth keeping.
+        bool will_fail = false;  ///< Only a member that will fail needs a replica of its records.
         ResizeRule resized{};
         std::uint64_t capacity = 0;
     };
@@ -29,46 +29,46 @@ public:
         Members holders = 0;
     };
 
-    /// The options must outlive it.
+    /// The options must outlive the cloud.
     Cloud(const Options& options, std::vector<Peer> peers, std::uint64_t key,
           bool may_have_updates = true);
 
     bool is_alive(Member member) const { return (alive_ & only(member)) != 0; }
-    /// Where a member's users go: to itself, the nearest live one, or `nobody`.
+    /// Returns where a member's users go: to itself, to the nearest live member, or to `nobody`.
     Member stand_in_for(Member member) const;
 
-    /// A request of the users that a live member serves.
+    /// Looks up a user's request at the live member that serves that user.
     Verdict request(Member member, const Access& access);
-    /// A request of another member.
+    /// Looks up a request that another member has sent.
     Verdict look_up(Member member, const Access& access);
-    /// The beacon point, for a lookup.
+    /// Returns the document's beacon point, and adds a lookup to its load.
     Member contact(ObjectId document) { return rings_.contact(document); }
-    /// Whether the beacon point is to be its only holder. One that could not hold it leaves it to
-    /// those who ask.
+    /// Whether the beacon point is to be the document's only holder. If it could not hold the
+    /// document, the requesters store it.
     bool only_beacon_stores(Entry document) {
         return options_.placement == Options::Placement::beacon &&
                cache_of(rings_.beacon_of(document.object)).could_hold(document);
     }
-    /// By the beacon's records.
+    /// Returns the holder that is nearest to the member by the beacon's records, or `nobody`.
     Member nearest_holder(Member member, ObjectId document);
     /// A member whose cache wanted the document has got it. Returns whether it stores it.
     bool offer(Member member, const Access& access);
 
-    /// If the member holds it.
+    /// Drops the member's copy of the document, if it has one.
     void drop(Member member, ObjectId document);
     Push update(ObjectId document);
     void prefetch(Member user, const Message& message) const;
 
-    /// With the number of cycles that have ended since the last call.
+    /// Ends a cycle. `cycles` is how many have ended since the last call.
     void end_cycle(int cycles);
-    /// Unless it is cold, it keeps its copies out of sight.
+    /// Takes a member out of the cloud. Unless `is_cold`, it keeps its copies until it recovers.
     void fail(Member member, bool is_cold = true);
-    /// The rings begin anew, and the members announce what they hold.
+    /// Brings a member back. The rings begin anew, and all members announce what they hold.
     void recover(Member member);
 
     Cache& cache_of(Member member) { return *members_[member].peer.cache; }
     std::uint64_t stored_at(Member member) const { return members_[member].stored; }
-    /// Who holds the document by the records of its beacon.
+    /// Returns the document's holders by the records of its beacon.
     Members recorded(ObjectId document) const;
     std::size_t records() const;
     bool is_recovering() const { return recovering_ != 0; }
@@ -79,9 +79,9 @@ private:
     struct State {
         Peer peer;
         std::uint64_t stored = 0;
-        Index<Members> records{};  // Of the documents whose beacon it is.
+        Index<Members> records{};  // The holders of the documents whose beacon it is.
         std::vector<std::pair<ObjectId, Members>> replica{};
-        // For utility placement.
+        // The members below are for utility placement.
         RecentCounts requests{};
         Index<Time> last_used{};
         double residence = 1e30;
@@ -104,8 +104,8 @@ private:
     Rings first_rings_;
     Members alive_;
     Members recovering_ = 0;
-    RecentCounts
-        updates_;  // A beacon's counts move with its records, so the cloud keeps one table.
+    // A beacon's counts of updates move with its records, so the cloud keeps one table.
+    RecentCounts updates_;
     Buffer<Entry> victims_;
 };
 

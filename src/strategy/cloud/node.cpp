@@ -11,7 +11,7 @@ std::vector<Cloud::Peer> make_peers(const RunSpec& spec, std::span<const NodeId>
     std::vector<Cloud::Peer> peers;
     for (Member member = 0; member < nodes.size(); ++member) {
         const NodeId node = nodes[member];
-        // Of equally near ones the next in turn comes first, so that no member serves all.
+        // Among equally near members the next in turn comes first, so that no member serves all.
         std::vector<Member> others;
         for (Member step = 1; step < nodes.size(); ++step)
             others.push_back((member + step) % nodes.size());

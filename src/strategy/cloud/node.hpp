@@ -17,11 +17,11 @@ struct Shared {
     void serialize(Archive& archive) { archive(cloud, beacon_loads, cycle_end, changes_made); }
 
     const Options& options;
-    std::span<const NodeId> nodes;  ///< By member.
+    std::span<const NodeId> nodes;  ///< The node of each member.
     Cloud cloud;
     std::vector<std::uint64_t> beacon_loads;
     Time cycle_end;
-    std::vector<NodeChange> changes;  ///< These are of the whole network.
+    std::vector<NodeChange> changes;  ///< These include nodes outside the cloud.
     std::uint64_t changes_made = 0;
 
 private:

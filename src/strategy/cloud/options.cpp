@@ -63,7 +63,7 @@ void Options::declare(Keys& keys) {
     keys.declare({"strategy.weights.consistency", "", "Of having more requests than updates"});
     keys.declare(
         {"strategy.weights.frequency", "", "Of having more requests than other documents"});
-    // These are read with the outages.
+    // `strategy.failures` is read with the outages, in scenario/http_section.cpp.
     keys.declare({"strategy.failures", "[]", "Outages of nodes that last to the end"});
     keys.declare({"strategy.failures.node", "", "Which"});
     keys.declare({"strategy.failures.at", "", "When"});

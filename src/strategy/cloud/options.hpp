@@ -27,7 +27,7 @@ struct Options {
     Placement placement = Placement::utility;
     double threshold = 0.5;
     Weights weights{};
-    std::map<NodeId, double> capabilities{};  ///< This lists those that differ from 1.
+    std::map<NodeId, double> capabilities{};  ///< A node that is not listed has 1.
 
     void declare(Keys& keys);
 };

@@ -82,8 +82,8 @@ Members Rings::remove(Member member) {
     Ring& ring = rings_[number];
     if (const Members alive = alive_in(ring); alive != 0) {
         const std::size_t gone = member - ring.first;
-        if (alive >> member !=
-            0) {  // A later member is alive, and its range begins where the failed ones end.
+        // If a later member is alive, its range begins where the failed members' ranges end.
+        if (alive >> member != 0) {
             const auto heir = member + static_cast<Member>(std::countr_zero(alive >> member));
             std::fill(&ring.ends[gone], &ring.ends[heir - ring.first],
                       gone == 0 ? 0 : ring.ends[gone - 1]);

@@ -8,7 +8,7 @@ namespace cachenet::cloud {
 
 /// A position in a cloud.
 using Member = std::uint32_t;
-/// A bit for each.
+/// A set of members, with a bit for each.
 using Members = std::uint64_t;
 
 constexpr Members only(Member member) {
@@ -27,7 +27,7 @@ class Rings {
 public:
     Rings(const Options& options, std::vector<double> capabilities, std::uint64_t key);
 
-    /// Some member must be alive.
+    /// Returns the document's beacon point. Some member must be alive.
     Member beacon_of(ObjectId document) const { return beacon_at(locate(document)); }
     /// Returns the beacon point for a lookup or an update, which adds to its load.
     Member contact(ObjectId document);
@@ -36,7 +36,7 @@ public:
 
     void end_cycle();
     /// Gives the member's sub-range to its neighbour in the ring, or if it was the last, the ring's
-    /// documents to the next ring. Returns who may have gained.
+    /// documents to the next ring. Returns the members that may have gained documents.
     Members remove(Member member);
 
     void serialize(Archive& archive) {
@@ -47,10 +47,10 @@ public:
 private:
     struct Ring {
         Member first;
-        std::uint64_t hash_end;  // Of 2^32.
+        std::uint64_t hash_end;  // Where the ring's share of the 2^32 hashes ends.
         std::uint64_t heir;      // The ring that has its documents: itself, while it has members.
         std::vector<std::uint32_t> ends{};
-        std::vector<std::uint64_t> loads{};  // By value, in this cycle.
+        std::vector<std::uint64_t> loads{};  // The load of each value in this cycle.
     };
 
     struct Spot {
@@ -63,7 +63,7 @@ private:
     Members alive_in(const Ring& ring) const;
 
     std::vector<Ring> rings_;
-    std::vector<double> capabilities_;  // 0 once it has failed.
+    std::vector<double> capabilities_;  // A member that has failed has 0.
     std::uint32_t range_;
     bool detail_;
     std::uint64_t key_;

@@ -6,12 +6,12 @@ namespace cachenet::cloud {
 
 /// What a cache knows of a document that it has just fetched.
 struct Prospect {
-    double requests = 0;       ///< Recent ones at this cache, the present one included.
-    double mean_requests = 0;  ///< The mean of that over the documents that it stores.
+    double requests = 0;       ///< Its recent requests at this cache, the present one included.
+    double mean_requests = 0;  ///< The mean of `requests` over the documents stored here.
     double updates = 0;
-    int copies = 0;              ///< In the cloud.
+    int copies = 0;              ///< How many copies the cloud has.
     double residence = 0;        ///< How long this cache's last victim had been idle.
-    double other_residence = 0;  ///< The longest of that among the holders.
+    double other_residence = 0;  ///< The longest `residence` among the holders.
 };
 
 /// The paper names these four components but omits their formulas, so these are the project's own.

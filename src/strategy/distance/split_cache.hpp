@@ -67,7 +67,8 @@ private:
     NodeId node_;
     OriginChoice origin_of_;
     Capacity capacity_;
-    bool is_small_;  // If so, a batch finds it in the processor's cache, and hints only cost time.
+    // A small cache stays in the processor's cache during a batch, so prefetching only costs time.
+    bool is_small_;
     std::vector<std::uint64_t> origins_;  // How many origins lie at each distance, from 1.
     std::optional<RequestCounts> counts_;
     std::vector<std::uint64_t> sizes_;

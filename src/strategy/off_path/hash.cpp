@@ -74,7 +74,7 @@ OnRequestersRoute rule_for(const RunSpec& spec, ResponsiblePeers::Delivery deliv
 }
 
 /// Without a salt, the shards of a node would divide the objects just as the nodes do, and one
-/// would get all.
+/// shard would get all of the node's objects.
 std::uint64_t salt_for(const RunSpec& spec) {
     const auto is_sharded = [](const NodeCache& cache) { return cache.shards > 1; };
     return std::ranges::any_of(spec.caches.kinds(), is_sharded) ? scramble(1) : 0;
@@ -117,8 +117,8 @@ HashRouting::HashRouting(const RunSpec& spec)
       routes_(spec.network, checked_options(spec).groups, spec.options<Options>().peer_delay),
       responsible_(routes_, weights(), spec.options<Options>().delivery, salt_for(spec)) {}
 
-/// The weights count bytes, so that caches of either unit compare. Unlimited ones take all, in
-/// equal parts.
+/// The weights count bytes, so that caches of either unit compare. If a group has unlimited caches,
+/// those take all objects, in equal parts.
 std::vector<std::uint64_t> HashRouting::weights() const {
     std::vector<std::uint64_t> weights(spec_.network.size());
     for (const std::vector<NodeId>& group : routes_.groups()) {

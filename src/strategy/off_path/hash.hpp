@@ -38,8 +38,8 @@ public:
     HashNode(const RunSpec& spec, const ResponsiblePeers& peers, NodeShard shard,
              std::unique_ptr<Cache> cache);
 
-    /// A pipelined run's batches do not come here, as dispatchers take them to the responsible
-    /// node.
+    /// Sends a user's request to the responsible node. A pipelined run does not call this, as
+    /// dispatchers take its requests to that node.
     Decision on_request(Context& here, Request& request, Header& header) {
         const ObjectId object = request.access.object;
         if (origins_[origin_of_(object)] == id) return Decision::fetch(false);

@@ -22,7 +22,8 @@ public:
     Replicas(const RunSpec& spec, const PeerRoutes& peers);
 
     Cache& cache_of(NodeId node) { return *caches_[node]; }
-    /// The holder with the least delay from the node; `no_node` if the origin is nearer than any.
+    /// Returns the holder with the least delay from the node, or `no_node` if the origin is nearer
+    /// than any.
     NodeId nearest(NodeId node, ObjectId object);
     /// Returns the next node on the way to the holder, or `no_node` if the origin comes next, or is
     /// here.
@@ -39,7 +40,8 @@ public:
     void serialize(Archive& archive, NodeId node);
 
 private:
-    /// A bit for each node's number modulo 64. Where nodes share one, it may stay set for too long.
+    /// The holders of an object, with a bit for each node's number modulo 64. Where nodes share a
+    /// bit, it may stay set for too long.
     struct Holders {
         std::array<std::uint32_t, 2> bits;
         std::uint32_t count;

@@ -7,7 +7,7 @@
 namespace cachenet {
 
 /// Cache less for more (Chai, He, Psaras and Pavlou 2012): one copy, at the cache below the server
-/// with the highest betweenness. Of equals, the one nearest the user takes it.
+/// with the highest betweenness. In a tie, the cache nearest the user takes it.
 class CacheLessForMore : public AdmissionRule {
 public:
     static constexpr bool needs_server = true;
@@ -15,7 +15,7 @@ public:
 
     struct Header {
         bool has_passed_any;
-        bool is_highest;  ///< Whether the last cache is above all before it.
+        bool is_highest;  ///< Whether the last cache has a higher betweenness than all before it.
         double highest;
     };
 

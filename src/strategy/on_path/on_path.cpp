@@ -25,7 +25,8 @@ Decision IndependentCaches::miss_at(NodeId node) const {
     return reach_ == Reach::all_caches ? Decision::forward(true) : Decision::fetch(true);
 }
 
-/// The caches of a path hold much the same, so together they miss what the largest would.
+/// The caches of a path hold much the same objects, so together they are taken to miss what the
+/// largest would miss alone.
 std::vector<double> IndependentCaches::work() const {
     const Network& network = spec_.network;
     std::vector<double> work(network.size());
@@ -34,7 +35,7 @@ std::vector<double> IndependentCaches::work() const {
     struct Inflow {
         double share = 0;
         double misses = 0;
-        NodeId edge = no_node;  // One of the edges that it comes from.
+        NodeId edge = no_node;  // One of the edges that the flow comes from.
     };
     std::vector<Inflow> inflows(network.size());
     for (const NodeId node : network.from_the_edges()) {

@@ -39,7 +39,7 @@ struct ProbCache : AdmissionRule {
     }
 
 private:
-    /// In bytes, so that caches of either unit compare.
+    /// Returns a node's capacity in bytes, so that caches of either unit compare.
     static double room_at(const RunSpec& spec, NodeId node) {
         const Capacity capacity = spec.caches[node].capacity;
         return static_cast<double>(capacity.amount) *

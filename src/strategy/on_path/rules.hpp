@@ -37,13 +37,13 @@ struct LeaveCopyDown : AdmissionRule {
     static bool admits(const Delivery& delivery) { return delivery.response.caches == 1; }
 };
 
-/// One copy, at a cache below the server that is drawn evenly.
+/// One copy is left, at a cache below the server that is drawn evenly.
 struct RandomOne : AdmissionRule {
     static constexpr bool needs_server = true;
     static constexpr bool draws = true;
 
     struct Header {
-        std::uint32_t caches;  ///< How many the request has passed.
+        std::uint32_t caches;  ///< How many caches the request has passed.
         double chance;         ///< This is drawn at the first cache.
     };
 

@@ -86,7 +86,7 @@ private:
     std::span<const Neighbour> neighbours_;
     RouteTable::Column routes_;
     VirtualPlane plane_;
-    std::uint64_t slot_ = 0;  // The number of the open one.
+    std::uint64_t slot_ = 0;  // The number of the open slot.
     Time longest_delay_{0};
     Backlog<Contribution> window_;
     SentVips sent_;

@@ -28,7 +28,7 @@ Vip::Vip(const RunSpec& spec) : Strategy(spec) {
 Needs Vip::needs() const {
     return {.forwarding = Forwarding::by_preference,
             .sends_to_neighbours = true,
-            .longest_window = 8 * spec_.options<Options>().slot};  // Slots go on to its end.
+            .longest_window = 8 * spec_.options<Options>().slot};  // Slots run to a window's end.
 }
 
 void Vip::add_datasets(const Tally& tally, Datasets& out) const {
@@ -37,7 +37,8 @@ void Vip::add_datasets(const Tally& tally, Datasets& out) const {
          {std::pair{"vip/backlog", 1.0 / vip::one_vip}, {"vip/penalty", vip::penalty_unit}}) {
         const auto counted = tally.extras.find(name);
         std::vector<double> series;
-        // The slots that closed from the first measured request on, and before the last answer.
+        // The series has the slots that closed between the first measured request and the last
+        // answer.
         for (auto i = tally.span.first_request / slot;
              i < (tally.span.last_answer - Time{1}) / slot; ++i) {
             const bool is_counted =

@@ -154,7 +154,7 @@ void VirtualPlane::close() {
     closed_inflow_.clear();
     closed_inflow_.swap(inflow_);
 
-    // First the changes, then in their place the new counts.
+    // `changed_` first collects the differences, which the new counts then replace.
     changed_.clear();
     changed_.append(closed_inflow_.view());
     for (Amount& flow : flows_) {

@@ -36,20 +36,21 @@ public:
     Vips backlog() const { return backlog_; }
     std::optional<std::size_t> tier_of(ObjectId object) const;
 
-    /// A neighbour's count at the last close, for an object that may go to it.
+    /// Notes a neighbour's count at the last close, for an object that may go to that neighbour.
     void hear(std::uint32_t port, Amount count);
-    /// Local requests, or a neighbour's flow. Not for an object whose origin the node is.
+    /// Adds local requests, or a neighbour's flow. The node must not be the object's origin.
     void receive(Amount amount) { inflow_.push(amount); }
 
     /// Places objects and allots the links. Returns the virtual penalty.
     double decide();
-    /// What was decided to leave by each port; 0 VIPs if nothing.
+    /// Returns what `decide` has sent by each port, with 0 VIPs for an idle port.
     std::span<const Amount> flows() const { return flows_; }
 
     /// Updates the counts.
     void close();
-    /// Of the slot that was closed: the new counts that differ, and the inflow by object.
+    /// Returns the counts that the last closed slot has changed, with their new values.
     std::span<const Amount> changed() const { return changed_.view(); }
+    /// Returns the inflow of the last closed slot, by object.
     std::span<const Amount> inflow() const { return closed_inflow_.view(); }
 
     void serialize(Archive& archive);
@@ -68,12 +69,12 @@ private:
     struct Candidate {
         ObjectId object;
         Vips vips;
-        std::uint64_t tier;  // The number of tiers for outside.
+        std::uint64_t tier;  // This is the number of tiers if the object is in none.
     };
 
     struct Link {
         Vips allotment;
-        Index<Vips> counts{};        // The neighbour's.
+        Index<Vips> counts{};        // The neighbour's count of each object.
         RankedSet<Vips> pressure{};  // The neighbour's count less ours, where that is negative.
     };
 
@@ -86,9 +87,9 @@ private:
     std::vector<VirtualTier> tiers_;
     std::vector<Link> links_;
     Permission permits_;
-    RankedSet<Vips> counts_;  // Negated, so that the largest comes first.
+    RankedSet<Vips> counts_;  // The counts are negated, so that the largest comes first.
     Vips backlog_ = 0;
-    Index<std::uint32_t> placed_;    // From objects to tiers.
+    Index<std::uint32_t> placed_;    // The tier of each object that is placed.
     std::vector<Candidate> active_;  // The residents that had VIPs in this slot.
     std::vector<Amount> flows_;
     Buffer<Amount> inflow_;
