@@ -66,7 +66,12 @@ public:
         erasures_to_prefetch_ = nowhere;
     }
 
-    Place top() const { return below(end_); }
+    Place top() const {
+        // Mostly it is the last place. With a branch, the caller need not wait for `dead_`.
+        if (end_ != bottom_ && !is_dead(end_ - 1)) [[likely]]
+            return end_ - 1;
+        return below(end_);
+    }
     Place bottom() const { return bottom_ == end_ ? nowhere : bottom_; }
 
     Place above(Place place) const {
@@ -159,6 +164,7 @@ private:
         for (const Place place : places) index_.erase(objects_[place], place + base_);
     }
 
+    bool is_dead(Place place) const { return (dead_[place / word_bits] >> place % word_bits & 1) != 0; }
     void mark_dead(Place place) {
         dead_[place / word_bits] |= std::uint64_t{1} << place % word_bits;
         if (place == bottom_) bottom_ = live_from(place + 1);

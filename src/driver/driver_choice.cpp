@@ -40,7 +40,9 @@ std::string_view http_feedback(const RunSpec& spec, const Needs& needs) {
     const auto cuts_off = [](const Outage& one) { return one.link || one.node == no_node; };
     if (std::ranges::any_of(outages, cuts_off))
         return "While a link or the origin is down, a cache must learn whether its request fails";
-    if (needs.moves_copies) return "Copies keep their ages as they move between the caches";
+    if (needs.moves_copies)
+        return "Copies move between the caches, and with expiry or outages each move must arrive "
+               "at once";
     if (needs.responsible != nullptr)
         return "With expiry or outages, a request takes its way through its requester";
     if (needs.reach != Reach::all_caches) return {};
@@ -99,16 +101,18 @@ DriverChoice::DriverChoice(const RunSpec& spec, const Strategy& strategy, const 
     }
     if (coupling == Coupling::groups) {
         explanation =
-            "The caches of a group consult each other at every miss, so each group is one process. "
-            "All groups run at once.";
+            "The caches of a group consult each other at every miss, so each group is one process.";
+        if (needs.peers->groups().size() > 1) explanation += " All groups run at once.";
         return;
     }
     const std::string_view cause =
         crosses ? "With many origins, requests cross the links both ways, which one origin or "
                   "timing = \"timed\" would avoid"
         : !feedback.empty() ? feedback
-        : consults_peers    ? "Peers consult each other at every miss"
-                            : "A cache waits for those above it to know where the object came from";
+        : consults_peers && visits_every_node
+            ? "During an outage, users and requests leave their groups of peers"
+        : consults_peers ? "Peers consult each other at every miss"
+                         : "A cache waits for those above it to know where the object came from";
     explanation =
         fmt::format("{}. So {} run as one process.", cause,
                     coupling == Coupling::all ? "all caches" : "the caches that share a path");
@@ -158,7 +162,7 @@ void DriverChoice::divide_into_shards(const RunSpec& spec, const Strategy& strat
     } else {
         network_shards = most;
         explanation = fmt::format(
-            "All caches are sharded alike, so the run is {} independent slices of the network, one "
+            "All caches are sharded alike, so the run is {} independent copies of the network, one "
             "for each shard.",
             most);
     }

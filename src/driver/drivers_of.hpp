@@ -1,6 +1,7 @@
 #pragma once
 
 #include "driver/drivers.hpp"
+#include "driver/instant/pipelined_batches.hpp"
 #include "driver/instant/sequential.hpp"
 
 namespace cachenet {
@@ -19,10 +20,19 @@ public:
         return all;
     }
 
-    std::unique_ptr<LogicalProcess> sequential(const ProcessSetup& setup) const override {
+    std::unique_ptr<LogicalProcess> compiled_for_strategy(
+        Driver driver, const ProcessSetup& setup) const override {
+        using Node = typename S::Node;
+        const auto nodes = [&] { return nodes_of(strategy_, setup.shards); };
+        if constexpr (S::is_often_under_http) {
+            if (setup.spec.http && driver == Driver::pipelined)
+                return std::make_unique<Pipelined<Node, true>>(setup, std::move(nodes().front()));
+            if (setup.spec.http && driver == Driver::sequential)
+                return std::make_unique<Sequential<Node, true>>(setup, nodes());
+        }
         if constexpr (S::is_often_sequential) {
-            return std::make_unique<Sequential<typename S::Node>>(
-                setup, nodes_of(strategy_, setup.shards));
+            if (!setup.spec.http && driver == Driver::sequential)
+                return std::make_unique<Sequential<Node>>(setup, nodes());
         }
         return nullptr;
     }

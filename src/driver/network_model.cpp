@@ -2,7 +2,7 @@
 
 #include "driver/network_model.hpp"
 
-#include "driver/instant/pipelined.hpp"
+#include "driver/instant/pipelined_batches.hpp"
 #include "driver/instant/sequential.hpp"
 #include "driver/origin_parts.hpp"
 #include "driver/timed/event_loop.hpp"
@@ -63,13 +63,11 @@ std::unique_ptr<LogicalProcess> NetworkModel::process(std::span<const EntityId> 
     const AuxiliaryEntities::Range* auxiliary = auxiliaries_.find(entities.front());
     if (auxiliary != nullptr && auxiliary->make) return auxiliary->make(entities);
     const ProcessSetup setup = setup_of(entities);
-    if (choice_.driver == Driver::sequential && !spec_.http) {
-        if (auto compiled_for_strategy = drivers_->sequential(setup)) return compiled_for_strategy;
-    }
+    if (auto process = drivers_->compiled_for_strategy(choice_.driver, setup)) return process;
     std::vector<AnyNode> nodes = drivers_->nodes(setup.shards);
     switch (choice_.driver) {
         case Driver::pipelined:
-            return std::make_unique<Pipelined>(setup, std::move(nodes.front()));
+            return std::make_unique<Pipelined<AnyNode>>(setup, std::move(nodes.front()));
         case Driver::sequential:
             return std::make_unique<Sequential<AnyNode>>(setup, std::move(nodes));
         default:

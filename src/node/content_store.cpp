@@ -2,14 +2,8 @@
 
 namespace cachenet {
 
-Decision ContentStore::look_up_tiers(Context& here, Request& request, Decision on_miss) {
-    const auto [tier, is_pinned] = tiers_->request(request.access);
-    request.is_wanted = is_pinned;
-    if (!tier) return on_miss;
-    Decision hit = Decision::serve();
-    hit.tier = *tier;
-    hit.ready = here.occupy(*tier, tiers_->tiers()[*tier].read.time_for(request.access.size));
-    return hit;
+Time ContentStore::read(Context& here, std::size_t tier, Bytes size) const {
+    return here.occupy(tier, tiers_->tiers()[tier].read.time_for(size));
 }
 
 void ContentStore::on_timer(Context& here, const Message& timer) {
@@ -25,7 +19,7 @@ void ContentStore::offer_to_tiers(Context& here, const Access& access,
     const auto number = static_cast<std::uint8_t>(placement->tier);
     const Tier& tier = tiers_->tiers()[number];
     for (const auto [object, size] : placement->victims) {
-        const Time read_ends = here.occupy(number, tier.read.time_for(size));
+        const Time read_ends = read(here, number, size);
         here.set_timer(pack(Demotion{object, size, number}, read_ends, here.is_measured()), false);
     }
     here.occupy(number, tier.write.time_for(access.size));

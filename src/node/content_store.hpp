@@ -45,9 +45,17 @@ public:
     /// Returns the decision to serve, or else `on_miss`. Notes in the request whether the cache
     /// would take the object. An expired copy is a hit here; see `Freshness::state_of`.
     Decision look_up(Context& here, Request& request, Decision on_miss) {
-        if (goes_tier_by_tier(here)) [[unlikely]]
-            return look_up_tiers(here, request, on_miss);
-        const Verdict verdict = cache().lookup(request.access);
+        // The cache gets a copy, so that the compiler can keep the request itself in registers.
+        const Access access = request.access;
+        if (goes_tier_by_tier(here)) [[unlikely]] {
+            const auto [tier, is_pinned] = tiers_->request(access);
+            request.is_wanted = is_pinned;
+            if (!tier) return on_miss;
+            return {.action = Decision::Action::serve,
+                    .tier = static_cast<std::uint8_t>(*tier),
+                    .ready = read(here, *tier, access.size)};
+        }
+        const Verdict verdict = cache().lookup(access);
         request.is_wanted = verdict == Verdict::wanted;
         return verdict == Verdict::hit ? Decision::serve() : on_miss;
     }
@@ -70,19 +78,20 @@ public:
         } else if (is_offered && here.is_timed()) {
             cache().insert_late({request.access, here.now()});
         } else if (is_offered) {
-            cache().insert(request.access);
+            cache().insert(Access{request.access});
         }
     }
 
     void on_timer(Context& here, const Message& timer);
 
 private:
-    /// Whether a hit may wait for its tier, or turn out to have expired. Else the cache of tiers
-    /// takes all steps at once, and counts its own hits.
+    /// Whether a hit may wait for its tier, or turn out to have expired. Where it cannot, a cache
+    /// of tiers takes all steps in one call, and counts its own hits.
     bool goes_tier_by_tier(const Context& here) const {
         return tiers_ != nullptr && (here.is_timed() || freshness_);
     }
-    Decision look_up_tiers(Context& here, Request& request, Decision on_miss);
+    /// Queues a read at a tier, and returns when it ends.
+    Time read(Context& here, std::size_t tier, Bytes size) const;
     void offer_to_tiers(Context& here, const Access& access, std::optional<std::size_t> left);
 
     std::unique_ptr<Storage> storage_;

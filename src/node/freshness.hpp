@@ -39,14 +39,15 @@ public:
 
     /// This is where a copy is found to have expired, under every driver.
     static bool is_fresh(const Copy& copy, Time now) { return now < copy.expires; }
+    /// Says how a copy that a lookup has found may be used now.
     State state_of(const std::optional<Copy>& copy, Time now) const;
     bool serves_on_error(const std::optional<Copy>& copy, Time now) const;
 
     /// Returns a copy of this version, with its expiry at this node.
     Copy copy_of(ObjectId object, Version version, std::uint16_t ttl) const {
-        const bool is_usual = ttl == 0 && usual_lifetime_ != never;
+        const bool is_usual = ttl == 0 && usual_lifetime_;
         return {version,
-                is_usual ? version.generated + usual_lifetime_
+                is_usual ? later_by(version.generated, *usual_lifetime_)
                          : expiry_by_rules(object, version.generated, ttl),
                 ttl};
     }
@@ -60,7 +61,7 @@ public:
     }
 
     bool is_worth_storing(const Copy& copy, Time now) const;
-    /// Notes the age, if the node holds the object or if that `is_coming`.
+    /// Notes the age of a copy that the node holds, or is about to get if `is_coming`.
     void store(ObjectId object, const Copy& copy, bool is_coming = false);
     /// Drops a copy. `cause` is then the cause of the object's next miss.
     void discard(ObjectId object, Cause cause);
@@ -78,7 +79,9 @@ public:
     }
     void prefetch_history(ObjectId object) const { history_.prefetch(object); }
     /// Returns why the node does not hold an object that is requested.
-    Cause cause_of_miss(ObjectId object);
+    Cause cause_of_miss(ObjectId object) {
+        return is_sampled(object) ? exchange_cause(object, Cause::evicted) : Cause::unknown;
+    }
     /// How many objects one in the sample stands for.
     std::uint64_t sample_weight() const { return options_.sample_mask + 1; }
 
@@ -87,28 +90,85 @@ public:
 private:
     static constexpr std::size_t removals_prefetched = 16;
 
+    /// Adds two times, either of which may be `never`.
+    static Time later_by(Time time, Time span) {
+        return time >= latest_time || span >= latest_time ? never : time + span;
+    }
     Time expiry_by_rules(ObjectId object, Time generated, std::uint16_t ttl) const;
-    Time removal_of(const Copy& copy) const;
+    Time removal_of(Time expires) const;
+    void plan_removal(ObjectId object, Time expires);
+    void stamp_preloaded(ObjectId object, std::uint16_t ttl);
     void prefetch_removals() const;
     void remove_due(Time now);
     void list_removals();
     /// Notes the cause of the object's next miss, unless another comes first.
-    void note_loss(ObjectId object, Cause cause);
+    void note_loss(ObjectId object, Cause cause) {
+        if (is_sampled(object)) exchange_cause(object, cause);
+    }
+    Cause exchange_cause(ObjectId object, Cause next);
 
     const HttpOptions& options_;
     FreshnessRules rules_;
     Storage& storage_;
-    Time clock_;                   // The time of day at 0.
-    Time usual_lifetime_ = never;  // The lifetime of all copies whose requests tell no other.
+    Time clock_;  // The time of day at 0.
+    std::optional<Time>
+        usual_lifetime_;  // For all copies whose requests tell no TTL, if it is one.
     bool is_timed_;
     bool is_preloaded_;  // If so, a copy without a stamp is as old as the run.
     Stamps stamps_;
     RemovalQueue removals_;
     std::size_t removals_made_ = 0;
-    std::size_t next_listing_ = 256;  // At this length the removals are listed without void ones.
-    Index<Time> updates_;             // The latest updates, for responses that are on their way.
+    // When there are this many removals, those of copies that have gone are dropped.
+    std::size_t next_listing_ = 256;
+    Index<Time> updates_;  // The latest updates, for responses that are on their way.
     std::uint64_t next_update_sweep_ = 256;
     Index<std::uint32_t> history_;  // The cause of the next miss of each object in the sample.
 };
+
+inline std::optional<Freshness::Copy> Freshness::peek(ObjectId object) const {
+    const Stamp* stamp = stamps_.find(object);
+    if (stamp == nullptr) return std::nullopt;
+    return copy_of(object, stamps_.version_of(object, *stamp), stamp->ttl);
+}
+
+inline std::optional<Freshness::Copy> Freshness::find(ObjectId object, std::uint16_t ttl) {
+    if (is_preloaded_) [[unlikely]]
+        stamp_preloaded(object, ttl);
+    return peek(object);
+}
+
+inline Freshness::State Freshness::state_of(const std::optional<Copy>& copy, Time now) const {
+    if (!copy) return State::lost;
+    if (is_fresh(*copy, now)) return State::fresh;
+    return now < later_by(copy->expires, rules_.stale) ? State::stale : State::expired;
+}
+
+inline Time Freshness::inherited(Time generated, Time now) const {
+    if (rules_.age == FreshnessRules::Age::exact) return generated;
+    if (rules_.age == FreshnessRules::Age::ignored) return now;
+    return now - std::chrono::floor<std::chrono::seconds>(now - generated);
+}
+
+inline Freshness::Copy Freshness::received(ObjectId object, Version version, std::uint16_t ttl,
+                                           Time asked, Time now) const {
+    if (const Time* updated = updates_.size() > 0 ? updates_.find(object) : nullptr;
+        updated != nullptr && *updated > std::max(asked, version.generated))
+        version.outdated = std::min(version.outdated, *updated);
+    version.generated = inherited(version.generated, now);
+    return copy_of(object, version, ttl);
+}
+
+inline bool Freshness::is_worth_storing(const Copy& copy, Time now) const {
+    if (is_fresh(copy, now)) return true;
+    return !rules_.refuses_stale && now < removal_of(copy.expires) &&
+           (rules_.revalidates || state_of(copy, now) == State::stale ||
+            serves_on_error(copy, now));
+}
+
+inline void Freshness::store(ObjectId object, const Copy& copy, bool is_coming) {
+    if (!stamps_.set(object, copy.version, copy.ttl, is_coming)) return;
+    note_loss(object, Cause::evicted);
+    if (rules_.keep != never) plan_removal(object, copy.expires);
+}
 
 }  // namespace cachenet

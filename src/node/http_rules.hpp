@@ -70,15 +70,16 @@ public:
         return headers;
     }
 
-    /// Makes new headers those of a response from the node's own copy.
+    /// Fills in empty headers for a response from the node's own copy.
     void set_from_copy(ResponseHeaders& headers, const HttpState& http, bool is_stale,
                        Time now) const {
         headers.is_stale = is_stale;
         headers.set(freshness_->told(http.own, now));
     }
     /// Stores a response with its age, or serves a stale copy in place of an error.
-    void on_response(Context& here, AnyNode& node, const RequestState& state, const HttpState& http,
-                     const Message& header, Reply& reply);
+    template <class Node>
+    void on_response(Context& here, Node& node, const RequestState& state, const HttpState& http,
+                     const typename Node::Header& header, Reply& reply);
     /// Returns the state of the background fetch that a request has started.
     HttpState refresh_after(const HttpState& cause, bool is_local) const;
     /// Who deals with a request for a copy that has expired here.
@@ -95,9 +96,12 @@ public:
     void serialize(Archive& archive);
 
 private:
+    /// Does what `skips` does for a pass, or at a node that is down.
     bool skips_unusual(RequestState& state, bool is_origin);
-    void receive(Context& here, AnyNode& node, const RequestState& state, const HttpState& http,
-                 const Message& header, Reply& reply);
+    /// Offers the strategy a response that has come from another node, and stamps the copy.
+    template <class Node>
+    void receive(Context& here, Node& node, const RequestState& state, const HttpState& http,
+                 const typename Node::Header& header, Reply& reply);
 
     Availability availability_;
     Storage& storage_;
@@ -111,5 +115,116 @@ private:
     Mode refetch_mode_;
     std::uint32_t rows_ = 0;
 };
+
+inline Decision HttpRules::review(Context& here, RequestState& state, HttpState& http,
+                                  Decision decision) {
+    using State = Freshness::State;
+    const ObjectId object = state.object;
+    const bool is_hit = decision.action == Decision::Action::serve;
+    const Decision refetch =
+        refetch_mode_ == Mode::origin ? Decision::fetch(true) : Decision::forward(true);
+    const auto record_expired = [&](std::uint64_t count) {
+        if (state.is_measured) here.recorder().record(Visit{.node = id_, .expired = count});
+    };
+    if (availability_.is_down()) return is_hit ? refetch : decision;
+    if (!is_hit) {
+        if (decision.is_miss && std::exchange(state.seen, Seen::miss) == Seen::none) {
+            state.cause = freshness_->cause_of_miss(object);
+            if (state.cause == Cause::expired_and_gone) record_expired(freshness_->sample_weight());
+        }
+        const bool is_cut_off = decision.action == Decision::Action::ask_peer &&
+                                !availability_.reaches(*needs_.peers, decision.peer);
+        return is_cut_off ? Decision::fetch(decision.is_miss) : decision;
+    }
+
+    const std::optional<Freshness::Copy> copy = freshness_->find(object, http.asked.ttl);
+    const State found = freshness_->state_of(copy, here.now());
+    if (copy) http.own = copy->version;
+    if (found == State::fresh || found == State::stale) {
+        state.seen = found == State::fresh ? Seen::hit : Seen::stale;
+        http.starts_refresh = found == State::stale && !freshness_->set_refreshing(object, true);
+        return decision;
+    }
+    state.seen = Seen::miss;
+    if (needs_.stores_on_request && here.can_wait_for_earlier()) return decision;
+    http.revalidates = found == State::expired && freshness_->rules().revalidates;
+    state.cause = found == State::expired ? Cause::expired : freshness_->cause_of_miss(object);
+    if (found == State::expired) record_expired(1);
+    return refetch;
+}
+
+template <class Node>
+void HttpRules::on_response(Context& here, Node& node, const RequestState& state,
+                            const HttpState& http, const typename Node::Header& header,
+                            Reply& reply) {
+    const Time now = here.now();
+    ResponseHeaders& headers = reply.headers;
+    Seen seen = state.seen;
+    if (here.is_timed()) availability_.advance_to(now);
+    if (seen == Seen::wait) {
+        // The response to the earlier request has brought this node the body, if it lacked that.
+        headers.lacks_body = false;
+        reply.trail = {};
+    }
+    if (seen == Seen::hit || seen == Seen::stale) {
+        tell_strategy(node, here, state, header, reply, true);
+    } else {
+        // A cache that is down still counts, so that the levels above it keep their numbers.
+        if (seen == Seen::down && state.ruling == Ruling::undecided) ++reply.answer.caches;
+        if (headers.cause == Cause::passed) headers.cause = state.cause;
+        if (state.ruling != Ruling::undecided || http.is_refresh)
+            receive(here, node, state, http, header, reply);
+    }
+
+    bool serves_now = seen == Seen::wait && state.ruling == Ruling::hit && !headers.has_failed;
+    if (headers.has_failed && state.cause == Cause::expired && !availability_.is_down() &&
+        freshness_->serves_on_error(freshness_->peek(state.object), now) &&
+        storage_.holds(state.object)) {
+        seen = Seen::stale;
+        headers = {};
+        set_from_copy(headers, http, true, now);
+        reply.answer = {.server = id_};
+        serves_now = true;
+    }
+    if (serves_now && state.is_measured && !http.asked.is_background) {
+        const Message request = state.request(id_);
+        here.recorder().record(Visit{.node = id_, .requests = {&request, 1}, .are_served = true});
+    }
+    reply.unspent_delay += http.detour;
+    reply.trail = reply.trail.after(seen);
+}
+
+template <class Node>
+void HttpRules::receive(Context& here, Node& node, const RequestState& state, const HttpState& http,
+                        const typename Node::Header& header, Reply& reply) {
+    const Time now = here.now();
+    const ObjectId object = state.object;
+    ResponseHeaders& headers = reply.headers;
+    if (here.is_timed()) drop_lost_copies(now);
+    const bool is_confirmed = http.revalidates && headers.lacks_body && !headers.has_failed;
+    if (is_confirmed) headers.outdated = std::max(headers.outdated, http.own.outdated.count());
+    const Freshness::Copy copy =
+        freshness_->received(object, headers.version(), http.asked.ttl, state.arrival, now);
+    const bool is_usable = !headers.has_failed && !availability_.is_down();
+    const bool is_storable = is_usable && freshness_->is_worth_storing(copy, now);
+    if (state.is_measured && (state.cause == Cause::expired || http.is_refresh)) {
+        const bool rewrites =
+            is_storable && !is_confirmed && state.seen != Seen::wait && storage_.holds(object);
+        here.recorder().record(Receipt{
+            .node = id_, .rewritten = rewrites ? state.size : 0, .is_revalidation = is_confirmed});
+    }
+
+    if (state.ruling != Ruling::undecided)
+        tell_strategy(node, here, state, header, reply, is_storable);
+    const bool is_cache = state.seen != Seen::none || state.is_wanted || http.is_refresh;
+    if (is_storable) {
+        if (is_cache) freshness_->store(object, copy);
+    } else if (is_usable && is_cache && freshness_->rules().refuses_stale) {
+        freshness_->discard(object, Cause::expired_and_gone);
+    } else if (http.is_refresh) {
+        freshness_->set_refreshing(object, false);
+    }
+    if (is_usable && is_cache) headers.set(freshness_->told(copy.version, now));
+}
 
 }  // namespace cachenet

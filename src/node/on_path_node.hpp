@@ -40,6 +40,9 @@ struct AdmissionRule {
     /// A rule that relies on the usual routes keeps to them.
     static constexpr Forwarding forwarding = Forwarding::as_in_scenario;
 
+    /// See Strategy.
+    static constexpr bool is_often_under_http = false;
+
     void declare(Keys& /*keys*/) {}
     /// Works out, once before a run, what all its nodes have in common.
     void prepare(const RunSpec& /*spec*/) {}

@@ -53,9 +53,10 @@ struct RequestState {
     bool is_local : 1 = false;  ///< Whether it began at this node.
     bool is_from_peer : 1 = false;
     bool is_wanted = false;  ///< See Request.
-    /// Beside the mode, a compiler would read both at once, and that waits for all earlier writes.
+    /// `ruling` lies apart from `mode`. A compiler would read neighbours in one load, which would
+    /// wait for the two stores that wrote them.
     Ruling ruling = Ruling::undecided;
-    // These two apply under HTTP's rules.
+    // `seen` and `cause` apply under HTTP's rules.
     Seen seen = Seen::none;
     Cause cause = Cause::passed;
 
@@ -124,7 +125,7 @@ struct Reply {
     ResponseHeaders headers{};
     Trail trail{};
 
-    /// Makes a new reply what an origin sends at this time for a request with these headers.
+    /// Fills in an empty reply as an origin sends it now, for a request with these headers.
     void set_from_origin(Time now, const RequestHeaders& asked) {
         headers.generated = now.count();
         headers.lacks_body = headers.spares_body_of(asked);

@@ -24,12 +24,14 @@ struct Step {
 /// decides what happens to a request and its response here, and records that. A driver decides only
 /// when things happen, and takes requests and replies from one server to the next.
 ///
-/// `Node` is AnyNode, or for speed the node of one strategy. Only the first can have HTTP's rules.
-template <class Node>
+/// `Node` is AnyNode, whose server has HTTP's rules if the run needs them. For speed it can be the
+/// node of one strategy, and then `IsUnderHttp` says whether the server has them.
+template <class Node, bool IsUnderHttp = false>
 class Server {
 public:
     using Header = typename Node::Header;
     static constexpr bool is_general = std::is_same_v<Node, AnyNode>;
+    static constexpr bool may_have_http = is_general || IsUnderHttp;
 
     /// What the setup refers to must outlive it. The origin of a tree has the id `no_node`.
     Server(const ServerSetup& setup, NodeId id, Node node)
@@ -50,7 +52,10 @@ public:
     Storage& storage() const { return node_.store.storage(); }
     Meter& meter() { return meter_; }
     /// Returns null unless the run is under HTTP's rules.
-    HttpRules* http() const { return is_general ? http_.get() : nullptr; }
+    HttpRules* http() const {
+        if (IsUnderHttp && !http_) __builtin_unreachable();
+        return may_have_http ? http_.get() : nullptr;
+    }
     /// The node's position among the origins, or their number if it is none.
     OriginId own_origin() const { return own_origin_; }
 
@@ -80,7 +85,7 @@ public:
         return ask_strategy(here, state, http_state, header, attached);
     }
 
-    /// Makes a new reply that to a request which this node serves, from a copy or as the origin.
+    /// Fills in an empty reply for a request that this node serves, from a copy or as the origin.
     void set_own_reply(Reply& reply, const RequestState& state, const HttpState& http_state,
                        Time now) const {
         if (!http()) return;
@@ -94,10 +99,10 @@ public:
         reply.answer = state.ruling == Ruling::hit ? Answer{.server = id_, .tier = state.tier}
                                                    : state.with_own_miss(reply.answer);
         const bool has_decided = state.ruling != Ruling::undecided;
-        if (has_decided || (http() && http_state.is_refresh)) meter_.set(here.is_measured());
-        if constexpr (is_general) {
-            if (http_) http_->on_response(here, node_, state, http_state, header, reply);
-        }
+        // Other requests come between a request and its response only under the timed driver.
+        if ((is_general && has_decided) || (http() && http_state.is_refresh))
+            meter_.set(here.is_measured());
+        if (http()) http()->on_response(here, node_, state, http_state, header, reply);
         if (!http() && has_decided) tell_strategy(node_, here, state, header, reply, true);
 
         ResponseHeaders& headers = reply.headers;
@@ -214,11 +219,12 @@ private:
 
     void record_visit(Context& here, const RequestState& state, bool arrives, bool is_served) {
         if (!here.is_measured()) return;
+        Recorder& recorder = here.recorder();
+        const std::uint64_t arrivals = arrives ? 1 : 0;
+        if (!recorder.has_node_series()) [[likely]]
+            return recorder.record(Visit{.node = id_, .arrivals = arrivals});
         const Message request = state.request(id_);
-        here.recorder().record(Visit{.node = id_,
-                                     .requests = {&request, 1},
-                                     .arrivals = arrives ? 1U : 0U,
-                                     .are_served = is_served});
+        recorder.record(Visit{id_, {&request, 1}, arrivals, is_served});
     }
 
     bool is_down(const Context& here) const {

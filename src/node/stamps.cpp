@@ -12,24 +12,28 @@ std::vector<ObjectId> Stamps::objects() const {
     return all;
 }
 
-bool Stamps::set(ObjectId object, Version version, std::uint16_t ttl, bool is_coming) {
-    Stamp* stamp = nullptr;
-    if (are_in_entries_) {
-        stamp = storage_.stamp_of(object);
-    } else if (is_coming || storage_.holds(object)) {
-        if (table_.size() >= next_sweep_) [[unlikely]]
-            sweep_table();
-        stamp = &table_[object];
-    }
-    if (stamp == nullptr) return false;
-    if (outdated_.size() > 0 && stamp->is_outdated) outdated_.erase(object);
-    stamp->set(version.generated, ttl);
-    if (!are_in_entries_) stamp->is_new = true;
-    if (version.outdated != never) outdate(object, version.outdated);
+bool Stamps::set_in_table(ObjectId object, Version version, std::uint16_t ttl, bool is_coming) {
+    if (!is_coming && !storage_.holds(object)) return false;
+    if (table_.size() >= next_sweep_) sweep_table();
+    Stamp& stamp = table_[object];
+    overwrite(stamp, object, version, ttl);
+    stamp.is_new = true;
     return true;
 }
 
-[[gnu::noinline]] void Stamps::outdate(ObjectId object, Time since) {
+Stamp* Stamps::find_in_table(ObjectId object) const {
+    return const_cast<Stamp*>(table_.find(object));
+}
+
+Time Stamps::outdated_since(ObjectId object) const {
+    return *outdated_.find(object);
+}
+
+void Stamps::forget_outdated(ObjectId object) {
+    outdated_.erase(object);
+}
+
+void Stamps::outdate(ObjectId object, Time since) {
     find(object)->is_outdated = true;
     outdated_[object] = since;
     if (are_in_entries_ && outdated_.size() >= next_sweep_) sweep_outdated();
@@ -46,7 +50,7 @@ void Stamps::forget(ObjectId object) {
     }
 }
 
-[[gnu::noinline]] void Stamps::sweep_table() {
+void Stamps::sweep_table() {
     std::vector<ObjectId> gone;
     table_.keep_if([&](ObjectId object, Stamp& stamp) {
         if (!stamp.is_new && !storage_.holds(object)) gone.push_back(object);

@@ -31,18 +31,22 @@ public:
 
     /// Returns null if the object has no stamp.
     Stamp* find(ObjectId object) const {
-        Stamp* stamp =
-            are_in_entries_ ? storage_.stamp_of(object) : const_cast<Stamp*>(table_.find(object));
+        Stamp* stamp = are_in_entries_ ? storage_.stamp_of(object) : find_in_table(object);
         return stamp != nullptr && stamp->is_set ? stamp : nullptr;
     }
     Version version_of(ObjectId object, const Stamp& stamp) const {
-        return {stamp.generated(), stamp.is_outdated ? *outdated_.find(object) : never};
+        return {stamp.generated(), stamp.is_outdated ? outdated_since(object) : never};
     }
     /// Lists the objects that have stamps, in an order that means nothing.
     std::vector<ObjectId> objects() const;
 
     /// Returns false, and does nothing, if the node has no copy and none `is_coming`.
-    bool set(ObjectId object, Version version, std::uint16_t ttl, bool is_coming = false);
+    bool set(ObjectId object, Version version, std::uint16_t ttl, bool is_coming = false) {
+        if (!are_in_entries_) return set_in_table(object, version, ttl, is_coming);
+        Stamp* stamp = storage_.stamp_of(object);
+        if (stamp != nullptr) overwrite(*stamp, object, version, ttl);
+        return stamp != nullptr;
+    }
     /// Notes that the origin has replaced an object that has a stamp.
     void outdate(ObjectId object, Time since);
     void forget(ObjectId object);
@@ -51,13 +55,22 @@ public:
     void serialize(Archive& archive);
 
 private:
+    Stamp* find_in_table(ObjectId object) const;
+    bool set_in_table(ObjectId object, Version version, std::uint16_t ttl, bool is_coming);
+    void overwrite(Stamp& stamp, ObjectId object, Version version, std::uint16_t ttl) {
+        if (outdated_.size() > 0 && stamp.is_outdated) forget_outdated(object);
+        stamp.set(version.generated, ttl);
+        if (version.outdated != never) outdate(object, version.outdated);
+    }
+    Time outdated_since(ObjectId object) const;
+    void forget_outdated(ObjectId object);
     void sweep_table();
     void sweep_outdated();
 
     Storage& storage_;
     bool are_in_entries_;
     Index<Stamp, 1> table_;  // It is sparse, so that what is prefetched has the whole search.
-    Index<Time> outdated_;   // This says since when, for the stamps that are outdated.
+    Index<Time> outdated_;   // When the origin replaced each object whose stamp is outdated.
     std::uint64_t next_sweep_ = 256;  // The size at which the table, or else `outdated_`, is swept.
 };
 

@@ -101,6 +101,9 @@ public:
     /// AnyNode. That pays for a strategy that runs sequentially even without expiry or outages. Its
     /// nodes must then set no timers and send nothing upstream under instant timing.
     static constexpr bool is_often_sequential = false;
+    /// Whether both drivers for instant timing are compiled with its node and HTTP's rules. Its
+    /// nodes must keep to the same limits.
+    static constexpr bool is_often_under_http = false;
 
     enum class Tiers : std::uint8_t { as_one_cache, where_given, everywhere };
     static constexpr Tiers tiers = Tiers::where_given;

@@ -29,7 +29,7 @@ public:
         if (visit.passes > 0) dataset("summary/passed")[0] += visit.passes;
         if (visit.expired > 0) http_counts().nodes[visit.node].expired += visit.expired;
         if (visit.waiting > 0) tally_->aggregated[visit.node] += visit.waiting;
-        if (has_node_series()) [[unlikely]]
+        if (!visit.requests.empty() && has_node_series()) [[unlikely]]
             add_to_node_series(visit.node, visit.requests, visit.arrivals > 0, visit.are_served);
     }
 

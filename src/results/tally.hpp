@@ -115,7 +115,9 @@ struct Tally : Totals<std::uint64_t, Wide> {
         Lot& lot = lots_[number];
         if (lot.size == 0) [[unlikely]]
             lot.service = service;
-        lot.requests[lot.size++] = request;
+        // A copy of the whole would wait for the stores that have just made the request.
+        lot.requests[lot.size++] =
+            make_request(request.time, request.entry(), request.node, request.measured);
         if (lot.size == lot.requests.size()) [[unlikely]]
             record(lot);
     }

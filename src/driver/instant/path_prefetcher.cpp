@@ -8,6 +8,7 @@ PathPrefetcher::PathPrefetcher(const ProcessSetup& setup, const NodePositions& p
                                std::span<Storage* const> storages)
     : routes_(setup.spec.network),
       origin_of_(setup.spec.origin_choice()),
+      hits_may_expire_(setup.spec.http && setup.spec.expires(*setup.spec.http)),
       positions_(positions),
       storages_(storages.begin(), storages.end()) {
     const RunSpec& spec = setup.spec;
@@ -34,7 +35,7 @@ void PathPrefetcher::move_by_hops(Messages newcomers) {
         const Message* const message = cursor.message;
         const OriginId origin = cursor.origin;
         const NodeId next = hops_ == 1 ? no_node : routes_.next_hop(cursor.node, origin).next;
-        const bool seems_served = cursor.storage->probe(message->object);
+        const bool seems_served = cursor.storage->probe(message->object) & !hits_may_expire_;
         const NodeId node = next == no_node ? cursor.node : next;
         going_on[count].message = message;
         going_on[count].storage = storage_at(node);

@@ -69,6 +69,7 @@ private:
 
     Routes routes_;
     OriginChoice origin_of_;
+    bool hits_may_expire_;  // If so, a request may go on from a cache that has its object.
     const NodePositions& positions_;
     std::vector<Storage*> storages_;
     Buffer<Cursor> cursors_;

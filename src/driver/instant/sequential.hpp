@@ -10,13 +10,17 @@ namespace cachenet {
 /// The driver for instant timing with feedback. Its nodes hold whole paths between them, or are
 /// groups of peers. Each request goes up, and its response comes down, before the next begins.
 ///
-/// With AnyNode it runs any strategy, under HTTP's rules too. For speed it is also compiled for
-/// the nodes of some strategies, without those rules, timers and messages upstream.
-template <class Node>
+/// With AnyNode it runs any strategy. For speed it is also compiled for the nodes of some
+/// strategies, which set no timers and send nothing upstream. See Server for the template's
+/// parameters.
+template <class Node, bool IsUnderHttp = false>
 class Sequential final : public InstantProcess {
 public:
     Sequential(const ProcessSetup& setup, std::vector<Node> nodes)
-        : InstantProcess(setup, nullptr), positions_(setup.shards), path_(4) {
+        : InstantProcess(setup, nullptr),
+          has_timers_(setup.needs.timer_period != never),
+          positions_(setup.shards),
+          path_(4) {
         upstream_ = &going_up_;
         std::vector<Storage*> storages;
         members_.reserve(nodes.size());
@@ -38,7 +42,7 @@ public:
     void advance(const Window& window) override {
         bind(window, 0);
         prefetcher_->run_ahead_of(window.batch, [&](Messages due) {
-            !is_general&& network_.has_one_origin() ? take<!is_general>(due) : take<false>(due);
+            network_.has_one_origin() ? take<!is_general>(due) : take<false>(due);
         });
         handle_timers_before(window.until);
     }
@@ -54,21 +58,25 @@ public:
         for (Member& member : members_) archive(member.server);
         for (auto& [group, links] : peer_links_) archive(links);
         if (peer_links_.empty()) archive.length(0);
-        if (members_.front().server.http() == nullptr) return;
-        for (Member& member : members_) archive(*member.server.http());
-        serialize_timers(archive, true);
+        const bool is_under_http = members_.front().server.http() != nullptr;
+        for (Member& member : is_under_http ? std::span(members_) : std::span<Member>{})
+            archive(*member.server.http());
+        if (is_under_http || has_timers_) serialize_timers(archive, true);
     }
 
 private:
-    static constexpr bool is_general = Server<Node>::is_general;
-    /// Whether every request keeps to its route, so that its completion follows from where it ends.
-    static constexpr bool follows_routes = [] {
-        if constexpr (!is_general) return !Node::cooperates;
-        return false;
+    using NodeServer = Server<Node, IsUnderHttp>;
+    static constexpr bool is_general = NodeServer::is_general;
+    static constexpr bool may_have_http = NodeServer::may_have_http;
+    static constexpr bool asks_peers = [] {
+        if constexpr (!is_general) return Node::cooperates;
+        return true;
     }();
+    /// Whether every request keeps to its route, so that its completion follows from where it ends.
+    static constexpr bool follows_routes = !asks_peers && !may_have_http;
 
     struct Member {
-        Server<Node> server;
+        NodeServer server;
         Routes::NextHop to_first_origin;
         PeerLinks* peer_links;
     };
@@ -84,7 +92,7 @@ private:
 
     Member& member_at(NodeId node) { return members_[positions_[node]]; }
     /// Makes this the member's context, and returns its server.
-    Server<Node>& enter(Member& member) {
+    NodeServer& enter(Member& member) {
         if (is_general) present_node_ = member.server.id();
         return member.server;
     }
@@ -131,7 +139,7 @@ private:
     void serve(const Message& request) {
         Member* member = &member_at(request.node);
         PathEntry* first = path_.data();
-        if constexpr (is_general) {
+        if constexpr (may_have_http) {
             first->http = {.asked = {.ttl = request.spare}};
             if (HttpRules* const http = member->server.http()) {
                 if (const auto other = http->availability(now_).stand_in_for(request.node)) {
@@ -148,8 +156,8 @@ private:
         member->server.begin(*this, first->state, first->http);
         for (Step step = ask(*first, {});; step = {Step::Action::forward}) {
             const PathEntry& last = follow<HasOneOrigin>(step);
-            if (!is_general) return;
-            if (next_timer() <= now_) handle_timers_before(now_ + Time{1});
+            if (!may_have_http) return;
+            if (is_general && next_timer() <= now_) handle_timers_before(now_ + Time{1});
             if (!last.http.starts_refresh) return;
             first = path_.data();
             std::tie(first->state, first->http) =
@@ -172,14 +180,14 @@ private:
                 if (next == nullptr) break;
                 at = pass_on(at, *next);
                 step = ask(*at, hand_over_upstream(*at[-1].member, *next));
-            } else if (!follows_routes && step.action == Step::Action::refer_back) {
+            } else if (asks_peers && step.action == Step::Action::refer_back) {
                 at[-1].header = at->header;
                 referrals += way_to_peer(*--at).delay;
                 step = ask(*at, {});
             } else {
                 flush_upstream(*at->member);
                 at->member->server.set_own_reply(reply, at->state, at->http, now_);
-                if (is_general && step.action == Step::Action::fail) reply = Reply::failure();
+                if (may_have_http && step.action == Step::Action::fail) reply = Reply::failure();
                 break;
             }
         }
@@ -191,7 +199,7 @@ private:
             carry_back(at[-1], at->member->server.id(), reply);
         }
         if (!is_measured_) return last;
-        Server<Node>& requester = at->member->server;
+        NodeServer& requester = at->member->server;
         if constexpr (follows_routes) {
             outcomes_.complete(last.member->server.id(), at->state.request(requester.id()),
                                last.state.ruling == Ruling::hit);
@@ -228,7 +236,7 @@ private:
         const RequestState& state = at->state;
         arrive(at[1], next, {state.object, state.size}, state.origin, state.mode, false);
         at[1].header = at->header;
-        if (is_general)
+        if (may_have_http)
             new (&at[1].http) HttpState{.asked = HttpRules::onward_headers(state, at->http)};
         return at + 1;
     }
@@ -248,10 +256,10 @@ private:
     template <bool HasOneOrigin>
     Member* leave(PathEntry& at, Reply& reply) {
         const RequestState& state = at.state;
-        if (!follows_routes && state.target != no_node) return &member_at(state.target);
+        if (asks_peers && state.target != no_node) return &member_at(state.target);
         const Routes::NextHop route = route_of<HasOneOrigin>(at);
         Neighbour next{state.mode == Mode::each_node ? route.next : no_node, route.arc};
-        if (is_general && visits_every_node_) {
+        if (may_have_http && visits_every_node_) {
             const std::optional<Neighbour> open = open_hop(at, route);
             if (!open) {
                 reply = Reply::failure();
@@ -263,10 +271,8 @@ private:
         if (next.node != no_node) return &member_at(next.node);
 
         const NodeId node = at.member->server.id();
-        if (is_general) {
-            going_up_.clear();
-            reply.set_from_origin(now_, HttpRules::onward_headers(state, at.http));
-        }
+        if (is_general) going_up_.clear();
+        if (may_have_http) reply.set_from_origin(now_, HttpRules::onward_headers(state, at.http));
         if constexpr (!follows_routes) {
             const Routes::Way way = outcomes_.routes().way(node, no_node, state.origin);
             reply.answer.hops = way.hops;
@@ -297,7 +303,7 @@ private:
     /// Takes the reply from the node `from` back to the node before it.
     void carry_back(const PathEntry& to, NodeId from, Reply& reply) {
         const bool has_body = is_measured_ && !reply.headers.lacks_body;
-        if (!follows_routes && to.state.target != no_node) {
+        if (asks_peers && to.state.target != no_node) {
             reply.come_from(from, way_to_peer(to).hops);
             reply.unspent_delay += way_to_peer(to).delay;
             if (has_body)
@@ -352,6 +358,7 @@ private:
         }
     }
 
+    bool has_timers_;
     NodePositions positions_;
     std::map<std::uint32_t, PeerLinks> peer_links_;  // By group.
     std::vector<Member> members_;

@@ -29,6 +29,7 @@ public:
     using Options = Rule;
     using Node = OnPathNode<Rule>;
     static constexpr bool is_often_sequential = Rule::reach != Reach::no_cache;
+    static constexpr bool is_often_under_http = Rule::is_often_under_http;
 
     explicit OnPath(const RunSpec& spec)
         : IndependentCaches(spec, Rule::reach), rule_(spec.options<Rule>()) {

@@ -14,7 +14,9 @@ struct EdgeOnly : AdmissionRule {
     static constexpr Reach reach = Reach::first_cache;
 };
 
-struct LeaveCopyEverywhere : AdmissionRule {};
+struct LeaveCopyEverywhere : AdmissionRule {
+    static constexpr bool is_often_under_http = true;  ///< Real HTTP caches work this way.
+};
 
 /// Laoutaris et al. 2004: each cache below the server tosses a coin of its own.
 struct LeaveCopyProbabilistically : AdmissionRule {

@@ -1,20 +1,28 @@
-#include "driver/instant/pipelined.hpp"
+#pragma once
 
+#include "driver/instant/pipelined_singly.hpp"
+
+/// The pipelined driver's way through a window, and its way for batches of requests.
 namespace cachenet {
 
-Pipelined::Pipelined(const ProcessSetup& setup, AnyNode node)
+template <class Node, bool IsUnderHttp>
+Pipelined<Node, IsUnderHttp>::Pipelined(const ProcessSetup& setup, Node node)
     : InstantProcess(setup, setup.needs.responsible),
       server_(setup, present_node_, std::move(node)),
       onward_(setup.onward),
       timer_period_(setup.needs.timer_period),
-      goes_singly_(setup.spec.http || !server_.node().serves_batches),
+      goes_singly_(server_.http() || !has_batch_form()),
       may_get_uncacheable_(
           !network_.has_one_origin() || network_.origins().front() == present_node_ ||
           (setup.spec.workload.traits.has_operations && network_.has_users(present_node_))) {
+    if constexpr (is_general) {
+        if (server_.node().has_header) throw Error("a strategy with a header must need feedback");
+    }
     server_.start(*this);
 }
 
-void Pipelined::passing_on(const auto& work) {
+template <class Node, bool IsUnderHttp>
+void Pipelined<Node, IsUnderHttp>::passing_on(const auto& work) {
     MessageBuffer& spare = window_->scratch[going_on];
     spare.clear();
     upstream_ = &onward_.outbox(*window_, spare);
@@ -24,7 +32,8 @@ void Pipelined::passing_on(const auto& work) {
     onward_.flush(*window_, spare);
 }
 
-void Pipelined::record_sent(std::span<Message> sent) {
+template <class Node, bool IsUnderHttp>
+void Pipelined<Node, IsUnderHttp>::record_sent(std::span<Message> sent) {
     if (onward_) return outcomes_.forwarded(present_node_, sent);
     // The strategy's own messages end here. Keep the requests, without a branch on the kind.
     const auto is_other = [](const Message& one) { return one.kind != Message::request; };
@@ -33,9 +42,12 @@ void Pipelined::record_sent(std::span<Message> sent) {
     outcomes_.fetched(present_node_, {sent.begin(), end});
 }
 
-void Pipelined::advance(const Window& window) {
+template <class Node, bool IsUnderHttp>
+void Pipelined<Node, IsUnderHttp>::advance(const Window& window) {
     bind(window, for_the_node);
-    for (Messages rest = goes_singly_ ? with_ties_by_requester(window.batch) : window.batch;;) {
+    for (Messages rest = goes_singly_ ? with_ties_by_requester(window.batch, window.scratch[sorted])
+                                      : window.batch;
+         ;) {
         if (!rest.empty() && rest.front().time < next_timer()) {
             // A part must not reach past a timer that one of its own requests may set.
             const Time period_end = timer_period_ == never
@@ -53,13 +65,14 @@ void Pipelined::advance(const Window& window) {
     }
 }
 
-void Pipelined::handle_timer() {
-    const Message timer = pop_timer().message;
-    turn_to(timer);
-    server_.on_control(*this, {&timer, 1}, no_port);
+template <class Node, bool IsUnderHttp>
+[[gnu::noinline]] void Pipelined<Node, IsUnderHttp>::take_control(const Message& message) {
+    turn_to(message);
+    server_.on_control(*this, {&message, 1}, no_port);
 }
 
-Messages Pipelined::first_part(Messages messages) {
+template <class Node, bool IsUnderHttp>
+Messages Pipelined<Node, IsUnderHttp>::first_part(Messages messages) {
     constexpr std::size_t longest = 512;
     const Message first = messages.front();
     const auto is_like_first = [&](const Message& message) {
@@ -79,7 +92,8 @@ Messages Pipelined::first_part(Messages messages) {
     return messages.first(length);
 }
 
-void Pipelined::handle(Messages part) {
+template <class Node, bool IsUnderHttp>
+void Pipelined<Node, IsUnderHttp>::handle(Messages part) {
     turn_to(part.front());
     if (part.front().kind != Message::update)
         return goes_singly_ ? passing_on([&] { handle_singly(part); }) : handle_batch(part);
@@ -91,7 +105,8 @@ void Pipelined::handle(Messages part) {
     });
 }
 
-void Pipelined::handle_batch(Messages part) {
+template <class Node, bool IsUnderHttp>
+void Pipelined<Node, IsUnderHttp>::handle_batch(Messages part) {
     if (may_get_uncacheable_) part = without_uncacheable(part);
     if (part.empty()) return;
     now_ = part.front().time;
@@ -102,7 +117,8 @@ void Pipelined::handle_batch(Messages part) {
     if (is_measured_) outcomes_.served(present_node_, served.view());
 }
 
-Messages Pipelined::without_uncacheable(Messages part) {
+template <class Node, bool IsUnderHttp>
+Messages Pipelined<Node, IsUnderHttp>::without_uncacheable(Messages part) {
     MessageBuffer& uncacheable = window_->scratch[served_here];
     MessageBuffer& others = window_->scratch[sorted];
     uncacheable.clear();
@@ -124,12 +140,14 @@ Messages Pipelined::without_uncacheable(Messages part) {
     return others.view();
 }
 
-void Pipelined::report(Tally& tally) {
+template <class Node, bool IsUnderHttp>
+void Pipelined<Node, IsUnderHttp>::report(Tally& tally) {
     recorder_.bind(tally);
     server_.finish(*this);
 }
 
-void Pipelined::serialize(Archive& archive) {
+template <class Node, bool IsUnderHttp>
+void Pipelined<Node, IsUnderHttp>::serialize(Archive& archive) {
     archive(server_.meter(), server_);
     serialize_timers(archive, false);
     if (server_.http()) archive(*server_.http());

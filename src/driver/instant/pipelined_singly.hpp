@@ -1,59 +1,13 @@
-// The pipelined driver's way for requests that go through the server one by one.
+#pragma once
 
 #include "core/bursts.hpp"
 #include "driver/instant/pipelined.hpp"
 
+/// The pipelined driver's way for requests that go through the server one by one.
 namespace cachenet {
 
-/// A request on its way up. No response comes back down, so it carries all that the node where it
-/// ends needs to record its completion.
-struct Pipelined::ForwardedRequest {
-    static constexpr Kind kind = 16;
-    static_assert(Network::max_nodes <= 1 << 21);
-
-    ObjectId object;
-    Bytes size;
-    Bits<21> requester;  ///< The node whose users made it, or the request that started it.
-    Bits<3> mode;
-    Bits<3> cause;  ///< Why the last cache has missed.
-    bool is_background;
-    bool spares_body;           ///< Whether it only confirms a copy at the node before.
-    bool spares_body_at_first;  ///< Whether it only confirms a copy at the node where it began.
-    std::uint16_t ttl;
-
-    static ForwardedRequest from(const Message& message) {
-        if (message.kind == kind) return unpack<ForwardedRequest>(message);
-        const Mode mode = message.kind == Message::pass ? Mode::pass : Mode::each_node;
-        return {.object = message.object,
-                .size = message.size,
-                .requester = message.node,
-                .mode = static_cast<std::uint32_t>(mode),
-                .cause = static_cast<std::uint32_t>(Cause::passed),
-                .is_background = false,
-                .spares_body = false,
-                .spares_body_at_first = false,
-                .ttl = message.spare};
-    }
-};
-
-/// The sequential driver takes the requests of one time in the order of their requesters, and then
-/// the updates. The engine sorts them by channel, which can differ in a graph or during an outage.
-Messages Pipelined::with_ties_by_requester(Messages batch) const {
-    const auto rank_of = [](const Message& one) -> NodeId {
-        return one.kind == Message::update ? no_node : ForwardedRequest::from(one).requester.value;
-    };
-    const auto comes_first = [&](const Message& a, const Message& b) {
-        return a.time != b.time ? a.time < b.time : rank_of(a) < rank_of(b);
-    };
-    if (std::ranges::is_sorted(batch, comes_first)) return batch;
-    MessageBuffer& copy = window_->scratch[sorted];
-    copy.clear();
-    copy.append(batch);
-    std::ranges::stable_sort(copy.view(), comes_first);
-    return copy.view();
-}
-
-void Pipelined::handle_singly(Messages part) {
+template <class Node, bool IsUnderHttp>
+void Pipelined<Node, IsUnderHttp>::handle_singly(Messages part) {
     const Storage& storage = server_.storage();
     const auto burst_at = [&](std::size_t first) {
         first = std::min(first, part.size());
@@ -72,8 +26,11 @@ void Pipelined::handle_singly(Messages part) {
     }
 }
 
-[[gnu::flatten]] void Pipelined::serve(const Message& message) {
+template <class Node, bool IsUnderHttp>
+[[gnu::flatten]] void Pipelined<Node, IsUnderHttp>::serve(const Message& message) {
     now_ = message.time;
+    if (!ForwardedRequest::is_in(message)) [[unlikely]]
+        return take_control(message);
     const ForwardedRequest request = ForwardedRequest::from(message);
     RequestState state{.object = request.object,
                        .size = request.size,
@@ -86,7 +43,7 @@ void Pipelined::handle_singly(Messages part) {
                              .is_background = request.is_background,
                              .is_conditional = request.spares_body,
                              .outdated = never.count()}};
-    Message header{};
+    typename Node::Header header{};
     if (state.is_local) server_.begin(*this, state, http);
     if (server_.on_request(*this, state, http, header, {}).action == Step::Action::forward) {
         forward(state, http, request);
@@ -96,7 +53,7 @@ void Pipelined::handle_singly(Messages part) {
         server_.on_response(*this, state, http, header, reply);
         if (is_measured_) complete(request, reply);
     }
-    while (next_timer() <= now_) handle_timer();
+    while (is_general && next_timer() <= now_) handle_timer();
     if (!http.starts_refresh) return;
 
     const auto [refresh, refresh_http] = server_.refresh_after(state, http, now_);
@@ -107,8 +64,10 @@ void Pipelined::handle_singly(Messages part) {
 }
 
 /// Gives the server the response at once, as the origin would send it, and sends the request on.
-[[gnu::flatten]] void Pipelined::forward(const RequestState& state, const HttpState& http,
-                                         ForwardedRequest request) {
+template <class Node, bool IsUnderHttp>
+[[gnu::flatten]] void Pipelined<Node, IsUnderHttp>::forward(const RequestState& state,
+                                                            const HttpState& http,
+                                                            ForwardedRequest request) {
     Reply reply;
     reply.set_from_origin(now_, HttpRules::onward_headers(state, http));
     request.spares_body = reply.headers.lacks_body;
@@ -130,7 +89,8 @@ void Pipelined::handle_singly(Messages part) {
 }
 
 /// Records the end of a request, with the reply as it would have reached the requester.
-void Pipelined::complete(const ForwardedRequest& request, Reply reply) {
+template <class Node, bool IsUnderHttp>
+void Pipelined<Node, IsUnderHttp>::complete(const ForwardedRequest& request, Reply reply) {
     Outages::StandIn first{request.requester, Time{0}};
     if (HttpRules* const http = server_.http())
         first = http->availability(now_).stand_in_for(first.node).value_or(first);
