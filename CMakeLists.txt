@@ -107,6 +107,9 @@ add_executable(bench_baseline EXCLUDE_FROM_ALL tools/benchmarks/baseline.cpp)
 add_executable(bench_limit EXCLUDE_FROM_ALL tools/benchmarks/limit.cpp)
 target_link_libraries(bench_limit PRIVATE cachenet cachenet_internals)
 
+add_executable(bench_without EXCLUDE_FROM_ALL tools/benchmarks/without_path.cpp)
+target_link_libraries(bench_without PRIVATE cachenet cachenet_internals)
+
 include(cmake/install.cmake)
 
 if(CACHENET_FUZZ)

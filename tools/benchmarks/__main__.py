@@ -3,7 +3,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import clouds, graphs, logs, one_cache, prediction, studies, timed, tree
+from . import clouds, day, graphs, logs, one_cache, prediction, special_paths, studies, timed, tree
 from .harness import Bench
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
@@ -15,11 +15,14 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "icarus": tree.measure_beside_icarus,
     "cores": tree.measure_cores,
     "strategies": tree.measure_strategies,
+    "day": day.measure,
+    "day-cores": day.measure_cores,
     "graphs": graphs.measure,
     "feedback": graphs.measure_feedback,
     "timed": timed.measure,
     "timed-tree": timed.measure_tree,
     "expiry": timed.measure_expiry,
+    "special-paths": special_paths.measure,
     "clouds": clouds.measure,
     "studies": studies.measure,
     "predict": prediction.measure_cost,
