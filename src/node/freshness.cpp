@@ -60,7 +60,7 @@ Time Freshness::removal_of(Time expires) const {
 void Freshness::plan_removal(ObjectId object, Time expires) {
     const Time time = removal_of(expires);
     if (time == never) return;
-    removals_.push({time, object});
+    removals_.push(time, object);
     if (removals_.size() > next_listing_) list_removals();
 }
 
@@ -69,23 +69,24 @@ void Freshness::list_removals() {
     removals_ = {};
     for (const ObjectId object : objects) {
         if (const Time time = removal_of(peek(object).value().expires); time != never)
-            removals_.push({time, object});
+            removals_.push(time, object);
     }
     next_listing_ = 3 * objects.size() + 256;
 }
 
+/// Starts to fetch the next removal's entry, and the index's bucket for the removal after that.
 void Freshness::prefetch_removals() const {
-    Message hints[removals_prefetched];
-    std::size_t count = 0;
-    for (const auto& [time, object] : removals_.some_next(removals_prefetched))
-        hints[count++].object = object;
-    storage_.prefetch({hints, count});
+    const std::span<const RemovalQueue::Removal> next = removals_.some_next(2);
+    if (next.size() < 2) return;
+    const Message after_next = make_request({}, {next[0].second, 0}, no_node, false);
+    storage_.prefetch({&after_next, 1});
+    storage_.probe(next[1].second);
 }
 
 void Freshness::remove_due(Time now) {
     while (removals_.next_time() <= now) {
-        if (removals_made_++ % removals_prefetched == 0) prefetch_removals();
         const auto [time, object] = removals_.pop();
+        prefetch_removals();
         const std::optional<Copy> copy = peek(object);
         if (copy && removal_of(copy->expires) == time) discard(object, Cause::expired_and_gone);
     }

@@ -88,8 +88,6 @@ public:
     void serialize(Archive& archive);
 
 private:
-    static constexpr std::size_t removals_prefetched = 16;
-
     /// Adds two times, either of which may be `never`.
     static Time later_by(Time time, Time span) {
         return time >= latest_time || span >= latest_time ? never : time + span;
@@ -117,7 +115,6 @@ private:
     bool is_preloaded_;  // If so, a copy without a stamp is as old as the run.
     Stamps stamps_;
     RemovalQueue removals_;
-    std::size_t removals_made_ = 0;
     // When there are this many removals, those of copies that have gone are dropped.
     std::size_t next_listing_ = 256;
     Index<Time> updates_;  // The latest updates, for responses that are on their way.

@@ -10,7 +10,7 @@ void RemovalQueue::move_horizon() {
     Removal sample[samples];
     for (std::size_t i = 0; i < samples; ++i) sample[i] = later_[i * later_.size() / samples];
     std::ranges::nth_element(sample, sample + samples / 16);
-    const Time horizon = sample[samples / 16].first;
+    const Time horizon = horizon_ = sample[samples / 16].first;
 
     std::size_t kept = 0;
     for (const Removal& removal : later_) {
