@@ -79,7 +79,7 @@ void NetworkModel::add_dispatchers() {
                 request.kind == Message::pass || origins[origin_of(request.object)] == request.node;
             const NodeId node =
                 stays ? request.node : peers->responsible(request.node, request.object);
-            return peers->peers().seat_of(node).position;
+            return peers->peers().membership_of(node).position;
         };
     } else if (outages_ && !outages_->stand_ins().empty()) {
         requesters = nodes_of_failovers(*outages_, false);
@@ -217,7 +217,7 @@ void NetworkModel::connect(NodeId node) {
     if (choice_.coupling == Coupling::all) {
         layout_.connect(node, (node + 1) % network.size());
     } else if (choice_.coupling == Coupling::groups) {
-        const auto [number, position] = needs_.peers->seat_of(node);
+        const auto [number, position] = needs_.peers->membership_of(node);
         if (number == PeerRoutes::no_group) return;
         const std::vector<NodeId>& group = needs_.peers->groups()[number];
         layout_.connect(node, group[(position + 1) % group.size()]);

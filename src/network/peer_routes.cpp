@@ -8,23 +8,24 @@ PeerRoutes::PeerRoutes(const Network& network, std::vector<std::vector<NodeId>> 
                        std::optional<Time> delay_in_tree)
     : network_(network),
       groups_(std::move(groups)),
-      seats_(network.size()),
+      memberships_(network.size()),
       have_own_links_(network.is_tree() && delay_in_tree),
       delay_in_tree_(delay_in_tree.value_or(Time{0})),
       tables_(groups_.size()) {
     for (std::uint32_t group = 0; group < groups_.size(); ++group) {
         std::sort(groups_[group].begin(), groups_[group].end());
         std::uint32_t position = 0;
-        for (const NodeId node : groups_[group]) seats_[node] = {group, position++};
+        for (const NodeId node : groups_[group]) memberships_[node] = {group, position++};
     }
 }
 
 Neighbour PeerRoutes::next(NodeId node, NodeId target) const {
     if (network_.is_tree()) return next_in_tree(node, target);
-    const Table& routes = table(seats_[target].group);
+    const Table& routes = table(memberships_[target].group);
     return routes.all_next.empty()
                ? routes.next.at(std::uint64_t{target} << 32 | node)
-               : routes.all_next[std::size_t{seats_[target].position} * network_.size() + node];
+               : routes
+                     .all_next[std::size_t{memberships_[target].position} * network_.size() + node];
 }
 
 Neighbour PeerRoutes::next_in_tree(NodeId node, NodeId target) const {

@@ -13,7 +13,7 @@ class PeerRoutes {
 public:
     static constexpr std::uint32_t no_group = ~std::uint32_t{0};
 
-    struct Seat {
+    struct Membership {
         std::uint32_t group = no_group;
         std::uint32_t position = 0;
     };
@@ -29,15 +29,16 @@ public:
 
     /// Each is in node order.
     const std::vector<std::vector<NodeId>>& groups() const { return groups_; }
-    Seat seat_of(NodeId node) const { return seats_[node]; }
+    Membership membership_of(NodeId node) const { return memberships_[node]; }
     bool have_own_links() const { return have_own_links_; }
     Time delay_in_tree() const { return delay_in_tree_; }
 
     /// By the position of the start, and then of the end.
     std::span<const Way> ways(std::uint32_t group) const { return table(group).ways; }
     const Way& way(NodeId from, NodeId to) const {
-        const std::uint32_t group = seats_[to].group;
-        return ways(group)[seats_[from].position * groups_[group].size() + seats_[to].position];
+        const std::uint32_t group = memberships_[to].group;
+        return ways(
+            group)[memberships_[from].position * groups_[group].size() + memberships_[to].position];
     }
     /// Unless they have links of their own: the next link from a node that lies on the way of a
     /// peer to `target`. In a tree, the way may lead through the origin, which is `no_node`.
@@ -61,7 +62,7 @@ private:
 
     const Network& network_;
     std::vector<std::vector<NodeId>> groups_;
-    std::vector<Seat> seats_;
+    std::vector<Membership> memberships_;
     bool have_own_links_;
     Time delay_in_tree_;
     mutable std::vector<Table> tables_;

@@ -26,7 +26,7 @@ public:
 
     /// Returns the requester itself if its group has no cache or it is in none.
     NodeId responsible(NodeId requester, ObjectId object) const {
-        const std::uint32_t group = peers_.seat_of(requester).group;
+        const std::uint32_t group = peers_.membership_of(requester).group;
         if (group == PeerRoutes::no_group || ends_[group].back() == 0) return requester;
         const std::vector<std::uint64_t>& ends = ends_[group];
         const std::uint64_t point = scale_to(scramble(~number_of(object) ^ salt_), ends.back());

@@ -247,7 +247,7 @@ private:
 /// Links the meters of peers that share their state. `meter_of(node)` returns a node's meter.
 void link_meters(const Needs& needs, NodeId node, const auto& meter_of) {
     if (!needs.peers_share_state()) return;
-    const auto [group, position] = needs.peers->seat_of(node);
+    const auto [group, position] = needs.peers->membership_of(node);
     if (group == PeerRoutes::no_group) return;
     const std::vector<NodeId>& peers = needs.peers->groups()[group];
     meter_of(node).link_to(meter_of(peers[(position + 1) % peers.size()]));

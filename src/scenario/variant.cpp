@@ -47,7 +47,7 @@ std::unique_ptr<Variant> Variant::with(const std::vector<Value>& values) const {
     return std::make_unique<Variant>(std::move(settings), label_, Notes{});
 }
 
-void take_sample(RunSpec& spec, double share) {
+void scale_to_sample(RunSpec& spec, double share) {
     const auto scale = [=](std::uint64_t& amount) {
         if (amount != Capacity::unlimited)
             amount = std::llround(static_cast<double>(amount) * share);

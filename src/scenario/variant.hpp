@@ -7,7 +7,7 @@
 namespace cachenet {
 
 /// Leaves only a share of the objects, and of each cache.
-void take_sample(RunSpec& spec, double share);
+void scale_to_sample(RunSpec& spec, double share);
 
 /// One case of a study at one point of its sweep: runs that differ only in their replication.
 class Variant {
@@ -26,7 +26,7 @@ public:
 
     /// Its present replication with other values, and without the keys of a plan.
     std::unique_ptr<Variant> with(const std::vector<Value>& values) const;
-    void take_sample(double share) { cachenet::take_sample(spec_, share); }
+    void take_sample(double share) { scale_to_sample(spec_, share); }
 
     /// For a trace that will be replayed more than once.
     void share_decoding(std::shared_ptr<DecodedTraces> decoded) {

@@ -33,7 +33,8 @@ public:
 
 private:
     std::size_t index(NodeId from, NodeId to) const {
-        return peers_->seat_of(from).position * nodes_.size() + peers_->seat_of(to).position;
+        return peers_->membership_of(from).position * nodes_.size() +
+               peers_->membership_of(to).position;
     }
 
     const PeerRoutes* peers_;

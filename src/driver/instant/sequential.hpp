@@ -97,7 +97,7 @@ private:
         return member.server;
     }
     PeerLinks* links_of_group(const PeerRoutes* peers, NodeId node) {
-        const std::uint32_t group = peers ? peers->seat_of(node).group : PeerRoutes::no_group;
+        const std::uint32_t group = peers ? peers->membership_of(node).group : PeerRoutes::no_group;
         if (group == PeerRoutes::no_group) return nullptr;
         return &peer_links_.try_emplace(group, *peers, group).first->second;
     }

@@ -83,7 +83,7 @@ void Wiring::link_peers() {
 
 std::vector<Neighbour> Wiring::peers(NodeId node) const {
     if (first_peer_arcs_.empty() || node == no_node) return {};
-    const auto [group, own] = peers_->seat_of(node);
+    const auto [group, own] = peers_->membership_of(node);
     if (group == PeerRoutes::no_group) return {};
     std::vector<Neighbour> all;
     for (const NodeId peer : peers_->groups()[group]) {
@@ -97,7 +97,7 @@ std::vector<Neighbour> Wiring::peers(NodeId node) const {
 
 Port Wiring::port_to_peer(NodeId node, NodeId peer) const {
     return peers_->have_own_links()
-               ? network_.neighbours(node).size() + peers_->seat_of(peer).position
+               ? network_.neighbours(node).size() + peers_->membership_of(peer).position
                : end_of(reverse_of(peers_->next(node, peer).arc)).port;
 }
 

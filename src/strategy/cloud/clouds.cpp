@@ -27,7 +27,7 @@ std::vector<cloud::Node> Clouds::nodes(std::span<const NodeShard> shards) const 
     std::map<std::uint32_t, std::shared_ptr<cloud::Shared>> clouds;
     std::vector<Node> all;
     for (const NodeShard& shard : shards) {
-        const auto [group, position] = routes_.seat_of(shard.node);
+        const auto [group, position] = routes_.membership_of(shard.node);
         if (is_member(shard.node) && position == 0)
             clouds[group] = std::make_shared<cloud::Shared>(spec_, routes_, group);
         all.emplace_back(spec_, shard.node, clouds[group], position);
@@ -45,7 +45,7 @@ void Clouds::add_datasets(const Tally& tally, Datasets& out) const {
         shares.push_back(static_cast<double>(stored) / documents);
     std::vector<std::int64_t> member_of;
     for (NodeId node = 0; node < spec_.network.size(); ++node)
-        member_of.push_back(is_member(node) ? std::int64_t{routes_.seat_of(node).group} : -1);
+        member_of.push_back(is_member(node) ? std::int64_t{routes_.membership_of(node).group} : -1);
     out["cloud/stored_share"].values = shares;
     add_traffic(tally, out);
     out["cloud/member_of"] = {{member_of.size()}, member_of};

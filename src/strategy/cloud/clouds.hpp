@@ -26,7 +26,7 @@ public:
     }
     Use use_of(NodeId node) const override { return {is_member(node), is_member(node)}; }
     bool hears_updates(NodeId node) const override {
-        return is_member(node) && routes_.seat_of(node).position == 0;
+        return is_member(node) && routes_.membership_of(node).position == 0;
     }
     void check_policy(NodeId node) const override;
     std::vector<double> work() const override;
@@ -36,7 +36,7 @@ public:
 
 private:
     bool is_member(NodeId node) const {
-        return routes_.seat_of(node).group != PeerRoutes::no_group;
+        return routes_.membership_of(node).group != PeerRoutes::no_group;
     }
 
     PeerRoutes routes_;

@@ -75,7 +75,8 @@ public:
 
 private:
     bool is_used(NodeId node) const {
-        return routes_.have_own_links() || routes_.seat_of(node).group != PeerRoutes::no_group;
+        return routes_.have_own_links() ||
+               routes_.membership_of(node).group != PeerRoutes::no_group;
     }
     std::vector<std::uint64_t> weights() const;
 
