@@ -17,8 +17,9 @@ bool any_lower_cache(const RunSpec& spec, const auto& is_so) {
     return false;
 }
 
-/// The shards of a cache of tiers have one admission filter between them. Only a run without expiry
-/// or outages, in which capacities count objects, gives each its own when they run apart.
+/// Whether the shards of some cache of tiers share one admission filter, and so must run together.
+/// Shards that run apart get a filter each, which is allowed only without expiry or outages. With
+/// `bytes_count`, it also needs capacities in objects, or objects of one size.
 bool shards_share_admission(const RunSpec& spec, bool bytes_count) {
     return std::ranges::any_of(spec.caches.kinds(), [&](const NodeCache& cache) {
         const bool has_sizes = bytes_count && cache.capacity.in_bytes() && !spec.workload.one_size;
@@ -27,7 +28,7 @@ bool shards_share_admission(const RunSpec& spec, bool bytes_count) {
     });
 }
 
-/// Says what a node must learn from each response under HTTP's rules. It is empty if nothing.
+/// Returns why HTTP's rules keep the run from being pipelined, or an empty text if they do not.
 std::string_view http_feedback(const RunSpec& spec, const Needs& needs) {
     if (!spec.http) return {};
     if (!spec.special_paths.parallel_http)
@@ -39,7 +40,9 @@ std::string_view http_feedback(const RunSpec& spec, const Needs& needs) {
     const auto cuts_off = [](const Outage& one) { return one.link || one.node == no_node; };
     if (std::ranges::any_of(outages, cuts_off))
         return "While a link or the origin is down, a cache must learn whether its request fails";
-    if (needs.moves_copies) return "Copies keep their ages as they move between the caches";
+    if (needs.moves_copies)
+        return "Copies move between the caches, and with expiry or outages each move must arrive "
+               "at once";
     if (needs.responsible != nullptr)
         return "With expiry or outages, a request takes its way through its requester";
     if (needs.reach != Reach::all_caches) return {};
@@ -98,16 +101,18 @@ DriverChoice::DriverChoice(const RunSpec& spec, const Strategy& strategy, const 
     }
     if (coupling == Coupling::groups) {
         explanation =
-            "The caches of a group consult each other at every miss, so each group is one process. "
-            "All groups run at once.";
+            "The caches of a group consult each other at every miss, so each group is one process.";
+        if (needs.peers->groups().size() > 1) explanation += " All groups run at once.";
         return;
     }
     const std::string_view cause =
         crosses ? "With many origins, requests cross the links both ways, which one origin or "
                   "timing = \"timed\" would avoid"
         : !feedback.empty() ? feedback
-        : consults_peers    ? "Peers consult each other at every miss"
-                            : "A cache waits for those above it to know where the object came from";
+        : consults_peers && visits_every_node
+            ? "During an outage, users and requests leave their groups of peers"
+        : consults_peers ? "Peers consult each other at every miss"
+                         : "A cache waits for those above it to know where the object came from";
     explanation =
         fmt::format("{}. So {} run as one process.", cause,
                     coupling == Coupling::all ? "all caches" : "the caches that share a path");
@@ -157,7 +162,7 @@ void DriverChoice::divide_into_shards(const RunSpec& spec, const Strategy& strat
     } else {
         network_shards = most;
         explanation = fmt::format(
-            "All caches are sharded alike, so the run is {} independent slices of the network, one "
+            "All caches are sharded alike, so the run is {} independent copies of the network, one "
             "for each shard.",
             most);
     }

@@ -8,13 +8,14 @@ PathPrefetcher::PathPrefetcher(const ProcessSetup& setup, const NodePositions& p
                                std::span<Storage* const> storages)
     : routes_(setup.spec.network),
       origin_of_(setup.spec.origin_choice()),
+      hits_may_expire_(setup.spec.http && setup.spec.expires(*setup.spec.http)),
       positions_(positions),
       storages_(storages.begin(), storages.end()) {
     const RunSpec& spec = setup.spec;
     double objects = 0;
     for (const NodeShard& shard : setup.shards)
         objects += objects_in(spec.workload, spec.caches[shard.node].capacity);
-    // Hints along a path cost more than they save where all caches fit in the processor's.
+    // Prefetching costs more than it saves where all simulated caches fit in the processor's cache.
     if (setup.needs.peers != nullptr || objects == 0 || objects >= 5e4)
         hops_ = setup.needs.reach == Reach::all_caches ? spec.network.levels() : 1;
     if (hops_ >= long_path) {
@@ -34,7 +35,7 @@ void PathPrefetcher::move_by_hops(Messages newcomers) {
         const Message* const message = cursor.message;
         const OriginId origin = cursor.origin;
         const NodeId next = hops_ == 1 ? no_node : routes_.next_hop(cursor.node, origin).next;
-        const bool seems_served = cursor.storage->probe(message->object);
+        const bool seems_served = cursor.storage->probe(message->object) & !hits_may_expire_;
         const NodeId node = next == no_node ? cursor.node : next;
         going_on[count].message = message;
         going_on[count].storage = storage_at(node);

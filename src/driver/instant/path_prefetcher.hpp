@@ -33,7 +33,7 @@ private:
 /// there.
 class PathPrefetcher {
 public:
-    /// `storages` are those of the setup's nodes, whose positions must outlive it.
+    /// `storages` has one for each of the setup's nodes. `positions` must outlive the prefetcher.
     PathPrefetcher(const ProcessSetup& setup, const NodePositions& positions,
                    std::span<Storage* const> storages);
 
@@ -69,6 +69,7 @@ private:
 
     Routes routes_;
     OriginChoice origin_of_;
+    bool hits_may_expire_;  // If so, a request may go on from a cache that has its object.
     const NodePositions& positions_;
     std::vector<Storage*> storages_;
     Buffer<Cursor> cursors_;

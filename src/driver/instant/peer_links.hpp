@@ -5,8 +5,8 @@
 
 namespace cachenet {
 
-/// The ways within one group of peers under instant timing, and the bytes that came back over each.
-/// The transfers of those bytes are recorded at the end.
+/// The routes between the peers of one group under instant timing, and the bytes that came back
+/// over each route. The transfers on their links are recorded at the end of the run.
 class PeerLinks {
 public:
     PeerLinks(const PeerRoutes& peers, std::uint32_t group)
@@ -33,7 +33,8 @@ public:
 
 private:
     std::size_t index(NodeId from, NodeId to) const {
-        return peers_->seat_of(from).position * nodes_.size() + peers_->seat_of(to).position;
+        return peers_->membership_of(from).position * nodes_.size() +
+               peers_->membership_of(to).position;
     }
 
     const PeerRoutes* peers_;

@@ -14,7 +14,9 @@ struct EdgeOnly : AdmissionRule {
     static constexpr Reach reach = Reach::first_cache;
 };
 
-struct LeaveCopyEverywhere : AdmissionRule {};
+struct LeaveCopyEverywhere : AdmissionRule {
+    static constexpr bool is_often_under_http = true;  ///< Real HTTP caches work this way.
+};
 
 /// Laoutaris et al. 2004: each cache below the server tosses a coin of its own.
 struct LeaveCopyProbabilistically : AdmissionRule {
@@ -37,13 +39,13 @@ struct LeaveCopyDown : AdmissionRule {
     static bool admits(const Delivery& delivery) { return delivery.response.caches == 1; }
 };
 
-/// One copy, at a cache below the server that is drawn evenly.
+/// One copy is left, at a cache below the server that is drawn evenly.
 struct RandomOne : AdmissionRule {
     static constexpr bool needs_server = true;
     static constexpr bool draws = true;
 
     struct Header {
-        std::uint32_t caches;  ///< How many the request has passed.
+        std::uint32_t caches;  ///< How many caches the request has passed.
         double chance;         ///< This is drawn at the first cache.
     };
 
