@@ -70,7 +70,7 @@ def test_check_says_what_shards_would_give_a_run_with_feedback(user):
     check = ("check", "small.toml", "--set=strategy.name=lcd")
     assert "With cache.shards = 8 at every cache" in user(*check).stdout
     assert "With cache.shards = 8" in user(*check, "--set=cache.shards=[2,2,4]").stdout
-    assert "the run is 4 independent slices" in user(*check, "--set=cache.shards=4").stdout
+    assert "the run is 4 independent copies" in user(*check, "--set=cache.shards=4").stdout
 
 
 @pytest.mark.parametrize("sets, explanation", [
