@@ -164,7 +164,9 @@ private:
         for (const Place place : places) index_.erase(objects_[place], place + base_);
     }
 
-    bool is_dead(Place place) const { return (dead_[place / word_bits] >> place % word_bits & 1) != 0; }
+    bool is_dead(Place place) const {
+        return (dead_[place / word_bits] >> place % word_bits & 1) != 0;
+    }
     void mark_dead(Place place) {
         dead_[place / word_bits] |= std::uint64_t{1} << place % word_bits;
         if (place == bottom_) bottom_ = live_from(place + 1);

@@ -42,8 +42,7 @@ bool Freshness::serves_on_error(const std::optional<Copy>& copy, Time now) const
     return copy && now < later_by(copy->expires, rules_.stale_if_error);
 }
 
-Time Freshness::expiry_by_rules(ObjectId object, Time generated,
-                                                  std::uint16_t ttl) const {
+Time Freshness::expiry_by_rules(ObjectId object, Time generated, std::uint16_t ttl) const {
     constexpr Time second = std::chrono::seconds{1};
     const Time lifetime = std::min(
         rules_.ttl.value_or(unpack_ttl(ttl).value_or(options_.ttl_of(object))), rules_.max_ttl);
@@ -53,8 +52,7 @@ Time Freshness::expiry_by_rules(ObjectId object, Time generated,
 }
 
 Time Freshness::removal_of(Time expires) const {
-    return later_by(later_by(expires, std::max(rules_.stale, rules_.stale_if_error)),
-                    rules_.keep);
+    return later_by(later_by(expires, std::max(rules_.stale, rules_.stale_if_error)), rules_.keep);
 }
 
 void Freshness::plan_removal(ObjectId object, Time expires) {

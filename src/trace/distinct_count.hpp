@@ -25,7 +25,8 @@ public:
         std::size_t count = 0;
         for (const auto& request : requests) {
             chosen[count] = request.entry();
-            count += is_sampled(request.object) & is_counted(request);
+            const bool counts = is_counted(request);
+            count += is_sampled(request.object) & counts;
         }
         in_bursts(
             count, [&](std::size_t i) { sample_.prefetch(chosen[i].object); },

@@ -42,7 +42,10 @@ public:
     void advance(const Window& window) override {
         bind(window, 0);
         prefetcher_->run_ahead_of(window.batch, [&](Messages due) {
-            network_.has_one_origin() ? take<!is_general>(due) : take<false>(due);
+            if constexpr (!is_general) {
+                if (network_.has_one_origin()) return take<true>(due);
+            }
+            take<false>(due);
         });
         handle_timers_before(window.until);
     }
