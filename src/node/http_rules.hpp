@@ -200,7 +200,7 @@ void HttpRules::receive(Context& here, Node& node, const RequestState& state, co
     const Time now = here.now();
     const ObjectId object = state.object;
     ResponseHeaders& headers = reply.headers;
-    if (here.is_timed()) drop_lost_copies(now);
+    drop_lost_copies(now);
     const bool is_confirmed = http.revalidates && headers.lacks_body && !headers.has_failed;
     if (is_confirmed) headers.outdated = std::max(headers.outdated, http.own.outdated.count());
     const Freshness::Copy copy =

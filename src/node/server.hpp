@@ -99,7 +99,7 @@ public:
         reply.answer = state.ruling == Ruling::hit ? Answer{.server = id_, .tier = state.tier}
                                                    : state.with_own_miss(reply.answer);
         const bool has_decided = state.ruling != Ruling::undecided;
-        // Other requests come between a request and its response only under the timed driver.
+        // Only the timed driver, which runs AnyNode, takes other requests before this response.
         if ((is_general && has_decided) || (http() && http_state.is_refresh))
             meter_.set(here.is_measured());
         if (http()) http()->on_response(here, node_, state, http_state, header, reply);

@@ -53,7 +53,7 @@ template <class Node, bool IsUnderHttp>
         server_.on_response(*this, state, http, header, reply);
         if (is_measured_) complete(request, reply);
     }
-    while (is_general && next_timer() <= now_) handle_timer();
+    while (next_timer() <= now_) handle_timer();
     if (!http.starts_refresh) return;
 
     const auto [refresh, refresh_http] = server_.refresh_after(state, http, now_);

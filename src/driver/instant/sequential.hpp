@@ -71,6 +71,8 @@ private:
     using NodeServer = Server<Node, IsUnderHttp>;
     static constexpr bool is_general = NodeServer::is_general;
     static constexpr bool may_have_http = NodeServer::may_have_http;
+    /// Under HTTP's rules, any content store with tiers sets timers to demote its victims.
+    static constexpr bool may_have_timers = may_have_http;
     static constexpr bool asks_peers = [] {
         if constexpr (!is_general) return Node::cooperates;
         return true;
@@ -96,7 +98,7 @@ private:
     Member& member_at(NodeId node) { return members_[positions_[node]]; }
     /// Makes this the member's context, and returns its server.
     NodeServer& enter(Member& member) {
-        if (is_general) present_node_ = member.server.id();
+        if (may_have_timers) present_node_ = member.server.id();
         return member.server;
     }
     PeerLinks* links_of_group(const PeerRoutes* peers, NodeId node) {
@@ -108,7 +110,7 @@ private:
     template <bool HasOneOrigin>
     [[gnu::flatten, gnu::noinline]] void take(Messages messages) {
         for (const Message& message : messages) {
-            if (is_general && next_timer() <= message.time)
+            if (may_have_timers && next_timer() <= message.time)
                 handle_timers_before(message.time + Time{1});
             turn_to(message);
             const bool is_users = message.kind == Message::request || message.kind == Message::pass;
@@ -160,7 +162,7 @@ private:
         for (Step step = ask(*first, {});; step = {Step::Action::forward}) {
             const PathEntry& last = follow<HasOneOrigin>(step);
             if (!may_have_http) return;
-            if (is_general && next_timer() <= now_) handle_timers_before(now_ + Time{1});
+            if (next_timer() <= now_) handle_timers_before(now_ + Time{1});
             if (!last.http.starts_refresh) return;
             first = path_.data();
             std::tie(first->state, first->http) =
