@@ -143,7 +143,9 @@ private:
     template <bool HasOneOrigin>
     void serve(const Message& request) {
         Member* member = &member_at(request.node);
-        PathEntry* first = path_.data();
+        // Many requests end at their first node, and a local entry can stay in registers.
+        PathEntry local;
+        PathEntry* first = follows_routes ? &local : path_.data();
         if constexpr (may_have_http) {
             first->http = {.asked = {.ttl = request.spare}};
             if (HttpRules* const http = member->server.http()) {
@@ -159,7 +161,17 @@ private:
         first->header = {};
         if (!member->server.http() && mode != Mode::pass) member->server.meter().set(is_measured_);
         member->server.begin(*this, first->state, first->http);
-        for (Step step = ask(*first, {});; step = {Step::Action::forward}) {
+        Step step = ask(*first, {});
+        if constexpr (follows_routes) {
+            if (step.action == Step::Action::respond) {
+                Reply reply;
+                return bring_back<HasOneOrigin>(local, local, reply);
+            }
+            first = path_.data();
+            std::tie(first->member, first->state, first->header) =
+                std::tie(member, local.state, local.header);
+        }
+        for (;; step = {Step::Action::forward}) {
             const PathEntry& last = follow<HasOneOrigin>(step);
             if (!may_have_http) return;
             if (next_timer() <= now_) handle_timers_before(now_ + Time{1});
@@ -196,14 +208,21 @@ private:
                 break;
             }
         }
+        bring_back<HasOneOrigin>(*at, path_.front(), reply, referrals);
+        return *at;
+    }
 
-        const PathEntry& last = *at;
+    /// Takes the reply down from one entry of a path to its first, and records the request's end.
+    template <bool HasOneOrigin>
+    void bring_back(const PathEntry& last, const PathEntry& first, Reply& reply,
+                    Time referrals = {}) {
+        const PathEntry* at = &last;
         for (;; --at) {
             enter(*at->member).on_response(*this, at->state, at->http, at->header, reply);
-            if (at == path_.data()) break;
+            if (at == &first) break;
             carry_back(at[-1], at->member->server.id(), reply);
         }
-        if (!is_measured_) return last;
+        if (!is_measured_) return;
         NodeServer& requester = at->member->server;
         if constexpr (follows_routes) {
             outcomes_.complete(last.member->server.id(), at->state.request(requester.id()),
@@ -213,7 +232,6 @@ private:
             requester.complete(*this, at->state, at->http, reply, route_of<HasOneOrigin>(*at).hops,
                                outcomes_.services_of_levels());
         }
-        return last;
     }
 
     Step ask(PathEntry& at, Messages attached) {
