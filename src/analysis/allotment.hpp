@@ -16,7 +16,7 @@ struct Claim {
 
 /// Splits `total` in proportion to `weights`, which are not all zero, into parts that sum to it.
 std::vector<std::uint64_t> apportion(std::uint64_t total, std::span<const std::uint64_t> weights);
-/// The same for real weights. If they are all zero, so are the parts.
+/// Splits `total` in proportion to real weights. If they are all zero, so are the parts.
 std::vector<std::uint64_t> apportion_by(std::uint64_t total, std::span<const double> weights);
 
 /// Gives each of `places` to the claim whose rate of hits it raises most. Ties, and places that

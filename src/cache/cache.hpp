@@ -128,7 +128,7 @@ struct PolicyInfo {
 inline constexpr std::string_view cost_aware_lfu = "cost-lfu";
 
 std::vector<std::string> policy_names();
-/// Those of all policies, each once.
+/// Lists the parameters of all policies, each once.
 std::vector<Parameter> policy_parameters();
 
 /// Throws InputError for a name that is not in `policy_names`.

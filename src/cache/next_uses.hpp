@@ -34,7 +34,7 @@ public:
     /// After the last. It reads the stream once for every `most_objects` distinct objects.
     void finish(std::size_t most_objects = most_at_once);
 
-    /// Those from the request numbered `block * block_size` on. Empty past the end.
+    /// Reads the next uses from request `block * block_size` on. There are none past the end.
     void read(std::size_t block, std::vector<Use>& uses) const;
 
 private:

@@ -46,7 +46,7 @@ struct Value {
     std::uint64_t count(std::uint64_t least, std::uint64_t most) const;
     double real(double least, double most) const;
     Time time(Time least = Time{0}, Time most = latest_time) const;
-    /// The same, or a bare unit such as "ms".
+    /// Reads a time, or a bare unit such as "ms".
     Time unit_of_time(Time most) const;
     Bytes size() const;
     Capacity capacity() const;

@@ -46,7 +46,7 @@ std::string excerpt(std::string_view text);
 /// With "?" for each byte that is not part of a UTF-8 character.
 std::string as_utf8(std::string_view text);
 
-/// The same, and for each control character too: safe to show on a terminal.
+/// Replaces invalid UTF-8 and control characters, so that the text is safe to show on a terminal.
 std::string printable(std::string_view text);
 
 /// `"a", "b" or "c"`.

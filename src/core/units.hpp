@@ -24,7 +24,7 @@ std::optional<Time> time_from_seconds(double seconds);
 /// Three digits and a unit, for people: "1.25 GB", "40 ms", "3.5 min".
 std::string format_bytes(double bytes);
 std::string format_seconds(double seconds);
-/// Of money: "12,345", "12.30" or "0.0123".
+/// Formats an amount of money: "12,345", "12.30" or "0.0123".
 std::string format_amount(double amount);
 
 }  // namespace cachenet

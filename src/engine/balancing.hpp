@@ -8,7 +8,7 @@
 /// gives chooses the processes for its own.
 namespace cachenet {
 
-/// Of a rank or a process, since the last look.
+/// The memory of a rank or a process, and its work since the loads were last compared.
 struct Burden {
     double seconds = 0;
     double memory = 0;

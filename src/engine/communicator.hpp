@@ -38,8 +38,9 @@ public:
         start_exchange(outgoing, incoming);
         finish_exchange();
     }
-    /// The same with other work in between, which must leave the buffers alone. MPI moves data only
-    /// while it is called, so that work should call `help_exchange` now and then.
+    /// Begins an exchange. Other work may run until it is finished, but must leave the buffers
+    /// alone. MPI moves data only while it is called, so that work should call `help_exchange` now
+    /// and then.
     virtual void start_exchange(std::span<const ExchangeBuffer> /*outgoing*/,
                                 std::span<ExchangeBuffer> /*incoming*/) {}
     virtual void help_exchange() {}

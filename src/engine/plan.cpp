@@ -21,7 +21,7 @@ bool is_instant(const Channel& channel) {
 
 using Graph = boost::compressed_sparse_row_graph<>;
 
-/// Of the entities, with the channels without delay, and each tie both ways.
+/// Returns the graph of the entities, with the channels without delay, and each tie both ways.
 Graph instant_graph(const Layout& layout, const std::vector<std::pair<EntityId, EntityId>>& ties) {
     std::vector<std::pair<EntityId, EntityId>> arcs;
     arcs.reserve(layout.channels.size());

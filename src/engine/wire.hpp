@@ -4,8 +4,8 @@
 
 /// Messages as they go between ranks.
 ///
-/// Those of one connection are much alike. So a run of them has the first whole, and of the others
-/// only as many low bytes of each word as differ in any. Times are told from the one before.
+/// The messages of one connection are much alike. So a run of them has the first whole, and of the
+/// others only as many low bytes of each word as differ in any. Times are told from the one before.
 namespace cachenet::wire {
 
 void write(Messages run, Buffer<std::byte>& out);

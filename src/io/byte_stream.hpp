@@ -35,7 +35,7 @@ public:
         return count > 0;
     }
 
-    /// Of the file on disk, roughly.
+    /// Returns roughly the share of the file on disk that has been read.
     virtual double share_read() const = 0;
     /// How it was decoded, as in "zstd, UTF-16LE"; empty for the file as it is.
     virtual std::string coding() const { return ""; }

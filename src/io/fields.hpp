@@ -20,7 +20,7 @@ public:
     static constexpr char blanks = ' ';       ///< As the delimiter: any run of spaces and tabs.
 
     explicit FieldSplitter(char delimiter) : delimiter_(delimiter) {}
-    /// Of one or more characters.
+    /// Splits at a separator of one or more characters.
     explicit FieldSplitter(std::string_view separator)
         : delimiter_(separator.size() == 1 ? separator.front() : whole_line),
           long_separator_(separator.size() == 1 ? "" : separator) {}

@@ -61,7 +61,7 @@ public:
                         Time access_delay);
     static Network graph(Topology topology, Roles roles, Routing routing, Time access_delay);
 
-    /// The same graph with only one of its origins.
+    /// Returns this graph with only one of its origins.
     Network toward(OriginId origin) const;
 
     /// Names the first nodes of a tree. They still answer to their usual names.
@@ -98,7 +98,7 @@ public:
     std::vector<Route> routes_to_origin(OriginId origin) const;
     /// By origin and node. They are kept only where they are few, and else this is empty.
     std::span<const Route> all_routes() const;
-    /// Of all nodes. It is made at the first call, and shared by all networks of the same routes.
+    /// The routes of all nodes, made at the first call and shared by networks of the same routes.
     const RouteTable& route_table(bool with_alternatives = false) const;
     /// From every node of a graph to any one, with `next` never `no_node` but there.
     /// With `is_open`, they take only the hops that it allows, and `next` is `no_node` without a

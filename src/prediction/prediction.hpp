@@ -17,8 +17,8 @@ void check_predictable(const RunSpec& spec);
 /// The datasets of a run in its steady state, without those that cannot be known.
 Datasets predict(const RunSpec& spec);
 
-/// The same with the least capacity at the target's level that reaches it, in the unit that the
-/// level has. If none does, with an unlimited one.
+/// Predicts the run with the least capacity at the target's level that reaches the target, in the
+/// unit that the level has. If no capacity does, it takes an unlimited one.
 /// The spec is left with that capacity.
 Datasets plan_capacity(RunSpec& spec, const Target& target);
 

@@ -21,7 +21,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
         void serialize(Archive& archive) { archive(shape, values); }
     };
 
-    /// Of one direction of a link, or of a tier.
+    /// The counts of the queue at one direction of a link, or at a tier.
     struct QueueCounts {
         Wide busy = 0;  ///< In nanoseconds.
         std::uint64_t peak = 0;

@@ -47,7 +47,7 @@ public:
     std::string title() const;
 
     std::unique_ptr<NetworkModel> model() const { return model(spec_); }
-    /// Of a changed copy of its spec, which must outlive the model.
+    /// Returns the model for a changed copy of the spec. That copy must outlive the model.
     std::unique_ptr<NetworkModel> model(const RunSpec& spec) const {
         return blaming_keys(
             [&] { return std::make_unique<NetworkModel>(spec, make_drivers(spec)); });
