@@ -271,6 +271,13 @@ def test_many_hosts_with_the_same_objects_are_not_taken_for_sites(user, syntax):
     assert [replay(user, "log", f"workload.columns={one}")["hits"] for one in lines] == [4, 0]
 
 
+def test_a_host_with_many_addresses_among_its_names_is_the_client_even_without_sizes(user):
+    hosts = [f"192.0.2.{number}" for number in range(4)]
+    hosts += [f"dsl{number}.example.net" for number in range(6)]
+    user.write("log", "host,url,status\n" + "".join(f"{host},/a,200\n" for host in hosts))
+    assert replay(user, "log")["hits"] == 9
+
+
 def test_the_first_ttl_of_a_known_layout_may_come_after_many_lines(user):
     user.write("log", json_lines(
         {"reqTimeSec": 1772445600 + 10 * number, "reqPath": str(min(number, 300)), "bytes": 10}

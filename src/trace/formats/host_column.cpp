@@ -56,6 +56,12 @@ HostMeaning meaning_of_host(const TextLayout& layout, const SampleRows& sample,
                             std::size_t column) {
     // The "host" of the Common Log Format is the client, and its parsers keep the name.
     if (sample.share(column, is_ip_address) > 0.5) return HostMeaning::client;
+    const std::vector<std::string_view> values = sample.values(column);
+    const std::set<std::string_view> distinct(values.begin(), values.end());
+    // A server that looks up its clients' names finds none for some of them.
+    const auto addresses = std::ranges::count_if(distinct, is_ip_address);
+    if (addresses > 3 && columns_named_for(Role::client, names_of(layout, sample)).empty())
+        return HostMeaning::client;
     // A whole URL names its own site, whatever the column is.
     const auto is_whole_url = [](std::string_view url) { return url.find("://") <= 5; };
     if (sample.share(layout[Role::object].value_or(0), is_whole_url) == 1) return HostMeaning::site;
@@ -64,14 +70,10 @@ HostMeaning meaning_of_host(const TextLayout& layout, const SampleRows& sample,
         return repeats.unlike_at_other_host > 0 ? HostMeaning::site : HostMeaning::machine;
 
     // Many sites seldom share their paths and sizes, but many clients or machines of one site do.
-    const std::vector<std::string_view> values = sample.values(column);
-    const std::set<std::string_view> distinct(values.begin(), values.end());
     const std::size_t others = repeats.at_same_host + 10 * repeats.unlike_at_other_host;
     if (distinct.size() < 4 || repeats.alike_at_other_host < std::max<std::size_t>(others, 3))
         return HostMeaning::site;
-    // A server that looks up its clients' names finds none for some of them.
-    return std::ranges::count_if(distinct, is_ip_address) >= 3 ? HostMeaning::client
-                                                               : HostMeaning::unclear;
+    return addresses >= 3 ? HostMeaning::client : HostMeaning::unclear;
 }
 
 [[noreturn]] void ask_about_host(const TextLayout& layout, const SampleRows& sample,
