@@ -52,13 +52,17 @@ std::size_t character_length(std::string_view text) {
 
 }  // namespace
 
-std::vector<std::string_view> words_in(std::string_view text) {
-    std::vector<std::string_view> words;
+std::vector<std::string_view> parts_of(std::string_view text, char separator) {
+    std::vector<std::string_view> parts;
     while (!text.empty()) {
-        words.push_back(text.substr(0, text.find(' ')));
-        text.remove_prefix(std::min(words.back().size() + 1, text.size()));
+        parts.push_back(text.substr(0, text.find(separator)));
+        text.remove_prefix(std::min(parts.back().size() + 1, text.size()));
     }
-    return words;
+    return parts;
+}
+
+std::vector<std::string_view> words_in(std::string_view text) {
+    return parts_of(text, ' ');
 }
 
 bool is_among(std::string_view list, std::string_view word) {

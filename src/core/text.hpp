@@ -16,6 +16,9 @@ constexpr std::string_view trimmed(std::string_view text) {
     return text;
 }
 
+/// Returns the parts of a text between a separator, and none for an empty text.
+std::vector<std::string_view> parts_of(std::string_view text, char separator);
+
 /// What stands between single spaces.
 std::vector<std::string_view> words_in(std::string_view text);
 

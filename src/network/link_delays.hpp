@@ -45,7 +45,7 @@ public:
 
 private:
     /// What bare numbers are like if the unit that was assumed for them is right.
-    struct Plausible {
+    struct PlausibleRange {
         double least_median;
         double limit;  ///< All numbers are less.
     };
@@ -53,8 +53,8 @@ private:
     /// An attribute that gives delays.
     struct Source {
         std::string name;
-        std::optional<DelayUnit> unit;         ///< The unit of its bare numbers, if that is known.
-        std::optional<Plausible> plausible{};  ///< Is set if the unit was assumed.
+        std::optional<DelayUnit> unit;  ///< The unit of its bare numbers, if that is known.
+        std::optional<PlausibleRange> plausible{};  ///< Is set if the unit was assumed.
         bool is_round_trip = false;
         /// Whether its values are measurements, some of which may have failed.
         bool is_measured = false;

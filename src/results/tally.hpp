@@ -173,7 +173,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
     ZeroedVector<QueueCounts> tier_queues;
     ZeroedVector<QueueCounts> link_queues;
     ZeroedVector<std::uint64_t> aggregated;  ///< By the node where they waited.
-    /// Those of them that shared a hit, by the node that served the earlier request.
+    /// The waiting requests that shared a hit, by the node that served the earlier request.
     ZeroedVector<std::uint64_t> aggregated_hits;
     Span span;
     bool tracks_span = false;

@@ -70,12 +70,12 @@ private:
     };
 
     /// A file that has more blocks for this rank. The least is needed first.
-    struct Due {
+    struct DueFile {
         Time reached;
         std::size_t position;
         File* file;
 
-        bool operator<(const Due& other) const {
+        bool operator<(const DueFile& other) const {
             return std::pair(reached, position) < std::pair(other.reached, other.position);
         }
     };
@@ -95,7 +95,7 @@ private:
     std::mutex mutex_;  // Guards the members below, except for the files' decoders.
     std::condition_variable has_decoded_;
     std::map<std::size_t, File> files_;
-    std::set<Due> due_;
+    std::set<DueFile> due_;
     std::map<BlockId, DecodedBlock> ready_;
     std::size_t waiting_ = 0;  // The weight of this rank's blocks in `ready_`.
     std::size_t allowed_ = 0;  // The present limit of `waiting_`.

@@ -124,14 +124,14 @@ private:
     using Names = std::vector<std::string>;
 
     /// The defaults that `node [...]` and `edge [...]` have set, until the end of a block.
-    struct Scope {
+    struct BlockDefaults {
         Attributes of_nodes{};
         Attributes of_edges{};
         int depth = 0;
     };
 
     /// Reads statements up to the closing brace, and returns the nodes that they name.
-    Names read_block(Scope scope) {
+    Names read_block(BlockDefaults scope) {
         if (++scope.depth > 100)
             graph_.fail(tokens_.peek().line, "subgraphs nest more than 100 deep");
         Names names;
@@ -151,7 +151,7 @@ private:
     }
 
     /// Reads a node, a subgraph or a chain of edges between those, and adds its nodes to `names`.
-    void read_statement(const Scope& scope, Names& names) {
+    void read_statement(const BlockDefaults& scope, Names& names) {
         const std::uint64_t line = tokens_.peek().line;
         std::vector<Names> chain{read_operand(scope)};
         while (tokens_.take_if("--") || tokens_.take_if("->")) chain.push_back(read_operand(scope));
@@ -179,7 +179,7 @@ private:
     }
 
     /// Returns the nodes of a subgraph, or one node. An assignment such as `rankdir = LR` has none.
-    Names read_operand(const Scope& scope) {
+    Names read_operand(const BlockDefaults& scope) {
         if (tokens_.take_if("subgraph") && tokens_.peek().is_id()) tokens_.take();
         if (tokens_.take_if("{")) return without_repeats(read_block(scope));
         const std::uint64_t line = tokens_.peek().line;

@@ -77,8 +77,8 @@ public:
         std::vector<bool> wanted;
         for (std::size_t field = 0; field < layout.fields; ++field)
             wanted.push_back(layout.uses(field));
-        for (const std::vector<Sign>* signs : {&layout.passes, &layout.skips}) {
-            for (const Sign& sign : *signs) wanted[sign.column] = true;
+        for (const std::vector<ColumnShape>* signs : {&layout.passes, &layout.skips}) {
+            for (const ColumnShape& sign : *signs) wanted[sign.column] = true;
         }
         splitter_.keep_only(wanted,
                             [this](const std::string& path) { return late_field_of(path); });
@@ -160,7 +160,7 @@ private:
             late_keys_.push_back(
                 {layout.add_late_column(role), term == roles.end() ? "" : term->value, role});
         }
-        const auto expect = [&](std::string_view list, std::vector<Sign>& signs) {
+        const auto expect = [&](std::string_view list, std::vector<ColumnShape>& signs) {
             for (const auto [name, shape] : terms_in(list)) {
                 const auto is_it = [name = name](const auto& key) {
                     return is_field_named(key, name);

@@ -78,29 +78,28 @@ bool is_field_named(std::string_view column, std::string_view name) {
 const KnownLayout* layout_with_keys(const std::vector<std::string>& header) {
     const auto has = [&](std::string_view key) { return find_field(header, key).has_value(); };
     for (const KnownLayout& known : known_layouts()) {
-        if (!known.keys.empty() && std::ranges::all_of(parts_of(known.keys, ' '), has))
-            return &known;
+        if (!known.keys.empty() && std::ranges::all_of(words_in(known.keys), has)) return &known;
     }
     return nullptr;
 }
 
 std::vector<std::string> names_of_columns(const KnownLayout& known) {
     std::vector<std::string> names;
-    for (const std::string_view name : parts_of(known.columns, ' ')) {
+    for (const std::string_view name : words_in(known.columns)) {
         if (name != "...") names.emplace_back(name);
     }
     return names;
 }
 
-std::vector<Sign> signs_among(const std::vector<std::string>& names, std::string_view list) {
-    std::vector<Sign> signs;
+std::vector<ColumnShape> signs_among(const std::vector<std::string>& names, std::string_view list) {
+    std::vector<ColumnShape> signs;
     for (const auto [name, shape] : terms_in(list)) {
         if (const auto column = find_field(names, name)) signs.push_back({*column, shape});
     }
     return signs;
 }
 
-bool has_all_signs(Fields row, std::span<const Sign> signs) {
+bool has_all_signs(Fields row, std::span<const ColumnShape> signs) {
     int lead = 0;  // The values that have their shape, less those that are missing.
     for (const auto& [column, shape] : signs) {
         if (column >= row.size()) continue;
@@ -112,7 +111,7 @@ bool has_all_signs(Fields row, std::span<const Sign> signs) {
 }
 
 bool has_columns_of(const KnownLayout& known, const std::vector<Row>& rows) {
-    const std::vector<std::string_view> words = parts_of(known.columns, ' ');
+    const std::vector<std::string_view> words = words_in(known.columns);
     const std::size_t required = std::ranges::find(words, "...") - words.begin();
     const bool may_have_more = required < words.size() || known.has_commas_in_keys;
     const auto has_width = [&](const Row& row) {
@@ -122,7 +121,7 @@ bool has_columns_of(const KnownLayout& known, const std::vector<Row>& rows) {
     };
     const auto first = std::span(rows).first(std::min<std::size_t>(rows.size(), 20));
     if (words.empty() || std::ranges::none_of(first, has_width)) return false;
-    const std::vector<Sign> signs = signs_among(names_of_columns(known), known.signs);
+    const std::vector<ColumnShape> signs = signs_among(names_of_columns(known), known.signs);
     const auto fits = [&](const Row& row) {
         if (!has_width(row)) return false;
         std::vector<std::string_view> fields(row.fields.begin(), row.fields.end());

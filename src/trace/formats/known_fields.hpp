@@ -17,10 +17,10 @@ const KnownLayout* layout_with_keys(const std::vector<std::string>& header);
 std::vector<std::string> names_of_columns(const KnownLayout& known);
 
 /// Returns the signs of a list such as `status=<status> bytes=#` for the fields that `names` has.
-std::vector<Sign> signs_among(const std::vector<std::string>& names, std::string_view list);
+std::vector<ColumnShape> signs_among(const std::vector<std::string>& names, std::string_view list);
 
 /// Whether a row has all of the signs. Up to half of their values may be missing.
-bool has_all_signs(Fields row, std::span<const Sign> signs);
+bool has_all_signs(Fields row, std::span<const ColumnShape> signs);
 
 /// Whether most of the first rows of a table have the columns of a known layout.
 bool has_columns_of(const KnownLayout& known, const std::vector<Row>& rows);

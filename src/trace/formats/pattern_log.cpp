@@ -15,7 +15,7 @@ class PatternSet {
 public:
     explicit PatternSet(const KnownLayout& known) {
         for (const std::string_view text : known.patterns) {
-            Form& form = forms_.emplace_back(Form{LogPattern(text)});
+            LineForm& form = forms_.emplace_back(LineForm{LogPattern(text)});
             const std::vector<std::string> own = form.pattern.names();
             form.signs = signs_among(own, known.signs);
             for (const std::string& name : own) {
@@ -30,7 +30,7 @@ public:
 
     /// Returns fields that are valid until the next call, or none for a line that fits no pattern.
     Fields split(std::string_view line) {
-        for (Form& form : forms_) {
+        for (LineForm& form : forms_) {
             const Fields own = form.pattern.try_split(line);
             if (own.empty() || !has_all_signs(own, form.signs)) continue;
             fields_.assign(names_.size(), {});
@@ -41,13 +41,13 @@ public:
     }
 
 private:
-    struct Form {
+    struct LineForm {
         LogPattern pattern;
-        std::vector<Sign> signs{};
+        std::vector<ColumnShape> signs{};
         std::vector<std::size_t> columns{};  // For each of its fields, the number among all names.
     };
 
-    std::vector<Form> forms_;
+    std::vector<LineForm> forms_;
     std::vector<std::string> names_;
     std::vector<std::string_view> fields_;
 };

@@ -108,8 +108,8 @@ TraceRecord RecordReader::next() {
     return slice();
 }
 
-bool RecordReader::has_any(std::span<const Sign> signs) const {
-    return std::ranges::any_of(signs, [&](const Sign& sign) {
+bool RecordReader::has_any(std::span<const ColumnShape> signs) const {
+    return std::ranges::any_of(signs, [&](const ColumnShape& sign) {
         return sign.column < fields_.size() && !is_dash(fields_[sign.column]) &&
                has_shape(fields_[sign.column], sign.shape);
     });

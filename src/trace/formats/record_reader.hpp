@@ -34,7 +34,7 @@ private:
         const std::size_t column = columns_[static_cast<std::size_t>(role)];
         return column < fields_.size() ? fields_[column] : std::string_view{};
     }
-    bool has_any(std::span<const Sign> signs) const;
+    bool has_any(std::span<const ColumnShape> signs) const;
     std::string_view method() const;
     unsigned status() const;
     Operation operation_of(std::string_view method, std::string_view target, unsigned status) const;

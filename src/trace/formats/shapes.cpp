@@ -68,13 +68,4 @@ std::vector<Term> terms_in(std::string_view list) {
     return terms;
 }
 
-std::vector<std::string_view> parts_of(std::string_view text, char separator) {
-    std::vector<std::string_view> parts;
-    while (!text.empty()) {
-        parts.push_back(text.substr(0, text.find(separator)));
-        text.remove_prefix(std::min(parts.back().size() + 1, text.size()));
-    }
-    return parts;
-}
-
 }  // namespace cachenet

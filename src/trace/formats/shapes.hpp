@@ -24,7 +24,4 @@ struct Term {
 
 std::vector<Term> terms_in(std::string_view list);
 
-/// Returns the parts of a text between a separator, and none for an empty text.
-std::vector<std::string_view> parts_of(std::string_view text, char separator);
-
 }  // namespace cachenet

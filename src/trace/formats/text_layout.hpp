@@ -21,7 +21,7 @@ private:
 };
 
 /// A column, and a shape in the notation of `has_shape` that says something of a line.
-struct Sign {
+struct ColumnShape {
     std::size_t column;
     std::string_view shape;
 };
@@ -45,8 +45,8 @@ struct TextLayout {
     RoleSet late{};
     RoleSet absent{};  ///< The roles that a known layout has no field for, whatever their names.
     std::optional<std::size_t> likely_node{};  ///< The column of a known layout's PoP.
-    std::vector<Sign> passes{};                ///< Any of these marks an uncacheable response.
-    std::vector<Sign> skips{};  ///< Any of these marks a line that is no user's request.
+    std::vector<ColumnShape> passes{};         ///< Any of these marks an uncacheable response.
+    std::vector<ColumnShape> skips{};  ///< Any of these marks a line that is no user's request.
 
     bool is_web_log = false;
     bool has_request_lines = false;  ///< Whether the object column holds whole request lines.

@@ -77,14 +77,15 @@ std::string columns_in_words(const TextLayout& layout) {
         if (role == Role::size && layout.traits.sizes_have_headers) text += " with the headers";
     }
     if (layout.has_node_in_wrapper) text += ", node in the wrapper";
-    std::vector<Sign> signs = layout.passes;
-    for (const Sign& sign : signs) add("uncacheable mark", sign.column);
-    for (const Sign& sign : layout.skips) add("mark of other lines than users'", sign.column);
+    std::vector<ColumnShape> signs = layout.passes;
+    for (const ColumnShape& sign : signs) add("uncacheable mark", sign.column);
+    for (const ColumnShape& sign : layout.skips)
+        add("mark of other lines than users'", sign.column);
     signs.insert(signs.end(), layout.skips.begin(), layout.skips.end());
     std::vector<std::string> unused;
     for (std::size_t i = 0; i < layout.header.size() && unused.size() < 8; ++i) {
         if (!layout.uses(i) && !layout.header[i].empty() &&
-            std::ranges::count(signs, i, &Sign::column) == 0)
+            std::ranges::count(signs, i, &ColumnShape::column) == 0)
             unused.push_back(layout.header[i]);
     }
     if (!unused.empty()) text += ", without " + alternatives(unused);
