@@ -12,6 +12,7 @@
 #include "cache/order.hpp"
 #include "cache/storage.hpp"
 #include "core/random.hpp"
+#include "core/vectors.hpp"
 
 /// What strategies see of the cache library. They call it once per batch where they can, so that
 /// each policy's loop is compiled as a whole.
@@ -65,6 +66,9 @@ struct CacheConfig {
     bool sees_purges = false;
     AdmissionOptions admission{};
     std::shared_ptr<Future> future{};  ///< Only for a policy that `needs_future`.
+    /// Whether `insert_late` will be asked for victims. LRU and FIFO are faster if it will not.
+    bool names_victims = false;
+    Vectors vectors = available_vectors();
 };
 
 /// What a lookup found.
@@ -78,7 +82,7 @@ enum class Verdict : std::uint8_t {
 class Cache : public Storage {
 public:
     /// Looks up each request, and on a miss inserts the object if the request is `offered` (all
-    /// are, if that is empty). Sets `hits[i]` to 1 or 0.
+    /// are, if that is empty). The flags in `offered` are 1 or 0, and so it sets `hits`.
     virtual void serve(Messages requests, std::span<const std::uint8_t> offered,
                        std::span<std::uint8_t> hits);
 
@@ -88,7 +92,8 @@ public:
     /// The object must be absent, and its lookup must have said `wanted`.
     virtual void insert(const Access& access) = 0;
     /// Inserts an object when other requests may have come since its lookup. Adds to `victims`, if
-    /// given, which a cache of tiers does not allow. A copy that it replaces is one of them.
+    /// given, which takes `CacheConfig::names_victims` and a cache without tiers. A copy that it
+    /// replaces is one of them.
     virtual void insert_late(const Access& access, Buffer<Entry>* victims = nullptr) = 0;
     /// The policy does not notice this. The size may be 1 where it makes no difference.
     virtual std::optional<Bytes> size_of(ObjectId object) = 0;

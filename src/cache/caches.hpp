@@ -9,8 +9,8 @@
 /// The two kinds of cache that every policy yields.
 namespace cachenet {
 
-template <class Rule>
-class WholeCache final : public SingleCache {
+template <class Rule, class Order = typename Rule::template Order<Unwatched>>
+class WholeCache : public SingleCache {
 public:
     explicit WholeCache(const CacheConfig& config) : store_(config) {
         store_.resize(config.capacity.amount, config.capacity.amount);
@@ -19,10 +19,8 @@ public:
     [[gnu::flatten]] void serve(Messages requests, std::span<const std::uint8_t> offered,
                                 std::span<std::uint8_t> hits) override {
         store_.for_each(requests, [&](std::size_t i) {
-            const Verdict verdict = store_.lookup(requests[i].access());
-            if (verdict == Verdict::wanted && (offered.empty() || offered[i] != 0))
-                store_.insert(requests[i].access());
-            hits[i] = verdict == Verdict::hit ? 1 : 0;
+            hits[i] =
+                store_.serve(requests[i].access(), offered.empty() || offered[i] != 0) ? 1 : 0;
         });
     }
 
@@ -33,7 +31,12 @@ public:
 
     [[gnu::flatten]] void insert_late(const Access& access, Buffer<Entry>* victims) override {
         store_.offer(access, [&](Place victim) {
-            if (victims != nullptr) victims->push(store_.order().entry(victim));
+            if (victims == nullptr) return;
+            if constexpr (Order::names_victims) {
+                victims->push(store_.order().entry(victim));
+            } else {
+                throw Error("a cache that is asked for its victims must be made to name them");
+            }
         });
     }
 
@@ -49,7 +52,7 @@ public:
     [[gnu::flatten]] Stamp* stamp_of(ObjectId object) override {
         // Mostly the object has just been requested or inserted, which many policies put on top.
         auto& order = store_.order();
-        if (const Place top = order.top(); top != nowhere && order.entry(top).object == object)
+        if (const Place top = place_on_top(order, object); top != nowhere)
             return &order.details().stamp(top);
         const Found found = store_.order().find(object);
         return found ? &store_.order().details().stamp(found.place) : nullptr;
@@ -57,10 +60,10 @@ public:
 
     std::optional<Bytes> size_of(ObjectId object) override {
         const Found found = store_.order().find(object);
-        return found ? std::optional(store_.order().entry(found.place).size) : std::nullopt;
+        return found ? std::optional(store_.size_at(found.place)) : std::nullopt;
     }
     bool could_hold(Entry entry) override { return !Rule::needs_top_objects && store_.fits(entry); }
-    void erase(ObjectId object) override { store_.evict(store_.order().find(object).place); }
+    void erase(ObjectId object) override { store_.evict(store_.order().find(object)); }
 
     void prefetch(Messages requests) const override {
         for (const Message& request : requests) store_.prefetch(request.object);
@@ -68,27 +71,25 @@ public:
 
     bool probe(ObjectId object) const override { return store_.order().prefetch_near(object); }
     std::optional<ObjectId> next_victim() override {
-        const Place bottom = store_.order().bottom();
-        return bottom == nowhere ? std::nullopt
-                                 : std::optional(store_.order().entry(bottom).object);
+        if constexpr (Order::names_victims) {
+            const Place bottom = store_.order().bottom();
+            if (bottom != nowhere) return store_.order().entry(bottom).object;
+        }
+        return std::nullopt;
     }
 
     void resize(std::uint64_t amount) override { store_.resize(amount, amount); }
 
     void for_each_entry(Walk walk, const std::function<void(Entry)>& visit) override {
-        const auto& order = store_.order();
-        if (walk == Walk::any)
-            return order.for_each_place([&](Place place) { visit(order.entry(place)); });
-        for (Place place = order.top(); place != nowhere; place = order.below(place))
-            visit(order.entry(place));
+        visit_entries(store_.order(), walk, visit);
     }
 
     Usage& usage() override { return store_.usage(); }
 
     void serialize(Archive& archive) override { archive(store_); }
 
-private:
-    Store<Rule> store_;
+protected:
+    Store<Rule, Unwatched, Order> store_;
 };
 
 template <class Rule>

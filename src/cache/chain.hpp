@@ -10,6 +10,8 @@ namespace cachenet {
 template <class Watcher>
 class Chain {
 public:
+    static constexpr bool names_victims = true;
+
     explicit Chain(const Contents& contents, Watcher watcher = {})
         : index_(contents.expected, contents.least_indexed),
           details_(contents),
@@ -98,6 +100,7 @@ public:
         link(place, other);
     }
 
+    void erase(Found found) { erase(found.place); }
     void erase(Place place) {
         watcher_.erasing(*this, place);
         index_.erase(links_[place].object, place);

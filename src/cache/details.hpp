@@ -18,6 +18,14 @@ public:
 
     Bytes size(Place place) const { return sizes_differ_ ? sizes_[place] : common_size_; }
 
+    /// Whether the objects are known to have one size, so that the size of a newcomer is ignored.
+    bool has_one_size() const { return has_one_size_; }
+    bool sizes_differ() const { return sizes_differ_; }
+    /// Returns the sizes by place, which exist only if `sizes_differ`.
+    Bytes* sizes() { return sizes_.begin(); }
+    /// Whether anything is kept for each place.
+    bool has_any() const { return has_any_; }
+
     /// The entries so far get stamps that are not set.
     void keep_stamps() {
         stamps_ = PageArray<Stamp>(places_);

@@ -10,6 +10,7 @@
 /// A cache keeps its objects in an *order*: from the top, which would be evicted last, to the
 /// bottom. A policy is the rule that rearranges it. There are two containers for one, Queue and
 /// Chain, with the same operations for reading: find, size, top, bottom, above, below, entry, tag.
+/// A third, SequenceOrder, is faster, but only for LRU and FIFO, and cannot name its victims.
 namespace cachenet {
 
 /// Where an entry is in its container.
@@ -63,6 +64,22 @@ void from_the_bottom(auto& order, const auto& visit) {
     for (Place place = order.bottom(); place != nowhere; place = order.above(place)) visit(place);
 }
 
+/// Returns the object's place if it is on top of the order, and otherwise `nowhere`.
+Place place_on_top(auto& order, ObjectId object) {
+    const Place top = order.top();
+    return top != nowhere && order.entry(top).object == object ? top : nowhere;
+}
+
+/// In which order to visit the entries of a cache. To follow a linked list is far slower.
+enum class Walk : std::uint8_t { from_the_top, any };
+
+void visit_entries(auto& order, Walk walk, const auto& visit) {
+    if (walk == Walk::any)
+        return order.for_each_place([&](Place place) { visit(order.entry(place)); });
+    for (Place place = order.top(); place != nowhere; place = order.below(place))
+        visit(order.entry(place));
+}
+
 /// The entries from the bottom up. An order that reads them must be empty.
 void serialize_order(Archive& archive, auto& order) {
     const std::size_t count = archive.length(order.size());
@@ -74,11 +91,12 @@ void serialize_order(Archive& archive, auto& order) {
     order.watcher().serialize(archive, order);
 }
 
+[[noreturn]] inline void refuse_so_many_places() {
+    throw Error("a cache has outgrown its 32-bit places; give it a capacity below 10^9 objects");
+}
+
 inline void check_places(std::size_t count) {
-    if (count >= nowhere) {
-        throw Error(
-            "a cache has outgrown its 32-bit places; give it a capacity below 10^9 objects");
-    }
+    if (count >= nowhere) refuse_so_many_places();
 }
 
 }  // namespace cachenet

@@ -25,11 +25,11 @@ public:
 
     std::size_t size() const { return size_; }
 
-    void prefetch(ObjectId object) const { fetch_ahead(&buckets_[home(hash(object))]); }
+    void prefetch(ObjectId object) const { fetch_ahead(&buckets_[home(table_hash(object))]); }
 
     /// The object's value if it is there, and else most likely `otherwise`. It takes no branch.
     Place guess(ObjectId object, Place otherwise) const {
-        const std::uint64_t bits = hash(object);
+        const std::uint64_t bits = table_hash(object);
         const Bucket& bucket = buckets_[home(bits)];
         const unsigned match = bucket.match(mark_of(bits));
         const Place value = bucket.values[std::countr_zero(match | 1U << (slots - 1))];
@@ -38,7 +38,7 @@ public:
 
     /// The first value of the object's that `is_it`, or null.
     Place* find(ObjectId object, const auto& is_it) {
-        const std::uint64_t bits = hash(object);
+        const std::uint64_t bits = table_hash(object);
         for (std::size_t at = home(bits), left = buckets_.size();; at = after(at)) {
             Bucket& bucket = buckets_[at];
             for (unsigned match = bucket.match(mark_of(bits)); match != 0; match &= match - 1) {
@@ -54,7 +54,7 @@ public:
     /// The object must be absent, and the table not full.
     void insert(ObjectId object, Place value) {
         ++size_;
-        const std::uint64_t bits = hash(object);
+        const std::uint64_t bits = table_hash(object);
         for (std::size_t at = home(bits);; at = after(at)) {
             Bucket& bucket = buckets_[at];
             if (const unsigned free = bucket.match(unused)) [[likely]] {
@@ -69,7 +69,7 @@ public:
     /// The object must be present, with this value.
     void erase(ObjectId object, Place value) {
         --size_;
-        const std::uint64_t bits = hash(object);
+        const std::uint64_t bits = table_hash(object);
         for (std::size_t at = home(bits);; at = after(at)) {
             Bucket& bucket = buckets_[at];
             for (unsigned match = bucket.match(mark_of(bits)); match != 0; match &= match - 1) {
@@ -152,10 +152,6 @@ private:
         }
     };
 
-    static std::uint64_t hash(ObjectId object) {
-        const std::uint64_t product = number_of(object) * 0x9e3779b97f4a7c15;
-        return (product ^ product >> 32) * 0xd6e8feb86659fd93;
-    }
     static Mark mark_of(std::uint64_t bits) {
         return static_cast<Mark>(std::max<unsigned>(bits >> 24 & 255, 1));
     }

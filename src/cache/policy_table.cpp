@@ -17,14 +17,15 @@
 #include "cache/policies/static.hpp"
 #include "cache/policies/two_q.hpp"
 #include "cache/policies/w_tiny_lfu.hpp"
+#include "cache/sequence_cache.hpp"
 #include "core/table.hpp"
 
 namespace cachenet {
 namespace {
 
 constexpr PolicyInfo policies[] = {
-    describe_policy<Lru>("lru"),
-    describe_policy<Fifo>("fifo"),
+    describe_sequence_policy<Lru>("lru"),
+    describe_sequence_policy<Fifo>("fifo"),
     describe_policy<Random>("random"),
     describe_policy<Lfu>("lfu"),
     describe_policy<KHit>("k-hit"),

@@ -17,6 +17,8 @@ namespace cachenet {
 template <class Watcher>
 class Queue {
 public:
+    static constexpr bool names_victims = true;
+
     explicit Queue(const Contents& contents, Watcher watcher = {})
         : index_(contents.expected + std::min(contents.expected / 16, most_unlisted),
                  contents.least_indexed),
@@ -112,6 +114,7 @@ public:
         mark_dead(place);
     }
 
+    void erase(Found found) { erase(found.place); }
     void erase(Place place) {
         watcher_.erasing(*this, place);
         if (!takes_batches_ && place == bottom_) return erase_bottom_later();

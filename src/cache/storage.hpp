@@ -3,6 +3,7 @@
 #include <functional>
 #include <span>
 
+#include "cache/order.hpp"
 #include "cache/stamp.hpp"
 #include "core/message.hpp"
 
@@ -66,9 +67,6 @@ struct Usage {
         ++evictions;
     }
 };
-
-/// In which order to visit the entries of a cache. To follow a linked list is far slower.
-enum class Walk : std::uint8_t { from_the_top, any };
 
 /// The copies that one node holds. Usually that is a Cache, but a strategy may keep them in its own
 /// way.

@@ -7,11 +7,10 @@
 namespace cachenet {
 
 /// A policy, its order and a capacity: the rules that hold for every cache.
-template <class Rule, class Watcher = Unwatched>
+template <class Rule, class Watcher = Unwatched,
+          class Order = typename Rule::template Order<Watcher>>
 class Store {
 public:
-    using Order = typename Rule::template Order<Watcher>;
-
     /// The store holds nothing until it is given a size.
     explicit Store(const CacheConfig& config, Watcher watcher = {})
         : order_(config.contents, std::move(watcher)),
@@ -25,6 +24,9 @@ public:
     const Order& order() const { return order_; }
     Usage& usage() { return usage_; }
     const Usage& usage() const { return usage_; }
+    Capacity room() const { return capacity_.of(capacity_.amount - usage_.used); }
+    bool has_admission() const { return admission_ != nullptr; }
+    const ResizeRule& resize_rule() const { return resized_; }
 
     /// Evicts from the bottom what no longer fits. Nothing over `heaviest` is admitted.
     void resize(std::uint64_t amount, std::uint64_t heaviest) {
@@ -42,15 +44,14 @@ public:
         policy_.on_request(order_, request);
         if (const Found found = order_.find(request.object)) {
             if (!resized_.compares ||
-                !usage_.outgrown.note(resized_, order_.entry(found.place).size, request.size))
-                [[likely]] {
+                !usage_.outgrown.note(resized_, size_at(found.place), request.size)) [[likely]] {
                 on_found(found.place);
                 policy_.on_hit(order_, found, request);
                 if (admission_) [[unlikely]]
                     admission_->on_hit(request.object, order_.size());
                 return Verdict::hit;
             }
-            evict_outgrown(found.place);
+            evict_outgrown(found);
         }
         const std::uint64_t weight = capacity_.weight(request.size);
         if (weight > heaviest_) return Verdict::unwanted;
@@ -63,6 +64,15 @@ public:
         return lookup(request, [](Place /*place*/) {});
     }
 
+    /// Looks a request up, and inserts the object on a miss if it `is_offered`. Returns whether it
+    /// was a hit.
+    bool serve(const Access& request, bool is_offered) {
+        const Verdict verdict = lookup(request);
+        if (verdict == Verdict::wanted && is_offered) insert(request);
+        return verdict == Verdict::hit;
+    }
+
+    Bytes size_at(Place place) { return order_.details().size(place); }
     bool fits(Entry entry) const {
         return capacity_.weight(entry.size) <= heaviest_ &&
                (!admission_ || admission_->allows(entry.size));
@@ -79,9 +89,9 @@ public:
         const Found found = order_.find(access.object);
         if (!fits(access)) return found;
         if (found) {
-            if (!resized_.replaces(order_.entry(found.place).size, access.size)) return found;
+            if (!resized_.replaces(size_at(found.place), access.size)) return found;
             on_victim(found.place);
-            evict_outgrown(found.place);
+            evict_outgrown(found);
         }
         insert(access, on_victim);
         return {};
@@ -106,9 +116,12 @@ public:
     }
 
     void evict(Place place) {
-        usage_.remove(capacity_.weight(order_.entry(place).size));
-        policy_.on_evict(order_, place);
+        release(place);
         order_.erase(place);
+    }
+    void evict(Found found) {
+        release(found.place);
+        order_.erase(found);
     }
 
     void perform(CacheOperation& operation) {
@@ -165,14 +178,18 @@ public:
     }
 
 private:
-    [[gnu::noinline]] void evict_outgrown(Place place) { evict(place); }
+    void release(Place place) {
+        usage_.remove(capacity_.weight(size_at(place)));
+        policy_.on_evict(order_, place);
+    }
+    [[gnu::noinline]] void evict_outgrown(Found found) { evict(found); }
     [[gnu::noinline]] bool admits(const Access& request, std::uint64_t weight) {
-        const auto rival = lacks(weight)
-                               ? std::optional(order_.entry(policy_.likely_victim(order_)).object)
-                               : std::nullopt;
+        std::optional<ObjectId> rival;
+        if constexpr (Order::names_victims) {
+            if (lacks(weight)) rival = order_.entry(policy_.likely_victim(order_)).object;
+        }
         return admission_->admits(request, {capacity_.amount, order_.size(), rival});
     }
-    Capacity room() const { return capacity_.of(capacity_.amount - usage_.used); }
     bool lacks(std::uint64_t weight) const { return weight > room().amount; }
 
     Order order_;

@@ -37,6 +37,7 @@ void TieredCache::add_tier(Stack& stack, CacheConfig config) {
     // The stack sees to these.
     config.resized = {};
     config.admission = {};
+    config.names_victims = true;
     if (rule_ != Rule::cascade) {
         stack.caches.push_back(std::make_unique<ScoredCache>(
             config.capacity, [this](ObjectId object) { return records_.find(object)->score; },

@@ -18,6 +18,14 @@ inline void fetch_ahead(const void* address) {
     if (outcome) asm volatile("nop");
 }
 
+/// Returns 1 or 0, for arithmetic that stands for a branch which could not be predicted. It hides
+/// from the compiler that the result has only two values, or that would make a branch of it again.
+[[gnu::always_inline]] inline int as_number(bool outcome) {
+    int number = outcome ? 1 : 0;
+    asm("" : "+r"(number));
+    return number;
+}
+
 inline constexpr std::size_t burst = 32;
 
 void for_burst(std::size_t count, std::size_t first, const auto& step) {

@@ -16,6 +16,12 @@ constexpr std::uint64_t scramble(std::uint64_t value) {
     return value ^ (value >> 32);
 }
 
+/// Returns a hash for tables that go by its high bits. It takes a step less than `scramble`.
+constexpr std::uint64_t table_hash(ObjectId object) {
+    const std::uint64_t product = number_of(object) * 0x9e3779b97f4a7c15;
+    return (product ^ product >> 32) * 0xd6e8feb86659fd93;
+}
+
 /// Maps uniform bits to [0, count) by their high end, without a division.
 constexpr std::uint64_t scale_to(std::uint64_t bits, std::uint64_t count) {
     return static_cast<std::uint64_t>((Wide{bits} * count) >> 64);

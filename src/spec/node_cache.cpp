@@ -108,7 +108,8 @@ CacheConfig config_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
                        .random = {spec.seed, Purpose::eviction, node},
                        .resized = spec.caches[node].resized,
                        .sees_purges = spec.has_purges(),
-                       .admission = spec.caches[node].admission};
+                       .admission = spec.caches[node].admission,
+                       .names_victims = role.names_victims};
     if (spec.next_use_oracle && policy_of(spec, node, role).needs_future)
         config.future = future_of(spec, node, 0, role.divided);
     if (policy_of(spec, node, role).needs_top_objects) {

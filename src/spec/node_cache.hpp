@@ -15,6 +15,7 @@ struct CacheRole {
     std::uint64_t largest_piece = 0;       ///< The largest piece of a divided cache at first.
     ClassSet admitted{};                   ///< The classes of a divided cache or a partition.
     bool is_partition = false;
+    bool names_victims = false;  ///< Whether the strategy asks whom an insertion has evicted.
 };
 
 /// Returns the id that stands for the node in the random streams of one of its shards.

@@ -21,9 +21,11 @@ std::vector<Cloud::Peer> make_peers(const RunSpec& spec, std::span<const NodeId>
         });
         const bool will_fail = std::ranges::count(spec.outages, node, &Outage::node) > 0;
         const Capacity capacity = spec.caches[node].capacity;
-        peers.push_back({make_cache(spec, node, {capacity, capacity}), others,
-                         options.capabilities.contains(node) ? options.capabilities.at(node) : 1,
-                         will_fail, spec.caches[node].resized, capacity.amount});
+        peers.push_back(
+            {make_cache(spec, node,
+                        {.expected = capacity, .most = capacity, .names_victims = true}),
+             others, options.capabilities.contains(node) ? options.capabilities.at(node) : 1,
+             will_fail, spec.caches[node].resized, capacity.amount});
     }
     return peers;
 }

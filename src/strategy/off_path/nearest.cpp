@@ -56,7 +56,8 @@ Replicas::Replicas(const RunSpec& spec, const PeerRoutes& peers)
     std::vector<NodeId> with_room;
     for (NodeId node = 0; node < spec.network.size(); ++node) {
         const Capacity capacity = spec.caches[node].capacity;
-        caches_.push_back(make_cache(spec, node, {capacity, capacity}));
+        caches_.push_back(make_cache(
+            spec, node, {.expected = capacity, .most = capacity, .names_victims = true}));
         for (const Entry entry : caches_.back()->entries()) add(node, entry.object);
         if (capacity.amount > 0) with_room.push_back(node);
     }
