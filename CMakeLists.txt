@@ -85,6 +85,8 @@ foreach(source ${library_sources})
 endforeach()
 # Alone in the library, so that one for another MPI can take its place.
 set_source_files_properties(src/engine/mpi_communicator.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# A loop of square roots takes vector instructions only if it need not set errno.
+set_source_files_properties(src/workload/size_law.cpp PROPERTIES COMPILE_OPTIONS -fno-math-errno)
 set_target_properties(cachenet PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 add_library(cachenet::cachenet ALIAS cachenet)
 target_compile_features(cachenet PUBLIC cxx_std_20)

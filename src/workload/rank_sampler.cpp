@@ -60,7 +60,15 @@ void RankSampler::build_columns(const std::vector<Popularity::Band>& bands,
     }
 }
 
-std::uint64_t RankSampler::after_wedge(std::uint64_t bits) const {
+void RankSampler::replace_by_ranks(std::span<std::uint64_t> values) const {
+    const std::span<const Column> columns = columns_;
+    for (std::uint64_t& value : values) {
+        const std::uint64_t rank = from_rectangle(columns, value);
+        value = rank != 0 ? rank : after_wedge(value);
+    }
+}
+
+[[gnu::noinline]] std::uint64_t RankSampler::after_wedge(std::uint64_t bits) const {
     RandomStream random = RandomStream::spawned_by(bits);
     while (true) {
         const auto [which, where] = random.next();
@@ -73,7 +81,7 @@ std::uint64_t RankSampler::after_wedge(std::uint64_t bits) const {
         const double level = wedge.floor + unit_interval(height) * (wedge.ceiling - wedge.floor);
         if (level < popularity_.probability(rank)) return rank;
         // A rejected point is drawn again from the whole envelope, or the wedges would gain weight.
-        if (const std::uint64_t other = from_rectangle(retry); other != 0) return other;
+        if (const std::uint64_t other = from_rectangle(columns_, retry); other != 0) return other;
     }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "core/random.hpp"
@@ -21,9 +22,11 @@ public:
 
     /// Draws a rank from 1, as a function of 64 uniform bits.
     std::uint64_t rank(std::uint64_t bits) const {
-        const std::uint64_t rank = from_rectangle(bits);
+        const std::uint64_t rank = from_rectangle(columns_, bits);
         return rank != 0 ? rank : after_wedge(bits);
     }
+    /// Replaces each of the values, which are uniform bits, by its `rank`.
+    void replace_by_ranks(std::span<std::uint64_t> values) const;
 
 private:
     static constexpr int height_bits = 52;
@@ -45,9 +48,9 @@ private:
         double area_so_far;
     };
 
-    std::uint64_t from_rectangle(std::uint64_t bits) const {
-        const Wide scaled = Wide{bits} * columns_.size();
-        const Column& column = columns_[static_cast<std::size_t>(scaled >> 64)];
+    static std::uint64_t from_rectangle(std::span<const Column> columns, std::uint64_t bits) {
+        const Wide scaled = Wide{bits} * columns.size();
+        const Column& column = columns[static_cast<std::size_t>(scaled >> 64)];
         const std::uint64_t height = static_cast<std::uint64_t>(scaled) >> (64 - height_bits);
         const std::uint64_t upper = height >= column.lower_height ? 1 : 0;
         const Column::Part& part = column.parts[upper];

@@ -4,31 +4,15 @@
 
 #include "cachenet/core/error.hpp"
 #include "core/portable_math.hpp"
-
-// The version is chosen at run time. Each does the same operations on each lane, and so gives the
-// same bits.
-#if defined(__x86_64__) && !defined(__clang__)
-#define CACHENET_VECTOR_CLONES [[gnu::target_clones("avx512f", "avx2", "default")]]
-#else
-#define CACHENET_VECTOR_CLONES
-#endif
+#include "core/vectors.hpp"
 
 namespace cachenet {
 namespace {
-
-/// From numbers that are uniform in (0, 1].
-CACHENET_VECTOR_CLONES void make_exponential(std::span<double> values, double mean) {
-    for (double& value : values) value = -mean * portable::log(value);
-}
 
 /// Ready to be cut to whole nanoseconds. No two requests of a node share a time: a time and a node
 /// name one request.
 double rounded_gap(double nanoseconds) {
     return std::min(std::max(nanoseconds + 0.5, 1.0), 0x1p62 - 1024);
-}
-
-CACHENET_VECTOR_CLONES void round_gaps(std::span<double> gaps) {
-    for (double& gap : gaps) gap = rounded_gap(gap);
 }
 
 Time after(Time time, double rounded) {
@@ -89,33 +73,41 @@ void RequestStream::emit(Time until, MessageBuffer& out) {
     }
 }
 
+/// Each step is a loop of its own, because the steps of one request wait for each other for long.
 void RequestStream::draw(std::size_t count, Message* requests) const {
-    double gaps[chunk];
-    const RandomStream random = random_;
-    const auto draw_with = [&](const auto& choose) {
-        for (std::size_t i = 0; i < count; ++i) {
-            const RandomStream::Block block = random.at(issued_ + i);
-            gaps[i] = 1 - unit_interval(block[0]);
-            requests[i] = make_request({}, choose(issued_ + i, block[1]), node_,
-                                       issued_ + i >= demand_.warmup);
-        }
-    };
     const Mix& mix = *demand_.mix;
+    double gaps[chunk];
+    std::uint64_t object_bits[chunk];
+    vectorised([&, random = random_, first = issued_, count] {
+        for (std::size_t i = 0; i < count; ++i) {
+            const RandomStream::Block block = random.at(first + i);
+            gaps[i] = 1 - unit_interval(block[0]);
+            object_bits[i] = block[1];
+        }
+        const double mean = workload_.is_in_step ? 1 : mean_gap_;
+        for (std::size_t i = 0; i < count; ++i) gaps[i] = -mean * portable::log(gaps[i]);
+        if (workload_.is_in_step) return;
+        for (std::size_t i = 0; i < count; ++i) gaps[i] = rounded_gap(gaps[i]);
+    });
+
+    const auto make_requests = [&, node = node_, first = issued_,
+                                warmup = demand_.warmup](const auto& choose) {
+        for (std::size_t i = 0; i < count; ++i)
+            requests[i] = make_request({}, choose(i), node, first + i >= warmup);
+    };
     if (mix.classes().size() == 1) {
-        const RankSampler& ranks = mix.classes().front().ranks;
-        draw_with([&, size = mix.classes().front().size](std::uint64_t, std::uint64_t bits) {
-            return Entry{ObjectId{ranks.rank(bits)}, size};
+        mix.classes().front().ranks.replace_by_ranks({object_bits, count});
+        make_requests([&, size = mix.classes().front().size](std::size_t i) {
+            return Entry{ObjectId{object_bits[i]}, size};
         });
     } else {
-        draw_with([&](std::uint64_t number, std::uint64_t bits) {
-            return mix.choose(class_random_.at(number)[0], bits);
+        make_requests([&](std::size_t i) {
+            return mix.choose(class_random_.at(issued_ + i)[0], object_bits[i]);
         });
     }
-    make_exponential({gaps, count}, workload_.is_in_step ? 1 : mean_gap_);
     if (workload_.is_in_step) {
         set_times_in_step({gaps, count}, requests);
     } else {
-        round_gaps({gaps, count});
         Time time = last_time_;
         for (std::size_t i = 0; i < count; ++i) requests[i].time = time = after(time, gaps[i]);
     }

@@ -3,22 +3,44 @@
 #include <algorithm>
 
 #include "core/portable_math.hpp"
+#include "core/vectors.hpp"
 
 namespace cachenet {
 namespace {
 
-/// A point in the unit disc, for Marsaglia's polar method.
-struct DiscPoint {
-    double x;
-    double squared_radius;
-};
+constexpr std::size_t longest_batch = 256;
 
-DiscPoint point_from(std::uint64_t bits) {
-    for (;; bits = scramble(bits + 1)) {
-        const double x = (static_cast<double>(bits >> 32) + 0.5) * 0x1p-31 - 1;
-        const double y = (static_cast<double>(bits & 0xffffffff) + 0.5) * 0x1p-31 - 1;
-        if (const double r = x * x + y * y; r < 1) return {x, r};
+/// Makes a standard normal number from each of the uniform bits, by Marsaglia's polar method.
+void make_normal(std::span<std::uint64_t> bits, double* normals) {
+    const auto coordinate = [](std::uint64_t half) {
+        return (static_cast<double>(static_cast<std::int64_t>(half)) + 0.5) * 0x1p-31 - 1;
+    };
+    double squared_radii[longest_batch];
+    // Returns 1 if the point lies outside the unit disc, and must be drawn again.
+    const auto draw_point = [&](std::size_t i) -> std::size_t {
+        const double x = normals[i] = coordinate(bits[i] >> 32);
+        const double y = coordinate(bits[i] & 0xffffffff);
+        squared_radii[i] = x * x + y * y;
+        return squared_radii[i] < 1 ? 0 : 1;
+    };
+    // Each point is written to the list, which advances only past a rejected one. A branch on the
+    // rejection could not be predicted.
+    std::uint32_t rejected[longest_batch];
+    std::size_t count = 0;
+    for (std::uint32_t i = 0; i < bits.size(); ++i) {
+        rejected[count] = i;
+        count += draw_point(i);
     }
+    while (count > 0) {
+        for (const std::uint32_t i : std::span(rejected, std::exchange(count, 0))) {
+            bits[i] = scramble(bits[i] + 1);
+            rejected[count] = i;
+            count += draw_point(i);
+        }
+    }
+    for (std::size_t i = 0; i < bits.size(); ++i)
+        squared_radii[i] = -2 * portable::log(squared_radii[i]) / squared_radii[i];
+    for (std::size_t i = 0; i < bits.size(); ++i) normals[i] *= std::sqrt(squared_radii[i]);
 }
 
 std::uint64_t bits_for_size(ObjectId object, std::uint64_t draw) {
@@ -48,36 +70,33 @@ Bytes SizeLaw::operator()(ObjectId object) const {
     return request.size;
 }
 
-/// Each step is a loop of its own, because one object's steps wait for each other for long.
 void SizeLaw::set_sizes(std::span<Message> requests) const {
-    constexpr std::size_t longest = 64;
-    for (; !requests.empty(); requests = requests.subspan(std::min(longest, requests.size()))) {
-        const std::size_t count = std::min(longest, requests.size());
-        double values[longest];
-        if (is_pareto_) {
-            for (std::size_t i = 0; i < count; ++i)
-                values[i] =
-                    1 - unit_interval(bits_for_size(requests[i].object, draw_)) * (1 - tail_);
-            for (std::size_t i = 0; i < count; ++i)
-                values[i] = -1 / shape_ * portable::log(values[i]);
-        } else {
-            double xs[longest];
-            for (std::size_t i = 0; i < count; ++i) {
-                const DiscPoint point = point_from(bits_for_size(requests[i].object, draw_));
-                xs[i] = point.x;
-                values[i] = point.squared_radius;
-            }
-            for (std::size_t i = 0; i < count; ++i)
-                values[i] = -2 * portable::log(values[i]) / values[i];
-            for (std::size_t i = 0; i < count; ++i)
-                values[i] = std::max(shape_ * (xs[i] * std::sqrt(values[i])), -700.0);
-        }
-        for (std::size_t i = 0; i < count; ++i) values[i] = portable::exp_in_range(values[i]);
-        for (std::size_t i = 0; i < count; ++i) {
-            requests[i].size = static_cast<Bytes>(
-                std::clamp(scale_ * values[i] + 0.5, 1.0, static_cast<double>(most_)));
-        }
+    vectorised([&, law = *this] {
+        for (std::size_t first = 0; first < requests.size(); first += longest_batch)
+            law.set_batch(
+                requests.subspan(first, std::min(longest_batch, requests.size() - first)));
+    });
+}
+
+/// Each step is a loop of its own, because the steps of one object wait for each other for long.
+inline void SizeLaw::set_batch(std::span<Message> requests) const {
+    const std::size_t count = requests.size();
+    std::uint64_t bits[longest_batch];
+    double values[longest_batch];
+    for (std::size_t i = 0; i < count; ++i) bits[i] = bits_for_size(requests[i].object, draw_);
+    if (is_pareto_) {
+        for (std::size_t i = 0; i < count; ++i)
+            values[i] = 1 - unit_interval(bits[i]) * (1 - tail_);
+        for (std::size_t i = 0; i < count; ++i) values[i] = -1 / shape_ * portable::log(values[i]);
+    } else {
+        make_normal({bits, count}, values);
+        for (std::size_t i = 0; i < count; ++i) values[i] = std::max(shape_ * values[i], -700.0);
     }
+    for (std::size_t i = 0; i < count; ++i) values[i] = portable::exp_in_range(values[i]);
+    const auto most = static_cast<double>(most_);
+    for (std::size_t i = 0; i < count; ++i)
+        values[i] = std::min(std::max(scale_ * values[i] + 0.5, 1.0), most);
+    for (std::size_t i = 0; i < count; ++i) requests[i].size = static_cast<Bytes>(values[i]);
 }
 
 /// By the midpoint rule, over the logarithm of the size.

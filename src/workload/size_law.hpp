@@ -27,6 +27,8 @@ private:
     SizeLaw(bool is_pareto, Bytes scale, double shape, Bytes most)
         : is_pareto_(is_pareto), scale_(static_cast<double>(scale)), shape_(shape), most_(most) {}
 
+    void set_batch(std::span<Message> requests) const;
+
     bool is_pareto_;
     double scale_;
     double shape_;
