@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cache/cache.hpp"
-#include "cache/queue.hpp"
+#include "cache/sequence_order.hpp"
 
 namespace cachenet {
 
@@ -14,7 +14,8 @@ public:
     /// It is expected to hold so many percent of what the cache does.
     Ghosts(const CacheConfig& config, std::uint32_t percent)
         : names_({config.capacity.in_bytes() ? std::nullopt : std::optional<Bytes>(1),
-                  config.contents.expected * percent / 100, config.contents.may_be_roomy}) {}
+                  config.contents.expected * percent / 100, config.contents.may_be_roomy},
+                 {}) {}
 
     std::uint64_t used() const { return used_; }
     void prefetch(ObjectId object) const { names_.prefetch(object); }
@@ -26,12 +27,18 @@ public:
     /// Returns whether the object was there.
     bool take(ObjectId object) {
         const Found found = names_.find(object);
-        if (found) erase(found.place);
-        return static_cast<bool>(found);
+        if (!found) return false;
+        used_ -= names_.details().size(found.place);
+        names_.erase(found);
+        return true;
     }
     /// Drops the oldest until at most so much is left.
     void keep(std::uint64_t amount) {
-        while (used_ > amount) erase(names_.bottom());
+        while (used_ > amount) {
+            const Place oldest = names_.bottom();
+            used_ -= names_.details().size(oldest);
+            names_.erase(oldest);
+        }
     }
 
     void serialize(Archive& archive) {
@@ -40,12 +47,7 @@ public:
     }
 
 private:
-    void erase(Place place) {
-        used_ -= names_.entry(place).size;
-        names_.erase(place);
-    }
-
-    Queue<Unwatched> names_;
+    SequenceOrder<> names_;
     std::uint64_t used_ = 0;
 };
 
