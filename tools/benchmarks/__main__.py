@@ -10,6 +10,7 @@ from .harness import Bench
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     "cache": one_cache.measure,
     "large-cache": one_cache.measure_large,
+    "cache-in-bytes": one_cache.measure_bytes,
     "curve": one_cache.measure_curve,
     "text": one_cache.measure_text,
     "logs": logs.measure,

@@ -12,7 +12,8 @@ TTL = "workload.ttl=10 min"
 VARNISH = (TTL, "cache.software=varnish")
 FEATURES = {"a TTL": (TTL,),
             "an outage": ('outage=[{node="L1.1",at="1 h",duration="10 min"}]',),
-            "Varnish": VARNISH}
+            "Varnish": VARNISH,
+            "Varnish, timed": (*VARNISH, "run.timing=timed")}
 
 
 def measure(bench: Bench) -> None:

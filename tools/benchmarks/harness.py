@@ -4,7 +4,7 @@ import json
 import statistics
 import subprocess
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Optional
 
@@ -20,6 +20,11 @@ class Timing:
     peak_bytes: float
     output: str
     inner_seconds: float  # As cachenet measures them, without the launch.
+    repeats: list[float] = field(default_factory=list)  # The seconds of each run behind a median.
+
+    def times_as_fast_as(self, other: "Timing") -> float:
+        """Returns the median of the ratios of the runs that were taken in turn."""
+        return statistics.median(theirs / own for own, theirs in zip(self.repeats, other.repeats))
 
 
 @dataclass
@@ -109,7 +114,8 @@ class Bench:
                 runs[i].append(self.once(command))
         timings = [Timing(statistics.median(one.seconds for one in own),
                           statistics.median(one.peak_bytes for one in own), own[-1].output,
-                          statistics.median(one.inner_seconds for one in own)) for own in runs]
+                          statistics.median(one.inner_seconds for one in own),
+                          [one.seconds for one in own]) for own in runs]
         for i, seconds in earlier.items():
             show(f"  {title_of(commands[i])}"[:53], f"{timings[i].seconds:.3g} s",
                  f"baseline {statistics.median(seconds):.3g} s",
@@ -137,8 +143,8 @@ def show_cores(bench: Bench, what: str, requests: float, scenario: str, *setting
                                         bench.run(scenario, *settings, threads=2),
                                         bench.run(scenario, *settings, ranks=2))
     beside = f"one core {rate(requests, one)}"
-    show(f"{what}, two threads", rate(requests, threads), beside, one.seconds / threads.seconds)
-    show(f"{what}, two ranks", rate(requests, ranks), beside, one.seconds / ranks.seconds)
+    show(f"{what}, two threads", rate(requests, threads), beside, threads.times_as_fast_as(one))
+    show(f"{what}, two ranks", rate(requests, ranks), beside, ranks.times_as_fast_as(one))
     show(f"{what}, two ranks, launch aside", "", "", one.inner_seconds / ranks.inner_seconds)
 
 

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Optional
+from typing import Any, Optional
 
 import cachenet
 
@@ -11,6 +11,8 @@ from .harness import INPUTS, Bench, Command, Timing, rate, show
 RECORDS = 20_000_000
 SIZES = {"1e5 of 1e6": (10**5, 10**6), "5e6 of 1e8": (5 * 10**6, 10**8)}
 ONE_CACHE = {"topology.levels": [1], "strategy.name": "lce"}
+LOGNORMAL_SIZES = {"workload.sizes.law": "lognormal", "workload.sizes.median": "40 KB",
+                   "workload.sizes.sigma": 1.5}
 POLICIES = {"lru": "lru", "fifo": "fifo", "lfu": "lfu", "random": "random", "k-hit": "",
             "k-lru": "", "climb": "", "static": "", "clock": "clock", "sieve": "sieve",
             "s3-fifo": "s3fifo", "arc": "arc", "slru": "slru", "2q": "twoq", "gdsf": "gdsf",
@@ -18,11 +20,11 @@ POLICIES = {"lru": "lru", "fifo": "fifo", "lfu": "lfu", "random": "random", "k-h
 
 
 def write_trace(bench: Bench, objects: int, records: int = RECORDS,
-                suffix: str = "oracleGeneral") -> Path:
+                suffix: str = "oracleGeneral", sizes: Optional[dict[str, Any]] = None) -> Path:
     trace = bench.folder / f"zipf-{records}.{suffix}"
     keys = {"run.requests": records, "workload.objects": objects, "workload.zipf": 0.8,
             "cache.capacity": 0}
-    scenario = bench.scenario("zipf", ONE_CACHE | keys)
+    scenario = bench.scenario("zipf", ONE_CACHE | keys | (sizes or {}))
     bench.once(bench.cachenet("convert", scenario, "-o", str(trace), "--force"))
     return trace
 
@@ -38,13 +40,13 @@ def beside_peer(bench: Bench, what: str, records: int, ours: Command, theirs: Co
                 limit: Optional[float] = None) -> Timing:
     name = "libCacheSim" if bench.cachesim else "list and unordered_map"
     our_time, their_time = bench.compare(ours, theirs)
-    their_misses = float(re.findall(r"miss ratio ([\d.]+)", their_time.output)[-1])
+    their_misses = float(re.findall(r"(?<!byte )miss ratio ([\d.]+)", their_time.output)[-1])
     # libCacheSim draws its random victims from the heads of hash chains, so not evenly.
     if abs(1 - bench.last_summary()["hit_ratio"] - their_misses) > (
             0.03 if {"random", "wtinyLFU"} & set(theirs) else 1e-4):
         raise SystemExit(f"{name} disagrees on {what}: it misses {their_misses}")
     show(what, rate(records, our_time), f"{name} {rate(records, their_time)}",
-         their_time.seconds / our_time.seconds, limit)
+         our_time.times_as_fast_as(their_time), limit)
     show("  its peak memory", f"{our_time.peak_bytes / 1e6:.0f} MB",
          f"{name} {their_time.peak_bytes / 1e6:.0f} MB")
     return their_time
@@ -71,6 +73,20 @@ def measure(bench: Bench, sizes: slice = slice(1)) -> None:
             full, tiny = bench.compare(bench.run(scenario), bench.run(scenario, "cache.capacity=1"))
             each = (full.peak_bytes - tiny.peak_bytes) / capacity
             show("lru, peak memory per cached object", f"{each:.1f} bytes")
+
+
+def measure_bytes(bench: Bench) -> None:
+    capacity = 12 * 10**9  # It holds about 1e5 objects.
+    trace = write_trace(bench, 10**6, sizes=LOGNORMAL_SIZES)
+    keys = {"workload.trace": str(trace), "cache.capacity": f"{capacity} B"}
+    ours = bench.run(bench.scenario("replay", ONE_CACHE | keys))
+    what = "lru, 12 GB of lognormal sizes, from a trace"
+    if bench.cachesim:
+        theirs = [str(bench.cachesim), str(trace), "oracleGeneral", "lru", str(capacity),
+                  "--num-thread", "1"]
+        beside_peer(bench, what, RECORDS, ours, theirs)
+    else:
+        show(what, rate(RECORDS, *bench.compare(ours)))
 
 
 def measure_large(bench: Bench) -> None:
