@@ -81,7 +81,7 @@ public:
             if (node_.cooperates) state.is_from_peer = state.mode == Mode::peer;
             const bool is_for_caches = state.mode != Mode::origin && state.mode != Mode::pass;
             if (!is_for_caches || (is_origin && !node_.cooperates)) {
-                if (id_ != no_node) record_visit(here, state, {.arrivals = 1});
+                if (id_ != no_node) record_visit(here, state, {.arrives = true});
                 if (is_origin) return {Step::Action::respond};
                 return {Step::Action::forward, state.mode != Mode::pass};
             }
@@ -191,6 +191,13 @@ public:
     }
 
 private:
+    /// The Visit of a single request. Unlike a Visit, it is small enough to stay in registers.
+    struct OneVisit {
+        bool arrives = false;
+        bool is_looked_up = false;
+        bool is_served = false;
+    };
+
     Step ask_strategy(Context& here, RequestState& state, HttpState& http_state, Header& header,
                       Messages attached) {
         using Action = Decision::Action;
@@ -213,7 +220,7 @@ private:
         const bool is_users = !(http() && http_state.asked.is_background);
         const bool is_looked_up = has_cache_ && (decision.action == Action::serve ||
                                                  decision.is_miss || request.is_wanted);
-        Visit visit{.arrivals = arrives ? 1U : 0U, .lookups = is_users && is_looked_up ? 1U : 0U};
+        OneVisit visit{.arrives = arrives, .is_looked_up = is_users && is_looked_up};
         state.number = request.number;
         state.is_wanted = request.is_wanted;
         if (decision.action == Action::serve) {
@@ -221,7 +228,7 @@ private:
             state.tier = decision.tier;
             const bool waits = is_general && stores_on_request_ && here.can_wait_for_earlier();
             // Under HTTP's rules the fetch that it waits for may fail, so it is served only later.
-            visit.are_served = is_users && !(http() && waits);
+            visit.is_served = is_users && !(http() && waits);
             record_visit(here, state, visit);
             return {waits ? Step::Action::await : Step::Action::respond, false, decision.ready};
         }
@@ -236,16 +243,20 @@ private:
         return {Step::Action::forward, is_new};
     }
 
-    /// Fills in the visit's node and request, and records it.
-    void record_visit(Context& here, const RequestState& state, Visit visit) {
+    void record_visit(Context& here, const RequestState& state, OneVisit visit) {
         if (!here.is_measured()) return;
         Recorder& recorder = here.recorder();
-        visit.node = id_;
+        const auto record = [&](Messages requests) {
+            recorder.record(Visit{.node = id_,
+                                  .requests = requests,
+                                  .arrivals = visit.arrives ? 1U : 0U,
+                                  .are_served = visit.is_served,
+                                  .lookups = visit.is_looked_up ? 1U : 0U});
+        };
         if (!recorder.has_node_series()) [[likely]]
-            return recorder.record(visit);
+            return record({});
         const Message request = state.request(id_);
-        visit.requests = {&request, 1};
-        recorder.record(visit);
+        record({&request, 1});
     }
 
     bool is_down(const Context& here) const {

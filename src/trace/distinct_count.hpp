@@ -21,16 +21,19 @@ public:
 
     /// Adds the entries of the records or messages for which `is_counted` holds.
     void add(const auto& requests, const auto& is_counted) {
-        Entry* const chosen = chosen_.room(requests.size());
+        std::uint32_t* const chosen = chosen_.room(requests.size());
         std::size_t count = 0;
-        for (const auto& request : requests) {
-            chosen[count] = request.entry();
-            const bool counts = is_counted(request);
-            count += is_sampled(request.object) & counts;
+        // Each position is written to the list, which advances only past a sampled one. That avoids
+        // a branch that could not be predicted.
+        for (std::size_t i = 0; i < requests.size(); ++i) {
+            chosen[count] = static_cast<std::uint32_t>(i);
+            count += is_sampled(requests[i].object) ? 1 : 0;
         }
         in_bursts(
-            count, [&](std::size_t i) { sample_.prefetch(chosen[i].object); },
-            [&](std::size_t i) { add_to_sample(chosen[i]); });
+            count, [&](std::size_t i) { sample_.prefetch(requests[chosen[i]].object); },
+            [&](std::size_t i) {
+                if (is_counted(requests[chosen[i]])) add_to_sample(requests[chosen[i]].entry());
+            });
     }
 
     std::uint64_t estimate() const { return sample_.size() * (mask_ + 1); }
@@ -81,7 +84,7 @@ private:
     // changes. The table is filled from other hash tables, so it needs a salt of its own.
     Index<std::uint32_t, 0, 0x5851f42d4c957f2d> sample_{limit + 1};
     std::uint64_t mask_ = 0;
-    Buffer<Entry> chosen_;
+    Buffer<std::uint32_t> chosen_;
 };
 
 }  // namespace cachenet

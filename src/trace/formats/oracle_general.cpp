@@ -88,8 +88,10 @@ public:
                 std::min(bytes.size() / sizeof(Record), records.size() - filled);
             for (std::size_t i = 0; i < count; ++i) {
                 const Record record = record_at(bytes, i);
-                records[filled + i] = request_record(std::chrono::seconds{record.seconds},
-                                                     {ObjectId{record.object}, record.size});
+                TraceRecord& request = records[filled + i] = plain_request_;
+                request.time = std::chrono::seconds{record.seconds};
+                request.object = ObjectId{record.object};
+                request.size = record.size;
             }
             file_->consume(count * sizeof(Record));
             filled += count;
@@ -111,6 +113,8 @@ private:
     }
 
     std::unique_ptr<ByteStream> file_;
+    // To copy a record takes three stores, where to make one takes a store for each member.
+    TraceRecord plain_request_ = request_record({}, {});
 };
 
 }  // namespace
