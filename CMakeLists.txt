@@ -79,7 +79,7 @@ add_library(cachenet STATIC ${library_sources})
 # Names in anonymous namespaces must therefore differ within a part.
 foreach(source ${library_sources})
     file(RELATIVE_PATH part ${PROJECT_SOURCE_DIR}/src ${source})
-    string(REGEX REPLACE "^(strategy/(big|cloud|vip)|commands/plan|trace/formats|[a-z]+)/.*" "\\1" part ${part})
+    string(REGEX REPLACE "^(strategy/(big|cloud|vip)|commands/(plan|validation)|trace/formats|[a-z]+)/.*" "\\1" part ${part})
     string(MAKE_C_IDENTIFIER ${part} part)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${part})
 endforeach()

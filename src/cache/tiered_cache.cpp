@@ -61,7 +61,7 @@ TieredCache::Stack& TieredCache::stack_for(ObjectId object) {
 }
 
 TieredCache::Presence TieredCache::request(const Access& access) {
-    if (tiers_.empty() || !admitted_.has(class_of(access.object) % max_classes)) return {};
+    if (tiers_.empty() || !admitted_.has(class_of(access.object))) return {};
     Record& record = records_[access.object];
     if (record.tier != 0 && resized_.compares &&
         usage_.outgrown.note(resized_, size_in(record, access.object), access.size))
@@ -244,7 +244,7 @@ std::uint8_t TieredCache::tier_of(ObjectId object) const {
 
 bool TieredCache::could_hold(Entry entry) {
     const auto& tiers = stack_for(entry.object).caches;
-    return admitted_.has(class_of(entry.object) % max_classes) &&
+    return admitted_.has(class_of(entry.object)) &&
            (!admission_ || admission_->allows(entry.size)) &&
            std::any_of(tiers.begin(), tiers.end(),
                        [&](const auto& tier) { return tier->could_hold(entry); });

@@ -24,7 +24,9 @@ constexpr Command commands[] = {
     {"predict", "SCENARIO", "compute the same results analytically", predict},
     {"curve", "FILE...", "the hit ratio against capacity, of a scenario or a trace", curve},
     {"plan", "SCENARIO", "find the least capacity or the cheapest design for a target", plan},
-    {"check", "SCENARIO", "validate; show the partition, the parallelism and the memory", check},
+    {"validate", "SCENARIO", "compare a replay with its log's own outcomes, or fit it to them",
+     validate},
+    {"check", "SCENARIO", "find errors; show the partition, the parallelism and the memory", check},
     {"inspect", "FILE...", "describe a log or a trace, and write a scenario for it", inspect},
     {"summary", "FILE", "print one row per run of a results file", summary},
     {"merge", "FILE...", "join the parts of a study", merge},
@@ -35,7 +37,7 @@ constexpr Command commands[] = {
 std::string usage() {
     std::string text = "cachenet simulates networks of caches.\n\n";
     for (const Command& command : commands) {
-        text += fmt::format("  cachenet {:<8}{:<10}{}\n", command.name, command.operands,
+        text += fmt::format("  cachenet {:<9}{:<10}{}\n", command.name, command.operands,
                             command.purpose);
     }
     return text + "\n`cachenet COMMAND --help` lists a command's options.";

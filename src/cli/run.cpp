@@ -11,6 +11,7 @@
 #include "commands/curve.hpp"
 #include "commands/forecast.hpp"
 #include "commands/plan/planner.hpp"
+#include "commands/validation/validation.hpp"
 #include "core/parallel.hpp"
 #include "core/resources.hpp"
 #include "core/text.hpp"
@@ -174,6 +175,32 @@ void plan(const Arguments& arguments, Communicator& ranks) {
         Reporter(line->has("quiet"))
             .note(fmt::format("Each design is a scenario in {}.", write_designs(results).string()));
     });
+}
+
+void validate(const Arguments& arguments, Communicator& ranks) {
+    const auto line = CommandLine::parse(
+        "validate", "SCENARIO",
+        {{"calibrate", "FILE",
+          "write a scenario that fits the earlier part of the log, and validate it on the rest"},
+         output_option,
+         force_option,
+         set_option,
+         threads_option,
+         overcommit_option,
+         checkpoint_option,
+         checkpoint_every_option,
+         resume_option,
+         quiet_option},
+        arguments, ranks);
+    if (!line) return;
+    RunOptions options = options_from(*line);
+    std::optional<LogFit> fit;
+    if (line->has("calibrate")) {
+        Reporter reporter(line->has("quiet"));
+        fit = calibrate(options, line->text("calibrate"), ranks, reporter);
+    }
+    stop_on_sigterm(*line);
+    execute_and_show(*line, options, Validation(options, std::move(fit)), ranks);
 }
 
 void curve(const Arguments& arguments, Communicator& ranks) {

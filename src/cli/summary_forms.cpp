@@ -2,64 +2,23 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
+#include "cli/breakdowns.hpp"
 #include "cli/curve_table.hpp"
 #include "cli/plan_output.hpp"
 #include "cli/text_table.hpp"
+#include "cli/validation_output.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
-#include "io/fields.hpp"
+#include "results/reading.hpp"
 
 namespace cachenet::cli {
 namespace {
 
-struct Cell {
-    std::string text;
-    bool is_number = true;
-};
-
-using Row = std::vector<std::pair<std::string, Cell>>;
-
-template <class... Types>
-Cell cell_of(const std::variant<Types...>& value) {
-    return std::visit(
-        []<class T>(const T& held) -> Cell {
-            if constexpr (std::is_arithmetic_v<T>)
-                return {fmt::to_string(held), std::isfinite(held)};
-            return {fmt::to_string(held), false};
-        },
-        value);
-}
-
-Row row_of(const RunSummary& run) {
-    Row row{{"run", {std::to_string(run.number)}},
-            {"case", {run.case_name, false}},
-            {"replication", {std::to_string(run.replication)}}};
-    for (const auto& [key, value] : run.parameters) row.emplace_back(key, cell_of(value));
-    for (const auto& [name, value] : run.figures) row.emplace_back(name, cell_of(value));
-    for (std::size_t level = 0; level < run.level_hits.size(); ++level) {
-        row.emplace_back(fmt::format("level_{}_hits", level + 1), cell_of(run.level_hits[level]));
-    }
-    for (std::size_t level = 0; level < run.level_hit_bytes.size(); ++level) {
-        row.emplace_back(fmt::format("level_{}_hit_bytes", level + 1),
-                         cell_of(run.level_hit_bytes[level]));
-    }
-    for (const auto& [name, ratio] : run.class_hit_ratios) {
-        row.emplace_back(fmt::format("class_{}_hit_ratio", name), Cell{fmt::to_string(ratio)});
-    }
-    return row;
-}
-
 double real(const RunSummary::Figure& figure) {
     return std::visit([](auto value) { return static_cast<double>(value); }, figure);
-}
-
-std::string percent(double share) {
-    return std::isnan(share) ? "" : fmt::format("{:.2f}%", 100 * share);
 }
 
 std::string capacity_for_target(const RunSummary& run) {
@@ -76,7 +35,19 @@ std::string capacity_for_target(const RunSummary& run) {
 std::string results_as_text(const std::filesystem::path& results) {
     const std::vector<RunSummary> runs = read_summaries(results);
     const bool are_curves = !runs.empty() && std::isnan(runs.front().figure("hits"));
-    return are_curves ? curves_as_text(results) : as_table(runs) + plans_as_text(results);
+    if (are_curves) return curves_as_text(results);
+    std::string text = as_table(runs) + plans_as_text(results);
+    // A large study would bury its table. `summary --by` has the URLs of each run.
+    constexpr std::size_t most_runs_in_detail = 4;
+    if (runs.size() > most_runs_in_detail) return text;
+    const hdf5::File file = open_results(results);
+    for (const RunSummary& run : runs) {
+        for (const std::string& part :
+             {breakdown_of(file, run.number, "url").text(), validation_as_text(file, run.number)}) {
+            if (!part.empty()) text += '\n' + heading_of(run, runs.size()) + part;
+        }
+    }
+    return text;
 }
 
 std::string as_table(const std::vector<RunSummary>& runs) {
@@ -148,7 +119,10 @@ std::string as_table(const std::vector<RunSummary>& runs) {
             return std::isnan(bytes) ? "" : format_bytes(bytes);
         });
     }
-    for (std::size_t i = 0; !runs.empty() && i < runs.front().class_hit_ratios.size(); ++i) {
+    add("agreement", [](Run run) { return percent(run.figure("agreement")); });
+    constexpr std::size_t most_classes = 6;  // More are left to `summary --by class`.
+    const std::size_t classes = runs.empty() ? 0 : runs.front().class_hit_ratios.size();
+    for (std::size_t i = 0; classes <= most_classes && i < classes; ++i) {
         const std::string& name = runs.front().class_hit_ratios[i].first;
         add(name + " hits", [&](Run run) -> std::string {
             for (const auto& [other, ratio] : run.class_hit_ratios) {
@@ -175,37 +149,37 @@ std::string as_table(const std::vector<RunSummary>& runs) {
     return table.text();
 }
 
-std::string as_csv(const std::vector<RunSummary>& runs) {
-    std::vector<std::string> names;
-    std::vector<std::map<std::string, std::string>> rows;
-    for (const RunSummary& run : runs) {
-        auto& fields = rows.emplace_back();
-        for (const auto& [name, cell] : row_of(run)) {
-            if (std::find(names.begin(), names.end(), name) == names.end()) names.push_back(name);
-            fields[name] = cell.is_number ? cell.text : csv_field(cell.text);
-        }
-    }
-    const auto line = [&](const auto& field_for) {
-        std::vector<std::string> fields;
-        std::transform(names.begin(), names.end(), std::back_inserter(fields), field_for);
-        return fmt::format("{}\n", fmt::join(fields, ","));
-    };
-    std::string text = line(csv_field);
-    for (auto& fields : rows) text += line([&](const std::string& name) { return fields[name]; });
-    return text;
+std::string heading_of(const RunSummary& run, std::size_t runs) {
+    if (runs == 1) return "";
+    std::string text = fmt::format("Run {}", run.number);
+    if (!run.case_name.empty()) text += ", " + run.case_name;
+    for (const auto& [key, value] : run.parameters)
+        text += fmt::format(", {} = {}", key, cell_of(value).text);
+    return printable(text) + '\n';
 }
 
-std::string as_json(const std::vector<RunSummary>& runs) {
-    std::vector<std::string> objects;
-    for (const RunSummary& run : runs) {
-        std::vector<std::string> members;
-        for (const auto& [name, cell] : row_of(run)) {
-            members.push_back(quote(name) + ": " +
-                              (cell.is_number ? cell.text : quote(as_utf8(cell.text))));
-        }
-        objects.push_back(fmt::format("  {{{}}}", fmt::join(members, ", ")));
+Row labels_of(const RunSummary& run) {
+    Row row{{"run", {std::to_string(run.number)}},
+            {"case", {run.case_name, false}},
+            {"replication", {std::to_string(run.replication)}}};
+    for (const auto& [key, value] : run.parameters) row.emplace_back(key, cell_of(value));
+    return row;
+}
+
+Row row_of(const RunSummary& run) {
+    Row row = labels_of(run);
+    for (const auto& [name, value] : run.figures) row.emplace_back(name, cell_of(value));
+    for (std::size_t level = 0; level < run.level_hits.size(); ++level) {
+        row.emplace_back(fmt::format("level_{}_hits", level + 1), cell_of(run.level_hits[level]));
     }
-    return fmt::format("[\n{}\n]\n", fmt::join(objects, ",\n"));
+    for (std::size_t level = 0; level < run.level_hit_bytes.size(); ++level) {
+        row.emplace_back(fmt::format("level_{}_hit_bytes", level + 1),
+                         cell_of(run.level_hit_bytes[level]));
+    }
+    for (const auto& [name, ratio] : run.class_hit_ratios) {
+        row.emplace_back(fmt::format("class_{}_hit_ratio", name), Cell{fmt::to_string(ratio)});
+    }
+    return row;
 }
 
 }  // namespace cachenet::cli

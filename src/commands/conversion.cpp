@@ -26,7 +26,7 @@ void check_conversion(const Variant& variant, const RunOptions& options) {
 }
 
 /// Writes and publishes the trace. The progress bar goes on from `share_done`.
-std::uint64_t write_trace(const RunSpec& spec, const RunOptions& options, AtomicFile& output,
+std::uint64_t write_trace(RunSpec spec, const RunOptions& options, AtomicFile& output,
                           Observer& observer, double share_done) {
     TraceNodes nodes{spec.network.requesters(), {}};
     for (const NodeId node : nodes.nodes) nodes.names.push_back(spec.network.name_of(node));
@@ -37,6 +37,11 @@ std::uint64_t write_trace(const RunSpec& spec, const RunOptions& options, Atomic
     nodes.have_operations = spec.workload.traits.has_operations;
     nodes.have_ttls = spec.workload.traits.has_ttls;
     nodes.have_slices = spec.workload.traits.has_slices;
+    nodes.have_ttls_of_rules = spec.workload.traits.has_ttls_of_rules;
+    nodes.have_unsent_bytes = spec.workload.has_unsent_bytes;
+    nodes.have_statuses = spec.workload.needs_statuses = spec.workload.traits.has_logged_hits;
+    if (spec.workload.trace && !spec.workload.trace->shot_noise)
+        nodes.class_names = spec.workload.class_names;
     const auto writer = open_trace_writer(options.output, output.draft(), nodes);
     std::uint64_t written = 0;
     std::uint64_t left_out = 0;
@@ -45,8 +50,8 @@ std::uint64_t write_trace(const RunSpec& spec, const RunOptions& options, Atomic
         to_records(requests, nodes.have_slices, records);
         writer->write(records);
         const std::size_t plain = std::ranges::count(requests, Message::request, &Message::kind);
-        written += writer->keeps_operations() ? requests.size() : plain;
-        left_out += writer->keeps_operations() ? 0 : requests.size() - plain;
+        written += writer->keeps_operations() ? records.size() : plain;
+        left_out += writer->keeps_operations() ? 0 : records.size() - plain;
         observer.progress(share_done + (1 - share_done) * share, 0, 1);
         return true;
     };
@@ -61,10 +66,16 @@ std::uint64_t write_trace(const RunSpec& spec, const RunOptions& options, Atomic
             "warning: {}: lacks the {} that are passes, updates or purges; .csv and .h5 keep them",
             options.output.string(), counted(left_out, "record")));
     }
-    if (nodes.have_slices && !writer->keeps_slices()) {
+    if (nodes.have_slices && !writer->keeps_users_requests()) {
         observer.note(fmt::format(
             "warning: {}: has each slice as a request of its own; .h5 keeps a user's request whole",
             options.output.string()));
+    }
+    if (nodes.have_unsent_bytes && !writer->keeps_users_requests()) {
+        observer.note(
+            fmt::format("warning: {}: has each range as a request for its whole object; .h5 keeps "
+                        "what users got",
+                        options.output.string()));
     }
     return written;
 }

@@ -81,6 +81,7 @@ Datasets datasets_of(const Curves& curves, const RunSpec& spec, Capacity scale) 
     if (!spec.workload.trace) return out;
     for (const auto& [name, member] : TraceFacts::members(spec.workload.traits.is_mixed))
         out["trace/" + std::string(name)] = scalar(curves.facts.*member);
+    if (!curves.facts.by_rule.empty()) out["trace/rule_records"] = list(curves.facts.by_rule);
     if (curves.facts.unreadable > 0) {
         std::vector<std::uint64_t> lines(curves.facts.bad_file + 1);
         lines.back() = curves.facts.bad_line;

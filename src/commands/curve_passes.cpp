@@ -13,10 +13,10 @@ namespace {
 
 using Served = Curves::Served;
 
-/// Counts a request, or with `is_whole` false only the bytes of one of its slices.
-void count_into(Served& served, const Message& request, bool is_whole = true) {
+/// Counts a request whose user gets `sent` bytes, or with `is_whole` false only those of a slice.
+void count_into(Served& served, const Message& request, Bytes sent, bool is_whole = true) {
     served.requests += request.measured && is_whole ? 1 : 0;
-    served.bytes += request.measured ? static_cast<double>(request.size) : 0;
+    served.bytes += request.measured ? static_cast<double>(sent) : 0;
 }
 
 /// Returns round capacities, ten for each power of ten.
@@ -61,6 +61,7 @@ private:
     struct Lane {
         NodeId node;                 // The node whose policy the lane has.
         MessageBuffer requests{};    // The sample of the present batch, with its purges.
+        Buffer<Bytes> sent{};        // What the user of each of those requests gets.
         std::vector<Served> hits{};  // The sample's hits, by point.
         Served sampled{};            // The sampled requests that a cache might serve.
         Served repeated{};           // The sampled requests for objects seen before.
@@ -118,9 +119,17 @@ private:
 };
 
 void CurvePasses::deal(Messages batch, bool counts) {
-    for (Lane& lane : lanes_) lane.requests.clear();
+    for (Lane& lane : lanes_) {
+        lane.requests.clear();
+        lane.sent.clear();
+    }
+    Bytes unsent = 0;
     for (std::size_t i = 0; i < batch.size(); ++i) {
         const Message& message = batch[i];
+        if (message.kind == RequestNote::kind) {
+            unsent = unpack<RequestNote>(message).unsent;
+            continue;
+        }
         if (message.kind == Message::update) {
             const bool purges =
                 message.is_purge() || spec_.update_delivery == UpdateDelivery::purge;
@@ -132,10 +141,16 @@ void CurvePasses::deal(Messages batch, bool counts) {
             continue;
         }
         const bool is_taken = message.kind == Message::request && is_sampled(message.object);
+        const Bytes sent = message.size - std::exchange(unsent, 0);
         const auto give_to = [&](std::size_t stream) {
-            if (is_taken) lanes_[stream].requests.push(message);
-            if (counts) count_into(curves_.streams[stream].all, message, ends_request(batch, i));
-            if (counts && message.kind == Message::pass) count_into(lanes_[stream].passed, message);
+            Lane& lane = lanes_[stream];
+            if (is_taken) {
+                lane.requests.push(message);
+                lane.sent.push(sent);
+            }
+            if (!counts) return;
+            count_into(curves_.streams[stream].all, message, sent, ends_request(batch, i));
+            if (message.kind == Message::pass) count_into(lane.passed, message, sent);
         };
         give_to(0);
         if (lanes_.size() > 1) give_to(1 + spec_.network.row_of(message.node));
@@ -154,7 +169,7 @@ void CurvePasses::measure_stack(Lane& lane, std::span<const std::uint64_t> limit
         std::size_t point = 0;
         for (std::size_t step = limits.size() / 2; step > 0; step /= 2)
             point += limits[point + step - 1] < distances[i] ? step : 0;
-        count_into(lane.hits[point], requests[i], false);
+        count_into(lane.hits[point], requests[i], lane.sent.view()[i], false);
         request_point = std::max(request_point, point);
         if (ends_request(requests, i))
             lane.hits[std::exchange(request_point, 0)].requests += requests[i].measured ? 1 : 0;
@@ -256,6 +271,7 @@ std::unique_ptr<Cache> CurvePasses::cache_for(const Point& point) const {
 
 void CurvePasses::serve(Point& point) const {
     std::vector<std::uint8_t> hits;
+    const Bytes* sent = lanes_[point.lane].sent.view().data();
     for (Messages rest = lanes_[point.lane].requests.view(); !rest.empty();) {
         const Messages requests(rest.begin(),
                                 std::ranges::find(rest, Message::update, &Message::kind));
@@ -266,7 +282,7 @@ void CurvePasses::serve(Point& point) const {
             const double hit = hits[i] & static_cast<unsigned>(requests[i].measured);
             all_hit *= hit;
             if (ends_request(requests, i)) point.hits.requests += std::exchange(all_hit, 1);
-            point.hits.bytes += hit * static_cast<double>(requests[i].size);
+            point.hits.bytes += hit * static_cast<double>(*sent++);
         }
         rest = rest.subspan(requests.size());
         for (; !rest.empty() && rest.front().kind == Message::update; rest = rest.subspan(1)) {

@@ -56,6 +56,7 @@ TraceFacts for_all_requests(const RunSpec& spec, const RequestSink& sink, SinkTh
         return {};
     }
     TraceStream trace(spec.workload);
+    trace.include_notes();
     if (threads == SinkThreads::one) {
         read_concurrently(trace, sink);
         return trace.facts();

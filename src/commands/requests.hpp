@@ -17,7 +17,8 @@ void read_concurrently(TraceStream& trace, const RequestSink& sink);
 /// How many threads a sink keeps busy.
 enum class SinkThreads : std::uint8_t { one, all };
 
-/// Replays or draws the requests of a run, without a network. Returns the facts of a trace.
+/// Replays or draws the requests of a run, without a network. Returns the facts of a trace. The
+/// sink also gets the RequestNotes that the workload has.
 TraceFacts for_all_requests(const RunSpec& spec, const RequestSink& sink,
                             SinkThreads threads = SinkThreads::all);
 

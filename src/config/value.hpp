@@ -30,6 +30,7 @@ struct Value {
     std::string key{};   ///< From the top of the scenario, with dots.
     std::shared_ptr<const Document> document{};
     std::uint32_t line = 0;
+    std::string remark{};  ///< A comment for the line on which a scenario file gets the value.
 
     bool is_list() const { return std::holds_alternative<List>(data); }
     bool is_table() const { return std::holds_alternative<Table>(data); }

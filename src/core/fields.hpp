@@ -25,7 +25,7 @@ constexpr std::size_t count_fields() {
 template <class T>
 [[gnu::always_inline]] constexpr void with_fields(T& value, const auto& visit) {
     constexpr std::size_t count = detail::count_fields<std::remove_const_t<T>>();
-    static_assert(count <= 9, "a struct of more than nine fields must list them itself");
+    static_assert(count <= 10, "a struct of more than ten fields must list them itself");
     if constexpr (count == 1) {
         auto& [a] = value;
         visit(a);
@@ -53,6 +53,9 @@ template <class T>
     } else if constexpr (count == 9) {
         auto& [a, b, c, d, e, f, g, h, i] = value;
         visit(a, b, c, d, e, f, g, h, i);
+    } else if constexpr (count == 10) {
+        auto& [a, b, c, d, e, f, g, h, i, j] = value;
+        visit(a, b, c, d, e, f, g, h, i, j);
     }
 }
 

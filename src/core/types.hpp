@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <chrono>
 #include <cstdint>
 #include <limits>
@@ -13,9 +14,9 @@ constexpr std::uint64_t number_of(ObjectId object) {
     return static_cast<std::uint64_t>(object);
 }
 
-/// In a traffic mix, an id has the number of its class above its rank in that class.
+/// Where the workload has classes, an id has the number of its class above its rank in that class.
 inline constexpr int rank_bits = 56;
-inline constexpr std::size_t max_classes = 64;
+inline constexpr std::size_t max_classes = 256;
 
 constexpr ObjectId object_in(std::size_t object_class, std::uint64_t rank) {
     return ObjectId{std::uint64_t{object_class} << rank_bits | rank};
@@ -29,11 +30,13 @@ constexpr std::uint64_t rank_of(ObjectId object) {
     return number_of(object) & ((std::uint64_t{1} << rank_bits) - 1);
 }
 
-/// Some classes of a traffic mix; at first, all.
+/// Some of the workload's classes; at first, all.
 struct ClassSet {
-    std::uint64_t bits = ~std::uint64_t{0};
+    using Bits = std::bitset<max_classes>;
 
-    bool has(std::size_t object_class) const { return (bits >> object_class & 1) != 0; }
+    Bits bits = ~Bits{};
+
+    bool has(std::size_t object_class) const { return bits[object_class]; }
     bool operator==(const ClassSet&) const = default;
 };
 

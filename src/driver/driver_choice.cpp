@@ -35,6 +35,9 @@ std::string_view http_feedback(const RunSpec& spec, const Needs& needs) {
     if (!spec.special_paths.parallel_http)
         return "The run goes on from a checkpoint of an earlier release";
     if (spec.logs_requests()) return "Each row of output.requests needs its request's whole way";
+    if (spec.http->validation) return "Each request is compared with the log where it began";
+    if (spec.workload.has_unsent_bytes) return "Only a request's first node knows its range";
+    if (spec.tracks_requests()) return "For output.top, each request is counted where it began";
     const std::vector<Outage> outages = spec.network_outages();
     if (!outages.empty() && !spec.network.is_tree())
         return "In a graph, an outage changes the routes";
@@ -123,7 +126,8 @@ DriverChoice::DriverChoice(const RunSpec& spec, const Strategy& strategy, const 
     explanation =
         fmt::format("{}. So {} run as one process.", cause,
                     coupling == Coupling::all ? "all caches" : "the caches that share a path");
-    if (!is_whole && needs.peers == nullptr && !joins_slices) divide_into_shards(spec, strategy);
+    if (!is_whole && needs.peers == nullptr && !joins_slices && !spec.tracks_requests())
+        divide_into_shards(spec, strategy);
 }
 
 void DriverChoice::choose_pipelined(const RunSpec& spec, const Needs& needs, bool stays_home) {

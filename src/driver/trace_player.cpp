@@ -12,6 +12,7 @@ public:
     TracePlayer(const Workload& workload, const TraceOutlets& outlets, std::size_t batch)
         : workload_(workload), stream_(workload, outlets.node), outlets_(outlets), batch_(batch) {
         if (outlets.node != no_node) seen_.emplace();
+        stream_.include_notes();
         read_ahead();
     }
 
@@ -43,6 +44,8 @@ public:
         const TraceFacts facts = stream_.facts();
         for (const auto& [name, member] : TraceFacts::members(workload_.traits.is_mixed))
             tally.extra("trace/" + std::string(name))[0] += facts.*member;
+        for (std::size_t rule = 0; rule < facts.by_rule.size(); ++rule)
+            tally.extra("trace/rule_records", {facts.by_rule.size()})[rule] += facts.by_rule[rule];
         if (facts.unreadable == 0) return;
         tally.extra("trace/first_unreadable", {workload_.trace->files.size()})[facts.bad_file] =
             facts.bad_line;

@@ -9,7 +9,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::uint64_t checkpoint_version = 5;
+constexpr std::uint64_t checkpoint_version = 6;
 
 struct Heading {
     std::array<char, 24> format{"cachenet-checkpoint"};
@@ -154,7 +154,8 @@ std::optional<Checkpoint::Premises> Checkpoint::read_premises() const {
     Premises premises{.began_in_version_1 = true,
                       .began_before_version_3 = true,
                       .began_before_version_4 = true,
-                      .began_before_version_5 = true};
+                      .began_before_version_5 = true,
+                      .began_before_version_6 = true};
     std::uint64_t version = 0;
     const auto read = [&](Archive& archive) {
         if (version > 1) archive(premises);

@@ -48,12 +48,14 @@ public:
         bool began_before_version_3 = false;
         bool began_before_version_4 = false;
         bool began_before_version_5 = false;
+        bool began_before_version_6 = false;
 
         void serialize(Archive& archive) {
             archive(began_in_version_1, warmup, is_warmup_settled);
             began_before_version_3 = archive.is_before(3) || archive.copy(began_before_version_3);
             began_before_version_4 = archive.is_before(4) || archive.copy(began_before_version_4);
             began_before_version_5 = archive.is_before(5) || archive.copy(began_before_version_5);
+            began_before_version_6 = archive.is_before(6) || archive.copy(began_before_version_6);
         }
     };
 

@@ -61,6 +61,8 @@ public:
         return {rules_.counts_whole_seconds ? now : version.generated, version.outdated};
     }
 
+    /// Returns when a copy with this expiry is dropped for its age.
+    Time removal_of(Time expires) const;
     bool is_worth_storing(const Copy& copy, Time now) const;
     /// Notes the age of a copy that the node holds, or is about to get if `is_coming`. Returns
     /// false if neither is so.
@@ -112,7 +114,6 @@ private:
         return std::min(rules_.ttl.value_or(unpack_ttl(ttl).value_or(untold)), rules_.max_ttl);
     }
     Time expiry_by_rules(ObjectId object, Time generated, std::uint16_t ttl) const;
-    Time removal_of(Time expires) const;
     void plan_removal(ObjectId object, Time expires);
     void stamp_preloaded(ObjectId object, std::uint16_t ttl);
     void prefetch_removals() const;

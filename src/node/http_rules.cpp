@@ -9,6 +9,7 @@ HttpRules::HttpRules(const ServerSetup& setup, NodeId id, ContentStore& store)
       id_(id),
       has_cache_(id != no_node && setup.spec.network.has_cache(id)),
       hears_updates_(id != no_node && setup.strategy.hears_updates(id)),
+      numbers_requests_(setup.spec.logs_requests() || setup.spec.tracks_requests()),
       logs_requests_(setup.spec.logs_requests()),
       logs_all_refreshes_(setup.spec.http && setup.spec.http->logs_all_refreshes),
       delivery_(setup.spec.update_delivery),
@@ -16,16 +17,21 @@ HttpRules::HttpRules(const ServerSetup& setup, NodeId id, ContentStore& store)
     if (id == no_node) return;
     store.keep_ages(setup.spec, id);
     freshness_ = &store.freshness();
+    if (setup.spec.tracks_requests() && setup.spec.network.has_users(id))
+        tracker_ = std::make_unique<RequestTracker>(setup.spec, id, storage_, *freshness_);
 }
 
-void HttpRules::open_row(Context& here, const RequestState& state, HttpState& http) {
-    http.has_row = true;
+void HttpRules::number_request(Context& here, const RequestState& state, HttpState& http) {
     http.row = rows_++;
+    Message request = state.request(id_);
+    if (tracker_) request.size -= tracker_->begin(http.row);
+    if (!logs_requests_) return;
+    http.has_row = true;
     if (logs_all_refreshes_) {
         http.asked.row_node_plus_one = id_ + 1;
         http.asked.row = http.row;
     }
-    here.recorder().open_row(state.request(id_));
+    here.recorder().open_row(request);
 }
 
 bool HttpRules::skips_unusual(RequestState& state, bool is_origin) {
@@ -53,13 +59,14 @@ HttpState HttpRules::refresh_after(const RequestState& state, const HttpState& c
             .own = cause.own,
             .row = cause.row,
             .revalidates = freshness_->rules().revalidates,
-            .is_refresh = true,
+            .refresh = state.is_local ? Refresh::for_own_user : Refresh::for_node_below,
             .has_row = cause.has_row && state.is_local};
 }
 
 bool HttpRules::on_update(Update update, Time now) {
     const UpdateDelivery delivery = update.is_purge() ? UpdateDelivery::purge : delivery_;
     drop_lost_copies(now);
+    if (tracker_ && delivery == UpdateDelivery::purge) tracker_->on_purge(update.object);
     freshness_->on_update(update.object, delivery, now);
     return delivery != UpdateDelivery::none && hears_updates_;
 }
@@ -89,6 +96,7 @@ void HttpRules::take_age(const AgeOfCopy& age, Time now) {
 void HttpRules::serialize(Archive& archive) {
     archive(rows_, availability_);
     if (freshness_ != nullptr) archive(*freshness_);
+    archive(tracker_);
 }
 
 }  // namespace cachenet

@@ -3,6 +3,7 @@
 #include "node/any_node.hpp"
 #include "node/availability.hpp"
 #include "node/request_state.hpp"
+#include "node/request_tracker.hpp"
 #include "node/strategy.hpp"
 
 namespace cachenet {
@@ -44,9 +45,12 @@ public:
         return availability_;
     }
 
-    bool logs_requests() const { return logs_requests_; }
-    /// Gives a measured request of the node's users its row of the request log.
-    void open_row(Context& here, const RequestState& state, HttpState& http);
+    /// Returns null unless the run tracks requests.
+    RequestTracker* tracker() const { return tracker_.get(); }
+    /// Whether the run logs or tracks requests.
+    bool numbers_requests() const { return numbers_requests_; }
+    /// Gives a measured request of the node's users its number, and its row of the request log.
+    void number_request(Context& here, const RequestState& state, HttpState& http);
     /// Whether the node is down, and lets the request through without asking its strategy.
     bool skips(RequestState& state, bool is_origin, Time now) {
         return (availability(now).is_down() || state.mode == Mode::pass) &&
@@ -120,10 +124,12 @@ private:
     Availability availability_;
     Storage& storage_;
     Freshness* freshness_ = nullptr;  // The origin of a tree has none.
+    std::unique_ptr<RequestTracker> tracker_;
     const Needs& needs_;
     NodeId id_;
     bool has_cache_;
     bool hears_updates_;
+    bool numbers_requests_;
     bool logs_requests_;
     bool logs_all_refreshes_;
     UpdateDelivery delivery_;
@@ -195,7 +201,7 @@ void HttpRules::on_response(Context& here, Node& node, const RequestState& state
         if (headers.cause == Cause::passed ||
             (decides_for_path(state) && !was_lost_above && state.cause != Cause::passed))
             headers.cause = state.cause;
-        if (state.ruling != Ruling::undecided || http.is_refresh)
+        if (state.ruling != Ruling::undecided || http.is_refresh())
             receive(here, node, state, http, header, reply);
     }
 
@@ -230,7 +236,7 @@ void HttpRules::receive(Context& here, Node& node, const RequestState& state, co
         freshness_->received(object, headers.version(), http.asked.ttl, state.arrival, now);
     const bool is_usable = !headers.has_failed && !availability_.is_down();
     const bool is_storable = is_usable && freshness_->is_worth_storing(copy, now);
-    if (state.is_measured && (state.cause == Cause::expired || http.is_refresh)) {
+    if (state.is_measured && (state.cause == Cause::expired || http.is_refresh())) {
         const bool rewrites =
             is_storable && !is_confirmed && state.seen != Seen::wait && storage_.holds(object);
         here.recorder().record(
@@ -242,7 +248,7 @@ void HttpRules::receive(Context& here, Node& node, const RequestState& state, co
 
     if (state.ruling != Ruling::undecided)
         tell_strategy(node, here, state, header, reply, is_storable);
-    const bool is_cache = state.seen != Seen::none || state.is_wanted || http.is_refresh;
+    const bool is_cache = state.seen != Seen::none || state.is_wanted || http.is_refresh();
     const bool is_stamped = is_storable && is_cache && freshness_->store(object, copy);
     if (is_usable && !is_stamped && is_sampled_cause(state.cause)) {
         const bool is_kept = is_storable && decides_for_path(state) && storage_.holds(object);
@@ -250,7 +256,7 @@ void HttpRules::receive(Context& here, Node& node, const RequestState& state, co
     }
     if (is_usable && !is_storable && is_cache && freshness_->rules().refuses_stale) {
         freshness_->discard(object, Cause::expired_and_gone);
-    } else if (!is_storable && http.is_refresh) {
+    } else if (!is_storable && http.is_refresh()) {
         freshness_->set_refreshing(object, false);
     }
     if (is_usable && is_cache) headers.set(freshness_->told(copy.version, now));

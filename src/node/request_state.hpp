@@ -117,16 +117,21 @@ struct ResponseHeaders {
     }
 };
 
+/// Whether a request is a node's own background fetch, and if so whose request has caused it.
+enum class Refresh : std::uint8_t { none, for_node_below, for_own_user };
+
 /// The part of a request's state at one node that only HTTP's rules need.
 struct HttpState {
     RequestHeaders asked{};
-    Version own{};   ///< The version of the copy that it has found here.
-    Time detour{0};  ///< How far its user is, if this node stands in for another.
-    std::uint32_t row = 0;
+    Version own{};          ///< The version of the copy that it has found here.
+    Time detour{0};         ///< How far its user is, if this node stands in for another.
+    std::uint32_t row = 0;  ///< Its number among the requester's, if those are logged or tracked.
     bool revalidates = false;
     bool starts_refresh = false;  ///< Whether a background fetch follows its response.
-    bool is_refresh = false;      ///< Whether it is this node's own background fetch.
-    bool has_row = false;         ///< Whether it completes `row` of the request log.
+    Refresh refresh = Refresh::none;
+    bool has_row = false;  ///< Whether it completes `row` of the request log.
+
+    bool is_refresh() const { return refresh != Refresh::none; }
 };
 
 /// A response on its way from one server to the next.

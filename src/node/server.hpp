@@ -59,6 +59,8 @@ public:
         if (IsUnderHttp && !http_) __builtin_unreachable();
         return may_have_http ? http_.get() : nullptr;
     }
+    /// Returns null unless the run tracks requests, and the node has users.
+    RequestTracker* tracker() const { return http() ? http()->tracker() : nullptr; }
     /// The node's position among the origins, or their number if it is none.
     OriginId own_origin() const { return own_origin_; }
 
@@ -66,8 +68,8 @@ public:
     void begin(Context& here, const RequestState& state, HttpState& http_state) {
         if (state.mode == Mode::pass && state.is_measured)
             here.recorder().record(Visit{.node = id_, .passes = 1});
-        if (http() && http()->logs_requests() && state.is_measured)
-            http()->open_row(here, state, http_state);
+        if (http() && http()->numbers_requests() && state.is_measured)
+            http()->number_request(here, state, http_state);
         if (is_general && slices_ && state.is_measured) slices_->begin(here.recorder(), here.now());
     }
 
@@ -104,7 +106,7 @@ public:
                                                    : state.with_own_miss(reply.answer);
         const bool has_decided = state.ruling != Ruling::undecided;
         // Only the timed driver, which runs AnyNode, takes other requests before this response.
-        if ((is_general && has_decided) || (http() && http_state.is_refresh))
+        if ((is_general && has_decided) || (http() && http_state.is_refresh()))
             meter_.set(here.is_measured());
         if (http()) http()->on_response(here, node_, state, http_state, header, reply);
         if (!http() && has_decided) tell_strategy(node_, here, state, header, reply, true);
@@ -126,20 +128,20 @@ public:
             here.now() - state.arrival + 2 * (reply.unspent_delay + spec_.network.access_delay());
         Completion completion =
             completion_of(reply, latency, direct_hops, here.recorder().levels(), usual);
-        completion.is_refresh = http() && http_state.is_refresh;
+        completion.is_refresh = http() && http_state.is_refresh();
+        completion.is_own_refresh = http() && http_state.refresh == Refresh::for_own_user;
         if (http()) completion.way_to_stand_in = http_state.detour;
         if (http() && http_state.has_row) {
             completion.row = {
                 .number = http_state.row,
                 .ended = here.now(),
-                .trail = reply.trail.after(http_state.is_refresh ? Seen::stale : Seen::none),
+                .trail = reply.trail.after(http_state.is_refresh() ? Seen::stale : Seen::none),
                 .awaits_refresh = http_state.starts_refresh};
         } else if (http() && http_state.asked.has_row()) {
             here.recorder().continue_row(id_, http_state.asked.place(), reply.trail, here.now());
         }
-        if (is_general && slices_ && !completion.is_refresh)
-            return slices_->complete(here.recorder(), completion, state.request(id_));
-        here.recorder().record(completion, state.request(id_));
+        if (tracker()) return complete_tracked(here, completion, state, http_state, reply.trail[0]);
+        record_end(here, completion, state.request(id_));
     }
 
     /// Returns the state of the background fetch that follows the response to `cause`. The driver
@@ -163,6 +165,10 @@ public:
     }
 
     void on_control(Context& here, Messages messages, Port from) {
+        if (const Message& note = messages.front(); tracker() && note.kind == RequestNote::kind) {
+            if (note.measured) tracker()->take_note(unpack<RequestNote>(note));
+            return;
+        }
         meter_.set(here.is_measured());
         if (messages.front().kind == ContentStore::Demotion::kind)
             return node_.store.on_timer(here, messages.front());
@@ -175,6 +181,7 @@ public:
     void finish(Context& here) {
         Recorder& recorder = here.recorder();
         if (slices_) slices_->finish(recorder);
+        if (tracker()) tracker()->report(recorder);
         meter_.report(recorder, id_);
         const std::size_t level = spec_.network.level_of(id_);
         const Capacity capacity = spec_.caches[id_].capacity;
@@ -241,6 +248,21 @@ private:
         if (node_.cooperates && state.mode != Mode::peer && state.origin == own_origin_)
             return {Step::Action::respond};
         return {Step::Action::forward, is_new};
+    }
+
+    void record_end(Context& here, const Completion& completion, const Message& request) {
+        if (is_general && slices_ && !completion.is_refresh)
+            return slices_->complete(here.recorder(), completion, request);
+        here.recorder().record(completion, request);
+    }
+
+    [[gnu::noinline]] void complete_tracked(Context& here, Completion completion,
+                                            const RequestState& state, const HttpState& http_state,
+                                            Seen seen) {
+        tracker()->complete(completion, state, http_state, seen);
+        Message request = state.request(id_);
+        request.size -= completion.unsent;
+        record_end(here, completion, request);
     }
 
     void record_visit(Context& here, const RequestState& state, OneVisit visit) {

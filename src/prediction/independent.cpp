@@ -46,7 +46,7 @@ std::vector<NodeCache> partitions_of(const NodeCache& cache) {
     if (cache.partition.empty()) return {cache};
     std::vector<NodeCache> parts;
     for (const Capacity capacity : parts_by_class(cache.capacity, cache.partition)) {
-        const std::uint64_t own = std::uint64_t{1} << parts.size();
+        const ClassSet::Bits own = ClassSet::Bits{}.set(parts.size());
         parts.push_back(cache);
         parts.back().capacity = capacity;
         parts.back().admitted.bits &= own;

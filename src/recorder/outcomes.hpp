@@ -47,9 +47,9 @@ struct QueueJob {
 
 /// An origin has sent an object that no user waits for.
 struct OriginSend {
-    Time time;
-    Bytes size;
-    bool is_fetch;  ///< Whether a cache asked for it. If not, it is a pushed new version.
+    Access sent;
+    bool is_fetch;  ///< Whether it counts as a request to the origin, as a pushed version does not.
+    NodeId requester = no_node;  ///< The node whose users have caused it, if that is known.
 };
 
 /// An origin has changed an object.
@@ -114,12 +114,30 @@ struct Completion {
     // The members below apply only under HTTP's rules.
     bool has_failed = false;
     bool is_refresh = false;  ///< Whether it is a cache's background fetch, and no user's request.
+    bool is_own_refresh = false;  ///< Whether the node's own users have caused that fetch.
     bool is_stale = false;
     bool is_outdated = false;
     bool origin_spared_body = false;  ///< Whether the origin only confirmed a copy.
     Cause cause = Cause::passed;      ///< Why the last cache missed.
     Time way_to_stand_in{0};  ///< How far its user is, if the requester stands in for another node.
     std::optional<LogRow> row{};
+    bool is_tracked = false;  ///< Whether a RequestTracker has set the members below.
+    Bytes unsent = 0;         ///< What the object has beyond the size that its user got.
+    CacheStatus logged_status = CacheStatus::unknown;
+    /// What the requester's cache did. It is known only for a request that is to be compared.
+    CacheStatus simulated_status = CacheStatus::unknown;
+};
+
+/// The objects that have cost the origin most at one requesting node, at the end of a run.
+struct HeaviestObjects {
+    const std::map<ObjectId, OriginLoad>& loads;
+    Wide most_uncounted;
+};
+
+/// A node's requests before this time were not compared with the log.
+struct ColdTime {
+    NodeId node;
+    Time until;
 };
 
 /// What a node's cache has done in the measured part of a run.

@@ -20,8 +20,16 @@ void Recorder::record_slice(const Completion& completion, const Message& slice) 
 void Recorder::record_further_slice(const Completion& completion, const Message& slice) {
     const Tally::Served bytes{0, slice.size};
     Tally::Step& step = tally_->series.at(slice.time);
-    if (completion.has_failed) return http_counts().failed.at(slice.time) += bytes;
+    if (completion.has_failed) {
+        tally_->attribute(slice, {.bytes = slice.size});
+        if (tally_->classes > 0) tally_->failed_by_class[class_of(slice.object)] += bytes;
+        return http_counts().failed.at(slice.time) += bytes;
+    }
     tally_->add(completion.service, bytes);
+    tally_->attribute(slice, Tally::Traffic::of(completion.service, bytes));
+    if (const std::size_t classes = tally_->classes; classes > 0)
+        tally_->by_class[tally_->row_of(completion.service) * classes + class_of(slice.object)] +=
+            bytes;
     if (completion.server != no_node) {
         step.hits += bytes;
         if (completion.is_shared) {
@@ -35,8 +43,43 @@ void Recorder::record_further_slice(const Completion& completion, const Message&
         return;
     }
     step.misses += bytes;
-    if (completion.is_shared || completion.origin_spared_body) step.aggregated += bytes;
-    if (!completion.is_shared) record(OriginSend{slice.time, 0, true});
+    if (completion.is_shared || completion.origin_spared_body) count_spared({&slice, 1}, 0);
+    if (!completion.is_shared) record(OriginSend{{{slice.object, 0}, slice.time}, true});
+}
+
+void Recorder::count_spared(Messages requests, std::uint64_t unseen) {
+    for (const Message& request : requests) {
+        tally_->series.at(request.time).aggregated += {unseen, request.size};
+        tally_->attribute(request, {.origin_bytes = -Wide{request.size}});
+    }
+}
+
+void Recorder::count_tracked(const Completion& completion, const Message& request) {
+    if (completion.unsent > 0 && !completion.has_failed) {
+        if (completion.service.moves_body) tally_->bytes_moved += completion.unsent;
+        const bool is_miss = completion.server == no_node;
+        if (is_miss && !completion.is_shared && !completion.origin_spared_body)
+            record(OriginSend{
+                {{request.object, completion.unsent}, request.time}, false, request.node});
+        // The tally sees for itself whether the user's part is too large.
+        const std::span<const Bytes> largest = tally_->largest_objects;
+        if (is_miss && !largest.empty() && request.size <= largest[request.node])
+            tally_->check_size(request, completion.unsent);
+    }
+    if (!tally_->validation) return;
+    ValidationCounts& counts = *tally_->validation;
+    if (completion.simulated_status == CacheStatus::unknown) {
+        ++counts.cold_requests;
+    } else if (completion.logged_status == CacheStatus::unknown) {
+        ++counts.unknown_requests;
+    } else {
+        counts.add({.time = request.time,
+                    .object = request.object,
+                    .node = request.node,
+                    .logged = completion.logged_status,
+                    .simulated = completion.simulated_status},
+                   request.size);
+    }
 }
 
 void Recorder::count_unserved(const Completion& completion, const Message& request) {
@@ -46,8 +89,11 @@ void Recorder::count_unserved(const Completion& completion, const Message& reque
         tally_->record_failure(request);
     } else if (!completion.has_failed) {
         if (completion.server == no_node && !completion.is_shared)
-            record(
-                OriginSend{request.time, completion.origin_spared_body ? 0 : request.size, true});
+            record(OriginSend{
+                .sent = {{request.object, completion.origin_spared_body ? 0 : request.size},
+                         request.time},
+                .is_fetch = true,
+                .requester = completion.is_own_refresh ? request.node : no_node});
         if (completion.service.moves_body) tally_->bytes_moved += request.size;
     }
 }
@@ -108,6 +154,11 @@ void Recorder::record(const Holding& holding) {
     if (!holding.is_in_level || tally_->classes == 0) return;
     const std::size_t level = std::min<std::size_t>(holding.level, levels() - 1);
     tally_->held[level * tally_->classes + class_of(object)] += holding.capacity.weight(size);
+}
+
+void Recorder::record(const HeaviestObjects& heaviest) {
+    for (const auto& [object, load] : heaviest.loads) http_counts().heavy_hitters[object] += load;
+    http_counts().most_uncounted += heaviest.most_uncounted;
 }
 
 void Recorder::add_to_series(const std::string& path, std::uint64_t step, std::uint64_t value) {

@@ -55,7 +55,10 @@ public:
     }
 
     void record(const OriginSend& send) {
-        tally_->unasked.at(send.time) += {send.is_fetch ? 1U : 0U, send.size};
+        const Access& sent = send.sent;
+        tally_->unasked.at(sent.time) += {send.is_fetch ? 1U : 0U, sent.size};
+        tally_->attribute(make_request(sent.time, sent, send.requester, true),
+                          {.origin_bytes = sent.size});
     }
 
     void record(const Change& change) {
@@ -64,6 +67,7 @@ public:
 
     [[gnu::always_inline]] void record(const Completion& completion, const Message& request) {
         if (completion.row) add_to_log(completion, request);
+        if (completion.is_tracked) count_tracked(completion, request);
         if (completion.has_failed || completion.is_refresh)
             return count_unserved(completion, request);
         if (completion.lot == Completion::no_lot) {
@@ -85,6 +89,10 @@ public:
 
     void record(const CacheTotals& totals);
     void record(const Holding& holding);
+    void record(const HeaviestObjects& heaviest);
+    void record(const ColdTime& cold) {
+        tally_->validation.value().cold_until[cold.node] = cold.until;
+    }
 
     /// Gives a measured request the next row of its node in the request log.
     void open_row(const Message& request) const { log_of(request.node).push(request); }
@@ -120,10 +128,8 @@ private:
         if (server == no_node) {
             if (spec_.http)
                 http_counts().misses[static_cast<std::size_t>(completion.cause)] += count;
-            if (!completion.is_shared && !completion.origin_spared_body) return;
-            for (const Message& request : requests)
-                tally_->series.at(request.time).aggregated +=
-                    {completion.is_shared ? 1U : 0U, request.size};
+            if (completion.is_shared || completion.origin_spared_body)
+                count_spared(requests, completion.is_shared ? 1 : 0);
             return;
         }
         if (completion.is_shared) {
@@ -143,6 +149,11 @@ private:
         tally_->span.last_answer = std::max(tally_->span.last_answer, answered);
     }
 
+    /// Counts misses whose bodies the origin did not send. `unseen` is 1 if it did not see them
+    /// either.
+    void count_spared(Messages requests, std::uint64_t unseen);
+    /// Counts the bytes that a user did not get, and compares the request with the log.
+    void count_tracked(const Completion& completion, const Message& request);
     void count_unserved(const Completion& completion, const Message& request);
     void add_to_node_series(NodeId node, Messages messages, bool have_arrived, bool are_served);
     void add_to_log(const Completion& completion, const Message& request) const;

@@ -56,6 +56,8 @@ void SlicedRequests::Open::serialize(Archive& archive) {
             service.hops_saved, service.bin, service.moves_body, service.latency, worst.server,
             worst.detour_hops, worst.tier, worst.is_shared, worst.has_failed, worst.is_stale,
             worst.is_outdated, worst.origin_spared_body, worst.cause, worst.way_to_stand_in);
+    if (!archive.is_before(6))
+        archive(worst.is_tracked, worst.logged_status, worst.simulated_status);
 }
 
 }  // namespace cachenet

@@ -26,6 +26,18 @@ inline bool is_sampled_cause(Cause cause) {
     return cause != Cause::unknown && cause != Cause::expired && cause != Cause::passed;
 }
 
+/// What one object has cost the origin.
+struct OriginLoad {
+    Wide bytes = 0;
+    std::array<std::uint64_t, cause_count> fetches{};  ///< By cause.
+
+    void operator+=(const OriginLoad& more) {
+        bytes += more.bytes;
+        for (std::size_t cause = 0; cause < cause_count; ++cause)
+            fetches[cause] += more.fetches[cause];
+    }
+};
+
 /// What a run under HTTP's rules counts beside all else.
 struct HttpCounts {
     using Served = Totals<std::uint64_t, Wide>::Served;
@@ -47,8 +59,13 @@ struct HttpCounts {
     ZeroedVector<Node> nodes;
     Series<Served> failed;
     std::vector<std::uint64_t> misses = std::vector<std::uint64_t>(cause_count);  ///< By cause.
+    std::map<ObjectId, OriginLoad> heavy_hitters{};  ///< These are for `output.top`.
+    Wide most_uncounted = 0;  ///< No object has cost more bytes than this beyond its count there.
 
-    void serialize(Archive& archive) { archive(nodes, failed, misses); }
+    void serialize(Archive& archive) {
+        archive(nodes, failed, misses);
+        if (!archive.is_before(6)) archive(heavy_hitters, most_uncounted);
+    }
 };
 
 }  // namespace cachenet

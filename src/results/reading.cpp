@@ -55,6 +55,17 @@ std::vector<std::size_t> run_numbers(const hdf5::File& results) {
     return numbers;
 }
 
+Datasets read_group(const hdf5::File& results, std::size_t run, const std::string& group) {
+    const std::string path = fmt::format("/runs/{}/{}", run, group);
+    return as_input([&] {
+        Datasets datasets;
+        if (!results.has(path)) return datasets;
+        for (const std::string& name : results.members(path))
+            datasets[name] = results.read(fmt::format("{}/{}", path, name));
+        return datasets;
+    });
+}
+
 bool has_runs(const std::filesystem::path& path, const std::string& study,
               const std::vector<std::size_t>& numbers) {
     try {

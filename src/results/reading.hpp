@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/hdf5.hpp"
+#include "results/run_record.hpp"
 
 namespace cachenet {
 
@@ -9,6 +9,9 @@ hdf5::File open_results(const std::filesystem::path& path);
 
 /// In order. A part of a study has only some.
 std::vector<std::size_t> run_numbers(const hdf5::File& results);
+
+/// Reads a group of a run. The datasets go by their names within it, and are none if it is absent.
+Datasets read_group(const hdf5::File& results, std::size_t run, const std::string& group);
 
 /// Whether the file has results, and of just these runs of this study.
 bool has_runs(const std::filesystem::path& path, const std::string& study,

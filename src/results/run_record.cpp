@@ -212,6 +212,12 @@ double real_in(const Datasets& datasets, const std::string& name) {
     return values.empty() ? 0 : values.front();
 }
 
+std::vector<std::string> texts_in(const Datasets& datasets, const std::string& name) {
+    const auto found = datasets.find(name);
+    if (found == datasets.end()) return {};
+    return std::get<std::vector<std::string>>(found->second.values);
+}
+
 Datasets datasets_of(const Tally& tally, const Legend& legend) {
     Datasets out = common_datasets(tally, legend);
     out["nodes/lookups"] = column(tally.nodes, &Tally::Node::lookups);
@@ -221,6 +227,8 @@ Datasets datasets_of(const Tally& tally, const Legend& legend) {
     add_tiers(tally, legend, out);
     add_queues(tally, legend, out);
     add_http(tally, out);
+    add_breakdowns(tally, legend, out);
+    if (tally.validation) add_validation(*tally.validation, legend, out);
     add_network_figures(tally, out);
     for (const auto& [path, extra] : tally.extras) out[path] = {extra.shape, extra.values};
     return out;
@@ -236,6 +244,10 @@ Datasets datasets_of(const Expectation& expectation, const Legend& legend) {
     out.erase("nodes/peak_used");
     out["summary/origin_fetches"] = scalar(expectation.served.back().requests);
     out["summary/origin_bytes"] = scalar(expectation.served.back().bytes);
+    if (expectation.classes > 0) {
+        out["classes/origin_bytes"] = column(
+            std::span(expectation.by_class).last(expectation.classes), &Expectation::Served::bytes);
+    }
     return out;
 }
 

@@ -31,6 +31,9 @@ std::vector<double> reals_in(const Datasets& datasets, const std::string& name);
 /// Its first value, or 0.
 double real_in(const Datasets& datasets, const std::string& name);
 
+/// Returns a dataset of texts, or an empty list if there is none.
+std::vector<std::string> texts_in(const Datasets& datasets, const std::string& name);
+
 /// What the rows of a run's tables stand for.
 struct Legend {
     const Network& network;
@@ -47,6 +50,17 @@ Datasets datasets_of(const Expectation& expectation, const Legend& legend);
 
 /// The part of that for a run under HTTP's rules.
 void add_http(const Tally& tally, Datasets& out);
+
+/// A simulation agrees with a log if it gives this share of the requests and of their bytes the
+/// logged outcome, and if Cohen's kappa shows that this is no chance.
+inline constexpr double least_agreement = 0.98;
+inline constexpr double least_kappa = 0.9;
+
+/// Adds the groups `validation` and `disagreements`.
+void add_validation(const ValidationCounts& counts, const Legend& legend, Datasets& out);
+
+/// Adds the group `requesters`, and the origins' bytes and the series of each class.
+void add_breakdowns(const Tally& tally, const Legend& legend, Datasets& out);
 
 /// Adds the updates and the traffic, by which clouds are compared with independent caches.
 void add_traffic(const Tally& tally, Datasets& out);

@@ -14,6 +14,19 @@ void add_each(List& sums, const List& more) {
     }
 }
 
+void add_counts(ValidationCounts& sums, const ValidationCounts& more) {
+    add_each(sums.table, more.table);
+    add_each(sums.by_class, more.by_class);
+    add_each(sums.by_node, more.by_node);
+    add_each(sums.cold_until, more.cold_until);
+    sums.by_hour.merge(more.by_hour);
+    sums.bytes += more.bytes;
+    sums.agreeing_bytes += more.agreeing_bytes;
+    sums.cold_requests += more.cold_requests;
+    sums.unknown_requests += more.unknown_requests;
+    sums.disagreements.merge(more.disagreements);
+}
+
 }  // namespace
 
 Wide Tally::record(const Service& service, Messages requests) {
@@ -41,12 +54,40 @@ Wide Tally::record(const Service& service, Messages requests) {
         bytes += amount.bytes;
     });
     add(service, {requests.size(), bytes});
+    attribute(service, requests, bytes);
     return bytes;
+}
+
+void Tally::attribute(const Service& service, Messages requests, Wide bytes) {
+    const Traffic one = Traffic::of(service, {1, 0});
+    if (classes > 0) {
+        for (const Message& request : requests)
+            attribute(request, Traffic::of(service, {1, request.size}));
+        return;
+    }
+    // An edge's own batch has only one requester.
+    const NodeId first = requests.front().node;
+    if (std::ranges::all_of(requests, [=](const Message& other) { return other.node == first; })) {
+        by_requester[first] += Traffic::of(service, {requests.size(), bytes});
+        return;
+    }
+    for (const Message& request : requests) {
+        Traffic& traffic = by_requester[request.node];
+        ++traffic.requests;
+        traffic.bytes += request.size;
+        traffic.delay += one.delay;
+        if (one.hits > 0) {
+            ++traffic.hits;
+        } else {
+            traffic.origin_bytes += request.size;
+        }
+    }
 }
 
 void Tally::record_failure(const Message& request) {
     series.at(request.time);  // The series of the requests must have its step.
     http.value().failed.at(request.time) += {1, request.size};
+    attribute(request, {.requests = 1, .failed = 1, .bytes = request.size});
     if (ranks.size() > 0) ++failed_by_rank[ranks.of(rank_of(request.object))];
     if (classes > 0) failed_by_class[class_of(request.object)] += {1, request.size};
 }
@@ -80,6 +121,8 @@ void Tally::merge(const Tally& other) {
     unasked.merge(other.unasked);
     for (std::size_t node = 0; node < node_series.size(); ++node)
         node_series[node].merge(other.node_series[node]);
+    add_each(by_requester, other.by_requester);
+    for (std::size_t i = 0; i < classes; ++i) class_series[i].merge(other.class_series[i]);
     oversized += other.oversized;
     add_each(nodes, other.nodes);
     add_each(link_bytes, other.link_bytes);
@@ -92,7 +135,11 @@ void Tally::merge(const Tally& other) {
         add_each(http->nodes, other.http->nodes);
         http->failed.merge(other.http->failed);
         add_each(http->misses, other.http->misses);
+        for (const auto& [object, load] : other.http->heavy_hitters)
+            http->heavy_hitters[object] += load;
+        http->most_uncounted += other.http->most_uncounted;
     }
+    if (validation && other.validation) add_counts(*validation, *other.validation);
     span = {std::min(span.first_request, other.span.first_request),
             std::max(span.last_request, other.span.last_request),
             std::max(span.last_answer, other.span.last_answer)};

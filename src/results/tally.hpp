@@ -6,6 +6,7 @@
 
 #include "core/bursts.hpp"
 #include "results/http_counts.hpp"
+#include "results/validation_counts.hpp"
 #include "trace/distinct_count.hpp"
 
 namespace cachenet {
@@ -66,6 +67,35 @@ struct Tally : Totals<std::uint64_t, Wide> {
         }
     };
 
+    /// The traffic of one requesting node, or of one class in one step.
+    struct Traffic {
+        std::uint64_t requests = 0;
+        std::uint64_t hits = 0;
+        std::uint64_t failed = 0;
+        Wide bytes = 0;
+        Wide origin_bytes = 0;  ///< It counts modulo 2^128, so that bytes can be taken back.
+        Wide delay = 0;         ///< In nanoseconds.
+
+        /// Returns the traffic of requests that were all served alike.
+        static Traffic of(const Service& service, Served amount) {
+            const bool is_hit = service.level != Service::origin;
+            return {.requests = amount.requests,
+                    .hits = is_hit ? amount.requests : 0,
+                    .bytes = amount.bytes,
+                    .origin_bytes = is_hit ? 0 : amount.bytes,
+                    .delay = Wide{amount.requests} *
+                             static_cast<std::uint64_t>(service.latency.count())};
+        }
+        void operator+=(const Traffic& more) {
+            requests += more.requests;
+            hits += more.hits;
+            failed += more.failed;
+            bytes += more.bytes;
+            origin_bytes += more.origin_bytes;
+            delay += more.delay;
+        }
+    };
+
     /// The other series may reach a little further than that of the requests, and must not have
     /// longer steps for that.
     static constexpr std::int64_t slack = 4;
@@ -75,6 +105,10 @@ struct Tally : Totals<std::uint64_t, Wide> {
           series(interval),
           unasked(interval, slack),
           node_series(shape.has_node_series ? shape.nodes : 0, Series<NodeStep>(interval, slack)),
+          by_requester(shape.nodes),
+          class_series(shape.classes,
+                       Series<Traffic>(shape.has_class_series ? interval : std::nullopt, slack)),
+          has_class_series(shape.has_class_series),
           tiers_per_node(shape.tiers),
           tiers(shape.nodes * shape.tiers),
           tier_queues(shape.timed ? tiers.size() : 0),
@@ -84,6 +118,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
         if (shape.has_http)
             http = HttpCounts{ZeroedVector<HttpCounts::Node>(shape.nodes),
                               Series<Served>(interval, slack)};
+        if (shape.has_validation) validation.emplace(shape.nodes, shape.classes);
     }
 
     /// Counts measured requests, in order of time, that were all served alike. Returns their bytes.
@@ -99,10 +134,16 @@ struct Tally : Totals<std::uint64_t, Wide> {
         }
         if (classes > 0) by_class[row * classes + class_of(request.object)] += {1, request.size};
         add(service, {1, request.size});
+        attribute(request, Traffic::of(service, {1, request.size}));
         if (tracks_span) extend_span(request.time, request.time);
         Step& step = series.at(request.time);
         (service.level != Service::origin ? step.hits : step.misses) += {1, request.size};
         if (!largest_objects.empty() && service.level == Service::origin) check_size(request);
+    }
+    /// Adds traffic to the class of a request's object, and to its node unless that is `no_node`.
+    void attribute(const Message& request, const Traffic& traffic) {
+        if (request.node != no_node) by_requester[request.node] += traffic;
+        if (classes > 0) class_series[class_of(request.object)].at(request.time) += traffic;
     }
     /// Counts a request that got no answer.
     void record_failure(const Message& request);
@@ -128,8 +169,9 @@ struct Tally : Totals<std::uint64_t, Wide> {
         raise();
         for (Lot& lot : lots_) record(lot);
     }
-    void check_size(const Message& request) {
-        if (request.size > largest_objects[request.node]) oversized += {1, request.size};
+    /// Counts a miss whose object, with the bytes that its user did not get, fits no cache.
+    void check_size(const Message& request, Bytes unsent = 0) {
+        if (request.size + unsent > largest_objects[request.node]) oversized += {1, request.size};
     }
 
     /// The values of the dataset at `path`, which begin as zeros.
@@ -151,11 +193,16 @@ struct Tally : Totals<std::uint64_t, Wide> {
         if (http) archive(*http);
         if (!archive.is_before(3)) archive(detour_hops, request_detour_hops, copies, objects_held);
         if (!archive.is_before(5)) archive(failed_by_rank, failed_by_class, aggregated_hits);
+        if (!archive.is_before(6)) archive(by_requester, class_series);
+        if (validation) archive(*validation);
     }
 
     Series<Step> series;
     Series<Served> unasked;  ///< What origins sent for another reason than a user's request.
     std::vector<Series<NodeStep>> node_series;
+    ZeroedVector<Traffic> by_requester;  ///< By node.
+    std::vector<Series<Traffic>> class_series;
+    bool has_class_series;  ///< If not, the series of the classes are coarse, and only summed.
     /// By requesting node: what any cache on its way can hold. Empty if every object fits.
     std::span<const Bytes> largest_objects;
     Served oversized;  ///< The misses for larger ones.
@@ -178,6 +225,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
     Span span;
     bool tracks_span = false;
     std::optional<HttpCounts> http;
+    std::optional<ValidationCounts> validation;
     std::map<std::string, Extra> extras;
 
 private:
@@ -189,6 +237,7 @@ private:
         std::array<Message, 64> requests{};
     };
 
+    void attribute(const Service& service, Messages requests, Wide bytes);
     void raise() {
         if (unraised_ != none) ++by_rank[std::exchange(unraised_, none)];
     }

@@ -33,12 +33,14 @@ struct Shape {
     std::size_t nodes = 0;
     std::size_t links = 0;
     std::size_t levels = 0;
-    std::size_t classes = 0;  ///< 0 without a traffic mix.
+    std::size_t classes = 0;  ///< 0 if the demand has none.
     RankBins ranks{};
     std::size_t tiers = 0;  ///< The most at any node.
     bool timed = false;
     bool has_node_series = false;
+    bool has_class_series = false;
     bool has_http = false;
+    bool has_validation = false;
 };
 
 /// What a simulation counts, and what a prediction expects.

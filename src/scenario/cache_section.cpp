@@ -15,7 +15,7 @@ ClassSet read_admitted(const Value& value, const std::vector<std::string>& names
     for (const Value& name : value.is_list() ? value.list() : Value::List{value}) {
         const auto found = std::find(names.begin(), names.end(), name.label());
         if (found == names.end()) name.expected(alternatives(names));
-        admitted.bits |= std::uint64_t{1} << (found - names.begin());
+        admitted.bits.set(found - names.begin());
     }
     return admitted;
 }
@@ -133,7 +133,7 @@ std::vector<Key> cache_keys() {
             {std::string(parameter.key),
              parameter.fallback == Parameter::varies ? "" : std::to_string(parameter.fallback),
              std::string(parameter.help)});
-    keys.push_back({"cache.admit", "'all'", "The classes of a traffic mix that it takes"});
+    keys.push_back({"cache.admit", "'all'", "The classes that it takes"});
     keys.push_back(
         {"cache.partition", "", "The share of it that each class has to itself", "cache.tier"});
     keys.push_back({"cache.total", "",
@@ -142,6 +142,9 @@ std::vector<Key> cache_keys() {
     keys.push_back({"cache.placement", "'uniform'", "What that is divided by", "", "cache.total"});
     keys.push_back({"cache.resized", "'auto'",
                     "Whether a request for more bytes than are stored misses", "",
+                    "workload.trace"});
+    keys.push_back({"cache.ranges", "'separate'",
+                    "Whether each range is cached by itself, or its whole object is", "",
                     "workload.trace"});
     for (const std::string tier : {"cache.tier.", "node.tier."}) {
         keys.insert(keys.end(), {{tier + "capacity", "", "What the tier holds"},

@@ -9,12 +9,6 @@
 namespace cachenet {
 namespace {
 
-/// "never" and the like stand for no limit.
-Time read_lifetime(const Value& value) {
-    const bool is_endless = value.is("never") || value.is("forever") || value.is("unlimited");
-    return is_endless ? never : value.time(Time{0}, latest_time / 4);
-}
-
 std::uint32_t read_padding(const Value& value) {
     const Bytes size = value.to_toml() == "0" || value.is("0 B") ? 0 : value.size();
     if (size > 1 << 30) value.expected("a size up to 1 GiB");
@@ -116,7 +110,9 @@ std::vector<Time> read_ttls(const Settings& settings, const Workload& workload) 
          common != nullptr && common->is_table() ? common->members() : Value::List{}) {
         const auto found = std::ranges::find(workload.class_names, member.name);
         if (found == workload.class_names.end())
-            common->fail("no [[workload.class]] has the name " + excerpt(member.name));
+            common->fail((workload.trace ? "no class has the name "
+                                         : "no [[workload.class]] has the name ") +
+                         excerpt(member.name));
         ttls[found - workload.class_names.begin()] = read_lifetime(member);
     }
     for (std::size_t i = 0; i < settings.tables("workload.class").size(); ++i) {
@@ -220,6 +216,11 @@ std::uint64_t sample_mask_for(const RunSpec& spec) {
 
 }  // namespace
 
+Time read_lifetime(const Value& value) {
+    const bool is_endless = value.is("never") || value.is("forever") || value.is("unlimited");
+    return is_endless ? never : value.time(Time{0}, latest_time / 4);
+}
+
 std::vector<Key> http_keys(std::string_view section) {
     if (section == "workload") {
         return {
@@ -267,7 +268,10 @@ void read_http(Settings& settings, RunSpec& spec) {
         if (log->text().empty()) log->expected("the name of a file");
         http.request_log = std::filesystem::absolute(log->path());
     }
-    if (spec.expires(http) || !spec.network_outages().empty() || !http.request_log.empty() ||
+    if (const Value* top = settings.find("output.top")) http.top = top->count(0, 100'000);
+    http.validation = read_validation(settings, spec.network, spec.workload);
+    if (http.top > 0 || spec.workload.has_notes() || spec.expires(http) ||
+        !spec.network_outages().empty() || !http.request_log.empty() ||
         (spec.update_delivery == none && spec.workload.has_changes()))
         spec.http = std::move(http);
 }

@@ -19,6 +19,7 @@ std::vector<Key> class_keys();
 std::vector<Key> demand_model_keys();
 std::vector<Key> generator_keys();
 std::vector<Key> trace_keys();
+std::vector<Key> rule_and_class_keys();
 std::vector<Key> update_keys();
 std::vector<Key> cache_keys();
 std::vector<Key> strategy_keys();
@@ -27,6 +28,7 @@ std::vector<Key> target_keys();
 std::vector<Key> cost_keys();
 std::vector<Key> search_keys();
 std::vector<Key> curve_keys();
+std::vector<Key> validation_keys();
 std::vector<Key> node_keys();
 /// Returns the keys of expiry and outages in `workload`, `cache`, `node` or `outage`.
 std::vector<Key> http_keys(std::string_view section);

@@ -19,11 +19,14 @@ std::optional<Time> read_interval(const Value& value, const Workload& workload) 
     return interval;
 }
 
+double expected_steps(const RunSpec& spec) {
+    const double seconds = spec.workload.all_requests() / spec.workload.rate;
+    return spec.interval ? seconds / in_seconds(*spec.interval) : 140;
+}
+
 bool read_node_series(const Value& value, const RunSpec& spec) {
     constexpr double most_values = 1e8;
-    const Workload& workload = spec.workload;
-    const double seconds = workload.all_requests() / workload.rate;
-    const double steps = spec.interval ? seconds / in_seconds(*spec.interval) : 140;
+    const double steps = expected_steps(spec);
     if (value.flag() && steps * spec.network.size() > most_values) {
         value.fail(fmt::format("{} with about {:.2g} steps are too many; raise output.interval",
                                counted(spec.network.size(), "node"), steps));
@@ -95,6 +98,7 @@ std::vector<Key> output_keys() {
         {"output.interval", "'auto'", "The step of the time series"},
         {"output.node_series", "false", "Whether each node has a time series too"},
         {"output.requests", "", "A CSV file with the outcome of each request"},
+        {"output.top", "", "How many of the URLs that cost the origin most are listed"},
     };
 }
 
@@ -127,6 +131,8 @@ RunSpec read_spec(Settings& settings, Notes& notes) {
     spec.single_objects = read_single_objects(settings, spec, notes);
     spec.interval = read_interval(settings.at("output.interval"), spec.workload);
     spec.has_node_series = read_node_series(settings.at("output.node_series"), spec);
+    spec.has_class_series =
+        expected_steps(spec) * static_cast<double>(spec.workload.class_names.size()) <= 1e6;
     return spec;
 }
 

@@ -46,6 +46,12 @@ ByNode<NodeCache> read_caches(const Settings& settings, const Network& network,
 /// Reads the rules of expiry, space and admission at one node.
 void read_server_rules(const Settings& settings, const Network& network, const NodeTables& nodes,
                        NodeId node, NodeCache& cache);
+/// Returns nothing unless the run is to be compared with its log. Throws InputError if the log has
+/// no outcomes.
+std::optional<ValidationOptions> read_validation(const Settings& settings, const Network& network,
+                                                 Workload& workload);
+/// Reads a time, or a word such as "never" for no limit.
+Time read_lifetime(const Value& value);
 /// Reads expiry, outages and updates. `spec` must have its network, workload and caches.
 void read_http(Settings& settings, RunSpec& spec);
 

@@ -235,11 +235,14 @@ void Settings::set_in_named_table(Value value) {
         return merge_nodes(node);
     }
     const Value::List& all = tables(list);
+    bool is_found = false;
     for (std::size_t i = 0; i < all.size(); ++i) {
-        if (all[i].at("name").label() != name.text()) continue;
-        return set_member(std::get<Value::List>(values_.at(list).data)[i], value);
+        const Value* const own = all[i].find("name");
+        if (own == nullptr || own->label() != name.text()) continue;
+        set_member(std::get<Value::List>(values_.at(list).data)[i], value);
+        is_found = true;
     }
-    value.fail(fmt::format("no [[{}]] has the name {}", list, excerpt(name.text())));
+    if (!is_found) value.fail(fmt::format("no [[{}]] has the name {}", list, excerpt(name.text())));
 }
 
 void Settings::merge_nodes(const Value& nodes) {
@@ -261,7 +264,10 @@ void Settings::merge_nodes(const Value& nodes) {
 }
 
 void Settings::remove(std::string_view keys) {
-    for (const std::string_view key : words_in(keys)) values_.erase(std::string(key));
+    for (const std::string_view key : words_in(keys)) {
+        values_.erase(std::string(key));
+        defaulted_.erase(std::string(key));
+    }
 }
 
 void Settings::add_defaults() {
@@ -337,23 +343,26 @@ std::string Settings::to_toml(bool with_defaults) const {
                    return !key.fallback.empty() && are_rivals(key.name, other);
                });
     };
+    const auto line_of = [](std::string_view name, const Value& value) {
+        return fmt::format("{} = {}{}{}\n", name, value.to_toml(),
+                           value.remark.empty() ? "" : "  # ", value.remark);
+    };
     std::string text;
     std::string_view section;
     for (const Key& key : scenario_keys()) {
         const Value* value = find(key.name);
-        if (value == nullptr || parent_of(key.name).empty() ||
+        if (value == nullptr || parent_of(key.name).empty() || key.name == "workload.rule" ||
             (is_default(key.name) && (!with_defaults || is_ruled_out(key))))
             continue;
         if (std::exchange(section, parent_of(key.name)) != parent_of(key.name)) {
             text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n", section);
         }
-        text += fmt::format("{} = {}\n", last_part(key.name), value->to_toml());
+        text += line_of(last_part(key.name), *value);
     }
-    for (const char* list : {"node", "outage"}) {
+    for (const char* list : {"workload.rule", "node", "outage"}) {
         for (const Value& table : tables(list)) {
             text += fmt::format("\n[[{}]]\n", list);
-            for (const Value& member : table.members())
-                text += fmt::format("{} = {}\n", member.name, member.to_toml());
+            for (const Value& member : table.members()) text += line_of(member.name, member);
         }
     }
     return text;

@@ -6,6 +6,8 @@
 #include <fmt/format.h>
 
 #include "core/text.hpp"
+#include "scenario/rule_section.hpp"
+#include "trace/classes.hpp"
 #include "trace/files.hpp"
 #include "trace/formats/formats.hpp"
 #include "trace/formats/log_pattern.hpp"
@@ -74,21 +76,30 @@ ServerSoftware software_of_edges(const Settings& settings) {
     return value != nullptr && value->is("nginx") ? ServerSoftware::nginx : ServerSoftware::none;
 }
 
-/// Every run of a study asks for it, and it opens every file.
-void survey(const Settings& settings, TraceOptions& trace) {
-    static std::mutex mutex;
-    static std::pair<std::string, std::shared_ptr<const TraceSurvey>> latest;
+std::string values_of(const Settings& settings, const std::vector<Key>& keys) {
     std::string text;
-    for (const Key& key : trace_keys()) {
+    for (const Key& key : keys) {
         if (const Value* value = settings.find(key.name)) (text += value->to_toml()) += '\n';
     }
+    return text;
+}
+
+/// Returns a key that is equal for traces that read the same files in the same way, rules aside.
+std::string identity_of_files(const Settings& settings, const TraceOptions& trace) {
+    std::string text = values_of(settings, trace_keys());
     text += std::to_string(static_cast<int>(trace.software));
     for (const std::string& name : trace.node_names) (text += name) += '\n';
     for (const TraceFile& file : trace.files) {
         const auto [size, fingerprint, modified, is_growing] = file.extent.value_or(FileExtent{});
         text += fmt::format("{} {} {} {} {}\n", file.node, size, fingerprint, modified, is_growing);
     }
-    trace.identity = fmt::format("{} {} {}", hash_text(text), text.size(), trace.wants_ttls);
+    return fmt::format("{} {} {}", hash_text(text), text.size(), trace.wants_ttls);
+}
+
+/// Every run of a study asks for it, and it opens every file.
+void survey(TraceOptions& trace) {
+    static std::mutex mutex;
+    static std::pair<std::string, std::shared_ptr<const TraceSurvey>> latest;
     if (trace.files.size() == 1 && !trace.is_by_node()) return;
     const std::lock_guard lock(mutex);
     if (latest.first != trace.identity)
@@ -219,6 +230,7 @@ std::vector<Key> trace_keys() {
         {"workload.columns.cache_status", "", "Whether the real cache hit"},
         {"workload.columns.ttl", "", "The origin's max-age"},
         {"workload.columns.cache_control", "", "The response's Cache-Control header"},
+        {"workload.columns.class", "", "Its traffic class"},
     };
 }
 
@@ -265,9 +277,16 @@ void read_trace(Settings& settings, const Network& network, Workload& workload, 
     trace.nodes = network.requesters();
     for (const NodeId node : trace.nodes) trace.node_names.push_back(network.name_of(node));
     trace.decoded = settings.decoded_traces();
-    survey(settings, trace);
+    read_rules(settings, trace);
+    const std::string files = identity_of_files(settings, trace);
+    trace.identity = fmt::format("{} {} {}", files, trace.has_whole_objects,
+                                 hash_text(values_of(settings, rule_and_class_keys())));
+    survey(trace);
+    complete_rules(settings, files, workload, notes);
     read_warmup_share(settings.at("run.warmup"), workload, notes);
     notes.push_back(fmt::format("{}: read as {}", trace.path.string(), probe_trace(workload)));
+    workload.class_names = trace.classes ? trace.classes->names : workload.traits.class_names;
+    workload.has_unsent_bytes |= workload.traits.has_unsent_bytes;
     read_spreading(settings, workload, notes);
     // Here, all ranks fail together if the trace is damaged.
     if (workload.has_automatic_warmup) count_records(trace);
@@ -283,6 +302,14 @@ void read_update_trace(Settings& settings, const Value& file, Workload& workload
     if (const Value* columns = settings.find("workload.update_columns"))
         trace.columns = read_columns(*columns);
     trace.ignores_nodes = true;
+    if (workload.trace) {
+        // An update must get the id that the requests for its object have.
+        trace.rules = workload.trace->rules;
+        trace.classes = workload.trace->classes;
+        trace.class_source = workload.trace->class_source;
+        if (trace.class_source == ClassSource::column || !workload.traits.class_names.empty())
+            file.fail("its objects lack the classes that those of workload.trace have");
+    }
     const std::unique_ptr<TraceDecoder> decoder = open_trace(trace);
     TraceRecord first{};
     if (decoder->read({&first, 1}) == 0) file.fail("has no updates");

@@ -96,7 +96,9 @@ private:
                             "the trace has times of its own");
         }
         if (workload.class_names.empty())
-            unused_.add("cache.admit cache.partition", "there is no traffic mix");
+            unused_.add("cache.admit cache.partition",
+                        workload.trace ? "the trace has no classes; see workload.classes"
+                                       : "there is no traffic mix");
 
         const auto if_overridden = [&](std::string_view keys, const char* own) {
             const auto has_own = [&](NodeId node) { return own_value(nodes_, node, own); };
@@ -166,7 +168,7 @@ private:
                                 "nothing expires; set workload.ttl"));
         check_levels("default_ttl", "default_ttl",
                      unless([&](NodeId /*node*/) { return spec_.workload.traits.has_ttls; },
-                            "the TTLs do not come from a trace"));
+                            "the TTLs come from neither a trace nor rules"));
         const auto has_bloom = [&](NodeId node) {
             return spec_.caches[node].admission.filter == AdmissionOptions::Filter::bloom;
         };

@@ -30,10 +30,11 @@ void UnusedKeys::add_for_curve(const Variant& variant) {
         unused.add(fmt::format("cache.{0} node.{0}", name), alone);
     for (const Key& key : scenario_keys()) {
         const std::string_view section = std::string_view(key.name).substr(0, key.name.find('.'));
-        const bool is_foreign = is_among(" strategy output outage target cost search ", section);
+        const bool is_foreign =
+            is_among(" strategy output outage target cost search validate ", section);
         if (is_foreign && key.name != "strategy.name") unused.add(key.name, alone);
     }
-    unused.add("workload.ttl workload.update_rate workload.update_trace", alone);
+    unused.add("workload.ttl workload.rule.ttl workload.update_rate workload.update_trace", alone);
     for (const Parameter& parameter : policy_parameters()) {
         const auto has_it = [&](NodeId node) {
             const auto own = policy_named(spec.caches[node].policy.name).parameters;

@@ -56,7 +56,7 @@ void Variant::select(std::uint32_t replication) {
 std::unique_ptr<Variant> Variant::with(const std::vector<Value>& values) const {
     Settings settings = given_;
     settings.remove(std::string(capacity_target_keys) + plan_only_keys +
-                    "run.replications output.requests");
+                    "run.replications output.requests output.top validate.from");
     settings.resolve("run.first_replication", std::int64_t{label_.replication});
     if (!settings.find("strategy.name")) settings.apply({settings_.at("strategy.name")});
     for (const Value& value : values) settings.apply({value});

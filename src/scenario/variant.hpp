@@ -35,6 +35,8 @@ public:
 
     const RunSpec& spec() const { return spec_; }
     const Settings& settings() const { return settings_; }
+    /// Returns the settings as they were written: without defaults, and with folders unlisted.
+    const Settings& given_settings() const { return given_; }
     const RunLabel& label() const { return label_; }
     const Notes& notes() const { return notes_; }
 

@@ -30,8 +30,15 @@ struct FreshnessRules {
 
 enum class UpdateDelivery : std::uint8_t { push, purge, none };
 
+/// Which requests of a run are compared with its log.
+struct ValidationOptions {
+    Time end;               ///< When the log ends.
+    Time start;             ///< When the comparison begins at the latest.
+    bool begins_when_full;  ///< Whether it begins earlier at a node whose cache has filled.
+};
+
 /// The options of a run under HTTP's rules. That is a run in which copies expire or can be
-/// outdated, something is down, or each request's outcome is written.
+/// outdated, something is down, or each request's outcome is written or tracked.
 struct HttpOptions {
     std::vector<Time> ttls{never};  ///< The origin's TTL: one for all, or one for each class.
     std::filesystem::path request_log{};
@@ -40,6 +47,8 @@ struct HttpOptions {
     bool logs_all_refreshes = true;
     /// The causes of misses are followed for the objects whose hash has none of these bits.
     std::uint64_t sample_mask = 0;
+    std::size_t top = 0;  ///< How many of the objects that cost the origin most are listed.
+    std::optional<ValidationOptions> validation{};
 
     Time ttl_of(ObjectId object) const { return ttls[ttls.size() == 1 ? 0 : class_of(object)]; }
 };

@@ -155,7 +155,7 @@ std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheR
             CacheRole own = role;
             own.expected = expected[i];
             own.most = most[i];
-            own.admitted = {cache.admitted.bits & std::uint64_t{1} << i};
+            own.admitted = {cache.admitted.bits & ClassSet::Bits{}.set(i)};
             own.is_partition = true;
             if (most[i].amount == 0) own.shard.reset();
             parts.push_back(make_cache(spec, node, own));

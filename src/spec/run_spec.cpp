@@ -5,7 +5,7 @@
 namespace cachenet {
 
 bool NodeCache::could_hold(Entry entry) const {
-    const std::size_t object_class = class_of(entry.object) % max_classes;
+    const std::size_t object_class = class_of(entry.object);
     Capacity most = tiers.empty() ? capacity : capacity.of(0);
     for (const Tier& tier : tiers) most.amount = std::max(most.amount, tier.capacity);
     if (!partition.empty()) most = parts_by_class(most, partition)[object_class];
@@ -47,7 +47,9 @@ Shape RunSpec::shape() const {
             .tiers = tiers,
             .timed = timed.has_value(),
             .has_node_series = has_node_series,
-            .has_http = http.has_value()};
+            .has_class_series = has_class_series,
+            .has_http = http.has_value(),
+            .has_validation = http && http->validation};
 }
 
 Legend RunSpec::legend() const {

@@ -77,6 +77,7 @@ struct RunSpec {
     std::uint64_t single_objects = 0;  ///< How many objects are counted one by one.
     std::optional<Time> interval{};    ///< The step of the time series.
     bool has_node_series = false;
+    bool has_class_series = true;
     /// This is set while the run goes on, if a policy needs the future.
     std::shared_ptr<NextUseOracle> next_use_oracle{};
     SpecialPaths special_paths{};
@@ -98,6 +99,8 @@ struct RunSpec {
     /// covers.
     std::vector<Outage> network_outages() const;
     bool logs_requests() const { return http && !http->request_log.empty(); }
+    /// Whether each request must end at the node where it began, for its RequestTracker.
+    bool tracks_requests() const { return http && (http->top > 0 || workload.has_notes()); }
 
     OriginChoice origin_choice() const;
     Shape shape() const;

@@ -12,9 +12,11 @@
 #include "study/cost.hpp"
 #include "study/execution.hpp"
 #include "study/stop.hpp"
+#include "study/top_urls.hpp"
 #include "upgrade/version_1/upgrade.hpp"
 #include "upgrade/version_3.hpp"
 #include "upgrade/version_4.hpp"
+#include "upgrade/version_5.hpp"
 
 namespace cachenet {
 namespace {
@@ -194,6 +196,8 @@ Datasets Simulation::run(const Variant& variant, const Assignment& assignment) c
         datasets.erase("summary/duration");
     }
     if (premises.began_before_version_5) version_4::drop_incomplete(datasets);
+    if (premises.began_before_version_6) version_5::drop_incomplete(datasets);
+    if (spec.http && spec.http->top > 0) add_top_urls(spec, tally.http.value(), datasets);
     if (const auto prices = Prices::of(variant)) prices->add_to(datasets, spec, model->strategy());
     if (is_automatic) {
         datasets["summary/warmup"] = columns::scalar(premises.warmup);

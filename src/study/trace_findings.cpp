@@ -5,6 +5,7 @@
 #include "core/text.hpp"
 #include "study/findings.hpp"
 #include "trace/distinct_count.hpp"
+#include "trace/url_rules.hpp"
 
 namespace cachenet {
 namespace {
@@ -72,18 +73,31 @@ Notes warnings_of_trace(const Workload& workload, const TraceFacts& facts,
              facts.logged_hits + least_misses > cacheable,
          fmt::format(
              "the log records {}, more than the best possible for a cache that starts empty; "
-             "unless its cache was warm, see that the right fields are read as the object",
-             counted(facts.logged_hits, "hit")));
+             "unless its cache was warm, see that the right fields are read as the object{}",
+             counted(facts.logged_hits, "hit"),
+             facts.ranges > 0 && !trace.has_whole_objects
+                 ? ", and whether it stores whole objects, as cache.ranges = \"whole\" does"
+                 : ""));
     warn(facts.sizes_missing > 0,
          counted(facts.sizes_missing, "record") + " with a missing or zero size, taken as 1 byte");
-    warn(facts.unknown_ranges > 0, counted(facts.unknown_ranges, "response") +
-                                       " with status 206 and no range in the log, so all ranges of "
-                                       "an object count as one, and hits "
-                                       "may be too many");
+    warn(facts.unknown_ranges > 0 && !trace.has_whole_objects,
+         counted(facts.unknown_ranges, "response") +
+             " with status 206 and no range in the log, so all ranges of "
+             "an object count as one, and hits "
+             "may be too many");
     warn(
-        facts.ranges > 0 && facts.purges > 0 && workload.has_own_readers,
+        facts.ranges > 0 && facts.purges > 0 && workload.has_own_readers &&
+            !trace.has_whole_objects,
         "where each node's files are read apart, a purge leaves the object's ranges in the caches; "
         "convert the trace first");
+    for (std::size_t i = 0; trace.rules && i < facts.by_rule.size(); ++i) {
+        if (facts.by_rule[i] > 0) continue;
+        const UrlRule& rule = trace.rules->all()[i];
+        notes.push_back(fmt::format(
+            "warning: {}: the rule for {} matches nothing{}; a glob must match all of the host and "
+            "the path, without the query",
+            rule.place, alternatives(rule.globs), i > 0 ? " that earlier rules leave" : ""));
+    }
     // Sizes that count the headers always change a little.
     warn(facts.resized_objects > 0 && !(workload.traits.sizes_have_headers && resized.empty()),
          fmt::format("the size of {}{} changes{}",
@@ -130,6 +144,8 @@ Notes notes_on_trace(const RunSpec& spec, const Datasets& datasets) {
     const auto first = std::ranges::find_if(lines, [](double line) { return line > 0; });
     facts.bad_file = first == lines.end() ? 0 : first - lines.begin();
     facts.bad_line = first == lines.end() ? 0 : static_cast<std::uint64_t>(*first);
+    for (const double count : reals_in(datasets, "trace/rule_records"))
+        facts.by_rule.push_back(static_cast<std::uint64_t>(count));
     Notes notes = notes_on_trace(spec.workload, facts, effect_of_resizing(spec, datasets));
     if (spec.workload.traits.has_slices && !datasets.contains("summary/slices")) {
         notes.push_back(fmt::format(

@@ -20,10 +20,10 @@ SpooledRecord to_spooled(const TraceRecord& record) {
             .size_or_file = is_unreadable ? record.file : record.size,
             .node = record.node,
             .packed_ttl = record.packed_ttl,
-            .object_class = record.object_class,
-            .flags = static_cast<std::uint8_t>(static_cast<int>(record.kind) |
-                                               static_cast<int>(record.logged_outcome) << 4 |
-                                               (record.has_more_slices ? 128 : 0))};
+            .rule = record.rule,
+            .rest = static_cast<std::uint64_t>(record.kind) |
+                    static_cast<std::uint64_t>(record.logged_status) << 4 |
+                    (record.has_more_slices ? 128U : 0U) | record.unsent << 8};
 }
 
 // A plain request is restored by one copy, since a TraceRecord begins with the same fields.
@@ -31,17 +31,19 @@ static_assert(offsetof(SpooledRecord, object_or_line) == offsetof(TraceRecord, o
               offsetof(SpooledRecord, size_or_file) == offsetof(TraceRecord, size) &&
               offsetof(SpooledRecord, node) == offsetof(TraceRecord, node) &&
               offsetof(SpooledRecord, packed_ttl) == offsetof(TraceRecord, packed_ttl) &&
-              offsetof(SpooledRecord, object_class) == offsetof(TraceRecord, object_class) &&
-              offsetof(SpooledRecord, flags) == offsetof(TraceRecord, kind));
+              offsetof(SpooledRecord, rule) == offsetof(TraceRecord, rule) &&
+              offsetof(SpooledRecord, rest) == offsetof(TraceRecord, kind));
 
 void restore(const SpooledRecord& spooled, TraceRecord& record) {
     auto* const bytes = reinterpret_cast<std::byte*>(&record);
-    std::memcpy(bytes, &spooled, sizeof spooled);
-    std::memset(bytes + sizeof spooled, 0, sizeof record - sizeof spooled);
-    if (spooled.flags == 0) return;
-    record.kind = static_cast<RecordKind>(spooled.flags & 15);
-    record.logged_outcome = static_cast<LoggedOutcome>(spooled.flags >> 4 & 7);
-    record.has_more_slices = spooled.flags >= 128;
+    constexpr std::size_t alike = offsetof(SpooledRecord, rest);
+    std::memcpy(bytes, &spooled, alike);
+    std::memset(bytes + alike, 0, sizeof record - alike);
+    if (spooled.rest == 0) return;
+    record.kind = static_cast<RecordKind>(spooled.rest & 15);
+    record.logged_status = static_cast<CacheStatus>(spooled.rest >> 4 & 7);
+    record.has_more_slices = (spooled.rest & 128) != 0;
+    record.unsent = spooled.rest >> 8;
     if (record.kind != RecordKind::unreadable) return;
     record = blank_record(RecordKind::unreadable);
     record.file = static_cast<std::uint32_t>(spooled.size_or_file);

@@ -11,16 +11,16 @@ namespace cachenet {
 class Archive;
 
 /// A record as the temporary file holds it. Copying it to and from the file is most of what a run
-/// pays for a decoded trace, so it is a third smaller than a TraceRecord.
+/// pays for a decoded trace, so it is smaller than a TraceRecord.
 struct SpooledRecord {
     Time time;
     std::uint64_t object_or_line;  // An unreadable record has a line and a file, and no object.
     std::uint64_t size_or_file;
     NodeId node;
     std::uint16_t packed_ttl;
-    std::uint8_t object_class;
-    // From the low end: four bits of kind, three of outcome, and `has_more_slices`.
-    std::uint8_t flags;
+    std::uint16_t rule;
+    // From the low end: four bits of kind, three of status, `has_more_slices`, and then `unsent`.
+    std::uint64_t rest;
 };
 
 /// A decoded trace is written and read in chunks. Only its last chunk is not full.

@@ -18,8 +18,10 @@ struct TraceTraits {
     bool has_sizes = false;
     bool has_nodes = false;
     bool has_ttls = false;
+    bool has_ttls_of_rules = false;  ///< Whether UrlRules give its TTLs, or gave them.
     bool has_ranges = false;
-    bool has_slices = false;  ///< Whether a user's request may be several records.
+    bool has_unsent_bytes = false;  ///< Whether it was converted with `TraceRecord::unsent`.
+    bool has_slices = false;        ///< Whether a user's request may be several records.
     /// Whether its sizes are those of a server's responses, which may be partial or empty.
     bool is_web_log = false;
     bool sizes_have_headers = false;  ///< Whether its sizes count a response's headers too.
@@ -30,11 +32,12 @@ struct TraceTraits {
     bool is_mixed = false;         ///< Whether a record may be anything but a plain request.
     bool has_operations = false;   ///< Whether a record may be a pass.
     bool has_changes = false;      ///< Whether a record may be an update or a purge.
-    bool has_logged_hits = false;  ///< Whether its records have a logged outcome.
+    bool has_logged_hits = false;  ///< Whether its records have a logged status.
     bool times_are_dates = false;
     std::string only_node{};     ///< The node that all first records name, if they agree.
     std::string unknown_node{};  ///< A node that the trace names, if it names no requesting node.
     std::optional<std::uint64_t> records{};
+    std::vector<std::string> class_names{};  ///< The classes that a converted trace's ids have.
 };
 
 /// A decoder reads the records of a trace in one format. It throws InputError for a bad record,

@@ -25,6 +25,7 @@ struct TraceFacts {
     // Where the first unreadable line is.
     std::uint64_t bad_file = 0;
     std::uint64_t bad_line = 0;
+    std::vector<std::uint64_t> by_rule{};  ///< The records that each UrlRule has matched.
 
     /// Returns the counts with the names under which they are stored.
     static auto members(bool has_mixed_records) {

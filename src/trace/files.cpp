@@ -224,7 +224,7 @@ std::uint64_t requests_among(TraceRecords records) {
 }
 
 /// Opens a node's files, or all, so that the runs of a study need not decode them again.
-std::unique_ptr<TraceDecoder> open_to_count(const TraceOptions& options, NodeId node) {
+std::unique_ptr<TraceDecoder> open_for_reuse(const TraceOptions& options, NodeId node) {
     std::unique_ptr<TraceDecoder> decoder = open_trace(options, node);
     if (!options.decoded || decoder->traits().records) return decoder;
     std::vector<TraceRecord> first(4096);
@@ -244,11 +244,16 @@ void include(TraceTraits& all, const TraceTraits& one, const TraceOptions& optio
         throw InputError(fmt::format("{}: is {}, but the trace's first file is {}", name,
                                      one.description, all.description));
     }
+    if (one.class_names != all.class_names)
+        throw InputError(name + ": has other classes than the trace's first file");
+    if (one.is_binary != all.is_binary && options.needs_urls())
+        throw InputError(name + ": rules and classes need all files of the trace to be text");
     for (const auto any :
          {&TraceTraits::has_ttls, &TraceTraits::has_ranges, &TraceTraits::has_slices,
           &TraceTraits::is_web_log, &TraceTraits::had_missing_sizes, &TraceTraits::is_mixed,
           &TraceTraits::has_operations, &TraceTraits::has_changes, &TraceTraits::sizes_have_headers,
-          &TraceTraits::has_ttls_on_writes})
+          &TraceTraits::has_ttls_on_writes, &TraceTraits::has_ttls_of_rules,
+          &TraceTraits::has_unsent_bytes})
         all.*any |= one.*any;
     all.has_logged_hits &= one.has_logged_hits;
     all.times_are_dates &= one.times_are_dates;
@@ -321,25 +326,31 @@ std::unique_ptr<TraceDecoder> merged_by_time(std::vector<LazySource> sources, Tr
     return std::make_unique<MergingDecoder>(std::move(sources), std::move(traits), nullptr);
 }
 
+void for_all_records(const TraceOptions& trace, const std::function<void(TraceRecords)>& visit) {
+    std::set<NodeId> nodes;
+    for (const TraceFile& file : trace.files) nodes.insert(file.node);
+    if (nodes.empty()) nodes.insert(no_node);
+    std::vector<TraceRecord> records(4096);
+    for (const NodeId node : nodes) {
+        const std::unique_ptr<TraceDecoder> decoder = open_for_reuse(trace, node);
+        for (std::size_t got = records.size(); got == records.size();) {
+            got = decoder->read(records);
+            visit(std::span(records).first(got));
+        }
+    }
+}
+
 std::uint64_t count_records(const TraceOptions& trace) {
     // The counts are remembered, since each run of a sweep asks for them more than once.
     static std::mutex mutex;
     static std::map<std::string, std::uint64_t> known;
     const std::lock_guard lock(mutex);
     if (known.contains(trace.identity)) return known[trace.identity];
-    std::set<NodeId> nodes;
-    for (const TraceFile& file : trace.files) nodes.insert(file.node);
-    if (nodes.empty()) nodes.insert(no_node);
-    std::vector<TraceRecord> records(4096);
-    std::uint64_t count = 0;
-    for (const NodeId node : nodes) {
-        const std::unique_ptr<TraceDecoder> decoder = open_to_count(trace, node);
-        if (const std::optional<std::uint64_t> stated = decoder->traits().records) return *stated;
-        for (std::size_t got = records.size(); got == records.size();) {
-            got = decoder->read(records);
-            count += requests_among(std::span(records).first(got));
-        }
+    if (trace.files.size() <= 1) {
+        if (const auto stated = open_trace_file(trace, 0)->traits().records) return *stated;
     }
+    std::uint64_t count = 0;
+    for_all_records(trace, [&](TraceRecords records) { count += requests_among(records); });
     if (!trace.identity.empty()) known[trace.identity] = count;
     return count;
 }

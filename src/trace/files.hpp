@@ -42,6 +42,10 @@ std::unique_ptr<TraceDecoder> open_trace(const TraceOptions& options, NodeId nod
 std::shared_ptr<ReadAhead> read_ahead_in(const TraceOptions& options, NodeId node,
                                          const ReadingRanks& ranks);
 
+/// Reads all of a trace, node by node if its files are given so. With `TraceOptions::decoded`,
+/// later readers need not decode it again.
+void for_all_records(const TraceOptions& trace, const std::function<void(TraceRecords)>& visit);
+
 /// Returns the number of requests in a trace. A file that does not state it is read whole, once in
 /// a program's life.
 std::uint64_t count_records(const TraceOptions& trace);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -34,13 +35,14 @@ enum class Role : std::uint8_t {
     cache_status,
     ttl,
     cache_control,  ///< The response's Cache-Control header.
+    object_class,
 };
 
 /// The names of the roles, as keys of `workload.columns`.
 inline constexpr std::string_view role_names[] = {
-    "time",  "object",    "size",      "node",         "date",  "host",
-    "query", "method",    "operation", "status",       "count", "key_size",
-    "range", "range_end", "client",    "cache_status", "ttl",   "cache_control"};
+    "time",   "object",       "size",   "node",          "date",     "host",  "query",
+    "method", "operation",    "status", "count",         "key_size", "range", "range_end",
+    "client", "cache_status", "ttl",    "cache_control", "class"};
 
 /// A column by its name, or by its number from 1.
 using Column = std::variant<std::string, std::size_t>;
@@ -62,8 +64,15 @@ struct BadLines {
     std::uint64_t count = 1;
 };
 
+/// What gives the objects of a text trace their classes.
+enum class ClassSource : std::uint8_t { none, rules, host, column };
+
 class DecodedTraces;
 class FoundNodes;
+class UrlRules;
+class WholeSizes;
+struct LoggedRequest;
+struct TraceClasses;
 struct TraceSurvey;
 
 struct TraceOptions {
@@ -91,6 +100,14 @@ struct TraceOptions {
     bool ignores_logged_passes = false;
     ServerSoftware software = ServerSoftware::none;
     bool ignores_query = false;
+    std::shared_ptr<const UrlRules> rules{};
+    ClassSource class_source = ClassSource::none;
+    /// The classes, once they are known. An object's id then has the number of its class.
+    std::shared_ptr<const TraceClasses> classes{};
+    /// Whether a request for a range stands for its whole object.
+    bool has_whole_objects = false;
+    /// The sizes of the objects whose ranges are requested, once they are known.
+    std::shared_ptr<const WholeSizes> whole_sizes{};
     Bytes slice = 0;
     /// Whether each slice counts as a request, for a run that an earlier release began.
     bool slices_are_requests = false;
@@ -115,6 +132,11 @@ struct TraceOptions {
     /// The cache of decoded records, if the trace will be replayed more than once.
     std::shared_ptr<DecodedTraces> decoded{};
 
+    /// If this is set, a decoder of text calls it for each request. See `scan_requests`.
+    std::function<void(const LoggedRequest&)> on_request{};
+
+    /// Whether a decoder of text must take each URL apart.
+    bool needs_urls() const { return rules || class_source != ClassSource::none || on_request; }
     bool is_by_node() const { return !files.empty() && files.front().node != no_node; }
     const std::filesystem::path& path_of(std::size_t file) const {
         return files.empty() ? path : files[file].path;

@@ -112,11 +112,14 @@ std::unique_ptr<TraceWriter> open_trace_writer(const std::filesystem::path& targ
             if (nodes.have_operations) (text += ',') += operation_name(request.kind);
             const std::optional<Time> ttl = unpack_ttl(request.packed_ttl);
             if (nodes.have_ttls) text += ttl ? fmt::format(",{}", in_seconds(*ttl)) : ",";
+            if (!nodes.class_names.empty())
+                (text += ',') += csv_field(nodes.class_names[class_of(request.object)]);
             text += '\n';
         };
         const std::string header =
-            fmt::format("time,object,size{}{}{}\n", nodes.are_own ? ",node" : "",
-                        nodes.have_operations ? ",operation" : "", nodes.have_ttls ? ",ttl" : "");
+            fmt::format("time,object,size{}{}{}{}\n", nodes.are_own ? ",node" : "",
+                        nodes.have_operations ? ",operation" : "", nodes.have_ttls ? ",ttl" : "",
+                        nodes.class_names.empty() ? "" : ",class");
         return std::make_unique<RecordWriter>(name, draft, header, encode);
     }
     if (suffix == ".h5" || suffix == ".hdf5") return make_stored_trace(draft, nodes);

@@ -20,7 +20,11 @@ struct TraceNodes {
     bool sizes_have_headers = false;
     bool have_operations = false;
     bool have_ttls = false;
+    bool have_ttls_of_rules = false;
     bool have_slices = false;
+    bool have_unsent_bytes = false;
+    bool have_statuses = false;
+    std::vector<std::string> class_names{};
 
     std::size_t position_of(NodeId node) const {
         return std::lower_bound(nodes.begin(), nodes.end(), node) - nodes.begin();
@@ -37,8 +41,8 @@ public:
     virtual void close() = 0;
     /// Whether the format has passes, updates and purges. If it has not, they are left out.
     virtual bool keeps_operations() const { return true; }
-    /// Whether the format says which slices make one request.
-    virtual bool keeps_slices() const { return false; }
+    /// Whether the format says which slices make one request, and which bytes a user did not get.
+    virtual bool keeps_users_requests() const { return false; }
 };
 
 /// Opens a writer to `draft`, in the format that the suffix of `target` names. `nodes` must outlive

@@ -90,7 +90,7 @@ TopObjects top_of_trace(const Workload& workload, std::span<const NodeId> nodes,
         const RequestCounts counts = count_range(workload, nodes, first, last, most_counted);
         best.insert(best.end(), counts.candidates().begin(), counts.candidates().end());
         std::erase_if(best, [&](const Candidate& one) {
-            return !eligible.classes.has(class_of(one.entry.object) % max_classes);
+            return !eligible.classes.has(class_of(one.entry.object));
         });
         keep_best(best, capacity, eligible.largest);
         if (last == last_hash) return listed(std::move(best));

@@ -2,14 +2,25 @@
 
 #include <vector>
 
-#include "core/message.hpp"
+#include "core/packing.hpp"
 #include "trace/record.hpp"
 
 /// Conversions between the records of a trace and the messages of a run.
 namespace cachenet {
 
+/// What a trace says of a request beyond what its message has room for. The note goes to the
+/// requesting node right before the request, at the same time. A request may have none.
+struct RequestNote {
+    static constexpr Kind kind = 40;
+
+    ObjectId object;
+    Bytes unsent;  ///< See TraceRecord.
+    NodeId node;
+    CacheStatus logged_status;
+};
+
 /// Returns the kind of message that a record becomes. A request for a range is a plain request,
-/// since the range has an id of its own. The record must not be blank.
+/// for itself or for its whole object. The record must not be blank.
 inline Kind message_kind_of(const TraceRecord& record) {
     if (record.is_change()) return Message::update;
     return record.kind == RecordKind::pass ? Message::pass : Message::request;
@@ -32,19 +43,26 @@ inline bool has_more_slices(Messages messages, std::size_t position) {
     return position + 1 < messages.size() && messages[position + 1].time == messages[position].time;
 }
 
-/// Replaces `records` by those that a trace of these requests, passes, updates and purges has.
+/// Replaces `records` by those that a trace of these requests, notes, updates and purges has.
 inline void to_records(Messages messages, bool has_slices, std::vector<TraceRecord>& records) {
-    records.resize(messages.size());
-    std::ranges::transform(messages, records.begin(), [](const Message& message) {
-        TraceRecord record = request_record(message.time, message.entry(), message.node);
+    records.clear();
+    RequestNote note{};
+    for (std::size_t i = 0; i < messages.size(); ++i) {
+        const Message& message = messages[i];
+        if (message.kind == RequestNote::kind) {
+            note = unpack<RequestNote>(message);
+            continue;
+        }
+        TraceRecord& record =
+            records.emplace_back(request_record(message.time, message.entry(), message.node));
         record.packed_ttl = message.spare;
+        record.has_more_slices = has_slices && has_more_slices(messages, i);
+        record.unsent = note.unsent;
+        record.logged_status = std::exchange(note, {}).logged_status;
         if (message.kind == Message::pass) record.kind = RecordKind::pass;
         if (message.kind == Message::update)
             record.kind = message.is_purge() ? RecordKind::purge : RecordKind::update;
-        return record;
-    });
-    for (std::size_t i = 0; has_slices && i < records.size(); ++i)
-        records[i].has_more_slices = has_more_slices(messages, i);
+    }
 }
 
 }  // namespace cachenet

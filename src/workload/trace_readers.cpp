@@ -10,7 +10,7 @@ namespace {
 std::shared_ptr<const StoredTrace> by_own_tables(const Workload& workload) {
     const ReplayOptions& trace = *workload.trace;
     if (trace.survey || workload.duration || trace.spreads_seconds || workload.traits.has_slices ||
-        !looks_like_hdf5(TraceInput(trace, 0)))
+        workload.has_notes() || !looks_like_hdf5(TraceInput(trace, 0)))
         return nullptr;
     auto stored = std::make_shared<const StoredTrace>(trace.path);
     const std::uint64_t records = stored->facts().records;
@@ -19,7 +19,8 @@ std::shared_ptr<const StoredTrace> by_own_tables(const Workload& workload) {
                           workload.warmup + workload.requests.value_or(records) >= records;
     // One process sends the updates to all.
     if (stored->facts().updates + stored->facts().purges > 0 ||
-        (stored->has_kinds() && trace.ignores_operations) || stored->has_ttls() != trace.wants_ttls)
+        (stored->has_kinds() && trace.ignores_operations) ||
+        stored->has_ttls() != workload.traits.has_ttls)
         return nullptr;
     return is_whole && stored->node_names() == trace.node_names ? stored : nullptr;
 }

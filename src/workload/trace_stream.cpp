@@ -14,6 +14,8 @@
 #include "trace/formats/ttls_of_writes.hpp"
 #include "trace/reordering.hpp"
 #include "trace/spreading.hpp"
+#include "trace/url_rules.hpp"
+#include "trace/whole_sizes.hpp"
 #include "workload/shot_noise.hpp"
 #include "workload/trace_messages.hpp"
 
@@ -51,6 +53,7 @@ TraceStream::TraceStream(const Workload& workload, NodeId node)
       last_time_(-gap_) {
     if (node != no_node || options_.shot_noise || options_.spreads_seconds)
         first_time_ = workload.trace_start;
+    if (options_.rules) facts_.by_rule.resize(options_.rules->all().size());
 }
 
 std::unique_ptr<TraceDecoder> TraceStream::open_in_order(NodeId node) {
@@ -59,6 +62,7 @@ std::unique_ptr<TraceDecoder> TraceStream::open_in_order(NodeId node) {
         : options_.decoded  ? options_.decoded->open(options_, node, workload_.trace_records)
                             : open_trace(options_, node);
     decoder = with_ttls_of_writes(std::move(decoder));
+    if (options_.whole_sizes) decoder = options_.whole_sizes->applied_to(std::move(decoder));
     if (!options_.reorder_span || !decoder->traits().has_times) return decoder;
     decoder = reordered(std::move(decoder), *options_.reorder_span, facts_.steps_back);
     if (!options_.spreads_seconds) return decoder;
@@ -110,14 +114,14 @@ void TraceStream::read(std::size_t count, MessageBuffer& out) {
     while ((count > 0 || awaits_slice_) && !at_end_) {
         count = std::max<std::size_t>(count, 1);
         const auto wanted = std::min<std::uint64_t>({count, chunk, limit_ - facts_.records});
-        Message* const room = out.room(count);
+        Message* const room = out.room(has_notes_ ? 2 * count : count);
         const TraceRecords records(decoded.data(), decoder_->read({decoded.data(), wanted}));
         const std::size_t made =
             is_mixed ? make_messages<true>(records, room) : make_messages<false>(records, room);
         const std::size_t got = workload_.keep_sample({room, made});
         if (node_ == no_node) distinct_.add(Messages(room, got), is_request);
         out.commit(got);
-        count -= got;
+        count -= std::min(got, count);
         at_end_ |= records.size() < wanted || facts_.records == limit_;
         if (facts_.unreadable > 0) check_unreadable(records.size() < wanted);
     }
@@ -191,9 +195,9 @@ void TraceStream::count_blank(const TraceRecord& record) {
 
 void TraceStream::count_record(const TraceRecord& record) {
     facts_.steps_back += record.stepped_back ? 1 : 0;
-    if (!record.is_change() && !record.has_more_slices &&
-        record.logged_outcome == LoggedOutcome::hit)
+    if (!record.is_change() && !record.has_more_slices && is_from_cache(record.logged_status))
         facts_.logged_hits += traits().has_logged_hits ? 1 : 0;
+    if (record.rule != 0 && !record.has_more_slices) ++facts_.by_rule[record.rule - 1];
     if (record.kind == RecordKind::request) return;
     facts_.ranges += record.kind == RecordKind::range ? 1 : 0;
     facts_.unknown_ranges += record.kind == RecordKind::unknown_range ? 1 : 0;
@@ -202,14 +206,27 @@ void TraceStream::count_record(const TraceRecord& record) {
     facts_.purges += record.kind == RecordKind::purge ? 1 : 0;
 }
 
+Message* TraceStream::add_note(const TraceRecord& record, const Message& request,
+                               Message* out) const {
+    CacheStatus status = workload_.needs_statuses ? record.logged_status : CacheStatus::unknown;
+    // A server logs no status where its cache had no part, as for a POST.
+    if (workload_.needs_statuses && status == CacheStatus::unknown && request.kind == Message::pass)
+        status = CacheStatus::pass;
+    if (record.unsent == 0 && status == CacheStatus::unknown) return out;
+    *out = pack(RequestNote{request.object, record.unsent, request.node, status}, request.time,
+                request.measured);
+    return out + 1;
+}
+
 ObjectId TraceStream::id_after_purges(const TraceRecord& record) {
     constexpr std::size_t most_purged = 1 << 20;
+    if (options_.has_whole_objects) return record.object;
     // A range shares the high half of its id with the whole object.
     const ObjectId high_half = common_part_of_slices(record.object);
     if (record.kind == RecordKind::range) {
+        const int kept_bits = traits().has_slices ? 32 : options_.classes ? 64 - rank_bits : 0;
         if (const std::uint32_t* purges = purges_.find(high_half))
-            return ObjectId{number_of(record.object) ^
-                            scramble(*purges) >> (traits().has_slices ? 32 : 0)};
+            return ObjectId{number_of(record.object) ^ scramble(*purges) >> kept_bits};
     } else if (record.kind == RecordKind::purge && facts_.ranges > 0 && node_ == no_node &&
                (purges_.size() < most_purged || purges_.find(high_half) != nullptr)) {
         ++purges_[high_half];
@@ -282,6 +299,7 @@ std::size_t TraceStream::make_messages(TraceRecords records, Message* out) {
                 message.node = nodes[next_node];
                 if (ends_request) next_node = next_node + 1 == nodes.size() ? 0 : next_node + 1;
             }
+            if (IsMixed && has_notes_) next = add_note(record, message, next);
         }
         *next++ = message;
     }

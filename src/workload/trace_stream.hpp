@@ -19,8 +19,11 @@ public:
     TraceStream(const TraceStream&) = delete;
     TraceStream& operator=(const TraceStream&) = delete;
 
+    /// From now on, gives requests the RequestNotes that the workload has.
+    void include_notes() { has_notes_ = workload_.has_notes(); }
+
     /// Appends `count` messages, or fewer at the end of the trace. It appends more if that
-    /// completes the slices of a request.
+    /// completes the slices of a request, or for notes.
     void read(std::size_t count, MessageBuffer& out);
 
     bool at_end() const { return at_end_; }
@@ -44,6 +47,8 @@ private:
     std::size_t make_messages(TraceRecords records, Message* out);
     /// Adds a record that is within the run to the facts.
     void count_record(const TraceRecord& record);
+    /// Writes the note for a request to `out` if it needs one, and returns the place after that.
+    Message* add_note(const TraceRecord& record, const Message& request, Message* out) const;
     void count_blank(const TraceRecord& record);
     /// Returns the id under which a record's object is cached. No cache knows which ranges of an
     /// object it has, so a purge gives all of them new ids, and the old copies age out.
@@ -70,6 +75,7 @@ private:
     Index<std::uint32_t> purges_;
     std::map<std::uint64_t, std::uint64_t> unreadable_;  // Unreadable lines, by file.
     bool awaits_slice_ = false;  // Whether the next record continues a request.
+    bool has_notes_ = false;
     bool at_end_ = false;
 };
 

@@ -84,12 +84,15 @@ struct Workload {
     bool has_whole_seconds = false;
     Time trace_start{0};            ///< The time on the file's clock that is time 0 of the run.
     std::optional<Time> trace_end;  ///< The end of the trace, known beforehand only if it is short.
+    // Each of the next two gives the requests of a trace a RequestNote.
+    bool has_unsent_bytes = false;  ///< Whether users may get only a range of what is cached.
+    bool needs_statuses = false;    ///< Whether the run looks at the statuses that the log has.
     /// The trace, if each node can read its own table of it.
     std::shared_ptr<const StoredTrace> stored;
     bool has_own_readers = false;  ///< Whether each node's files are read apart.
     ByNode<Demand> demands;        ///< With a trace, only their rates have a meaning.
     std::uint64_t objects = 0;     ///< The size of a synthetic catalogue, or of its largest class.
-    std::vector<std::string> class_names;  ///< Empty unless the scenario has a traffic mix.
+    std::vector<std::string> class_names;  ///< Empty unless the demand has classes.
     std::optional<Bytes> one_size;         ///< The size of every object, if there is only one.
     double mean_size = 1;
     bool has_size_laws = false;
@@ -124,6 +127,7 @@ struct Workload {
         return std::remove_if(records.begin(), records.end(), is_out) - records.begin();
     }
 
+    bool has_notes() const { return has_unsent_bytes || needs_statuses; }
     /// Whether any object may be updated or purged.
     bool has_changes() const { return updates || traits.has_changes; }
 

@@ -3,14 +3,14 @@
 from importlib import import_module
 from typing import Any
 
-from ._commands import curve, inspect, plan, predict, run
+from ._commands import curve, inspect, plan, predict, run, validate
 from ._files import ResultsError
 from ._program import ProgramError
 from ._study import Study, load
 from ._text import write_csv
 
 __all__ = ["ProgramError", "ResultsError", "Study", "curve", "inspect", "load", "plan", "predict",
-           "run", "write_csv"]
+           "run", "validate", "write_csv"]
 
 
 def __getattr__(name: str) -> Any:

@@ -5,7 +5,7 @@ import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,12 +25,13 @@ def _files(writer: ScenarioWriter, source: Any) -> list[str]:
 
 
 def _execute(command: str, source: Any, values: Values, output: FilePath | None, force: bool,
-             quiet: bool, ranks: int = 1, threads: int | None = None) -> Study:
+             quiet: bool, ranks: int = 1, threads: int | None = None,
+             options: Sequence[str] = ()) -> Study:
     folder = Path(tempfile.mkdtemp(prefix="cachenet-"))
     try:
         writer = ScenarioWriter(folder)
         results = Path(output or folder / "results.h5").absolute()
-        call([command, *_files(writer, source), f"--output={results}",
+        call([command, *_files(writer, source), f"--output={results}", *options,
               *(writer.assignment(key, value) for key, value in (values or {}).items()),
               *([f"--threads={threads}"] if threads else []), *["--force"] * force,
               *["--quiet"] * quiet], ranks)
@@ -68,6 +69,17 @@ def plan(scenario: Scenario, set: Values = None, *, ranks: int = 1, threads: int
          output: FilePath | None = None, force: bool = False, quiet: bool = False) -> Study:
     """As `run`, for the best design. The others are in the study's `designs`."""
     return _execute("plan", scenario, set, output, force, quiet, ranks, threads)
+
+
+def validate(scenario: Scenario, set: Values = None, *, calibrate: FilePath | None = None,
+             ranks: int = 1, threads: int | None = None, output: FilePath | None = None,
+             force: bool = False, quiet: bool = False) -> Study:
+    """As `run`, and compares each request's outcome with the one in the log.
+
+    With `calibrate`, it first fits the scenario to the log, and writes the result to that file.
+    """
+    options = [f"--calibrate={Path(calibrate).absolute()}"] if calibrate else []
+    return _execute("validate", scenario, set, output, force, quiet, ranks, threads, options)
 
 
 def inspect(trace: Any, set: Values = None, *, quiet: bool = False) -> dict[str, Any]:

@@ -34,6 +34,12 @@ def _series_columns(data: Columns) -> Columns:
     return {"time": data["time"], **data, "hit_ratio": _ratio(data["hits"], data["requests"])}
 
 
+def _with_prefix(prefix: str, data: Columns) -> Columns:
+    """Returns the datasets whose names begin with a prefix, by the rest of their names."""
+    return {name.removeprefix(prefix): values for name, values in data.items()
+            if name.startswith(prefix)}
+
+
 def _summed(data: Columns, column: str, bins: Any, places: Any) -> Columns:
     """Returns the counts of `data` in other bins. `places` has the new bin of each of its rows."""
     result = {column: bins}
@@ -153,11 +159,64 @@ class Study:
 
     @cached_property
     def classes(self) -> pd.DataFrame:
-        """A row for each level and class of a traffic mix."""
+        """A row for each level and class. `requests`, `bytes` and `origin_bytes` are in all."""
         def columns(run: Run, data: Columns) -> Columns:
             tables = {name: data.pop(name) for name in ("hits", "hit_bytes", "occupancy")}
             return _by_level(data, tables | {"hit_ratio": _ratio(tables["hits"], data["requests"])})
         return self._table("classes", columns)
+
+    @cached_property
+    def class_series(self) -> pd.DataFrame:
+        """A row for each class, by its `name`, and each step of time."""
+        def columns(run: Run, data: Columns) -> Columns:
+            names, times = run.read("classes")["name"], run.read("series")["time"]
+            return _series_columns({"time": np.tile(times, len(names)),
+                                    "name": np.repeat(names, len(times))}
+                                   | {name: values.ravel() for name, values in data.items()})
+        return self._table("class_series", columns)
+
+    @cached_property
+    def requesters(self) -> pd.DataFrame:
+        """A row for each node at which requests enter."""
+        return self._table("requesters", lambda run, data: {
+            "name": data["name"], **data, "hit_ratio": _ratio(data["hits"], data["requests"])})
+
+    @cached_property
+    def top(self) -> pd.DataFrame:
+        """A row for each `url` of `output.top`, the costliest first."""
+        return self._table("top", lambda run, data: {"url": data["url"], **data})
+
+    @cached_property
+    def validation(self) -> pd.DataFrame:
+        """A row for each run that was compared with its log."""
+        return self._table("validation", lambda run, data: {
+            name: [value] for name, value in data.items() if np.ndim(value) == 0})
+
+    @cached_property
+    def outcomes(self) -> pd.DataFrame:
+        """The compared `requests` of each `logged` and each `simulated` status."""
+        return self._table("validation", lambda run, data: {
+            "logged": np.repeat(data["status"], len(data["status"])),
+            "simulated": np.tile(data["status"], len(data["status"])),
+            "requests": data["table"].ravel()})
+
+    @cached_property
+    def causes(self) -> pd.DataFrame:
+        """A row for each large group of disagreements with the log, with its likely `cause`."""
+        return self._table("validation", lambda run, data: {
+            "cause": data.get("group_cause", [])} | _with_prefix("group_", data))
+
+    @cached_property
+    def disagreements(self) -> pd.DataFrame:
+        """A row for each request in an even sample of those that disagree with the log."""
+        return self._table("disagreements", lambda run, data: data)
+
+    def agreement(self, by: str) -> pd.DataFrame:
+        """Both hit ratios and their `agreement`, for each "class", "requester" or "hour"."""
+        if by not in ("class", "requester", "hour"):
+            raise ValueError(f'expected "class", "requester" or "hour", found {by!r}')
+        return self._table("validation", lambda run, data: {by: data.get(by, [])}
+                           | _with_prefix(f"{by}_", data))
 
     @cached_property
     def tiers(self) -> pd.DataFrame:

@@ -17,13 +17,15 @@ Row = dict[str, str]
 
 # Each dataset of the summary is the sum of any of these that the run has.
 BREAKDOWNS = {
-    "requests": "objects/requests classes/requests series/requests",
-    "bytes": "classes/bytes series/bytes",
-    "hits": "levels/hits objects/hits classes/hits series/hits",
+    "requests": "objects/requests classes/requests series/requests requesters/requests "
+                "class_series/requests",
+    "bytes": "classes/bytes series/bytes requesters/bytes class_series/bytes",
+    "hits": "levels/hits objects/hits classes/hits series/hits requesters/hits class_series/hits",
     "hit_bytes": "levels/hit_bytes classes/hit_bytes series/hit_bytes",
     "failed": "series/failed",
     "origin_fetches": "series/origin_fetches",
-    "origin_bytes": "series/origin_bytes",
+    "origin_bytes": "series/origin_bytes classes/origin_bytes requesters/origin_bytes "
+                    "class_series/origin_bytes",
 } | {name: f"nodes/{name}" for name in (
     "insertions", "evictions", "aggregated", "stale_hits", "outdated_hits", "expired",
     "revalidations")}

@@ -19,6 +19,7 @@ struct ForwardedRequest {
     bool spares_body;           ///< Whether it only confirms a copy at the node before.
     bool spares_body_at_first;  ///< Whether it only confirms a copy at the node where it began.
     std::uint16_t ttl;
+    bool began_above;  ///< Whether it is a background fetch of another node than the requester.
 
     /// Whether the message is a request, of a user or from the node before.
     static bool is_in(const Message& message) {
@@ -37,7 +38,8 @@ struct ForwardedRequest {
                 .is_background = false,
                 .spares_body = false,
                 .spares_body_at_first = false,
-                .ttl = message.spare};
+                .ttl = message.spare,
+                .began_above = false};
     }
 };
 

@@ -60,6 +60,7 @@ template <class Node, bool IsUnderHttp>
     ForwardedRequest background = request;
     background.cause = static_cast<std::uint32_t>(Cause::passed);
     background.is_background = true;
+    background.began_above = !state.is_local;
     forward(refresh, refresh_http, background);
 }
 
@@ -106,6 +107,7 @@ void Pipelined<Node, IsUnderHttp>::complete(const ForwardedRequest& request, Rep
                       routes.next_hop(first.node, origin).hops, recorder_.levels(),
                       outcomes_.services_of_levels());
     completion.is_refresh = request.is_background;
+    completion.is_own_refresh = request.is_background && !request.began_above;
     recorder_.record(completion,
                      make_request(now_, {request.object, request.size}, first.node, true));
 }

@@ -97,7 +97,7 @@ void RouteOutcomes::fetched(NodeId node, Messages requests, bool are_cacheable) 
 void RouteOutcomes::pushed(NodeId node, const Access& version, const Storage& storage) {
     const OriginId origin = origin_of_(version.object);
     const bool is_origin = network_.origins()[origin] == node;
-    recorder_.record(OriginSend{version.time, version.size, false});
+    recorder_.record(OriginSend{version, false});
     past_caches(node, origin, {}, version.size);
     recorder_.record(Receipt{.node = node,
                              .rewritten = version.size,

@@ -151,6 +151,7 @@ private:
             if (HttpRules* const http = member->server.http()) {
                 if (const auto other = http->availability(now_).stand_in_for(request.node)) {
                     member = &member_at(other->node);
+                    if (http->tracker()) http->tracker()->hand_note_to(*member->server.tracker());
                     first->http.detour = other->delay;
                 }
             }

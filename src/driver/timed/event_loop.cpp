@@ -231,6 +231,7 @@ void EventLoop::send_bundle(const Destination& to, Track track, Messages packet)
 }
 
 EventLoop::Address EventLoop::address_of(const Message& head) const {
+    if (head.kind == RequestNote::kind) return {member_of(head.node), users, false};
     if (head.kind < first_kind)
         return {member_of(head.node),
                 head.kind == Message::request || head.kind == Message::pass ? users : outside,

@@ -75,6 +75,7 @@ void Forwarder::take_user(const Message& request, Time detour) {
         stand_in.now_ = now_;
         stand_in.is_measured_ = is_measured_;
         stand_in.scratch_ = scratch_;
+        if (http->tracker()) http->tracker()->hand_note_to(*stand_in.server_.tracker());
         return stand_in.take_user(request, other->delay);
     }
     const Mode mode = request.kind == Message::pass ? Mode::pass : Mode::each_node;
@@ -130,7 +131,7 @@ void Forwarder::take_request(std::uint32_t number, const Attachments& attached) 
         entry.target == no_node ? entry.origin == server_.own_origin() : entry.target == id_;
     if (entry.mode == Mode::transfer && is_at_target) {
         if (entry.target == no_node && is_measured_)
-            recorder().record(OriginSend{now_, entry.size, false});
+            recorder().record(OriginSend{{{entry.object, entry.size}, now_}, false});
         Reply reply;
         return respond(number, reply);
     }
@@ -220,7 +221,7 @@ Port Forwarder::choose_port(const PendingInterest& entry) {
         notes_.push(pack(headers));
     attach_ages();
     return (http.revalidates || !headers.is_conditional) &&
-           !(stores_on_request_ && http.is_refresh);
+           !(stores_on_request_ && http.is_refresh());
 }
 
 void Forwarder::attach_ages() {

@@ -30,7 +30,8 @@ Forwarder::Forwarder(const ProcessSetup& setup, EventLoop& loop, EntityId entity
       server_(setup, id_, std::move(node)),
       ports_(setup, loop, entity),
       fixed_miss_(setup.spec.special_paths.timed_batches && !setup.joins_slices &&
-                          !options_.aggregate && !options_.least_response_time &&
+                          !setup.spec.tracks_requests() && !options_.aggregate &&
+                          !options_.least_response_time &&
                           (!setup.spec.http || loop.wiring().only_expires())
                       ? server_.node().fixed_miss()
                       : std::nullopt),

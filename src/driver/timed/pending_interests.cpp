@@ -25,7 +25,7 @@ void PendingInterests::serialize_http(Archive& archive) {
         PendingInterest& entry = is_spare ? spare_entry : entries_[number];
         bool unused = false;
         archive(state.asked, state.own, state.detour, state.row, entry.seen, entry.cause, unused,
-                state.revalidates, state.starts_refresh, state.is_refresh, state.has_row, unused);
+                state.revalidates, state.starts_refresh, state.refresh, state.has_row, unused);
     }
 }
 

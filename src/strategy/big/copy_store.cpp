@@ -147,7 +147,7 @@ private:
         if (is_last_ && (any & carries_down) != 0 && context.is_measured()) {
             for (std::size_t i = 0; i < count; ++i) {
                 if (effects_here[i] & carries_down)
-                    context.recorder().record(OriginSend{rest[i].time, rest[i].size, true});
+                    context.recorder().record(OriginSend{rest[i].access(), true});
             }
         }
         const Effect singly =

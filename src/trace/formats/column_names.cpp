@@ -65,6 +65,7 @@ constexpr Names names_by_role[] = {
      "sccachecontrol ",
      ""},
     {"", " senthttpcachecontrol upstreamhttpcachecontrol cachecontrol sccachecontrol ", ""},
+    {"", " class trafficclass ", ""},
 };
 static_assert(std::size(names_by_role) == std::size(role_names));
 

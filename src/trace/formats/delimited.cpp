@@ -33,7 +33,7 @@ public:
             std::ranges::count_if(layout_.columns, [](auto one) { return one.has_value(); });
         is_simple_ = count == 1 + (traits_.has_times ? 1 : 0) + (traits_.has_sizes ? 1 : 0) &&
                      layout_.qualifiers.empty() && layout_.size_unit == 1 && !traits_.is_mixed &&
-                     separator.size() == 1 && !is_wrapped();
+                     separator.size() == 1 && !is_wrapped() && !options_.needs_urls();
         numbers_.resize(layout_.fields);
         unit_ = layout_.time_unit.value_or(Time{1});
         latest_ = static_cast<std::uint64_t>(latest_time / unit_);

@@ -134,13 +134,13 @@ CacheStatus cache_status_in(std::string_view field) {
                        text) ||
         has("no-store") || has("hit-for-"))
         return CacheStatus::pass;
-    for (const char* word : {"miss", "pass", "expired", "false"}) {
-        if (has(word)) return CacheStatus::miss;
-    }
-    for (const char* word : {"hit", "stale", "updating", "revalidated", "unmodified", "true"}) {
-        if (has(word)) return CacheStatus::hit;
-    }
-    return field.starts_with("TCP_REFRESH_FAIL_OLD") ? CacheStatus::hit : CacheStatus::unknown;
+    if (has("expired") || (has("refresh") && has("miss"))) return CacheStatus::expired;
+    if (has("miss") || has("pass") || has("false")) return CacheStatus::miss;
+    if (has("stale") || has("updating") || field.starts_with("TCP_REFRESH_FAIL_OLD"))
+        return CacheStatus::stale;
+    if (has("revalidated") || has("unmodified") || (has("refresh") && has("hit")))
+        return CacheStatus::revalidated;
+    return has("hit") || has("true") ? CacheStatus::hit : CacheStatus::unknown;
 }
 
 bool is_cache_status(std::string_view field) {

@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "trace/options.hpp"
+#include "trace/record.hpp"
 
 /// What the fields of a log say of a request.
 namespace cachenet {
@@ -34,8 +35,6 @@ Operation http_operation(std::string_view method, unsigned status, ServerSoftwar
 bool is_stored_with_max_age(std::string_view method, unsigned status, ServerSoftware software);
 /// Returns the operation that a key-value store or a disk means by `word`, if the word is known.
 std::optional<Operation> store_operation(std::string_view word);
-
-enum class CacheStatus : std::uint8_t { unknown, hit, miss, pass };
 
 /// Returns what a cache says of a request by a word such as `HIT`, `TCP_MISS` or `BYPASS`.
 CacheStatus cache_status_in(std::string_view field);

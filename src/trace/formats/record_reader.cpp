@@ -7,6 +7,7 @@
 #include "core/ttl.hpp"
 #include "trace/formats/shapes.hpp"
 #include "trace/formats/text_fields.hpp"
+#include "trace/request_scan.hpp"
 
 namespace cachenet {
 namespace {
@@ -42,6 +43,7 @@ RecordReader::RecordReader(const TextLayout& layout, const TraceOptions& options
     for (std::size_t role = 0; role < columns_.size(); ++role)
         columns_[role] = layout.columns[role].value_or(~std::size_t{0});
     if (layout[Role::node] || layout.has_node_in_wrapper) nodes_.emplace(options);
+    if (options.needs_urls()) urls_.emplace(options);
 }
 
 // In so large a unit, GCC would otherwise call even the shortest functions of string_view.
@@ -63,9 +65,13 @@ RecordReader::RecordReader(const TextLayout& layout, const TraceOptions& options
 
     const bool is_request = operation == Operation::read || operation == Operation::pass;
     record_ = request_record(time(line), {object(target)}, is_request ? node(line) : no_node);
-    if (logged != CacheStatus::unknown)
-        record_.logged_outcome =
-            logged == CacheStatus::hit ? LoggedOutcome::hit : LoggedOutcome::miss;
+    record_.logged_status = logged;
+    is_logged_pass_ = operation == Operation::pass;
+    const UrlRule* const rule = urls_ ? urls_->rule() : nullptr;
+    if (rule != nullptr) {
+        record_.rule = urls_->rule_number();
+        if (rule->passes && is_request) operation = Operation::pass;
+    }
     if (layout_[Role::size])
         record_.size = size_in_field(field(Role::size), layout_.delimiter, layout_.size_unit);
     if (layout_[Role::key_size])
@@ -82,30 +88,48 @@ RecordReader::RecordReader(const TextLayout& layout, const TraceOptions& options
         const std::optional<Time> given = ttl();
         record_.packed_ttl = given ? pack_ttl(*given) : 0;
     }
+    if (rule != nullptr && rule->packed_ttl != 0 && operation == Operation::read)
+        record_.packed_ttl = rule->packed_ttl;
     slices_.reset();
+    sent_ = record_.size;
+    is_partial_ = false;
     if (layout_[Role::count]) {
         const std::string_view count = field(Role::count);
         if (!parse_unsigned(count))
             throw BadLine(fmt::format("the count {} is not a whole number", excerpt(count)));
         if (count == "0") return blank_record(RecordKind::no_request);
         repeat(parse_unsigned(count).value_or(1));
-    } else if ((layout_.is_web_log || layout_[Role::range]) && operation == Operation::read &&
-               !options_.has_first_ids) {
-        // A log without a status tells a partial response only by its range.
-        const std::string_view range = field(Role::range);
-        const bool is_told =
-            layout_[Role::status] && (!layout_.late.has(Role::status) || status != 200);
-        take_range(is_told || is_missing(range) || range == "-1" ? status : 206);
+    } else if ((layout_.is_web_log || layout_[Role::range]) && !options_.has_first_ids) {
+        const unsigned range_status = status_for_range(status);
+        is_partial_ = range_status == 206;
+        if (operation == Operation::read) take_range(range_status);
     }
-    return slices_ ? slice() : record_;
+    const TraceRecord record = slices_ ? slice() : record_;
+    if (options_.on_request) report(record, false);
+    return record;
 }
 
 TraceRecord RecordReader::next() {
     --left_;
     if (layout_.counts_blocks) record_.object = ObjectId{number_of(record_.object) + 1};
-    if (!slices_) return record_;
-    ++slices_->first;
-    return slice();
+    if (slices_) ++slices_->first;
+    const TraceRecord record = slices_ ? slice() : record_;
+    if (options_.on_request) report(record, slices_.has_value());
+    return record;
+}
+
+[[gnu::noinline]] void RecordReader::report(const TraceRecord& record,
+                                            bool is_further_slice) const {
+    if (record.is_change()) return;
+    const std::string_view range = is_missing(field(Role::range)) ? "-" : field(Role::range);
+    options_.on_request({.record = record,
+                         .url = urls_.value().url(),
+                         .class_name = field(Role::object_class),
+                         .is_logged_pass = is_logged_pass_,
+                         .is_further_slice = is_further_slice,
+                         .sent = sent_,
+                         .range = is_partial_ ? range : "",
+                         .least_size = is_partial_ ? least_whole_size() : sent_});
 }
 
 bool RecordReader::has_any(std::span<const ColumnShape> signs) const {
@@ -167,14 +191,16 @@ CacheStatus RecordReader::cache_status() {
     constexpr std::size_t most_remembered = 16;
     std::string_view text = field(Role::cache_status);
     if (text.ends_with(".0")) text.remove_suffix(2);  // A table of real numbers writes 1.0.
-    if (text.empty()) return CacheStatus::unknown;
+    if (text.empty()) return known_.omits_misses ? CacheStatus::miss : CacheStatus::unknown;
     for (const auto& [remembered, meaning] : statuses_) {
         if (remembered == text) return meaning;
     }
     CacheStatus meaning = cache_status_in(text);
     if (!known_.hits.empty() && meaning != CacheStatus::pass) {
         const std::string_view edge = trimmed(text.substr(text.rfind(',') + 1));
-        meaning = has_shape(edge, known_.hits) ? CacheStatus::hit : CacheStatus::miss;
+        const bool is_hit = has_shape(edge, known_.hits);
+        if (meaning == CacheStatus::unknown || is_from_cache(meaning) != is_hit)
+            meaning = is_hit ? CacheStatus::hit : CacheStatus::miss;
     }
     if (statuses_.size() < most_remembered) statuses_.emplace_back(text, meaning);
     return meaning;
@@ -191,7 +217,9 @@ std::optional<Time> RecordReader::ttl() const {
 }
 
 bool RecordReader::is_logged_pass(CacheStatus logged) const {
-    if (options_.ignores_logged_passes || !layout_.traits.has_operations) return false;
+    if (options_.ignores_logged_passes || options_.ignores_operations ||
+        !layout_.traits.has_operations)
+        return false;
     const std::string_view lifetime = field(Role::ttl);
     // Neither Varnish nor nginx stores a response that must be revalidated at each use.
     const bool is_no_cache = options_.software != ServerSoftware::none &&
@@ -228,12 +256,20 @@ ObjectId RecordReader::object(std::string_view target) {
         target = joined_;
     }
     std::uint64_t salt = is_dash(host) ? 0 : hash_of_host(host);
+    if (urls_) {
+        // A scenario may give the host as the first of several columns that tell the object.
+        const std::size_t first = layout_.qualifiers.empty() ? SIZE_MAX : layout_.qualifiers[0];
+        if (is_dash(host))
+            host = first < fields_.size() && is_host_name(fields_[first]) ? fields_[first] : "";
+        target = urls_->read(host, target);
+    }
     for (const std::size_t column : layout_.qualifiers)
         salt = scramble(
             salt ^
             hash_text(column < fields_.size() ? without_ignored_query(fields_[column]) : ""));
     const bool is_url = target.starts_with('/') || layout_.has_request_lines;
-    return ObjectId{(is_url ? hash_text(target) : number_of(object_in_field(target))) ^ salt};
+    const ObjectId object{(is_url ? hash_text(target) : number_of(object_in_field(target))) ^ salt};
+    return urls_ ? urls_->classified(object, field(Role::object_class)) : object;
 }
 
 NodeId RecordReader::node(const UnwrappedLine& line) {
@@ -255,7 +291,34 @@ NodeId RecordReader::node(const UnwrappedLine& line) {
         !is_dash(name));
 }
 
+unsigned RecordReader::status_for_range(unsigned status) const {
+    const std::string_view range = field(Role::range);
+    const bool is_told =
+        layout_[Role::status] && (!layout_.late.has(Role::status) || status != 200);
+    return is_told || is_missing(range) || range == "-1" ? status : 206;
+}
+
+Bytes RecordReader::least_whole_size() const {
+    const std::optional<ByteRange> range = range_in(field(Role::range));
+    if (!range) return sent_;
+    // A request may name bytes past the end, and the size of a response may count its headers.
+    const Bytes named_end = std::min(range->last.value_or(largest_object), largest_object) + 1;
+    const Bytes end =
+        sent_ == 0 && range->last ? named_end : std::min(named_end, range->first + sent_);
+    return std::clamp(range->whole.value_or(end), sent_, largest_object);
+}
+
+void RecordReader::take_whole_object() {
+    const std::string_view text = field(Role::range);
+    record_.kind = is_missing(text)                             ? RecordKind::unknown_range
+                   : range_in(text).value_or(ByteRange{}).whole ? RecordKind::range
+                                                                : RecordKind::unsized_range;
+    record_.size = least_whole_size();
+    record_.unsent = record_.size - sent_;
+}
+
 void RecordReader::take_range(unsigned status) {
+    if (status == 206 && options_.has_whole_objects) return take_whole_object();
     const Bytes size = record_.size;
     std::optional<ByteRange> range;
     if (status == 206) {

@@ -5,6 +5,7 @@
 #include "trace/formats/node_names.hpp"
 #include "trace/formats/text_layout.hpp"
 #include "trace/formats/time_reader.hpp"
+#include "trace/formats/url_reader.hpp"
 #include "trace/formats/wrappers.hpp"
 
 namespace cachenet {
@@ -47,7 +48,14 @@ private:
     Time time(const UnwrappedLine& line);
     ObjectId object(std::string_view target);
     NodeId node(const UnwrappedLine& line);
+    /// Returns 206 if the response is partial, which a log without statuses tells by its range.
+    unsigned status_for_range(unsigned status) const;
     void take_range(unsigned status);
+    void take_whole_object();
+    /// Returns what a partial response shows the size of its object to be at least.
+    Bytes least_whole_size() const;
+    /// Calls `TraceOptions::on_request`.
+    void report(const TraceRecord& record, bool is_further_slice) const;
     void repeat(std::uint64_t count);
     TraceRecord slice() const;
 
@@ -57,9 +65,14 @@ private:
     // The column of each role. An absent role has one past the end of any line.
     std::array<std::size_t, std::size(role_names)> columns_{};
     std::optional<NodeNames> nodes_;
+    std::optional<UrlReader> urls_;
     Fields fields_;
 
     TraceRecord record_{};
+    // The next three say what the line has, before rules and ranges have changed its record.
+    Bytes sent_ = 0;
+    bool is_partial_ = false;
+    bool is_logged_pass_ = false;
     std::uint64_t left_ = 0;
     // The slices of the line. `first` is the number of the current one.
     std::optional<ByteRange> slices_;

@@ -19,7 +19,9 @@ constexpr std::string_view stored_format = "cachenet-trace";
 
 // A row of version 1 has the time, object, size and number. Version 2 adds the kind and the TTL.
 // Version 3 adds the kind `stored_slice`, for each slice of a request but the last.
-constexpr std::uint64_t columns_in_version[] = {0, 4, 6, 6};
+// Version 4 adds the unsent bytes and the logged status, and may have classes.
+constexpr std::uint64_t columns_in_version[] = {0, 4, 6, 6, 8};
+constexpr int latest_stored_version = 4;
 enum StoredKind : std::uint64_t {
     stored_read,
     stored_pass,
@@ -34,6 +36,23 @@ StoredKind stored_kind_of(const TraceRecord& record) {
     if (record.kind == RecordKind::update) return stored_update;
     if (record.kind == RecordKind::purge) return stored_purge;
     return record.kind == RecordKind::pass ? stored_pass : stored_read;
+}
+
+/// Returns the earliest version that holds all of a trace.
+int version_for(const TraceNodes& nodes) {
+    if (nodes.have_unsent_bytes || nodes.have_statuses || nodes.have_ttls_of_rules ||
+        !nodes.class_names.empty())
+        return 4;
+    if (nodes.have_slices) return 3;
+    return nodes.have_operations || nodes.have_ttls ? 2 : 1;
+}
+
+std::vector<std::string> stored_names(const hdf5::File& file, const std::string& path,
+                                      const std::string& file_name) {
+    hdf5::Array names = file.read(path);
+    if (!std::holds_alternative<std::vector<std::string>>(names.values))
+        throw Error(fmt::format("{}: {} is not a list of names", file_name, path));
+    return std::get<std::vector<std::string>>(std::move(names.values));
 }
 
 /// Returns a block size at which one block for each node takes about 64 MB in all.
@@ -52,9 +71,7 @@ public:
           nodes_(nodes),
           rows_(nodes.names.size()),
           block_(rows_per_block(rows_.size())),
-          version_(nodes.have_slices                          ? 3
-                   : nodes.have_operations || nodes.have_ttls ? 2
-                                                              : 1),
+          version_(version_for(nodes)),
           columns_(columns_in_version[version_]) {
         file_.set_attribute("/", "format", std::string(stored_format));
         file_.set_attribute("/", "format_version", version_);
@@ -64,6 +81,13 @@ public:
         if (nodes.sizes_have_headers) file_.set_attribute("/", "sizes_have_headers", 1);
         file_.write("/nodes", {{rows_.size()}, nodes.names});
         file_.add_group("/requests");
+        if (version_ < 4) return;
+        file_.set_attribute("/", "has_slices", nodes.have_slices ? 1 : 0);
+        file_.set_attribute("/", "has_ttls_of_rules", nodes.have_ttls_of_rules ? 1 : 0);
+        file_.set_attribute("/", "has_unsent_bytes", nodes.have_unsent_bytes ? 1 : 0);
+        file_.set_attribute("/", "has_statuses", nodes.have_statuses ? 1 : 0);
+        if (!nodes.class_names.empty())
+            file_.write("/classes", {{nodes.class_names.size()}, nodes.class_names});
     }
 
     void write(TraceRecords requests) override {
@@ -84,6 +108,11 @@ public:
             facts_.purges += kind == stored_purge ? 1 : 0;
             const std::optional<Time> ttl = unpack_ttl(request.packed_ttl);
             if (version_ > 1) rows.insert(rows.end(), {kind, ttl ? ttl->count() : no_stored_ttl});
+            if (version_ > 3)
+                rows.insert(rows.end(),
+                            {request.unsent, static_cast<std::uint64_t>(request.logged_status)});
+            facts_.logged_hits +=
+                kind <= stored_pass && is_from_cache(request.logged_status) ? 1 : 0;
             if (rows.size() == columns_ * block_) flush(table);
         }
     }
@@ -98,7 +127,7 @@ public:
         file_.close();
     }
 
-    bool keeps_slices() const override { return true; }
+    bool keeps_users_requests() const override { return true; }
 
 private:
     void flush(std::size_t table) {
@@ -142,16 +171,21 @@ public:
                    .has_times = true,
                    .has_sizes = true,
                    .has_nodes = has_nodes_,
-                   .has_ttls = options.wants_ttls,
+                   .has_ttls = options.wants_ttls || trace_.has_ttls_of_rules(),
+                   .has_ttls_of_rules = trace_.has_ttls_of_rules(),
+                   .has_unsent_bytes = trace_.has_unsent_bytes(),
                    .has_slices = trace_.has_slices(),
                    .is_web_log = trace_.is_web_log(),
                    .sizes_have_headers = trace_.sizes_have_headers(),
                    .is_binary = true,
                    .had_missing_sizes = true,
-                   .is_mixed = has_kinds || trace_.has_slices(),
+                   .is_mixed = has_kinds || trace_.has_slices() || trace_.has_unsent_bytes() ||
+                               trace_.has_statuses(),
                    .has_operations = has_kinds,
                    .has_changes = has_kinds && facts.updates + facts.purges > 0,
-                   .records = facts.records + (has_kinds ? 0 : facts.updates + facts.purges)};
+                   .has_logged_hits = trace_.has_statuses(),
+                   .records = facts.records + (has_kinds ? 0 : facts.updates + facts.purges),
+                   .class_names = trace_.class_names()};
         for (const std::string& name : trace_.node_names()) {
             const StoredTrace::Cursor& cursor = cursors_.emplace_back(trace_, cursors_.size());
             if (has_nodes_ && !cursor.at_end() && !requesters.contains(name)) {
@@ -172,7 +206,7 @@ public:
             StoredTrace::Cursor& cursor = cursors_[table];
             do {
                 TraceRecord& record = records[filled++] = cursor.record(nodes_[table]);
-                if (!options_.wants_ttls) record.packed_ttl = 0;
+                if (!traits_.has_ttls) record.packed_ttl = 0;
                 if (options_.ignores_operations) record.kind = RecordKind::request;
                 cursor.advance();
             } while (filled < records.size() && !cursor.at_end() && next_.empty());
@@ -207,18 +241,23 @@ private:
 StoredTrace::StoredTrace(const std::filesystem::path& path)
     : name_(path.string()), file_(as_input([&] { return hdf5::File::open(path); })) {
     as_input([&] {
-        file_.check_format(stored_format, "traces", 3);
+        file_.check_format(stored_format, "traces", latest_stored_version);
         const auto version = file_.attribute_or_zero<std::int64_t>("/", "format_version");
-        columns_ = columns_in_version[std::clamp<std::int64_t>(version, 1, 3)];
-        has_slices_ = version == 3;
-        has_ttls_ = file_.attribute_or_zero<std::int64_t>("/", "has_ttls") != 0;
-        hdf5::Array names = file_.read("/nodes");
-        if (!std::holds_alternative<std::vector<std::string>>(names.values))
-            throw Error(name_ + ": /nodes is not a list of names");
-        node_names_ = std::get<std::vector<std::string>>(std::move(names.values));
-        has_own_nodes_ = file_.attribute_or_zero<std::int64_t>("/", "has_own_nodes") != 0;
-        is_web_log_ = file_.attribute_or_zero<std::int64_t>("/", "is_web_log") != 0;
-        sizes_have_headers_ = file_.attribute_or_zero<std::int64_t>("/", "sizes_have_headers") != 0;
+        columns_ = columns_in_version[std::clamp<std::int64_t>(version, 1, latest_stored_version)];
+        const auto flag = [&](const std::string& name) {
+            return file_.attribute_or_zero<std::int64_t>("/", name) != 0;
+        };
+        has_slices_ = version == 3 || flag("has_slices");
+        has_ttls_ = flag("has_ttls");
+        has_ttls_of_rules_ = flag("has_ttls_of_rules");
+        has_unsent_bytes_ = flag("has_unsent_bytes");
+        has_statuses_ = flag("has_statuses");
+        has_own_nodes_ = flag("has_own_nodes");
+        is_web_log_ = flag("is_web_log");
+        sizes_have_headers_ = flag("sizes_have_headers");
+        node_names_ = stored_names(file_, "/nodes", name_);
+        if (file_.has("/classes")) class_names_ = stored_names(file_, "/classes", name_);
+        if (class_names_.size() > max_classes) throw Error(name_ + ": has too many classes");
         first_time_ = Time{file_.attribute_or_zero<std::int64_t>("/", "first_time")};
         for (const auto& [name, member] : TraceFacts::members(true))
             facts_.*member = file_.attribute_or_zero<std::int64_t>("/", std::string(name));
@@ -233,9 +272,11 @@ StoredTrace::Cursor::Cursor(const StoredTrace& trace, std::size_t table)
 }
 
 TraceRecord StoredTrace::Cursor::record(NodeId node) const {
-    const auto& [time, object, size, number, kind, ttl] = block_.front();
+    const auto& [time, object, size, number, kind, ttl, unsent, status] = block_.front();
     TraceRecord record = request_record(Time{time}, {ObjectId{object}, size}, node);
     record.has_more_slices = kind == stored_slice;
+    record.unsent = unsent;
+    record.logged_status = static_cast<CacheStatus>(status);
     if (kind == stored_pass) {
         record.kind = RecordKind::pass;
     } else if (kind == stored_update) {
@@ -252,7 +293,7 @@ TraceRecord StoredTrace::Cursor::record(NodeId node) const {
 void StoredTrace::Cursor::serialize(Archive& archive) {
     archive(loaded_, last_time_, low_water_);
     std::vector rows(block_.view().begin(), block_.view().end());
-    rows.resize(archive.length(rows.size()), {0, 0, 0, 0, stored_read, no_stored_ttl});
+    rows.resize(archive.length(rows.size()), {0, 0, 0, 0, stored_read, no_stored_ttl, 0, 0});
     block_ = {};
     for (auto& row : rows) {
         archive.each(std::span<std::uint64_t>(row).first(trace_->columns_));
@@ -281,8 +322,16 @@ void StoredTrace::Cursor::load() {
                 fmt::format("{}: row {} of {} has a time that does not rise, no size or no kind",
                             trace_->name_, loaded_, path_));
         }
-        block_.push(
-            {row[0], row[1], row[2], row[3], kind, trace_->has_kinds() ? row[5] : no_stored_ttl});
+        Row whole{0, 0, 0, 0, stored_read, no_stored_ttl, 0, 0};
+        std::copy_n(row, stored_columns, whole.begin());
+        const std::size_t classes = trace_->class_names_.size();
+        if (whole[6] > whole[2] || whole[7] > static_cast<int>(CacheStatus::revalidated) ||
+            (classes > 0 && class_of(ObjectId{whole[1]}) >= classes)) {
+            throw InputError(
+                fmt::format("{}: row {} of {} has no class, no status or too many unsent bytes",
+                            trace_->name_, loaded_, path_));
+        }
+        block_.push(whole);
     }
     // Loading early keeps the horizon well ahead, so that no node makes the windows short.
     low_water_ = count == 0 ? ~std::size_t{0} : count / 2;

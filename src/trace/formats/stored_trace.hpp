@@ -24,7 +24,11 @@ public:
     /// Whether its rows have a kind and a TTL.
     bool has_kinds() const { return columns_ > 4; }
     bool has_ttls() const { return has_ttls_; }
+    bool has_ttls_of_rules() const { return has_ttls_of_rules_; }
     bool has_slices() const { return has_slices_; }
+    bool has_unsent_bytes() const { return has_unsent_bytes_; }
+    bool has_statuses() const { return has_statuses_; }
+    const std::vector<std::string>& class_names() const { return class_names_; }
     const TraceFacts& facts() const { return facts_; }
     Time first_time() const { return first_time_; }
 
@@ -44,6 +48,8 @@ public:
         void serialize(Archive& archive);
 
     private:
+        using Row = std::array<std::uint64_t, 8>;
+
         void load();
 
         const StoredTrace* trace_;
@@ -51,7 +57,7 @@ public:
         std::uint64_t loaded_ = 0;
         std::uint64_t last_time_ = 0;
         std::uint64_t low_water_ = 0;
-        Backlog<std::array<std::uint64_t, 6>> block_;
+        Backlog<Row> block_;
     };
 
 private:
@@ -62,7 +68,11 @@ private:
     bool is_web_log_ = false;
     bool sizes_have_headers_ = false;
     bool has_ttls_ = false;
+    bool has_ttls_of_rules_ = false;
     bool has_slices_ = false;
+    bool has_unsent_bytes_ = false;
+    bool has_statuses_ = false;
+    std::vector<std::string> class_names_;
     std::uint64_t columns_ = 4;
     TraceFacts facts_;
     Time first_time_{0};

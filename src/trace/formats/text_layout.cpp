@@ -277,6 +277,10 @@ private:
             layout_[Role::ttl] = layout_[Role::cache_control];
         if (options_.wants_ttls && !layout_[Role::ttl])
             sample_.fail("has no column of TTLs; name it in workload.columns, as in { ttl = 4 }");
+        if (options_.class_source == ClassSource::column) take_if(Role::object_class, any);
+        if (options_.class_source == ClassSource::column && !layout_[Role::object_class])
+            sample_.fail(
+                "has no column of classes; name it in workload.columns, as in { class = 4 }");
         if (options_.deals_by_client && !layout_[Role::node] && !layout_[Role::client])
             sample_.fail(
                 "has no column of clients, by which workload.deal could go; name it in "

@@ -5,6 +5,7 @@
 #include "trace/formats/http_fields.hpp"
 #include "trace/formats/known_layouts.hpp"
 #include "trace/formats/text_layout.hpp"
+#include "trace/url_rules.hpp"
 
 namespace cachenet {
 namespace {
@@ -121,8 +122,13 @@ void find_traits(TextLayout& layout, const SampleRows& sample, const TraceOption
         layout[Role::cache_control] ||
         (layout[Role::cache_status] && sample.share(*layout[Role::cache_status], is_word, 1) > 0);
     traits.has_operations = traits.has_changes || (may_mark_passes && !options.ignores_operations);
-    traits.is_mixed = traits.is_web_log || traits.has_operations || traits.has_logged_hits ||
-                      layout[Role::range] || layout.has_messages;
+    for (const UrlRule& rule : options.rules ? options.rules->all() : std::span<const UrlRule>{}) {
+        traits.has_operations |= rule.passes;
+        traits.has_ttls |= rule.packed_ttl != 0;
+        traits.has_ttls_of_rules |= rule.packed_ttl != 0;
+    }
+    traits.is_mixed = options.rules || traits.is_web_log || traits.has_operations ||
+                      traits.has_logged_hits || layout[Role::range] || layout.has_messages;
     traits.description =
         layout.name + (packing.empty() ? "" : " (" + packing + ")") + columns_in_words(layout);
     if (known.cuts_queries && !options.ignores_query && !options.ignores_operations)

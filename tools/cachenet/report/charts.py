@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from . import curves, details, network, plans, serving, sweeps
+from . import curves, details, network, plans, production, serving, sweeps
 from .variants import Chart, Variant, with_predictions
 
 Maker = Callable[[Sequence[Variant]], Iterator[Chart]]
 
 # In the order of the page. Each yields the charts that the variants have data for.
 CHARTS: list[Maker] = [
-    curves.hit_ratio_curves, plans.frontier, serving.who_served, plans.side_by_side,
-    serving.against_prediction, sweeps.against_swept_keys, sweeps.delay_against_penalty,
-    serving.by_rank, serving.latency, serving.over_time, serving.origin_rate, details.classes,
-    details.tiers, details.virtual_plane, details.beacons, network.topology]
+    curves.hit_ratio_curves, plans.frontier, production.against_log, serving.who_served,
+    plans.side_by_side, serving.against_prediction, sweeps.against_swept_keys,
+    sweeps.delay_against_penalty, serving.by_rank, serving.latency, serving.over_time,
+    serving.origin_rate, details.classes, production.classes_over_time, details.tiers,
+    details.virtual_plane, details.beacons, network.topology]
 # These draw a prediction over its simulation. The others show the simulation alone.
 WITH_PREDICTIONS = [serving.against_prediction, sweeps.against_swept_keys, serving.by_rank]
 

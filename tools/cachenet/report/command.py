@@ -39,7 +39,7 @@ def main() -> None:
         prog="cachenet-report", allow_abbrev=False,
         description="Shows results as tables and plots in one self-contained page.")
     parser.add_argument("files", metavar="FILE", type=Path, nargs="+",
-                        help="results of `cachenet run`, `predict`, `curve` or `plan`")
+                        help="results of `cachenet run` or of any other command")
     parser.add_argument("-o", "--output", metavar="PAGE.html", type=Path,
                         help="by default the first file's name with .html")
     parser.add_argument("--figures", metavar="DIR", type=Path,

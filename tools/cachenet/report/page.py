@@ -7,6 +7,7 @@ from html import escape
 from pathlib import Path
 
 from .._replications import note_on_intervals
+from .tables import html_table, tables_of
 from .variants import Chart, Variant, from_summary, some_of
 
 MARK = """<!DOCTYPE html>
@@ -40,7 +41,7 @@ COLUMNS = [("Requests", "requests", 1, 0), ("Hits (%)", "hit_ratio", 100, 2),
            ("99% within (ms)", "latency_p99", 1e3, 1), ("Hops", "mean_hops", 1, 2),
            ("Penalty", "penalty", 1, 0), ("Traffic (bytes)", "traffic_bytes", 1, 0),
            ("Least capacity", "target_capacity", 1, 0), ("Cost per month", "cost", 1, 2),
-           ("Failed", "failed", 1, 0)]
+           ("Failed", "failed", 1, 0), ("Agreement with the log (%)", "agreement", 100, 2)]
 
 
 def is_a_page(path: Path) -> bool:
@@ -66,14 +67,11 @@ def table_of(variants: Sequence[Variant]) -> str:
         cells = [cell(one, name, factor, decimals) for one in chosen]
         if set(cells) - {"", "0"} and cells not in columns.values():
             columns[heading] = cells
-    rows = ["".join(f"<th>{heading}</th>" for heading in columns)]
-    rows += ["".join(f"<td>{escape(text)}</td>" for text in row) for row in zip(*columns.values())]
     if any(len(one.runs) > 1 for one in chosen):
         note = "Means over the replications, with 95% confidence intervals." + note
     if left_out := note_on_intervals([one.runs for one in variants]):
         note += f" <strong>{escape(left_out, quote=False)}</strong>"
-    return (f'<div class="rows"><table><tr>{"</tr><tr>".join(rows)}</tr></table></div>'
-            f'<p class="note">{note}</p>')
+    return f'{html_table(columns)}<p class="note">{note}</p>'
 
 
 def page_of(files: Sequence[Path], variants: Sequence[Variant], charts: Sequence[Chart],
@@ -87,6 +85,7 @@ def page_of(files: Sequence[Path], variants: Sequence[Variant], charts: Sequence
                      f'<img alt="{escape(chart.title)}" '
                      f'src="data:image/png;base64,{base64.b64encode(picture).decode()}">'
                      f"<figcaption>{escape(chart.caption)}</figcaption></figure>")
+    parts += tables_of(variants)
     parts.append("<details><summary>The scenario of the first run</summary>"
                  f"<pre>{escape(variants[0].first.scenario)}</pre></details></body></html>")
     return "\n".join(parts) + "\n"

@@ -1,0 +1,107 @@
+#include "commands/validation/replay.hpp"
+
+#include <queue>
+
+#include "core/ttl.hpp"
+#include "results/validation_counts.hpp"
+
+namespace cachenet {
+namespace {
+
+Time sum_or_never(Time time, Time span) {
+    return time >= latest_time || span >= latest_time ? never : time + span;
+}
+
+/// One node's copies with their expiries. Objects are numbered from 0.
+class AgeingCache {
+public:
+    AgeingCache(const FreshnessRules& rules, Cache* cache, std::size_t most_objects)
+        : rules_(rules), cache_(cache), expiries_(most_objects, absent) {}
+
+    CacheStatus serve(std::uint32_t object, Bytes size, Time now, Time ttl) {
+        drop_expired(now);
+        const bool is_found = look_up(object, size, now);
+        Time& expires = expiries_[object];
+        if (is_found && now < expires) return CacheStatus::hit;
+        const bool is_stale = is_found && now < sum_or_never(expires, rules_.stale);
+        const Time next_second =
+            std::chrono::floor<std::chrono::seconds>(now) + std::chrono::seconds{1};
+        expires = sum_or_never(rules_.counts_whole_seconds ? next_second : now, ttl);
+        if (removal_of(object) != never) removals_.emplace(removal_of(object), object);
+        return is_stale ? CacheStatus::stale : is_found ? CacheStatus::expired : CacheStatus::miss;
+    }
+
+    void drop(std::uint32_t object) {
+        expiries_[object] = absent;
+        if (cache_ != nullptr && cache_->holds(ObjectId{object})) cache_->erase(ObjectId{object});
+    }
+
+private:
+    using Removal = std::pair<Time, std::uint32_t>;
+    static constexpr Time absent = -latest_time;
+
+    bool look_up(std::uint32_t object, Bytes size, Time now) {
+        if (cache_ == nullptr) return expiries_[object] != absent;
+        const Access access{{ObjectId{object}, size}, now};
+        const Verdict verdict = cache_->lookup(access);
+        if (verdict == Verdict::wanted) cache_->insert(access);
+        return verdict == Verdict::hit;
+    }
+
+    Time removal_of(std::uint32_t object) const {
+        const Time usable = std::max(rules_.stale, rules_.stale_if_error);
+        return sum_or_never(sum_or_never(expiries_[object], usable), rules_.keep);
+    }
+
+    void drop_expired(Time now) {
+        for (; !removals_.empty() && removals_.top().first <= now; removals_.pop()) {
+            const auto [time, object] = removals_.top();
+            if (removal_of(object) == time) drop(object);
+        }
+    }
+
+    const FreshnessRules& rules_;
+    Cache* cache_;
+    std::vector<Time> expiries_;
+    std::priority_queue<Removal, std::vector<Removal>, std::greater<>> removals_;
+};
+
+}  // namespace
+
+SampleReplay::Errors SampleReplay::errors_of(Requests requests, Cache* cache) const {
+    const std::size_t first = requests.data() - log.requests.data();
+    AgeingCache copies(rules, cache, requests.size());
+    Errors errors;
+    for (std::size_t i = 0; i < requests.size(); ++i) {
+        const LogSample::Request& request = requests[i];
+        const std::uint32_t number = objects.of_request[first + i];
+        const std::uint32_t object = number - objects.of_request[first];
+        CacheStatus status = CacheStatus::pass;
+        if (const std::optional<Time> ttl = ttl_of_path[request.path]; ttl && !request.is_pass()) {
+            if (cache == nullptr && may_be_evicted[first + i]) copies.drop(object);
+            status = copies.serve(object, objects.sizes[number], request.time,
+                                  unpack_ttl(request.packed_ttl).value_or(*ttl));
+        }
+        if (!request.is_known()) continue;
+        const bool is_wrong = counts_as_hit(status) != counts_as_hit(request.status);
+        const bool is_found = status != CacheStatus::miss && status != CacheStatus::pass;
+        errors.all += is_wrong || (log.tells_expiries && is_found != request.is_found()) ? 1 : 0;
+        errors.late += is_wrong && i >= requests.size() / 2 ? 1 : 0;
+    }
+    return errors;
+}
+
+std::uint64_t SampleReplay::room_for_all(Requests requests, const Capacity& unit) const {
+    const std::size_t first = requests.data() - log.requests.data();
+    std::vector<bool> is_counted(requests.size());
+    std::uint64_t room = 1;
+    for (std::size_t i = 0; i < requests.size(); ++i) {
+        const std::uint32_t number = objects.of_request[first + i];
+        if (requests[i].is_pass() || is_counted[number - objects.of_request[first]]) continue;
+        is_counted[number - objects.of_request[first]] = true;
+        room = std::min(room + unit.weight(objects.sizes[number]), Capacity::unlimited / 4);
+    }
+    return room;
+}
+
+}  // namespace cachenet

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "commands/validation/key_fit.hpp"
+
+namespace cachenet {
+
+/// Replays one node's part of a sample through a cache, and counts where the log says otherwise.
+/// A fit needs hundreds of such trials, so this leaves out the network and all other counters.
+struct SampleReplay {
+    using Requests = std::span<const LogSample::Request>;
+
+    struct Errors {
+        std::size_t all = 0;   ///< Wrong hits and misses, and copies wrongly found or not found.
+        std::size_t late = 0;  ///< Wrong hits and misses in the second half, when a cache is warm.
+    };
+
+    const LogSample& log;
+    const SampleObjects& objects;
+    const std::vector<bool>& may_be_evicted;
+    std::vector<std::optional<Time>> ttl_of_path;  ///< Nothing stands for a pass.
+    FreshnessRules rules;
+
+    /// Without a cache, it takes from the log when an object may have been evicted.
+    Errors errors_of(Requests requests, Cache* cache) const;
+    /// Returns the capacity with which a node would never evict.
+    std::uint64_t room_for_all(Requests requests, const Capacity& unit) const;
+};
+
+}  // namespace cachenet
