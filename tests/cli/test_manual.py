@@ -52,7 +52,7 @@ def test_every_option_is_in_the_manual(user):
         assert f"cachenet {command}" in PAGES[ROOT / "docs/commands.md"]
         for option in set(re.findall(r"--[a-z-]+", user(command, "--help").stdout)):
             assert option in MANUAL or option in ("--help", "--output")
-    assert len(commands) == 10
+    assert len(commands) == 11
 
 
 def test_the_datasets_of_the_manual_are_those_that_runs_write(user):
@@ -68,8 +68,12 @@ def test_the_datasets_of_the_manual_are_those_that_runs_write(user):
     user("curve", "small.toml", "-o", "4.h5")
     user("plan", "small.toml", "--target=0.3", "--set=cost.storage=1", "--set=cost.egress=1",
          "--set=search.capacity=[[5,50],[0,50],0]", "-o", "5.h5")
+    user.write("hits.csv", "time,url,cache_status\n0,/a,HIT\n1,/a,MISS\n")
+    user("validate", "small.toml", "--set=workload.trace=hits.csv", "--set=topology.levels=[1]",
+         "--set=cache.capacity=1", "--set=workload.rule=[{match='*',name='a'}]",
+         "--set=output.top=1", "-o", "6.h5")
     written = set()
-    for name in ("1.h5", "2.h5", "3.h5", "4.h5", "5.h5"):
+    for name in ("1.h5", "2.h5", "3.h5", "4.h5", "5.h5", "6.h5"):
         with user.open(name) as results:
             results["runs"].visititems(lambda path, item: written.add(path.partition("/")[2])
                                        if isinstance(item, h5py.Dataset) else None)

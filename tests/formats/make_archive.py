@@ -52,6 +52,13 @@ def write_scenarios(program, folder):
     (folder / "sliced.toml").write_text(
         'topology.levels = [1]\ncache.capacity = "unlimited"\nstrategy.name = "lce"\n'
         'workload = { trace = "sliced.log", slice = 1000 }\n')
+    (folder / "ruled.log").write_text("".join(
+        f'h - - [01/Mar/2025:10:00:{i:02} +0000] "GET /a.{["ts", "m3u8"][i % 2]} HTTP/1.1" 206 100 '
+        f'"-" "-" {"HIT" if i > 1 else "MISS"} "bytes={i // 2 * 100}-"\n' for i in range(60)))
+    (folder / "ruled.toml").write_text(
+        'topology.levels = [1]\ncache = { capacity = "unlimited", ranges = "whole" }\n'
+        'strategy.name = "lce"\nworkload.trace = "ruled.log"\n'
+        'workload.rule = [{ match = "*.m3u8", name = "manifest", ttl = 9 }]\n')
     return text.count("[[case]]")
 
 
@@ -76,7 +83,7 @@ def store_every_strategy(program, folder):
     runs = write_scenarios(program, folder)
     for command in ("run study.toml", "run demand.toml", "convert demand.toml -o trace.h5",
                     "convert demand.toml --set=workload.trace=log.csv -o log.h5",
-                    "convert sliced.toml -o sliced.h5"):
+                    "convert sliced.toml -o sliced.h5", "convert ruled.toml -o ruled.h5"):
         subprocess.run([program, *command.split()], cwd=folder, check=True)
     (folder / "saved").mkdir()
     for run in range(1, runs + 1):
@@ -98,7 +105,7 @@ def checkpoint_version(state):
 def checkpoint_time(state):
     """Returns the simulated seconds at which a `.state` file of format 3 or later was written."""
     # A heading of 40 bytes and the premises stand before the generation and the time.
-    premises = {3: 11, 4: 12, 5: 13}[checkpoint_version(state)]
+    premises = {3: 11, 4: 12, 5: 13, 6: 14}[checkpoint_version(state)]
     nanoseconds, = struct.unpack_from("<8xq", state.read_bytes(), 40 + premises)
     return nanoseconds / 1e9
 

@@ -107,6 +107,15 @@ def test_a_converted_log_keeps_its_slices(keeper):
     assert summary["slices"] == sum(-(-700 * (i % 7 + 1) // 1000) for i in range(100))
 
 
+@pytest.mark.parametrize("keeper", ARCHIVES[5:], indirect=True)
+def test_a_converted_log_keeps_its_classes_ttls_whole_objects_and_statuses(keeper):
+    keeper("validate", "sliced.toml", "--set=workload.trace=ruled.h5", "--set=validate.from=0",
+           "-o", "out.h5")
+    # Two objects of 3,000 bytes are asked for in turn for a minute, and one expires every 10 s.
+    assert keeper.values("out.h5", "classes/origin_bytes") == [[6 * 3000, 3000]]
+    assert (keeper.summary()["bytes"], keeper.summary()["agreement"]) == (6000, 55 / 60)
+
+
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_a_checkpoint_of_every_strategy_and_policy_resumes(keeper, ranks):
     done = keeper("run", "study.toml", "-o", "out.h5", "--checkpoint=saved", "--resume",

@@ -24,7 +24,9 @@ sub vcl_deliver {
 NGINX = """daemon off; pid nginx.pid; USER
 events {}
 http {
-    access_log off;
+    log_format cached '$remote_addr - $remote_user [$time_local] "$request" $status '
+        '$body_bytes_sent "$http_referer" "$http_user_agent" $upstream_cache_status "$http_range"';
+    access_log access.log cached;
     client_body_temp_path t1; proxy_temp_path t2; fastcgi_temp_path t3;
     uwsgi_temp_path t4; scgi_temp_path t5;
     keepalive_requests 1000000;
@@ -46,14 +48,17 @@ def size_of(number):
 
 
 class Origin(BaseHTTPRequestHandler):
-    """Its objects never change."""
+    """Its objects never change. A path is a number, with an extension if `max_age` is a dict."""
 
     def do_GET(self):
         is_known = "If-None-Match" in self.headers
-        body = b"" if is_known else bytes(size_of(int(self.path[1:])))
+        number, _, extension = self.path[1:].partition(".")
+        body = b"" if is_known else bytes(size_of(int(number)))
+        max_age = self.server.max_age[extension] if extension else self.server.max_age
+        self.server.bytes += len(body)
         self.server.statuses[304 if is_known else 200] += 1
         self.send_response_only(304 if is_known else 200)
-        self.send_header("Cache-Control", f"max-age={self.server.max_age}")
+        self.send_header("Cache-Control", f"max-age={max_age}")
         self.send_header("ETag", '"1"')
         if not is_known:
             self.send_header("Content-Length", len(body))
@@ -64,7 +69,7 @@ class Origin(BaseHTTPRequestHandler):
 @contextlib.contextmanager
 def origin(max_age):
     with ThreadingHTTPServer(("127.0.0.1", 0), Origin) as server:
-        server.max_age, server.statuses = max_age, Counter()
+        server.max_age, server.statuses, server.bytes = max_age, Counter(), 0
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
             yield server
@@ -106,6 +111,22 @@ def varnish(folder, upstream, size, *parameters):
     return connection_to(port, "varnishd", "-F", "-j", "none", "-n", folder / "varnish", "-a",
                          f"127.0.0.1:{port}", "-T", "none", "-f", folder / "v.vcl", "-s",
                          f"malloc,{size}", *(f"-p{one}" for one in parameters))
+
+
+@contextlib.contextmanager
+def varnish_with_log(folder, upstream, size, *parameters):
+    """Has varnishncsa write the same access.log as nginx does here."""
+    layout = ('%h %l %u %t "%r" %s %b "%{Referer}i" "%{User-agent}i" %{Varnish:handling}x '
+              '"%{Range}i"')
+    with varnish(folder, upstream, size, *parameters) as connection:
+        with subprocess.Popen(["varnishncsa", "-n", folder / "varnish", "-F", layout,
+                               "-w", folder / "access.log"]) as logger:
+            try:
+                time.sleep(1)
+                yield connection
+                time.sleep(1)
+            finally:
+                logger.terminate()
 
 
 def nginx(folder, upstream, size):

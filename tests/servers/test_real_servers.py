@@ -2,9 +2,12 @@
 
 import random
 import time
+import tomllib
 
 import pytest
-from real_servers import ask, nginx, origin, varnish
+from real_servers import ask, nginx, origin, size_of, varnish, varnish_with_log
+
+from cachenet._text import quantity
 
 SCENARIO = """
 topology.levels = [1]
@@ -76,3 +79,40 @@ def test_nginx_is_left_with_the_latest_that_fit_once_it_has_trimmed(user):
                     "cache.capacity=1 MiB")[len(rows):]
     print(ours.index("miss"), real.index("miss"))
     assert 30 < ours.index("miss") == pytest.approx(real.index("miss"), abs=1)
+
+
+@pytest.mark.parametrize("server", [nginx, varnish_with_log])
+def test_both_serve_ranges_from_whole_objects(user, server):
+    dice = random.Random(1)
+    with origin(3600) as upstream, server(user.folder, upstream, "64m") as connection:
+        for number in demand(600):
+            first = dice.randrange(size_of(number) - 100)
+            # The first request shows the object's size, by asking for its end.
+            for part in (f"{first}-", f"{first}-{first + 99}"):
+                connection.request("GET", f"/{number}", headers={"Range": f"bytes={part}"})
+                connection.getresponse().read()
+    user("validate", user.write("s.toml", SCENARIO), "--set=workload.trace=access.log", "-o",
+         "out.h5", "--set=cache.capacity=64 MiB", "--set=cache.ranges=whole",
+         "--set=validate.from=0")
+    assert (user.summary()["agreement"], user.summary()["origin_bytes"]) == (1, upstream.bytes)
+
+
+@pytest.mark.parametrize("server, size, seconds, least_agreement", [
+    (varnish_with_log, "3m", 60, 0.9), (nginx, "12m", 150, 0.9)])
+def test_a_servers_own_log_is_calibrated(user, server, size, seconds, least_agreement):
+    """nginx only trims its cache every 10 s, so its cache must last much longer than that."""
+    dice, objects = random.Random(1), 600 if seconds == 60 else 1500
+    numbers = iter(demand(100 * seconds, objects))
+    with origin({"json": 5, "jpg": 20}) as upstream, \
+            server(user.folder, upstream, size) as connection:
+        for number in numbers:
+            connection.request("GET", f"/{number}.{'json' if number % 4 == 0 else 'jpg'}")
+            connection.getresponse().read()
+            time.sleep(dice.uniform(0, 0.018))
+    user("inspect", "access.log", "--scenario", "s.toml")
+    print(user("validate", "s.toml", "--calibrate", "fit.toml", "-o", "out.h5").stdout)
+    text = (user.folder / "fit.toml").read_text()
+    print(text)
+    assert user.summary()["agreement"] >= least_agreement
+    fit = tomllib.loads(text)
+    assert quantity(fit["node"][0]["capacity"])[0] == pytest.approx(int(size[:-1]) << 20, rel=0.15)

@@ -65,7 +65,8 @@ def draw(seed: int, number: int) -> Scenario:
     nodes = [{"name": name} | values for name, values in draft.own_values.items()]
     return Scenario({"run": draft.run, "topology": draft.topology, "workload": draft.workload,
                      "cache": draft.cache, "strategy": draft.strategy, "output": draft.output,
-                     "node": nodes, "outage": draft.outages}, draft.inputs)
+                     "validate": draft.validate, "node": nodes, "outage": draft.outages},
+                    draft.inputs)
 
 
 def _draw_output(draft: Draft) -> None:
@@ -73,6 +74,7 @@ def _draw_output(draft: Draft) -> None:
     draft.maybe(0.25, draft.output, "node_series", True)
     draft.maybe(0.3, draft.output, "interval", draft.time(0.02, 0.2))
     draft.maybe(0.3, draft.output, "objects", 31)
+    draft.maybe(0.1, draft.output, "top", 3)
 
 
 def features(scenario: Scenario) -> str:

@@ -60,6 +60,13 @@ def check_summary(run: Datasets) -> Iterator[str]:
     if "misses/first" in run:
         yield from _equal("misses", _total(run, *(f"misses/{cause}" for cause in CAUSES)),
                           "origin_requests", run["summary/origin_requests"])
+    if "validation/table" in run:
+        yield from _equal("the requests of the validation",
+                          _total(run, "validation/table", "validation/cold_requests",
+                                 "validation/unknown_requests"), "requests", requests)
+    if "top/origin_bytes" in run:
+        yield from _at_most("top/origin_bytes", _total(run, "top/origin_bytes"), "origin_bytes",
+                            run["summary/origin_bytes"])
     if "cloud/local_hits" in run:
         yield from _equal("local_hits + cloud_hits",
                           _total(run, "cloud/local_hits", "cloud/cloud_hits"),

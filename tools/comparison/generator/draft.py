@@ -24,6 +24,7 @@ class Draft:
         self.cache: Table = {}
         self.strategy: Table = {}
         self.output: Table = {}
+        self.validate: Table = {}
         self.own_values: dict[str, Table] = {}
         self.outages: list[Table] = []
         self.inputs: dict[str, str] = {}

@@ -66,4 +66,11 @@ def draw_web_log(draft: Draft) -> None:
             f'{sizes[item] - first} "-" "-" a.example {draft.pick("HIT", "MISS")} "{part}"\n')
     draft.workload["trace"] = "access.log" if not is_by_node else {
         json.dumps(node): f"{node}.log" for node in draft.requesters}
-    draft.maybe(0.6, draft.workload, "slice", 2048, 4096)
+    draft.maybe(0.4, draft.workload, "slice", 2048, 4096)
+    if "slice" not in draft.workload:
+        draft.maybe(0.5, draft.cache, "ranges", "whole")
+    if is_by_node and draft.chance(0.7):
+        draft.validate["from"] = draft.pick("auto", 0, 3)
+    if draft.chance(0.5):
+        draft.workload["rule"] = [{"match": "*1", "name": "brief", "ttl": draft.time(0.01, 0.2)},
+                                  {"match": "a.*7", "name": "private", "pass": True}]
