@@ -64,7 +64,7 @@ def test_random_globs_match_as_in_pythons_fnmatch(user):
         return "".join(dice.choices(letters, k=dice.randint(1, longest)))
     for _ in range(6):
         urls = [(word("ab", 2) + ".example", "/" + word("ab/.", 7)) for _ in range(400)]
-        globs = [dice.choice(["*", "*", "a.*", "b?.example/"]) + word(["a", "b", "/", "ab", "."], 4)
+        globs = [dice.choice(["*", "*", "a.*", "b?.example/"]) + word("ab/.", 3) + word("ab", 2)
                  + dice.choice(["", "*", "?", "*[ab]"]) for _ in range(40)]
         rules = ", ".join(f'{{ match = "{glob}", name = "r{i}" }}' for i, glob in enumerate(globs))
         user.run(write_log(user, *[(0, *url) for url in urls], rest=f"workload.rule = [{rules}]"))
@@ -177,7 +177,7 @@ def test_the_costliest_urls_are_those_of_the_request_log(user):
 def test_the_costliest_urls_are_found_among_more_than_are_remembered(user):
     user.write("t.csv", "object,size\n" + "".join(
         f"{'costly' if i % 1000 == 999 else i},100\n" for i in range(400_000)))
-    user.run("small.toml", "--set=workload.trace=t.csv", "--set=topology.levels=[1]",
+    user.run(user.write("s.toml", ONE_CACHE), "--set=workload.trace=t.csv",
              "--set=cache.capacity=10", "--set=output.top=1")
     uncounted, = user.values("out.h5", "top/most_uncounted")
     assert 0 < uncounted < 1000

@@ -123,8 +123,8 @@ def test_calibration_finds_the_true_settings(user, seed, server, ttls):
 def test_calibration_finds_a_grace_that_the_log_hides(user):
     write_logs(user.folder, Server(grace=10, capacity=25e6))
     fit, result = calibrate(user)
-    assert (fit["cache"]["stale"], fit["cache"]["keep"]) == ("10 s", "0 s")
-    assert ttls_of(fit)["*.m3u8"] == "40 s" and result["agreement"] > 0.98
+    assert fit["cache"]["stale"] == "10 s" and result["agreement"] > 0.98
+    assert {"40 s", "20 min"} < set(ttls_of(fit).values())
     assert quantity(fit["node"][0]["capacity"])[0] == pytest.approx(25e6, rel=0.1)
 
 

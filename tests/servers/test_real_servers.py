@@ -97,15 +97,15 @@ def test_both_serve_ranges_from_whole_objects(user, server):
     assert (user.summary()["agreement"], user.summary()["origin_bytes"]) == (1, upstream.bytes)
 
 
-@pytest.mark.parametrize("server, size, seconds, least_agreement", [
-    (varnish_with_log, "3m", 60, 0.9), (nginx, "12m", 150, 0.9)])
-def test_a_servers_own_log_is_calibrated(user, server, size, seconds, least_agreement):
-    """nginx only trims its cache every 10 s, so its cache must last much longer than that."""
-    dice, objects = random.Random(1), 600 if seconds == 60 else 1500
-    numbers = iter(demand(100 * seconds, objects))
-    with origin({"json": 5, "jpg": 20}) as upstream, \
-            server(user.folder, upstream, size) as connection:
-        for number in numbers:
+@pytest.mark.parametrize("server, mebibytes, parameters, objects, requests", [
+    (varnish_with_log, 4, ["default_grace=0"], 600, 6000),
+    # nginx only trims its cache every 10 s, so its objects must stay much longer than that.
+    (nginx, 12, [], 1500, 15000)])
+def test_a_servers_own_log_is_calibrated(user, server, mebibytes, parameters, objects, requests):
+    dice, ttls = random.Random(1), {"json": 5, "jpg": 20}
+    with origin(ttls) as upstream, \
+            server(user.folder, upstream, f"{mebibytes}m", *parameters) as connection:
+        for number in demand(requests, objects):
             connection.request("GET", f"/{number}.{'json' if number % 4 == 0 else 'jpg'}")
             connection.getresponse().read()
             time.sleep(dice.uniform(0, 0.018))
@@ -113,6 +113,8 @@ def test_a_servers_own_log_is_calibrated(user, server, size, seconds, least_agre
     print(user("validate", "s.toml", "--calibrate", "fit.toml", "-o", "out.h5").stdout)
     text = (user.folder / "fit.toml").read_text()
     print(text)
-    assert user.summary()["agreement"] >= least_agreement
     fit = tomllib.loads(text)
-    assert quantity(fit["node"][0]["capacity"])[0] == pytest.approx(int(size[:-1]) << 20, rel=0.15)
+    assert user.summary()["agreement"] >= 0.94
+    assert quantity(fit["node"][0]["capacity"])[0] == pytest.approx(mebibytes << 20, rel=0.15)
+    assert {rule["name"]: quantity(rule["ttl"])[0]
+            for rule in fit["workload"]["rule"]} == pytest.approx(ttls, abs=1)

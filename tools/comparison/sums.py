@@ -24,8 +24,7 @@ BREAKDOWNS = {
     "hit_bytes": "levels/hit_bytes classes/hit_bytes series/hit_bytes",
     "failed": "series/failed",
     "origin_fetches": "series/origin_fetches",
-    "origin_bytes": "series/origin_bytes classes/origin_bytes requesters/origin_bytes "
-                    "class_series/origin_bytes",
+    "origin_bytes": "series/origin_bytes classes/origin_bytes class_series/origin_bytes",
 } | {name: f"nodes/{name}" for name in (
     "insertions", "evictions", "aggregated", "stale_hits", "outdated_hits", "expired",
     "revalidations")}
@@ -60,6 +59,11 @@ def check_summary(run: Datasets) -> Iterator[str]:
     if "misses/first" in run:
         yield from _equal("misses", _total(run, *(f"misses/{cause}" for cause in CAUSES)),
                           "origin_requests", run["summary/origin_requests"])
+    if "requesters/origin_bytes" in run:
+        has_unasked = "big/swaps" in run or _total(run, "summary/updates", "summary/stale_hits") > 0
+        yield from (_at_most if has_unasked else _equal)(
+            "requesters/origin_bytes", _total(run, "requesters/origin_bytes"), "origin_bytes",
+            run["summary/origin_bytes"])
     if "validation/table" in run:
         yield from _equal("the requests of the validation",
                           _total(run, "validation/table", "validation/cold_requests",

@@ -37,8 +37,7 @@ std::string remark_on_ttl(const FittedRule& rule, const LogFit& fit) {
     const auto [above, up_to, passes, errors] = rule.lifetime;
     if (up_to == never && above == Time{0}) return "Not determined: the log has no such copies.";
     if (up_to == never)
-        return fmt::format("Not determined: none expired, and the oldest was {} old.",
-                           format_seconds(in_seconds(above)));
+        return fmt::format("Not determined: anything over {} fits.", ttl_text(above));
     const bool is_narrow = up_to - above <= std::max<Time>(up_to / 10, std::chrono::seconds{1});
     return is_narrow ? "Fitted."
                      : fmt::format("Not determined: anything from {} to {} fits.", ttl_text(above),

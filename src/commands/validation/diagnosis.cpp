@@ -77,7 +77,9 @@ public:
         }
         if (ageing.stale != fit_.freshness.stale && ttl != never)
             return "the real cache.stale is about " + lifetime_as_text(fit_.freshness.stale);
-        if (fit_.has_whole_seconds && ttl < std::chrono::minutes{1}) {
+        const bool may_be_expiry = one.has_status("expired") || !fit_.tells_expiries;
+        if (fit_.has_whole_seconds && may_be_expiry && ttl < std::chrono::minutes{1} &&
+            ttl % std::chrono::seconds{1} == Time{0}) {
             return fmt::format("the log's whole seconds are too coarse for the TTL of {}, {}", urls,
                                lifetime_as_text(ttl));
         }

@@ -1,5 +1,7 @@
 #include "commands/validation/log_fit.hpp"
 
+#include <cmath>
+
 #include "core/parallel.hpp"
 
 namespace cachenet {
@@ -41,9 +43,7 @@ public:
         }
         for_each_in_parallel(ways.size(), free_threads(), [&](std::size_t i, int /*worker*/) {
             const bool is_hidden = !logs_stale && ways[i].stale > 0s && ways[i].stale != never;
-            ways[i].life_after_ttl =
-                (is_hidden ? ways[i].stale : 0s) + (given_.counts_whole_seconds ? 1s : 0s);
-            try_out(ways[i], is_hidden ? hidden : plain);
+            try_out(ways[i], is_hidden ? hidden : plain, is_hidden);
         });
         const Ageing& best = *std::ranges::min_element(ways, {}, &Ageing::errors);
         return best.errors + best.errors / 4 + 5 <= ways.front().errors ? best : ways.front();
@@ -65,10 +65,16 @@ private:
         return fit_rules(log_, keys_, evidence_in(log_, objects_, may_be_evicted_, refreshes));
     }
 
-    void try_out(Ageing& way, std::span<const FittedRule> rules) const {
+    void try_out(Ageing& way, std::span<const FittedRule> rules, bool hides_refreshes) const {
+        way.life_after_ttl =
+            (hides_refreshes ? way.stale : 0s) + (given_.counts_whole_seconds ? 1s : 0s);
         for (const FittedRule& rule : rules) {
+            Bracket likely = rule.lifetime;
+            // Hits then understate their ages, so the lifetime is near that of the youngest misses.
+            if (hides_refreshes && likely.up_to != never)
+                likely.above = std::max(likely.above, likely.up_to - likely.up_to / 20 - 1s);
             const Time ttl = LifetimeFitter(log_).likely_ttl(
-                rule.evidence, rule.lifetime, way.life_after_ttl, given_.counts_whole_seconds);
+                rule.evidence, likely, way.life_after_ttl, given_.counts_whole_seconds);
             way.rules.push_back({rule.glob, rule.name, rule.dropped, rule.lifetime, {}, ttl});
         }
         SampleReplay replay = replay_of(way);
@@ -125,7 +131,7 @@ LogFit::LogFit(const RunSpec& spec, Time until) {
     if (!log.tells_expiries || replay.rules.keep == never) {
         std::vector<FittedCapacity> others = fit_capacities(replay, spec);
         const std::size_t errors = errors_of_all(others).all;
-        if (errors + errors / 10 + 5 <= errors_of_all(capacities).all) {
+        if (errors + 2 + std::llround(std::sqrt(errors)) <= errors_of_all(capacities).all) {
             capacities = std::move(others);
             freshness = replay.rules;
         }

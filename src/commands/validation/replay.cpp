@@ -21,14 +21,18 @@ public:
     CacheStatus serve(std::uint32_t object, Bytes size, Time now, Time ttl) {
         drop_expired(now);
         const bool is_found = look_up(object, size, now);
-        Time& expires = expiries_[object];
+        const Time expires = expiries_[object];
         if (is_found && now < expires) return CacheStatus::hit;
         const bool is_stale = is_found && now < sum_or_never(expires, rules_.stale);
+        renew(object, now, ttl);
+        return is_stale ? CacheStatus::stale : is_found ? CacheStatus::expired : CacheStatus::miss;
+    }
+
+    void renew(std::uint32_t object, Time now, Time ttl) {
         const Time next_second =
             std::chrono::floor<std::chrono::seconds>(now) + std::chrono::seconds{1};
-        expires = sum_or_never(rules_.counts_whole_seconds ? next_second : now, ttl);
+        expiries_[object] = sum_or_never(rules_.counts_whole_seconds ? next_second : now, ttl);
         if (removal_of(object) != never) removals_.emplace(removal_of(object), object);
-        return is_stale ? CacheStatus::stale : is_found ? CacheStatus::expired : CacheStatus::miss;
     }
 
     void drop(std::uint32_t object) {
@@ -72,15 +76,19 @@ SampleReplay::Errors SampleReplay::errors_of(Requests requests, Cache* cache) co
     const std::size_t first = requests.data() - log.requests.data();
     AgeingCache copies(rules, cache, requests.size());
     Errors errors;
+    Time now = -latest_time;
     for (std::size_t i = 0; i < requests.size(); ++i) {
         const LogSample::Request& request = requests[i];
+        now = std::max(request.time, now + Time{1});  // A run spaces requests of one time so too.
         const std::uint32_t number = objects.of_request[first + i];
         const std::uint32_t object = number - objects.of_request[first];
         CacheStatus status = CacheStatus::pass;
         if (const std::optional<Time> ttl = ttl_of_path[request.path]; ttl && !request.is_pass()) {
+            const Time own_ttl = unpack_ttl(request.packed_ttl).value_or(*ttl);
             if (cache == nullptr && may_be_evicted[first + i]) copies.drop(object);
-            status = copies.serve(object, objects.sizes[number], request.time,
-                                  unpack_ttl(request.packed_ttl).value_or(*ttl));
+            status = copies.serve(object, objects.sizes[number], now, own_ttl);
+            if (request.is_known() && !counts_as_hit(request.status) && counts_as_hit(status))
+                copies.renew(object, now, own_ttl);
         }
         if (!request.is_known()) continue;
         const bool is_wrong = counts_as_hit(status) != counts_as_hit(request.status);

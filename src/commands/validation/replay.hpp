@@ -20,7 +20,9 @@ struct SampleReplay {
     std::vector<std::optional<Time>> ttl_of_path;  ///< Nothing stands for a pass.
     FreshnessRules rules;
 
-    /// Without a cache, it takes from the log when an object may have been evicted.
+    /// A copy is renewed wherever the log shows a fetch, so that one error does not put all its
+    /// later expiries out of step. Without a cache, it also takes from the log when an object may
+    /// have been evicted.
     Errors errors_of(Requests requests, Cache* cache) const;
     /// Returns the capacity with which a node would never evict.
     std::uint64_t room_for_all(Requests requests, const Capacity& unit) const;
