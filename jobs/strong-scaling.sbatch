@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Usage: jobs/submit strong-scaling.sbatch SCENARIO [options of cachenet-scaling]
-# The same run on more and more ranks; inputs/scaling-strong.toml is an example.
+# The same run on more and more ranks; inputs/scaling-cdn.toml is an example.
 #SBATCH --job-name=cachenet-strong-scaling
 #SBATCH --ntasks=64
 #SBATCH --cpus-per-task=1

@@ -93,7 +93,8 @@ SampleReplay::Errors SampleReplay::errors_of(Requests requests, Cache* cache) co
         if (!request.is_known()) continue;
         const bool is_wrong = counts_as_hit(status) != counts_as_hit(request.status);
         const bool is_found = status != CacheStatus::miss && status != CacheStatus::pass;
-        errors.all += is_wrong || (log.tells_expiries && is_found != request.is_found()) ? 1 : 0;
+        const bool goes_by_finds = cache != nullptr && log.tells_expiries;
+        errors.all += (goes_by_finds ? is_found != request.is_found() : is_wrong) ? 1 : 0;
         errors.late += is_wrong && i >= requests.size() / 2 ? 1 : 0;
     }
     return errors;

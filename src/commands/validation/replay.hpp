@@ -10,7 +10,9 @@ struct SampleReplay {
     using Requests = std::span<const LogSample::Request>;
 
     struct Errors {
-        std::size_t all = 0;   ///< Wrong hits and misses, and copies wrongly found or not found.
+        /// Wrong hits and misses. With a cache and a log that tells expiries, it counts instead the
+        /// copies that were wrongly found or not found, since no TTL has a bearing on those.
+        std::size_t all = 0;
         std::size_t late = 0;  ///< Wrong hits and misses in the second half, when a cache is warm.
     };
 
