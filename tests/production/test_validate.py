@@ -136,6 +136,12 @@ def test_calibration_marks_what_the_log_cannot_tell(user):
     assert 'ttl = "forever"  # Not determined' in text and result["agrees"] == 1
 
 
+def test_a_cache_that_has_only_just_filled_is_not_taken_for_a_larger_one(user):
+    write_logs(user.folder, Server(capacity=130e6), count=20000)
+    for node in calibrate(user)[0]["node"]:
+        assert quantity(node["capacity"])[0] == pytest.approx(130e6, rel=0.1)
+
+
 def test_odd_urls_stay_text_in_the_written_scenario(user):
     folders = [b'/a"b\\[x]*#/', b"/\xff\xfe=1/", b"/plain/"]
     (user.folder / "t.tsv").write_bytes(b"time\turl\tcache_status\n" + b"".join(

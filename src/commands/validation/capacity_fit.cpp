@@ -28,7 +28,7 @@ CacheConfig config_to_fit(const RunSpec& spec, NodeId node) {
 }
 
 /// The errors fall towards the true capacity from both sides. So this halves the capacity until
-/// they have risen again, and then narrows in on the best.
+/// they have risen again, and then narrows in on the least of the best.
 FittedCapacity fit_capacity(const SampleReplay& replay, SampleReplay::Requests requests,
                             CacheConfig config) {
     std::map<double, SampleReplay::Errors> tried;
@@ -46,14 +46,14 @@ FittedCapacity fit_capacity(const SampleReplay& replay, SampleReplay::Requests r
     double best = ample;
     for (int halvings = 1; halvings <= 24; ++halvings) {
         const double amount = std::ldexp(ample, -halvings);
-        if (errors_at(amount) < errors_at(best)) best = amount;
+        if (errors_at(amount) <= errors_at(best)) best = amount;
         if (errors_at(amount) > errors_at(best) + requests.size() / 50) break;
     }
     for (int round = 1; round <= 7; ++round) {
         const double step = std::exp2(std::ldexp(1.0, -round));
-        for (const double amount : {best / step, best * step}) {
-            if (errors_at(amount) < errors_at(best)) best = amount;
-        }
+        const double larger = best * step;
+        if (errors_at(best / step) <= errors_at(best)) best /= step;
+        if (errors_at(larger) < errors_at(best)) best = larger;
     }
 
     const std::size_t least_errors = errors_at(best);
