@@ -50,6 +50,13 @@ FigureTable table_of_nodes(Datasets nodes) {
     return table.add("peak_used", unit, "peak");
 }
 
+FigureTable table_of_shards(Datasets shards) {
+    using enum FigureTable::Form;
+    FigureTable table(std::move(shards));
+    table.add("node", text).add("shard", count).add("requests", count).add("bytes", bytes);
+    return table.add("peak_rate", bytes, "peak per second");
+}
+
 FigureTable table_of_urls(Datasets top) {
     using enum FigureTable::Form;
     FigureTable table(std::move(top));
@@ -65,13 +72,16 @@ FigureTable breakdown_of(const hdf5::File& results, std::size_t run, const std::
     if (by == "class") return table_of_classes(read_group(results, run, "classes"));
     if (by == "requester") return traffic_table(read_group(results, run, "requesters"), by);
     if (by == "node") return table_of_nodes(read_group(results, run, "nodes"));
+    if (by == "shard") return table_of_shards(read_group(results, run, "shards"));
     if (by == "url") return table_of_urls(read_group(results, run, "top"));
     throw InputError(fmt::format("--by: expected {}, found {}",
-                                 alternatives({"class", "requester", "node", "url"}), excerpt(by)));
+                                 alternatives({"class", "requester", "node", "shard", "url"}),
+                                 excerpt(by)));
 }
 
 std::string what_breakdown_needs(const std::string& by) {
     if (by == "class") return "a traffic mix, named rules or workload.classes";
+    if (by == "shard") return "cache.shards, and with many of those output.shards = true";
     return by == "url" ? "output.top" : "a simulation by this version";
 }
 

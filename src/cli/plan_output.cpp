@@ -75,11 +75,38 @@ std::string readable(std::string values) {
         const double bytes = parse_real(values.substr(start + 1, end - start - 1)).value_or(0);
         values.replace(start, end + 3 - start, format_bytes(bytes));
     }
-    for (const std::string_view noise : {"cache.", ".name", " =", "\""}) {
+    for (const std::string_view noise :
+         {"node = ", "{ name", ", capacity", " }", "cache.", ".name", " =", "\""}) {
         for (std::size_t at = 0; (at = values.find(noise)) != std::string::npos;)
             values.erase(at, noise.size());
     }
     return printable(values);
+}
+
+/// Formats each target with what the answer reaches, and then today's cost beside the answer's.
+std::string margins_as_text(const hdf5::File& file, std::size_t run) {
+    const Datasets targets = read_group(file, run, "targets");
+    const std::vector<std::string> units = texts_in(targets, "unit");
+    TextTable table;
+    table.add_column("target", texts_in(targets, "name"), TextTable::Align::left);
+    for (const auto& [name, heading] : {std::pair{"limit", "limit"},
+                                        {"value", "reached"},
+                                        {"value_in_failure", "in the worst failure"}}) {
+        std::vector<std::string> cells;
+        for (const double value : reals_in(targets, name)) {
+            const std::string& unit = units.at(cells.size());
+            cells.push_back(unit == "share"     ? fmt::format("{:.2f}%", 100 * value)
+                            : unit == "bytes/s" ? fmt::format("{:.4g} Mb/s", 8e-6 * value)
+                                                : fmt::format("{:.3g} {}", value, unit));
+        }
+        table.add_column(heading, cells);
+    }
+    std::string text = units.empty() ? "" : '\n' + table.text();
+    if (const Datasets today = read_group(file, run, "today"); today.contains("cost")) {
+        text += fmt::format("\nThe scenario's own caches cost {} a month, without growth.\n",
+                            format_amount(real_in(today, "cost")));
+    }
+    return text;
 }
 
 }  // namespace
@@ -90,7 +117,7 @@ std::string plans_as_text(const std::filesystem::path& results) {
     std::string text;
     for (const std::size_t run : runs) {
         const std::vector<Reported> designs = reported_in(file, run);
-        if (designs.size() < 2) continue;
+        if (designs.size() < 2 && read_group(file, run, "failure").empty()) continue;
         TextTable table;
         const auto add = [&](const char* heading, const auto& cell,
                              TextTable::Align align = TextTable::Align::right) {
@@ -113,7 +140,8 @@ std::string plans_as_text(const std::filesystem::path& results) {
             [](Design one) { return one.figures.at("meets_target") == 1 ? "met" : "missed"; });
         add(
             "values", [](Design one) { return readable(one.values); }, TextTable::Align::left);
-        text += "\n" + (runs.size() > 1 ? fmt::format("Run {}\n", run) : "") + table.text();
+        text += "\n" + (runs.size() > 1 ? fmt::format("Run {}\n", run) : "") + table.text() +
+                margins_as_text(file, run);
     }
     return text;
 }
@@ -131,7 +159,7 @@ std::filesystem::path write_designs(const std::filesystem::path& results) {
             fmt::format("{}: cannot write the designs: {}", folder.string(), error.message()));
     for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
         const std::string name = entry.path().stem().string();
-        const bool is_named_so = name.ends_with("best") ||
+        const bool is_named_so = name.ends_with("best") || name.ends_with("worst-failure") ||
                                  name.find("runner-up-") != std::string::npos ||
                                  name.find("frontier-") != std::string::npos;
         if (is_named_so && entry.is_regular_file() && is_a_design(entry.path()))
@@ -140,7 +168,10 @@ std::filesystem::path write_designs(const std::filesystem::path& results) {
     const hdf5::File file = open_results(results);
     const std::vector<std::size_t> runs = run_numbers(file);
     for (const std::size_t run : runs) {
-        for (const Reported& design : reported_in(file, run)) {
+        std::vector<Reported> designs = reported_in(file, run);
+        for (const std::string& scenario : texts_in(read_group(file, run, "failure"), "scenario"))
+            designs.push_back({"worst-failure", "", scenario, {}});
+        for (const Reported& design : designs) {
             AtomicFile output(
                 folder / ((runs.size() > 1 ? fmt::format("{}-", run) : "") + design.name + ".toml"),
                 false);

@@ -219,6 +219,7 @@ void convert(const Arguments& arguments, Communicator& ranks) {
     const auto line = CommandLine::parse(
         "convert", "SCENARIO",
         {{"output,o", "TRACE", "its suffix names the layout: .csv, .oracleGeneral or .h5"},
+         {"salt", "SECRET", "hide the URLs and clients behind hashes that are keyed with it"},
          force_option,
          set_option,
          threads_option,
@@ -226,10 +227,13 @@ void convert(const Arguments& arguments, Communicator& ranks) {
         arguments, ranks);
     if (!line) return;
     if (!line->has("output")) throw InputError("convert needs -o TRACE");
+    if (line->has("salt") && line->text("salt").empty())
+        throw InputError("--salt: the secret is empty");
     refuse_unconnected_tasks(ranks);
     const ThreadLimit limit(threads_for(options_from(*line), ranks));
     Reporter reporter(line->has("quiet"));
-    const std::uint64_t requests = cachenet::convert(options_from(*line), ranks, reporter);
+    const std::uint64_t requests =
+        cachenet::convert(options_from(*line), line->text("salt"), ranks, reporter);
     if (ranks.rank() != 0) return;
     reporter.note(
         fmt::format("Wrote {} to {}.", counted(requests, "record"), line->text("output")));

@@ -45,7 +45,7 @@ std::string summary_by(const std::string& by, const std::filesystem::path& resul
 void summary(const Arguments& arguments, Communicator& ranks) {
     const auto line = CommandLine::parse(
         "summary", "FILE",
-        {{"by", "WHAT", "a row for each class, requester, node or url of each run"},
+        {{"by", "WHAT", "a row for each class, requester, node, shard or url of each run"},
          {"csv", nullptr, "every figure, as CSV"},
          {"json", nullptr, "every figure, as JSON"}},
         arguments, ranks);

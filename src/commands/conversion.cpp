@@ -6,6 +6,7 @@
 #include "core/text.hpp"
 #include "study/findings.hpp"
 #include "study/parallel_decoding.hpp"
+#include "trace/salt.hpp"
 #include "trace/writer.hpp"
 #include "workload/trace_messages.hpp"
 
@@ -26,8 +27,8 @@ void check_conversion(const Variant& variant, const RunOptions& options) {
 }
 
 /// Writes and publishes the trace. The progress bar goes on from `share_done`.
-std::uint64_t write_trace(RunSpec spec, const RunOptions& options, AtomicFile& output,
-                          Observer& observer, double share_done) {
+std::uint64_t write_trace(RunSpec spec, const RunOptions& options, const std::string& secret,
+                          AtomicFile& output, Observer& observer, double share_done) {
     TraceNodes nodes{spec.network.requesters(), {}};
     for (const NodeId node : nodes.nodes) nodes.names.push_back(spec.network.name_of(node));
     nodes.are_own =
@@ -42,12 +43,20 @@ std::uint64_t write_trace(RunSpec spec, const RunOptions& options, AtomicFile& o
     nodes.have_statuses = spec.workload.needs_statuses = spec.workload.traits.has_logged_hits;
     if (spec.workload.trace && !spec.workload.trace->shot_noise)
         nodes.class_names = spec.workload.class_names;
+    std::optional<Salt> salt;
+    if (!secret.empty()) salt.emplace(secret, !nodes.class_names.empty(), nodes.have_slices);
+    if (salt && spec.workload.trace && !spec.workload.trace->shot_noise) {
+        nodes.have_clients = spec.workload.trace->wants_clients = true;
+        spec.workload.trace->decoded.reset();
+    }
     const auto writer = open_trace_writer(options.output, output.draft(), nodes);
     std::uint64_t written = 0;
     std::uint64_t left_out = 0;
     std::vector<TraceRecord> records;
     const auto write = [&](Messages requests, double share) {
         to_records(requests, nodes.have_slices, records);
+        for (TraceRecord& record : salt ? records : std::span<TraceRecord>{})
+            salt->apply_to(record);
         writer->write(records);
         const std::size_t plain = std::ranges::count(requests, Message::request, &Message::kind);
         written += writer->keeps_operations() ? records.size() : plain;
@@ -82,7 +91,8 @@ std::uint64_t write_trace(RunSpec spec, const RunOptions& options, AtomicFile& o
 
 }  // namespace
 
-std::uint64_t convert(const RunOptions& options, Communicator& ranks, Observer& observer) {
+std::uint64_t convert(const RunOptions& options, const std::string& secret, Communicator& ranks,
+                      Observer& observer) {
     std::unique_ptr<Variant> variant;
     std::unique_ptr<AtomicFile> output;  // Rank 0 writes it.
     together(ranks, [&] {
@@ -94,11 +104,13 @@ std::uint64_t convert(const RunOptions& options, Communicator& ranks, Observer& 
         observer.drafting(output->draft());
     });
     double share_done = 0;
-    decode_on_all_ranks(*variant, ranks, ReplayingRanks::first,
-                        [&](double share) { observer.progress(share_done = share / 2, 0, 1); });
+    if (secret.empty())
+        decode_on_all_ranks(*variant, ranks, ReplayingRanks::first,
+                            [&](double share) { observer.progress(share_done = share / 2, 0, 1); });
     std::uint64_t written = 0;
     together(ranks, [&] {
-        if (output) written = write_trace(variant->spec(), options, *output, observer, share_done);
+        if (output)
+            written = write_trace(variant->spec(), options, secret, *output, observer, share_done);
     });
     return written;
 }

@@ -37,7 +37,8 @@ Estimate Forecast::check(const Variant& variant, const Communicator& /*ranks*/, 
     }
     const auto drivers = variant.blaming_keys([&] { return make_drivers(variant.spec()); });
     unused.add(variant, drivers->strategy(),
-               {{"run.seed run.replications output.interval output.node_series",
+               {{"run.seed run.replications output.interval output.node_series output.shards "
+                 "cache.server_bandwidth",
                  "a prediction has no random numbers and no course in time"},
                 {plan_only_keys, "it is for `cachenet plan`"}});
     return {};

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "cache/shards.hpp"
+#include "core/text.hpp"
 #include "node/responsible_peers.hpp"
 
 namespace cachenet {
@@ -65,6 +66,12 @@ std::string_view http_feedback(const RunSpec& spec, const Needs& needs) {
 
 DriverChoice::DriverChoice(const RunSpec& spec, const Strategy& strategy, const Outages* outages,
                            bool has_origin_parts) {
+    if (spec.routes_shards() && !strategy.routes_shards()) {
+        throw Refusal(spec.has_outages_of_shards() ? "outage" : "cache.bounded_load",
+                      fmt::format("{} keeps its copies in its own way, and cannot move them "
+                                  "between shards; try \"lce\"",
+                                  quote(spec.strategy.name)));
+    }
     if (has_origin_parts) {
         explanation =
             "Each origin's objects have their own part of every cache, and all parts run at once.";
@@ -126,7 +133,8 @@ DriverChoice::DriverChoice(const RunSpec& spec, const Strategy& strategy, const 
     explanation =
         fmt::format("{}. So {} run as one process.", cause,
                     coupling == Coupling::all ? "all caches" : "the caches that share a path");
-    if (!is_whole && needs.peers == nullptr && !joins_slices && !spec.tracks_requests())
+    if (!is_whole && needs.peers == nullptr && !joins_slices && !spec.tracks_requests() &&
+        !spec.routes_shards())
         divide_into_shards(spec, strategy);
 }
 
@@ -134,7 +142,7 @@ void DriverChoice::choose_pipelined(const RunSpec& spec, const Needs& needs, boo
     coupling = stays_home && !visits_every_node ? Coupling::none : Coupling::upward;
     // Under HTTP's rules, the shards of a node that draws share its one random stream.
     splits_nodes = needs.reach == Reach::all_caches && !(spec.http && needs.draws) &&
-                   !shards_share_admission(spec, false);
+                   !shards_share_admission(spec, false) && !spec.routes_shards();
     if (needs.responsible != nullptr) {
         explanation = "A request goes straight to its cache, so all caches run at once.";
     } else if (coupling == Coupling::none) {

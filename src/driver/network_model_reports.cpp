@@ -21,6 +21,7 @@ void describe_outages(const RunSpec& spec, Datasets& out) {
     for (const Outage& outage : spec.outages) {
         const Link* link = outage.link ? &network.links()[*outage.link] : nullptr;
         names.push_back(link ? name_of(link->a) + " - " + name_of(link->b) : name_of(outage.node));
+        if (outage.shard) names.back() += fmt::format("/{}", *outage.shard + 1);
         starts.push_back(in_seconds(outage.start));
         ends.push_back(outage.end == never ? HUGE_VAL : in_seconds(outage.end));
     }

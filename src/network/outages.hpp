@@ -24,6 +24,8 @@ struct Outage {
     bool is_cold = true;  ///< Whether a cache comes back empty.
     Failover failover = Failover::nearest;
     bool is_strategys_failure = false;  ///< Whether it is written as one of `strategy.failures`.
+    /// If it is set, only this shard of the node is down, which no other node notices.
+    std::optional<std::uint32_t> shard{};
 };
 
 /// The moment at which a node goes down or comes back.

@@ -2,6 +2,14 @@
 
 namespace cachenet {
 
+TieredCache::Presence ContentStore::request_at_tiers(Access access) {
+    if (router_ == nullptr) return tiers_->request(access);
+    access.object = router_->route(access.object);
+    const TieredCache::Presence presence = tiers_->request(access);
+    if (presence.is_pinned) router_->pin(access.object);
+    return presence;
+}
+
 Time ContentStore::read(Context& here, std::size_t tier, Bytes size) const {
     return here.occupy(tier, tiers_->tiers()[tier].read.time_for(size));
 }

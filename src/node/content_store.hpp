@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cache/shard_router.hpp"
 #include "cache/single_cache.hpp"
 #include "cache/tiered_cache.hpp"
 #include "node/freshness.hpp"
@@ -24,12 +25,17 @@ public:
     };
 
     explicit ContentStore(std::unique_ptr<Storage> storage)
-        : storage_(std::move(storage)), tiers_(dynamic_cast<TieredCache*>(storage_.get())) {}
+        : storage_(std::move(storage)),
+          router_(dynamic_cast<ShardRouter*>(storage_.get())),
+          tiers_(dynamic_cast<TieredCache*>(router_ != nullptr ? &router_->shards()
+                                                               : storage_.get())) {}
 
     Storage& storage() const { return *storage_; }
     /// The storage must be a Cache for this, as for `look_up` and `offer`.
     Cache& cache() const { return static_cast<Cache&>(*storage_); }
     TieredCache& tiers() const { return *tiers_; }
+    /// Returns null unless the node's shards can be down, or have a bounded load.
+    ShardRouter* router() const { return router_; }
 
     /// Keeps the age of each copy from now on, as a run under HTTP's rules needs.
     void keep_ages(const RunSpec& spec, NodeId node) {
@@ -48,7 +54,7 @@ public:
         // The cache gets a copy, so that the compiler can keep the request itself in registers.
         const Access access = request.access;
         if (goes_tier_by_tier(here)) [[unlikely]] {
-            const auto [tier, is_pinned] = tiers_->request(access);
+            const auto [tier, is_pinned] = request_at_tiers(access);
             request.is_wanted = is_pinned;
             if (!tier) return on_miss;
             return {.action = Decision::Action::serve,
@@ -73,8 +79,11 @@ public:
         const bool is_offered = response.is_storable && admits();
         if (goes_tier_by_tier(here)) [[unlikely]] {
             // Tiers want the object of a hit too, as it may be evicted while its read waits.
-            if (is_offered) offer_to_tiers(here, {request.access, here.now()}, std::nullopt);
-            tiers_->release(request.access.object);
+            const ObjectId object =
+                router_ != nullptr ? router_->unpin(request.access.object) : request.access.object;
+            if (is_offered)
+                offer_to_tiers(here, {{object, request.access.size}, here.now()}, std::nullopt);
+            tiers_->release(object);
         } else if (is_offered && here.is_timed()) {
             cache().insert_late({request.access, here.now()});
         } else if (is_offered) {
@@ -90,12 +99,14 @@ private:
     bool goes_tier_by_tier(const Context& here) const {
         return tiers_ != nullptr && (here.is_timed() || freshness_);
     }
+    TieredCache::Presence request_at_tiers(Access access);
     /// Queues a read at a tier, and returns when it ends.
     Time read(Context& here, std::size_t tier, Bytes size) const;
     void offer_to_tiers(Context& here, const Access& access, std::optional<std::size_t> left);
 
     std::unique_ptr<Storage> storage_;
-    TieredCache* tiers_;  // This is the storage, if that has tiers.
+    ShardRouter* router_;
+    TieredCache* tiers_;  // This is the storage or what its router leads to, if that has tiers.
     std::unique_ptr<Freshness> freshness_;
 };
 

@@ -5,6 +5,8 @@ namespace cachenet {
 HttpRules::HttpRules(const ServerSetup& setup, NodeId id, ContentStore& store)
     : availability_(setup.spec.network, *setup.outages, id),
       storage_(store.storage()),
+      router_(store.router()),
+      next_shard_change_(router_ != nullptr ? Time{0} : never),
       needs_(setup.needs),
       id_(id),
       has_cache_(id != no_node && setup.spec.network.has_cache(id)),
@@ -32,6 +34,20 @@ void HttpRules::number_request(Context& here, const RequestState& state, HttpSta
         http.asked.row = http.row;
     }
     here.recorder().open_row(request);
+}
+
+void HttpRules::change_shards(Time now) {
+    next_shard_change_ = router_->advance_to(
+        now, [&](ObjectId object) { freshness_->note_next_cause(object, Cause::purged); });
+}
+
+Message HttpRules::as_served(const RequestState& state, const HttpState& http, Time now) {
+    Message request = state.request(id_);
+    if (tracker_ && state.is_local && !http.is_refresh())
+        request.size -= tracker_->unsent_of(http.row);
+    if (now >= next_shard_change_) change_shards(now);
+    if (router_ != nullptr) request.object = router_->alias_of(request.object);
+    return request;
 }
 
 bool HttpRules::skips_unusual(RequestState& state, bool is_origin) {
@@ -68,6 +84,8 @@ bool HttpRules::on_update(Update update, Time now) {
     drop_lost_copies(now);
     if (tracker_ && delivery == UpdateDelivery::purge) tracker_->on_purge(update.object);
     freshness_->on_update(update.object, delivery, now);
+    // The strategy only drops a copy at the shard that is in charge.
+    if (router_ != nullptr && delivery == UpdateDelivery::purge) router_->erase(update.object);
     return delivery != UpdateDelivery::none && hears_updates_;
 }
 

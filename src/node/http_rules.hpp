@@ -61,8 +61,13 @@ public:
     void drop_lost_copies(Time now) {
         if (availability(now).has_lost_cache()) [[unlikely]]
             freshness_->discard_all();
+        if (now >= next_shard_change_) [[unlikely]]
+            change_shards(now);
         freshness_->discard_expired(now);
     }
+    /// Returns a request as the load of a shard counts it: under the alias that gives its shard,
+    /// and without the bytes that its user does not get.
+    Message as_served(const RequestState& state, const HttpState& http, Time now);
     /// Turns the strategy's hit on an expired copy into a miss, and notes the cause of any miss.
     Decision review(Context& here, RequestState& state, HttpState& http, Decision decision);
     /// Returns the headers with which a request goes on to the next node.
@@ -109,6 +114,7 @@ public:
     void serialize(Archive& archive);
 
 private:
+    void change_shards(Time now);
     /// Does what `skips` does for a pass, or at a node that is down.
     bool skips_unusual(RequestState& state, bool is_origin);
     /// Whether this node's policy decides what all caches on the request's path admit and evict.
@@ -125,6 +131,8 @@ private:
     Storage& storage_;
     Freshness* freshness_ = nullptr;  // The origin of a tree has none.
     std::unique_ptr<RequestTracker> tracker_;
+    ShardRouter* router_;  // Most nodes have none.
+    Time next_shard_change_;
     const Needs& needs_;
     NodeId id_;
     bool has_cache_;

@@ -24,6 +24,11 @@ public:
 
     /// Takes the next request in under its number. Returns the bytes that its user will not get.
     Bytes begin(std::uint32_t number);
+    /// Returns those bytes for a request that has begun.
+    Bytes unsent_of(std::uint32_t number) const {
+        const OpenNote* const note = open_notes_.find(ObjectId{number});
+        return note != nullptr ? note->unsent : 0;
+    }
     /// Adds to the record of a user's request or of a background fetch that has ended here.
     void complete(Completion& completion, const RequestState& state, const HttpState& http,
                   Seen seen);

@@ -83,7 +83,7 @@ public:
             if (node_.cooperates) state.is_from_peer = state.mode == Mode::peer;
             const bool is_for_caches = state.mode != Mode::origin && state.mode != Mode::pass;
             if (!is_for_caches || (is_origin && !node_.cooperates)) {
-                if (id_ != no_node) record_visit(here, state, {.arrives = true});
+                if (id_ != no_node) record_visit(here, state, http_state, {.arrives = true});
                 if (is_origin) return {Step::Action::respond};
                 return {Step::Action::forward, state.mode != Mode::pass};
             }
@@ -236,10 +236,10 @@ private:
             const bool waits = is_general && stores_on_request_ && here.can_wait_for_earlier();
             // Under HTTP's rules the fetch that it waits for may fail, so it is served only later.
             visit.is_served = is_users && !(http() && waits);
-            record_visit(here, state, visit);
+            record_visit(here, state, http_state, visit);
             return {waits ? Step::Action::await : Step::Action::respond, false, decision.ready};
         }
-        record_visit(here, state, visit);
+        record_visit(here, state, http_state, visit);
         state.ruling = ruling_of_miss(decision.is_miss, decision.could_hold);
         state.target = decision.peer;
         state.mode = decision.action == Action::ask_peer ? Mode::peer
@@ -265,7 +265,8 @@ private:
         record_end(here, completion, request);
     }
 
-    void record_visit(Context& here, const RequestState& state, OneVisit visit) {
+    void record_visit(Context& here, const RequestState& state, const HttpState& http_state,
+                      OneVisit visit) {
         if (!here.is_measured()) return;
         Recorder& recorder = here.recorder();
         const auto record = [&](Messages requests) {
@@ -277,7 +278,8 @@ private:
         };
         if (!recorder.has_node_series()) [[likely]]
             return record({});
-        const Message request = state.request(id_);
+        const Message request =
+            http() ? http()->as_served(state, http_state, here.now()) : state.request(id_);
         record({&request, 1});
     }
 

@@ -125,6 +125,9 @@ public:
     /// Throws Refusal if the node cannot have the policy that it was given.
     virtual void check_policy(NodeId node) const;
 
+    /// Whether its nodes get their caches from `make_routed_cache`.
+    virtual bool routes_shards() const { return false; }
+
     /// Estimates each node's work, in the units of spec/costs.hpp.
     virtual std::vector<double> work() const { return std::vector<double>(spec_.network.size()); }
     /// Returns for each requesting node the size of the largest object that a cache on its way can

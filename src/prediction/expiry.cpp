@@ -33,6 +33,7 @@ void check_expiry(const RunSpec& spec) {
     }
     if (!spec.http) return;
     if (!spec.outages.empty()) refuse("outage", "outages");
+    if (spec.routes_shards()) refuse("cache.bounded_load", "a bounded load");
     if (!spec.http->request_log.empty()) refuse("output.requests", "single requests");
     if (spec.strategy.name == "big") refuse("strategy.name", "TTLs in a BIG cache");
     const NodeCache& first = spec.caches[0];

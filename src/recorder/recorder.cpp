@@ -1,5 +1,6 @@
 #include "recorder/recorder.hpp"
 
+#include "cache/shards.hpp"
 #include "recorder/request_log.hpp"
 
 namespace cachenet {
@@ -98,9 +99,20 @@ void Recorder::count_unserved(const Completion& completion, const Message& reque
     }
 }
 
+void Recorder::add_to_shard_series(NodeId node, Messages messages) {
+    const std::uint32_t first = tally_->first_shards[node];
+    const std::uint32_t shards = tally_->first_shards[node + 1] - first;
+    for (const Message& message : shards > 0 ? messages : Messages{}) {
+        if (message.kind != Message::request && message.kind != Message::pass) continue;
+        tally_->shard_series[first + shard_of(message.object, shards)].at(message.time) +=
+            {1, message.size};
+    }
+}
+
 void Recorder::add_to_node_series(NodeId node, Messages messages, bool have_arrived,
                                   bool are_served) {
-    if (!have_arrived && !are_served) return;
+    if (have_arrived && !tally_->shard_series.empty()) add_to_shard_series(node, messages);
+    if ((!have_arrived && !are_served) || tally_->node_series.empty()) return;
     for (const Message& message : messages) {
         if (message.kind != Message::request) continue;
         tally_->node_series[node].at(message.time) += {.requests = have_arrived ? 1U : 0U,

@@ -22,7 +22,10 @@ public:
         window_ = &window;
     }
     std::uint64_t levels() const { return tally_->served.size() - 1; }
-    bool has_node_series() const { return !tally_->node_series.empty(); }
+    /// Whether a Visit must have its requests, for the series of nodes or shards.
+    bool has_node_series() const {
+        return !tally_->node_series.empty() || !tally_->shard_series.empty();
+    }
 
     [[gnu::always_inline]] void record(const Visit& visit) {
         if (visit.arrivals > 0) {
@@ -156,6 +159,7 @@ private:
     void count_tracked(const Completion& completion, const Message& request);
     void count_unserved(const Completion& completion, const Message& request);
     void add_to_node_series(NodeId node, Messages messages, bool have_arrived, bool are_served);
+    void add_to_shard_series(NodeId node, Messages messages);
     void add_to_log(const Completion& completion, const Message& request) const;
 
     /// Returns null if the node has no tiers.

@@ -59,7 +59,7 @@ inline constexpr double least_kappa = 0.9;
 /// Adds the groups `validation` and `disagreements`.
 void add_validation(const ValidationCounts& counts, const Legend& legend, Datasets& out);
 
-/// Adds the group `requesters`, and the origins' bytes and the series of each class.
+/// Adds the groups `requesters` and `shards`, and the origins' bytes and the series of each class.
 void add_breakdowns(const Tally& tally, const Legend& legend, Datasets& out);
 
 /// Adds the updates and the traffic, by which clouds are compared with independent caches.

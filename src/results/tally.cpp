@@ -121,6 +121,8 @@ void Tally::merge(const Tally& other) {
     unasked.merge(other.unasked);
     for (std::size_t node = 0; node < node_series.size(); ++node)
         node_series[node].merge(other.node_series[node]);
+    for (std::size_t i = 0; i < shard_series.size(); ++i)
+        shard_series[i].merge(other.shard_series[i]);
     add_each(by_requester, other.by_requester);
     for (std::size_t i = 0; i < classes; ++i) class_series[i].merge(other.class_series[i]);
     oversized += other.oversized;

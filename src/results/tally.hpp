@@ -73,6 +73,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
         std::uint64_t hits = 0;
         std::uint64_t failed = 0;
         Wide bytes = 0;
+        Wide hit_bytes = 0;
         Wide origin_bytes = 0;  ///< It counts modulo 2^128, so that bytes can be taken back.
         Wide delay = 0;         ///< In nanoseconds.
 
@@ -82,6 +83,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
             return {.requests = amount.requests,
                     .hits = is_hit ? amount.requests : 0,
                     .bytes = amount.bytes,
+                    .hit_bytes = is_hit ? amount.bytes : 0,
                     .origin_bytes = is_hit ? 0 : amount.bytes,
                     .delay = Wide{amount.requests} *
                              static_cast<std::uint64_t>(service.latency.count())};
@@ -91,6 +93,7 @@ struct Tally : Totals<std::uint64_t, Wide> {
             hits += more.hits;
             failed += more.failed;
             bytes += more.bytes;
+            hit_bytes += more.hit_bytes;
             origin_bytes += more.origin_bytes;
             delay += more.delay;
         }
@@ -105,6 +108,9 @@ struct Tally : Totals<std::uint64_t, Wide> {
           series(interval),
           unasked(interval, slack),
           node_series(shape.has_node_series ? shape.nodes : 0, Series<NodeStep>(interval, slack)),
+          first_shards(shape.first_shards),
+          shard_series(first_shards.empty() ? 0 : first_shards.back(),
+                       Series<Served>(interval, slack)),
           by_requester(shape.nodes),
           class_series(shape.classes,
                        Series<Traffic>(shape.has_class_series ? interval : std::nullopt, slack)),
@@ -193,13 +199,15 @@ struct Tally : Totals<std::uint64_t, Wide> {
         if (http) archive(*http);
         if (!archive.is_before(3)) archive(detour_hops, request_detour_hops, copies, objects_held);
         if (!archive.is_before(5)) archive(failed_by_rank, failed_by_class, aggregated_hits);
-        if (!archive.is_before(6)) archive(by_requester, class_series);
+        if (!archive.is_before(6)) archive(by_requester, class_series, shard_series);
         if (validation) archive(*validation);
     }
 
     Series<Step> series;
     Series<Served> unasked;  ///< What origins sent for another reason than a user's request.
     std::vector<Series<NodeStep>> node_series;
+    std::vector<std::uint32_t> first_shards;  ///< See Shape.
+    std::vector<Series<Served>> shard_series;
     ZeroedVector<Traffic> by_requester;  ///< By node.
     std::vector<Series<Traffic>> class_series;
     bool has_class_series;  ///< If not, the series of the classes are coarse, and only summed.

@@ -41,6 +41,8 @@ struct Shape {
     bool has_class_series = false;
     bool has_http = false;
     bool has_validation = false;
+    /// The first row of each node in the group `shards`, and then their end. It may be empty.
+    std::vector<std::uint32_t> first_shards{};
 };
 
 /// What a simulation counts, and what a prediction expects.

@@ -6,13 +6,16 @@ namespace cachenet {
 
 std::vector<Key> target_keys() {
     return {
-        {"target.hit_ratio", "", "The hit ratio for which a capacity is sought",
+        {"target.hit_ratio", "", "The hit ratio to reach, or a table of them by class",
          "target.byte_hit_ratio"},
         {"target.byte_hit_ratio", "", "The same, in bytes"},
         {"target.level", "", "The level whose capacity is sought"},
         {"target.latency", "", "The round trip that most requests must not exceed"},
         {"target.percentile", "", "What percent of them", "", "target.latency"},
         {"target.origin_peak_rate", "", "The rate that the origins must not exceed"},
+        {"target.drive_writes_per_day", "", "How often in a day each tier may be written over"},
+        {"target.survive", "", "The single failure in which the targets must hold too"},
+        {"target.failure_duration", "", "How long that lasts; by default an hour"},
     };
 }
 
@@ -24,6 +27,7 @@ std::vector<Key> cost_keys() {
         {"cost.egress", "", "Of a GB that an origin sends"},
         {"cost.transit", "", "Of a GB that crosses a link"},
         {"cost.transit_p95", "", "Of a Mb/s of the origins' 95th percentile, for a month"},
+        {"cost.server", "", "Of each shard of a node that caches, for a month"},
     };
 }
 
@@ -35,6 +39,8 @@ std::vector<Key> search_keys() {
         {"search.strategy", "", "The strategies to choose from"},
         {"search.ttl", "", "The TTLs to choose from"},
         {"search.budget", "", "The most that a design may cost"},
+        {"search.per_node", "", "Whether each requesting node gets a capacity of its own"},
+        {"search.choose", "", "Any other keys, each with the values to choose from"},
     };
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "cache/shards.hpp"
 #include "core/text.hpp"
 #include "scenario/sections.hpp"
 #include "strategy/strategy_table.hpp"
@@ -153,6 +154,10 @@ Outage read_outage(Settings& settings, const Value& table, const Network& networ
     } else {
         outage.node = read_node_or_origin(table.at("node"), network);
     }
+    if (const Value* shard = table.find("shard")) {
+        if (outage.node == no_node) shard->fail("only a node has shards");
+        outage.shard = shard->count(1, max_shards) - 1;
+    }
     if (const Value* cold = table.find("cold")) {
         outage.is_cold = cold->flag();
         if (outage.node == no_node || !network.has_cache(outage.node))
@@ -161,7 +166,7 @@ Outage read_outage(Settings& settings, const Value& table, const Network& networ
     if (const Value* failover = table.find("failover")) {
         if (failover->one_of({"nearest", "upstream"}) == "upstream")
             outage.failover = Outage::Failover::upstream;
-        if (!network.has_users(outage.node))
+        if (!network.has_users(outage.node) || outage.shard)
             settings.unused(*failover, "what is down has no users");
     }
     return outage;
@@ -188,11 +193,11 @@ std::vector<Outage> read_outages(Settings& settings, const Network& network) {
         // In a graph, a node of an [[outage]] stops routing too, which peers cannot make up for.
         const bool is_for_good =
             outage.end == never && outage.is_cold && outage.failover == Outage::Failover::nearest &&
-            network.has_users(outage.node) && (is_failure || network.is_tree());
+            !outage.shard && network.has_users(outage.node) && (is_failure || network.is_tree());
         if (peers_cover && is_for_good) outage.failover = Outage::Failover::peers;
         for (const Outage& other : peers_cover&& is_failure ? std::span<Outage>{} : outages) {
             if (other.node == outage.node && other.link == outage.link &&
-                other.start < outage.end && outage.start < other.end)
+                other.shard == outage.shard && other.start < outage.end && outage.start < other.end)
                 table.at("at").fail("overlaps another outage of the same; make one of the two");
         }
         outages.push_back(outage);
@@ -234,7 +239,8 @@ std::vector<Key> http_keys(std::string_view section) {
                 {"outage.at", "", "When it goes down"},
                 {"outage.duration", "", "For how long"},
                 {"outage.cold", "", "Whether its cache comes back empty"},
-                {"outage.failover", "", "Where its users go"}};
+                {"outage.failover", "", "Where its users go"},
+                {"outage.shard", "", "The only one of the node's shards that is down, from 1"}};
     }
     std::vector<Key> keys;
     for (const RuleKey& key : rule_keys)
@@ -271,7 +277,8 @@ void read_http(Settings& settings, RunSpec& spec) {
     if (const Value* top = settings.find("output.top")) http.top = top->count(0, 100'000);
     http.validation = read_validation(settings, spec.network, spec.workload);
     if (http.top > 0 || spec.workload.has_notes() || spec.expires(http) ||
-        !spec.network_outages().empty() || !http.request_log.empty() ||
+        !spec.network_outages().empty() || spec.has_outages_of_shards() ||
+        settings.find("cache.bounded_load") || !http.request_log.empty() ||
         (spec.update_delivery == none && spec.workload.has_changes()))
         spec.http = std::move(http);
 }

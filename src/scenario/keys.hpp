@@ -20,8 +20,10 @@ std::vector<Key> demand_model_keys();
 std::vector<Key> generator_keys();
 std::vector<Key> trace_keys();
 std::vector<Key> rule_and_class_keys();
+std::vector<Key> growth_keys();
 std::vector<Key> update_keys();
 std::vector<Key> cache_keys();
+std::vector<Key> server_keys();
 std::vector<Key> strategy_keys();
 std::vector<Key> output_keys();
 std::vector<Key> target_keys();
@@ -38,7 +40,8 @@ inline constexpr const char* capacity_target_keys =
     "target.hit_ratio target.byte_hit_ratio target.level ";
 inline constexpr const char* plan_only_keys =
     "target.latency target.percentile target.origin_peak_rate search.capacity search.total "
-    "search.policy search.strategy search.ttl search.budget ";
+    "search.policy search.strategy search.ttl search.budget search.per_node search.choose "
+    "target.survive target.failure_duration target.drive_writes_per_day ";
 
 /// The keys of one synthetic catalogue, which a traffic mix or a trace replaces.
 inline constexpr const char* catalogue_keys =

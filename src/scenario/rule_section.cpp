@@ -1,11 +1,10 @@
 #include "scenario/rule_section.hpp"
 
-#include <mutex>
-
 #include <fmt/format.h>
 
 #include "core/text.hpp"
 #include "core/ttl.hpp"
+#include "scenario/remembered.hpp"
 #include "trace/classes.hpp"
 #include "trace/decoded_traces.hpp"
 #include "trace/files.hpp"
@@ -14,16 +13,6 @@
 
 namespace cachenet {
 namespace {
-
-/// Returns `make()`, or what that gave last time if the key is the same. Every run of a study asks.
-template <class T>
-std::shared_ptr<const T> remembered(const std::string& key, const std::function<T()>& make) {
-    static std::mutex mutex;
-    static std::pair<std::string, std::shared_ptr<const T>> latest;
-    const std::lock_guard lock(mutex);
-    if (latest.first != key) latest = {key, std::make_shared<const T>(make())};
-    return latest.second;
-}
 
 std::vector<std::string> read_globs(const Value& value) {
     std::vector<std::string> globs;

@@ -99,6 +99,7 @@ std::vector<Key> output_keys() {
         {"output.node_series", "false", "Whether each node has a time series too"},
         {"output.requests", "", "A CSV file with the outcome of each request"},
         {"output.top", "", "How many of the URLs that cost the origin most are listed"},
+        {"output.shards", "'auto'", "Whether the load of each server is counted"},
     };
 }
 
@@ -125,12 +126,14 @@ RunSpec read_spec(Settings& settings, Notes& notes) {
     read_http(settings, spec);
     spec.strategy = read_strategy(settings, spec, nodes);
     divide_budget(settings, nodes, spec);
+    read_servers(settings, nodes, spec);
     warn_of_missing_sizes(settings, spec, notes);
     fit_tiers(settings, nodes, spec, notes);
     spec.timed = read_timing(settings, spec);
     spec.single_objects = read_single_objects(settings, spec, notes);
     spec.interval = read_interval(settings.at("output.interval"), spec.workload);
     spec.has_node_series = read_node_series(settings.at("output.node_series"), spec);
+    spec.has_shard_series = read_shard_series(settings, spec, expected_steps(spec));
     spec.has_class_series =
         expected_steps(spec) * static_cast<double>(spec.workload.class_names.size()) <= 1e6;
     return spec;

@@ -36,6 +36,9 @@ std::optional<Cycle> read_cycle(const Settings& settings, const Network& network
                                 const NodeTables& nodes);
 void read_shot_noise(Settings& settings, const Network& network, Workload& workload);
 void read_trace(Settings& settings, const Network& network, Workload& workload, Notes& notes);
+/// Reads `workload.scale`, for a trace that has been probed.
+void read_growth(const Settings& settings, const Network& network, Workload& workload,
+                 Notes& notes);
 void read_update_trace(Settings& settings, const Value& file, Workload& workload, Notes& notes);
 /// What synthetic updates choose from.
 std::shared_ptr<const Mix> read_update_mix(Settings& settings, const Network& network,
@@ -61,6 +64,10 @@ StrategyOptions read_strategy(Settings& settings, const RunSpec& spec, const Nod
 /// Gives the caches that the strategy uses their parts of `cache.total`, if there is one.
 void divide_budget(const Settings& settings, const NodeTables& nodes, RunSpec& spec);
 
+/// Reads what the caches are made of. Their capacities and the outages must be known.
+void read_servers(const Settings& settings, const NodeTables& nodes, RunSpec& spec);
+/// Returns whether each server's load is counted, in a series of about so many steps.
+bool read_shard_series(const Settings& settings, const RunSpec& spec, double steps);
 /// Leaves tiers only where the strategy runs them, and makes one where it needs any.
 void fit_tiers(const Settings& settings, const NodeTables& nodes, RunSpec& spec, Notes& notes);
 

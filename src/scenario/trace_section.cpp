@@ -137,7 +137,7 @@ void read_warmup_share(const Value& value, Workload& workload, Notes& notes) {
             .value_or(-1);
     if (percent < 0 || percent >= 100) value.expected("a share from 0% to less than 100%");
     workload.warmup_percent = percent;
-    const std::uint64_t records = count_records(*workload.trace);
+    const std::uint64_t records = count_requests(workload);
     workload.warmup = std::llround(static_cast<double>(records) * percent / 100);
     notes.push_back(fmt::format("{}: the first {} of its {} warm up", workload.trace->path.string(),
                                 grouped(workload.warmup), counted(records, "record")));
@@ -283,10 +283,19 @@ void read_trace(Settings& settings, const Network& network, Workload& workload, 
                                  hash_text(values_of(settings, rule_and_class_keys())));
     survey(trace);
     complete_rules(settings, files, workload, notes);
-    read_warmup_share(settings.at("run.warmup"), workload, notes);
+    // Growth needs what a probe finds, and the warm-up counts the requests after it.
+    const bool may_grow = settings.find("workload.scale") != nullptr;
+    if (!may_grow) read_warmup_share(settings.at("run.warmup"), workload, notes);
+    const std::uint64_t warmup = may_grow ? std::exchange(workload.warmup, 0) : 0;
     notes.push_back(fmt::format("{}: read as {}", trace.path.string(), probe_trace(workload)));
     workload.class_names = trace.classes ? trace.classes->names : workload.traits.class_names;
     workload.has_unsent_bytes |= workload.traits.has_unsent_bytes;
+    if (may_grow) {
+        read_growth(settings, network, workload, notes);
+        workload.warmup = warmup;
+        read_warmup_share(settings.at("run.warmup"), workload, notes);
+        probe_trace(workload);
+    }
     read_spreading(settings, workload, notes);
     // Here, all ranks fail together if the trace is damaged.
     if (workload.has_automatic_warmup) count_records(trace);

@@ -127,6 +127,10 @@ private:
         check_levels("capacity", "capacity tier", to_space);
         check_levels("tier", "capacity tier", to_space);
         check_levels("shards", "shards", to_space);
+        for (const char* name : {"server_capacity", "server_bandwidth", "ram_share"})
+            check_levels(name, "", to_space);
+        if (!any_cache([&](NodeId node) { return spec_.caches[node].shards > 1; }))
+            unused_.add("cache.bounded_load", "no cache has several shards");
         check_levels("admit", "", to_space);
         check_levels("partition", "", to_space);
         if (spec_.strategy.name == "none")
@@ -208,7 +212,9 @@ private:
         }
         const std::string key = "cache." + name;
         const Value* value = settings_.find(key);
-        if (value == nullptr || settings_.is_default(key)) return;
+        if (value == nullptr || settings_.is_default(key) ||
+            (name == "capacity" && value->to_toml() == "[0]"))
+            return;
 
         const std::vector<std::string_view> overrides = words_in(own_names);
         std::vector<std::optional<std::string>> reasons(network_.tree_levels());  // Empty if used.
@@ -246,8 +252,8 @@ private:
     void check_randomness() {
         const auto draws = [&](NodeId node) { return policy_at(node) && policy_at(node)->draws; };
         if (!spec_.workload.trace || spec_.workload.trace->shot_noise ||
-            settings_.find("topology.generate") || !network_.has_one_origin() || needs_.draws ||
-            any_cache(draws))
+            spec_.workload.trace->growth.audience || settings_.find("topology.generate") ||
+            !network_.has_one_origin() || needs_.draws || any_cache(draws))
             return;
         const std::string reason =
             "nothing in the run is random, so all its replications are alike";

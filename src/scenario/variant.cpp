@@ -53,14 +53,21 @@ void Variant::select(std::uint32_t replication) {
     label_.scenario = settings_.to_toml();
 }
 
-std::unique_ptr<Variant> Variant::with(const std::vector<Value>& values) const {
+std::unique_ptr<Variant> Variant::changed(const std::function<void(Settings&)>& change) const {
     Settings settings = given_;
-    settings.remove(std::string(capacity_target_keys) + plan_only_keys +
-                    "run.replications output.requests output.top validate.from");
+    settings.remove("run.replications");
     settings.resolve("run.first_replication", std::int64_t{label_.replication});
-    if (!settings.find("strategy.name")) settings.apply({settings_.at("strategy.name")});
-    for (const Value& value : values) settings.apply({value});
+    change(settings);
     return std::make_unique<Variant>(std::move(settings), label_, Notes{});
+}
+
+std::unique_ptr<Variant> Variant::with(const std::vector<Value>& values) const {
+    return changed([&](Settings& settings) {
+        settings.remove(std::string(capacity_target_keys) + plan_only_keys +
+                        "output.requests output.top validate.from");
+        if (!settings.find("strategy.name")) settings.apply({settings_.at("strategy.name")});
+        for (const Value& value : values) settings.apply({value});
+    });
 }
 
 void scale_to_sample(RunSpec& spec, double share) {

@@ -26,6 +26,8 @@ public:
 
     /// Its present replication with other values, and without the keys of a plan.
     std::unique_ptr<Variant> with(const std::vector<Value>& values) const;
+    /// Returns its present replication with settings that `change` has edited.
+    std::unique_ptr<Variant> changed(const std::function<void(Settings&)>& change) const;
     void take_sample(double share) { scale_to_sample(spec_, share); }
 
     /// For a trace that will be replayed more than once.

@@ -7,7 +7,7 @@
 #include "cache/class_filter.hpp"
 #include "cache/future.hpp"
 #include "cache/partitions.hpp"
-#include "cache/shards.hpp"
+#include "cache/shard_router.hpp"
 #include "core/text.hpp"
 #include "spec/costs.hpp"
 #include "workload/top_objects.hpp"
@@ -167,6 +167,24 @@ std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheR
     for (const auto& shard : shards_of(spec, node, role, config_of(spec, node, role), count))
         shards.push_back(policy_of(spec, node, role).make(shard.config));
     return admitting_only(cache.admitted, join_shards(std::move(shards), cache.resized));
+}
+
+std::unique_ptr<Cache> make_routed_cache(const RunSpec& spec, NodeId node, const CacheRole& role) {
+    const NodeCache& own = spec.caches[node];
+    std::unique_ptr<Cache> cache = make_cache(spec, node, role);
+    if (own.shards == 1 || role.most.amount == 0) return cache;
+    std::vector<ShardRouter::Change> changes;
+    for (const Outage& outage : spec.outages) {
+        if (outage.node != node || !outage.shard) continue;
+        changes.push_back({outage.start, *outage.shard, false, outage.is_cold});
+        changes.push_back({outage.end, *outage.shard, true, outage.is_cold});
+    }
+    if (changes.empty() && own.bounded_load == 0) return cache;
+    std::ranges::stable_sort(changes, {}, [](const ShardRouter::Change& change) {
+        return std::pair(change.time, !change.comes_back);
+    });
+    return std::make_unique<ShardRouter>(std::move(cache), own.shards, own.bounded_load,
+                                         std::move(changes));
 }
 
 }  // namespace cachenet

@@ -37,5 +37,7 @@ CacheConfig config_of(const RunSpec& spec, NodeId node, const CacheRole& role);
 std::unique_ptr<TieredCache> make_tiers(const RunSpec& spec, NodeId node, const CacheRole& role,
                                         TieredCache::Rule rule);
 std::unique_ptr<Cache> make_cache(const RunSpec& spec, NodeId node, const CacheRole& role);
+/// Makes a cache as `make_cache` does, behind a ShardRouter if the node needs one.
+std::unique_ptr<Cache> make_routed_cache(const RunSpec& spec, NodeId node, const CacheRole& role);
 
 }  // namespace cachenet

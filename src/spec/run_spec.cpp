@@ -20,8 +20,21 @@ bool RunSpec::needs_future() const {
 
 std::vector<Outage> RunSpec::network_outages() const {
     std::vector<Outage> all = outages;
-    std::erase_if(all, [](const Outage& one) { return one.failover == Outage::Failover::peers; });
+    std::erase_if(all, [](const Outage& one) {
+        return one.failover == Outage::Failover::peers || one.shard;
+    });
     return all;
+}
+
+bool RunSpec::has_outages_of_shards() const {
+    return std::ranges::any_of(outages, [](const Outage& one) { return one.shard.has_value(); });
+}
+
+bool RunSpec::routes_shards() const {
+    return has_outages_of_shards() ||
+           std::ranges::any_of(caches.kinds(), [](const NodeCache& cache) {
+               return cache.bounded_load > 0 && cache.shards > 1;
+           });
 }
 
 OriginChoice RunSpec::origin_choice() const {
@@ -39,6 +52,9 @@ bool RunSpec::expires(const HttpOptions& options) const {
 Shape RunSpec::shape() const {
     std::size_t tiers = 0;
     for (const NodeCache& cache : caches.kinds()) tiers = std::max(tiers, cache.tiers.size());
+    std::vector<std::uint32_t> first_shards(has_shard_series ? 1 : 0);
+    for (NodeId node = 0; has_shard_series && node < network.size(); ++node)
+        first_shards.push_back(first_shards.back() + counted_shards(node));
     return {.nodes = network.size(),
             .links = network.links().size(),
             .levels = network.levels(),
@@ -49,7 +65,8 @@ Shape RunSpec::shape() const {
             .has_node_series = has_node_series,
             .has_class_series = has_class_series,
             .has_http = http.has_value(),
-            .has_validation = http && http->validation};
+            .has_validation = http && http->validation,
+            .first_shards = std::move(first_shards)};
 }
 
 Legend RunSpec::legend() const {

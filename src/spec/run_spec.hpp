@@ -25,6 +25,9 @@ struct NodeCache {
     AdmissionOptions admission{};
     FreshnessRules freshness{};
     std::vector<double> partition{};  ///< Each class's share of the capacity, if it is divided.
+    bool has_ram_tier = false;        ///< Whether its first tier is that of `cache.ram_share`.
+    double server_bandwidth = 0;      ///< In bytes a second for each shard, or 0 for no limit.
+    double bounded_load = 0;          ///< See ShardRouter.
 
     /// What `Cache::could_hold` would say, for code that does not have the cache at hand.
     bool could_hold(Entry entry) const;
@@ -78,6 +81,7 @@ struct RunSpec {
     std::optional<Time> interval{};    ///< The step of the time series.
     bool has_node_series = false;
     bool has_class_series = true;
+    bool has_shard_series = false;
     /// This is set while the run goes on, if a policy needs the future.
     std::shared_ptr<NextUseOracle> next_use_oracle{};
     SpecialPaths special_paths{};
@@ -96,8 +100,18 @@ struct RunSpec {
     /// Whether any node's policy must be told what will be requested.
     bool needs_future() const;
     /// Returns the outages that every strategy meets alike: all but those that a group of peers
-    /// covers.
+    /// covers, and those of shards.
     std::vector<Outage> network_outages() const;
+    bool has_outages_of_shards() const;
+    /// Whether any node needs a ShardRouter.
+    bool routes_shards() const;
+    /// Returns how many rows a node has in the group `shards`.
+    std::uint32_t counted_shards(NodeId node) const {
+        const NodeCache& cache = caches[node];
+        return cache.capacity.amount > 0 && (cache.shards > 1 || cache.server_bandwidth > 0)
+                   ? cache.shards
+                   : 0;
+    }
     bool logs_requests() const { return http && !http->request_log.empty(); }
     /// Whether each request must end at the node where it began, for its RequestTracker.
     bool tracks_requests() const { return http && (http->top > 0 || workload.has_notes()); }

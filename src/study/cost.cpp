@@ -32,6 +32,8 @@ std::optional<Prices> Prices::of(const Variant& variant) {
                                 [](const Value& value) { return read_price(value, true); });
     prices.site_ = per_level(value_of("cost.site"), levels,
                              [](const Value& value) { return value.real(0, 1e30); });
+    prices.server_ = per_level(value_of("cost.server"), levels,
+                               [](const Value& value) { return value.real(0, 1e30); });
     prices.transit_ = per_level(value_of("cost.transit"), levels,
                                 [](const Value& value) { return read_price(value, false); });
     if (const Value* tiers = settings.find("cost.tier_storage")) {
@@ -50,6 +52,7 @@ void Prices::add_to(Datasets& datasets, const RunSpec& spec, const Strategy& str
     const std::vector<double> peaks = reals_in(datasets, "nodes/peak_used");
     double storage = 0;
     double sites = 0;
+    double servers = 0;
     for (NodeId node = 0; node < network.size(); ++node) {
         const NodeCache& cache = spec.caches[node];
         if (cache.capacity.amount == 0 || !strategy.use_of(node).capacity) continue;
@@ -63,6 +66,7 @@ void Prices::add_to(Datasets& datasets, const RunSpec& spec, const Strategy& str
             return price.amount * (price.is_per_object ? bytes / spec.workload.mean_size : bytes);
         };
         sites += site_[network.level_of(node)];
+        servers += server_[network.level_of(node)] * cache.shards;
         const bool by_tier = !tiers_.empty() && !cache.tiers.empty();
         if (!by_tier) storage += cost_of(cache.capacity.amount, storage_[network.level_of(node)]);
         for (std::size_t tier = 0; by_tier && tier < cache.tiers.size(); ++tier)
@@ -84,9 +88,10 @@ void Prices::add_to(Datasets& datasets, const RunSpec& spec, const Strategy& str
         if (price > 0) transit += price * per_second(carried[arc]) * month;
     }
     const double egress = egress_.amount * origin_rate * month;
-    datasets["summary/cost"] = columns::scalar(storage + sites + egress + transit);
+    datasets["summary/cost"] = columns::scalar(storage + sites + servers + egress + transit);
     datasets["summary/cost_storage"] = columns::scalar(storage);
     datasets["summary/cost_sites"] = columns::scalar(sites);
+    datasets["summary/cost_servers"] = columns::scalar(servers);
     datasets["summary/cost_egress"] = columns::scalar(egress);
     datasets["summary/cost_transit"] = columns::scalar(transit);
 }

@@ -25,6 +25,7 @@ private:
     // By level.
     std::vector<Price> storage_;
     std::vector<double> site_;
+    std::vector<double> server_;
     std::vector<Price> transit_;
     std::vector<Price> tiers_;  // By tier.
     Price egress_;

@@ -79,6 +79,25 @@ Notes notes_on_load(const Network& network, const Datasets& datasets, const std:
         busiest, 100 * most, overloaded > 1 ? fmt::format(", and {} more", overloaded - 1) : "")};
 }
 
+Notes notes_on_servers(const RunSpec& spec, const Datasets& datasets, const std::string& run) {
+    const std::vector<double> peaks = reals_in(datasets, "shards/peak_rate");
+    Notes notes;
+    double most = 1;
+    auto peak = peaks.begin();
+    for (NodeId node = 0; node < spec.network.size() && peak != peaks.end(); ++node) {
+        const double bandwidth = spec.caches[node].server_bandwidth;
+        for (std::uint32_t shard = 1; shard <= spec.counted_shards(node); ++shard, ++peak) {
+            if (bandwidth == 0 || *peak / bandwidth <= most) continue;
+            most = *peak / bandwidth;
+            notes = {
+                fmt::format("warning: {}: at its peak, server {} of {} is asked for {:.3g} times "
+                            "cache.server_bandwidth; give the node more servers",
+                            run, shard, quote(spec.network.name_of(node)), most)};
+        }
+    }
+    return notes;
+}
+
 Notes notes_on_sizes(const Datasets& datasets, const std::string& run) {
     const auto percent_of = [&](const std::string& what) {
         return 100 * real_in(datasets, "summary/oversized_" + what) /

@@ -31,6 +31,8 @@ Notes notes_on_events(const Settings& settings, const Workload& workload, const 
 /// A warning that names the busiest link or tier, if it was given more than it can do.
 Notes notes_on_load(const Network& network, const Datasets& datasets, const std::string& run);
 
+/// Returns a warning that names the server that has exceeded its bandwidth most, if any has.
+Notes notes_on_servers(const RunSpec& spec, const Datasets& datasets, const std::string& run);
 /// A warning if most requests or bytes are for objects that fit no cache.
 Notes notes_on_sizes(const Datasets& datasets, const std::string& run);
 /// A warning if no step of the series has the whole load.

@@ -24,6 +24,7 @@ void StudyOutput::add_run(const Job& job, const Variant& variant, Datasets datas
     tell(notes_on_old_run(spec.workload, datasets));
     const std::string run = fmt::format("run {}", job.number);
     tell_of(overloaded_, job, notes_on_load(spec.network, datasets, run));
+    tell_of(overloaded_, job, notes_on_servers(spec, datasets, run));
     tell_of(oversized_, job, notes_on_sizes(datasets, run));
     tell_of(spec.workload.has_automatic_warmup ? warmed_up_ : filling_, job,
             notes_on_warmup(spec, datasets, run));

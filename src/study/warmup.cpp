@@ -1,7 +1,7 @@
 #include "study/warmup.hpp"
 
 #include "spec/costs.hpp"
-#include "trace/files.hpp"
+#include "workload/trace_stream.hpp"
 
 namespace cachenet {
 namespace {
@@ -22,7 +22,7 @@ double room_in(const RunSpec& spec) {
 double longest_warmup(const RunSpec& spec) {
     const Workload& workload = spec.workload;
     if (workload.trace && !workload.trace->shot_noise)
-        return static_cast<double>(count_records(*workload.trace)) / 2;
+        return static_cast<double>(count_requests(workload)) / 2;
     return std::min(std::max({2e7, 2 * workload.all_requests(), 100 * room_in(spec)}),
                     workload.rate * in_seconds(latest_time) / 8);
 }
@@ -36,7 +36,7 @@ Warmup choose_warmup(const RunSpec& spec, const std::function<Trial(const RunSpe
     trial.workload.flash_crowds.clear();
     trial.workload.stored.reset();
     trial.interval.reset();
-    trial.has_node_series = false;
+    trial.has_node_series = trial.has_shard_series = false;
     trial.single_objects = 0;
 
     const auto converges_slowly = [](const NodeCache& cache) {

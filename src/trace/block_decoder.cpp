@@ -22,7 +22,7 @@ bool parse_block(TraceDecoder& parser, LineBlock text, DecodedBlock& block) {
             lines = LineReader(LineBlock{});  // That frees the text.
             return !parser.has_context();
         }
-        record.line = lines.line_number();
+        record.line = std::min<std::uint64_t>(lines.line_number(), UINT32_MAX);
         block.records.commit(1);
     }
     return false;

@@ -121,6 +121,7 @@ struct TraceOptions {
     std::vector<std::string> node_names{};
     bool ignores_nodes = false;
     bool deals_by_client = false;
+    bool wants_clients = false;  ///< Whether records get their `client`. `decoded` keeps none.
     /// With this table, any name in the trace is a node.
     std::shared_ptr<FoundNodes> found_nodes{};
 

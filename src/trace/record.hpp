@@ -52,7 +52,9 @@ struct TraceRecord {
 
     // Only an unreadable record says where it stands.
     std::uint32_t file;  ///< An index into `TraceOptions::files`.
-    std::uint64_t line;  ///< Lines count from 1.
+    std::uint32_t line;  ///< Lines count from 1, and stop at the highest number that fits.
+
+    std::uint16_t client;  ///< A hash of who has asked, if the trace is read for that. Else 0.
 
     Bytes
         unsent;  ///< The part of `size` that the user did not get, where objects are cached whole.
@@ -83,6 +85,7 @@ inline TraceRecord request_record(Time time, Entry entry, NodeId node = no_node)
             .has_more_slices = false,
             .file = 0,
             .line = 0,
+            .client = 0,
             .unsent = 0};
 }
 

@@ -22,6 +22,12 @@ std::string_view operation_name(RecordKind kind) {
     return kind == RecordKind::purge ? "purge" : "get";
 }
 
+std::string_view status_name(CacheStatus status) {
+    constexpr std::string_view names[] = {"-",    "HIT",    "STALE",      "EXPIRED",
+                                          "MISS", "BYPASS", "REVALIDATED"};
+    return names[static_cast<std::size_t>(status)];
+}
+
 /// The writer of a format in which each record is encoded by itself.
 class RecordWriter : public TraceWriter {
 public:
@@ -114,12 +120,17 @@ std::unique_ptr<TraceWriter> open_trace_writer(const std::filesystem::path& targ
             if (nodes.have_ttls) text += ttl ? fmt::format(",{}", in_seconds(*ttl)) : ",";
             if (!nodes.class_names.empty())
                 (text += ',') += csv_field(nodes.class_names[class_of(request.object)]);
+            if (nodes.have_clients) {
+                fmt::format_to(std::back_inserter(text), ",{}", request.client);
+                if (nodes.have_statuses) (text += ',') += status_name(request.logged_status);
+            }
             text += '\n';
         };
-        const std::string header =
-            fmt::format("time,object,size{}{}{}{}\n", nodes.are_own ? ",node" : "",
-                        nodes.have_operations ? ",operation" : "", nodes.have_ttls ? ",ttl" : "",
-                        nodes.class_names.empty() ? "" : ",class");
+        const std::string header = fmt::format(
+            "time,object,size{}{}{}{}{}{}\n", nodes.are_own ? ",node" : "",
+            nodes.have_operations ? ",operation" : "", nodes.have_ttls ? ",ttl" : "",
+            nodes.class_names.empty() ? "" : ",class", nodes.have_clients ? ",client" : "",
+            nodes.have_clients && nodes.have_statuses ? ",cache_status" : "");
         return std::make_unique<RecordWriter>(name, draft, header, encode);
     }
     if (suffix == ".h5" || suffix == ".hdf5") return make_stored_trace(draft, nodes);

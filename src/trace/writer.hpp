@@ -24,6 +24,7 @@ struct TraceNodes {
     bool have_slices = false;
     bool have_unsent_bytes = false;
     bool have_statuses = false;
+    bool have_clients = false;
     std::vector<std::string> class_names{};
 
     std::size_t position_of(NodeId node) const {

@@ -10,7 +10,7 @@ inline void drop_incomplete(Datasets& datasets) {
     std::erase_if(datasets, [](const auto& dataset) {
         const std::string& name = dataset.first;
         return name.starts_with("requesters/") || name.starts_with("class_series/") ||
-               name == "classes/origin_bytes";
+               name.starts_with("shards/") || name == "classes/origin_bytes";
     });
 }
 

@@ -19,6 +19,14 @@ struct RequestNote {
     CacheStatus logged_status;
 };
 
+/// Who has made the next request. Only a conversion asks for these notes.
+struct ClientNote {
+    static constexpr Kind kind = 41;
+
+    ObjectId object;
+    std::uint16_t client;
+};
+
 /// Returns the kind of message that a record becomes. A request for a range is a plain request,
 /// for itself or for its whole object. The record must not be blank.
 inline Kind message_kind_of(const TraceRecord& record) {
@@ -47,16 +55,17 @@ inline bool has_more_slices(Messages messages, std::size_t position) {
 inline void to_records(Messages messages, bool has_slices, std::vector<TraceRecord>& records) {
     records.clear();
     RequestNote note{};
+    std::uint16_t client = 0;
     for (std::size_t i = 0; i < messages.size(); ++i) {
         const Message& message = messages[i];
-        if (message.kind == RequestNote::kind) {
-            note = unpack<RequestNote>(message);
-            continue;
-        }
+        if (message.kind == RequestNote::kind) note = unpack<RequestNote>(message);
+        if (message.kind == ClientNote::kind) client = unpack<ClientNote>(message).client;
+        if (message.kind == RequestNote::kind || message.kind == ClientNote::kind) continue;
         TraceRecord& record =
             records.emplace_back(request_record(message.time, message.entry(), message.node));
         record.packed_ttl = message.spare;
         record.has_more_slices = has_slices && has_more_slices(messages, i);
+        record.client = std::exchange(client, 0);
         record.unsent = note.unsent;
         record.logged_status = std::exchange(note, {}).logged_status;
         if (message.kind == Message::pass) record.kind = RecordKind::pass;

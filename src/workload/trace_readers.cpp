@@ -9,8 +9,9 @@ namespace {
 /// Returns the trace if it has a table for just the requesting nodes, and all of it is replayed.
 std::shared_ptr<const StoredTrace> by_own_tables(const Workload& workload) {
     const ReplayOptions& trace = *workload.trace;
-    if (trace.survey || workload.duration || trace.spreads_seconds || workload.traits.has_slices ||
-        workload.has_notes() || !looks_like_hdf5(TraceInput(trace, 0)))
+    if (trace.survey || !trace.growth.is_none() || workload.duration || trace.spreads_seconds ||
+        workload.traits.has_slices || workload.has_notes() ||
+        !looks_like_hdf5(TraceInput(trace, 0)))
         return nullptr;
     auto stored = std::make_shared<const StoredTrace>(trace.path);
     const std::uint64_t records = stored->facts().records;

@@ -16,6 +16,7 @@
 #include "trace/spreading.hpp"
 #include "trace/url_rules.hpp"
 #include "trace/whole_sizes.hpp"
+#include "workload/audience.hpp"
 #include "workload/shot_noise.hpp"
 #include "workload/trace_messages.hpp"
 
@@ -51,18 +52,21 @@ TraceStream::TraceStream(const Workload& workload, NodeId node)
            : traits().has_times  ? Time{1}
                                  : std::max(Time{1}, workload.time_of(1))),
       last_time_(-gap_) {
-    if (node != no_node || options_.shot_noise || options_.spreads_seconds)
+    if (node != no_node || options_.shot_noise || options_.spreads_seconds ||
+        !options_.growth.is_none())
         first_time_ = workload.trace_start;
     if (options_.rules) facts_.by_rule.resize(options_.rules->all().size());
 }
 
 std::unique_ptr<TraceDecoder> TraceStream::open_in_order(NodeId node) {
+    const Growth& growth = options_.growth;
     std::unique_ptr<TraceDecoder> decoder =
         options_.shot_noise ? open_shot_noise(*options_.shot_noise, options_.nodes, options_.seed)
-        : options_.decoded  ? options_.decoded->open(options_, node, workload_.trace_records)
-                            : open_trace(options_, node);
-    decoder = with_ttls_of_writes(std::move(decoder));
-    if (options_.whole_sizes) decoder = options_.whole_sizes->applied_to(std::move(decoder));
+        : growth.audience
+            ? open_for_users(*growth.audience, growth.users, node, options_.seed)
+            : open_as_logged(options_, node, workload_.trace_records / growth.content.most());
+    if (!growth.content.is_one())
+        decoder = with_more_content(std::move(decoder), growth.content, node);
     if (!options_.reorder_span || !decoder->traits().has_times) return decoder;
     decoder = reordered(std::move(decoder), *options_.reorder_span, facts_.steps_back);
     if (!options_.spreads_seconds) return decoder;
@@ -110,11 +114,11 @@ void TraceStream::read(std::size_t count, MessageBuffer& out) {
     constexpr std::size_t chunk = 512;  // The records then stay in the processor's L1 cache.
     std::array<TraceRecord, chunk> decoded;
     const auto is_request = [](const Message& one) { return one.kind == Message::request; };
-    const bool is_mixed = traits().is_mixed || options_.is_by_node();
+    const bool is_mixed = traits().is_mixed || options_.is_by_node() || has_notes_;
     while ((count > 0 || awaits_slice_) && !at_end_) {
         count = std::max<std::size_t>(count, 1);
         const auto wanted = std::min<std::uint64_t>({count, chunk, limit_ - facts_.records});
-        Message* const room = out.room(has_notes_ ? 2 * count : count);
+        Message* const room = out.room(has_notes_ ? 3 * count : count);
         const TraceRecords records(decoded.data(), decoder_->read({decoded.data(), wanted}));
         const std::size_t made =
             is_mixed ? make_messages<true>(records, room) : make_messages<false>(records, room);
@@ -208,6 +212,8 @@ void TraceStream::count_record(const TraceRecord& record) {
 
 Message* TraceStream::add_note(const TraceRecord& record, const Message& request,
                                Message* out) const {
+    if (options_.wants_clients)
+        *out++ = pack(ClientNote{request.object, record.client}, request.time, request.measured);
     CacheStatus status = workload_.needs_statuses ? record.logged_status : CacheStatus::unknown;
     // A server logs no status where its cache had no part, as for a POST.
     if (workload_.needs_statuses && status == CacheStatus::unknown && request.kind == Message::pass)
@@ -312,6 +318,32 @@ std::size_t TraceStream::make_messages(TraceRecords records, Message* out) {
     return next - out;
 }
 
+std::unique_ptr<TraceDecoder> open_as_logged(const TraceOptions& trace, NodeId node,
+                                             double records) {
+    std::unique_ptr<TraceDecoder> decoder = with_ttls_of_writes(
+        trace.decoded ? trace.decoded->open(trace, node, records) : open_trace(trace, node));
+    return trace.whole_sizes ? trace.whole_sizes->applied_to(std::move(decoder))
+                             : std::move(decoder);
+}
+
+TraceLength length_of_trace(const Workload& workload) {
+    TraceStream stream(workload);
+    Time end{0};
+    for (MessageBuffer messages; !stream.at_end(); messages.clear()) {
+        stream.read(1 << 14, messages);
+        if (!messages.empty()) end = messages.view().back().time;
+    }
+    return {stream.facts().records, end};
+}
+
+std::uint64_t count_requests(Workload workload) {
+    if (workload.trace.value().growth.is_none()) return count_records(*workload.trace);
+    workload.warmup = 0;
+    workload.warmup_time = workload.duration = std::nullopt;
+    workload.requests.reset();
+    return length_of_trace(workload).requests;
+}
+
 std::string probe_trace(Workload& workload) {
     constexpr std::size_t sample_size = 100'000;
     Workload probed = workload;
@@ -341,7 +373,7 @@ std::string probe_trace(Workload& workload) {
     workload.trace_start = stream.first_time();
     workload.has_whole_seconds = traits.has_times && has_whole_seconds(sample, stream.first_time());
     workload.changes_per_request = static_cast<double>(facts.updates + facts.purges) / count;
-    if (stream.at_end()) workload.trace_end = last + Time{1};
+    workload.trace_end = stream.at_end() ? std::optional(last + Time{1}) : std::nullopt;
     if (stream.at_end()) traits.has_changes = workload.changes_per_request > 0;
     workload.one_size = traits.has_sizes ? std::nullopt : std::optional<Bytes>(1);
     workload.mean_size = static_cast<double>(bytes_of(sample)) / static_cast<double>(sample.size());

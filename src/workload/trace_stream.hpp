@@ -20,7 +20,7 @@ public:
     TraceStream& operator=(const TraceStream&) = delete;
 
     /// From now on, gives requests the RequestNotes that the workload has.
-    void include_notes() { has_notes_ = workload_.has_notes(); }
+    void include_notes() { has_notes_ = workload_.has_notes() || options_.wants_clients; }
 
     /// Appends `count` messages, or fewer at the end of the trace. It appends more if that
     /// completes the slices of a request, or for notes.
@@ -78,6 +78,22 @@ private:
     bool has_notes_ = false;
     bool at_end_ = false;
 };
+
+/// Opens a node's files, or all, with all that the trace itself says of each request, but without
+/// growth or sorting. `records` is about how many there are.
+std::unique_ptr<TraceDecoder> open_as_logged(const TraceOptions& trace, NodeId node,
+                                             double records);
+
+/// How much of its trace a workload replays, warm-up included.
+struct TraceLength {
+    std::uint64_t requests;
+    Time end;  ///< The time of the last record.
+};
+
+/// Reads all that the workload replays.
+TraceLength length_of_trace(const Workload& workload);
+/// Returns the number of requests in the workload's whole trace, after any growth.
+std::uint64_t count_requests(Workload workload);
 
 /// Reads the start of the workload's trace, so that what is wrong there shows before a run, and
 /// sets the workload's rate and sizes from it. Returns how the file was understood.

@@ -9,6 +9,7 @@
 #include "core/random.hpp"
 #include "trace/decoder.hpp"
 #include "workload/cycle.hpp"
+#include "workload/growth.hpp"
 #include "workload/mix.hpp"
 
 namespace cachenet {
@@ -50,8 +51,9 @@ struct Updates {
 struct ReplayOptions : TraceOptions {
     /// With shot noise there are no files, and the records are generated as they are read.
     std::shared_ptr<const ShotNoise> shot_noise{};
-    Seed seed{};                   ///< The seed of the shot noise.
+    Seed seed{};                   ///< The seed of the shot noise, and of added users.
     bool spreads_seconds = false;  ///< See trace/spreading.hpp.
+    Growth growth{};
 };
 
 /// The requests of a run: a trace, or a Poisson stream at each requesting node.

@@ -56,8 +56,8 @@ def test_each_rank_reads_its_own_nodes_of_a_stored_trace(user):
     with h5py.File(user.folder / "trace.h5", "r+") as trace:
         assert (trace.attrs["format"], trace.attrs["format_version"]) == ("cachenet-trace", 1)
         assert trace["requests/3"].shape == (25000, 4)
-        trace.attrs["format_version"] = 4
-    for name, message in (("trace.h5", "format version 4"), ("out.h5", "not one of cachenet's")):
+        trace.attrs["format_version"] = 99
+    for name, message in (("trace.h5", "format version 99"), ("out.h5", "not one of cachenet's")):
         assert message in user("check", "small.toml", f"--set=workload.trace={name}",
                                exits=2).stderr
 

@@ -54,8 +54,9 @@ cloud::Cloud random_cloud(Dice& dice, cloud::Options& options, Member size) {
                .placement = static_cast<cloud::Options::Placement>(dice.between(0, 2))};
     std::vector<cloud::Cloud::Peer> peers;
     for (Member member = 0; member < size; ++member) {
-        const CacheConfig config{policy_with(dice.pick(replacing_policies()), 2, 30, 2),
-                                 {dice.between(0, 12)}};
+        const CacheConfig config{.policy = policy_with(dice.pick(replacing_policies()), 2, 30, 2),
+                                 .capacity = {dice.between(0, 12)},
+                                 .names_victims = true};
         peers.push_back({policy_named(config.policy.name).make(config),
                          {},
                          static_cast<double>(dice.between(1, 3)),

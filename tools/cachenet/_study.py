@@ -182,6 +182,17 @@ class Study:
             "name": data["name"], **data, "hit_ratio": _ratio(data["hits"], data["requests"])})
 
     @cached_property
+    def shards(self) -> pd.DataFrame:
+        """A row for each server: each `shard` of each `node` that has several."""
+        return self._table("shards", lambda run, data: {
+            "node": data["node"], "shard": data["shard"], **data})
+
+    @cached_property
+    def targets(self) -> pd.DataFrame:
+        """A row for each target of a plan, with its `limit` and the `value` that was reached."""
+        return self._table("targets", lambda run, data: {"name": data["name"], **data})
+
+    @cached_property
     def top(self) -> pd.DataFrame:
         """A row for each `url` of `output.top`, the costliest first."""
         return self._table("top", lambda run, data: {"url": data["url"], **data})

@@ -21,7 +21,7 @@ BREAKDOWNS = {
                 "class_series/requests",
     "bytes": "classes/bytes series/bytes requesters/bytes class_series/bytes",
     "hits": "levels/hits objects/hits classes/hits series/hits requesters/hits class_series/hits",
-    "hit_bytes": "levels/hit_bytes classes/hit_bytes series/hit_bytes",
+    "hit_bytes": "levels/hit_bytes classes/hit_bytes series/hit_bytes requesters/hit_bytes",
     "failed": "series/failed",
     "origin_fetches": "series/origin_fetches",
     "origin_bytes": "series/origin_bytes classes/origin_bytes class_series/origin_bytes",

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "scenario/variant.hpp"
+#include "commands/plan/requirements.hpp"
 
 namespace cachenet::planning {
 
@@ -13,6 +13,8 @@ enum Figure : std::size_t {
     late,         ///< The share of the requests that exceed the target's latency, or fail.
     peak_rate,    ///< The origins' peak rate, in bytes a second.
     latency,      ///< The mean latency.
+    /// The highest `Requirement::strain_of` that no other figure shows, or that a failure causes.
+    strain,
     traffic_cost,
     cost,  ///< The total cost, with that of traffic.
     figure_count
@@ -32,11 +34,21 @@ struct Goal {
     }
 };
 
+/// Returns the figure that a requirement limits, unless it only counts in `strain`.
+std::optional<Figure> figure_of(const Requirement& requirement);
+
+/// The single failures under which the targets must hold too.
+enum class Survives : std::uint8_t { nothing, server, node };
+
 /// The keys of `[target]`.
 struct Targets {
     explicit Targets(const Variant& variant);
 
+    std::vector<Requirement> requirements;
     Goal goal;
+    bool needs_nodes = false;  ///< Whether an Outcome must say what came of each node.
+    Survives survives = Survives::nothing;
+    Time failure_duration = std::chrono::hours{1};
     Figure offload = byte_misses;  ///< Either `misses` or `byte_misses`.
     double longest_latency = HUGE_VAL;
     std::uint32_t level = 0;

@@ -2,7 +2,9 @@
 
 #include <deque>
 
+#include "cache/shards.hpp"
 #include "commands/curve_passes.hpp"
+#include "commands/plan/space.hpp"
 
 namespace cachenet::planning {
 namespace {
@@ -16,8 +18,10 @@ public:
           threads_(threads),
           is_total_(variant.settings().find("cache.total") != nullptr),
           capacities_(capacities_in(variant)),
-          level_(is_total_ ? 0 : target.level) {
+          level_(is_total_ ? 0 : target.level),
+          server_(is_total_ ? std::nullopt : server_capacity_at(variant, level_)) {
         Capacity& own = capacities_[level_];
+        if (server_) own = *server_;
         if (own.amount > 0 && !own.is_unlimited()) return;
         const auto has_unit = [](Capacity one) { return one.amount > 0 && !one.is_unlimited(); };
         const auto other = std::ranges::find_if(capacities_, has_unit);
@@ -31,9 +35,15 @@ public:
     LeastCapacity find();
 
 private:
+    std::uint64_t in_whole_servers(std::uint64_t amount) const {
+        if (!server_) return amount;
+        return std::min<std::uint64_t>((amount + server_->amount - 1) / server_->amount,
+                                       max_shards) *
+               server_->amount;
+    }
     Design design_of(std::uint64_t amount) const {
         std::vector<Capacity> all = capacities_;
-        all[level_].amount = amount;
+        all[level_].amount = in_whole_servers(amount);
         return {assignment_of(all, is_total_)};
     }
     Outcome outcome_of(std::uint64_t amount) {
@@ -52,6 +62,7 @@ private:
     bool is_total_;
     std::vector<Capacity> capacities_;
     std::size_t level_;
+    std::optional<Capacity> server_;
 };
 
 std::uint64_t CapacitySearch::grow(bool stops_if_met) {
@@ -76,7 +87,7 @@ std::optional<std::uint64_t> CapacitySearch::guess_from_curve(std::uint64_t enou
     const std::unique_ptr<Variant> variant = trials_.variant_of(design_of(enough));
     const RunSpec& spec = variant->spec();
     const auto& limits = target_.goal.limits;
-    if (spec.network.size() > 1 || spec.caches[0].policy.name != "lru" || spec.http ||
+    if (spec.network.size() > 1 || spec.caches[0].policy.name != "lru" || spec.http || server_ ||
         limits.size() > 1 || limits.front().first > byte_misses)
         return std::nullopt;
     const auto part =
@@ -119,7 +130,8 @@ std::uint64_t CapacitySearch::bisect(std::uint64_t too_little, std::uint64_t eno
 
 LeastCapacity CapacitySearch::find() {
     const auto answer = [&](std::uint64_t amount, bool is_reached) {
-        return LeastCapacity{design_of(amount), capacities_[level_].of(amount), is_reached};
+        return LeastCapacity{design_of(amount), capacities_[level_].of(in_whole_servers(amount)),
+                             is_reached};
     };
     if (target_.goal.limits.empty())
         target_.goal.limits = {

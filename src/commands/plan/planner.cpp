@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "commands/plan/least_capacity.hpp"
-#include "commands/plan/search.hpp"
+#include "commands/plan/plan_record.hpp"
+#include "commands/plan/starting_point.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
 #include "results/columns.hpp"
@@ -15,54 +15,6 @@ namespace cachenet {
 namespace {
 
 using namespace planning;
-
-std::optional<double> read_budget(const Settings& settings) {
-    const Value* budget = settings.find("search.budget");
-    return budget != nullptr ? std::optional(budget->real(0, 1e100)) : std::nullopt;
-}
-
-/// `ranked` has the answer first.
-void add_plan(Datasets& out, const Trials& trials, const std::vector<Design>& ranked,
-              const Goal& goal, Figure offload, bool lists_all) {
-    using namespace columns;
-    using Tried = std::pair<Design, Outcome>;
-    const auto rank_of = [&](const Tried& one) -> std::uint64_t {
-        const auto found = std::ranges::find(ranked, one.first);
-        return found == ranked.end() ? 0 : found - ranked.begin() + 1;
-    };
-    std::vector<Tried> all = trials.simulated();
-    if (!lists_all) std::erase_if(all, [&](const Tried& one) { return rank_of(one) == 0; });
-    std::ranges::stable_sort(all, {}, [](const Tried& one) { return one.second.figures[cost]; });
-    const auto is_on_frontier = [&](const Tried& one) -> std::uint64_t {
-        const auto point_of = [&](const Tried& any) {
-            const Figures& figures = any.second.figures;
-            return std::array{figures[cost], figures[offload], figures[latency]};
-        };
-        return std::ranges::none_of(all, [&](const Tried& other) {
-            return point_of(other) != point_of(one) &&
-                   std::ranges::equal(point_of(other), point_of(one), std::less_equal<>{});
-        });
-    };
-    const auto figure = [&](Figure which, bool is_rest) {
-        return column(all, [=](const Tried& one) {
-            return is_rest ? 1 - one.second.figures[which] : one.second.figures[which];
-        });
-    };
-    out["plan/design"] =
-        column(all, [](const Tried& one) { return fmt::format("{}", fmt::join(one.first, "; ")); });
-    out["plan/scenario"] = column(
-        all, [&](const Tried& one) { return trials.variant_of(one.first)->label().scenario; });
-    out["plan/rank"] = column(all, rank_of);
-    out["plan/meets_target"] = column(
-        all, [&](const Tried& one) -> std::uint64_t { return goal.is_met_by(one.second.figures); });
-    out["plan/on_frontier"] = column(all, is_on_frontier);
-    out["plan/cost"] = figure(cost, false);
-    out["plan/hit_ratio"] = figure(misses, true);
-    out["plan/byte_hit_ratio"] = figure(byte_misses, true);
-    out["plan/mean_latency"] = figure(latency, false);
-    out["plan/simulated_requests"] =
-        scalar(static_cast<std::uint64_t>(trials.simulated_requests()));
-}
 
 /// What keeps a run from more hits.
 std::string causes_in(const Datasets& datasets, bool has_room) {
@@ -85,6 +37,58 @@ std::string causes_in(const Datasets& datasets, bool has_room) {
     return causes.empty() ? "" : fmt::format(". Of the requests, {}", fmt::join(causes, "; "));
 }
 
+/// Says what the plan has assumed, and warns of an answer that may not be the best.
+Notes notes_on_answer(const Variant& variant, const Datasets& datasets, const std::string& title) {
+    Notes notes;
+    if (const double warmup = real_in(datasets, "plan/default_warmup"); warmup > 0) {
+        notes.push_back(
+            fmt::format("the first {} of the log only warm up the caches; see run.warmup",
+                        format_seconds(warmup)));
+    }
+    if (real_in(datasets, "summary/target_reached") != 1) return notes;
+    for (const std::string& ends : texts_in(datasets, "plan/range_ends")) {
+        if (ends.empty()) continue;
+        notes.push_back(
+            fmt::format("warning: {}the answer has {} of its range; a wider range in "
+                        "[search] may give a better one",
+                        title, ends));
+    }
+    const std::vector<double> capacities = reals_in(datasets, "nodes/capacity");
+    const std::vector<double> peaks = reals_in(datasets, "nodes/peak_used");
+    std::vector<std::string> unfilled;
+    for (NodeId node = 0; variant.spec().workload.trace && node < peaks.size(); ++node) {
+        if (peaks[node] < 0.8 * capacities[node] &&
+            capacities[node] < static_cast<double>(Capacity::unlimited))
+            unfilled.push_back(variant.spec().network.name_of(node));
+    }
+    if (!unfilled.empty()) {
+        notes.push_back(
+            fmt::format("warning: {}the log is too short to fill {} of the answer, such as {}; so "
+                        "their hits are "
+                        "too low and their wear is uncertain; use a longer log",
+                        title, counted(unfilled.size(), "cache"), quote(unfilled.front())));
+    }
+    return notes;
+}
+
+/// Lists the requirements that a plan has missed, beyond those on the whole network's traffic.
+std::string missed_requirements(const Targets& target, const Datasets& datasets) {
+    const std::vector<double> values = reals_in(datasets, "targets/value");
+    const std::vector<double> in_failure = reals_in(datasets, "targets/value_in_failure");
+    std::string text;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        const Requirement& one = target.requirements[i];
+        if (one.strain_of(values[i]) > 1) {
+            if (!figure_of(one))
+                text += fmt::format(". It misses {}, with {:.3g}", one.name, values[i]);
+        } else if (i < in_failure.size() && one.strain_of(in_failure[i]) > 1) {
+            text +=
+                fmt::format(". In a failure it misses {}, with {:.3g}", one.name, in_failure[i]);
+        }
+    }
+    return text;
+}
+
 }  // namespace
 
 Estimate Planner::check(const Variant& variant, const Communicator& /*ranks*/, UnusedKeys& unused,
@@ -93,12 +97,16 @@ Estimate Planner::check(const Variant& variant, const Communicator& /*ranks*/, U
     const Targets target(variant);
     const std::vector<Family> families = read_families(variant);
     read_budget(settings);
+    sizes_each_node(settings);
+    const std::unique_ptr<Variant> start = starting_point(variant, families, target, std::nullopt);
     if (!Prices::of(variant) && !families.empty())
         throw InputError(settings.file() +
                          ": [search] needs prices; add [cost], such as storage = 0.02");
     UnusedKeys::Reasons reasons{{"output.requests", "a plan has many runs"}};
     if (!families.empty() || settings.find("cache.total"))
         reasons.emplace_back("target.level", "not one level's capacity is sought");
+    if (target.survives == Survives::nothing)
+        reasons.emplace_back("target.failure_duration", "there is no target.survive");
     if (families.empty()) {
         capacities_in(variant);
         const std::unique_ptr<NetworkModel> model = variant.model();
@@ -121,7 +129,7 @@ Estimate Planner::check(const Variant& variant, const Communicator& /*ranks*/, U
             value.document = std::make_shared<const Document>(
                 Document{settings.file() + ": [search]", "", false});
         }
-        const std::unique_ptr<Variant> one = variant.with(values);
+        const std::unique_ptr<Variant> one = (families.empty() ? variant : *start).with(values);
         unused.add(*one, one->model()->strategy());
     }
     unused.add_only(variant, reasons);
@@ -130,32 +138,35 @@ Estimate Planner::check(const Variant& variant, const Communicator& /*ranks*/, U
 
 Datasets Planner::run(const Variant& variant, const Assignment& assignment) const {
     Targets target(variant);
-    Trials trials(variant, assignment, options_, target.longest_latency);
-    const std::vector<Family> families = read_families(variant);
-    std::optional<Capacity> capacity;
-    std::vector<Design> ranked;
-    Goal goal = target.goal;
-    if (families.empty()) {
-        const LeastCapacity least =
-            find_least_capacity(variant, target, trials, assignment.threads);
-        goal = target.goal;
-        ranked = {least.design};
-        if (least.is_reached) capacity = least.capacity;
-    } else {
-        Search search(families, target, trials);
-        const std::optional<double> budget = read_budget(variant.settings());
-        if (budget) goal.limits.emplace_back(cost, *budget);
-        search.spread_frontier(target.offload);
-        if (!budget || !target.goal.limits.empty()) ranked = search.optimise(goal);
-        if (budget && ranked.empty()) ranked = search.optimise({target.offload, {{cost, *budget}}});
-        if (ranked.empty())
-            ranked = {search.nearest_to(budget ? Goal{cost, {{cost, *budget}}} : goal)};
-    }
-    const bool is_reached = goal.is_met_by(trials.simulate({ranked.front()}).front().figures);
-    Datasets out = trials.datasets_of(ranked.front());
+    std::vector<Family> families;
+    std::optional<Time> warmup;
+    std::unique_ptr<Variant> start;
+    together(assignment.ranks, [&] {
+        families = read_families(variant);
+        // A plan that an earlier release has begun goes on without a warm-up.
+        Checkpoint::Premises premises;
+        if (assignment.checkpoint != nullptr) {
+            premises.began_before_version_6 =
+                assignment.checkpoint->read_premises().value_or(premises).began_before_version_6;
+            assignment.checkpoint->set_premises(premises);
+        }
+        if (has_default_warmup(variant) && !premises.began_before_version_6)
+            warmup = default_warmup(variant);
+        start = starting_point(variant, families, target, warmup);
+    });
+    Trials trials(*start, assignment, options_, target);
+    const Recommendation answer = recommend(*start, families, target, trials, assignment.threads);
+    const Design& best = answer.ranked.front();
+    const std::optional<Capacity>& capacity = answer.capacity;
+    const bool is_reached =
+        answer.goal.is_met_by(trials.simulate({best}).front().figures) && answer.survives();
+    Datasets out = trials.datasets_of(best);
     together(assignment.ranks, [&] {
         if (assignment.ranks.rank() != 0) return;
-        add_plan(out, trials, ranked, goal, target.offload, !families.empty());
+        add_plan(answer, target, trials, !families.empty(), out);
+        out["plan/default_warmup"] = columns::scalar(in_seconds(warmup.value_or(Time{0})));
+        if (Prices::of(variant) || variant.spec().workload.traits.has_logged_hits)
+            add_today(variant, warmup, trials, out);
         out["summary/target_reached"] = columns::scalar<std::uint64_t>(is_reached ? 1 : 0);
         if (!capacity) return;
         out["summary/target_capacity"] = columns::scalar(capacity->amount);
@@ -169,18 +180,25 @@ Notes Planner::notes_on(const Variant& variant, const Datasets& datasets) const 
     const Settings& settings = variant.settings();
     const bool searches = settings.has_any(search_keys());
     const std::string title = variant.title().empty() ? "" : variant.title() + ": ";
-    if (!searches && Targets(variant).goal.limits.empty())
-        return {
+    const Targets target(variant);
+    Notes notes = notes_on_answer(variant, datasets, title);
+    if (!searches && target.goal.limits.empty()) {
+        notes.emplace_back(
             "there is no target, so it is 90% of the byte hits of an unlimited cache; see "
-            "--target"};
-    if (real_in(datasets, "summary/target_reached") == 1) return {};
+            "--target");
+        return notes;
+    }
+    if (real_in(datasets, "summary/target_reached") == 1) return notes;
     const auto summary = [&](const char* name) {
         return real_in(datasets, std::string("summary/") + name);
     };
     const std::optional<double> budget = read_budget(settings);
-    if (budget && summary("cost") > *budget)
-        return {fmt::format("warning: {}no design is within the budget; the cheapest costs {:.6g}",
-                            title, summary("cost"))};
+    if (budget && summary("cost") > *budget) {
+        notes.push_back(
+            fmt::format("warning: {}no design is within the budget; the cheapest costs {:.6g}",
+                        title, summary("cost")));
+        return notes;
+    }
     std::string reach = fmt::format("{:.2f}% of the requests and {:.2f}% of the bytes hit",
                                     100 * summary("hit_ratio"), 100 * summary("byte_hit_ratio"));
     if (settings.find("target.latency"))
@@ -190,11 +208,13 @@ Notes Planner::notes_on(const Variant& variant, const Datasets& datasets) const 
     if (settings.find("target.origin_peak_rate"))
         reach +=
             fmt::format(", the origin's peak is {:.3g} Mb/s", 8e-6 * summary("origin_peak_rate"));
-    return {fmt::format("warning: {}the target is out of reach. {}, {}{}", title,
-                        budget     ? "Within the budget"
-                        : searches ? "At best"
-                                   : "At the ceiling, with room to spare",
-                        reach, budget ? "" : causes_in(datasets, !searches))};
+    notes.push_back(fmt::format("warning: {}the target is out of reach. {}, {}{}{}", title,
+                                budget     ? "Within the budget"
+                                : searches ? "At best"
+                                           : "At the ceiling, with room to spare",
+                                reach, budget ? "" : causes_in(datasets, !searches),
+                                missed_requirements(target, datasets)));
+    return notes;
 }
 
 }  // namespace cachenet

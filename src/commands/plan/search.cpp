@@ -157,7 +157,7 @@ std::vector<Search::Ranked> Search::ranking(const Goal& goal) {
     return ranked;
 }
 
-std::vector<Design> Search::optimise(const Goal& goal) {
+std::vector<Search::Found> Search::optimise(const Goal& goal) {
     constexpr std::size_t most_ranked = 4;
     const auto settle = [&](std::size_t places) {
         proposals_.clear();
@@ -173,12 +173,11 @@ std::vector<Design> Search::optimise(const Goal& goal) {
         evaluate(picks, true);
     }
     settle(most_ranked);
-    std::vector<Design> designs;
+    std::vector<Found> found;
     for (const Ranked& one : settle(1)) {
-        if (designs.size() < most_ranked)
-            designs.push_back(one.family->family().design_of(one.amounts));
+        if (found.size() < most_ranked) found.emplace_back(one.family->family(), one.amounts);
     }
-    return designs;
+    return found;
 }
 
 void Search::spread_frontier(Figure offload) {

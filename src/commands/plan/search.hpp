@@ -8,11 +8,14 @@ namespace cachenet::planning {
 /// simulates the designs that may be best, until the corrected estimates promise no better one.
 class Search {
 public:
+    /// A family, and the capacities of one of its designs.
+    using Found = std::pair<Family, Surrogate::Amounts>;
+
     /// Simulates the largest design, and makes the first estimates of each family.
     Search(const std::vector<Family>& families, const Targets& target, Trials& trials);
 
     /// The best design that meets the goal, and then the best of up to three other families.
-    std::vector<Design> optimise(const Goal& goal);
+    std::vector<Found> optimise(const Goal& goal);
     /// Simulates designs of several costs that seem to offload most for theirs.
     void spread_frontier(Figure offload);
     /// The simulated design that is nearest to meeting the goal.

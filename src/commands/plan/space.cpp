@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "cache/shards.hpp"
 #include "core/portable_math.hpp"
 
 namespace cachenet::planning {
@@ -32,6 +33,31 @@ std::vector<Axis> read_axes(const Value& value) {
                             is_range && may_be_absent}};
     if (may_be_absent) axes.emplace_back();
     return axes;
+}
+
+/// Leaves of a range only the capacities of whole servers.
+void keep_whole_servers(Axis& axis, const Capacity& server, const Value& range) {
+    if (axis.most == 0 || !axis.only.empty()) return;
+    if (server.unit != axis.least.unit)
+        range.fail("and cache.server_capacity must both count objects, or both bytes");
+    for (std::uint64_t count = 1; count <= max_shards && count <= axis.most / server.amount;
+         ++count) {
+        if (count * server.amount >= axis.least.amount) axis.only.push_back(count * server.amount);
+    }
+    if (axis.only.empty()) range.fail("has no capacity that is a whole number of servers");
+    axis.least.amount = axis.only.front();
+    axis.most = axis.only.back();
+    axis.is_token_at_least = false;
+    axis.is_one_server_at_least = axis.least.amount == server.amount;
+}
+
+/// Lists the keys in `search.choose`, each with its list of values.
+void list_choices(const Value& table, const std::string& prefix,
+                  std::vector<std::pair<const Value*, std::string>>& choices) {
+    for (const Value& member : table.members()) {
+        if (member.is_table()) list_choices(member, prefix + member.name + '.', choices);
+        if (!member.is_table()) choices.emplace_back(&member, prefix + member.name);
+    }
 }
 
 /// Whether the scenario gives capacity to the edges and to no other level, as those of `inspect`
@@ -77,6 +103,12 @@ bool Family::has_token_cache(std::span<const std::uint64_t> amounts) const {
     });
 }
 
+std::optional<Capacity> server_capacity_at(const Variant& variant, std::size_t level) {
+    const Value* const each = variant.settings().find("cache.server_capacity");
+    if (each == nullptr) return std::nullopt;
+    return (each->is_list() ? each->list().at(level) : *each).capacity();
+}
+
 std::vector<Family> read_families(const Variant& variant) {
     constexpr std::size_t most = 2000;
     const Settings& settings = variant.settings();
@@ -90,16 +122,19 @@ std::vector<Family> read_families(const Variant& variant) {
             for (const auto& option : options) add(families.emplace_back(family), option);
         }
     };
-    for (const auto& [key, varied] : {std::pair{"search.strategy", "strategy.name"},
-                                      {"search.policy", "cache.policy"},
-                                      {"search.ttl", "cache.ttl"}}) {
-        const Value* choices = settings.find(key);
+    std::vector<std::pair<const Value*, std::string>> lists{
+        {settings.find("search.strategy"), "strategy.name"},
+        {settings.find("search.policy"), "cache.policy"},
+        {settings.find("search.ttl"), "cache.ttl"}};
+    if (const Value* table = settings.find("search.choose")) list_choices(*table, "", lists);
+    for (const auto& [choices, varied] : lists) {
         if (choices == nullptr) continue;
         if (!choices->is_list() || choices->list().empty())
             choices->expected("a list to choose from");
         for (Value choice : choices->list()) {
-            choice.key = varied;
-            variant.with({choice});  // So that a mistake is named where it was written.
+            choice.name = varied;
+            // So that a mistake is named where it was written.
+            variant.with(Settings::flatten({Value::Table{{choice}}}));
         }
         multiply(*choices, choices->list(), [varied = varied](Family& family, const Value& choice) {
             family.choices.push_back(fmt::format("{} = {}", varied, choice.to_toml()));
@@ -117,7 +152,11 @@ std::vector<Family> read_families(const Variant& variant) {
         ranges->expected(
             fmt::format("a range such as [0, \"1 TB\"] for each of the {} levels", levels));
     for (const Value& range : is_one ? Value::List{*ranges} : ranges->list()) {
-        multiply(range, read_axes(range), [&](Family& family, const Axis& axis) {
+        std::vector<Axis> axes = read_axes(range);
+        if (const auto server =
+                is_total ? std::nullopt : server_capacity_at(variant, families.front().axes.size()))
+            keep_whole_servers(axes.front(), *server, range);
+        multiply(range, axes, [&](Family& family, const Axis& axis) {
             family.axes.push_back(axis);
             family.is_total = is_total;
         });

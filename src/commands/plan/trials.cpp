@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "cache/shards.hpp"
 #include "core/overload.hpp"
 #include "core/parallel.hpp"
+#include "core/text.hpp"
 #include "prediction/prediction.hpp"
 #include "results/columns.hpp"
 #include "scenario/study.hpp"
@@ -15,12 +17,6 @@
 
 namespace cachenet::planning {
 namespace {
-
-std::string text_of(Capacity capacity) {
-    if (capacity.is_unlimited()) return "\"unlimited\"";
-    return capacity.in_bytes() && capacity.amount > 0 ? fmt::format("\"{} B\"", capacity.amount)
-                                                      : std::to_string(capacity.amount);
-}
 
 /// Returns nothing if no analytical model covers the variant.
 std::optional<Datasets> prediction_of(const Variant& variant) {
@@ -48,6 +44,12 @@ std::vector<Value> values_of(const Design& design) {
     return values;
 }
 
+std::string text_of(Capacity capacity) {
+    if (capacity.is_unlimited()) return "\"unlimited\"";
+    return capacity.in_bytes() && capacity.amount > 0 ? fmt::format("\"{} B\"", capacity.amount)
+                                                      : std::to_string(capacity.amount);
+}
+
 std::string assignment_of(std::span<const Capacity> capacities, bool is_total) {
     std::vector<std::string> texts;
     for (const Capacity capacity : capacities) texts.push_back(text_of(capacity));
@@ -73,15 +75,15 @@ std::vector<Capacity> capacities_in(const Variant& variant) {
 }
 
 std::string Trials::Job::key() const {
-    return fmt::format("{} {}", is_screened, fmt::join(design, "\n"));
+    const std::string text = fmt::format("{} {}", is_screened, fmt::join(design, "\n"));
+    if (!failure) return text;
+    return fmt::format("{}\n{} {} {}", text, failure->node, failure->shard.value_or(max_shards),
+                       failure->start.count());
 }
 
 Trials::Trials(const Variant& variant, const Assignment& assignment, const RunOptions& options,
-               double longest_latency)
-    : variant_(variant),
-      assignment_(assignment),
-      options_(options),
-      longest_latency_(longest_latency) {
+               const Targets& target)
+    : variant_(variant), assignment_(assignment), options_(options), target_(target) {
     std::int64_t threads = assignment.threads;
     assignment.ranks.minimum({&threads, 1});
     cores_ = assignment.ranks.size() * static_cast<int>(threads);
@@ -94,51 +96,42 @@ Trials::Trials(const Variant& variant, const Assignment& assignment, const RunOp
     assignment.checkpoint->read_state(assignment.ranks, {&part, 1}, {}, {});
 }
 
-std::unique_ptr<Variant> Trials::variant_of(const Design& design) const {
+std::unique_ptr<Variant> Trials::variant_of(const Design& design,
+                                            const std::optional<Failure>& failure) const {
     Design all = design;
-    if (variant_.spec().workload.has_automatic_warmup && !simulated_.empty())
-        all.push_back(fmt::format("run.warmup={:.0f}", simulated_.front().second.warmup));
+    if (variant_.spec().workload.has_automatic_warmup && first_)
+        all.push_back(fmt::format("run.warmup={:.0f}", first_->warmup));
+    std::unique_ptr<Variant> variant = variant_.with(values_of(all));
+    if (!failure) return variant;
+    std::vector<std::string> outages;
+    for (const Value& table : variant->settings().tables("outage"))
+        outages.push_back(table.to_toml());
+    const std::uint32_t shards = variant->spec().caches[failure->node].shards;
+    outages.push_back(fmt::format(
+        R"({{ node = {}, {}at = "{} s", duration = "{} s" }})",
+        quote(network().name_of(failure->node)),
+        failure->shard && shards > 1 ? fmt::format("shard = {}, ", *failure->shard % shards + 1)
+                                     : "",
+        in_seconds(failure->start), in_seconds(target_.failure_duration)));
+    all.push_back(fmt::format("outage = [{}]", fmt::join(outages, ", ")));
     return variant_.with(values_of(all));
 }
 
-/// As for a curve, a sample's misses are scaled up, and all else is taken to hit at the edge.
-Outcome Trials::outcome_of(const Datasets& datasets, const Variant& variant, double sample) const {
-    const auto summary = [&](const char* name) {
-        return real_in(datasets, std::string("summary/") + name);
-    };
-    Outcome outcome{
-        .requests = summary("requests"), .bytes = summary("bytes"), .warmup = summary("warmup")};
-    const Outcome& whole = sample < 1 ? simulated_.front().second : outcome;
-    const auto share = [&](double part, double all) { return columns::ratio(part / sample, all); };
-    const std::vector<double> edges = reals_in(datasets, "latency/upper_edge");
-    const std::vector<double> counts = reals_in(datasets, "latency/count");
-    double slow = summary("failed");
-    for (std::size_t bin = 0; bin < edges.size(); ++bin)
-        slow += edges[bin] > longest_latency_ * (1 + 1e-9) ? counts[bin] : 0;
-    Figures& figures = outcome.figures;
-    figures[misses] = share(outcome.requests - summary("hits"), whole.requests);
-    figures[byte_misses] = share(outcome.bytes - summary("hit_bytes"), whole.bytes);
-    figures[late] = share(slow, whole.requests);
-    figures[peak_rate] = datasets.contains("summary/origin_peak_rate")
-                             ? summary("origin_peak_rate") / sample
-                             : share(summary("origin_bytes"), summary("duration"));
-    figures[latency] = summary("mean_latency");
-    figures[traffic_cost] = (summary("cost_egress") + summary("cost_transit")) / sample;
-    figures[cost] = figures[traffic_cost] + summary("cost_storage") + summary("cost_sites");
-    const Network& network = variant.spec().network;
-    const std::vector<double> peaks = reals_in(datasets, "nodes/peak_used");
-    outcome.most_held.resize(network.tree_levels());
-    for (NodeId node = 0; node < peaks.size(); ++node) {
-        double& most = outcome.most_held[network.level_of(node)];
-        most = std::max(most, peaks[node]);
+std::optional<Datasets> Trials::run_alone(const Variant& variant) const {
+    try {
+        Communicator alone;
+        return Simulation(options_).run(variant, {alone, assignment_.threads});
+    } catch (const Overload&) {
+        return std::nullopt;
     }
-    return outcome;
 }
 
 Outcome Trials::perform(const Job& job, int threads) const {
-    const std::unique_ptr<Variant> variant = variant_of(job.design);
-    if (const auto predicted = job.is_screened ? prediction_of(*variant) : std::nullopt) {
-        Outcome outcome = outcome_of(*predicted, *variant, 1);
+    const std::unique_ptr<Variant> variant = variant_of(job.design, job.failure);
+    const bool may_predict = job.is_screened && !target_.needs_nodes &&
+                             std::ranges::none_of(target_.requirements, &Requirement::is_local);
+    if (const auto predicted = may_predict ? prediction_of(*variant) : std::nullopt) {
+        Outcome outcome = outcome_of(*predicted, *variant, target_, {}, false);
         outcome.requests = 0;
         return outcome;
     }
@@ -153,20 +146,14 @@ Outcome Trials::perform(const Job& job, int threads) const {
         datasets = Simulation(options_).run(*variant, {alone, threads});
     } catch (const Overload&) {
         // A design that is too small may swamp a link. That is an outcome, and a bad one.
-        if (simulated_.empty()) throw;
-        Outcome outcome = simulated_.front().second;
-        outcome.figures = {1,
-                           1,
-                           1,
-                           10 * outcome.figures[peak_rate],
-                           10 * outcome.figures[latency],
-                           10 * outcome.figures[traffic_cost],
-                           10 * outcome.figures[cost]};
-        return outcome;
+        if (!first_) throw;
+        return swamped(*first_, target_);
     }
     if (const auto prices = Prices::of(*variant); prices && !is_whole)
         prices->add_to(datasets, unscaled, make_drivers(unscaled)->strategy());
-    return outcome_of(datasets, *variant, is_whole ? 1 : sample_);
+    return outcome_of(datasets, *variant, target_,
+                      is_whole ? Sampling{} : Sampling{sample_, &first_.value()},
+                      job.failure.has_value());
 }
 
 void Trials::perform(const std::vector<Job>& jobs) {
@@ -212,32 +199,77 @@ void Trials::save_if_due() {
     if (goes_on[0] == 0) throw Stopped("stopped at a checkpoint");
 }
 
+std::vector<Trials::Job> Trials::jobs_for(const std::vector<Design>& designs,
+                                          bool are_screened) const {
+    std::vector<Job> jobs;
+    for (const Design& design : designs) {
+        jobs.push_back({design, are_screened});
+        for (const Failure& failure : failures_) jobs.push_back({design, are_screened, failure});
+    }
+    return jobs;
+}
+
+void Trials::ensure_known(const std::vector<Job>& jobs, const std::vector<Job>& others) {
+    std::vector<Job> open;
+    std::set<std::string> keys;
+    const auto add = [&](const Job& job) {
+        if (!known_.outcomes.contains(job.key()) && keys.insert(job.key()).second)
+            open.push_back(job);
+    };
+    std::ranges::for_each(jobs, add);
+    for (const Job& job : others) {
+        if (!open.empty() && std::ssize(open) < cores_) add(job);
+    }
+    if (!open.empty()) perform(open);
+    for (const Job& job : jobs) {
+        const Outcome& outcome = known_.outcomes.at(job.key());
+        if (!first_) first_ = outcome;
+        if (asked_.insert(job.key()).second) simulated_requests_ += outcome.requests;
+    }
+    // How many runs a search will take is not known; some forty are usual, and more with failures.
+    const double runs = simulated_requests_ / std::max(first_.value().requests, 1.0);
+    assignment_.progress(runs / (runs + (target_.survives == Survives::nothing ? 20 : 80)));
+}
+
 std::vector<Outcome> Trials::try_all(const std::vector<Design>& designs, bool are_screened,
                                      const std::vector<Design>& guesses) {
-    std::vector<Job> jobs;
-    std::set<std::string> keys;
-    const auto add = [&](const Design& design) {
-        const Job job{design, are_screened};
-        if (!known_.outcomes.contains(job.key()) && keys.insert(job.key()).second)
-            jobs.push_back(job);
-    };
-    std::ranges::for_each(designs, add);
-    for (const Design& guess : guesses) {
-        if (!jobs.empty() && std::ssize(jobs) < cores_) add(guess);
-    }
-    if (!jobs.empty()) perform(jobs);
+    ensure_known(jobs_for(designs, are_screened), jobs_for(guesses, are_screened));
     std::vector<Outcome> outcomes;
     for (const Design& design : designs) {
-        const std::string key = Job{design, are_screened}.key();
-        outcomes.push_back(known_.outcomes.at(key));
-        if (!asked_.insert(key).second) continue;
-        simulated_requests_ += outcomes.back().requests;
-        if (!are_screened) simulated_.emplace_back(design, outcomes.back());
+        Outcome& outcome =
+            outcomes.emplace_back(known_.outcomes.at(Job{design, are_screened}.key()));
+        for (const Failure& failure : failures_) {
+            const Outcome& failed = known_.outcomes.at(Job{design, are_screened, failure}.key());
+            outcome.figures[strain] = std::max(outcome.figures[strain], failed.figures[strain]);
+            for (NodeId node = 0; node < std::min(outcome.nodes.size(), failed.nodes.size());
+                 ++node)
+                outcome.nodes[node].strain =
+                    std::max(outcome.nodes[node].strain, failed.nodes[node].strain);
+        }
+        if (!are_screened && listed_.insert(design).second)
+            simulated_.emplace_back(design, outcome);
     }
-    // How many runs a search will take is not known; some forty are usual.
-    const double runs = simulated_requests_ / std::max(simulated_.front().second.requests, 1.0);
-    assignment_.progress(runs / (runs + 20));
     return outcomes;
+}
+
+std::vector<Outcome> Trials::simulate_failures(const Design& design,
+                                               std::span<const Failure> failures) {
+    std::vector<Job> jobs;
+    jobs.reserve(failures.size());
+    for (const Failure& failure : failures) jobs.push_back({design, false, failure});
+    ensure_known(jobs, {});
+    std::vector<Outcome> outcomes;
+    outcomes.reserve(jobs.size());
+    for (const Job& job : jobs) outcomes.push_back(known_.outcomes.at(job.key()));
+    return outcomes;
+}
+
+bool Trials::always_try(const Failure& failure) {
+    if (std::ranges::count(failures_, failure) > 0) return false;
+    failures_.push_back(failure);
+    simulated_.clear();
+    listed_.clear();
+    return true;
 }
 
 std::vector<Outcome> Trials::simulate(const std::vector<Design>& designs,
@@ -252,7 +284,7 @@ std::vector<Outcome> Trials::screen(const std::vector<Design>& designs) {
 Datasets Trials::datasets_of(const Design& design) {
     std::unique_ptr<Variant> variant;
     together(assignment_.ranks, [&] { variant = variant_of(design); });
-    simulated_requests_ += simulated_.front().second.requests;
+    simulated_requests_ += first_.value().requests;
     return Simulation(options_).run(
         *variant,
         {.ranks = assignment_.ranks, .threads = assignment_.threads, .effort = assignment_.effort});

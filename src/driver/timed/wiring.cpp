@@ -17,8 +17,9 @@ bool has_only_expiry(const RunSpec& spec) {
                    FreshnessRules{.ttl = rules.ttl, .max_ttl = rules.max_ttl, .age = rules.age};
     };
     return spec.http && !spec.workload.has_changes() && spec.outages.empty() &&
-           spec.http->request_log.empty() && !spec.workload.traits.has_ttls &&
-           !spec.timed->aggregate && std::ranges::all_of(spec.caches.kinds(), only_expires);
+           !spec.routes_shards() && spec.http->request_log.empty() &&
+           !spec.workload.traits.has_ttls && !spec.timed->aggregate &&
+           std::ranges::all_of(spec.caches.kinds(), only_expires);
 }
 
 }  // namespace

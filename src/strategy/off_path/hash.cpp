@@ -171,7 +171,7 @@ std::vector<double> HashRouting::work() const {
 HashNode HashRouting::node(NodeShard shard) const {
     const Capacity room = is_used(shard.node) ? spec_.caches[shard.node].capacity : Capacity{};
     const CacheRole role{.expected = room, .most = room, .shard = shard.shard};
-    return {spec_, responsible_, shard, make_cache(spec_, shard.node, role)};
+    return {spec_, responsible_, shard, make_routed_cache(spec_, shard.node, role)};
 }
 
 }  // namespace cachenet

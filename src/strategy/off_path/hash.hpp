@@ -73,6 +73,7 @@ public:
     Needs needs() const override;
     Use use_of(NodeId node) const override { return {is_used(node), is_used(node)}; }
     void check_policy(NodeId node) const override;
+    bool routes_shards() const override { return true; }
     std::vector<double> work() const override;
 
     Node node(NodeShard shard) const;

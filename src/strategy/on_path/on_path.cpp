@@ -12,11 +12,12 @@ bool IndependentCaches::is_used(NodeId node) const {
 std::unique_ptr<Cache> IndependentCaches::cache_for(NodeShard shard) const {
     const NodeId node = shard.node;
     const Capacity capacity = is_used(node) ? spec_.caches[node].capacity : Capacity{};
-    return make_cache(spec_, node,
-                      {.expected = capacity,
-                       .most = capacity,
-                       .own_users = reach_ == Reach::first_cache && spec_.network.has_users(node),
-                       .shard = shard.shard});
+    return make_routed_cache(
+        spec_, node,
+        {.expected = capacity,
+         .most = capacity,
+         .own_users = reach_ == Reach::first_cache && spec_.network.has_users(node),
+         .shard = shard.shard});
 }
 
 Decision IndependentCaches::miss_at(NodeId node) const {

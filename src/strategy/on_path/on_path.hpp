@@ -9,6 +9,7 @@ namespace cachenet {
 class IndependentCaches : public Strategy {
 public:
     Use use_of(NodeId node) const override { return {is_used(node), is_used(node)}; }
+    bool routes_shards() const override { return true; }
     std::vector<double> work() const override;
 
 protected:

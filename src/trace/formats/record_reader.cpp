@@ -66,6 +66,8 @@ RecordReader::RecordReader(const TextLayout& layout, const TraceOptions& options
     const bool is_request = operation == Operation::read || operation == Operation::pass;
     record_ = request_record(time(line), {object(target)}, is_request ? node(line) : no_node);
     record_.logged_status = logged;
+    if (options_.wants_clients && layout_[Role::client])
+        record_.client = static_cast<std::uint16_t>(hash_of_client());
     is_logged_pass_ = operation == Operation::pass;
     const UrlRule* const rule = urls_ ? urls_->rule() : nullptr;
     if (rule != nullptr) {
@@ -272,12 +274,14 @@ ObjectId RecordReader::object(std::string_view target) {
     return urls_ ? urls_->classified(object, field(Role::object_class)) : object;
 }
 
+std::uint64_t RecordReader::hash_of_client() const {
+    const std::string_view list = field(Role::client);
+    return hash_text(without_port(list.substr(0, list.find(','))));
+}
+
 NodeId RecordReader::node(const UnwrappedLine& line) {
-    if (layout_[Role::client]) {
-        const std::string_view list = field(Role::client);
-        const std::uint64_t hash = hash_text(without_port(list.substr(0, list.find(','))));
-        return options_.nodes[scale_to(hash, options_.nodes.size())];
-    }
+    if (layout_.deals_by_client)
+        return options_.nodes[scale_to(hash_of_client(), options_.nodes.size())];
     if (!nodes_) return no_node;
     const std::string_view name =
         layout_.has_node_in_wrapper ? line.sender : nodes_->pop_in(field(Role::node), known_.pop);

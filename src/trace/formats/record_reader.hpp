@@ -47,6 +47,7 @@ private:
     bool is_logged_pass(CacheStatus logged) const;
     Time time(const UnwrappedLine& line);
     ObjectId object(std::string_view target);
+    std::uint64_t hash_of_client() const;
     NodeId node(const UnwrappedLine& line);
     /// Returns 206 if the response is partial, which a log without statuses tells by its range.
     unsigned status_for_range(unsigned status) const;

@@ -19,7 +19,8 @@ constexpr std::string_view stored_format = "cachenet-trace";
 
 // A row of version 1 has the time, object, size and number. Version 2 adds the kind and the TTL.
 // Version 3 adds the kind `stored_slice`, for each slice of a request but the last.
-// Version 4 adds the unsent bytes and the logged status, and may have classes.
+// Version 4 adds the unsent bytes, and a word with the logged status and the client. It may have
+// classes.
 constexpr std::uint64_t columns_in_version[] = {0, 4, 6, 6, 8};
 constexpr int latest_stored_version = 4;
 enum StoredKind : std::uint64_t {
@@ -41,7 +42,7 @@ StoredKind stored_kind_of(const TraceRecord& record) {
 /// Returns the earliest version that holds all of a trace.
 int version_for(const TraceNodes& nodes) {
     if (nodes.have_unsent_bytes || nodes.have_statuses || nodes.have_ttls_of_rules ||
-        !nodes.class_names.empty())
+        nodes.have_clients || !nodes.class_names.empty())
         return 4;
     if (nodes.have_slices) return 3;
     return nodes.have_operations || nodes.have_ttls ? 2 : 1;
@@ -110,7 +111,8 @@ public:
             if (version_ > 1) rows.insert(rows.end(), {kind, ttl ? ttl->count() : no_stored_ttl});
             if (version_ > 3)
                 rows.insert(rows.end(),
-                            {request.unsent, static_cast<std::uint64_t>(request.logged_status)});
+                            {request.unsent, static_cast<std::uint64_t>(request.logged_status) |
+                                                 std::uint64_t{request.client} << 8});
             facts_.logged_hits +=
                 kind <= stored_pass && is_from_cache(request.logged_status) ? 1 : 0;
             if (rows.size() == columns_ * block_) flush(table);
@@ -276,7 +278,8 @@ TraceRecord StoredTrace::Cursor::record(NodeId node) const {
     TraceRecord record = request_record(Time{time}, {ObjectId{object}, size}, node);
     record.has_more_slices = kind == stored_slice;
     record.unsent = unsent;
-    record.logged_status = static_cast<CacheStatus>(status);
+    record.logged_status = static_cast<CacheStatus>(status & 255);
+    record.client = static_cast<std::uint16_t>(status >> 8);
     if (kind == stored_pass) {
         record.kind = RecordKind::pass;
     } else if (kind == stored_update) {
@@ -325,7 +328,7 @@ void StoredTrace::Cursor::load() {
         Row whole{0, 0, 0, 0, stored_read, no_stored_ttl, 0, 0};
         std::copy_n(row, stored_columns, whole.begin());
         const std::size_t classes = trace_->class_names_.size();
-        if (whole[6] > whole[2] || whole[7] > static_cast<int>(CacheStatus::revalidated) ||
+        if (whole[6] > whole[2] || (whole[7] & 255) > static_cast<int>(CacheStatus::revalidated) ||
             (classes > 0 && class_of(ObjectId{whole[1]}) >= classes)) {
             throw InputError(
                 fmt::format("{}: row {} of {} has no class, no status or too many unsent bytes",

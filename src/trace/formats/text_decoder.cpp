@@ -59,7 +59,7 @@ bool TextDecoder::make_record(bool is_next, TraceRecord& record) {
         if (bad.is_fatal || !layout_.is_web_log || is_strict) lines_.fail(bad.what());
         record = blank_record(RecordKind::unreadable);
         record.file = static_cast<std::uint32_t>(number_);
-        record.line = lines_.line_number();
+        record.line = std::min<std::uint64_t>(lines_.line_number(), UINT32_MAX);
     }
     return true;
 }

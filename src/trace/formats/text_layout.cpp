@@ -303,7 +303,9 @@ private:
         if (options_.has_first_ids) layout_.skips.clear();
         if (options_.has_first_ids) layout_[Role::range] = std::nullopt;
         if (options_.ignores_query || options_.has_first_ids) layout_[Role::query].reset();
-        if (!options_.deals_by_client || layout_[Role::node]) layout_[Role::client].reset();
+        layout_.deals_by_client =
+            options_.deals_by_client && !layout_[Role::node] && layout_[Role::client];
+        if (!layout_.deals_by_client && !options_.wants_clients) layout_[Role::client].reset();
         if (!layout_[Role::range]) layout_[Role::range_end].reset();
     }
 
@@ -370,7 +372,8 @@ void complete_layout(TextLayout& layout, const SampleRows& sample, const TraceOp
                      const Wrapping& wrapping, const std::string& coding) {
     ColumnFinder(layout, sample, options).find();
     find_node_in_wrapper(layout, wrapping, options);
-    if (layout.has_node_in_wrapper) layout[Role::client].reset();
+    if (layout.has_node_in_wrapper) layout.deals_by_client = false;
+    if (layout.has_node_in_wrapper && !options.wants_clients) layout[Role::client].reset();
     find_time_form(layout, sample, options);
     if (!layout[Role::time] && !wrapping.first_time.empty()) {
         layout.has_time_in_wrapper = layout.traits.times_are_dates = true;

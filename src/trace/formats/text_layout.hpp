@@ -43,6 +43,7 @@ struct TextLayout {
     /// The roles for which the first lines have no value. A line counts as having such a field only
     /// if its value suits the role.
     RoleSet late{};
+    bool deals_by_client = false;  ///< Whether the client of a request decides its node.
     RoleSet absent{};  ///< The roles that a known layout has no field for, whatever their names.
     std::optional<std::size_t> likely_node{};  ///< The column of a known layout's PoP.
     std::vector<ColumnShape> passes{};         ///< Any of these marks an uncacheable response.

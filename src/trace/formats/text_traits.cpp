@@ -102,7 +102,7 @@ void find_traits(TextLayout& layout, const SampleRows& sample, const TraceOption
     TraceTraits& traits = layout.traits;
     traits.has_times = layout[Role::time] || layout.has_time_in_wrapper;
     traits.has_sizes = layout[Role::size].has_value();
-    traits.has_nodes = layout[Role::node] || layout[Role::client] || layout.has_node_in_wrapper;
+    traits.has_nodes = layout[Role::node] || layout.deals_by_client || layout.has_node_in_wrapper;
     traits.has_ttls = layout[Role::ttl].has_value();
     traits.has_ttls_on_writes =
         traits.has_ttls && layout[Role::operation] &&

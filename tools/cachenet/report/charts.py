@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from . import curves, details, network, plans, production, serving, sweeps
+from . import curves, details, network, plans, production, recommendation, serving, sweeps
 from .variants import Chart, Variant, with_predictions
 
 Maker = Callable[[Sequence[Variant]], Iterator[Chart]]
 
 # In the order of the page. Each yields the charts that the variants have data for.
 CHARTS: list[Maker] = [
+    recommendation.cost_against_growth, recommendation.worst_failure,
     curves.hit_ratio_curves, plans.frontier, production.against_log, serving.who_served,
     plans.side_by_side, serving.against_prediction, sweeps.against_swept_keys,
     sweeps.delay_against_penalty, serving.by_rank, serving.latency, serving.over_time,

@@ -7,6 +7,7 @@ from html import escape
 from pathlib import Path
 
 from .._replications import note_on_intervals
+from .recommendation import opening_of
 from .tables import html_table, tables_of
 from .variants import Chart, Variant, from_summary, some_of
 
@@ -32,6 +33,19 @@ td { white-space: nowrap }
 th { position: sticky; top: 0; background: white }
 th:first-child, td:first-child { text-align: left }
 pre { background: #f5f5f5; padding: 1rem; overflow: auto }
+.lead { font-size: 1.35rem; margin: .3rem 0 }
+.figures { display: flex; flex-wrap: wrap; gap: 0 2.5rem }
+.figures p { max-width: 15rem; color: #555 }
+.figures strong { display: block; font-size: 1.8rem; color: #1a1a1a }
+h1, .lead { overflow-wrap: anywhere }
+@media print {
+  body { margin: 0; font-size: 12px }
+  nav { display: none }
+  .rows { max-height: none; overflow: visible }
+  td { white-space: normal }
+  figure, tr { break-inside: avoid }
+  h2 { break-after: avoid }
+}
 </style>
 """
 
@@ -78,13 +92,16 @@ def page_of(files: Sequence[Path], variants: Sequence[Variant], charts: Sequence
             pictures: Sequence[bytes]) -> str:
     title = escape(", ".join(file.name for file in files))
     links = " ".join(f'<a href="#{chart.name}">{escape(chart.title)}</a>' for chart in charts)
-    parts = [f"{HEAD}<title>{title}</title></head><body><h1>{title}</h1><nav>{links}</nav>",
-             "<h2>Summary</h2>", table_of(variants)]
-    for chart, picture in zip(charts, pictures):
-        parts.append(f'<h2 id="{chart.name}">{escape(chart.title)}</h2><figure>'
-                     f'<img alt="{escape(chart.title)}" '
-                     f'src="data:image/png;base64,{base64.b64encode(picture).decode()}">'
-                     f"<figcaption>{escape(chart.caption)}</figcaption></figure>")
+    opening = list(opening_of(variants))
+    sections = [f'<h2 id="{chart.name}">{escape(chart.title)}</h2><figure>'
+                f'<img alt="{escape(chart.title)}" '
+                f'src="data:image/png;base64,{base64.b64encode(picture).decode()}">'
+                f"<figcaption>{escape(chart.caption)}</figcaption></figure>"
+                for chart, picture in zip(charts, pictures)]
+    leading = sum(chart.name.startswith(("growth-", "worst-failure")) for chart in charts)
+    parts = [f"{HEAD}<title>{title}</title></head><body><h1>{title}</h1>", *opening,
+             *sections[:leading], *["<h2>Details</h2>"] * bool(opening), f"<nav>{links}</nav>",
+             "<h2>Summary</h2>", table_of(variants), *sections[leading:]]
     parts += tables_of(variants)
     parts.append("<details><summary>The scenario of the first run</summary>"
                  f"<pre>{escape(variants[0].first.scenario)}</pre></details></body></html>")

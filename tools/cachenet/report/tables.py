@@ -63,6 +63,12 @@ def tables_of_run(run: Run) -> Iterator[tuple[str, Columns]]:
         data = run.read(group)
         if "origin_bytes" in data and len(data["name"]) > 1:
             yield f"By {heading.lower()}", traffic(heading, data)
+    if shards := run.read("shards"):
+        order = np.argsort(-shards["peak_rate"], kind="stable")
+        yield "The busiest servers", {
+            "Server": [f"{shards['node'][row]}/{shards['shard'][row]}" for row in order],
+            "Requests": counts(shards["requests"][order]), "Bytes": counts(shards["bytes"][order]),
+            "Peak (bytes/s)": counts(shards["peak_rate"][order])}
     if top := run.read("top"):
         yield "What costs the origin most", {
             "URL": list(top["url"]), "Origin's bytes": counts(top["origin_bytes"]),
