@@ -59,6 +59,7 @@ public:
     std::uint8_t tier_of(ObjectId object) const override {
         return shards_->tier_of(alias_of(object));
     }
+    bool awaits(ObjectId object) const override { return shards_->awaits(alias_of(object)); }
     bool could_hold(Entry entry) override {
         return shards_->could_hold({alias_of(entry.object), entry.size});
     }

@@ -76,6 +76,8 @@ public:
 
     /// The policy does not notice this.
     virtual bool holds(ObjectId object) = 0;
+    /// Whether it may be about to hold the object, as while a copy moves from one tier to the next.
+    virtual bool awaits(ObjectId /*object*/) const { return false; }
     /// Returns the tier that has the object, from 0. It is 0 too if none has.
     virtual std::uint8_t tier_of(ObjectId /*object*/) const { return 0; }
     /// Evicts an object that it holds.

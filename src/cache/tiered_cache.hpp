@@ -71,6 +71,10 @@ public:
     void insert_late(const Access& access, Buffer<Entry>* /*victims*/) override { insert(access); }
     std::optional<Bytes> size_of(ObjectId object) override;
     std::uint8_t tier_of(ObjectId object) const override;
+    bool awaits(ObjectId object) const override {
+        const Record* record = records_.find(object);
+        return record != nullptr && record->pins > 0;
+    }
     bool could_hold(Entry entry) override;
     void erase(ObjectId object) override;
     void prefetch(Messages requests) const override;

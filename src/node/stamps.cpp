@@ -53,7 +53,8 @@ void Stamps::forget(ObjectId object) {
 void Stamps::sweep_table() {
     std::vector<ObjectId> gone;
     table_.keep_if([&](ObjectId object, Stamp& stamp) {
-        if (!stamp.is_new && !storage_.holds(object)) gone.push_back(object);
+        if (!stamp.is_new && !storage_.holds(object) && !storage_.awaits(object))
+            gone.push_back(object);
         stamp.is_new = false;
         return true;
     });

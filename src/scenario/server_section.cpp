@@ -66,8 +66,7 @@ void check_outages_of_shards(const Settings& settings, const RunSpec& spec) {
 
 std::vector<Key> server_keys() {
     return {
-        {"cache.server_capacity", "", "What one server holds; the shards follow from it",
-         "cache.shards"},
+        {"cache.server_capacity", "", "What one server holds; the shards follow from it"},
         {"cache.server_bandwidth", "", "The most that one server can send"},
         {"cache.bounded_load", "", "How many times the mean load a shard takes at most"},
         {"cache.ram_share", "", "The share of a capacity that is a first tier", "cache.tier"},

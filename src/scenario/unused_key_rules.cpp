@@ -126,6 +126,8 @@ private:
         };
         check_levels("capacity", "capacity tier", to_space);
         check_levels("tier", "capacity tier", to_space);
+        if (settings_.find("cache.server_capacity"))
+            unused_.add("cache.shards", "the shards follow from cache.server_capacity");
         check_levels("shards", "shards", to_space);
         for (const char* name : {"server_capacity", "server_bandwidth", "ram_share"})
             check_levels(name, "", to_space);

@@ -127,7 +127,7 @@ Notes notes_on_trace(const Workload& workload, const TraceFacts& facts,
         notes.back() += fmt::format(", so at most {:.1f}% of them can hit without preloading",
                                     percent(cacheable - distinct));
     }
-    if (workload.traits.has_logged_hits)
+    if (workload.traits.has_logged_hits && !workload.trace.value().growth.audience)
         notes.back() +=
             fmt::format("; the log itself records {:.1f}% hits", percent(facts.logged_hits));
     if (workload.traits.has_operations) notes.push_back(name + ": " + kinds_of_records(facts));

@@ -1,6 +1,5 @@
 """The manual against the program."""
 
-import random
 import re
 import shlex
 import shutil
@@ -72,8 +71,11 @@ def test_the_datasets_of_the_manual_are_those_that_runs_write(user):
     user("validate", "small.toml", "--set=workload.trace=hits.csv", "--set=topology.levels=[1]",
          "--set=cache.capacity=1", "--set=workload.rule=[{match='*',name='a'}]",
          "--set=output.top=1", "-o", "6.h5")
+    user("plan", "small.toml", "--set=workload.trace=hits.csv", "--set=topology.levels=[1]",
+         "--set=cache.capacity=1", "--set=cost.site=1", "--set=target={hit_ratio=0.5,survive='node'}",
+         "-o", "7.h5")
     written = set()
-    for name in ("1.h5", "2.h5", "3.h5", "4.h5", "5.h5", "6.h5"):
+    for name in (f"{number}.h5" for number in range(1, 8)):
         with user.open(name) as results:
             results["runs"].visititems(lambda path, item: written.add(path.partition("/")[2])
                                        if isinstance(item, h5py.Dataset) else None)
@@ -109,20 +111,14 @@ def test_the_tutorial_works_as_it_is_written(user):
 
 
 def test_the_way_from_logs_to_a_decision_works_as_it_is_written(user):
-    dice = random.Random(1)
-    (user.folder / "logs").mkdir()
-    for day in range(1, 8):
-        ranks = dice.choices(range(2000), [1 / (3 + n) for n in range(2000)], k=2400)
-        user.write(f"logs/access.log.{8 - day}", "".join(
-            f"10.0.0.1 - - [{day:02}/Mar/2025:{i // 100:02}:{i % 100 // 2:02}:00 +0000] "
-            f'"GET /{rank} HTTP/1.1" 200 {1000 + rank * 7919 % 900000} "-" "curl"\n'
-            for i, rank in enumerate(ranks)))
-    for line in "".join(blocks(PAGES[ROOT / "docs/sizing.md"], "sh")).splitlines():
-        program, *arguments = shlex.split(line)
-        user(*arguments, program=program)
-    assert user.summary("least.h5")["byte_hit_ratio"] == pytest.approx(0.5, abs=0.002)
-    assert user.summary("best.h5")["expired"] > 0
-    assert "s3-fifo" in (user.folder / "decision.html").read_text()
+    page = PAGES[ROOT / "docs/sizing.md"]
+    shutil.copytree(ROOT / "examples", user.folder / "examples")
+    path = f"{user.programs}:{user.environment['PATH']}"
+    subprocess.run(["bash", "-ec", "".join(blocks(page, "sh"))], cwd=user.folder, check=True,
+                   env=user.environment | {"PATH": path})
+    assert user.values("today.h5", "validation/agrees") == [1]
+    assert set(user.values("next-year.h5", "summary/target_reached")) == {1}
+    assert "Recommendation" in (user.folder / "next-year.html").read_text()
 
 
 def test_links_lead_somewhere():

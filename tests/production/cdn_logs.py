@@ -94,8 +94,8 @@ def write_logs(folder, server=None, seed=1, count=60000, shuffled=False):
             truth[group].update(requests=1, hits=status == "HIT", bytes=sent,
                                 origin_bytes=0 if status == "HIT" else size)
         date = time.strftime("%d/%b/%Y:%H:%M:%S", time.gmtime(START + at))
-        rows.append([pop, f'192.0.2.1 - - [{date} +0000] "GET {url} HTTP/1.1" '
-                     f'{206 if part else 200} {sent} "-" "-" {host}', status,
+        rows.append([pop, f'192.0.{len(rows) % 251}.{len(rows) % 241} - - [{date} +0000] '
+                     f'"GET {url} HTTP/1.1" {206 if part else 200} {sent} "-" "-" {host}', status,
                      '"bytes={}-{}"'.format(*part) if part else '"-"'])
     if shuffled:
         for row, status in zip(rows, random.Random(seed).sample([row[2] for row in rows], count)):

@@ -62,6 +62,7 @@ def draw(seed: int, number: int) -> Scenario:
     if draft.has_outages:
         http.draw_outages(draft)
     _draw_output(draft)
+    caches.draw_servers(draft)
     nodes = [{"name": name} | values for name, values in draft.own_values.items()]
     return Scenario({"run": draft.run, "topology": draft.topology, "workload": draft.workload,
                      "cache": draft.cache, "strategy": draft.strategy, "output": draft.output,

@@ -93,6 +93,11 @@ def check_nodes(run: Datasets) -> Iterator[str]:
     for name in ("requests", "hits") if "node_series/hits" in run else ():
         yield from _equal(f"node_series/{name}", run[f"node_series/{name}"].sum(axis=1),
                           f"nodes/{name}", run[f"nodes/{name}"])
+    if "shards/node" in run:
+        for name, requests in zip(run["nodes/name"], run["nodes/requests"]):
+            if (own := run["shards/node"] == name).any():
+                yield from _equal("shards/requests", int(run["shards/requests"][own].sum()),
+                                  "nodes/requests", int(requests))
     if "tiers/hits" in run:
         has_tiers = (run["tiers/insertions"] + run["tiers/hits"]).any(axis=1)
         for name in ("hits", "insertions", "evictions", "bytes_written"):

@@ -23,14 +23,8 @@ std::vector<Failure> single_failures(const Outcome& outcome, const Targets& targ
     return failures;
 }
 
-}  // namespace
-
-std::vector<FailureTrial> try_failures(const Design& design, const Targets& target,
-                                       Trials& trials) {
-    constexpr std::size_t most_failures = 128;
-    const Outcome usual = trials.simulate({design}).front();
-    std::vector<Failure> failures = single_failures(usual, target, true);
-    if (failures.size() > most_failures) failures = single_failures(usual, target, false);
+std::vector<FailureTrial> worst_first(const Design& design, std::span<const Failure> failures,
+                                      Trials& trials) {
     const std::vector<Outcome> outcomes = trials.simulate_failures(design, failures);
     std::vector<FailureTrial> tried;
     tried.reserve(failures.size());
@@ -38,6 +32,21 @@ std::vector<FailureTrial> try_failures(const Design& design, const Targets& targ
     std::ranges::stable_sort(tried, std::greater<>{},
                              [](const FailureTrial& one) { return one.outcome.figures[strain]; });
     return tried;
+}
+
+}  // namespace
+
+std::vector<FailureTrial> try_failures(const Design& design, const Targets& target,
+                                       Trials& trials) {
+    constexpr std::size_t most_failures = 128;
+    const Outcome usual = trials.simulate({design}).front();
+    std::vector<FailureTrial> likeliest =
+        worst_first(design, single_failures(usual, target, false), trials);
+    const std::vector<Failure> all = single_failures(usual, target, true);
+    if (likeliest.empty() || likeliest.front().outcome.figures[strain] > 1 ||
+        all.size() > most_failures)
+        return likeliest;
+    return worst_first(design, all, trials);
 }
 
 }  // namespace cachenet::planning

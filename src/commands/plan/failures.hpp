@@ -13,7 +13,8 @@ struct FailureTrial {
 /// Simulates a design under each single failure that the targets name. A failure begins with the
 /// busiest step of the whole network, or of its node. Returns them with the worst first.
 ///
-/// Where there would be very many, only each node's busiest server fails, at its node's peak.
+/// First, each node's busiest server fails at its node's peak. The other failures are left out if
+/// one of those breaks a target, or if there are very many.
 std::vector<FailureTrial> try_failures(const Design& design, const Targets& target, Trials& trials);
 
 }  // namespace cachenet::planning

@@ -8,6 +8,12 @@
 namespace cachenet::planning {
 namespace {
 
+/// Leaves out the defaults, of which a run would warn that it does not use them. A later
+/// replication needs them for its number.
+std::string text_of(const Variant& design) {
+    return design.settings().to_toml(design.label().replication > 0);
+}
+
 void add_designs(const Recommendation& answer, Figure offload, const Trials& trials, bool lists_all,
                  Datasets& out) {
     const std::vector<Design>& ranked = answer.ranked;
@@ -38,8 +44,8 @@ void add_designs(const Recommendation& answer, Figure offload, const Trials& tri
     };
     out["plan/design"] =
         column(all, [](const Tried& one) { return fmt::format("{}", fmt::join(one.first, "; ")); });
-    out["plan/scenario"] = column(
-        all, [&](const Tried& one) { return trials.variant_of(one.first)->label().scenario; });
+    out["plan/scenario"] =
+        column(all, [&](const Tried& one) { return text_of(*trials.variant_of(one.first)); });
     out["plan/rank"] = column(all, rank_of);
     out["plan/meets_target"] = column(
         all, [&](const Tried& one) -> std::uint64_t { return goal.is_met_by(one.second.figures); });
@@ -78,7 +84,7 @@ void add_worst_failure(const Recommendation& answer, const Trials& trials, Datas
     const std::unique_ptr<Variant> variant =
         trials.variant_of(answer.ranked.front(), answer.failures.front().failure);
     out["failure/tried"] = columns::scalar<std::uint64_t>(answer.failures.size());
-    out["failure/scenario"] = columns::scalar(variant->label().scenario);
+    out["failure/scenario"] = columns::scalar(text_of(*variant));
     const std::optional<Datasets> run = trials.run_alone(*variant);
     if (!run) return;
     out["failure/name"] = columns::scalar(texts_in(*run, "outages/name").back());

@@ -31,20 +31,42 @@ public:
           threads_(threads) {}
 
     Recommendation find() {
-        Recommendation answer;
-        do {
-            answer = families_.empty() ? least_capacity() : best_uniform_design();
-            if (target_.survives != Survives::nothing)
-                answer.failures = try_failures(answer.ranked.front(), target_, trials_);
-        } while (!answer.survives() && answer.goal.is_met_by(figures_of(answer.ranked.front())) &&
-                 trials_.always_try(answer.failures.front().failure));
-        if (sizes_each_node(variant_.settings()) && !picks_.empty()) improve_by_node(answer);
+        Recommendation answer = best_alike();
+        std::optional<Recommendation> by_node;
+        if (sizes_each_node(variant_.settings())) by_node = best_by_node(answer);
+        // Failures only ever make a design dearer, so one that has lost already need not face them.
+        while (target_.survives != Survives::nothing && !beats(by_node, answer)) {
+            answer.failures = try_failures(answer.ranked.front(), target_, trials_);
+            if (answer.survives() || !meets_goal(answer) ||
+                !trials_.always_try(answer.failures.front().failure))
+                break;
+            answer = best_alike();
+        }
+        if (by_node && (beats(by_node, answer) || !answer.survives() || !meets_goal(answer))) {
+            by_node->ranked.insert(by_node->ranked.end(), answer.ranked.begin(),
+                                   answer.ranked.end());
+            answer = std::move(*by_node);
+        }
         trials_.simulate(answer.ranked);
         return answer;
     }
 
 private:
     Figures figures_of(const Design& design) { return trials_.simulate({design}).front().figures; }
+
+    bool meets_goal(const Recommendation& answer) {
+        return (families_.empty() ? answer.goal : pursued_)
+            .is_met_by(figures_of(answer.ranked.front()));
+    }
+    bool beats(const std::optional<Recommendation>& one, const Recommendation& other) {
+        return one && figures_of(one->ranked.front())[pursued_.objective] <
+                          figures_of(other.ranked.front())[pursued_.objective];
+    }
+
+    /// Returns the best design in which all nodes of a level are alike.
+    Recommendation best_alike() {
+        return families_.empty() ? least_capacity() : best_of_families();
+    }
 
     Recommendation least_capacity() {
         const LeastCapacity least = find_least_capacity(variant_, target_, trials_, threads_);
@@ -53,7 +75,7 @@ private:
                 .capacity = least.is_reached ? std::optional(least.capacity) : std::nullopt};
     }
 
-    Recommendation best_uniform_design() {
+    Recommendation best_of_families() {
         Search search(families_, target_, trials_);
         Recommendation answer{.goal = target_.goal};
         const std::optional<double> budget = read_budget(variant_.settings());
@@ -80,28 +102,25 @@ private:
         return answer;
     }
 
-    void improve_by_node(Recommendation& answer) {
+    std::optional<Recommendation> best_by_node(const Recommendation& alike) {
         const auto has_edges = [](const Family& family) { return family.axes.front().most > 0; };
         const auto pick = std::ranges::find_if(picks_, has_edges, &Search::Found::first);
-        if (pick == picks_.end()) return;
+        if (pick == picks_.end()) return std::nullopt;
         const auto& [family, amounts] = *pick;
         const std::optional<NodeDesign> found =
             size_each_node(family, amounts, !std::ranges::all_of(families_, has_edges), pursued_,
                            target_, trials_);
-        const Figure objective = pursued_.objective;
-        if (!found ||
-            figures_of(found->design)[objective] >= figures_of(answer.ranked.front())[objective])
-            return;
-        answer.ranked.insert(answer.ranked.begin(), found->design);
+        if (!found) return std::nullopt;
+        Recommendation answer{.ranked = {found->design}, .goal = alike.goal};
         if (target_.survives != Survives::nothing)
             answer.failures = try_failures(found->design, target_, trials_);
-        answer.range_ends.clear();
         for (const auto& [node, amount] : found->amounts)
             note_range_end(family.axes.front(), amount, quote(trials_.network().name_of(node)),
                            answer);
         for (std::size_t level = 1; level < amounts.size(); ++level)
             note_range_end(family.axes[level], amounts[level], fmt::format("level {}", level + 1),
                            answer);
+        return answer;
     }
 
     const Variant& variant_;

@@ -260,7 +260,12 @@ std::vector<Outcome> Trials::simulate_failures(const Design& design,
     ensure_known(jobs, {});
     std::vector<Outcome> outcomes;
     outcomes.reserve(jobs.size());
-    for (const Job& job : jobs) outcomes.push_back(known_.outcomes.at(job.key()));
+    const auto listed = std::ranges::find(simulated_, design, &std::pair<Design, Outcome>::first);
+    for (const Job& job : jobs) {
+        const double own = outcomes.emplace_back(known_.outcomes.at(job.key())).figures[strain];
+        if (listed != simulated_.end())
+            listed->second.figures[strain] = std::max(listed->second.figures[strain], own);
+    }
     return outcomes;
 }
 

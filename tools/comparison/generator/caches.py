@@ -83,3 +83,16 @@ def draw_admission(draft: Draft) -> None:
     draft.cache_key(0.08, "admission", "none", "tinylfu", "bloom")
     if "admission" in draft.cache:
         draft.cache["bloom_period"] = draft.time(0.05, 0.4)
+
+
+def draw_servers(draft: Draft) -> None:
+    """Draws a bounded load and an outage of a shard, where all caches have several shards."""
+    has_shards = draft.cache.get("shards") in range(2, 1025) and not any(
+        "shards" in values for values in draft.own_values.values())
+    if not has_shards or draft.name in ("none", "nearest", "big", "distance", "vip", "cloud"):
+        return
+    draft.maybe(0.3, draft.cache, "bounded_load", 1, 1.25)
+    if draft.chance(0.4):
+        draft.outages.append({"node": draft.pick(*draft.caches), "shard": draft.pick(1, 2),
+                              "at": draft.time(0.1, 0.5), "duration": draft.time(0.05, 0.4),
+                              "cold": draft.chance(0.7)})

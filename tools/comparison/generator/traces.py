@@ -47,6 +47,13 @@ def draw_trace(draft: Draft) -> None:
         json.dumps(node): f"trace-{node}.csv" for node in draft.requesters}
     if draft.chance(0.2):
         draw_update_trace(draft, start)
+    else:
+        draw_growth(draft)
+
+
+def draw_growth(draft: Draft) -> None:
+    draft.maybe(0.2, draft.workload, "scale", {"users": 0.5}, {"users": 2.5}, {"content": 2},
+                {"users": 1.5, "content": 0.7})
 
 
 def draw_web_log(draft: Draft) -> None:
@@ -62,7 +69,7 @@ def draw_web_log(draft: Draft) -> None:
         date = strftime("%d/%b/%Y:%H:%M:%S", gmtime(1700000000 + time))
         name = f"{draft.pick(*draft.requesters)}.log" if is_by_node else "access.log"
         draft.inputs[name] = draft.inputs.get(name, "") + (
-            f'192.0.2.1 - - [{date} +0000] "{method} /{item} HTTP/1.1" {status} '
+            f'192.0.2.{int(time * 7) % 200} - - [{date} +0000] "{method} /{item} HTTP/1.1" {status} '
             f'{sizes[item] - first} "-" "-" a.example {draft.pick("HIT", "MISS")} "{part}"\n')
     draft.workload["trace"] = "access.log" if not is_by_node else {
         json.dumps(node): f"{node}.log" for node in draft.requesters}
@@ -71,6 +78,8 @@ def draw_web_log(draft: Draft) -> None:
         draft.maybe(0.5, draft.cache, "ranges", "whole")
     if is_by_node and draft.chance(0.7):
         draft.validate["from"] = draft.pick("auto", 0, 3)
+    else:
+        draw_growth(draft)
     if draft.chance(0.5):
         draft.workload["rule"] = [{"match": "*1", "name": "brief", "ttl": draft.time(0.01, 0.2)},
                                   {"match": "a.*7", "name": "private", "pass": True}]
