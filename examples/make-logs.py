@@ -52,7 +52,8 @@ def requests_of(pop: Pop, dice: random.Random) -> Iterator[Request]:
     articles, packages = popular(dice, 20_000), popular(dice, 2_000)
     for _ in range(round(2 * pop.share * VISITS)):
         now, client = dice.uniform(0, SECONDS), dice.getrandbits(16)
-        if 2 * dice.random() > 1 + 0.7 * math.cos(2 * math.pi * (now / 3600 - pop.busiest_hour) / 24):
+        load = 1 + 0.7 * math.cos(2 * math.pi * (now / 3600 - pop.busiest_hour) / 24)
+        if 2 * dice.random() > load:
             continue
         if dice.random() < 0.15:
             package = next(packages)
@@ -60,7 +61,8 @@ def requests_of(pop: Pop, dice: random.Random) -> Iterator[Request]:
             yield Request(now, client, "updates.example", f"/pool/{package}.pkg", size)
             continue
         article = next(articles)
-        yield Request(now, client, "news.example", f"/article/{article}.html", 30_000 + article % 9000)
+        size = 30_000 + article % 9000
+        yield Request(now, client, "news.example", f"/article/{article}.html", size)
         for picture in range(1 + article % 3):
             size = 20_000 + (article * 31 + picture) * 104_729 % 300_000
             yield Request(now + 1, client, "news.example", f"/media/{article}-{picture}.webp", size)

@@ -78,6 +78,7 @@ void Tally::attribute(const Service& service, Messages requests, Wide bytes) {
         traffic.delay += one.delay;
         if (one.hits > 0) {
             ++traffic.hits;
+            traffic.hit_bytes += request.size;
         } else {
             traffic.origin_bytes += request.size;
         }

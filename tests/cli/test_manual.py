@@ -72,8 +72,8 @@ def test_the_datasets_of_the_manual_are_those_that_runs_write(user):
          "--set=cache.capacity=1", "--set=workload.rule=[{match='*',name='a'}]",
          "--set=output.top=1", "-o", "6.h5")
     user("plan", "small.toml", "--set=workload.trace=hits.csv", "--set=topology.levels=[1]",
-         "--set=cache.capacity=1", "--set=cost.site=1", "--set=target={hit_ratio=0.5,survive='node'}",
-         "-o", "7.h5")
+         "--set=cache.capacity=1", "--set=cost.site=1",
+         "--set=target={hit_ratio=0.5,survive='node'}", "-o", "7.h5")
     written = set()
     for name in (f"{number}.h5" for number in range(1, 8)):
         with user.open(name) as results:

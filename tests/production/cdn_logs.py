@@ -46,7 +46,8 @@ def requests(seed, count):
             image = next(images)
             query = f"w={dice.choice([1, 2])}" + dice.choice(
                 ["", "", f"&utm_source=s{dice.randrange(9)}&utm_medium=m{dice.randrange(9)}"])
-            yield at, pop, "img.example", f"/i/{image}.jpg?{query}", 9000 + image * 7919 % 90000, None
+            size = 9000 + image * 7919 % 90000
+            yield at, pop, "img.example", f"/i/{image}.jpg?{query}", size, None
         elif kind < 0.8:
             yield at, pop, "vod.example", f"/{dice.randrange(3)}/index.m3u8", 600, None
         elif kind < 0.9:

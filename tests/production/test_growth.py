@@ -63,7 +63,8 @@ def test_a_scaled_log_is_like_the_log_of_that_many_users(user, logged, factor):
 def test_more_users_find_objects_that_the_log_never_saw(user):
     dice = random.Random(1)
     ranks = dice.choices(range(10**6), [1 / (1 + n) for n in range(10**6)], k=80000)
-    user.write("t.csv", "time,object\n" + "".join(f"{i},{n}\n" for i, n in enumerate(ranks[:20000])))
+    user.write("t.csv", "time,object\n" + "".join(
+        f"{i},{n}\n" for i, n in enumerate(ranks[:20000])))
     user.write("s.toml", ONE_CACHE)
     assert scaled(user, "{users=4}")["origin_requests"] == pytest.approx(len(set(ranks)), rel=0.06)
 

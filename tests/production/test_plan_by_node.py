@@ -64,7 +64,8 @@ def test_a_hundred_nodes_take_few_runs(user):
 
 @pytest.mark.parametrize("what", ["server", "node"])
 def test_the_answer_meets_its_targets_under_each_single_failure(user, what):
-    sets = ("target.hit_ratio=0.5", "cache.server_bandwidth=110 kb/s", "target.failure_duration=300")
+    sets = ("target.hit_ratio=0.5", "cache.server_bandwidth=110 kb/s",
+            "target.failure_duration=300")
     fragile = plan(user, POPS + SERVERS, *sets[:2])[0].runs["cost"][0]
     study, _ = plan(user, POPS + SERVERS, *sets, f"target.survive={what}")
     assert study.runs["target_reached"][0] == 1 and study.runs["cost"][0] > fragile
@@ -107,7 +108,7 @@ def test_a_log_is_planned_by_class_without_its_warm_up_and_beside_today(user):
     assert "the first 4 h of the log only warm up" in messages
     assert study.runs["requests"][0] == pytest.approx(2 * 20000 * 2 / 3, rel=0.03)
     hit_ratios = study.classes.query("level == 1").set_index("name")["hit_ratio"]
-    assert min(hit_ratios["image"] - 0.4, hit_ratios["download"] - 0.8) == pytest.approx(0.005, abs=0.005)
+    assert 0 <= min(hit_ratios["image"] - 0.4, hit_ratios["download"] - 0.8) < 0.01
     best = tomllib.loads((user.folder / "plan-designs/best.toml").read_text())
     assert best["workload"]["rule"][2]["ttl"] == "6 h"
     assert user.values("plan.h5", "today/cost") == [80]

@@ -145,7 +145,7 @@ def test_true_rules_give_the_true_figures_of_each_host_and_pop(user, timing):
     rows = by(user, "class") | by(user, "requester")
     assert set(truth) <= set(rows)
     for name, counts in truth.items():
-        assert (rows[name]["requests"], rows[name]["bytes"]) == (counts["requests"], counts["bytes"])
+        assert all(rows[name][figure] == counts[figure] for figure in ("requests", "bytes"))
         for figure in ("hits", "origin_bytes"):
             assert rows[name][figure] == pytest.approx(counts[figure], rel=0.02), (name, figure)
 

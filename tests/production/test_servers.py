@@ -71,7 +71,8 @@ def test_what_shards_cannot_do_is_refused(user, sets, complaint):
 def test_a_bounded_load_spills_a_hot_object(user):
     def run(*sets):
         user.run("small.toml", "--set=topology.levels=[1]", "--set=cache.capacity=200",
-                 "--set=cache.shards=8", "--set=workload.zipf=1.5", *(f"--set={one}" for one in sets))
+                 "--set=cache.shards=8", "--set=workload.zipf=1.5",
+                 *(f"--set={one}" for one in sets))
         shards = cachenet.load(user.folder / "out.h5").shards
         return shards["requests"].max() / 20000, user.summary()["hit_ratio"]
     # The first of 500 objects has 40% of the requests.
@@ -83,7 +84,8 @@ def test_a_bounded_load_spills_a_hot_object(user):
 
 
 def test_servers_have_a_price_a_bandwidth_and_a_tier_of_ram(user):
-    user.write("t.csv", "time,object,size\n" + "".join(f"{i},1,{1000 + i % 2}\n" for i in range(20)))
+    user.write("t.csv", "time,object,size\n" + "".join(
+        f"{i},1,{1000 + i % 2}\n" for i in range(20)))
     done = user("run", user.write("s.toml", SITE.replace("shards = 5", 'capacity = "12 KB"')), "-o",
                 "out.h5", "--set=cache.server_capacity=4 KB", "--set=cost.server=7",
                 "--set=cache.server_bandwidth=4 kb/s", "--set=output.interval=2",

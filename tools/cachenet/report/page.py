@@ -38,6 +38,7 @@ pre { background: #f5f5f5; padding: 1rem; overflow: auto }
 .figures p { max-width: 15rem; color: #555 }
 .figures strong { display: block; font-size: 1.8rem; color: #1a1a1a }
 h1, .lead { overflow-wrap: anywhere }
+@media (max-width: 40rem) { td { white-space: normal } th, td { padding: .15rem .3rem } }
 @media print {
   body { margin: 0; font-size: 12px }
   nav { display: none }

@@ -26,8 +26,9 @@ def against_log(variants: Sequence[Variant]) -> Iterator[Chart]:
         right.set(xlabel="Hour of the log", ylabel="Requests with the same outcome (%)")
         add_legend([left, right])
         verdict = "agrees" if data["agrees"] else "does not agree"
-        yield Chart(f"against-log-{number}", ", ".join(filter(None, ["Against the log", one.name()])),
-                    figure, f"The simulation {verdict} with the log. It gives "
+        title = ", ".join(filter(None, ["Against the log", one.name()]))
+        yield Chart(f"against-log-{number}", title, figure,
+                    f"The simulation {verdict} with the log. It gives "
                     f"{100 * data['agreement']:.2f}% of {data['requests']:,} requests their logged "
                     "outcome.")
 

@@ -41,7 +41,7 @@ def money(amount: float) -> str:
 def recommended_plan(variants: Sequence[Variant]) -> Variant | None:
     """Returns the plan that the page opens with. Of several, it is the one with most requests."""
     plans = [one for one in variants if "plan" in one.first.groups]
-    return max(plans, key=lambda one: one.figure("requests"), default=None)
+    return max(plans, key=lambda one: one.figure("requests")) if plans else None
 
 
 def servers_by_node(run: Run) -> Any:
@@ -53,7 +53,8 @@ def servers_by_node(run: Run) -> Any:
 def demand_in_words(run: Run) -> str:
     scale = tomllib.loads(run.scenario)["workload"].get("scale", {})
     parts = [f"{factor:g} times today's {what}" if not isinstance(factor, dict) else
-             f"today's {what} times " + ", ".join(f"{by:g} for {name}" for name, by in factor.items())
+             f"today's {what} times "
+             + ", ".join(f"{by:g} for {name}" for name, by in factor.items())
              for what, factor in scale.items() if factor != 1]
     return "for " + " and ".join(parts) if parts else "for today's demand"
 
@@ -76,12 +77,14 @@ def key_figures(run: Run) -> Iterator[tuple[str, str]]:
     """Yields each figure with what it means."""
     today = run.read("today")
     if "cost" in run.summary:
-        yield money(run.summary["cost"]), "a month with this plan"
+        yield (money(run.summary["cost"]), "a month with this plan, which serves "
+               f"{run.summary['byte_hit_ratio']:.0%} of the bytes from caches")
     if "cost" in today:
-        yield money(today["cost"]), "a month with today's caches and demand"
+        yield (money(today["cost"]), "a month with today's caches and demand, which serve "
+               f"{today['byte_hit_ratio']:.0%}")
     if "agreement" in today:
         doubt = "" if today["agrees"] else ", which is too few to trust it"
-        yield (f"{100 * today['agreement']:.1f}%",
+        yield (f"{math.floor(1000 * today['agreement']) / 10:.1f}%",
                f"of the logged requests get their real outcome in the model{doubt}")
 
 
@@ -119,7 +122,8 @@ def table_of_sites(run: Run) -> Columns:
     columns["Capacity"] = [capacity(amount, in_bytes) for amount in nodes["capacity"][rows]]
     if today:
         columns["Today"] = [capacity(amount, in_bytes) for amount in before[rows]]
-    columns["Hits (%)"] = percents(nodes["hits"][rows], nodes.get("lookups", nodes["requests"])[rows])
+    columns["Hits (%)"] = percents(nodes["hits"][rows],
+                                   nodes.get("lookups", nodes["requests"])[rows])
     if shards:
         peaks = [shards["peak_rate"][shards["node"] == name] for name in columns["Site"]]
         columns["Busiest server's peak"] = [rate(own.max()) if len(own) else "" for own in peaks]
@@ -194,4 +198,5 @@ def worst_failure(variants: Sequence[Variant]) -> Iterator[Chart]:
     add_legend([left, right])
     yield Chart("worst-failure", "The worst failure", figure,
                 f"Of {failure['tried']} single failures at a peak, that of {failure['name']} comes "
-                "nearest to breaking a target. It is down in the shaded time, and comes back empty.")
+                "nearest to breaking a target. It is down in the shaded time, and comes back "
+                "empty.")

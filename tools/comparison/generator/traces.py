@@ -69,8 +69,9 @@ def draw_web_log(draft: Draft) -> None:
         date = strftime("%d/%b/%Y:%H:%M:%S", gmtime(1700000000 + time))
         name = f"{draft.pick(*draft.requesters)}.log" if is_by_node else "access.log"
         draft.inputs[name] = draft.inputs.get(name, "") + (
-            f'192.0.2.{int(time * 7) % 200} - - [{date} +0000] "{method} /{item} HTTP/1.1" {status} '
-            f'{sizes[item] - first} "-" "-" a.example {draft.pick("HIT", "MISS")} "{part}"\n')
+            f'192.0.2.{int(time * 7) % 200} - - [{date} +0000] "{method} /{item} HTTP/1.1" '
+            f'{status} {sizes[item] - first} "-" "-" a.example {draft.pick("HIT", "MISS")} '
+            f'"{part}"\n')
     draft.workload["trace"] = "access.log" if not is_by_node else {
         json.dumps(node): f"{node}.log" for node in draft.requesters}
     draft.maybe(0.4, draft.workload, "slice", 2048, 4096)
