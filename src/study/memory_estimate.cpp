@@ -7,6 +7,7 @@
 #include "spec/costs.hpp"
 #include "strategy/vip/node.hpp"
 #include "study/warmup.hpp"
+#include "workload/audience.hpp"
 #include "workload/trace_stream.hpp"
 
 // The costs in bytes are rounded up from the peaks in tests/cluster/test_resources.py.
@@ -74,7 +75,8 @@ double cache_bytes(const RunSpec& spec, const NodeCache& cache, double room, dou
     if (spec.http) each += cache.tiers.empty() && spec.strategy.name != "big" ? 50 : 150;
     if (cache.admission.filter == AdmissionOptions::Filter::tinylfu) each += 30;
     // Tables grow in large steps, so a cache that does not fill has room to spare.
-    double bytes = each * std::min(room, 1.4 * objects);
+    const bool has_sparse_table = cache.policy.name == "lru" || cache.policy.name == "fifo";
+    double bytes = each * std::min(room, (has_sparse_table ? 1.9 : 1.4) * objects);
 
     // These tables also have entries for objects that are not cached.
     if (cache.admission.min_uses > 1) bytes += 100 * std::min(objects, 2e6 + 16 * room);
@@ -115,6 +117,13 @@ std::vector<double> bytes_by_node(const RunSpec& spec, const std::vector<double>
         }
     }
     return bytes;
+}
+
+/// Returns the bytes of the trace that `workload.scale.users` keeps in memory.
+double audience_bytes(const Workload& workload) {
+    const Audience* const audience =
+        workload.trace ? workload.trace->growth.audience.get() : nullptr;
+    return audience != nullptr ? 200 * static_cast<double>(audience->records.size()) : 0;
 }
 
 /// Applies Little's law to cold caches, with the routes to a sample of the origins. A request waits
@@ -217,7 +226,8 @@ double MemoryEstimate::result_bytes() const {
     const double seconds = spec_.workload.all_requests() / spec_.workload.rate;
     const double steps = spec_.interval ? seconds / in_seconds(*spec_.interval) : 140;
     return 30e3 + 50 * static_cast<double>(shape.links) +
-           (100 + (shape.has_node_series ? 24 * steps : 0)) * static_cast<double>(shape.nodes) +
+           (200 + (shape.has_node_series ? 24 * steps : 0)) * static_cast<double>(shape.nodes) +
+           32 * steps * (shape.first_shards.empty() ? 0 : shape.first_shards.back()) +
            8 * static_cast<double>(shape.ranks.size() * (shape.levels + 2));
 }
 
@@ -249,7 +259,7 @@ std::vector<double> MemoryEstimate::by_rank(const Plan& plan, int ranks, int thr
         static_cast<double>(model_.layout().entities.size() + model_.layout().channels.size());
     const double common = program_bytes + (network.is_tree() ? 100.0 : 400.0) * network.size() +
                           60 * static_cast<double>(network.links().size()) + 40 * layout +
-                          next_use_bytes_ * std::min(threads, 4);
+                          next_use_bytes_ * std::min(threads, 4) + audience_bytes(workload);
     const double results = result_bytes();
     const double workers = std::min<double>(threads, static_cast<double>(plan.processes.size()));
     for (int rank = 0; rank < ranks; ++rank) {

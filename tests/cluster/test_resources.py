@@ -88,8 +88,9 @@ def test_a_rank_keeps_little_of_the_nodes_of_others(user):
         assert asked_for(user, *options, "--ranks=16") >= peaks(user).max()
         return peaks(user)[1:].max()
     # A sixteenth of the caches takes 135 bytes for each node, and the whole tree 170. One rank
-    # passes on the counters of half the nodes. To make the plan would take about 400 more.
-    assert (peak_of_the_others(200_000) - peak_of_the_others(100)) / 200_000 < 450
+    # passes on the counters of half the nodes, with their users' traffic. To make the plan would
+    # take about 400 more.
+    assert (peak_of_the_others(200_000) - peak_of_the_others(100)) / 200_000 < 560
 
 
 @pytest.mark.skipif(IS_SANITIZED, reason="the sanitizer cannot run under a memory cap")

@@ -64,7 +64,7 @@ def test_a_hundred_nodes_take_few_runs(user):
 
 @pytest.mark.parametrize("what", ["server", "node"])
 def test_the_answer_meets_its_targets_under_each_single_failure(user, what):
-    sets = ("target.hit_ratio=0.5", "cache.server_bandwidth=110 kb/s",
+    sets = ("target.hit_ratio=0.5", "cache.server_bandwidth=60 kb/s",
             "target.failure_duration=300")
     fragile = plan(user, POPS + SERVERS, *sets[:2])[0].runs["cost"][0]
     study, _ = plan(user, POPS + SERVERS, *sets, f"target.survive={what}")
@@ -79,7 +79,7 @@ def test_the_answer_meets_its_targets_under_each_single_failure(user, what):
         user.run("plan-designs/best.toml",
                  f'--set=outage=[{{node="{node}", {which} at={peak}, duration=300}}]')
         assert user.summary()["hit_ratio"] >= 0.5
-        assert max(user.values("out.h5", "shards/peak_rate")[0]) <= 110e3 / 8
+        assert max(user.values("out.h5", "shards/peak_rate")[0]) <= 60e3 / 8
     assert user.values(user.run("plan-designs/worst-failure.toml"), "outages/name")
     plan(user, POPS + SERVERS, *sets, f"target.survive={what}", output="ranks.h5", ranks=2)
     assert user.differences("plan.h5", "ranks.h5") == ""

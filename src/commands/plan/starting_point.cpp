@@ -36,8 +36,9 @@ bool has_default_warmup(const Variant& variant) {
     const Workload& workload = variant.spec().workload;
     const bool is_log = workload.traits.has_times &&
                         (workload.traits.is_web_log || workload.traits.times_are_dates);
-    return is_log && variant.settings().is_default("run.warmup") && !workload.requests &&
-           !workload.duration;
+    // A short log is usually written by hand, and means all of its requests to count.
+    return is_log && workload.trace_records >= 1000 &&
+           variant.settings().is_default("run.warmup") && !workload.requests && !workload.duration;
 }
 
 Time default_warmup(const Variant& variant) {
