@@ -84,7 +84,7 @@ std::string table_of_agreements(Datasets validation, const std::string& by) {
     table.add(by + "_logged_hit_ratio", share, "logged hits");
     table.add(by + "_simulated_hit_ratio", share, "simulated hits");
     table.add(by + "_agreement", share, "agreement");
-    const std::string shown =
+    std::string shown =
         '\n' + table.text([&](std::size_t i) { return std::ranges::count(rows, i) > 0; });
     if (all_rows == rows.size()) return shown;
     return fmt::format("{}These are the {} of {} that have the most disagreements.\n", shown,

@@ -75,8 +75,9 @@ double cache_bytes(const RunSpec& spec, const NodeCache& cache, double room, dou
     if (spec.http) each += cache.tiers.empty() && spec.strategy.name != "big" ? 50 : 150;
     if (cache.admission.filter == AdmissionOptions::Filter::tinylfu) each += 30;
     // Tables grow in large steps, so a cache that does not fill has room to spare.
-    const bool has_sparse_table = cache.policy.name == "lru" || cache.policy.name == "fifo";
-    double bytes = each * std::min(room, (has_sparse_table ? 1.9 : 1.4) * objects);
+    const bool has_sparse_table =
+        (cache.policy.name == "lru" || cache.policy.name == "fifo") && spec.strategy.name != "big";
+    double bytes = each * std::min(room, (has_sparse_table ? 1.7 : 1.4) * objects);
 
     // These tables also have entries for objects that are not cached.
     if (cache.admission.min_uses > 1) bytes += 100 * std::min(objects, 2e6 + 16 * room);

@@ -75,7 +75,7 @@ std::vector<Capacity> capacities_in(const Variant& variant) {
 }
 
 std::string Trials::Job::key() const {
-    const std::string text = fmt::format("{} {}", is_screened, fmt::join(design, "\n"));
+    std::string text = fmt::format("{} {}", is_screened, fmt::join(design, "\n"));
     if (!failure) return text;
     return fmt::format("{}\n{} {} {}", text, failure->node, failure->shard.value_or(max_shards),
                        failure->start.count());

@@ -51,7 +51,7 @@ public:
         const UrlRule given = match ? trace_.rules->all()[*match] : UrlRule{};
         const std::string urls = fitted.glob == "*" ? "other URLs" : '`' + fitted.glob + '`';
         const FreshnessRules& ageing = spec_.caches[one.node].freshness;
-        const std::string no_cause = fmt::format(
+        std::string no_cause = fmt::format(
             "no TTL or capacity explains the log; the real cache may have another policy than {}",
             quote(spec_.caches[one.node].policy.name));
         if (!fit_.explains_log) return no_cause;

@@ -1,8 +1,8 @@
 #include "commands/validation/rule_fit.hpp"
 
 #include <set>
+#include <unordered_map>
 
-#include "cache/index.hpp"
 #include "core/text.hpp"
 
 namespace cachenet {
@@ -118,9 +118,9 @@ private:
             bool has_own_rules = false;
         };
         std::map<std::string_view, Part> parts;
-        Index<Part*> part_of_path;
+        std::unordered_map<std::uint64_t, Part*> part_of_path;
         for (const AgeEvidence& one : evidence) {
-            Part*& part = part_of_path[ObjectId{one.path}];
+            Part*& part = part_of_path[one.path];
             if (part == nullptr) part = &parts[value_of(feature, log_.paths[one.path], pattern)];
             part->evidence.push_back(one);
         }
@@ -143,7 +143,7 @@ private:
         if (!has_gained) return std::nullopt;
         Evidence rest;
         for (const AgeEvidence& one : evidence) {
-            if (!part_of_path[ObjectId{one.path}]->has_own_rules) rest.push_back(one);
+            if (!part_of_path[one.path]->has_own_rules) rest.push_back(one);
         }
         parts.clear();
         const Fit last = fit(rest, pattern.settled(feature));

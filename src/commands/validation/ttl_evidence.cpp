@@ -51,7 +51,9 @@ Time roundest_between(Time least, Time most) {
 
 /// Whether a good part of the copies of just this age were fresh, and a good part were not.
 bool is_mixed_at(std::span<const AgeEvidence> evidence, Time age) {
-    const auto same = std::ranges::equal_range(evidence, age, {}, &AgeEvidence::age);
+    const std::span<const AgeEvidence> same(
+        std::ranges::lower_bound(evidence, age, {}, &AgeEvidence::age),
+        std::ranges::upper_bound(evidence, age, {}, &AgeEvidence::age));
     const auto hits = std::ranges::count(same, CacheStatus::hit, &AgeEvidence::status);
     return hits > 0 && 10 * std::min(hits, std::ssize(same) - hits) >= std::ssize(same);
 }

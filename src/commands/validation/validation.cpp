@@ -27,7 +27,7 @@ Calibration write_calibration(const RunOptions& options, const std::filesystem::
     if (weakly_canonical(absolute(file)) == weakly_canonical(absolute(options.output)))
         throw InputError(file.string() + ": cannot be both the scenario and its results");
     // Both outputs are tried before the fit, which takes a while.
-    AtomicFile(options.output, options.force);
+    { const AtomicFile results(options.output, options.force); }
     AtomicFile output(file, options.force || options.resume);
     observer.drafting(output.draft());
     const Study study(options.scenario, options.overrides, Validation(options).assumptions());
