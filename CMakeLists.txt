@@ -6,11 +6,13 @@ option(CACHENET_SANITIZE "Build with the address and undefined-behaviour sanitiz
 option(CACHENET_FUZZ "Build the fuzz targets, with clang" OFF)
 option(CACHENET_SIMGRID "Build the program for SimGrid's simulated MPI too" OFF)
 option(CACHENET_ISAL "Read gzip with ISA-L if it is installed, and else with zlib" ON)
+option(CACHENET_PYTHON_PLUGINS "Run plugins in Python, if pybind11 and Python's headers are there" ON)
 option(CACHENET_TESTS "Build the tests" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, RelWithDebInfo or Debug" FORCE)
 endif()
+include(GNUInstallDirs)
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -72,7 +74,8 @@ target_link_libraries(cachenet_internals INTERFACE Boost::headers fmt::fmt)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.cpp)
-list(REMOVE_ITEM library_sources ${program_sources})
+file(GLOB python_sources CONFIGURE_DEPENDS src/python/*.cpp)
+list(REMOVE_ITEM library_sources ${program_sources} ${python_sources})
 
 add_library(cachenet STATIC ${library_sources})
 # Most of the time goes to the system's headers, so each part is compiled, and linted, as one unit.
@@ -92,11 +95,12 @@ add_library(cachenet::cachenet ALIAS cachenet)
 target_compile_features(cachenet PUBLIC cxx_std_20)
 target_include_directories(cachenet PUBLIC include)
 target_compile_definitions(cachenet PRIVATE
-    CACHENET_VERSION="${PROJECT_VERSION}" OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX ZLIB_CONST)
+    CACHENET_VERSION="${PROJECT_VERSION}" CACHENET_LIBRARY_FOLDER="${CMAKE_INSTALL_LIBDIR}"
+    OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX ZLIB_CONST)
 target_link_libraries(cachenet PRIVATE
     cachenet_internals hdf5::hdf5 MPI::MPI_C OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus
     BZip2::BZip2 LibLZMA::LibLZMA ZLIB::ZLIB ${ZSTD_LIBRARY} pugixml::pugixml simdjson::simdjson
-    ${METIS_LIBRARY})
+    ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
 target_include_directories(cachenet SYSTEM PRIVATE ${METIS_INCLUDE_DIR} ${ZSTD_INCLUDE_DIR})
 
 find_path(ISAL_INCLUDE_DIR isa-l/igzip_lib.h)
@@ -134,6 +138,7 @@ add_executable(bench_without EXCLUDE_FROM_ALL tools/benchmarks/without_path.cpp)
 target_link_libraries(bench_without PRIVATE cachenet cachenet_internals)
 
 include(cmake/install.cmake)
+include(cmake/plugins.cmake)
 
 if(CACHENET_FUZZ)
     add_subdirectory(tests/fuzz)

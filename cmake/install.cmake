@@ -1,7 +1,6 @@
 # `cmake --install`, `find_package(cachenet)` and the Debian package.
 
 include(CMakePackageConfigHelpers)
-include(GNUInstallDirs)
 
 # The installed library is shared, so that its users need none of its dependencies' headers.
 add_library(cachenet_shared SHARED $<TARGET_OBJECTS:cachenet>)
@@ -43,5 +42,6 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "openmpi-bin, python3, python3-h5py, python3-matplotlib, python3-numpy, python3-pandas")
+    "openmpi-bin, python3, python3-cloudpickle, python3-h5py, \
+python3-matplotlib, python3-numpy, python3-pandas")
 include(CPack)

@@ -29,6 +29,15 @@ add_executable(own_mpi faults/own_mpi.cpp)
 target_compile_definitions(own_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(own_mpi PRIVATE cachenet MPI::MPI_C)
 
+foreach(source ../examples/plugins/lazy_lru ../examples/plugins/one_down
+        ../examples/plugins/summary_cache plugins/others)
+    get_filename_component(name ${source} NAME)
+    add_library(${name} MODULE ${source}.cpp)
+    set_target_properties(${name} PROPERTIES
+        PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+    target_link_libraries(${name} PRIVATE cachenet_plugin)
+endforeach()
+
 file(GLOB_RECURSE scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py)
 foreach(script ${scripts})
     # Each function is a test of its own, so that one that skips shows as skipped.

@@ -1,6 +1,15 @@
 #include "cache/admission.hpp"
 
+#include "cache/plugin_admission.hpp"
+
 namespace cachenet {
+
+Admission::Admission(const AdmissionOptions& options, const RandomStream& evictions)
+    : options_(options) {
+    // No policy ever comes to the last block of its stream.
+    const RandomStream random = RandomStream::spawned_by(evictions.at(~std::uint64_t{0})[0]);
+    if (options.plugin != nullptr) filter_ = std::make_unique<PluginAdmission>(options, random);
+}
 
 bool Admission::admits(const Access& request, const State& cache) {
     if (!allows(request.size)) return false;
@@ -8,12 +17,14 @@ bool Admission::admits(const Access& request, const State& cache) {
     return (options_.min_uses == 1 || has_enough_uses(request.object, cache)) && passes;
 }
 
-void Admission::on_hit(ObjectId object, std::size_t held) {
-    if (options_.filter == AdmissionOptions::Filter::tinylfu) sketch_.add(object, held);
+void Admission::on_hit(const Access& request, std::size_t held) {
+    if (filter_) filter_->on_hit(request);
+    if (options_.filter == AdmissionOptions::Filter::tinylfu) sketch_.add(request.object, held);
 }
 
 bool Admission::passes_filter(const Access& request, const State& cache) {
     if (options_.filter == AdmissionOptions::Filter::none) return true;
+    if (filter_) return filter_->admits(request, cache);
     if (options_.filter == AdmissionOptions::Filter::tinylfu) {
         sketch_.add(request.object, cache.held);
         return !cache.rival || sketch_.estimate(request.object) > sketch_.estimate(*cache.rival);

@@ -3,21 +3,31 @@
 #include "cache/bloom_filter.hpp"
 #include "cache/frequency_sketch.hpp"
 #include "cache/index.hpp"
+#include "core/random.hpp"
 
 namespace cachenet {
+
+struct PluginValues;
+struct Registration;
 
 struct AdmissionOptions {
     enum class Filter : std::uint8_t {
         none,
         tinylfu,  ///< Einziger, Friedman and Manes 2017: more requests than the victim has had.
         bloom,    ///< Maggs and Sitaraman 2015: a miss in this period or the one before.
+        plugin,
     };
 
     std::uint32_t min_uses = 1;
     Bytes largest = largest_object;
     Filter filter = Filter::none;
     Time period = std::chrono::hours{1};
+    const Registration* plugin = nullptr;
+    std::shared_ptr<const PluginValues> plugin_values{};
 
+    bool draws() const { return filter == Filter::plugin; }
+    /// Whether the filter must be told who would make room for a newcomer.
+    bool needs_rival() const { return filter == Filter::tinylfu || filter == Filter::plugin; }
     bool operator==(const AdmissionOptions&) const = default;
 };
 
@@ -27,12 +37,14 @@ struct AdmissionOptions {
 /// cache has taken in its own capacity since the last of them.
 class Admission {
 public:
-    /// Null if all are.
-    static std::unique_ptr<Admission> make(const AdmissionOptions& options) {
-        return options == AdmissionOptions{} ? nullptr : std::make_unique<Admission>(options);
+    /// Returns null if all objects are considered. `evictions` is the cache's own random stream.
+    static std::unique_ptr<Admission> make(const AdmissionOptions& options,
+                                           const RandomStream& evictions) {
+        if (options == AdmissionOptions{}) return nullptr;
+        return std::make_unique<Admission>(options, evictions);
     }
 
-    explicit Admission(const AdmissionOptions& options) : options_(options) {}
+    Admission(const AdmissionOptions& options, const RandomStream& evictions);
 
     /// The cache at the time of a miss.
     struct State {
@@ -41,13 +53,23 @@ public:
         std::optional<ObjectId> rival;  ///< Who would make room, if any must.
     };
 
+    /// A filter that is a class of its own. TinyLFU and the Bloom filter are members of Admission,
+    /// whose checkpoints always have their tables.
+    class Filter {
+    public:
+        virtual ~Filter() = default;
+        virtual void on_hit(const Access& request) = 0;
+        virtual bool admits(const Access& request, const State& cache) = 0;
+        virtual void serialize(Archive& archive) = 0;
+    };
+
     bool allows(Bytes size) const { return size <= options_.largest; }
     bool admits(const Access& request, const State& cache);
-    void on_hit(ObjectId object, std::size_t held);
+    void on_hit(const Access& request, std::size_t held);
     void on_insert(ObjectId object, std::uint64_t weight);
 
     void serialize(Archive& archive) {
-        archive(uses_, written_, misses_, next_sweep_, sketch_, seen_, period_);
+        archive(uses_, written_, misses_, next_sweep_, sketch_, seen_, period_, filter_);
     }
 
 private:
@@ -69,6 +91,7 @@ private:
     FrequencySketch sketch_;
     std::array<BloomFilter, 2> seen_;  // In this period, and in the one before.
     std::int64_t period_ = 0;
+    std::unique_ptr<Filter> filter_;
 };
 
 }  // namespace cachenet

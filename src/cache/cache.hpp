@@ -39,6 +39,7 @@ struct PolicyOptions {
 
     std::string name = "lru";
     std::shared_ptr<const Values> values{};  ///< By key. Null for the defaults.
+    std::shared_ptr<const PluginValues> plugin_values{};
 
     std::uint32_t operator[](const Parameter& parameter) const {
         return values && values->contains(parameter.key) ? values->at(parameter.key)
@@ -135,9 +136,6 @@ inline constexpr std::string_view cost_aware_lfu = "cost-lfu";
 std::vector<std::string> policy_names();
 /// Lists the parameters of all policies, each once.
 std::vector<Parameter> policy_parameters();
-
-/// Whether a program has given this name to a CustomPolicy.
-bool is_custom_policy(std::string_view name);
 
 /// Throws InputError for a name that is not in `policy_names`.
 const PolicyInfo& policy_named(std::string_view name);

@@ -3,7 +3,7 @@
 #include "cache/policies/belady.hpp"
 #include "cache/policies/climb.hpp"
 #include "cache/policies/clock.hpp"
-#include "cache/policies/custom.hpp"
+#include "cache/policies/plugin_policy.hpp"
 #include "cache/policies/fifo.hpp"
 #include "cache/policies/gdsf.hpp"
 #include "cache/policies/k_hit.hpp"
@@ -44,22 +44,15 @@ constexpr PolicyInfo policies[] = {
     describe_policy<Belady>("belady"),
 };
 
-struct Registered {
-    PolicyInfo info;
-    std::function<std::unique_ptr<CustomPolicy>()> make;
-};
-
-std::map<std::string, Registered, std::less<>>& registered_policies() {
-    static std::map<std::string, Registered, std::less<>> all;
-    return all;
-}
+constexpr PolicyInfo any_plugin_policy = describe_policy<PluginPolicy>("plugin");
 
 }  // namespace
 
 std::vector<std::string> policy_names() {
     std::vector<std::string> names = names_in(policies);
-    for (const auto& [name, policy] : registered_policies()) {
-        if (std::ranges::count(names, name) == 0) names.push_back(name);
+    for (const auto& [name, one] : registrations()) {
+        if (one.recipe.kind == ComponentKind::policy && std::ranges::count(names, name) == 0)
+            names.push_back(name);
     }
     return names;
 }
@@ -75,35 +68,8 @@ std::vector<Parameter> policy_parameters() {
     return all;
 }
 
-bool is_custom_policy(std::string_view name) {
-    return registered_policies().contains(name);
-}
-
 const PolicyInfo& policy_named(std::string_view name) {
-    const auto own = registered_policies().find(name);
-    return own != registered_policies().end() ? own->second.info : row_named(policies, name);
-}
-
-void register_policy(const std::string& name, std::function<std::unique_ptr<CustomPolicy>()> make) {
-    // A program may have taken any other name before the table got it, and keeps its own policy.
-    constexpr std::string_view reserved =
-        " lru fifo random lfu k-hit k-lru climb dclimb static cost-lfu ";
-    if (is_among(reserved, name) || registered_policies().contains(name))
-        throw InputError("there is a policy " + excerpt(name) + " already");
-    auto& [kept_name, policy] = *registered_policies().try_emplace(name).first;
-    policy = {describe_policy<Custom>(kept_name), std::move(make)};
-}
-
-std::unique_ptr<CustomPolicy> make_registered_policy(const std::string& name) {
-    return registered_policies().at(name).make();
-}
-
-std::string CustomPolicy::save() const {
-    throw Error("a custom policy needs `save` and `restore` for checkpoints");
-}
-
-void CustomPolicy::restore(const std::string& /*saved*/) {
-    throw Error("a custom policy needs `save` and `restore` for checkpoints");
+    return registered(ComponentKind::policy, name) ? any_plugin_policy : row_named(policies, name);
 }
 
 }  // namespace cachenet

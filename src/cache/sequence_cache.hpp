@@ -250,8 +250,7 @@ template <class Rule>
 constexpr PolicyInfo describe_sequence_policy(std::string_view name) {
     PolicyInfo row = describe_policy<Rule>(name);
     row.make = [](const CacheConfig& config) -> std::unique_ptr<Cache> {
-        // TinyLFU compares a newcomer with its victim.
-        if (config.names_victims || config.admission.filter == AdmissionOptions::Filter::tinylfu)
+        if (config.names_victims || config.admission.needs_rival())
             return std::make_unique<WholeCache<Rule>>(config);
         return std::make_unique<SequenceCache<Rule>>(config);
     };

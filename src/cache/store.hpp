@@ -17,7 +17,7 @@ public:
           policy_(config),
           capacity_(config.capacity.of(0)),
           resized_(config.resized),
-          admission_(Admission::make(config.admission)),
+          admission_(Admission::make(config.admission, config.random)),
           may_be_tiny_(config.contents.may_be_roomy) {}
 
     Order& order() { return order_; }
@@ -48,7 +48,7 @@ public:
                 on_found(found.place);
                 policy_.on_hit(order_, found, request);
                 if (admission_) [[unlikely]]
-                    admission_->on_hit(request.object, order_.size());
+                    admission_->on_hit(request, order_.size());
                 return Verdict::hit;
             }
             evict_outgrown(found);

@@ -17,7 +17,7 @@ TieredCache::TieredCache(Config config)
       omega_(config.omega),
       admitted_(config.admitted),
       resized_(config.resized),
-      admission_(Admission::make(config.admission)),
+      admission_(Admission::make(config.admission, config.shards.front().config.random)),
       counts_(tiers_.size()),
       usage_{.tiers = counts_} {
     stacks_.reserve(config.shards.size());  // The tiers refer to their stack.
@@ -68,7 +68,7 @@ TieredCache::Presence TieredCache::request(const Access& access) {
         evict(access.object, record);
     const auto tier = record.tier == 0 ? std::nullopt : std::optional<std::size_t>(record.tier - 1);
     if (const auto& future = stack_for(access.object).future) future->see(access);
-    if (admission_ && tier) admission_->on_hit(access.object, records_.size());
+    if (admission_ && tier) admission_->on_hit(access, records_.size());
     const bool is_turned_away =
         !tier && admission_ &&
         !admission_->admits(access, {capacity_, records_.size(), rival_of(access)});

@@ -18,6 +18,8 @@
 #include "study/findings.hpp"
 #include "study/memory_estimate.hpp"
 #include "study/schedule.hpp"
+#include "cli/plugin_check.hpp"
+#include "plugin/loading.hpp"
 
 namespace cachenet::cli {
 namespace {
@@ -112,11 +114,12 @@ void print_partition(const RunSpec& spec, const NetworkModel& model, int ranks) 
 void check_study(const CommandLine& line) {
     constexpr std::size_t most_variants_shown = 12;
     const auto ranks = static_cast<int>(std::max<std::uint64_t>(line.count("ranks", 1'000'000), 1));
-    const int threads = line.has("threads") ? static_cast<int>(line.count("threads", 4096))
+    const RunOptions options{.scenario = line.operand(), .overrides = line.all("set"), .plugins = line.paths("plugin")};
+    Study study(options);
+    const int threads = has_python_plugins() ? 1 : line.has("threads") ? static_cast<int>(line.count("threads", 4096))
                                             : std::max(threads_for({}, Communicator()) / ranks, 1);
-    Study study(line.operand(), line.all("set"));
     const bool is_plan = study.has_any(search_keys());
-    if (is_plan) study = Study(line.operand(), line.all("set"), Planner({}).assumptions());
+    if (is_plan) study = Study(options, Planner({}).assumptions());
     std::string report = is_plan ? "A plan; what follows is for its largest design.\n" : "";
     Notes notes;
     const auto add_new = [&](const Notes& more) {
@@ -173,14 +176,18 @@ void check_study(const CommandLine& line) {
 
 void check(const Arguments& arguments, Communicator& ranks) {
     const auto line =
-        CommandLine::parse("check", "SCENARIO",
+        CommandLine::parse("check", "[SCENARIO]",
                            {{"ranks", "N", "plan for this many ranks"},
                             {"threads", "N", "and for this many threads each; by default as here"},
-                            set_option,
+                            set_option, plugin_option,
                             {"partition", nullptr,
                              "print only the first run's window and each process's rank, as JSON"}},
                            arguments, ranks);
     if (!line) return;
+    if (!line->has("")) {
+        if (!line->has("plugin")) throw InputError("expected a SCENARIO, or --plugin FILE to test");
+        return check_plugins(line->paths("plugin"), ranks);
+    }
     together(ranks, [&] {
         if (ranks.rank() == 0) check_study(*line);
     });

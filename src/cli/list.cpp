@@ -8,6 +8,7 @@
 #include "strategy/strategy_table.hpp"
 #include "trace/formats/formats.hpp"
 #include "trace/formats/known_layouts.hpp"
+#include "scenario/plugin_section.hpp"
 
 namespace cachenet::cli {
 namespace {
@@ -76,8 +77,9 @@ std::string list_of(const std::string& what) {
 
 void list(const Arguments& arguments, Communicator& ranks) {
     const auto line =
-        CommandLine::parse("list", "keys|policies|strategies|formats", {}, arguments, ranks);
+        CommandLine::parse("list", "keys|policies|strategies|formats", {plugin_option}, arguments, ranks);
     if (!line) return;
+    together(ranks, [&] { load_plugins(nullptr, line->paths("plugin")); });
     const std::string text = list_of(line->operand());
     if (ranks.rank() == 0) fmt::print("{}", text);
 }

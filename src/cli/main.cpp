@@ -26,7 +26,7 @@ constexpr Command commands[] = {
     {"plan", "SCENARIO", "find the least capacity or the cheapest design for a target", plan},
     {"validate", "SCENARIO", "compare a replay with its log's own outcomes, or fit it to them",
      validate},
-    {"check", "SCENARIO", "find errors; show the partition, the parallelism and the memory", check},
+    {"check", "SCENARIO", "find errors; show the partition and the memory; or test a plugin", check},
     {"inspect", "FILE...", "describe a log or a trace, and write a scenario for it", inspect},
     {"summary", "FILE", "print one row per run of a results file", summary},
     {"merge", "FILE...", "join the parts of a study", merge},

@@ -53,7 +53,7 @@ std::optional<CommandLine> CommandLine::parse(std::string_view command, std::str
         if (ranks.rank() == 0) std::cout << "Usage: " << usage << "\n\n" << description;
         return std::nullopt;
     }
-    if (line.all("").empty() || (line.all("").size() > 1 && !operand.ends_with("...")))
+    if ((line.all("").empty() && !operand.starts_with('[')) || (line.all("").size() > 1 && !operand.ends_with("...")))
         throw InputError(fmt::format("expected one {}: {}", operand, usage));
     line.operand_ = line.text("");
     return line;
@@ -61,6 +61,11 @@ std::optional<CommandLine> CommandLine::parse(std::string_view command, std::str
 
 std::vector<std::string> CommandLine::all(const std::string& name) const {
     return has(name) ? values_.at(name) : std::vector<std::string>{};
+}
+
+std::vector<std::filesystem::path> CommandLine::paths(const std::string& name) const {
+    const std::vector<std::string> texts = all(name);
+    return {texts.begin(), texts.end()};
 }
 
 std::string CommandLine::text(const std::string& name) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <map>
 #include <optional>
 
@@ -16,10 +17,12 @@ struct Option {
 inline constexpr Option force_option{"force", nullptr, "replace an existing output"};
 inline constexpr Option set_option{"set", "KEY=VALUE",
                                    "override a key of the scenario; repeatable"};
+inline constexpr Option plugin_option{"plugin", "FILE", "load a shared library or a Python file with policies or strategies; repeatable"};
 inline constexpr Option threads_option{
     "threads", "N", "per rank; by default OMP_NUM_THREADS, or else its share of the cores"};
 
-/// A command's operand, or several if its name ends in dots, and its options.
+/// A command's operand and its options. There may be several operands if the name ends in dots, and
+/// none if it is in brackets.
 class CommandLine {
 public:
     /// Nothing if help was asked for, which rank 0 has then printed. Throws InputError.
@@ -32,6 +35,7 @@ public:
 
     /// Empty, or 0, for an option that was not given. Of several values, the last counts.
     std::vector<std::string> all(const std::string& name) const;
+    std::vector<std::filesystem::path> paths(const std::string& name) const;
     std::string text(const std::string& name) const;
     std::uint64_t count(const std::string& name, std::uint64_t most) const;
 

@@ -71,7 +71,8 @@ RunOptions options_from(const CommandLine& line) {
             .resume = line.has("resume"),
             .parts = parse_unsigned(part.substr(std::min(slash + 1, part.size()))).value_or(0),
             .part = parse_unsigned(part.substr(0, slash)).value_or(0) - 1,
-            .if_missing = line.has("if-missing")};
+            .if_missing = line.has("if-missing"),
+ .plugins = line.paths("plugin")};
 }
 
 /// Anything but one .toml file is a trace.
@@ -110,7 +111,7 @@ std::filesystem::path execute_and_show(const CommandLine& line, const RunOptions
         if (!output.is_new) return reporter.note(output.path.string() + " has these runs already.");
         reporter.note(fmt::format("Wrote {} in {}, on {} of {}.", output.path.string(),
                                   format_seconds(clock.seconds()), counted(ranks.size(), "rank"),
-                                  counted(threads, "thread")));
+                                  counted(threads_for(options, ranks), "thread")));
     });
     return output.path;
 }
@@ -132,7 +133,7 @@ void run(const Arguments& arguments, Communicator& ranks) {
         "run", "SCENARIO",
         {output_option,
          force_option,
-         set_option,
+         set_option, plugin_option,
          threads_option,
          {"window", "N", "requests per window; changes speed and memory, never results"},
          overcommit_option,
@@ -150,7 +151,7 @@ void run(const Arguments& arguments, Communicator& ranks) {
 
 void predict(const Arguments& arguments, Communicator& ranks) {
     const auto line = CommandLine::parse("predict", "SCENARIO",
-                                         {output_option, force_option, set_option, target_option,
+                                         {output_option, force_option, set_option, plugin_option, target_option,
                                           byte_target_option, level_option, quiet_option},
                                          arguments, ranks);
     if (!line) return;
@@ -161,7 +162,7 @@ void predict(const Arguments& arguments, Communicator& ranks) {
 void plan(const Arguments& arguments, Communicator& ranks) {
     const auto line = CommandLine::parse(
         "plan", "SCENARIO",
-        {output_option, force_option, set_option, target_option, byte_target_option, level_option,
+        {output_option, force_option, set_option, plugin_option, target_option, byte_target_option, level_option,
          threads_option, overcommit_option, checkpoint_option, checkpoint_every_option,
          resume_option, quiet_option},
         arguments, ranks);
@@ -184,7 +185,7 @@ void validate(const Arguments& arguments, Communicator& ranks) {
           "write a scenario that fits the earlier part of the log, and validate it on the rest"},
          output_option,
          force_option,
-         set_option,
+         set_option, plugin_option,
          threads_option,
          overcommit_option,
          checkpoint_option,
@@ -208,7 +209,7 @@ void curve(const Arguments& arguments, Communicator& ranks) {
         "curve", "FILE...",
         {{"output,o", "FILE", "the results; by default SCENARIO.h5, or TRACE-curve.h5"},
          force_option,
-         set_option,
+         set_option, plugin_option,
          threads_option,
          quiet_option},
         arguments, ranks);
@@ -221,7 +222,7 @@ void convert(const Arguments& arguments, Communicator& ranks) {
         {{"output,o", "TRACE", "its suffix names the layout: .csv, .oracleGeneral or .h5"},
          {"salt", "SECRET", "hide the URLs and clients behind hashes that are keyed with it"},
          force_option,
-         set_option,
+         set_option, plugin_option,
          threads_option,
          quiet_option},
         arguments, ranks);

@@ -96,7 +96,7 @@ std::uint64_t convert(const RunOptions& options, const std::string& secret, Comm
     std::unique_ptr<Variant> variant;
     std::unique_ptr<AtomicFile> output;  // Rank 0 writes it.
     together(ranks, [&] {
-        variant = Study(options.scenario, options.overrides).variant(0);
+        variant = Study(options).variant(0);
         if (ranks.rank() != 0) return;
         check_conversion(*variant, options);
         for (const std::string& note : variant->notes()) observer.note(note);

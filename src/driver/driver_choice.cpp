@@ -88,7 +88,7 @@ DriverChoice::DriverChoice(const RunSpec& spec, const Strategy& strategy, const 
     if (spec.timed) {
         driver = Driver::timed;
         // Peers with links of their own have no channels for those.
-        if (needs.peers != nullptr && (!has_responsible || needs.peers->have_own_links()))
+        if (needs.peers_share_state() || (needs.peers != nullptr && needs.peers->have_own_links()))
             coupling = Coupling::groups;
         return;
     }
@@ -110,7 +110,7 @@ DriverChoice::DriverChoice(const RunSpec& spec, const Strategy& strategy, const 
 
     driver = Driver::sequential;
     const bool is_whole = spec.http && (!spec.special_paths.parallel_http || spec.logs_requests());
-    if (is_whole || crosses || has_responsible ||
+    if (is_whole || crosses || has_responsible || needs.sends_to_neighbours ||
         (visits_every_node && (needs.peers != nullptr || !network.is_tree()))) {
         coupling = Coupling::all;
     } else {
@@ -129,6 +129,7 @@ DriverChoice::DriverChoice(const RunSpec& spec, const Strategy& strategy, const 
         : consults_peers && visits_every_node
             ? "During an outage, users and requests leave their groups of peers"
         : consults_peers ? "Peers consult each other at every miss"
+        : needs.sends_to_neighbours ? "Neighbours send each other messages"
                          : "A cache waits for those above it to know where the object came from";
     explanation =
         fmt::format("{}. So {} run as one process.", cause,
@@ -157,7 +158,7 @@ void DriverChoice::divide_into_shards(const RunSpec& spec, const Strategy& strat
     constexpr std::uint64_t most_entities = 4'000'000;
     const Needs needs = strategy.needs();
     if (!needs.shards_are_independent) {
-        if (needs.draws)
+        if (needs.draws && !needs.has_endless_timers)
             explanation += " Shards would not help, as each node draws from one random stream.";
         return;
     }

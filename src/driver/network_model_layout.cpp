@@ -10,6 +10,7 @@
 #include "recorder/request_log.hpp"
 #include "spec/costs.hpp"
 #include "trace/files.hpp"
+#include "plugin/registration.hpp"
 
 namespace cachenet {
 namespace {
@@ -35,6 +36,10 @@ std::vector<NodeId> nodes_of_failovers(const Outages::Failovers& failovers, bool
         if (with_stand_ins) nodes.insert(stand_in);
     }
     return {nodes.begin(), nodes.end()};
+}
+
+bool has_state(const Registration* component) {
+    return component->recipe.kind != ComponentKind::on_path;
 }
 
 }  // namespace
@@ -64,6 +69,10 @@ NetworkModel::NetworkModel(const RunSpec& spec, std::unique_ptr<Drivers> drivers
     if (choice_.network_shards > 1) add_network_shards(work);
     if (dispatchers_) connect_dispatchers();
     find_largest_objects();
+    // Moving to another rank would rely on state that only a checkpoint should have to save.
+    if (std::ranges::any_of(spec.registered_components(), has_state)) {
+        for (Entity& entity : layout_.entities) entity.stays = true;
+    }
 }
 
 void NetworkModel::add_dispatchers() {

@@ -25,7 +25,7 @@ struct Entity {
     /// Whether it is one of several equals that hear from the whole network, like a root's shards.
     /// They are dealt evenly to the ranks, which evens out memory and traffic too.
     bool is_spread = false;
-    bool stays = false;  ///< Whether another rank would take too long to resume it.
+    bool stays = false;  ///< Whether it must not move to another rank during the run.
 };
 
 /// Carries messages one way, first in, first out. A message sent while handling time t must have a

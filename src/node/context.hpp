@@ -50,12 +50,12 @@ public:
     /// its origin. It has the time of the update, which in a batch is not `now`.
     virtual void transfer(NodeId from, NodeId to, const Access& version) = 0;
 
+    /// Sends messages to a neighbour, in the background. They arrive after the link's delay, under
+    /// either timing. The strategy must have `Needs::sends_to_neighbours`.
+    virtual void send(Port port, Messages messages) = 0;
+
     // The functions below have a meaning only under timed links.
 
-    /// Sends messages to a neighbour, in the background.
-    virtual void send(Port /*port*/, Messages /*messages*/) {
-        throw Error("only a timed network carries messages between neighbours");
-    }
     /// Has requests take the ports that the node favours. The preferences must outlive the run.
     virtual void choose_ports_by(const PortPreferences& /*preferences*/) {}
     /// Queues a read or a write at one of the node's tiers, and returns when it ends.

@@ -31,6 +31,8 @@ struct AdmissionRule {
 
     /// Whether it goes by `Delivery::chance`.
     static constexpr bool draws = false;
+    /// Whether each shard of a node may draw from a stream of its own, so that shards run apart.
+    static constexpr bool draws_by_shard = false;
 
     /// What a rule that needs the server gathers on a request's way up, with `on_pass` at each
     /// cache that could hold the object.
@@ -78,7 +80,7 @@ public:
         if (!looks_up_) return on_miss();
         request.number = lookups_++;
         Decision decision = store.look_up(here, request, on_miss());
-        if (!Rule::needs_server || !decision.is_miss) return decision;
+        if (!rule_.needs_server || !decision.is_miss) return decision;
         decision.could_hold = store.could_hold(request);
         if (decision.could_hold)
             rule_.on_pass(header, {spec_, id, request.access, request.number, random_});
@@ -135,7 +137,7 @@ public:
         lookups_ = lookups;
         auto& cache = static_cast<SingleCache&>(store.cache());
         cache.perform(operations);
-        for (std::size_t i = 0; Rule::needs_server && i < operations.size(); ++i) {
+        for (std::size_t i = 0; rule_.needs_server && i < operations.size(); ++i) {
             if (operations[i].verdict == Verdict::unwanted && operations[i].kind == Kind::lookup)
                 notes[i].could_hold = cache.could_hold(operations[i]);
         }
@@ -150,7 +152,7 @@ private:
     bool admits(Entry entry, std::uint64_t number, const Response& response, const Header& header,
                 NodeId requester = no_node) const {
         // The server itself is asked if it has tiers, and then the object has passed no cache.
-        if (Rule::needs_server && response.caches == 0) return false;
+        if (rule_.needs_server && response.caches == 0) return false;
         const Delivery delivery{spec_, id, entry, number, random_, response, requester};
         if constexpr (std::is_empty_v<Header>) {
             return rule_.admits(delivery);

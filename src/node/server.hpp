@@ -41,6 +41,7 @@ public:
           has_cache_(id != no_node && setup.spec.network.has_cache(id)),
           stores_on_request_(setup.needs.stores_on_request),
           relays_(setup.needs.relays),
+          may_drop_on_update_(setup.needs.may_drop_on_update),
           meter_(storage().usage()),
           spec_(setup.spec) {
         const std::vector<NodeId>& origins = spec_.network.origins();
@@ -160,7 +161,7 @@ public:
 
     /// `changes_peers` says whether the strategy may change the caches of peers for a new version.
     void on_update(Context& here, Update update, bool changes_peers) {
-        if (http() || changes_peers || update.is_purge()) meter_.set(here.is_measured());
+        if (http() || changes_peers || may_drop_on_update_ || update.is_purge()) meter_.set(here.is_measured());
         if (!http() || http()->on_update(update, here.now())) node_.on_update(here, update);
     }
 
@@ -298,6 +299,7 @@ private:
     bool has_cache_;
     bool stores_on_request_;
     bool relays_;
+    bool may_drop_on_update_;
     Meter meter_;
     const RunSpec& spec_;
 };

@@ -1,6 +1,11 @@
 #include "node/strategy.hpp"
 
+#include <numeric>
+
+#include <fmt/format.h>
+
 #include "cache/shards.hpp"
+#include "core/text.hpp"
 #include "spec/node_cache.hpp"
 
 namespace cachenet {
@@ -16,6 +21,16 @@ Bytes largest_object_in(const NodeCache& cache, std::optional<Bytes> one_size) {
 }
 
 }  // namespace
+
+std::vector<std::vector<NodeId>> all_nodes_as_one_group(const RunSpec& spec) {
+    constexpr NodeId most = 5000;
+    if (spec.network.size() > most) {
+        throw Refusal("strategy.name", fmt::format("{} takes up to {} nodes", quote(spec.strategy.name), grouped(most)));
+    }
+    std::vector<NodeId> nodes(spec.network.size());
+    std::iota(nodes.begin(), nodes.end(), 0);
+    return {nodes};
+}
 
 void Strategy::check_policy(NodeId node) const {
     const Capacity capacity = spec_.caches[node].capacity;

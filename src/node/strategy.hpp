@@ -26,6 +26,8 @@ struct Needs {
     const PeerRoutes* peers = nullptr;
     /// This is set if a request's object alone says which peer gets it, and peers share no state.
     const ResponsiblePeers* responsible = nullptr;
+    /// Whether peers know of each other only by requests and messages.
+    bool peers_are_independent = false;
     /// Whether peers are asked one after the other along a route, which is one move of the object.
     bool relays = false;
     bool draws = false;  ///< Whether the strategy's results depend on the seed.
@@ -40,8 +42,13 @@ struct Needs {
     bool moves_copies = false;
     /// Whether a policy runs at the requester, for its own users, even if that has no room itself.
     bool policy_runs_at_requester = false;
+    /// Whether a node may answer a new version by dropping its copy.
+    bool may_drop_on_update = false;
     /// Requests make nodes set timers only for multiples of this time.
     Time timer_period = never;
+    /// Whether timers may set timers for ever. Such a strategy must need `feedback`. Under instant
+    /// timing, its timers then fire only once a later request shows that the run goes on.
+    bool has_endless_timers = false;
 
     Forwarding forwarding = Forwarding::as_in_scenario;
     bool sends_to_neighbours = false;
@@ -52,7 +59,7 @@ struct Needs {
     /// The most messages that a request causes, if that is not one for each level.
     std::optional<double> messages_per_request{};
 
-    bool peers_share_state() const { return peers != nullptr && responsible == nullptr; }
+    bool peers_share_state() const { return peers != nullptr && responsible == nullptr && !peers_are_independent; }
 };
 
 /// A node, or one of its shards if those run apart.
@@ -143,6 +150,10 @@ public:
 protected:
     const RunSpec& spec_;
 };
+
+/// Returns the one group of a strategy in which any node may ask any other. Throws Refusal if the
+/// routes between all pairs would take too much memory.
+std::vector<std::vector<NodeId>> all_nodes_as_one_group(const RunSpec& spec);
 
 template <class Strategy>
 std::vector<typename Strategy::Node> nodes_of(const Strategy& strategy,

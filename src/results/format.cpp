@@ -276,6 +276,10 @@ constexpr DatasetInfo datasets[] = {
     {"cloud/cloud_hits", "requests", "Requests served by another cache of its cloud"},
     {"cloud/updates", "updates", "Measured updates"},
     {"cloud/traffic_bytes", "bytes", "Every body that moved between two nodes, updates included"},
+    {"plugins/name", "", "The name of each plugin's file"},
+    {"plugins/sha256", "", "The SHA-256 digest of that file"},
+    {"plugins/registers", "", "The names that it has registered, separated by spaces"},
+    {"counters/NAME", "1", "A counter of a plugin's strategy, by node"},
     {"provenance/compute_seconds", "s", "Each rank's time at work"},
     {"provenance/wait_seconds", "s", "Each rank's time exchanging messages and waiting for others"},
     {"provenance/processes/name", "", "The first entity of each process"},
@@ -296,7 +300,7 @@ std::span<const DatasetInfo> dataset_table() {
 
 hdf5::Dataset write_described(hdf5::File& file, const std::string& group, const std::string& name,
                               const hdf5::Array& array) {
-    const DatasetInfo& info = row_named(dataset_table(), name);
+    const DatasetInfo& info = row_named(dataset_table(), name.starts_with("counters/") ? "counters/NAME" : name);
     const hdf5::Attribute attributes[] = {{"description", std::string(info.description)},
                                           {"units", std::string(info.units)}};
     return file.write(group + name, array, attributes);

@@ -5,6 +5,7 @@
 #include "core/text.hpp"
 #include "scenario/sections.hpp"
 #include "strategy/strategy_table.hpp"
+#include "scenario/plugin_section.hpp"
 
 namespace cachenet {
 namespace {
@@ -171,6 +172,7 @@ ByNode<NodeCache> read_caches(const Settings& settings, const Network& network,
             ? per_level(settings.at("cache.capacity"), network.tree_levels(), capacity)
             : std::vector<Capacity>(policies.size());
     const auto parameters = read_parameters(settings, network.tree_levels());
+    const auto plugin_values = read_plugin_cache_keys(settings, network.tree_levels());
     const auto shards = per_level(
         settings.at("cache.shards"), network.tree_levels(),
         [](const Value& value) { return static_cast<std::uint32_t>(value.count(1, max_shards)); });
@@ -196,7 +198,7 @@ ByNode<NodeCache> read_caches(const Settings& settings, const Network& network,
     ByNode<NodeCache> caches;
     for (NodeId node = 0; node < network.size(); ++node) {
         const std::uint32_t level = network.level_of(node);
-        NodeCache cache{{policies[level], parameters[level]},
+        NodeCache cache{{policies[level], parameters[level], plugin_values[level]},
                         capacities[level],
                         admitted[level],
                         shards[level],

@@ -6,6 +6,7 @@
 #include "core/text.hpp"
 #include "scenario/sections.hpp"
 #include "strategy/strategy_table.hpp"
+#include "plugin/registration.hpp"
 
 namespace cachenet {
 namespace {
@@ -35,6 +36,21 @@ void take_defaults_of(const std::string& software, NodeCache& cache) {
                            .counts_whole_seconds = true};
         cache.capacity.padding = {458, 4096};
     }
+}
+
+void read_admission_filter(const Value& value, NodeCache& cache) {
+    // These are in the order of AdmissionOptions::Filter.
+    const std::vector<std::string> built_in{"none", "tinylfu", "bloom"};
+    std::vector<std::string> names = built_in;
+    for (const auto& [name, one] : registrations()) {
+        if (one.recipe.kind == ComponentKind::admission) names.push_back(name);
+    }
+    const std::string& name = value.one_of(names);
+    AdmissionOptions& options = cache.admission;
+    options.plugin = registered(ComponentKind::admission, name);
+    options.plugin_values = options.plugin ? cache.policy.plugin_values : nullptr;
+    options.filter = options.plugin ? AdmissionOptions::Filter::plugin
+                                    : static_cast<AdmissionOptions::Filter>(std::ranges::find(built_in, name) - built_in.begin());
 }
 
 struct RuleKey {
@@ -91,11 +107,7 @@ constexpr RuleKey rule_keys[] = {
          cache.admission.largest = value.is("unlimited") ? largest_object : value.size();
      }},
     {"admission", "The filter that a missed object must pass",
-     [](const Value& value, NodeCache& cache) {
-         using enum AdmissionOptions::Filter;
-         const std::string& filter = value.one_of({"none", "tinylfu", "bloom"});
-         cache.admission.filter = filter == "none" ? none : filter == "bloom" ? bloom : tinylfu;
-     }},
+     read_admission_filter},
     {"bloom_period", "How often the Bloom filter is renewed",
      [](const Value& value, NodeCache& cache) { cache.admission.period = value.time(Time{1}); }},
 };

@@ -10,6 +10,10 @@ namespace cachenet {
 /// All keys, in the order in which a resolved scenario lists them. The order of the released ones
 /// enters the digest by which a checkpoint knows its study.
 std::span<const Key> scenario_keys();
+/// Returns null if there is no such key.
+const Key* key_named(std::string_view name);
+/// Takes in the keys of plugins that were loaded since the keys were last listed.
+void list_keys_again();
 
 // The groups of keys.
 std::vector<Key> run_keys();
@@ -32,6 +36,7 @@ std::vector<Key> search_keys();
 std::vector<Key> curve_keys();
 std::vector<Key> validation_keys();
 std::vector<Key> node_keys();
+std::vector<Key> plugin_keys();
 /// Returns the keys of expiry and outages in `workload`, `cache`, `node` or `outage`.
 std::vector<Key> http_keys(std::string_view section);
 

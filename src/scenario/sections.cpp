@@ -4,6 +4,7 @@
 
 #include "core/text.hpp"
 #include "results/series.hpp"
+#include "scenario/plugin_section.hpp"
 
 namespace cachenet {
 namespace {
@@ -89,6 +90,7 @@ std::vector<Key> run_keys() {
         {"run.queue_limit", "'auto'", "The most objects that may wait for a link or a tier"},
         {"run.replications", "1", "Runs with independent random numbers"},
         {"run.first_replication", "0", "The number of the first of them"},
+        {"run.plugins", "", "Shared libraries or Python files with policies or strategies"},
     };
 }
 
@@ -125,6 +127,7 @@ RunSpec read_spec(Settings& settings, Notes& notes) {
     spec.caches = read_caches(settings, spec.network, nodes, spec.workload);
     read_http(settings, spec);
     spec.strategy = read_strategy(settings, spec, nodes);
+    note_plugins(settings, spec);
     divide_budget(settings, nodes, spec);
     read_servers(settings, nodes, spec);
     warn_of_missing_sizes(settings, spec, notes);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <set>
-#include <unordered_map>
 #include <utility>
 
 #include <fmt/format.h>
@@ -14,16 +13,6 @@
 
 namespace cachenet {
 namespace {
-
-const Key* key_named(std::string_view name) {
-    static const auto by_name = [] {
-        std::unordered_map<std::string_view, const Key*> all;
-        for (const Key& key : scenario_keys()) all.emplace(key.name, &key);
-        return all;
-    }();
-    const auto found = by_name.find(name);
-    return found == by_name.end() ? nullptr : found->second;
-}
 
 bool is_key(std::string_view name) {
     return key_named(name) != nullptr;

@@ -3,6 +3,7 @@
 #include "core/table.hpp"
 #include "scenario/sections.hpp"
 #include "strategy/strategy_table.hpp"
+#include "scenario/plugin_section.hpp"
 
 namespace cachenet {
 namespace {
@@ -111,10 +112,12 @@ std::vector<Key> strategy_keys() {
 StrategyOptions read_strategy(Settings& settings, const RunSpec& spec, const NodeTables& nodes) {
     StrategyOptions options{.name = settings.at("strategy.name").one_of(names_in(strategy_table())),
                             .omega = settings.at("strategy.omega").real(0, 1e12)};
+    const PluginValues plugin_values = read_plugin_strategy_keys(settings);
     for (const StrategyInfo& strategy : strategy_table()) {
         KeyReader reader(settings, spec, nodes, strategy.name == options.name);
         std::any own = strategy.declare(reader);
-        if (strategy.name == options.name) options.own = std::move(own);
+        if (strategy.name != options.name) continue;
+        options.own = strategy.options_of ? strategy.options_of(plugin_values) : std::move(own);
     }
     for (const auto& [key, strategies] : owned_keys()) {
         // Under every strategy, strategy.failures is read as outages.

@@ -6,6 +6,7 @@
 
 #include "config/toml_reader.hpp"
 #include "core/text.hpp"
+#include "scenario/plugin_section.hpp"
 
 namespace cachenet {
 namespace {
@@ -26,22 +27,38 @@ hdf5::Scalar parameter_of(const Value& value) {
     return value.is_text() ? value.text() : value.to_toml();
 }
 
+bool names_plugins(const Value& value) {
+    return value.key == "run.plugins";
+}
+
+/// `run.plugins` is read apart, before all other keys.
+std::vector<Value> without_plugins(std::vector<Value> values) {
+    std::erase_if(values, names_plugins);
+    return values;
+}
+
+void refuse_own_plugins(const Value& value) {
+    if (names_plugins(value)) value.fail("all runs have the same plugins; move it to [run]");
+}
+
 }  // namespace
 
-Study::Study(const std::filesystem::path& file, const std::vector<std::string>& overrides,
-             const std::vector<std::string>& assumptions)
-    : common_(file.empty() ? "the command line" : file.string()) {
+Study::Study(const RunOptions& options, const std::vector<std::string>& assumptions)
+    : common_(options.scenario.empty() ? "the command line" : options.scenario.string()) {
+    const std::filesystem::path& file = options.scenario;
     for (const std::string& assignment : assumptions) add_override(assignment);
     common_.apply(std::exchange(overrides_, {}));
     Value top = file.empty() ? Value{Value::Table{}} : read_toml(file, notes_);
     const std::optional<Value> cases = take(top, "case");
     const std::optional<Value> sweep = take(top, "sweep");
-    common_.apply(Settings::flatten(top));
+    add_plugins(top, options);
+    common_.apply(without_plugins(Settings::flatten(top)));
     if (cases) add_cases(*cases);
     if (cases_.empty()) cases_.emplace_back();
     for (const Value& axis : sweep ? Settings::flatten(*sweep) : std::vector<Value>{})
         add_axis(axis);
-    for (const std::string& assignment : overrides) add_override(assignment);
+    for (const std::string& assignment : options.overrides) add_override(assignment);
+    overrides_ = without_plugins(std::move(overrides_));
 
     size_ = cases_.size();
     for (const Value& axis : axes_) {
@@ -49,6 +66,22 @@ Study::Study(const std::filesystem::path& file, const std::vector<std::string>& 
         if (size_ > max_runs)
             axis.fail(fmt::format("the sweep has more than {} runs", grouped(max_runs)));
     }
+}
+
+void Study::add_plugins(const Value& top, const RunOptions& options) {
+    std::optional<Value> named;
+    const Value* const run = top.find("run");
+    if (const Value* own = run != nullptr && run->is_table() ? run->find("plugins") : nullptr)
+        named = *own;
+    if (const Value* own = top.find("run.plugins")) named = *own;
+    for (const std::string& assignment : options.overrides) {
+        if (!trimmed(assignment).starts_with("run")) continue;
+        for (const Value& value : values_in_assignment(assignment)) {
+            if (names_plugins(value)) named = value;
+        }
+    }
+    if (const auto all = load_plugins(named ? &*named : nullptr, options.plugins))
+        common_.apply({*all});
 }
 
 void Study::add_cases(const Value& cases) {
@@ -61,10 +94,12 @@ void Study::add_cases(const Value& cases) {
         }
         take(table, "name");
         cases_.push_back({name.label(), Settings::flatten(table)});
+        std::ranges::for_each(cases_.back().values, refuse_own_plugins);
     }
 }
 
 void Study::add_axis(const Value& axis) {
+    refuse_own_plugins(axis);
     if (!axis.is_list() || axis.list().empty()) axis.expected("a list of the values to sweep");
     axes_.push_back(axis);
 }

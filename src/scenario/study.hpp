@@ -2,6 +2,7 @@
 
 #include "scenario/variant.hpp"
 #include "trace/decoded_traces.hpp"
+#include "cachenet/scenario/run.hpp"
 
 namespace cachenet {
 
@@ -14,7 +15,10 @@ public:
     /// the values are checked variant by variant. `assumptions` lie under the file's values.
     /// Without a file, these and the overrides are all.
     Study(const std::filesystem::path& file, const std::vector<std::string>& overrides,
-          const std::vector<std::string>& assumptions = {});
+          const std::vector<std::string>& assumptions = {})
+        : Study({.scenario = file, .overrides = overrides}, assumptions) {}
+    /// Takes the scenario, the overrides and the plugins of the options. It loads all plugins.
+    explicit Study(const RunOptions& options, const std::vector<std::string>& assumptions = {});
 
     /// Case by case, and within a case by the sweep, whose last key varies fastest.
     std::size_t size() const { return size_; }
@@ -32,6 +36,7 @@ private:
     };
 
     static void warn_of_replaced(const Case& one, const std::vector<Value>& later, Notes& notes);
+    void add_plugins(const Value& top, const RunOptions& options);
     void add_cases(const Value& cases);
     void add_axis(const Value& axis);
     void add_override(const std::string& assignment);

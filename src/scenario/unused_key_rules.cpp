@@ -252,7 +252,9 @@ private:
     }
 
     void check_randomness() {
-        const auto draws = [&](NodeId node) { return policy_at(node) && policy_at(node)->draws; };
+        const auto draws = [&](NodeId node) {
+            return (policy_at(node) && policy_at(node)->draws) || spec_.caches[node].admission.draws();
+        };
         if (!spec_.workload.trace || spec_.workload.trace->shot_noise ||
             spec_.workload.trace->growth.audience || settings_.find("topology.generate") ||
             !network_.has_one_origin() || needs_.draws || any_cache(draws))

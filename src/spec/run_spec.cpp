@@ -1,6 +1,7 @@
 #include "spec/run_spec.hpp"
 
 #include "cache/partitions.hpp"
+#include "plugin/registration.hpp"
 
 namespace cachenet {
 
@@ -35,6 +36,19 @@ bool RunSpec::routes_shards() const {
            std::ranges::any_of(caches.kinds(), [](const NodeCache& cache) {
                return cache.bounded_load > 0 && cache.shards > 1;
            });
+}
+
+std::vector<const Registration*> RunSpec::registered_components() const {
+    std::vector<const Registration*> all;
+    const auto add = [&](const Registration* one) {
+        if (one != nullptr && std::ranges::count(all, one) == 0) all.push_back(one);
+    };
+    add(registered_strategy(strategy.name));
+    for (const NodeCache& cache : caches.kinds()) {
+        add(registered(ComponentKind::policy, cache.policy.name));
+        add(cache.admission.plugin);
+    }
+    return all;
 }
 
 OriginChoice RunSpec::origin_choice() const {

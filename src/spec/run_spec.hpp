@@ -116,6 +116,9 @@ struct RunSpec {
     /// Whether each request must end at the node where it began, for its RequestTracker.
     bool tracks_requests() const { return http && (http->top > 0 || workload.has_notes()); }
 
+    /// Lists the policies, admission rules and the strategy of the run that are not built in.
+    std::vector<const Registration*> registered_components() const;
+
     OriginChoice origin_choice() const;
     Shape shape() const;
     Legend legend() const;

@@ -13,6 +13,8 @@
 #include "strategy/on_path/probcache.hpp"
 #include "strategy/on_path/rules.hpp"
 #include "strategy/vip/vip.hpp"
+#include "strategy/plugin/rule.hpp"
+#include "strategy/plugin/strategy.hpp"
 
 namespace cachenet {
 namespace {
@@ -53,14 +55,37 @@ constexpr StrategyInfo strategies[] = {
     describe_strategy<NearestReplica>("nearest"),
 };
 
+StrategyInfo describe_plugin(const Registration& one) {
+    if (one.recipe.kind == ComponentKind::on_path) {
+        StrategyInfo row = describe_strategy<OnPath<PluginRule>>(one.name);
+        row.options_of = [](PluginValues values) {
+            PluginRule rule;
+            rule.values = std::move(values);
+            return std::any(std::move(rule));
+        };
+        return row;
+    }
+    StrategyInfo row = one.asks_peers ? describe_strategy<PluginStrategy<true>>(one.name)
+                                      : describe_strategy<PluginStrategy<false>>(one.name);
+    row.options_of = [](PluginValues values) { return std::any(std::move(values)); };
+    return row;
+}
+
 }  // namespace
 
-std::span<const StrategyInfo> strategy_table() {
-    return strategies;
+std::vector<StrategyInfo> strategy_table() {
+    std::vector<StrategyInfo> table;
+    for (const StrategyInfo& row : strategies) {
+        if (registered_strategy(row.name) == nullptr) table.push_back(row);
+    }
+    for (const auto& [name, one] : registrations()) {
+        if (one.is_strategy()) table.push_back(describe_plugin(one));
+    }
+    return table;
 }
 
 std::unique_ptr<Drivers> make_drivers(const RunSpec& spec) {
-    return row_named(strategies, spec.strategy.name).make(spec);
+    return row_named(strategy_table(), spec.strategy.name).make(spec);
 }
 
 }  // namespace cachenet

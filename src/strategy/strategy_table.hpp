@@ -12,9 +12,12 @@ struct StrategyInfo {
     /// Declares its keys, and returns its `Options`.
     std::any (*declare)(Keys&);
     std::unique_ptr<Drivers> (*make)(const RunSpec&);
+    /// Only a plugin's strategy has this. It returns the `Options` for the values of its keys.
+    std::any (*options_of)(PluginValues) = nullptr;
 };
 
-std::span<const StrategyInfo> strategy_table();
+/// Lists the built-in strategies, and then those of plugins.
+std::vector<StrategyInfo> strategy_table();
 
 /// Throws Refusal if the spec's strategy cannot run it.
 std::unique_ptr<Drivers> make_drivers(const RunSpec& spec);

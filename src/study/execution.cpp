@@ -17,6 +17,7 @@
 #include "study/request_log_file.hpp"
 #include "study/stop.hpp"
 #include "study/study_output.hpp"
+#include "plugin/loading.hpp"
 
 namespace cachenet {
 namespace {
@@ -61,10 +62,14 @@ public:
           method_(method),
           ranks_(ranks),
           observer_(observer),
-          threads_(threads_for(options, ranks)),
           output_(options_.output) {}
 
     Output run() {
+        const int wanted_threads = threads_for(options_, ranks_);
+        together(ranks_, [&] { study_.emplace(options_, method_.assumptions()); });
+        threads_ = threads_for(options_, ranks_);
+        if (leads() && threads_ < wanted_threads)
+            observer_.note("Python plugins run on one thread; use ranks for more cores.");
         const ThreadLimit limit(threads_);
         together(ranks_, [&] { prepare(); });
         share_agenda();
@@ -100,7 +105,6 @@ private:
     bool leads() const { return ranks_.rank() == 0; }
 
     void prepare() {
-        study_.emplace(options_.scenario, options_.overrides, method_.assumptions());
         if (method_.replays_often()) study_->share_decoding();
         if (!options_.checkpoint.empty()) checkpoints_.emplace(options_);
         if (leads()) return check_study();
@@ -359,7 +363,7 @@ private:
     const Method& method_;
     Communicator& ranks_;
     Observer& observer_;
-    int threads_;
+    int threads_ = 1;
     fs::path output_;
     Stopwatch clock_;
 
@@ -386,6 +390,7 @@ private:
 }  // namespace
 
 int threads_for(const RunOptions& options, const Communicator& ranks) {
+    if (has_python_plugins()) return 1;
     if (options.threads > 0) return options.threads;
     return std::getenv("OMP_NUM_THREADS") != nullptr ? free_threads() : ranks.own_cores();
 }

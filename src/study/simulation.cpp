@@ -17,6 +17,7 @@
 #include "upgrade/version_3.hpp"
 #include "upgrade/version_4.hpp"
 #include "upgrade/version_5.hpp"
+#include "plugin/registration.hpp"
 
 namespace cachenet {
 namespace {
@@ -64,6 +65,10 @@ Estimate Simulation::check(const Variant& variant, const Communicator& ranks, Un
                            bool is_only_run) const {
     const std::unique_ptr<NetworkModel> model = model_of(variant, variant.spec(), ranks.size());
     Prices::of(variant);
+    for (const Registration* component : variant.spec().registered_components()) {
+        if (!options_.checkpoint.empty() && !component->recipe.can_save)
+            component->fail("a class with members needs `serialize` for checkpoints");
+    }
     unused.add(variant, model->strategy(),
                {{capacity_target_keys, "it is for `cachenet plan` and `cachenet predict`"},
                 {plan_only_keys, "it is for `cachenet plan`"}});

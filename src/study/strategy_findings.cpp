@@ -5,6 +5,7 @@
 #include "core/text.hpp"
 #include "strategy/off_path/hash.hpp"
 #include "study/findings.hpp"
+#include "plugin/registration.hpp"
 
 namespace cachenet {
 namespace {
@@ -63,12 +64,13 @@ Notes notes_on_big(const Variant& variant) {
     const RunSpec& spec = variant.spec();
     for (const NodeId edge : spec.network.requesters()) {
         const std::string& policy = spec.caches[edge].policy.name;
-        if (!is_custom_policy(policy) || !meets_several_caches(spec, edge)) continue;
+        const Registration* const own = registered(ComponentKind::policy, policy);
+        if (own == nullptr || own->gives_order || !meets_several_caches(spec, edge)) continue;
         return {fmt::format(
             "warning: {}: \"big\" cannot use the order of the custom policy {}, which names only "
             "its victims, so objects lie along the path by their time of insertion, and the hits "
-            "by level and the latency are not the policy's own; compare hit ratios only, or use a "
-            "built-in policy",
+            "by level and the latency are not the policy's own; compare hit ratios only, or let a "
+            "plugin's policy keep the cache's order and set gives_order",
             variant.settings().file(), quote(policy))};
     }
     return {};

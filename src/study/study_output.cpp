@@ -1,10 +1,30 @@
 #include "study/study_output.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "study/findings.hpp"
+#include "scenario/plugin_section.hpp"
 
 namespace cachenet {
+namespace {
+
+void describe_plugins(const Settings& settings, Datasets& out) {
+    std::vector<std::string> names;
+    std::vector<std::string> digests;
+    std::vector<std::string> components;
+    for (const PluginFile* file : plugins_of(settings)) {
+        names.push_back(as_utf8(file->path.filename().string()));
+        digests.push_back(file->sha256);
+        components.push_back(fmt::to_string(fmt::join(file->names, " ")));
+    }
+    if (names.empty()) return;
+    out["plugins/name"] = {{names.size()}, names};
+    out["plugins/sha256"] = {{names.size()}, digests};
+    out["plugins/registers"] = {{names.size()}, components};
+}
+
+}  // namespace
 
 void StudyOutput::tell(const Notes& notes) {
     for (const std::string& note : notes) {
@@ -28,6 +48,7 @@ void StudyOutput::add_run(const Job& job, const Variant& variant, Datasets datas
     tell_of(oversized_, job, notes_on_sizes(datasets, run));
     tell_of(spec.workload.has_automatic_warmup ? warmed_up_ : filling_, job,
             notes_on_warmup(spec, datasets, run));
+    describe_plugins(variant.settings(), datasets);
     for (const auto& dataset : datasets) unwritten_values_ += dataset.second.size();
     unwritten_.push_back({job.number, variant.label(), std::move(datasets)});
 }

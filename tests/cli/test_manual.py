@@ -74,8 +74,11 @@ def test_the_datasets_of_the_manual_are_those_that_runs_write(user):
     user("plan", "small.toml", "--set=workload.trace=hits.csv", "--set=topology.levels=[1]",
          "--set=cache.capacity=1", "--set=cost.site=1",
          "--set=target={hit_ratio=0.5,survive='node'}", "-o", "7.h5")
+    user.run(ROOT / "examples/plugins/study.toml", "--set=run.requests=100", "--set=run.warmup=0",
+             output="8.h5")
+    documented ^= {"counters/NAME", "counters/queries", "counters/false_hits"}
     written = set()
-    for name in (f"{number}.h5" for number in range(1, 8)):
+    for name in (f"{number}.h5" for number in range(1, 9)):
         with user.open(name) as results:
             results["runs"].visititems(lambda path, item: written.add(path.partition("/")[2])
                                        if isinstance(item, h5py.Dataset) else None)

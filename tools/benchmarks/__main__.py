@@ -3,8 +3,8 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import (clouds, day, graphs, logs, one_cache, prediction, reading, special_paths, studies,
-               timed, tree)
+from . import (clouds, day, graphs, logs, one_cache, plugins, prediction, reading, special_paths,
+               studies, timed, tree)
 from .harness import Bench
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
@@ -18,6 +18,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "icarus": tree.measure_beside_icarus,
     "cores": tree.measure_cores,
     "strategies": tree.measure_strategies,
+    "plugins": plugins.measure,
     "day": day.measure,
     "day-cores": day.measure_cores,
     "graphs": graphs.measure,

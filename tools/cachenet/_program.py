@@ -9,6 +9,8 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from ._plugin_export import environment_for_plugins
+
 
 class ProgramError(RuntimeError):
     """cachenet has refused its input, or has failed. The message is the program's own."""
@@ -35,7 +37,8 @@ def call(arguments: Sequence[str], ranks: int = 1) -> str:
     failure: list[str] = []
     with tempfile.TemporaryFile("w+", errors="replace") as output, subprocess.Popen(
             [*launcher, find_program(), *arguments], stdin=subprocess.DEVNULL, stdout=output,
-            stderr=subprocess.PIPE, text=True, errors="replace") as process:
+            stderr=subprocess.PIPE, text=True, errors="replace",
+            env=os.environ | environment_for_plugins()) as process:
         try:
             for line in process.stderr or ():
                 if failure or line.startswith(("cachenet: ", "-----")):
@@ -50,6 +53,7 @@ def call(arguments: Sequence[str], ranks: int = 1) -> str:
         if process.returncode == 0:
             output.seek(0)
             return output.read()
-    own = [line.removeprefix("cachenet: ") for line in failure if line.startswith("cachenet: ")]
-    raise ProgramError("".join(own or failure).strip()
+    # The program's message may have several lines. Those of mpirun begin with a line of dashes.
+    own = re.search(r"^cachenet: (.*?)(?=^-----|\Z)", "".join(failure), re.M | re.S)
+    raise ProgramError((own[1] if own else "".join(failure)).strip()
                        or f"cachenet has ended with the code {process.returncode}")

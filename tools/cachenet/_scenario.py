@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-PATH_KEYS = ("trace", "update_trace", "popularity", "topology.file", "output.requests")
+PATH_KEYS = ("trace", "update_trace", "popularity", "topology.file", "output.requests",
+             "run.plugins")
 # The usual names by which the program knows a column of times, in lower case and without gaps.
 TIME_NAME = re.compile(r"(.*timestamp|t|ts|time|datetime|msec|epoch|arrival|relativeunix|startutc|"
                        r"(unix|epoch|clock|arrival|access|event|start|op|req)time|"

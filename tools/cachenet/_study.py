@@ -121,8 +121,10 @@ class Study:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """A row for each run, with its summary."""
-        return pd.DataFrame([self._label(run) | dict(run.summary) for run in self._runs])
+        """A row for each run, with its summary and the sums of a plugin's counters."""
+        return pd.DataFrame([self._label(run) | dict(run.summary) | {
+            name: counts.sum() for name, counts in run.read("counters").items()
+            if name not in run.summary} for run in self._runs])
 
     @cached_property
     def levels(self) -> pd.DataFrame:
@@ -133,13 +135,14 @@ class Study:
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
-        """A row for each node, with its cloud's datasets if it has any.
+        """A row for each node, with its cloud's datasets and a plugin's counters if it has any.
 
         Its `hit_ratio` is of its `lookups`, or of its `requests` in a file that lacks those.
         """
         return self._table("nodes", lambda run, data: {"name": data["name"], **data} | {
             name: values for name, values in run.read("cloud").items() if np.ndim(values) == 1
-        } | {"hit_ratio": _ratio(data["hits"], data.get("lookups", data["requests"]))})
+        } | {name: counts for name, counts in run.read("counters").items() if name not in data
+             } | {"hit_ratio": _ratio(data["hits"], data.get("lookups", data["requests"]))})
 
     @cached_property
     def links(self) -> pd.DataFrame:

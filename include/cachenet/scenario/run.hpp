@@ -23,6 +23,7 @@ struct RunOptions {
     std::size_t parts = 1;
     std::size_t part = 0;
     bool if_missing = false;  ///< Whether to do nothing if the output has these very runs.
+    std::vector<std::filesystem::path> plugins{};  ///< They are added to `run.plugins`.
 };
 
 /// Simulates every run of a scenario and returns the path of the results. In a program that has

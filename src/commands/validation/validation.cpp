@@ -30,7 +30,7 @@ Calibration write_calibration(const RunOptions& options, const std::filesystem::
     { const AtomicFile results(options.output, options.force); }
     AtomicFile output(file, options.force || options.resume);
     observer.drafting(output.draft());
-    const Study study(options.scenario, options.overrides, Validation(options).assumptions());
+    const Study study(options, Validation(options).assumptions());
     const std::unique_ptr<Variant> variant = study.variant(0);
     if (const std::size_t runs = study.size() * variant->replications(); runs > 1) {
         throw InputError(fmt::format(

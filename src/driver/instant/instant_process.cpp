@@ -16,10 +16,24 @@ InstantProcess::InstantProcess(const ProcessSetup& setup, const ResponsiblePeers
       outcomes_(setup, recorder_, responsible),
       present_node_(setup.shards.front().node),
       visits_every_node_(setup.visits_every_node),
+      has_endless_timers_(setup.needs.has_endless_timers),
       reports_(setup.reports.begin(), setup.reports.end()) {}
 
 void InstantProcess::set_timer(const Message& timer, bool /*is_background*/) {
-    timers_.push_back({timer, present_node_, timers_set_++});
+    add_timer(timer, present_node_);
+}
+
+/// All nodes of a strategy that sends are in this process, so each message becomes a timer there.
+void InstantProcess::send(Port port, Messages messages) {
+    const auto [neighbour, arc] = network_.neighbours(present_node_)[port];
+    for (Message message : messages) {
+        message.time = now_ + std::max(network_.link_of(arc).delay, Time{1});
+        add_timer(message, neighbour);
+    }
+}
+
+void InstantProcess::add_timer(const Message& timer, NodeId node) {
+    timers_.push_back({timer, node, timers_set_++});
     std::ranges::push_heap(timers_, is_due_later);
 }
 

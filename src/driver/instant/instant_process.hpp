@@ -7,7 +7,7 @@ namespace cachenet {
 /// What the two drivers for instant timing share: the context of their nodes, with its timers.
 class InstantProcess : public LogicalProcess, protected Context {
 public:
-    Pending pending() const final { return {next_timer()}; }
+    Pending pending() const final { return {has_endless_timers_ ? never : next_timer()}; }
 
 protected:
     struct Timer {
@@ -38,6 +38,7 @@ protected:
     void serialize_timers(Archive& archive, bool with_nodes);
 
     void set_timer(const Message& timer, bool is_background) final;
+    void send(Port port, Messages messages) final;
     void tell_coordinator(const Message& message) final;
     void carry(Direction direction, Bytes size) final;
 
@@ -47,8 +48,11 @@ protected:
     const Window* window_ = nullptr;
     NodeId present_node_;  // The node whose context this is at the moment.
     bool visits_every_node_;
+    bool has_endless_timers_;
 
 private:
+    void add_timer(const Message& timer, NodeId node);
+
     std::vector<Timer> timers_;  // This is a heap.
     std::uint64_t timers_set_ = 0;
     std::vector<std::pair<NodeId, ChannelId>> reports_;  // This is in node order.

@@ -47,7 +47,7 @@ public:
             }
             take<false>(due);
         });
-        handle_timers_before(window.until);
+        if (!has_endless_timers_) handle_timers_before(window.until);
     }
 
     void report(Tally& tally) override {

@@ -1,30 +1,18 @@
 #include "strategy/off_path/nearest.hpp"
 
-#include <numeric>
-
-#include <fmt/format.h>
-
-#include "core/text.hpp"
 #include "spec/costs.hpp"
 #include "spec/node_cache.hpp"
 
 namespace cachenet {
 namespace {
 
-std::vector<std::vector<NodeId>> all_as_one_group(const RunSpec& spec) {
-    constexpr NodeId most = 5000;
+std::vector<std::vector<NodeId>> group_of_replicas(const RunSpec& spec) {
     if (spec.timed) {
         throw Refusal(
             "run.timing",
             "\"nearest\" knows what every cache holds at once, which no timed network does");
     }
-    if (spec.network.size() > most) {
-        throw Refusal("strategy.name",
-                      fmt::format("\"nearest\" takes up to {} nodes", grouped(most)));
-    }
-    std::vector<NodeId> nodes(spec.network.size());
-    std::iota(nodes.begin(), nodes.end(), 0);
-    return {nodes};
+    return all_nodes_as_one_group(spec);
 }
 
 /// A node's cache, which the directory of replicas owns.
@@ -154,7 +142,7 @@ Decision NearestNode::on_request(Context& /*here*/, Request& request, Header& he
 }
 
 NearestReplica::NearestReplica(const RunSpec& spec)
-    : Strategy(spec), routes_(spec.network, all_as_one_group(spec), std::nullopt) {}
+    : Strategy(spec), routes_(spec.network, group_of_replicas(spec), std::nullopt) {}
 
 std::vector<double> NearestReplica::work() const {
     return work_at_requesters(spec_, cost::cooperating);

@@ -39,9 +39,9 @@ public:
 
     Needs needs() const override {
         return {.reach = Rule::reach,
-                .feedback = Rule::needs_server,
+                .feedback = rule_.needs_server,
                 .draws = Rule::draws,
-                .shards_are_independent = !Rule::draws,
+                .shards_are_independent = !Rule::draws || Rule::draws_by_shard,
                 .forwarding = Rule::forwarding};
     }
 
