@@ -64,6 +64,8 @@ find_library(METIS_LIBRARY metis REQUIRED)
 # RHEL 8 and Ubuntu 22.04 have no CMake files for zstd.
 find_path(ZSTD_INCLUDE_DIR zstd.h REQUIRED)
 find_library(ZSTD_LIBRARY zstd REQUIRED)
+# Only LEMON's templates are used, so its library is not linked.
+find_path(LEMON_INCLUDE_DIR lemon/network_simplex.h REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 # What it takes to include the headers in src/, which are not installed.
@@ -96,12 +98,12 @@ target_compile_features(cachenet PUBLIC cxx_std_20)
 target_include_directories(cachenet PUBLIC include)
 target_compile_definitions(cachenet PRIVATE
     CACHENET_VERSION="${PROJECT_VERSION}" CACHENET_LIBRARY_FOLDER="${CMAKE_INSTALL_LIBDIR}"
-    OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX ZLIB_CONST)
+    OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX ZLIB_CONST LEMON_ONLY_TEMPLATES)
 target_link_libraries(cachenet PRIVATE
     cachenet_internals hdf5::hdf5 MPI::MPI_C OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus
     BZip2::BZip2 LibLZMA::LibLZMA ZLIB::ZLIB ${ZSTD_LIBRARY} pugixml::pugixml simdjson::simdjson
     ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
-target_include_directories(cachenet SYSTEM PRIVATE ${METIS_INCLUDE_DIR} ${ZSTD_INCLUDE_DIR})
+target_include_directories(cachenet SYSTEM PRIVATE ${METIS_INCLUDE_DIR} ${ZSTD_INCLUDE_DIR} ${LEMON_INCLUDE_DIR})
 
 find_path(ISAL_INCLUDE_DIR isa-l/igzip_lib.h)
 find_library(ISAL_LIBRARY isal)

@@ -9,7 +9,8 @@ find_package(GTest REQUIRED)
 include(GoogleTest)
 
 # The tests spend their time in the library, so they are compiled for a quick build.
-add_compile_options(-O1)
+# At that level GCC takes members of nested aggregates for uninitialised, wrongly.
+add_compile_options(-O1 $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
 add_executable(cachenet_tests ${unit_sources})

@@ -1,14 +1,17 @@
 #include "cache/admission.hpp"
 
+#include "cache/adapt_size.hpp"
 #include "cache/plugin_admission.hpp"
 
 namespace cachenet {
 
-Admission::Admission(const AdmissionOptions& options, const RandomStream& evictions)
+Admission::Admission(const AdmissionOptions& options, Capacity scale, const RandomStream& evictions)
     : options_(options) {
     // No policy ever comes to the last block of its stream.
     const RandomStream random = RandomStream::spawned_by(evictions.at(~std::uint64_t{0})[0]);
     if (options.plugin != nullptr) filter_ = std::make_unique<PluginAdmission>(options, random);
+    if (options.filter == AdmissionOptions::Filter::adaptsize && scale.in_bytes())
+        filter_ = std::make_unique<AdaptSize>(scale, random);
 }
 
 bool Admission::admits(const Access& request, const State& cache) {
@@ -23,12 +26,12 @@ void Admission::on_hit(const Access& request, std::size_t held) {
 }
 
 bool Admission::passes_filter(const Access& request, const State& cache) {
-    if (options_.filter == AdmissionOptions::Filter::none) return true;
     if (filter_) return filter_->admits(request, cache);
     if (options_.filter == AdmissionOptions::Filter::tinylfu) {
         sketch_.add(request.object, cache.held);
         return !cache.rival || sketch_.estimate(request.object) > sketch_.estimate(*cache.rival);
     }
+    if (options_.filter != AdmissionOptions::Filter::bloom) return true;
     if (const std::int64_t period = request.time / options_.period; period != period_) {
         seen_[1] = std::exchange(seen_[0], {});
         if (std::exchange(period_, period) + 1 != period) seen_[1] = {};

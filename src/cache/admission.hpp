@@ -15,6 +15,7 @@ struct AdmissionOptions {
         none,
         tinylfu,  ///< Einziger, Friedman and Manes 2017: more requests than the victim has had.
         bloom,    ///< Maggs and Sitaraman 2015: a miss in this period or the one before.
+        adaptsize,
         plugin,
     };
 
@@ -25,7 +26,7 @@ struct AdmissionOptions {
     const Registration* plugin = nullptr;
     std::shared_ptr<const PluginValues> plugin_values{};
 
-    bool draws() const { return filter == Filter::plugin; }
+    bool draws() const { return filter == Filter::adaptsize || filter == Filter::plugin; }
     /// Whether the filter must be told who would make room for a newcomer.
     bool needs_rival() const { return filter == Filter::tinylfu || filter == Filter::plugin; }
     bool operator==(const AdmissionOptions&) const = default;
@@ -37,14 +38,15 @@ struct AdmissionOptions {
 /// cache has taken in its own capacity since the last of them.
 class Admission {
 public:
-    /// Returns null if all objects are considered. `evictions` is the cache's own random stream.
-    static std::unique_ptr<Admission> make(const AdmissionOptions& options,
+    /// Returns null if all objects are considered. `scale` says what an object weighs, and
+    /// `evictions` is the cache's own random stream.
+    static std::unique_ptr<Admission> make(const AdmissionOptions& options, Capacity scale,
                                            const RandomStream& evictions) {
         if (options == AdmissionOptions{}) return nullptr;
-        return std::make_unique<Admission>(options, evictions);
+        return std::make_unique<Admission>(options, scale, evictions);
     }
 
-    Admission(const AdmissionOptions& options, const RandomStream& evictions);
+    Admission(const AdmissionOptions& options, Capacity scale, const RandomStream& evictions);
 
     /// The cache at the time of a miss.
     struct State {

@@ -25,6 +25,8 @@ public:
 
     /// Each request, at least once.
     void see(const Access& request);
+    /// Returns how many requests it has seen.
+    std::uint64_t seen() const { return seen_; }
     /// Larger for a later one, and never the same for two objects. It is known of the object that
     /// was requested last, and with `inserts_late` of those seen or remembered lately.
     std::uint64_t next_use(ObjectId object) {

@@ -1,15 +1,19 @@
 #include "cache/caches.hpp"
 #include "cache/policies/arc.hpp"
 #include "cache/policies/belady.hpp"
+#include "cache/policies/belady_size.hpp"
 #include "cache/policies/climb.hpp"
 #include "cache/policies/clock.hpp"
-#include "cache/policies/plugin_policy.hpp"
 #include "cache/policies/fifo.hpp"
 #include "cache/policies/gdsf.hpp"
+#include "cache/policies/hyperbolic.hpp"
 #include "cache/policies/k_hit.hpp"
 #include "cache/policies/k_lru.hpp"
 #include "cache/policies/lfu.hpp"
+#include "cache/policies/lhd.hpp"
+#include "cache/policies/lirs.hpp"
 #include "cache/policies/lru.hpp"
+#include "cache/policies/plugin_policy.hpp"
 #include "cache/policies/random.hpp"
 #include "cache/policies/s3_fifo.hpp"
 #include "cache/policies/sieve.hpp"
@@ -42,6 +46,10 @@ constexpr PolicyInfo policies[] = {
     describe_policy<Gdsf>("gdsf"),
     describe_policy<WTinyLfu>("w-tinylfu"),
     describe_policy<Belady>("belady"),
+    describe_policy<Lirs>("lirs"),
+    describe_policy<Lhd>("lhd"),
+    describe_policy<Hyperbolic>("hyperbolic"),
+    describe_policy<BeladySize>("belady-size"),
 };
 
 constexpr PolicyInfo any_plugin_policy = describe_policy<PluginPolicy>("plugin");

@@ -25,8 +25,10 @@ public:
         order.note(place) = order.note(place) % most + count * most;
     }
 
-    void insert(auto& order, Entry entry, std::size_t segment) {
-        join(order, order.insert_above(entry, top_up_to(segment)), segment);
+    Place insert(auto& order, Entry entry, std::size_t segment) {
+        const Place place = order.insert_above(entry, top_up_to(segment));
+        join(order, place, segment);
+        return place;
     }
 
     /// To the top of the segment, with a count of 0.

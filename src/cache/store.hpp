@@ -17,7 +17,7 @@ public:
           policy_(config),
           capacity_(config.capacity.of(0)),
           resized_(config.resized),
-          admission_(Admission::make(config.admission, config.random)),
+          admission_(Admission::make(config.admission, config.capacity, config.random)),
           may_be_tiny_(config.contents.may_be_roomy) {}
 
     Order& order() { return order_; }

@@ -17,7 +17,8 @@ TieredCache::TieredCache(Config config)
       omega_(config.omega),
       admitted_(config.admitted),
       resized_(config.resized),
-      admission_(Admission::make(config.admission, config.shards.front().config.random)),
+      admission_(Admission::make(config.admission, config.shards.front().config.capacity,
+                                 config.shards.front().config.random)),
       counts_(tiers_.size()),
       usage_{.tiers = counts_} {
     stacks_.reserve(config.shards.size());  // The tiers refer to their stack.

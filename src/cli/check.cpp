@@ -5,12 +5,14 @@
 #include <fmt/ranges.h>
 
 #include "cli/options.hpp"
+#include "cli/plugin_check.hpp"
 #include "cli/text_table.hpp"
 #include "commands/plan/planner.hpp"
 #include "commands/plan/space.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
 #include "engine/plan.hpp"
+#include "plugin/loading.hpp"
 #include "scenario/keys.hpp"
 #include "scenario/study.hpp"
 #include "scenario/unused_keys.hpp"
@@ -18,8 +20,6 @@
 #include "study/findings.hpp"
 #include "study/memory_estimate.hpp"
 #include "study/schedule.hpp"
-#include "cli/plugin_check.hpp"
-#include "plugin/loading.hpp"
 
 namespace cachenet::cli {
 namespace {
@@ -114,10 +114,13 @@ void print_partition(const RunSpec& spec, const NetworkModel& model, int ranks) 
 void check_study(const CommandLine& line) {
     constexpr std::size_t most_variants_shown = 12;
     const auto ranks = static_cast<int>(std::max<std::uint64_t>(line.count("ranks", 1'000'000), 1));
-    const RunOptions options{.scenario = line.operand(), .overrides = line.all("set"), .plugins = line.paths("plugin")};
+    const RunOptions options{
+        .scenario = line.operand(), .overrides = line.all("set"), .plugins = line.paths("plugin")};
     Study study(options);
-    const int threads = has_python_plugins() ? 1 : line.has("threads") ? static_cast<int>(line.count("threads", 4096))
-                                            : std::max(threads_for({}, Communicator()) / ranks, 1);
+    const int threads = has_python_plugins() ? 1
+                        : line.has("threads")
+                            ? static_cast<int>(line.count("threads", 4096))
+                            : std::max(threads_for({}, Communicator()) / ranks, 1);
     const bool is_plan = study.has_any(search_keys());
     if (is_plan) study = Study(options, Planner({}).assumptions());
     std::string report = is_plan ? "A plan; what follows is for its largest design.\n" : "";
@@ -179,7 +182,8 @@ void check(const Arguments& arguments, Communicator& ranks) {
         CommandLine::parse("check", "[SCENARIO]",
                            {{"ranks", "N", "plan for this many ranks"},
                             {"threads", "N", "and for this many threads each; by default as here"},
-                            set_option, plugin_option,
+                            set_option,
+                            plugin_option,
                             {"partition", nullptr,
                              "print only the first run's window and each process's rank, as JSON"}},
                            arguments, ranks);

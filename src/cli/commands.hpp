@@ -14,6 +14,7 @@ void run(const Arguments& arguments, Communicator& ranks);
 void predict(const Arguments& arguments, Communicator& ranks);
 void plan(const Arguments& arguments, Communicator& ranks);
 void curve(const Arguments& arguments, Communicator& ranks);
+void bound(const Arguments& arguments, Communicator& ranks);
 void validate(const Arguments& arguments, Communicator& ranks);
 void check(const Arguments& arguments, Communicator& ranks);
 void convert(const Arguments& arguments, Communicator& ranks);

@@ -5,10 +5,10 @@
 #include "core/table.hpp"
 #include "core/text.hpp"
 #include "scenario/keys.hpp"
+#include "scenario/plugin_section.hpp"
 #include "strategy/strategy_table.hpp"
 #include "trace/formats/formats.hpp"
 #include "trace/formats/known_layouts.hpp"
-#include "scenario/plugin_section.hpp"
 
 namespace cachenet::cli {
 namespace {
@@ -76,8 +76,8 @@ std::string list_of(const std::string& what) {
 }  // namespace
 
 void list(const Arguments& arguments, Communicator& ranks) {
-    const auto line =
-        CommandLine::parse("list", "keys|policies|strategies|formats", {plugin_option}, arguments, ranks);
+    const auto line = CommandLine::parse("list", "keys|policies|strategies|formats",
+                                         {plugin_option}, arguments, ranks);
     if (!line) return;
     together(ranks, [&] { load_plugins(nullptr, line->paths("plugin")); });
     const std::string text = list_of(line->operand());

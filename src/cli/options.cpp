@@ -53,7 +53,8 @@ std::optional<CommandLine> CommandLine::parse(std::string_view command, std::str
         if (ranks.rank() == 0) std::cout << "Usage: " << usage << "\n\n" << description;
         return std::nullopt;
     }
-    if ((line.all("").empty() && !operand.starts_with('[')) || (line.all("").size() > 1 && !operand.ends_with("...")))
+    if ((line.all("").empty() && !operand.starts_with('[')) ||
+        (line.all("").size() > 1 && !operand.ends_with("...")))
         throw InputError(fmt::format("expected one {}: {}", operand, usage));
     line.operand_ = line.text("");
     return line;

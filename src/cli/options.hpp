@@ -17,7 +17,9 @@ struct Option {
 inline constexpr Option force_option{"force", nullptr, "replace an existing output"};
 inline constexpr Option set_option{"set", "KEY=VALUE",
                                    "override a key of the scenario; repeatable"};
-inline constexpr Option plugin_option{"plugin", "FILE", "load a shared library or a Python file with policies or strategies; repeatable"};
+inline constexpr Option plugin_option{
+    "plugin", "FILE",
+    "load a shared library or a Python file with policies or strategies; repeatable"};
 inline constexpr Option threads_option{
     "threads", "N", "per rank; by default OMP_NUM_THREADS, or else its share of the cores"};
 

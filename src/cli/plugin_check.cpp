@@ -15,11 +15,10 @@ namespace {
 /// Runs this program under mpirun, and returns whether it has succeeded.
 bool succeeds_on_two_ranks(std::vector<std::string> arguments, bool is_silent) {
     // Open MPI 4 and 5 must be allowed two ranks on a single core. Other launchers ignore these.
-    arguments.insert(arguments.begin(),
-                     {"env", "OMPI_MCA_rmaps_base_oversubscribe=1",
-                      "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe",
-                      "OMPI_MCA_orte_execute_quiet=1", "mpirun", "-n", "2",
-                      std::filesystem::read_symlink("/proc/self/exe").string()});
+    arguments.insert(arguments.begin(), {"env", "OMPI_MCA_rmaps_base_oversubscribe=1",
+                                         "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe",
+                                         "OMPI_MCA_orte_execute_quiet=1", "mpirun", "-n", "2",
+                                         std::filesystem::read_symlink("/proc/self/exe").string()});
     std::vector<char*> words;
     words.reserve(arguments.size() + 1);
     for (std::string& argument : arguments) words.push_back(argument.data());

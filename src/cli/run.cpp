@@ -7,6 +7,7 @@
 #include "cli/plan_output.hpp"
 #include "cli/reporter.hpp"
 #include "cli/summary_forms.hpp"
+#include "commands/bound.hpp"
 #include "commands/conversion.hpp"
 #include "commands/curve.hpp"
 #include "commands/forecast.hpp"
@@ -72,7 +73,7 @@ RunOptions options_from(const CommandLine& line) {
             .parts = parse_unsigned(part.substr(std::min(slash + 1, part.size()))).value_or(0),
             .part = parse_unsigned(part.substr(0, slash)).value_or(0) - 1,
             .if_missing = line.has("if-missing"),
- .plugins = line.paths("plugin")};
+            .plugins = line.paths("plugin")};
 }
 
 /// Anything but one .toml file is a trace.
@@ -133,7 +134,8 @@ void run(const Arguments& arguments, Communicator& ranks) {
         "run", "SCENARIO",
         {output_option,
          force_option,
-         set_option, plugin_option,
+         set_option,
+         plugin_option,
          threads_option,
          {"window", "N", "requests per window; changes speed and memory, never results"},
          overcommit_option,
@@ -150,10 +152,11 @@ void run(const Arguments& arguments, Communicator& ranks) {
 }
 
 void predict(const Arguments& arguments, Communicator& ranks) {
-    const auto line = CommandLine::parse("predict", "SCENARIO",
-                                         {output_option, force_option, set_option, plugin_option, target_option,
-                                          byte_target_option, level_option, quiet_option},
-                                         arguments, ranks);
+    const auto line =
+        CommandLine::parse("predict", "SCENARIO",
+                           {output_option, force_option, set_option, plugin_option, target_option,
+                            byte_target_option, level_option, quiet_option},
+                           arguments, ranks);
     if (!line) return;
     refuse_two_targets(*line);
     execute_and_show(*line, options_from(*line), Forecast(), ranks);
@@ -162,9 +165,9 @@ void predict(const Arguments& arguments, Communicator& ranks) {
 void plan(const Arguments& arguments, Communicator& ranks) {
     const auto line = CommandLine::parse(
         "plan", "SCENARIO",
-        {output_option, force_option, set_option, plugin_option, target_option, byte_target_option, level_option,
-         threads_option, overcommit_option, checkpoint_option, checkpoint_every_option,
-         resume_option, quiet_option},
+        {output_option, force_option, set_option, plugin_option, target_option, byte_target_option,
+         level_option, threads_option, overcommit_option, checkpoint_option,
+         checkpoint_every_option, resume_option, quiet_option},
         arguments, ranks);
     if (!line) return;
     refuse_two_targets(*line);
@@ -185,7 +188,8 @@ void validate(const Arguments& arguments, Communicator& ranks) {
           "write a scenario that fits the earlier part of the log, and validate it on the rest"},
          output_option,
          force_option,
-         set_option, plugin_option,
+         set_option,
+         plugin_option,
          threads_option,
          overcommit_option,
          checkpoint_option,
@@ -209,11 +213,28 @@ void curve(const Arguments& arguments, Communicator& ranks) {
         "curve", "FILE...",
         {{"output,o", "FILE", "the results; by default SCENARIO.h5, or TRACE-curve.h5"},
          force_option,
-         set_option, plugin_option,
+         set_option,
+         plugin_option,
          threads_option,
          quiet_option},
         arguments, ranks);
     if (line) execute_and_show(*line, curve_options_from(*line), Curve(), ranks);
+}
+
+void bound(const Arguments& arguments, Communicator& ranks) {
+    const auto line = CommandLine::parse(
+        "bound", "SCENARIO",
+        {{"output,o", "FILE", "the results; by default the scenario's name with -bound.h5"},
+         force_option,
+         set_option,
+         plugin_option,
+         threads_option,
+         quiet_option},
+        arguments, ranks);
+    if (!line) return;
+    RunOptions options = options_from(*line);
+    if (options.output.empty()) options.output = options.scenario.stem() += "-bound.h5";
+    execute_and_show(*line, options, Bound(), ranks);
 }
 
 void convert(const Arguments& arguments, Communicator& ranks) {
@@ -222,7 +243,8 @@ void convert(const Arguments& arguments, Communicator& ranks) {
         {{"output,o", "TRACE", "its suffix names the layout: .csv, .oracleGeneral or .h5"},
          {"salt", "SECRET", "hide the URLs and clients behind hashes that are keyed with it"},
          force_option,
-         set_option, plugin_option,
+         set_option,
+         plugin_option,
          threads_option,
          quiet_option},
         arguments, ranks);

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "cli/bound_table.hpp"
 #include "cli/breakdowns.hpp"
 #include "cli/curve_table.hpp"
 #include "cli/plan_output.hpp"
@@ -34,8 +35,8 @@ std::string capacity_for_target(const RunSummary& run) {
 
 std::string results_as_text(const std::filesystem::path& results) {
     const std::vector<RunSummary> runs = read_summaries(results);
-    const bool are_curves = !runs.empty() && std::isnan(runs.front().figure("hits"));
-    if (are_curves) return curves_as_text(results);
+    const bool lacks_hits = !runs.empty() && std::isnan(runs.front().figure("hits"));
+    if (lacks_hits) return curves_as_text(results) + bounds_as_text(results);
     std::string text = as_table(runs) + plans_as_text(results);
     // A large study would bury its table. `summary --by` has the URLs of each run.
     constexpr std::size_t most_runs_in_detail = 4;

@@ -41,11 +41,11 @@ std::uint64_t write_trace(RunSpec spec, const RunOptions& options, const std::st
     nodes.have_ttls_of_rules = spec.workload.traits.has_ttls_of_rules;
     nodes.have_unsent_bytes = spec.workload.has_unsent_bytes;
     nodes.have_statuses = spec.workload.needs_statuses = spec.workload.traits.has_logged_hits;
-    if (spec.workload.trace && !spec.workload.trace->shot_noise)
+    if (spec.workload.trace && !spec.workload.trace->is_generated())
         nodes.class_names = spec.workload.class_names;
     std::optional<Salt> salt;
     if (!secret.empty()) salt.emplace(secret, !nodes.class_names.empty(), nodes.have_slices);
-    if (salt && spec.workload.trace && !spec.workload.trace->shot_noise) {
+    if (salt && spec.workload.trace && !spec.workload.trace->is_generated()) {
         nodes.have_clients = spec.workload.trace->wants_clients = true;
         spec.workload.trace->decoded.reset();
     }

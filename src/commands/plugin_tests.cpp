@@ -38,9 +38,10 @@ class PluginTest {
 public:
     PluginTest(const Registration& component, const SmallScenario& scenario)
         : component_(component), title_(scenario.title) {
-        const char* const key = component.is_strategy()                          ? "strategy.name"
-                                : component.recipe.kind == ComponentKind::policy ? "cache.policy"
-                                                                                 : "cache.admission";
+        const char* const key = component.is_strategy() ? "strategy.name"
+                                : component.recipe.kind == ComponentKind::policy
+                                    ? "cache.policy"
+                                    : "cache.admission";
         std::vector<std::string> keys = scenario.keys;
         keys.push_back(fmt::format("{}={}", key, quote(component.name)));
         variant_ = Study({.overrides = keys, .plugins = {component.file}},

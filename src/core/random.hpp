@@ -25,7 +25,9 @@ enum class Purpose : std::uint8_t {
     beacons,
     cycle,
     shot_noise,
-    topology
+    topology,
+    bursts,
+    chunks
 };
 
 struct Seed {

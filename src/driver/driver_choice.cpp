@@ -129,8 +129,9 @@ DriverChoice::DriverChoice(const RunSpec& spec, const Strategy& strategy, const 
         : consults_peers && visits_every_node
             ? "During an outage, users and requests leave their groups of peers"
         : consults_peers ? "Peers consult each other at every miss"
-        : needs.sends_to_neighbours ? "Neighbours send each other messages"
-                         : "A cache waits for those above it to know where the object came from";
+        : needs.sends_to_neighbours
+            ? "Neighbours send each other messages"
+            : "A cache waits for those above it to know where the object came from";
     explanation =
         fmt::format("{}. So {} run as one process.", cause,
                     coupling == Coupling::all ? "all caches" : "the caches that share a path");

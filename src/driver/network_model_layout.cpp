@@ -7,10 +7,10 @@
 #include "driver/network_model.hpp"
 #include "driver/origin_parts.hpp"
 #include "driver/trace_player.hpp"
+#include "plugin/registration.hpp"
 #include "recorder/request_log.hpp"
 #include "spec/costs.hpp"
 #include "trace/files.hpp"
-#include "plugin/registration.hpp"
 
 namespace cachenet {
 namespace {

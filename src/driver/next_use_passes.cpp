@@ -31,10 +31,10 @@ NextUsePasses::NextUsePasses(const RunSpec& spec, const Strategy& strategy) {
             continue;
         throw Refusal(
             "cache.policy",
-            fmt::format("\"belady\" cannot foresee the requests that reach {}, as they depend on "
+            fmt::format("{} cannot foresee the requests that reach {}, as they depend on "
                         "what it holds; above the first cache it needs instant timing without "
                         "expiry, one origin, and a strategy such as \"lce\" or \"lcp\"",
-                        quote(network.name_of(node))),
+                        quote(spec.caches[node].policy.name), quote(network.name_of(node))),
             node);
     }
     if (sees_own_users || !flows_up) return;

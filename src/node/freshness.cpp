@@ -89,6 +89,12 @@ void Freshness::remove_due(Time now) {
     }
 }
 
+Version Freshness::renew(ObjectId object, const Copy& copy, Time now) {
+    const Version version{now, copy.version.outdated};
+    store(object, copy_of(object, version, copy.ttl));
+    return version;
+}
+
 void Freshness::discard(ObjectId object, Cause cause) {
     if (storage_.holds(object)) {
         note_next_cause(object, cause);

@@ -67,6 +67,8 @@ public:
     /// Notes the age of a copy that the node holds, or is about to get if `is_coming`. Returns
     /// false if neither is so.
     bool store(ObjectId object, const Copy& copy, bool is_coming = false);
+    /// Sets the age of a copy to 0, and returns its version with that age.
+    Version renew(ObjectId object, const Copy& copy, Time now);
     /// Drops a copy. `cause` is then the cause of the object's next miss.
     void discard(ObjectId object, Cause cause);
     void discard_all();

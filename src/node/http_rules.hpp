@@ -172,6 +172,8 @@ inline Decision HttpRules::review(Context& here, RequestState& state, HttpState&
     const State found = freshness_->state_of(copy, here.now());
     if (copy) http.own = copy->version;
     if (found == State::fresh || found == State::stale) {
+        if (freshness_->rules().hits_renew && found == State::fresh) [[unlikely]]
+            http.own = freshness_->renew(object, *copy, here.now());
         state.seen = found == State::fresh ? Seen::hit : Seen::stale;
         http.starts_refresh = found == State::stale && !freshness_->set_refreshing(object, true);
         return decision;

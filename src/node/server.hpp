@@ -161,7 +161,8 @@ public:
 
     /// `changes_peers` says whether the strategy may change the caches of peers for a new version.
     void on_update(Context& here, Update update, bool changes_peers) {
-        if (http() || changes_peers || may_drop_on_update_ || update.is_purge()) meter_.set(here.is_measured());
+        if (http() || changes_peers || may_drop_on_update_ || update.is_purge())
+            meter_.set(here.is_measured());
         if (!http() || http()->on_update(update, here.now())) node_.on_update(here, update);
     }
 

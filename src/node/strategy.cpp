@@ -25,7 +25,8 @@ Bytes largest_object_in(const NodeCache& cache, std::optional<Bytes> one_size) {
 std::vector<std::vector<NodeId>> all_nodes_as_one_group(const RunSpec& spec) {
     constexpr NodeId most = 5000;
     if (spec.network.size() > most) {
-        throw Refusal("strategy.name", fmt::format("{} takes up to {} nodes", quote(spec.strategy.name), grouped(most)));
+        throw Refusal("strategy.name", fmt::format("{} takes up to {} nodes",
+                                                   quote(spec.strategy.name), grouped(most)));
     }
     std::vector<NodeId> nodes(spec.network.size());
     std::iota(nodes.begin(), nodes.end(), 0);

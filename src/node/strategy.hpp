@@ -59,7 +59,9 @@ struct Needs {
     /// The most messages that a request causes, if that is not one for each level.
     std::optional<double> messages_per_request{};
 
-    bool peers_share_state() const { return peers != nullptr && responsible == nullptr && !peers_are_independent; }
+    bool peers_share_state() const {
+        return peers != nullptr && responsible == nullptr && !peers_are_independent;
+    }
 };
 
 /// A node, or one of its shards if those run apart.
@@ -104,6 +106,8 @@ public:
     static constexpr bool needs_one_origin = false;
     /// Whether a group of peers serves the users of a member that has failed for good.
     static constexpr bool covers_failed_peers = false;
+    /// The policy that all caches have, whatever the scenario says, if the strategy has one.
+    static constexpr std::string_view own_policy{};
     /// Whether the sequential driver is compiled for the strategy's own node, and not only for
     /// AnyNode. That pays for a strategy that runs sequentially even without expiry or outages. Its
     /// nodes must then set no timers and send nothing upstream under instant timing.

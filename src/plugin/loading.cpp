@@ -43,7 +43,8 @@ Function* function_in(void* library, const char* name) {
 /// Opens a shared library for good, and checks that it was built with our headers.
 void* open_library(const fs::path& path, int scope) {
     void* const library = dlopen(path.c_str(), RTLD_NOW | scope);
-    if (library == nullptr) throw std::runtime_error(fmt::format("cannot be loaded: {}", dlerror()));
+    if (library == nullptr)
+        throw std::runtime_error(fmt::format("cannot be loaded: {}", dlerror()));
     auto* const built_for = function_in<int()>(library, "cachenet_plugin_version");
     if (built_for == nullptr)
         throw std::runtime_error("is no plugin, as it lacks CACHENET_PLUGIN(registry) { ... }");
@@ -102,7 +103,8 @@ const PluginFile& load_plugin(const fs::path& path) {
     // A file may be removed or replaced while its study runs.
     if (loaded_plugins().contains(path)) return loaded_plugins().at(path);
     std::error_code unknown;
-    if (!is_regular_file(path, unknown)) throw InputError(path.string() + ": there is no such file");
+    if (!is_regular_file(path, unknown))
+        throw InputError(path.string() + ": there is no such file");
     const fs::path whole = canonical(path);
     if (loaded_plugins().contains(whole)) return loaded_plugins().at(whole);
 

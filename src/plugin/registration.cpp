@@ -117,9 +117,10 @@ void add_registration(const std::string& name, const std::string& file,
     }
     for (const std::string& counter : one.counters) {
         if (!is_plain_name(counter) || std::ranges::count(one.counters, counter) > 1) {
-            one.fail(fmt::format("the counter {} needs a name of its own, which consists of small "
-                                 "letters, digits, \"-\" and \"_\"",
-                                 excerpt(counter)));
+            one.fail(
+                fmt::format("the counter {} needs a name of its own, which consists of small "
+                            "letters, digits, \"-\" and \"_\"",
+                            excerpt(counter)));
         }
     }
     all_registrations().emplace(name, std::move(one));

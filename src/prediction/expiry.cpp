@@ -43,6 +43,7 @@ void check_expiry(const RunSpec& spec) {
         if (rules.refuses_stale || rules.counts_whole_seconds)
             refuse("cache.software", "a real server's expiry", node);
         if (rules.stale > Time{0}) refuse("cache.stale", "stale copies", node);
+        if (rules.hits_renew) refuse("cache.ttl_reset", "timers that restart", node);
         if (rules.revalidates) refuse("cache.revalidate", "revalidation", node);
         if (rules.keep != never) refuse("cache.keep", "expired copies that leave early", node);
         if (!expires_in_layers(spec)) continue;

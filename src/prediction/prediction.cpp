@@ -55,6 +55,8 @@ void check_predictable(const RunSpec& spec) {
         refuse(workload.updates->trace ? "workload.update_trace" : "workload.update_rate",
                "updates");
     if (workload.trace && workload.trace->shot_noise) refuse("workload.shot_noise", "shot noise");
+    if (workload.trace && workload.trace->chunks) refuse("workload.chunks", "chunks");
+    if (workload.burstiness > 1) refuse("workload.burstiness", "bursty gaps");
     if (workload.has_size_laws) refuse("workload.sizes", "sizes that differ within a class");
     if (workload.cycle) refuse("workload.cycle", "a demand that changes");
     if (workload.trace) refuse("workload.trace", "a trace, whose requests are not independent");
@@ -70,7 +72,7 @@ void check_predictable(const RunSpec& spec) {
         if ((layered || spec.network.has_users(node)) && !CacheModel::kind_of(policy)) {
             refuse("cache.policy", "the policy " + quote(policy), node);
         }
-        if (layered && workload.demands[node].own_ranking && spec.network.levels() > 1) {
+        if (layered && workload.demands[node].has_own_ranking() && spec.network.levels() > 1) {
             refuse("workload.ranking", "a cache above nodes with rankings of their own", node);
         }
     }

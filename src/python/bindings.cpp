@@ -59,10 +59,10 @@ void define_network(py::module_& module) {
         .def("capacity", through<Network>(&Network::capacity))
         .def("counts_bytes", through<Network>(&Network::counts_bytes))
         .def("hops_to_origin", through<Network>(&Network::hops_to_origin))
-        .def("next_hop", [](const Borrowed<Network>& self, plugin::NodeId node,
-                            plugin::Object object) {
-            return unless_origin((*self).next_hop(node, object));
-        });
+        .def("next_hop",
+             [](const Borrowed<Network>& self, plugin::NodeId node, plugin::Object object) {
+                 return unless_origin((*self).next_hop(node, object));
+             });
 }
 
 void define_delivery(py::module_& module) {
@@ -107,11 +107,12 @@ void define_node_views(py::module_& module) {
         .def("contents", through<Context>(&Context::contents))
         .def("discard", through<Context>(&Context::discard))
         .def("count", through<Context>(&Context::count), py::arg("counter"), py::arg("amount") = 1)
-        .def("set_timer",
-             [](Self self, double seconds, const py::object& message) {
-                 (*self).set_timer(seconds, pickled(message));
-             },
-             py::arg("seconds"), py::arg("message") = py::none())
+        .def(
+            "set_timer",
+            [](Self self, double seconds, const py::object& message) {
+                (*self).set_timer(seconds, pickled(message));
+            },
+            py::arg("seconds"), py::arg("message") = py::none())
         .def("send", [](Self self, plugin::NodeId neighbour, const py::object& message) {
             (*self).send(neighbour, pickled(message));
         });

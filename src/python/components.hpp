@@ -117,7 +117,8 @@ public:
             const py::object decision = instance_.call(arrival, passed(here), copy);
             request.tag = copy.cast<const plugin::Request&>().tag;
             try {
-                const auto [action, peer] = decision.cast<std::pair<std::uint8_t, plugin::NodeId>>();
+                const auto [action, peer] =
+                    decision.cast<std::pair<std::uint8_t, plugin::NodeId>>();
                 return plugin::Decision{static_cast<plugin::Decision::Action>(action), peer};
             } catch (const py::cast_error&) {
                 instance_.refuse(arrival, "a cachenet.Decision", decision);

@@ -61,7 +61,8 @@ extern "C" [[gnu::visibility("default")]] void cachenet_load_python(
     using namespace cachenet::python;
     if (Py_IsInitialized() == 0) start_interpreter();
     const std::filesystem::path package_folder =
-        (std::filesystem::path(own_path).parent_path() / CACHENET_PACKAGE_FOLDER).lexically_normal();
+        (std::filesystem::path(own_path).parent_path() / CACHENET_PACKAGE_FOLDER)
+            .lexically_normal();
     {
         // The package of this very installation comes first. An error in importing it cannot be
         // described by the package.

@@ -276,6 +276,17 @@ constexpr DatasetInfo datasets[] = {
     {"cloud/cloud_hits", "requests", "Requests served by another cache of its cloud"},
     {"cloud/updates", "updates", "Measured updates"},
     {"cloud/traffic_bytes", "bytes", "Every body that moved between two nodes, updates included"},
+    {"bound/capacity", "objects or bytes", "The capacity of each node"},
+    {"bound/hits_lower", "requests", "What some schedule serves from the levels up to each"},
+    {"bound/hits_upper", "requests", "What no schedule exceeds from the levels up to each"},
+    {"bound/hits_lru", "requests", "What LRU with a copy everywhere serves from those levels"},
+    {"bound/hits_lower_method", "", "How hits_lower was found"},
+    {"bound/hits_upper_method", "", "How hits_upper was found"},
+    {"bound/hit_bytes_lower", "bytes", "What some schedule serves from the levels up to each"},
+    {"bound/hit_bytes_upper", "bytes", "What no schedule exceeds from the levels up to each"},
+    {"bound/hit_bytes_lru", "bytes", "What LRU with a copy everywhere serves from those levels"},
+    {"bound/hit_bytes_lower_method", "", "How hit_bytes_lower was found"},
+    {"bound/hit_bytes_upper_method", "", "How hit_bytes_upper was found"},
     {"plugins/name", "", "The name of each plugin's file"},
     {"plugins/sha256", "", "The SHA-256 digest of that file"},
     {"plugins/registers", "", "The names that it has registered, separated by spaces"},
@@ -300,7 +311,8 @@ std::span<const DatasetInfo> dataset_table() {
 
 hdf5::Dataset write_described(hdf5::File& file, const std::string& group, const std::string& name,
                               const hdf5::Array& array) {
-    const DatasetInfo& info = row_named(dataset_table(), name.starts_with("counters/") ? "counters/NAME" : name);
+    const DatasetInfo& info =
+        row_named(dataset_table(), name.starts_with("counters/") ? "counters/NAME" : name);
     const hdf5::Attribute attributes[] = {{"description", std::string(info.description)},
                                           {"units", std::string(info.units)}};
     return file.write(group + name, array, attributes);

@@ -10,6 +10,7 @@
 #include "network/betweenness.hpp"
 #include "scenario/sections.hpp"
 #include "strategy/strategy_table.hpp"
+#include "workload/chunks.hpp"
 #include "workload/trace_stream.hpp"
 
 namespace cachenet {
@@ -50,6 +51,12 @@ Capacity read_total(const Value& value, const Workload& workload) {
         parse_real(trimmed(std::string_view(value.text()).substr(0, value.text().size() - 1)))
             .value_or(-1);
     if (percent < 0 || percent > 1e5) value.expected("a share of the catalogue, such as \"1%\"");
+    if (const Chunks* chunks = workload.trace ? workload.trace->chunks.get() : nullptr) {
+        const Capacity of_whole_objects = read_total(value, chunks->downloads);
+        if (of_whole_objects.in_bytes()) return of_whole_objects;
+        const double all = chunks->downloads.catalogue() * static_cast<double>(chunks->count);
+        return {static_cast<std::uint64_t>(std::llround(std::min(all * percent / 100, 0x1p62)))};
+    }
     if (workload.trace && workload.trace->shot_noise)
         value.fail("shot noise has no catalogue to take a share of; give objects or bytes");
     double whole = workload.trace ? census_of(workload).objects : workload.catalogue();
@@ -79,7 +86,7 @@ std::vector<double> weights_by(const std::string& placement, const RunSpec& spec
         std::vector<double> rates;
         for (NodeId node = 0; node < network.size(); ++node)
             rates.push_back(spec.workload.demands[node].rate);
-        if (spec.workload.trace && !spec.workload.trace->shot_noise)
+        if (spec.workload.trace && !spec.workload.trace->is_generated())
             rates = census_of(spec.workload).requests;
         for (OriginId origin = 0; origin < network.origins().size(); ++origin) {
             const std::vector<double> flows = network.flows_toward(origin, rates);

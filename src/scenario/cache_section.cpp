@@ -3,9 +3,9 @@
 #include "cache/shards.hpp"
 #include "core/table.hpp"
 #include "core/text.hpp"
+#include "scenario/plugin_section.hpp"
 #include "scenario/sections.hpp"
 #include "strategy/strategy_table.hpp"
-#include "scenario/plugin_section.hpp"
 
 namespace cachenet {
 namespace {
@@ -43,7 +43,7 @@ ResizeRule read_resized(const Value& value, const Workload& workload) {
     const bool refetches = value.one_of({"auto", "refetch", "keep"}) == "auto"
                                ? workload.traits.is_web_log
                                : value.is("refetch");
-    if (!workload.trace || workload.trace->shot_noise || workload.one_size) return {};
+    if (!workload.trace || workload.trace->is_generated() || workload.one_size) return {};
     // A size that is missing is taken as 1 byte.
     const Bytes refetched_up_to = refetches ? largest_object : workload.may_lack_sizes ? 1 : 0;
     return {.compares = true,

@@ -39,6 +39,13 @@ Popularity read_law(Settings& settings, const KeyFinder& find) {
                                law->at("scale").real(1e-6, 1e15));
 }
 
+double read_shuffled_share(const Value& ranking) {
+    if (!ranking.is_text()) return ranking.real(0, 1);
+    if (!ranking.is("same") && !ranking.is("shuffled"))
+        ranking.expected("\"same\", \"shuffled\", or the share of the ranks that are shuffled");
+    return ranking.is("same") ? 0 : 1;
+}
+
 void read_one_class(Settings& settings, const Network& network, const NodeTables& nodes,
                     Workload& workload) {
     Bytes size = 1;
@@ -66,8 +73,7 @@ void read_one_class(Settings& settings, const Network& network, const NodeTables
                 std::vector<ObjectClass>{{RankSampler(read_law(settings, find)), size, 1, sizes}});
         }
         demand.mix = mix;
-        demand.own_ranking =
-            value_for(settings, nodes, node, "ranking").one_of({"same", "shuffled"}) != "same";
+        demand.shuffled = read_shuffled_share(value_for(settings, nodes, node, "ranking"));
         workload.objects = std::max(workload.objects, mix->classes().front().law().objects());
     });
     workload.has_size_laws = sizes.has_value();

@@ -44,6 +44,11 @@ std::vector<Key> search_keys() {
     };
 }
 
+std::vector<Key> bound_keys() {
+    return {{"bound.flow_requests", "",
+             "The most requests for which `cachenet bound` solves the whole flow"}};
+}
+
 std::vector<Key> curve_keys() {
     return {
         {"curve.capacities", "", "The points of `cachenet curve`", "curve.unit"},

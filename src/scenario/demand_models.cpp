@@ -1,4 +1,4 @@
-// Laws of sizes, the daily cycle and shot noise.
+// Laws of sizes, the daily cycle, chunks and shot noise.
 
 #include <cmath>
 
@@ -6,6 +6,7 @@
 
 #include "core/text.hpp"
 #include "scenario/sections.hpp"
+#include "workload/chunks.hpp"
 #include "workload/shot_noise.hpp"
 
 namespace cachenet {
@@ -42,6 +43,16 @@ ShotNoise::Class read_shot_class(const Value& table, double rate) {
     return one;
 }
 
+ReplayOptions& add_generated_trace(const char* key, const Network& network, Workload& workload) {
+    workload.trace_records = in_seconds(workload.expected_end()) * workload.rate;
+    workload.traits = {.has_times = true, .has_sizes = true, .has_nodes = true};
+    if (workload.duration) workload.trace_end = workload.expected_end();
+    ReplayOptions& trace = workload.trace.emplace();
+    trace.path = key;
+    trace.nodes = network.requesters();
+    return trace;
+}
+
 }  // namespace
 
 std::vector<Key> demand_model_keys() {
@@ -60,6 +71,15 @@ std::vector<Key> demand_model_keys() {
         {"workload.shot_noise.lifetime", "", "For how long an object is requested"},
         {"workload.shot_noise.profile", "", "Whether that is evenly, or less and less"},
         {"workload.shot_noise.size", "", "Of each object"},
+        {"workload.burstiness", "",
+         "How bursty the gaps between an object's requests are; 1 is Poisson",
+         "workload.trace workload.shot_noise"},
+        {"workload.chunks", "", "A table of how objects are requested in chunks",
+         "workload.trace workload.shot_noise"},
+        {"workload.chunks.count", "", "The chunks of each object"},
+        {"workload.chunks.gap", "",
+         "The time from a user's request for one chunk to that for the next"},
+        {"workload.chunks.leave", "", "The chance that a user leaves after a chunk"},
         {"node.phase", "", "How much later its rate peaks", "", "workload.cycle"},
     };
     for (const std::string table : {"workload.", "workload.class.", "workload.shot_noise."}) {
@@ -130,13 +150,36 @@ void read_shot_noise(Settings& settings, const Network& network, Workload& workl
         workload.one_size = model.classes.front().size;
     for (const NodeId node : network.requesters())
         model.rates.push_back(workload.demands[node].rate);
-    workload.trace_records = in_seconds(workload.expected_end()) * workload.rate;
-    ReplayOptions& trace = workload.trace.emplace();
-    trace.path = "workload.shot_noise";
-    trace.nodes = network.requesters();
-    trace.shot_noise = std::make_shared<ShotNoise>(std::move(model));
-    workload.traits = {.has_times = true, .has_sizes = true, .has_nodes = true};
-    if (workload.duration) workload.trace_end = workload.expected_end();
+    add_generated_trace("workload.shot_noise", network, workload).shot_noise =
+        std::make_shared<ShotNoise>(std::move(model));
+}
+
+void read_chunks(const Settings& settings, const Network& network, Workload& workload) {
+    const Value& table = settings.at("workload.chunks");
+    const std::uint64_t most = std::min<std::uint64_t>(
+        1'000'000, ((std::uint64_t{1} << rank_bits) - 1) / workload.objects);
+    Chunks model{.count = table.at("count").count(1, most),
+                 .gap = table.at("gap").time(Time{1}, std::chrono::hours{24}),
+                 .leave = table.find("leave") ? table.at("leave").real(0, 1) : 0,
+                 .downloads = workload};
+    Workload& downloads = model.downloads;
+    downloads.warmup = 0;
+    downloads.warmup_time.reset();
+    downloads.requests.reset();
+    downloads.duration = latest_time;
+    downloads.is_in_step = false;
+    downloads.demands.edit(
+        [&](NodeId /*node*/, Demand& demand) { demand.rate /= model.mean_length(); });
+    downloads.split_by_rate();
+
+    add_generated_trace("workload.chunks", network, workload);
+    // A trace counts neither its warm-up in time as requests, nor its objects by rank.
+    if (workload.warmup_time) workload.warmup = 0;
+    workload.objects = 0;
+    workload.is_in_step = false;
+    workload.mean_size = std::max(workload.mean_size / static_cast<double>(model.count), 1.0);
+    if (workload.one_size) workload.one_size = model.size_of_chunk(*workload.one_size);
+    workload.trace->chunks = std::make_shared<Chunks>(std::move(model));
 }
 
 }  // namespace cachenet

@@ -4,9 +4,9 @@
 
 #include "cache/shards.hpp"
 #include "core/text.hpp"
+#include "plugin/registration.hpp"
 #include "scenario/sections.hpp"
 #include "strategy/strategy_table.hpp"
-#include "plugin/registration.hpp"
 
 namespace cachenet {
 namespace {
@@ -40,7 +40,7 @@ void take_defaults_of(const std::string& software, NodeCache& cache) {
 
 void read_admission_filter(const Value& value, NodeCache& cache) {
     // These are in the order of AdmissionOptions::Filter.
-    const std::vector<std::string> built_in{"none", "tinylfu", "bloom"};
+    const std::vector<std::string> built_in{"none", "tinylfu", "bloom", "adaptsize"};
     std::vector<std::string> names = built_in;
     for (const auto& [name, one] : registrations()) {
         if (one.recipe.kind == ComponentKind::admission) names.push_back(name);
@@ -50,7 +50,8 @@ void read_admission_filter(const Value& value, NodeCache& cache) {
     options.plugin = registered(ComponentKind::admission, name);
     options.plugin_values = options.plugin ? cache.policy.plugin_values : nullptr;
     options.filter = options.plugin ? AdmissionOptions::Filter::plugin
-                                    : static_cast<AdmissionOptions::Filter>(std::ranges::find(built_in, name) - built_in.begin());
+                                    : static_cast<AdmissionOptions::Filter>(
+                                          std::ranges::find(built_in, name) - built_in.begin());
 }
 
 struct RuleKey {
@@ -106,10 +107,11 @@ constexpr RuleKey rule_keys[] = {
      [](const Value& value, NodeCache& cache) {
          cache.admission.largest = value.is("unlimited") ? largest_object : value.size();
      }},
-    {"admission", "The filter that a missed object must pass",
-     read_admission_filter},
+    {"admission", "The filter that a missed object must pass", read_admission_filter},
     {"bloom_period", "How often the Bloom filter is renewed",
      [](const Value& value, NodeCache& cache) { cache.admission.period = value.time(Time{1}); }},
+    {"ttl_reset", "Whether each hit restarts the TTL of its copy",
+     [](const Value& value, NodeCache& cache) { cache.freshness.hits_renew = value.flag(); }},
 };
 
 std::vector<Time> read_ttls(const Settings& settings, const Workload& workload) {

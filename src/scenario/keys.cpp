@@ -12,7 +12,14 @@ struct KeyTable {
 
 KeyTable collect_keys() {
     KeyTable table;
-    for (const std::vector<Key>& some : {run_keys(), topology_keys(), generator_keys(), demand_keys(), class_keys(), trace_keys(), rule_and_class_keys(), growth_keys(), update_keys(), http_keys("workload"), demand_model_keys(), cache_keys(), http_keys("cache"), server_keys(), strategy_keys(), output_keys(), target_keys(), cost_keys(), search_keys(), curve_keys(), validation_keys(), plugin_keys(), node_keys(), http_keys("node"), http_keys("outage")})
+    for (const std::vector<Key>& some :
+         {run_keys(),         topology_keys(),       generator_keys(),      demand_keys(),
+          class_keys(),       trace_keys(),          rule_and_class_keys(), growth_keys(),
+          update_keys(),      http_keys("workload"), demand_model_keys(),   cache_keys(),
+          http_keys("cache"), server_keys(),         strategy_keys(),       output_keys(),
+          target_keys(),      cost_keys(),           search_keys(),         curve_keys(),
+          bound_keys(),       validation_keys(),     plugin_keys(),         node_keys(),
+          http_keys("node"),  http_keys("outage")})
         table.keys.insert(table.keys.end(), some.begin(), some.end());
     for (const Key& key : table.keys) table.by_name.emplace(key.name, &key);
     return table;

@@ -34,6 +34,7 @@ std::vector<Key> target_keys();
 std::vector<Key> cost_keys();
 std::vector<Key> search_keys();
 std::vector<Key> curve_keys();
+std::vector<Key> bound_keys();
 std::vector<Key> validation_keys();
 std::vector<Key> node_keys();
 std::vector<Key> plugin_keys();

@@ -103,7 +103,8 @@ void note_plugins(Settings& settings, const RunSpec& spec) {
     const std::vector<const Registration*> used = spec.registered_components();
     for (const auto& [name, one] : registrations()) {
         if (std::ranges::count(used, &one) > 0) continue;
-        for (const PluginKey& own : one.keys) settings.unused(own.key.name, "it is for " + one.title());
+        for (const PluginKey& own : one.keys)
+            settings.unused(own.key.name, "it is for " + one.title());
     }
 }
 

@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include "core/table.hpp"
 #include "core/text.hpp"
 #include "results/series.hpp"
 #include "scenario/plugin_section.hpp"
+#include "strategy/strategy_table.hpp"
 
 namespace cachenet {
 namespace {
@@ -127,6 +129,9 @@ RunSpec read_spec(Settings& settings, Notes& notes) {
     spec.caches = read_caches(settings, spec.network, nodes, spec.workload);
     read_http(settings, spec);
     spec.strategy = read_strategy(settings, spec, nodes);
+    const std::string own_policy(row_named(strategy_table(), spec.strategy.name).own_policy);
+    if (!own_policy.empty())
+        spec.caches.edit([&](NodeId /*node*/, NodeCache& cache) { cache.policy = {own_policy}; });
     note_plugins(settings, spec);
     divide_budget(settings, nodes, spec);
     read_servers(settings, nodes, spec);

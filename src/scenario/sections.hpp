@@ -35,6 +35,8 @@ std::pair<Bytes, std::optional<SizeLaw>> read_sizes(const Value* size, const Val
 std::optional<Cycle> read_cycle(const Settings& settings, const Network& network,
                                 const NodeTables& nodes);
 void read_shot_noise(Settings& settings, const Network& network, Workload& workload);
+/// Turns a synthetic workload of whole objects into the trace of the requests for their chunks.
+void read_chunks(const Settings& settings, const Network& network, Workload& workload);
 void read_trace(Settings& settings, const Network& network, Workload& workload, Notes& notes);
 /// Reads `workload.scale`, for a trace that has been probed.
 void read_growth(const Settings& settings, const Network& network, Workload& workload,

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
 #include "core/table.hpp"
+#include "scenario/plugin_section.hpp"
 #include "scenario/sections.hpp"
 #include "strategy/strategy_table.hpp"
-#include "scenario/plugin_section.hpp"
 
 namespace cachenet {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "cachenet/scenario/run.hpp"
 #include "scenario/variant.hpp"
 #include "trace/decoded_traces.hpp"
-#include "cachenet/scenario/run.hpp"
 
 namespace cachenet {
 

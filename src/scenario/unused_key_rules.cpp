@@ -88,10 +88,12 @@ private:
     void check_demand() {
         const Workload& workload = spec_.workload;
         if (workload.trace) {
-            unused_.add("node.objects node.zipf node.ranking", "the trace says what is requested");
+            if (!workload.trace->chunks)
+                unused_.add("node.objects node.zipf node.ranking",
+                            "the trace says what is requested");
             unused_.add("output.objects", "the objects of a trace have no ranks");
             if (workload.one_size) unused_.add("cache.resized", "the trace has no sizes");
-            if (workload.traits.has_times && !workload.trace->shot_noise)
+            if (workload.traits.has_times && !workload.trace->is_generated())
                 unused_.add("workload.rate workload.rate_by node.rate",
                             "the trace has times of its own");
         }
@@ -111,7 +113,7 @@ private:
         if (workload.updates && !workload.updates->trace) return;
         if_overridden("workload.zipf workload.geometric workload.weibull workload.popularity",
                       "zipf");
-        const auto shuffles = [](const Demand& demand) { return demand.own_ranking; };
+        const auto shuffles = [](const Demand& demand) { return demand.has_own_ranking(); };
         if (!workload.reshuffle && std::ranges::none_of(workload.demands.kinds(), shuffles))
             if_overridden("workload.objects", "objects");
     }
@@ -168,7 +170,8 @@ private:
         for (const char* name :
              {"software", "ttl", "max_ttl", "min_uses", "max_object", "admission"})
             check_levels(name, name, to_space);
-        for (const char* name : {"age", "stale", "stale_if_error", "keep", "revalidate"})
+        for (const char* name :
+             {"age", "stale", "stale_if_error", "keep", "revalidate", "ttl_reset"})
             check_levels(name, name,
                          unless([=](NodeId /*node*/) { return expires; },
                                 "nothing expires; set workload.ttl"));
@@ -178,6 +181,13 @@ private:
         const auto has_bloom = [&](NodeId node) {
             return spec_.caches[node].admission.filter == AdmissionOptions::Filter::bloom;
         };
+        const auto has_sizes_to_weigh = [&](NodeId node) {
+            return spec_.caches[node].admission.filter != AdmissionOptions::Filter::adaptsize ||
+                   spec_.caches[node].capacity.in_bytes();
+        };
+        check_levels("admission", "admission",
+                     unless(has_sizes_to_weigh,
+                            "\"adaptsize\" admits all objects unless the capacity is in bytes"));
         check_levels("bloom_period", "bloom_period",
                      unless(has_bloom, "cache.admission is not \"bloom\""));
         const auto counts_bytes = [&](NodeId node) {
@@ -253,9 +263,10 @@ private:
 
     void check_randomness() {
         const auto draws = [&](NodeId node) {
-            return (policy_at(node) && policy_at(node)->draws) || spec_.caches[node].admission.draws();
+            return (policy_at(node) && policy_at(node)->draws) ||
+                   spec_.caches[node].admission.draws();
         };
-        if (!spec_.workload.trace || spec_.workload.trace->shot_noise ||
+        if (!spec_.workload.trace || spec_.workload.trace->is_generated() ||
             spec_.workload.trace->growth.audience || settings_.find("topology.generate") ||
             !network_.has_one_origin() || needs_.draws || any_cache(draws))
             return;

@@ -10,6 +10,7 @@ void UnusedKeys::add(const Variant& variant, const Strategy& strategy, const Rea
     UnusedReasons unused = find_unused_keys(variant, strategy);
     for (const auto& [keys, reason] : reasons) unused.add(keys, reason);
     for (const Key& key : curve_keys()) unused.add(key.name, "it is for `cachenet curve`");
+    unused.add("bound.flow_requests", "it is for `cachenet bound`");
     variant.settings().for_each_written([&](const Value& value) { note(value, "", unused); });
 }
 
@@ -25,13 +26,14 @@ void UnusedKeys::add_for_curve(const Variant& variant) {
     const RunSpec& spec = variant.spec();
     UnusedReasons unused = variant.settings().unused_reasons();
     const std::string alone = "a curve is of one plain cache, whose copies do not expire";
-    for (const std::string_view name : words_in("tier shards admit partition total placement ttl "
-                                                "max_ttl age stale stale_if_error keep revalidate"))
+    for (const std::string_view name :
+         words_in("tier shards admit partition total placement ttl "
+                  "max_ttl age stale stale_if_error keep revalidate ttl_reset"))
         unused.add(fmt::format("cache.{0} node.{0}", name), alone);
     for (const Key& key : scenario_keys()) {
         const std::string_view section = std::string_view(key.name).substr(0, key.name.find('.'));
         const bool is_foreign =
-            is_among(" strategy output outage target cost search validate ", section);
+            is_among(" strategy output outage target cost search validate bound ", section);
         if (is_foreign && key.name != "strategy.name") unused.add(key.name, alone);
     }
     unused.add("workload.ttl workload.rule.ttl workload.update_rate workload.update_trace", alone);
@@ -42,6 +44,21 @@ void UnusedKeys::add_for_curve(const Variant& variant) {
         };
         if (std::ranges::none_of(spec.network.requesters(), has_it))
             unused.add(parameter.key, "the policy does not have it");
+    }
+    variant.settings().for_each_written([&](const Value& value) { note(value, "", unused); });
+}
+
+void UnusedKeys::add_for_bound(const Variant& variant) {
+    // `cache.policy` and the strategy's keys get no warning, as a study's own file has them.
+    UnusedReasons unused = variant.settings().unused_reasons();
+    const std::string any_way = "a bound is for plain caches, under any way of caching";
+    for (const std::string_view name :
+         words_in("shards admit partition min_uses max_object admission bloom_period bounded_load"))
+        unused.add(fmt::format("cache.{0} node.{0}", name), any_way);
+    for (const Key& key : scenario_keys()) {
+        const std::string_view section = std::string_view(key.name).substr(0, key.name.find('.'));
+        if (is_among(" output target cost search validate curve ", section))
+            unused.add(key.name, "it is not for `cachenet bound`");
     }
     variant.settings().for_each_written([&](const Value& value) { note(value, "", unused); });
 }

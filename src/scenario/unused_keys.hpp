@@ -16,6 +16,7 @@ public:
     void add_only(const Variant& variant, const Reasons& reasons);
     /// A curve uses only the demand, and the policies of the requesting nodes.
     void add_for_curve(const Variant& variant);
+    void add_for_bound(const Variant& variant);
 
     /// Returns the warnings in the order in which their values came up.
     Notes warnings() const;

@@ -51,7 +51,7 @@ std::optional<ValidationOptions> read_validation(const Settings& settings, const
                                                  Workload& workload) {
     const Value* const from = settings.find("validate.from");
     if (from == nullptr) return std::nullopt;
-    if (!workload.trace || workload.trace->shot_noise)
+    if (!workload.trace || workload.trace->is_generated())
         throw InputError(settings.file() + ": has no log to compare with; give it workload.trace");
     TraceOptions& trace = *workload.trace;
     if (!workload.traits.has_logged_hits) refuse_lack_of_statuses(trace);

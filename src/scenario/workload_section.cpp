@@ -37,7 +37,7 @@ void keep_in_step(const Settings& settings, Workload& workload) {
         askers += workload.demands[node].rate > 0 ? 1 : 0;
     workload.is_in_step =
         workload.warmup_time || (settings.at("run.timing").is("timed") && askers > 1);
-    if (workload.cycle) workload.is_in_step = false;
+    if (workload.is_thinned()) workload.is_in_step = false;
     if (!workload.warmup_time) return;
     const double requests = in_seconds(*workload.warmup_time) * workload.rate;
     if (requests > static_cast<double>(Workload::max_requests))
@@ -154,6 +154,7 @@ void read_updates(Settings& settings, const Network& network, Workload& workload
     if (rate->real(0, highest_rate) == 0)
         return settings.unused("workload.update_zipf workload.update_ranking",
                                "workload.update_rate is 0");
+    if (workload.trace && workload.trace->chunks) rate->fail("cannot stand beside workload.chunks");
     if (workload.trace)
         rate->fail("needs a synthetic catalogue; beside a trace, give workload.update_trace");
     workload.updates =
@@ -179,7 +180,7 @@ std::vector<Key> demand_keys() {
         {"workload.size", "1", "Of each object"},
         {"workload.resample_sizes", "false",
          "Whether each replication draws the objects' sizes anew from their law"},
-        {"workload.ranking", "'same'", "Whether each node has its own order of popularity"},
+        {"workload.ranking", "'same'", "How far each node has its own order of popularity"},
         {"workload.reshuffle", "'never'", "How often the objects trade their ranks"},
         {"workload.flash", "", "Tables of flash crowds"},
         {"workload.flash.at", "", "When one begins"},
@@ -210,6 +211,7 @@ Workload read_workload(Settings& settings, const Network& network, const NodeTab
     Workload workload;
     read_length(settings, workload);
     read_rates(settings, network, nodes, workload);
+    workload.resamples_sizes = settings.at("workload.resample_sizes").flag();
     if (std::optional<Cycle> cycle = read_cycle(settings, network, nodes))
         workload.cycle = std::make_shared<Cycle>(std::move(*cycle));
     if (settings.find("workload.shot_noise")) {
@@ -218,13 +220,15 @@ Workload read_workload(Settings& settings, const Network& network, const NodeTab
     } else if (settings.find("workload.trace")) {
         read_trace(settings, network, workload, notes);
     } else {
+        if (const Value* burstiness = settings.find("workload.burstiness"))
+            workload.burstiness = burstiness->real(1, 100);
         keep_in_step(settings, workload);
         read_catalogue(settings, network, nodes, workload);
         if (workload.class_names.empty()) read_changes(settings, workload);
         refuse_endless(settings, workload);
+        if (settings.find("workload.chunks")) read_chunks(settings, network, workload);
     }
     read_updates(settings, network, workload, notes);
-    workload.resamples_sizes = settings.at("workload.resample_sizes").flag();
     if (!workload.draws_sizes())
         settings.unused("workload.resample_sizes", "no law of sizes makes the objects differ");
     return workload;

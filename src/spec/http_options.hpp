@@ -24,6 +24,7 @@ struct FreshnessRules {
     /// Whether a response that is stale already is not stored and drops the old copy, as in
     /// Varnish.
     bool refuses_stale = false;
+    bool hits_renew = false;  ///< Whether a hit on a fresh copy sets its age to 0.
 
     bool operator==(const FreshnessRules&) const = default;
 };

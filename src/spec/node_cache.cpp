@@ -114,7 +114,8 @@ CacheConfig config_of(const RunSpec& spec, NodeId node, const CacheRole& role) {
         config.future = future_of(spec, node, 0, role.divided);
     if (policy_of(spec, node, role).needs_top_objects) {
         const Network& network = spec.network;
-        config.top_objects = top_objects_for(spec, node, role);
+        config.top_objects =
+            role.top_objects ? role.top_objects : top_objects_for(spec, node, role);
         if (!network.has_one_origin()) {
             config.excludes = [origin_of = spec.origin_choice(), &network, node](ObjectId object) {
                 return network.origins()[origin_of(object)] == node;
@@ -133,10 +134,10 @@ void refuse_static(const RunSpec& spec, NodeId node, const std::string& reason) 
 std::unique_ptr<TieredCache> make_tiers(const RunSpec& spec, NodeId node, const CacheRole& role,
                                         TieredCache::Rule rule) {
     const NodeCache& cache = spec.caches[node];
-    CacheConfig whole = rule == TieredCache::Rule::cascade
-                            ? config_of(spec, node, role)
-                            : CacheConfig{.capacity = cache.capacity,
-                                          .random = {spec.seed, Purpose::eviction, node}};
+    CacheConfig whole;
+    whole.capacity = cache.capacity;
+    whole.random = {spec.seed, Purpose::eviction, node};
+    if (rule == TieredCache::Rule::cascade) whole = config_of(spec, node, role);
     whole.contents.one_size = spec.workload.one_size;  // A victim's read takes its time.
     return std::make_unique<TieredCache>(TieredCache::Config{
         cache.tiers, rule, spec.strategy.omega, cache.admitted, cache.shards,

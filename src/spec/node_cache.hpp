@@ -16,6 +16,7 @@ struct CacheRole {
     ClassSet admitted{};                   ///< The classes of a divided cache or a partition.
     bool is_partition = false;
     bool names_victims = false;  ///< Whether the strategy asks whom an insertion has evicted.
+    TopObjects top_objects{};    ///< What "static" holds, if not the most popular objects.
 };
 
 /// Returns the id that stands for the node in the random streams of one of its shards.

@@ -12,9 +12,10 @@
 #include "strategy/on_path/on_path.hpp"
 #include "strategy/on_path/probcache.hpp"
 #include "strategy/on_path/rules.hpp"
-#include "strategy/vip/vip.hpp"
+#include "strategy/placement/optimal_static.hpp"
 #include "strategy/plugin/rule.hpp"
 #include "strategy/plugin/strategy.hpp"
+#include "strategy/vip/vip.hpp"
 
 namespace cachenet {
 namespace {
@@ -28,7 +29,10 @@ std::unique_ptr<Drivers> drivers_of(const RunSpec& spec) {
 
 template <class S>
 constexpr StrategyInfo describe_strategy(std::string_view name) {
-    return {name, S::tiers, S::covers_failed_peers,
+    return {name,
+            S::tiers,
+            S::covers_failed_peers,
+            S::own_policy,
             [](Keys& keys) {
                 typename S::Options options;
                 options.declare(keys);
@@ -53,6 +57,7 @@ constexpr StrategyInfo strategies[] = {
     describe_strategy<OnPath<RandomOne>>("random-one"),
     describe_strategy<HashRouting>("hash"),
     describe_strategy<NearestReplica>("nearest"),
+    describe_strategy<OptimalStatic>("optimal-static"),
 };
 
 StrategyInfo describe_plugin(const Registration& one) {

@@ -9,6 +9,7 @@ struct StrategyInfo {
     std::string_view name;
     Strategy::Tiers tiers;
     bool covers_failed_peers;
+    std::string_view own_policy;
     /// Declares its keys, and returns its `Options`.
     std::any (*declare)(Keys&);
     std::unique_ptr<Drivers> (*make)(const RunSpec&);

@@ -10,6 +10,7 @@
 #include "core/resources.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
+#include "plugin/loading.hpp"
 #include "results/reading.hpp"
 #include "study/agenda.hpp"
 #include "study/checkpoint_folder.hpp"
@@ -17,7 +18,6 @@
 #include "study/request_log_file.hpp"
 #include "study/stop.hpp"
 #include "study/study_output.hpp"
-#include "plugin/loading.hpp"
 
 namespace cachenet {
 namespace {

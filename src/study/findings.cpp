@@ -137,7 +137,7 @@ Notes notes_on_warmup(const RunSpec& spec, const Datasets& datasets, const std::
             "the hit ratio still rising",
             run, chosen)};
     }
-    if (spec.workload.trace && !spec.workload.trace->shot_noise) return {};
+    if (spec.workload.trace && !spec.workload.trace->is_generated()) return {};
     // Filling matters if it takes a fair share of a cache's requests.
     const std::vector<double> requests = reals_in(datasets, "nodes/requests");
     const std::vector<double> insertions = reals_in(datasets, "nodes/insertions");

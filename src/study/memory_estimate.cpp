@@ -49,7 +49,7 @@ struct DistinctObjects {
         const Workload& workload = spec.workload;
         const Mix* mix = workload.demands[spec.network.requesters().front()].mix.get();
         const auto differs = [&](const Demand& demand) {
-            return demand.mix && (demand.own_ranking || demand.mix.get() != mix);
+            return demand.mix && (demand.has_own_ranking() || demand.mix.get() != mix);
         };
         if (workload.reshuffle || std::ranges::any_of(workload.demands.kinds(), differs)) return;
         for (double count = requests; count > 1; count /= 2) {
@@ -82,6 +82,9 @@ double cache_bytes(const RunSpec& spec, const NodeCache& cache, double room, dou
     // These tables also have entries for objects that are not cached.
     if (cache.admission.min_uses > 1) bytes += 100 * std::min(objects, 2e6 + 16 * room);
     if (cache.admission.filter == AdmissionOptions::Filter::bloom) bytes += 6 * objects;
+    if (cache.admission.filter == AdmissionOptions::Filter::adaptsize)
+        bytes += 100 * std::min(objects, 1e5 + 12 * room);
+    if (cache.policy.name == "lhd") bytes += 12e4 * cache.shards;  // Its model.
     if (cache.policy.name == cost_aware_lfu) bytes += 40 * objects;
     if (spec.http) bytes += 30 * std::min(objects, 4e6 / spec.network.size());  // Causes of misses.
     return bytes;
@@ -151,10 +154,11 @@ double most_pending(const RunSpec& spec) {
 
 double bytes_per_cached_object(const PolicyOptions& policy, bool stores_sizes) {
     static const std::map<std::string_view, double> known = {
-        {"lru", 40},   {"fifo", 40},     {"clock", 40},  {"sieve", 40},   {"static", 40},
-        {"slru", 50},  {"climb", 50},    {"dclimb", 50}, {"k-hit", 50},   {"random", 50},
-        {"lfu", 70},   {"belady", 70},   {"2q", 70},     {"s3-fifo", 80}, {"arc", 80},
-        {"gdsf", 100}, {"w-tinylfu", 80}};
+        {"lru", 40},        {"fifo", 40},      {"clock", 40},  {"sieve", 40},   {"static", 40},
+        {"slru", 50},       {"climb", 50},     {"dclimb", 50}, {"k-hit", 50},   {"random", 50},
+        {"lfu", 70},        {"belady", 70},    {"2q", 70},     {"s3-fifo", 80}, {"arc", 80},
+        {"gdsf", 100},      {"w-tinylfu", 80}, {"lirs", 110},  {"lhd", 100},    {"hyperbolic", 90},
+        {"belady-size", 90}};
     double bytes = known.contains(policy.name) ? known.at(policy.name) : 200;
     if (policy.name == "k-lru") bytes = 30.0 * policy[KHit::k];  // It has k lists.
     return stores_sizes ? 1.6 * bytes : bytes;

@@ -148,7 +148,7 @@ bool is_worth_decoding_on_all_ranks(const Workload& workload, ReplayingRanks rep
     constexpr double fewest_records = 100'000;
     // The players of single nodes' files are spread over the ranks already.
     if (workload.has_own_readers && replaying == ReplayingRanks::first) return false;
-    return workload.trace && !workload.trace->shot_noise && !workload.trace->growth.audience &&
+    return workload.trace && !workload.trace->is_generated() && !workload.trace->growth.audience &&
            !workload.requests && !workload.duration && workload.trace_records >= fewest_records;
 }
 

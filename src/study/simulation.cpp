@@ -8,6 +8,7 @@
 #include "core/text.hpp"
 #include "core/units.hpp"
 #include "engine/engine.hpp"
+#include "plugin/registration.hpp"
 #include "results/columns.hpp"
 #include "study/cost.hpp"
 #include "study/execution.hpp"
@@ -17,7 +18,6 @@
 #include "upgrade/version_3.hpp"
 #include "upgrade/version_4.hpp"
 #include "upgrade/version_5.hpp"
-#include "plugin/registration.hpp"
 
 namespace cachenet {
 namespace {

@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include "core/text.hpp"
+#include "plugin/registration.hpp"
 #include "strategy/off_path/hash.hpp"
 #include "study/findings.hpp"
-#include "plugin/registration.hpp"
 
 namespace cachenet {
 namespace {
@@ -82,7 +82,8 @@ bool is_static_at(const RunSpec& spec, NodeId node) {
 
 /// Whether requests go from cache to cache, and each cache runs its own policy.
 bool has_independent_levels(const RunSpec& spec) {
-    return !is_among(" none edge big vip ", spec.strategy.name) && spec.network.levels() > 1;
+    return !is_among(" none edge big vip optimal-static ", spec.strategy.name) &&
+           spec.network.levels() > 1;
 }
 
 /// Whether all `static` caches rank the objects alike, and none ever loses a copy.
@@ -91,7 +92,7 @@ bool is_placed_alike_for_good(const RunSpec& spec) {
     const std::vector<NodeId>& requesters = spec.network.requesters();
     const auto asks_like_first = [&](NodeId node) {
         const Demand& demand = workload.demands[node];
-        return !workload.trace && !demand.own_ranking &&
+        return !workload.trace && !demand.has_own_ranking() &&
                demand.mix == workload.demands[requesters.front()].mix;
     };
     const bool loses_copies = !spec.outages.empty() || (spec.http && spec.expires(*spec.http)) ||
@@ -154,8 +155,9 @@ std::string warning_of_static(const Variant& variant, const std::string& what) {
         "caches below hold already, so this is no upper bound; {}",
         variant.settings().file(), what,
         variant.spec().network.has_one_origin()
-            ? "set strategy.name = \"big\" to hold different objects at each level"
-            : "choose another cache.policy");
+            ? "set strategy.name = \"optimal-static\" or \"big\" to hold different objects at each "
+              "level"
+            : "set strategy.name = \"optimal-static\", or choose another cache.policy");
 }
 
 }  // namespace

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "study/findings.hpp"
 #include "scenario/plugin_section.hpp"
+#include "study/findings.hpp"
 
 namespace cachenet {
 namespace {
@@ -34,11 +34,11 @@ void StudyOutput::tell(const Notes& notes) {
 
 void StudyOutput::add_run(const Job& job, const Variant& variant, Datasets datasets) {
     const RunSpec& spec = variant.spec();
-    if (spec.workload.trace && !spec.workload.trace->shot_noise)
+    if (spec.workload.trace && !spec.workload.trace->is_generated())
         tell(notes_on_trace(spec, datasets));
     tell(notes_on_length(spec.workload, datasets));
     tell(notes_on_events(variant.settings(), spec.workload, datasets));
-    if (!datasets.contains("curve/capacity")) tell(notes_on_updates(spec.workload, datasets));
+    if (datasets.contains("summary/hits")) tell(notes_on_updates(spec.workload, datasets));
     tell(notes_on_rates(spec, datasets));
     tell(notes_on_static_levels(variant, datasets));
     tell(notes_on_old_run(spec.workload, datasets));

@@ -14,7 +14,7 @@ void add_top_urls(const RunSpec& spec, const HttpCounts& counts, Datasets& out) 
     std::set<ObjectId> ids;
     for (const auto& [id, load] : counts.heavy_hitters) ids.insert(id);
     std::map<ObjectId, LoggedObject> objects;
-    if (const auto& trace = spec.workload.trace; trace && !trace->shot_noise)
+    if (const auto& trace = spec.workload.trace; trace && !trace->is_generated())
         objects = find_objects(ids, *trace);
     std::map<std::string, OriginLoad> by_url;
     for (const auto& [id, load] : counts.heavy_hitters) {

@@ -21,7 +21,7 @@ double room_in(const RunSpec& spec) {
 /// Some caches never fill. A trace keeps half of its records for the measuring.
 double longest_warmup(const RunSpec& spec) {
     const Workload& workload = spec.workload;
-    if (workload.trace && !workload.trace->shot_noise)
+    if (workload.trace && !workload.trace->is_generated())
         return static_cast<double>(count_requests(workload)) / 2;
     return std::min(std::max({2e7, 2 * workload.all_requests(), 100 * room_in(spec)}),
                     workload.rate * in_seconds(latest_time) / 8);

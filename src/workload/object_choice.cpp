@@ -4,11 +4,26 @@ namespace cachenet {
 
 ObjectChoice::ObjectChoice(const Workload& workload, NodeId node, Seed seed)
     : workload_(workload),
+      shuffled_(workload.demands[node].shuffled),
       reshuffles_(seed, Purpose::ranking, no_node),
       crowd_(seed, Purpose::flash_crowd, node) {
-    if (workload.demands[node].own_ranking) {
-        own_.emplace(workload.objects, RandomStream(seed, Purpose::ranking, node).at(0)[0]);
+    if (workload.demands[node].has_own_ranking()) {
+        const RandomStream::Block keys = RandomStream(seed, Purpose::ranking, node).at(0);
+        own_.emplace(workload.objects, keys[0]);
+        selection_ = keys[1];
     }
+}
+
+/// Following a permutation from one selected rank to the next permutes the selected ranks.
+ObjectId ObjectChoice::at_start(std::uint64_t rank) const {
+    const auto is_selected = [&] {
+        return shuffled_ == 1 || unit_interval(scramble(selection_ + rank)) < shuffled_;
+    };
+    if (!own_ || !is_selected()) return ObjectId{rank};
+    do {
+        rank = (*own_)(rank);
+    } while (!is_selected());
+    return ObjectId{rank};
 }
 
 void ObjectChoice::apply(std::span<Message> requests, std::uint64_t first) const {

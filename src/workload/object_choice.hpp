@@ -13,7 +13,7 @@ public:
     ObjectChoice(const Workload& workload, NodeId node, Seed seed);
 
     /// Returns the object of a rank before the first reshuffle, and outside flash crowds.
-    ObjectId at_start(std::uint64_t rank) const { return ObjectId{own_ ? (*own_)(rank) : rank}; }
+    ObjectId at_start(std::uint64_t rank) const;
 
     /// Turns ranks into objects. The first of the requests is the node's request number `first`.
     void apply(std::span<Message> requests, std::uint64_t first) const;
@@ -26,6 +26,8 @@ private:
 
     const Workload& workload_;
     std::optional<Shuffle> own_;
+    double shuffled_;
+    std::uint64_t selection_ = 0;  // The key of the hash that says which ranks are shuffled.
     RandomStream reshuffles_;
     RandomStream crowd_;
 };

@@ -29,7 +29,9 @@ RequestStream::RequestStream(const Workload& workload, NodeId node, Seed seed)
       class_random_(seed, Purpose::object_class, node),
       choice_(workload, node, seed),
       thinning_(seed, Purpose::cycle, node),
-      mean_gap_(1e9 / demand_.rate / (workload.cycle ? 1 + workload.cycle->amplitude : 1)),
+      bursts_(workload.burstiness, seed, node),
+      mean_gap_(1e9 / demand_.rate / (workload.cycle ? 1 + workload.cycle->amplitude : 1) /
+                bursts_.boost()),
       end_(workload.duration ? workload.expected_end() : latest_time) {
     MessageBuffer none;
     emit(Time{0}, none);
@@ -38,7 +40,7 @@ RequestStream::RequestStream(const Workload& workload, NodeId node, Seed seed)
 double RequestStream::progress() const {
     if (next_time_ == never) return 1;
     if (workload_.duration) return in_seconds(last_time_) / in_seconds(end_);
-    return static_cast<double>(workload_.cycle ? kept_ : issued_) /
+    return static_cast<double>(workload_.is_thinned() ? kept_ : issued_) /
            static_cast<double>(demand_.warmup + demand_.measured);
 }
 
@@ -46,7 +48,7 @@ void RequestStream::emit(Time until, MessageBuffer& out) {
     until = std::min(until, end_);
     while (next_time_ != never) {
         const std::uint64_t left =
-            workload_.cycle ? chunk + 1 : demand_.warmup + demand_.measured - issued_;
+            workload_.is_thinned() ? chunk + 1 : demand_.warmup + demand_.measured - issued_;
         // Draw about as many as are due; those past `until` are drawn again next time.
         const Time from = std::max(last_time_, next_time_);
         const double due = static_cast<double>((until - from).count()) / mean_gap_;
@@ -59,8 +61,8 @@ void RequestStream::emit(Time until, MessageBuffer& out) {
         if (late != first) last_time_ = late[-1].time;
         issued_ += late - first;
         const std::span<Message> made(first, late - first);
-        out.commit(workload_.keep_sample(workload_.cycle ? made.first(thin(made)) : made));
-        if (workload_.cycle && kept_ == demand_.warmup + demand_.measured)
+        out.commit(workload_.keep_sample(workload_.is_thinned() ? made.first(thin(made)) : made));
+        if (workload_.is_thinned() && kept_ == demand_.warmup + demand_.measured)
             return void(next_time_ = never);
         if (late != first + count) {
             if (late->time >= latest_time && !workload_.duration) {
@@ -111,6 +113,7 @@ void RequestStream::draw(std::size_t count, Message* requests) const {
         Time time = last_time_;
         for (std::size_t i = 0; i < count; ++i) requests[i].time = time = after(time, gaps[i]);
     }
+    if (workload_.burstiness > 1) mark_gaps({requests, count});
     choice_.apply({requests, count}, issued_);
     if (const auto& sizes = mix.classes().front().sizes; sizes && mix.classes().size() == 1)
         return sizes->set_sizes({requests, count});
@@ -118,11 +121,22 @@ void RequestStream::draw(std::size_t count, Message* requests) const {
         requests[i].size = mix.classes()[class_of(requests[i].object)].size_of(requests[i].object);
 }
 
+void RequestStream::mark_gaps(std::span<Message> requests) const {
+    for (Message& request : requests) {
+        const ObjectClass& one = demand_.mix->classes()[class_of(request.object)];
+        const double rate =
+            demand_.rate * one.share * one.law().probability(rank_of(request.object));
+        request.spare = bursts_.is_on(request.object, rate * in_seconds(request.time)) ? 0 : 1;
+    }
+}
+
 std::size_t RequestStream::thin(std::span<Message> requests) {
     std::size_t count = 0;
     for (Message request : requests) {
-        const double chance = unit_interval(thinning_.at(request.time.count())[0]);
-        if (chance >= workload_.cycle->share_at(node_, request.time)) continue;
+        if (request.spare != 0) continue;
+        if (workload_.cycle && unit_interval(thinning_.at(request.time.count())[0]) >=
+                                   workload_.cycle->share_at(node_, request.time))
+            continue;
         // A warm-up in time takes however many fall into it.
         if (workload_.warmup_time && request.time >= *workload_.warmup_time)
             kept_ = std::max(kept_, demand_.warmup);

@@ -2,6 +2,7 @@
 
 #include "core/archive.hpp"
 #include "core/message.hpp"
+#include "workload/bursty_gaps.hpp"
 #include "workload/object_choice.hpp"
 
 namespace cachenet {
@@ -25,7 +26,7 @@ public:
 
     void serialize(Archive& archive) {
         archive(issued_, last_time_, next_time_);
-        if (workload_.cycle) archive(kept_);
+        if (workload_.is_thinned()) archive(kept_);
     }
 
 private:
@@ -33,7 +34,9 @@ private:
 
     /// Writes the next `count` requests without taking them.
     void draw(std::size_t count, Message* requests) const;
-    /// Drops those that the cycle does not have, and returns how many are left.
+    /// Marks the requests whose objects are off. They must still have their ranks.
+    void mark_gaps(std::span<Message> requests) const;
+    /// Drops the marked requests and those that the cycle lacks, and returns how many are left.
     std::size_t thin(std::span<Message> requests);
     /// Sets their times from exponential numbers with a mean of 1.
     void set_times_in_step(std::span<const double> gaps, Message* requests) const;
@@ -45,10 +48,11 @@ private:
     RandomStream class_random_;
     ObjectChoice choice_;
     RandomStream thinning_;
+    BurstyGaps bursts_;
     double mean_gap_;  // In nanoseconds.
     Time end_;
     std::uint64_t issued_ = 0;
-    std::uint64_t kept_ = 0;  // Of those, under a cycle.
+    std::uint64_t kept_ = 0;  // Of those, if they are thinned.
     Time last_time_{0};
     Time next_time_{0};
 };

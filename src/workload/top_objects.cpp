@@ -156,7 +156,7 @@ TopObjects top_objects_of(const Workload& workload, std::span<const NodeId> node
     std::uint64_t objects = 0;
     for (const NodeId node : nodes) {
         const Demand& demand = workload.demands[node];
-        if (demand.own_ranking && nodes.size() > 1) {
+        if (demand.has_own_ranking() && nodes.size() > 1) {
             return top_of_several_rankings(workload, nodes, seed, capacity);
         }
         objects = std::max(objects, demand.mix->classes().front().law().objects());

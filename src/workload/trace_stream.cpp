@@ -17,6 +17,7 @@
 #include "trace/url_rules.hpp"
 #include "trace/whole_sizes.hpp"
 #include "workload/audience.hpp"
+#include "workload/chunks.hpp"
 #include "workload/shot_noise.hpp"
 #include "workload/trace_messages.hpp"
 
@@ -52,7 +53,7 @@ TraceStream::TraceStream(const Workload& workload, NodeId node)
            : traits().has_times  ? Time{1}
                                  : std::max(Time{1}, workload.time_of(1))),
       last_time_(-gap_) {
-    if (node != no_node || options_.shot_noise || options_.spreads_seconds ||
+    if (node != no_node || options_.is_generated() || options_.spreads_seconds ||
         !options_.growth.is_none())
         first_time_ = workload.trace_start;
     if (options_.rules) facts_.by_rule.resize(options_.rules->all().size());
@@ -62,6 +63,7 @@ std::unique_ptr<TraceDecoder> TraceStream::open_in_order(NodeId node) {
     const Growth& growth = options_.growth;
     std::unique_ptr<TraceDecoder> decoder =
         options_.shot_noise ? open_shot_noise(*options_.shot_noise, options_.nodes, options_.seed)
+        : options_.chunks   ? open_chunks(*options_.chunks, options_.nodes, options_.seed)
         : growth.audience
             ? open_for_users(*growth.audience, growth.users, node, options_.seed)
             : open_as_logged(options_, node, workload_.trace_records / growth.content.most());
@@ -104,7 +106,7 @@ TraceFacts TraceStream::facts() const {
 
 double TraceStream::progress() const {
     if (at_end_) return 1;
-    if (options_.shot_noise)
+    if (options_.is_generated())
         return std::min(static_cast<double>(facts_.records) / workload_.trace_records, 0.999);
     return std::max(decoder_->share_read(),
                     static_cast<double>(facts_.records) / static_cast<double>(limit_));

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "core/units.hpp"
+#include "workload/chunks.hpp"
 #include "workload/shot_noise.hpp"
 
 namespace cachenet {
@@ -29,6 +30,7 @@ void Workload::split_by_rate() {
 
 bool Workload::draws_sizes() const {
     const auto draws = [](const auto& one) { return one.sizes && one.sizes->varies(); };
+    if (trace && trace->chunks) return trace->chunks->downloads.draws_sizes();
     if (trace) return trace->shot_noise && std::ranges::any_of(trace->shot_noise->classes, draws);
     return std::ranges::any_of(demands.kinds(), [&](const Demand& demand) {
         return demand.mix && std::ranges::any_of(demand.mix->classes(), draws);

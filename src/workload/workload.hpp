@@ -15,6 +15,7 @@
 namespace cachenet {
 
 class StoredTrace;
+struct Chunks;
 struct ShotNoise;
 
 /// What the users of one node ask for, under a synthetic workload.
@@ -22,12 +23,13 @@ struct Demand {
     double rate = 0;  ///< Requests per second.
     std::shared_ptr<const Mix> mix{};
 
-    bool own_ranking = false;  ///< Whether its order of popularity is shuffled.
+    double shuffled = 0;  ///< The share of the ranks that are shuffled at this node.
 
     /// This node's part of the requests. With a duration, `measured` is only an upper bound.
     std::uint64_t warmup = 0;
     std::uint64_t measured = 0;
 
+    bool has_own_ranking() const { return shuffled > 0; }
     bool operator==(const Demand&) const = default;
 };
 
@@ -47,13 +49,16 @@ struct Updates {
     std::optional<TraceOptions> trace{};
 };
 
-/// The trace that a run replays: the files that the TraceOptions name, or generated shot noise.
+/// The trace that a run replays: the files that the TraceOptions name, or a generated one.
 struct ReplayOptions : TraceOptions {
-    /// With shot noise there are no files, and the records are generated as they are read.
     std::shared_ptr<const ShotNoise> shot_noise{};
-    Seed seed{};                   ///< The seed of the shot noise, and of added users.
+    std::shared_ptr<const Chunks> chunks{};
+    Seed seed{};                   ///< The seed of a generated trace, and of added users.
     bool spreads_seconds = false;  ///< See trace/spreading.hpp.
     Growth growth{};
+
+    /// Whether there are no files, and the records are generated as they are read.
+    bool is_generated() const { return shot_noise || chunks; }
 };
 
 /// The requests of a run: a trace, or a Poisson stream at each requesting node.
@@ -101,6 +106,7 @@ struct Workload {
     bool resamples_sizes = false;  ///< Whether each replication draws the objects' sizes anew.
     double sample = 1;  ///< The share of the objects whose requests are made, for an estimate.
     std::shared_ptr<const Cycle> cycle;
+    double burstiness = 1;  ///< See BurstyGaps. With 1, the requests are a Poisson stream.
 
     std::vector<FlashCrowd> flash_crowds;
     std::optional<Time> reshuffle;  ///< How often the objects trade their ranks.
@@ -129,6 +135,8 @@ struct Workload {
         return std::remove_if(records.begin(), records.end(), is_out) - records.begin();
     }
 
+    /// Whether more requests are drawn than are made.
+    bool is_thinned() const { return cycle || burstiness > 1; }
     bool has_notes() const { return has_unsent_bytes || needs_statuses; }
     /// Whether any object may be updated or purged.
     bool has_changes() const { return updates || traits.has_changes; }

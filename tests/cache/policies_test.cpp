@@ -92,9 +92,10 @@ TEST_P(EveryPolicy, MatchesTheNaiveModelRequestByRequest) {
         const auto cache = policy_named(GetParam()).make(trial.config);
         NaiveCache naive(trial.config, trial.future);
         const std::uint64_t most = trial.config.capacity.amount;
+        const bool can_shrink = make_naive_policy(trial.config, {}) != nullptr;
         for (int i = 0; i < 2000; ++i) {
             const ObjectId removed = trial.future[trial.dice.between(0, i)];
-            if (NaiveLists::has(GetParam()) && seed % 4 > 1 && trial.dice.one_in(20)) {
+            if (can_shrink && seed % 4 > 1 && trial.dice.one_in(20)) {
                 if (cache->holds(removed)) {
                     cache->erase(removed);
                     naive.erase(removed);

@@ -20,7 +20,7 @@ LOG = 'h - - [01/Mar/2025:10:00:00 +0000] "GET / HTTP/1.1" 200 1\n' * 2 + "cut"
 def test_every_key_is_in_the_manual_and_every_key_in_it_exists():
     words = set(re.findall(r"\w+", " ".join(re.findall(r"`+([^`]+)`+", MANUAL))))
     assert len(KEYS) > 100 and not [key for key in KEYS if key.rpartition(".")[2] not in words]
-    named = re.findall(r"`((?:run|topology|workload|cache|strategy|output)\.[a-z_]+)[` ]", MANUAL)
+    named = re.findall(r"`((?:run|topology|workload|cache|strategy|output|bound)\.[a-z_]+)[` ]", MANUAL)
     assert not set(named) - set(KEYS)
 
 
@@ -51,7 +51,7 @@ def test_every_option_is_in_the_manual(user):
         assert f"cachenet {command}" in PAGES[ROOT / "docs/commands.md"]
         for option in set(re.findall(r"--[a-z-]+", user(command, "--help").stdout)):
             assert option in MANUAL or option in ("--help", "--output")
-    assert len(commands) == 11
+    assert len(commands) == 12
 
 
 def test_the_datasets_of_the_manual_are_those_that_runs_write(user):
@@ -76,9 +76,10 @@ def test_the_datasets_of_the_manual_are_those_that_runs_write(user):
          "--set=target={hit_ratio=0.5,survive='node'}", "-o", "7.h5")
     user.run(ROOT / "examples/plugins/study.toml", "--set=run.requests=100", "--set=run.warmup=0",
              output="8.h5")
+    user("bound", "small.toml", "-o", "9.h5")
     documented ^= {"counters/NAME", "counters/queries", "counters/false_hits"}
     written = set()
-    for name in (f"{number}.h5" for number in range(1, 9)):
+    for name in (f"{number}.h5" for number in range(1, 10)):
         with user.open(name) as results:
             results["runs"].visititems(lambda path, item: written.add(path.partition("/")[2])
                                        if isinstance(item, h5py.Dataset) else None)

@@ -35,7 +35,9 @@ struct LcdNode : Node {
 /// Admits an object from its second miss on.
 class SecondMiss : public Admission {
 public:
-    bool admits(const Miss& miss, Random& /*random*/) override { return ++misses_[miss.object] > 1; }
+    bool admits(const Miss& miss, Random& /*random*/) override {
+        return ++misses_[miss.object] > 1;
+    }
     void serialize(Archive& archive) override { archive(misses_); }
 
 private:

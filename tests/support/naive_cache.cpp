@@ -8,8 +8,7 @@
 namespace cachenet::test {
 
 NaiveCache::NaiveCache(const CacheConfig& config, const std::vector<ObjectId>& future)
-    : config_(config) {
-    if (NaiveLists::has(config.policy.name)) other_.emplace_back(config, future);
+    : config_(config), other_(make_naive_policy(config, future)) {
     for (std::uint32_t stage = 1; is("k-lru") && stage < config.policy[KHit::k]; ++stage) {
         lists_.emplace_back(CacheConfig{.capacity = config.capacity});
     }
@@ -30,7 +29,7 @@ bool NaiveCache::serve(Entry request, bool offered) {
 }
 
 Verdict NaiveCache::lookup(Entry request) {
-    if (!other_.empty() && other_[0].lookup(request)) return Verdict::hit;
+    if (other_ && other_->lookup(request)) return Verdict::hit;
     if (is("k-hit")) note_recent(request.object);
     const bool passed = passes_name_lists(request);
     if (const std::size_t at = position_of(request.object); at < order_.size()) {
@@ -40,7 +39,7 @@ Verdict NaiveCache::lookup(Entry request) {
         return Verdict::hit;
     }
     const bool wanted = config_.capacity.weight(request.size) <= config_.capacity.amount &&
-                        passed && !is("static") &&
+                        passed && !is("static") && (!other_ || other_->admits(request.object)) &&
                         (!is("k-hit") || std::count(recent_.begin(), recent_.end(),
                                                     request.object) >= config_.policy[KHit::k]) &&
                         (!is("climb") || ghost_climbs_in(request));
@@ -48,7 +47,7 @@ Verdict NaiveCache::lookup(Entry request) {
 }
 
 void NaiveCache::insert(Entry entry) {
-    if (!other_.empty()) return other_[0].insert(entry, usage);
+    if (other_) return other_->insert(entry, usage);
     const Capacity capacity = config_.capacity;
     std::size_t gap = order_.size();
     while (usage.used + capacity.weight(entry.size) > capacity.amount) {
@@ -77,11 +76,11 @@ std::optional<Bytes> NaiveCache::size_of(ObjectId object) const {
 }
 
 void NaiveCache::resize(std::uint64_t amount) {
-    other_.at(0).resize(config_.capacity.amount = amount, usage);
+    other_->resize(config_.capacity.amount = amount, usage);
 }
 
 void NaiveCache::erase(ObjectId object) {
-    if (!other_.empty()) return other_[0].erase(object, usage);
+    if (other_) return other_->erase(object, usage);
     const auto resident = order_.begin() + position_of(object);
     usage.remove(config_.capacity.weight(resident->entry.size));
     order_.erase(resident);
@@ -91,7 +90,7 @@ void NaiveCache::erase(ObjectId object) {
 }
 
 std::vector<Entry> NaiveCache::entries() const {
-    if (!other_.empty()) return other_[0].entries();
+    if (other_) return other_->entries();
     std::vector<Entry> all;
     all.reserve(order_.size());
     for (const Resident& resident : order_) all.push_back(resident.entry);

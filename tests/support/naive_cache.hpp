@@ -1,6 +1,8 @@
 #pragma once
 
-#include "support/naive_lists.hpp"
+#include <deque>
+
+#include "support/naive_policy.hpp"
 
 namespace cachenet::test {
 
@@ -23,7 +25,7 @@ public:
     std::optional<Bytes> size_of(ObjectId object) const;
     /// Not under `climb`.
     void erase(ObjectId object);
-    /// Only under a policy of NaiveLists.
+    /// Only under a policy that has a NaivePolicy.
     void resize(std::uint64_t amount);
 
     /// From the top of the order to the bottom.
@@ -48,7 +50,7 @@ private:
     }
 
     CacheConfig config_;
-    std::vector<NaiveLists> other_;  // Instead of all the rest, if it has the policy.
+    std::unique_ptr<NaivePolicy> other_;  // Instead of all the rest, if it has the policy.
     std::vector<Resident> order_;
     std::deque<ObjectId> recent_;    // k-hit
     std::vector<NaiveCache> lists_;  // k-lru

@@ -1,13 +1,8 @@
 #include "support/naive_lists.hpp"
 
 #include "cache/policies/slru.hpp"
-#include "core/text.hpp"
 
 namespace cachenet::test {
-
-bool NaiveLists::has(std::string_view policy) {
-    return is_among(" clock sieve s3-fifo arc slru 2q gdsf w-tinylfu belady ", policy);
-}
 
 NaiveLists::NaiveLists(const CacheConfig& config, std::vector<ObjectId> future)
     : policy_(config.policy),

@@ -2,26 +2,23 @@
 
 #include <deque>
 
-#include "cache/cache.hpp"
 #include "cache/frequency_sketch.hpp"
+#include "support/naive_policy.hpp"
 
 namespace cachenet::test {
 
 /// The policies that move objects between lists or mark them, as their papers word them, with
 /// searches from end to end.
-class NaiveLists {
+class NaiveLists final : public NaivePolicy {
 public:
-    static bool has(std::string_view policy);
-
     /// Belady's policy needs all requests that are to come.
     NaiveLists(const CacheConfig& config, std::vector<ObjectId> future);
 
-    /// Returns whether it hits.
-    bool lookup(Entry request);
-    void insert(Entry entry, Usage& usage);
-    void erase(ObjectId object, Usage& usage);
-    void resize(std::uint64_t amount, Usage& usage);
-    std::vector<Entry> entries() const;
+    bool lookup(Entry request) override;
+    void insert(Entry entry, Usage& usage) override;
+    void erase(ObjectId object, Usage& usage) override;
+    void resize(std::uint64_t amount, Usage& usage) override;
+    std::vector<Entry> entries() const override;
 
 private:
     struct Item {

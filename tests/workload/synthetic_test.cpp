@@ -125,7 +125,7 @@ TEST(RequestStream, ReshufflesAllNodesAlikeButRanksEachOnItsOwn) {
     EXPECT_NE(top(0, 10).first, ObjectId{1});
     EXPECT_NE(top(0, 20).first, top(0, 10).first);
     EXPECT_EQ(top(0, 10).first, top(1, 10).first);
-    workload.demands.edit([](NodeId node, Demand& demand) { demand.own_ranking = node == 1; });
+    workload.demands.edit([](NodeId node, Demand& demand) { demand.shuffled = node == 1 ? 1 : 0; });
     EXPECT_NE(top(0, 10).first, top(1, 10).first);
     EXPECT_NEAR(top(1, 10).second, 1 / 7.4855, 0.01);
 }

@@ -13,10 +13,14 @@ SIZES = {"1e5 of 1e6": (10**5, 10**6), "5e6 of 1e8": (5 * 10**6, 10**8)}
 ONE_CACHE = {"topology.levels": [1], "strategy.name": "lce"}
 LOGNORMAL_SIZES = {"workload.sizes.law": "lognormal", "workload.sizes.median": "40 KB",
                    "workload.sizes.sigma": 1.5}
+# The policies, with their names in libCacheSim.
 POLICIES = {"lru": "lru", "fifo": "fifo", "lfu": "lfu", "random": "random", "k-hit": "",
             "k-lru": "", "climb": "", "static": "", "clock": "clock", "sieve": "sieve",
             "s3-fifo": "s3fifo", "arc": "arc", "slru": "slru", "2q": "twoq", "gdsf": "gdsf",
-            "w-tinylfu": "wtinyLFU", "belady": "belady"}  # With their names in libCacheSim.
+            "w-tinylfu": "wtinyLFU", "belady": "belady", "lirs": "lirs", "lhd": "lhd",
+            "hyperbolic": "hyperbolic", "belady-size": "beladySize"}
+# These differ from libCacheSim's by their random numbers, their sketches or in small details.
+INEXACT = {"random", "wtinyLFU", "lirs", "lhd", "hyperbolic", "beladySize"}
 
 
 def write_trace(bench: Bench, objects: int, records: int = RECORDS,
@@ -43,7 +47,7 @@ def beside_peer(bench: Bench, what: str, records: int, ours: Command, theirs: Co
     their_misses = float(re.findall(r"(?<!byte )miss ratio ([\d.]+)", their_time.output)[-1])
     # libCacheSim draws its random victims from the heads of hash chains, so not evenly.
     if abs(1 - bench.last_summary()["hit_ratio"] - their_misses) > (
-            0.03 if {"random", "wtinyLFU"} & set(theirs) else 1e-4):
+            0.03 if INEXACT & set(theirs) else 1e-4):
         raise SystemExit(f"{name} disagrees on {what}: it misses {their_misses}")
     show(what, rate(records, our_time), f"{name} {rate(records, their_time)}",
          our_time.times_as_fast_as(their_time), limit)

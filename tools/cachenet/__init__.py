@@ -12,22 +12,24 @@ from ._plugins import (Admission, Decision, Key, Node, OnPath, Policy, Start, ad
                        strategy)
 
 if TYPE_CHECKING:
-    from ._commands import curve, inspect, plan, predict, run, validate
+    from ._commands import bound, curve, inspect, plan, predict, run, validate
     from ._files import ResultsError
+    from ._latex import to_latex
     from ._program import ProgramError
     from ._study import Study, load
     from ._text import write_csv
 
 __all__ = ["Access", "Admission", "Cache", "Context", "Decision", "Delivery", "Key", "Miss",
            "Network", "Node", "OnPath", "Policy", "ProgramError", "Random", "Request", "Response",
-           "ResultsError", "Start", "Study", "Update", "admission", "curve", "inspect", "load",
-           "plan", "policy", "predict", "run", "strategy", "validate", "write_csv"]
+           "ResultsError", "Start", "Study", "Update", "admission", "bound", "curve", "inspect",
+           "load", "plan", "policy", "predict", "run", "strategy", "to_latex", "validate",
+           "write_csv"]
 
 # These are imported when they are first used. A plugin then starts at once, and without pandas.
-_MODULES = {"curve": "_commands", "inspect": "_commands", "plan": "_commands",
+_MODULES = {"bound": "_commands", "curve": "_commands", "inspect": "_commands", "plan": "_commands",
             "predict": "_commands", "run": "_commands", "validate": "_commands",
             "ResultsError": "_files", "ProgramError": "_program", "Study": "_study",
-            "load": "_study", "write_csv": "_text"}
+            "load": "_study", "to_latex": "_latex", "write_csv": "_text"}
 
 
 def __getattr__(name: str) -> Any:

@@ -81,6 +81,16 @@ def curve(scenario: Any, set: Values = None, *, plugins: Plugins = (), ranks: in
     return _execute("curve", scenario, set, plugins, output, force, quiet, ranks, threads)
 
 
+def bound(scenario: Scenario, set: Values = None, *, plugins: Plugins = (), ranks: int = 1,
+          threads: int | None = None, output: FilePath | None = None, force: bool = False,
+          quiet: bool = False) -> Study:
+    """Bounds the hits of the best way of caching, in the study's `bounds`.
+
+    Add the result to the study of `run` for the same scenario, to get that study's `gaps`.
+    """
+    return _execute("bound", scenario, set, plugins, output, force, quiet, ranks, threads)
+
+
 def plan(scenario: Scenario, set: Values = None, *, plugins: Plugins = (), ranks: int = 1,
          threads: int | None = None, output: FilePath | None = None, force: bool = False,
          quiet: bool = False) -> Study:

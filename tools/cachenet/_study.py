@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ._files import Run, read_runs
+from ._pairs import Baseline, baseline_runs, bounds_by_run, gap_closed, id_of
 from ._replications import note_on_intervals, replications_of
 from ._statistics import margin_of_mean
 from ._text import quantity
@@ -86,6 +87,10 @@ def _setting(run: Run, key: str) -> Any:
     return str(value) if isinstance(value, (list, dict)) else value
 
 
+def _is_bound(run: Run) -> bool:
+    return "bound" in run.groups
+
+
 class _Means(pd.DataFrame):  # type: ignore[misc]
     """Prints whole, but without the columns that tell no rows apart."""
 
@@ -113,11 +118,19 @@ class Study:
 
     def __init__(self, runs: Sequence[Run]) -> None:
         self._runs = list(runs)
+        self._parts: list[Study] = []
         #: The swept keys.
         self.parameters = list(dict.fromkeys(key for run in runs for key in run.parameters))
         # A key with a value such as "unlimited" keeps all as they were written.
         self._numeric = {key for key in self.parameters if all(
             quantity(run.parameters[key]) for run in runs if key in run.parameters)}
+
+    def __add__(self, other: "Study") -> "Study":
+        """Returns the runs of both as one study."""
+        both = Study(self._runs + other._runs)
+        # The files of `cachenet.run` last only as long as their studies.
+        both._parts = [self, other]
+        return both
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -265,6 +278,37 @@ class Study:
             **{name: data[f"node_{name}"].ravel() for name in ("hit_ratio", "byte_hit_ratio")}})
 
     @cached_property
+    def bounds(self) -> pd.DataFrame:
+        """A row for each `level` of each run of `bound`, for all levels up to that one.
+
+        The best hit ratio lies between `hit_ratio_lower` and `hit_ratio_upper`.
+        """
+        def columns(run: Run, data: Columns) -> Columns:
+            del data["capacity"]
+            return {"level": np.arange(1, len(data["hits_lower"]) + 1), **data} | {
+                f"{ratio}_{side}": _ratio(data[f"{name}_{side}"], run.summary[whole])
+                for ratio, name, whole in (("hit_ratio", "hits", "requests"),
+                                           ("byte_hit_ratio", "hit_bytes", "bytes"))
+                for side in ("lru", "lower", "upper")}
+        return self._table("bound", columns)
+
+    @cached_property
+    def gaps(self) -> pd.DataFrame:
+        """A row for each simulated run whose bounds are in this study.
+
+        `gap_closed` is the share of the way from LRU's hits to the upper bound that the run has
+        come, and `byte_gap_closed` that of the bytes.
+        """
+        bounds = bounds_by_run(self._runs)
+        return pd.DataFrame([
+            self._label(run) | {
+                "hit_ratio": run.summary["hit_ratio"],
+                "gap_closed": gap_closed(run.summary["hits"], bound, "hits"),
+                "byte_hit_ratio": run.summary["byte_hit_ratio"],
+                "byte_gap_closed": gap_closed(run.summary["hit_bytes"], bound, "hit_bytes")}
+            for run in self._runs if (bound := bounds.get(id_of(run)))])
+
+    @cached_property
     def designs(self) -> pd.DataFrame:
         """A row for each design that a plan has simulated in full, with its `scenario`."""
         return self._table("plan", lambda run, data: {"design": data["design"], **data})
@@ -280,13 +324,42 @@ class Study:
         A bin of `latency` or a step of `series` that a replication lacks has the count 0 there. A
         ratio of no requests has no value, and is left out of the mean and of `replications`.
         """
-        if not 0 < confidence < 1:
-            raise ValueError("the confidence must be between 0 and 1")
+        rows, keys = self._rows_to_average(table, by)
+        return self._averaged(rows, keys, metric, confidence)
+
+    def differences(self, metric: str, baseline: Baseline, table: str = "runs",
+                    by: Sequence[str] = (), confidence: float = 0.95) -> pd.DataFrame:
+        """The `mean` by which a column exceeds a baseline's, and its confidence interval.
+
+        The baseline is the name of a case, a swept value such as "lru", or a dict of swept keys and
+        their values. Each run is paired with the baseline's run of the same replication, which has
+        seen the same requests. So the interval is far narrower than those of two `means`. The other
+        arguments are those of `means`.
+        """
+        rows, keys = self._rows_to_average(table, by)
+        pairs = {(str(path), number): (str(other.path), other.number) for (path, number), other
+                 in baseline_runs([run for run in self._runs if not _is_bound(run)],
+                                  baseline).items()}
+        within = [rows[name] for name in ([by] if isinstance(by, str) else by)
+                  if name in getattr(self, table) and name not in self.parameters]
+        places = [((file, run), tuple(rest))
+                  for file, run, *rest in zip(rows["file"], rows["run"], *within)]
+        values = dict(zip(places, rows[metric].astype(float)))
+        rows = rows.assign(**{metric: [
+            values[run, rest] - values.get((pairs.get(run, run), rest), np.nan)
+            for run, rest in places]})
+        return self._averaged(rows.loc[[pairs.get(run, run) != run for run, _ in places]], keys,
+                              metric, confidence)
+
+    def _rows_to_average(self, table: str, by: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
+        """Returns a table, and its columns that tell all but replications apart."""
         rows = self._aligned(table) if table in _ALIGNMENTS else getattr(self, table)
         keys = list(dict.fromkeys(["file", "method", "case", *self.parameters,
                                    *([by] if isinstance(by, str) else by)]))
         if rows.empty:
             raise ValueError(f"these runs have no {table}")
+        if (rows["method"] != "bound").any():
+            rows = rows[rows["method"] != "bound"]
         for key in (key for key in keys if key not in rows):
             values = {(str(run.path), run.number): _setting(run, key) for run in self._runs}
             if all(value is None for value in values.values()):
@@ -294,11 +367,18 @@ class Study:
             rows = rows.assign(**{key: [values[one] for one in zip(rows["file"], rows["run"])]})
         if rows.duplicated([*keys, "run"]).any():
             raise ValueError(f"a run has many rows of {table}; name in `by` what tells them apart")
+        return rows, keys
+
+    def _averaged(self, rows: pd.DataFrame, keys: list[str], metric: str, confidence: float
+                  ) -> pd.DataFrame:
+        if not 0 < confidence < 1:
+            raise ValueError("the confidence must be between 0 and 1")
         groups = rows.groupby(keys, sort=False, dropna=False)[metric]
         result = groups.agg(mean="mean", spread="std", replications="count").reset_index()
         margin = [margin_of_mean(deviation, count, confidence)
                   for deviation, count in zip(result.pop("spread"), result["replications"])]
         means = _Means(result.assign(low=result["mean"] - margin, high=result["mean"] + margin))
+        means.attrs["metric"] = metric
         if note := note_on_intervals(replications_of(self._runs)):
             means.attrs["note"] = note
         return means
@@ -317,8 +397,8 @@ class Study:
         return number[0] if number else value
 
     def _label(self, run: Run) -> Columns:
-        return ({"file": str(run.path), "run": run.number,
-                 "method": "prediction" if run.is_predicted else "simulation", "case": run.case}
+        method = "prediction" if run.is_predicted else "bound" if _is_bound(run) else "simulation"
+        return ({"file": str(run.path), "run": run.number, "method": method, "case": run.case}
                 | {key: self._swept(run, key) for key in self.parameters}
                 | {"replication": run.replication})
 

@@ -12,12 +12,15 @@ from matplotlib.figure import Figure
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#B8A800"]
 GREY = "#BBBBBB"
-DASHES = ["-", "--", ":", "-."]
+# Each line and each part of a bar also differs in its pattern, so that it can be told in grey.
+DASHES = ["-", "--", ":", "-.", (0, (7, 1.5)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3))]
+HATCHES = ["", "////", "....", "xxxx", "\\\\\\\\", "||||", "----"]
 MARKERS = "osD^vP"
 
 rcParams.update({"font.size": 9, "axes.spines.top": False, "axes.spines.right": False,
                  "axes.titlesize": 9, "legend.frameon": False, "pdf.fonttype": 42,
-                 "axes.formatter.useoffset": False, "text.usetex": False})
+                 "axes.formatter.useoffset": False, "text.usetex": False,
+                 "legend.handlelength": 3, "hatch.linewidth": 0.4})
 
 
 def plain(text: Any, longest: int = 60) -> str:
@@ -35,7 +38,7 @@ def panel_title(text: str) -> str:
 
 def line_style(number: int) -> dict[str, Any]:
     return {"color": COLOURS[number % len(COLOURS)],
-            "linestyle": DASHES[number // len(COLOURS) % len(DASHES)], "linewidth": 1.4}
+            "linestyle": DASHES[number % len(DASHES)], "linewidth": 1.4}
 
 
 def panels(count: int, height: float = 3.2, columns: int = 3, **sharing: bool

@@ -6,6 +6,7 @@ a study that has nothing of the kind.
 
 from typing import Any
 
+from ._pairs import Baseline
 from ._study import Study
 from .report import curves, details, plans, serving, sweeps
 from .report import network as topologies
@@ -13,17 +14,20 @@ from .report.charts import Maker, charts_of
 from .report.variants import variants_of
 
 
-def _axes(study: Study, make: Maker, title: str = "") -> Any:
-    for chart in charts_of(variants_of(study._runs), [make]):
+def _axes(study: Study, make: Maker, title: str = "", baseline: Baseline | None = None) -> Any:
+    for chart in charts_of(variants_of(study._runs), [make], baseline):
         if chart.title == title or not title:
             axes = [one for one in chart.figure.axes if one.get_label() != "<colorbar>"]
             return axes[0] if len(axes) == 1 else axes
     raise ValueError("this study has no data for that figure")
 
 
-def sweep(study: Study, key: str | None = None) -> Any:
-    """Each metric against a swept key; by default the first."""
-    return _axes(study, sweeps.against_swept_keys, f"Against {key}" if key else "")
+def sweep(study: Study, key: str | None = None, baseline: Baseline | None = None) -> Any:
+    """Each metric against a swept key, by default the first, over the band of any bounds.
+
+    With a baseline as `Study.differences` takes it, it shows the paired differences instead.
+    """
+    return _axes(study, sweeps.against_swept_keys, f"Against {key}" if key else "", baseline)
 
 
 def who_served(study: Study) -> Any:
@@ -31,9 +35,9 @@ def who_served(study: Study) -> Any:
     return _axes(study, serving.who_served)
 
 
-def side_by_side(study: Study) -> Any:
-    """The cases' main figures, with confidence intervals."""
-    return _axes(study, plans.side_by_side)
+def side_by_side(study: Study, baseline: Baseline | None = None) -> Any:
+    """The cases' main figures, or their differences from a baseline, with confidence intervals."""
+    return _axes(study, plans.side_by_side, baseline=baseline)
 
 
 def prediction(study: Study) -> Any:

@@ -52,7 +52,7 @@ private:
         } else if constexpr (requires { value.first, value.second; }) {
             (*this)(value.first, value.second);
         } else if constexpr (std::is_trivially_copyable_v<T>) {
-            transfer_bytes(&value, sizeof value);
+            if constexpr (!std::is_empty_v<T>) transfer_bytes(&value, sizeof value);
         } else {
             transfer_elements(value);
         }

@@ -65,10 +65,10 @@ protected:
 ///
 ///     CACHENET_PLUGIN(registry) { registry.add<Idea>("idea"); }
 // NOLINTBEGIN(bugprone-macro-parentheses): the argument is the name of a parameter.
-#define CACHENET_PLUGIN(registry)                                                   \
-    extern "C" [[gnu::visibility("default")]] int cachenet_plugin_version() {       \
-        return ::cachenet::plugin::interface_version;                               \
-    }                                                                               \
-    extern "C" [[gnu::visibility("default")]] void cachenet_plugin_register(        \
+#define CACHENET_PLUGIN(registry)                                             \
+    extern "C" [[gnu::visibility("default")]] int cachenet_plugin_version() { \
+        return ::cachenet::plugin::interface_version;                         \
+    }                                                                         \
+    extern "C" [[gnu::visibility("default")]] void cachenet_plugin_register(  \
         ::cachenet::plugin::Registry& registry)
 // NOLINTEND(bugprone-macro-parentheses)

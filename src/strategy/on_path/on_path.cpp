@@ -9,7 +9,7 @@ bool IndependentCaches::is_used(NodeId node) const {
                                         : reach_ != Reach::no_cache;
 }
 
-std::unique_ptr<Cache> IndependentCaches::cache_for(NodeShard shard) const {
+std::unique_ptr<Cache> IndependentCaches::cache_for(NodeShard shard, TopObjects top_objects) const {
     const NodeId node = shard.node;
     const Capacity capacity = is_used(node) ? spec_.caches[node].capacity : Capacity{};
     return make_routed_cache(
@@ -17,7 +17,8 @@ std::unique_ptr<Cache> IndependentCaches::cache_for(NodeShard shard) const {
         {.expected = capacity,
          .most = capacity,
          .own_users = reach_ == Reach::first_cache && spec_.network.has_users(node),
-         .shard = shard.shard});
+         .shard = shard.shard,
+         .top_objects = std::move(top_objects)});
 }
 
 Decision IndependentCaches::miss_at(NodeId node) const {

@@ -15,7 +15,8 @@ public:
 protected:
     IndependentCaches(const RunSpec& spec, Reach reach) : Strategy(spec), reach_(reach) {}
 
-    std::unique_ptr<Cache> cache_for(NodeShard shard) const;
+    /// See CacheRole for `top_objects`.
+    std::unique_ptr<Cache> cache_for(NodeShard shard, TopObjects top_objects = {}) const;
     Decision miss_at(NodeId node) const;
 
 private:

@@ -168,9 +168,11 @@ void PluginNode::on_response(Context& here, const Request& request, const Respon
                               .is_local = request.is_local,
                               .is_from_peer = std::bit_cast<Progress>(request.number).is_from_peer,
                               .tag = header.tag};
-    const bool keeps = registration_.call(
-        [&] { return node_->on_response(view, own, {response.server, response.caches}); });
-    if (!registration_.asks_peers) return store.offer(here, request, response, [=] { return keeps; });
+    const bool keeps = registration_.call([&] {
+        return node_->on_response(view, own, {response.server, response.caches});
+    });
+    if (!registration_.asks_peers)
+        return store.offer(here, request, response, [=] { return keeps; });
     // By way of a peer, a request may have come to this node twice, and have left a copy already.
     if (keeps && request.is_wanted && response.is_storable)
         store.cache().insert_late({request.access, here.now()});

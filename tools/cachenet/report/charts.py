@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
+from .._pairs import Baseline
 from . import curves, details, network, plans, production, recommendation, serving, sweeps
 from .variants import Chart, Variant, with_predictions
 
@@ -19,11 +20,18 @@ CHARTS: list[Maker] = [
 WITH_PREDICTIONS = [serving.against_prediction, sweeps.against_swept_keys, serving.by_rank]
 
 
-def charts_of(variants: Sequence[Variant], makers: Sequence[Maker] = CHARTS) -> Iterator[Chart]:
+def charts_of(variants: Sequence[Variant], makers: Sequence[Maker] = CHARTS,
+              baseline: Baseline | None = None) -> Iterator[Chart]:
+    """With a baseline, the sweeps and the cases side by side show their differences from it."""
+    bounds = [one for one in variants if "bound" in one.first.groups]
     networks = [one for one in variants if "levels" in one.first.groups]
     leading = [one for one, _ in with_predictions(networks)]
     for make in makers:
         if make is curves.hit_ratio_curves:
             yield from make(variants)
+        elif networks and make is sweeps.against_swept_keys:
+            yield from sweeps.against_swept_keys(networks + bounds, baseline)
+        elif networks and make is plans.side_by_side:
+            yield from plans.side_by_side(leading, baseline)
         elif networks:
             yield from make(networks if make in WITH_PREDICTIONS else leading)

@@ -2,6 +2,7 @@ import argparse
 from pathlib import Path
 
 from .._files import ResultsError, read_runs, run_command, write_whole
+from .._pairs import baseline_runs
 from .._study import Study
 from .._style import rendered
 from .._text import write_csv
@@ -10,7 +11,8 @@ from .page import is_a_page, page_of
 from .variants import variants_of
 
 
-def report(files: list[Path], output: Path, figures: Path | None, force: bool) -> None:
+def report(files: list[Path], output: Path, figures: Path | None, force: bool,
+           baseline: str | None = None) -> None:
     runs = [run for file in files for run in read_runs(file)]
     if not runs:
         raise ResultsError(f"{files[0]}: has no runs")
@@ -19,7 +21,12 @@ def report(files: list[Path], output: Path, figures: Path | None, force: bool) -
     if output.is_file() and not force and not is_a_page(output):
         raise ResultsError(f"{output}: is not an earlier report; pass --force to replace it")
     variants = variants_of(runs)
-    charts = list(charts_of(variants))
+    try:
+        if baseline is not None:
+            baseline_runs(runs, baseline)
+    except ValueError as error:
+        raise ResultsError(f"--baseline: {error}") from error
+    charts = list(charts_of(variants, baseline=baseline))
     pictures = [rendered(chart.figure, "png") for chart in charts]
     if figures:
         try:
@@ -44,7 +51,10 @@ def main() -> None:
                         help="by default the first file's name with .html")
     parser.add_argument("--figures", metavar="DIR", type=Path,
                         help="also write each figure there as PNG and PDF, and the runs as CSV")
+    parser.add_argument("--baseline", metavar="NAME",
+                        help="draw the differences from this case or swept value")
     parser.add_argument("--force", action="store_true", help="replace a file that is no report")
     options = parser.parse_args()
     output = options.output or Path(options.files[0].stem + ".html")
-    run_command(parser.prog, lambda: report(options.files, output, options.figures, options.force))
+    run_command(parser.prog, lambda: report(options.files, output, options.figures, options.force,
+                                            options.baseline))

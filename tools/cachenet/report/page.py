@@ -7,6 +7,7 @@ from html import escape
 from pathlib import Path
 
 from .._replications import note_on_intervals
+from .bounds import sections_on_bounds
 from .recommendation import opening_of
 from .tables import html_table, tables_of
 from .variants import Chart, Variant, from_summary, some_of
@@ -100,9 +101,11 @@ def page_of(files: Sequence[Path], variants: Sequence[Variant], charts: Sequence
                 f"<figcaption>{escape(chart.caption)}</figcaption></figure>"
                 for chart, picture in zip(charts, pictures)]
     leading = sum(chart.name.startswith(("growth-", "worst-failure")) for chart in charts)
+    simulated = [one for one in variants if "bound" not in one.first.groups]
     parts = [f"{HEAD}<title>{title}</title></head><body><h1>{title}</h1>", *opening,
              *sections[:leading], *["<h2>Details</h2>"] * bool(opening), f"<nav>{links}</nav>",
-             "<h2>Summary</h2>", table_of(variants), *sections[leading:]]
+             "<h2>Summary</h2>", table_of(simulated or variants), *sections_on_bounds(variants),
+             *sections[leading:]]
     parts += tables_of(variants)
     parts.append("<details><summary>The scenario of the first run</summary>"
                  f"<pre>{escape(variants[0].first.scenario)}</pre></details></body></html>")

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from .._pairs import Baseline
 from .._style import COLOURS, GREY, add_legend, panels, plain
 from .serving import bar_height
-from .variants import Chart, Variant, from_summary, some_of
+from .variants import Chart, Variant, from_summary, label_of, over_baseline, some_of
 
 COMPARED = [("Hit ratio (%)", "hit_ratio", 100), ("Mean round trip (ms)", "mean_latency", 1e3),
             ("Path stretch", "path_stretch", 1), ("Busiest link's bytes", "max_link_load", 1)]
@@ -37,7 +38,8 @@ def frontier(variants: Sequence[Variant]) -> Iterator[Chart]:
                     f"The answer is {plan['design'][plan['rank'] == 1][0]}.")
 
 
-def side_by_side(variants: Sequence[Variant]) -> Iterator[Chart]:
+def side_by_side(variants: Sequence[Variant], baseline: Baseline | None = None) -> Iterator[Chart]:
+    compared = over_baseline(variants, baseline)
     chosen, note = some_of(variants, 40)
     if len({one.first.case or one.first.parameters.get("strategy.name") for one in chosen}) < 2:
         return
@@ -47,10 +49,11 @@ def side_by_side(variants: Sequence[Variant]) -> Iterator[Chart]:
     figure, axes = panels(len(shown), bar_height(len(chosen)) / (2 if len(shown) == 4 else 1) * 1.6,
                           sharey=True)
     for one_axes, (label, name, factor) in zip(axes, shown):
-        means, margins = zip(*(one.estimate(from_summary(name, factor)) for one in chosen))
+        means, margins = zip(*(one.estimate(compared(from_summary(name, factor)))
+                               for one in chosen))
         one_axes.barh(range(len(chosen)), means, xerr=margins, color=COLOURS[4], height=0.7)
         one_axes.set_yticks(range(len(chosen)), [plain(one.label) for one in chosen])
-        one_axes.set(xlabel=label, ylim=(len(chosen) - 0.5, -0.5))
+        one_axes.set(xlabel=label_of(label, baseline), ylim=(len(chosen) - 0.5, -0.5))
     has_bars = any(len(one.runs) > 1 for one in chosen)
     yield Chart("side-by-side", "Side by side", figure,
                 ("Lines are 95% confidence intervals." if has_bars else "") + note)

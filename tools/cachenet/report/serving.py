@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._style import COLOURS, GREY, add_legend, line_style, panel_title, panels, plain
+from .._style import COLOURS, GREY, HATCHES, add_legend, line_style, panel_title, panels, plain
 from .variants import Chart, Variant, some_of, with_predictions
 
 MOST_LEVELS = 6
@@ -29,11 +29,13 @@ def stacked_bars(axes: Any, labels: Sequence[str], shares: Any, names: Sequence[
                  colours: Sequence[str]) -> None:
     """A bar for each row of `shares`, in percent."""
     starts = np.zeros(len(labels))
-    for column, name, colour in zip(np.transpose(shares), names, colours):
+    for number, (column, name, colour) in enumerate(zip(np.transpose(shares), names, colours)):
         bars = axes.barh(range(len(labels)), column, left=starts, color=colour, label=plain(name),
-                         edgecolor="white", linewidth=0.5)
+                         edgecolor="white", linewidth=0.5,
+                         hatch="" if colour == GREY else HATCHES[number % len(HATCHES)])
         axes.bar_label(bars, [f"{share:.0f}" if share >= 4 else "" for share in column],
                        label_type="center", fontsize=7,
+                       bbox={"facecolor": colour, "edgecolor": "none", "pad": 0.5},
                        color="white" if colour in (COLOURS[0], COLOURS[6]) else "black")
         starts += column
     axes.set_yticks(range(len(labels)), [plain(label) for label in labels])

@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 
 from .._files import Run
+from .._pairs import Baseline
 from .._style import MARKERS, add_legend, line_style, panels, plain
 from .._text import quantity
-from .variants import Chart, Variant, from_summary, short_key, shown, some_of, with_predictions
+from .bounds import MEASURES, Bounds, band_of, bounds_of, draw_band
+from .variants import (Chart, Variant, from_summary, label_of, over_baseline, short_key, shown,
+                       some_of, with_predictions)
 
 Metric = Callable[[Run], float]
 
@@ -92,7 +95,8 @@ def style_of(number: int, line: Line) -> dict[str, Any]:
         "markersize": 4, "label": plain(line.name, 50)}
 
 
-def draw_along(axes: Any, key: str, lines: Sequence[Line], metric: Metric) -> None:
+def draw_along(axes: Any, key: str, lines: Sequence[Line], metric: Metric) -> dict[Any, float]:
+    """Returns where each value of the key lies on the axis."""
     places = positions_on(axes, key,
                           [one.first.parameters[key] for line in lines for one in line.points])
 
@@ -112,6 +116,16 @@ def draw_along(axes: Any, key: str, lines: Sequence[Line], metric: Metric) -> No
         means += [mean for _, mean, _ in points + predicted]
     if means and min(means) > 0 and max(means) > 100 * min(means):
         axes.set_yscale("log")
+    return places
+
+
+def draw_bounds(axes: Any, key: str, lines: Sequence[Line], places: dict[Any, float],
+                bounds: Bounds, measure: str) -> None:
+    """Lines that differ only in their way of caching share a band."""
+    bands = {tuple((places[one.first.parameters[key]], *band_of(one, bounds, measure))
+                   for one in line.points) for line in lines}
+    for band in sorted(bands):
+        draw_band(axes, band)
 
 
 def swept_keys(variants: Sequence[Variant]) -> list[str]:
@@ -132,14 +146,21 @@ def varies(metric: Metric, lines: Sequence[Line]) -> bool:
     return bool(values) and max(values) - min(values) > 1e-3 * max(values)
 
 
-def against_swept_keys(variants: Sequence[Variant]) -> Iterator[Chart]:
+def against_swept_keys(variants: Sequence[Variant], baseline: Baseline | None = None
+                       ) -> Iterator[Chart]:
+    """The variants may include bounds, which are drawn behind their simulations."""
+    bounds = bounds_of(variants)
+    variants = [one for one in variants if "bound" not in one.first.groups]
+    compared = over_baseline(variants, baseline)
     for key in swept_keys(variants):
         lines, note = lines_along(key, variants)
         metrics = [name for name in METRICS if varies(METRICS[name], lines)] or ["Hit ratio (%)"]
         figure, axes = panels(len(metrics), 2.9, columns=2)
         for one_axes, name in zip(axes, metrics):
-            draw_along(one_axes, key, lines, METRICS[name])
-            one_axes.set_ylabel(name)
+            places = draw_along(one_axes, key, lines, compared(METRICS[name]))
+            if bounds and baseline is None and name in MEASURES:
+                draw_bounds(one_axes, key, lines, places, bounds, name)
+            one_axes.set_ylabel(label_of(name, baseline))
         add_legend(axes)
         has_bars = any(len(one.runs) > 1 for one in variants)
         yield Chart(f"sweep-{file_name(key)}", f"Against {key}", figure,

@@ -13,8 +13,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .._files import Run
+from .._pairs import Baseline, baseline_runs, id_of
 from .._replications import replications_of
 from .._statistics import margin_of_mean
+from .._style import plain
 
 T = TypeVar("T")
 NAMING_KEYS = ("strategy.name", "cache.policy", "cache.software")  # Their values say it all.
@@ -84,6 +86,23 @@ def from_summary(name: str, scale: float = 1) -> Callable[[Run], float]:
     return lambda run: scale * float(run.summary.get(name, math.nan))
 
 
+def over_baseline(variants: Sequence[Variant], baseline: Baseline | None
+                  ) -> Callable[[Callable[[Run], float]], Callable[[Run], float]]:
+    """Returns what turns a metric into its difference from the baseline's paired run, if any."""
+    if baseline is None:
+        return lambda metric: metric
+    pairs = baseline_runs([run for one in variants for run in one.runs], baseline)
+    return lambda metric: lambda run: (
+        float(metric(run)) - float(metric(pairs[id_of(run)])) if id_of(run) in pairs else math.nan)
+
+
+def label_of(metric: str, baseline: Baseline | None) -> str:
+    if baseline is None:
+        return metric
+    name = baseline if isinstance(baseline, str) else ", ".join(map(shown, baseline.values()))
+    return f"{metric.replace('(%)', '(points)')}\nover {plain(name, 30)}"
+
+
 def short_key(key: str) -> str:
     return re.sub(r"^(workload\.class|\w+)\.", "", key)
 
@@ -95,7 +114,7 @@ def shown(value: Any) -> str:
 
 def variants_of(runs: Sequence[Run]) -> list[Variant]:
     found = [Variant(replications) for replications in replications_of(runs)]
-    files = {run.path: run.is_predicted for run in runs}
+    files = {run.path: run.is_predicted for run in runs if "bound" not in run.groups}
     for variant in found:
         path, is_predicted = variant.first.path, variant.first.is_predicted
         if list(files.values()).count(is_predicted) > 1:

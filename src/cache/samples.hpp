@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cmath>
+
+#include "cache/cache.hpp"
+#include "core/bursts.hpp"
+
+namespace cachenet {
+
+inline constexpr Parameter sample_size{"cache.samples", Parameter::varies, 1, 1024,
+                                       "How many objects are drawn to choose a victim"};
+
+/// A record for each entry of a Chain, for a policy that evicts the worst of a random sample. The
+/// records lie side by side, and an entry's note is the number of its record.
+template <class Record>
+class Samples {
+public:
+    Samples(const CacheConfig& config, std::uint32_t usual_size)
+        : size_(config.policy.value_or(sample_size, usual_size)), random_(config.random) {}
+
+    RandomStream& random() { return random_; }
+    Record& at(auto& order, Place place) { return records_[order.note(place)]; }
+
+    void add(auto& order, Place place, const Record& record) {
+        order.note(place) = static_cast<std::uint32_t>(records_.size());
+        records_.push_back(record);
+        places_.push_back(place);
+    }
+    void remove(auto& order, Place place) {
+        const std::uint32_t number = order.note(place);
+        records_[number] = records_.back();
+        order.note(places_[number] = places_.back()) = number;
+        records_.pop_back();
+        places_.pop_back();
+    }
+
+    /// Draws a sample with replacement, and returns its first entry with the lowest `rank(record)`.
+    Place lowest(const auto& rank) {
+        const std::uint64_t bits = random_.next()[0];
+        std::uint32_t numbers[sample_size.most];
+        for (std::uint32_t i = 0; i < size_; ++i) {
+            numbers[i] = static_cast<std::uint32_t>(scale_to(scramble(bits + i), records_.size()));
+            fetch_ahead(&records_[numbers[i]]);
+        }
+        std::uint32_t best = 0;
+        double least = HUGE_VAL;
+        for (std::uint32_t i = 0; i < size_; ++i) {
+            const double own = rank(records_[numbers[i]]);
+            best = own < least ? numbers[i] : best;
+            least = std::min(own, least);
+        }
+        return places_[best];
+    }
+
+    void serialize(Archive& archive, auto& order) {
+        archive(random_, records_);
+        places_.resize(records_.size());
+        from_the_bottom(order, [&](Place place) {
+            places_.at(order.note(place) = archive.copy(order.note(place))) = place;
+        });
+    }
+
+private:
+    std::uint32_t size_;
+    RandomStream random_;
+    std::vector<Record> records_;
+    std::vector<Place> places_;
+};
+
+}  // namespace cachenet

@@ -1,0 +1,65 @@
+#include "cli/bound_table.hpp"
+
+#include <fmt/format.h>
+
+#include "cli/summary_forms.hpp"
+#include "cli/text_table.hpp"
+#include "results/reading.hpp"
+
+namespace cachenet::cli {
+namespace {
+
+std::string table_of_bounds(const Datasets& bounds, const RunSummary& run) {
+    std::array<std::vector<std::string>, 7> columns;
+    const auto add_rows = [&](const char* what, const std::string& name, double whole) {
+        const std::vector<std::string> lower_methods = texts_in(bounds, name + "_lower_method");
+        for (std::size_t level = 0; level < lower_methods.size(); ++level) {
+            const auto share = [&](const char* side) {
+                return fmt::format("{:.2f}%", 100 * reals_in(bounds, name + side).at(level) /
+                                                  std::max(whole, 1.0));
+            };
+            const std::array<std::string, 7> row{
+                what,
+                level == 0 ? "1" : fmt::format("1 to {}", level + 1),
+                share("_lru"),
+                share("_lower"),
+                share("_upper"),
+                lower_methods[level],
+                texts_in(bounds, name + "_upper_method").at(level)};
+            for (std::size_t i = 0; i < row.size(); ++i) columns[i].push_back(row[i]);
+        }
+    };
+    add_rows("hits", "hits", run.figure("requests"));
+    if (reals_in(bounds, "hit_bytes_lru").back() * run.figure("requests") !=
+            reals_in(bounds, "hits_lru").back() * run.figure("bytes") ||
+        texts_in(bounds, "hit_bytes_lower_method") != texts_in(bounds, "hits_lower_method"))
+        add_rows("byte hits", "hit_bytes", run.figure("bytes"));
+
+    using enum TextTable::Align;
+    TextTable table;
+    table.add_column("", columns[0], left);
+    table.add_column("levels", columns[1], left);
+    table.add_column("LRU", columns[2]);
+    table.add_column("optimum from", columns[3]);
+    table.add_column("to", columns[4]);
+    table.add_column("lower bound by", columns[5], left);
+    table.add_column("upper bound by", columns[6], left);
+    return table.text();
+}
+
+}  // namespace
+
+std::string bounds_as_text(const std::filesystem::path& results) {
+    const std::vector<RunSummary> runs = read_summaries(results);
+    const hdf5::File file = open_results(results);
+    std::string text;
+    for (const RunSummary& run : runs) {
+        const Datasets bounds = read_group(file, run.number, "bound");
+        if (bounds.empty()) continue;
+        text += (text.empty() ? "" : "\n") + heading_of(run, runs.size());
+        text += table_of_bounds(bounds, run);
+    }
+    return text;
+}
+
+}  // namespace cachenet::cli
