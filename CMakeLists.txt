@@ -7,6 +7,7 @@ option(CACHENET_FUZZ "Build the fuzz targets, with clang" OFF)
 option(CACHENET_SIMGRID "Build the program for SimGrid's simulated MPI too" OFF)
 option(CACHENET_ISAL "Read gzip with ISA-L if it is installed, and else with zlib" ON)
 option(CACHENET_PYTHON_PLUGINS "Run plugins in Python, if pybind11 and Python's headers are there" ON)
+option(CACHENET_SITE "Build the manual as a site, if MkDocs is installed; it needs the Material theme" ON)
 option(CACHENET_TESTS "Build the tests" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -66,33 +67,17 @@ find_path(ZSTD_INCLUDE_DIR zstd.h REQUIRED)
 find_library(ZSTD_LIBRARY zstd REQUIRED)
 # Only LEMON's templates are used, so its library is not linked.
 find_path(LEMON_INCLUDE_DIR lemon/network_simplex.h REQUIRED)
-find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 # What it takes to include the headers in src/, which are not installed.
 add_library(cachenet_internals INTERFACE)
 target_include_directories(cachenet_internals INTERFACE src)
-target_include_directories(cachenet_internals SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(cachenet_internals INTERFACE Boost::headers fmt::fmt)
 
-file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 file(GLOB python_sources CONFIGURE_DEPENDS src/python/*.cpp)
-list(REMOVE_ITEM library_sources ${program_sources} ${python_sources})
 
-add_library(cachenet STATIC ${library_sources})
-# Most of the time goes to the system's headers, so each part is compiled, and linted, as one unit.
-# Names in anonymous namespaces must therefore differ within a part.
-foreach(source ${library_sources})
-    file(RELATIVE_PATH part ${PROJECT_SOURCE_DIR}/src ${source})
-    string(REGEX REPLACE "^(strategy/(big|cloud|vip)|commands/(plan|validation)|trace/formats|[a-z]+)/.*" "\\1" part ${part})
-    string(MAKE_C_IDENTIFIER ${part} part)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${part})
-endforeach()
-# Alone in the library, so that one for another MPI can take its place.
-set_source_files_properties(src/engine/mpi_communicator.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-# A loop of square roots takes vector instructions only if it need not set errno.
-set_source_files_properties(src/workload/size_law.cpp PROPERTIES COMPILE_OPTIONS -fno-math-errno)
-set_target_properties(cachenet PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+add_library(cachenet STATIC)
+include(cmake/units.cmake)
 add_library(cachenet::cachenet ALIAS cachenet)
 target_compile_features(cachenet PUBLIC cxx_std_20)
 target_include_directories(cachenet PUBLIC include)
@@ -118,6 +103,7 @@ endif()
 add_executable(cachenet_program ${program_sources})
 set_target_properties(cachenet_program PROPERTIES OUTPUT_NAME cachenet
     UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_compile_options(cachenet_program PRIVATE ${quick_to_compile})
 target_link_libraries(cachenet_program PRIVATE cachenet cachenet_internals Boost::program_options)
 
 if(CACHENET_SIMGRID)

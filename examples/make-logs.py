@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes two days of made-up nginx logs for four PoPs, to try docs/sizing.md on.
+"""Writes two days of made-up nginx logs for four PoPs, to try docs/tutorials/sizing.md on.
 
 Usage: make-logs.py FOLDER
 

@@ -4,7 +4,7 @@
 ///
 ///     c++ -std=c++20 -O2 -shared -fPIC -I PREFIX/include idea.cpp -o idea.so
 ///
-/// docs/plugins.md is its manual.
+/// docs/how-to/plugins.md is its manual.
 
 #include "cachenet/plugin/policy.hpp"
 #include "cachenet/plugin/registry.hpp"

@@ -101,7 +101,7 @@ std::vector<bool> round_relaxation(Intervals intervals, const Relaxation& relaxa
 
 std::vector<bool> schedule_in_segments(Intervals intervals, std::uint64_t capacity,
                                        const std::function<void(double)>& progress) {
-    constexpr std::size_t segment_size = 2000;
+    constexpr std::size_t segment_size = 20'000;
     PartialSchedule schedule(intervals, capacity);
     Numbers segment;
     double done = 0;

@@ -22,13 +22,19 @@ int quarter_octave_of(std::uint64_t value) {
 /// Returns the rate of hits by the paper's Theorem 1. An object is cached with the probability
 /// x / (1 + x), where x = (exp(rate * time) - 1) * exp(-size / c), and the time is that at which
 /// the objects fill the capacity.
+///
+/// That is the steady state, which takes ever longer to reach as c falls. So each probability is
+/// scaled to what an absent object reaches within the time that the counts cover. Without that, the
+/// model chooses a c at which nothing is ever admitted.
 double modelled_hit_rate(std::span<const AlikeObjects> groups, double capacity, double inverse_c) {
     const auto sum_over_cached = [&](double time, double AlikeObjects::*measure) {
         double sum = 0;
         for (const AlikeObjects& one : groups) {
             const double exponent = std::min(one.rate * time - one.size * inverse_c, 600.0);
             const double x = portable::exp(exponent) * portable::one_minus_exp(one.rate * time);
-            sum += one.count * one.*measure * x / (1 + x);
+            const double steady = std::max(x / (1 + x), 1e-300);
+            const double admissions = one.rate * portable::exp(-one.size * inverse_c);
+            sum += one.count * one.*measure * steady * portable::one_minus_exp(admissions / steady);
         }
         return sum;
     };

@@ -20,10 +20,10 @@ public:
 
     float at(std::uint8_t object_class, std::uint64_t age) const {
         if (!densities_.empty()) return densities_[cell_of(object_class, age)];
-        // Until it has learnt, it favours young objects whose hits have come soon, as the authors'
-        // program does.
-        const int favour = object_class == 0 ? 0 : std::clamp(object_class - 8, 1, 15);
-        return static_cast<float>(favour + 1) /
+        // Until it has learnt, it favours young objects whose hits have come soon. These first
+        // densities are libCacheSim's, so that the two can be compared on short traces.
+        const int favour = object_class == 0 ? 0 : std::clamp(object_class - 7, 1, 15);
+        return static_cast<float>(favour + 17) /
                static_cast<float>(static_cast<std::int64_t>(age >> 10) + 1);
     }
 

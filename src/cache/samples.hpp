@@ -15,8 +15,8 @@ inline constexpr Parameter sample_size{"cache.samples", Parameter::varies, 1, 10
 template <class Record>
 class Samples {
 public:
-    Samples(const CacheConfig& config, std::uint32_t usual_size)
-        : size_(config.policy.value_or(sample_size, usual_size)), random_(config.random) {}
+    explicit Samples(const CacheConfig& config)
+        : given_size_(config.policy[sample_size]), random_(config.random) {}
 
     RandomStream& random() { return random_; }
     Record& at(auto& order, Place place) { return records_[order.note(place)]; }
@@ -35,16 +35,18 @@ public:
     }
 
     /// Draws a sample with replacement, and returns its first entry with the lowest `rank(record)`.
-    Place lowest(const auto& rank) {
+    /// The sample has `usual_size` entries, unless the scenario says otherwise.
+    Place lowest(std::uint32_t usual_size, const auto& rank) {
+        const std::uint32_t size = given_size_ == Parameter::varies ? usual_size : given_size_;
         const std::uint64_t bits = random_.next()[0];
         std::uint32_t numbers[sample_size.most];
-        for (std::uint32_t i = 0; i < size_; ++i) {
+        for (std::uint32_t i = 0; i < size; ++i) {
             numbers[i] = static_cast<std::uint32_t>(scale_to(scramble(bits + i), records_.size()));
             fetch_ahead(&records_[numbers[i]]);
         }
         std::uint32_t best = 0;
         double least = HUGE_VAL;
-        for (std::uint32_t i = 0; i < size_; ++i) {
+        for (std::uint32_t i = 0; i < size; ++i) {
             const double own = rank(records_[numbers[i]]);
             best = own < least ? numbers[i] : best;
             least = std::min(own, least);
@@ -61,7 +63,7 @@ public:
     }
 
 private:
-    std::uint32_t size_;
+    std::uint32_t given_size_;
     RandomStream random_;
     std::vector<Record> records_;
     std::vector<Place> places_;

@@ -178,15 +178,15 @@ void check_study(const CommandLine& line) {
 }  // namespace
 
 void check(const Arguments& arguments, Communicator& ranks) {
-    const auto line =
-        CommandLine::parse("check", "[SCENARIO]",
-                           {{"ranks", "N", "plan for this many ranks"},
-                            {"threads", "N", "and for this many threads each; by default as here"},
-                            set_option,
-                            plugin_option,
-                            {"partition", nullptr,
-                             "print only the first run's window and each process's rank, as JSON"}},
-                           arguments, ranks);
+    const auto line = CommandLine::parse(
+        "check", "[SCENARIO]",
+        {{"ranks", "N", "plan for this many ranks"},
+         {"threads", "N", "plan for this many threads on each rank; by default as on this machine"},
+         set_option,
+         plugin_option,
+         {"partition", nullptr,
+          "print only the first run's window and each process's rank, as JSON"}},
+        arguments, ranks);
     if (!line) return;
     if (!line->has("")) {
         if (!line->has("plugin")) throw InputError("expected a SCENARIO, or --plugin FILE to test");

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -9,6 +10,16 @@
 namespace cachenet::cli {
 
 using Arguments = std::vector<std::string>;
+
+struct Command {
+    std::string_view name;
+    std::string_view operands;
+    std::string_view purpose;
+    std::string_view example;  ///< The arguments after the name.
+    void (*perform)(const Arguments&, Communicator&);
+};
+
+std::span<const Command> command_table();
 
 void run(const Arguments& arguments, Communicator& ranks);
 void predict(const Arguments& arguments, Communicator& ranks);

@@ -177,7 +177,7 @@ void show_inspection(const CommandLine& line) {
 void inspect(const Arguments& arguments, Communicator& ranks) {
     const auto line = CommandLine::parse(
         "inspect", "FILE...",
-        {{"json", nullptr, "for programs"},
+        {{"json", nullptr, "print the figures as JSON"},
          {"scenario", nullptr,
           "print a scenario that replays the files, or write it to the .toml named next"},
          {"output,o", "FILE", "where to write that scenario"},

@@ -4,6 +4,7 @@
 #include "cli/text_table.hpp"
 #include "core/table.hpp"
 #include "core/text.hpp"
+#include "results/format.hpp"
 #include "scenario/keys.hpp"
 #include "scenario/plugin_section.hpp"
 #include "strategy/strategy_table.hpp"
@@ -27,12 +28,28 @@ std::string list_of_keys() {
     return table.text("");
 }
 
+std::string list_of_datasets() {
+    std::vector<std::string> columns[4];
+    for (const DatasetInfo& dataset : dataset_table()) {
+        columns[0].emplace_back(dataset.name);
+        columns[1].emplace_back(dataset.axes);
+        columns[2].emplace_back(dataset.units);
+        columns[3].emplace_back(dataset.description);
+    }
+    TextTable table;
+    table.add_column("dataset", columns[0], TextTable::Align::left);
+    table.add_column("axes", columns[1], TextTable::Align::left);
+    table.add_column("units", columns[2], TextTable::Align::left);
+    table.add_column("meaning", columns[3], TextTable::Align::left);
+    return table.text("");
+}
+
 std::string describe(const KnownLayout& known) {
     std::string text = fmt::format("{:<21}{}\n", known.name, known.title);
     const auto add = [&](std::string_view what, std::string_view value) {
         if (!value.empty()) text += fmt::format("    {:<17}{}\n", what, value);
     };
-    add("syntax", known.may_be_combined ? "Combined, with further fields told by their values"
+    add("syntax", known.may_be_combined ? "Combined, with further fields detected from their values"
                                         : known.syntax);
     add("has the keys", known.keys);
     add("columns", known.columns);
@@ -63,10 +80,12 @@ std::string list_of_formats() {
 
 std::string list_of(const std::string& what) {
     if (what == "keys") return list_of_keys();
+    if (what == "datasets") return list_of_datasets();
     if (what == "formats") return list_of_formats();
     if (what != "policies" && what != "strategies")
-        throw InputError("expected \"keys\", \"policies\", \"strategies\" or \"formats\", found " +
-                         excerpt(what));
+        throw InputError(
+            "expected \"keys\", \"policies\", \"strategies\", \"formats\" or \"datasets\", found " +
+            excerpt(what));
     std::string text;
     for (const std::string& name : what == "policies" ? policy_names() : names_in(strategy_table()))
         text += name + '\n';
@@ -76,7 +95,7 @@ std::string list_of(const std::string& what) {
 }  // namespace
 
 void list(const Arguments& arguments, Communicator& ranks) {
-    const auto line = CommandLine::parse("list", "keys|policies|strategies|formats",
+    const auto line = CommandLine::parse("list", "keys|policies|strategies|formats|datasets",
                                          {plugin_option}, arguments, ranks);
     if (!line) return;
     together(ranks, [&] { load_plugins(nullptr, line->paths("plugin")); });

@@ -6,6 +6,7 @@
 #include <boost/program_options.hpp>
 #include <fmt/format.h>
 
+#include "core/table.hpp"
 #include "core/text.hpp"
 
 namespace cachenet::cli {
@@ -24,8 +25,14 @@ po::options_description describe(const std::vector<Option>& options) {
                 option.name, po::value<std::string>()->value_name(option.value), option.help);
         }
     }
-    description.add_options()("help,h", "print this");
+    description.add_options()("help,h", "print this help");
     return description;
+}
+
+void print_help(const Command& command, std::string_view usage,
+                const po::options_description& options) {
+    std::cout << fmt::format("Usage: {}\n\nUse it to {}.\n\n", usage, command.purpose) << options
+              << fmt::format("\nExample:\n  cachenet {} {}\n", command.name, command.example);
 }
 
 }  // namespace
@@ -50,7 +57,7 @@ std::optional<CommandLine> CommandLine::parse(std::string_view command, std::str
         throw InputError(fmt::format("{}; see `cachenet {} --help`", error.what(), command));
     }
     if (line.has("help")) {
-        if (ranks.rank() == 0) std::cout << "Usage: " << usage << "\n\n" << description;
+        if (ranks.rank() == 0) print_help(row_named(command_table(), command), usage, description);
         return std::nullopt;
     }
     if ((line.all("").empty() && !operand.starts_with('[')) ||

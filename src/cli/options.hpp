@@ -21,7 +21,8 @@ inline constexpr Option plugin_option{
     "plugin", "FILE",
     "load a shared library or a Python file with policies or strategies; repeatable"};
 inline constexpr Option threads_option{
-    "threads", "N", "per rank; by default OMP_NUM_THREADS, or else its share of the cores"};
+    "threads", "N",
+    "threads for each rank; by default OMP_NUM_THREADS, or else the rank's share of the cores"};
 
 /// A command's operand and its options. There may be several operands if the name ends in dots, and
 /// none if it is in brackets.

@@ -27,16 +27,17 @@ constexpr Option output_option{"output,o", "FILE",
                                "the results; by default the scenario's name with .h5"};
 constexpr Option overcommit_option{"overcommit", nullptr,
                                    "try a run that seems not to fit in memory"};
-constexpr Option checkpoint_option{
-    "checkpoint", "DIR",
-    "save the state there, at times and on SIGUSR1 or SIGTERM, which also stop the run"};
-constexpr Option checkpoint_every_option{"checkpoint-every", "TIME",
-                                         "such as 10min; by default 30min"};
-constexpr Option resume_option{"resume", nullptr,
-                               "go on from that folder's checkpoint, if it has one"};
+constexpr Option checkpoint_option{"checkpoint", "DIR",
+                                   "save the state in this folder, periodically and on SIGUSR1 or "
+                                   "SIGTERM, which also stop the run"};
+constexpr Option checkpoint_every_option{
+    "checkpoint-every", "TIME", "the time between checkpoints, such as 10min; by default 30min"};
+constexpr Option resume_option{
+    "resume", nullptr, "go on from the checkpoint in the folder of --checkpoint, if it has one"};
 constexpr Option target_option{"target", "RATIO",
                                "find the least capacity at --level that gives this hit ratio"};
-constexpr Option byte_target_option{"byte-target", "RATIO", "the same for the byte hit ratio"};
+constexpr Option byte_target_option{
+    "byte-target", "RATIO", "find the least capacity at --level that gives this byte hit ratio"};
 constexpr Option level_option{"level", "N",
                               "the level whose capacity is sought, from 1 at the edge"};
 constexpr Option quiet_option{"quiet", nullptr, "print only warnings and errors"};
@@ -143,7 +144,7 @@ void run(const Arguments& arguments, Communicator& ranks) {
          checkpoint_every_option,
          resume_option,
          {"part", "I/N", "do only the I-th of every N runs, for `cachenet merge`"},
-         {"if-missing", nullptr, "do nothing if the output already has these very runs"},
+         {"if-missing", nullptr, "do nothing if the output already has these runs"},
          quiet_option},
         arguments, ranks);
     if (!line) return;

@@ -116,7 +116,7 @@ Notes Curve::notes_on(const Variant& variant, const Datasets& datasets) const {
     if (sample == 1 || read_curve_options(variant).sample) return {};
     return {fmt::format(
         "warning: all objects would take more than curve.memory, so the curve is an estimate from "
-        "a sample of {:g}% of them",
+        "a sample of {:g}% of them; raise that key for an exact curve",
         100 * sample)};
 }
 

@@ -3,8 +3,6 @@
 #include <array>
 #include <cstdint>
 
-#include <Random123/philox.h>
-
 #include "core/archive.hpp"
 #include "core/hash.hpp"
 #include "core/types.hpp"
@@ -60,21 +58,40 @@ public:
     }
 
     Block at(std::uint64_t index) const {
-        const auto block = r123::Philox2x64_R<rounds>{}({{index, stream_}}, {{key_}});
-        return {block[0], block[1]};
+        Block block{index, stream_};
+#pragma GCC unroll 8
+        for (unsigned round = 0; round < rounds; ++round) {
+            const Wide product = Wide{multiplier} * block[0];
+            const auto high = static_cast<std::uint64_t>(product >> 64);
+            block = {high ^ block[1] ^ (key_ + round * key_step),
+                     static_cast<std::uint64_t>(product)};
+        }
+        return block;
     }
 
-    Block next() { return at(position_++); }
+    Block next() {
+        return at(position_++);
+    }
     /// The index of the next block.
-    std::uint64_t position() const { return position_; }
-    void skip() { ++position_; }
-    std::uint64_t below(std::uint64_t count) { return scale_to(next()[0], count); }
+    std::uint64_t position() const {
+        return position_;
+    }
+    void skip() {
+        ++position_;
+    }
+    std::uint64_t below(std::uint64_t count) {
+        return scale_to(next()[0], count);
+    }
 
-    void serialize(Archive& archive) { archive(position_); }
+    void serialize(Archive& archive) {
+        archive(position_);
+    }
 
 private:
     // Its authors know of no statistical flaw from six rounds on.
     static constexpr unsigned rounds = 7;
+    static constexpr std::uint64_t multiplier = 0xD2B74407B1CE6E93;
+    static constexpr std::uint64_t key_step = 0x9E3779B97F4A7C15;
 
     std::uint64_t key_ = 0;
     std::uint64_t stream_ = 0;

@@ -19,10 +19,11 @@ bool is_instant(const Channel& channel) {
     return channel.delay == Time{0};
 }
 
-using Graph = boost::compressed_sparse_row_graph<>;
+using ChannelGraph = boost::compressed_sparse_row_graph<>;
 
 /// Returns the graph of the entities, with the channels without delay, and each tie both ways.
-Graph instant_graph(const Layout& layout, const std::vector<std::pair<EntityId, EntityId>>& ties) {
+ChannelGraph instant_graph(const Layout& layout,
+                           const std::vector<std::pair<EntityId, EntityId>>& ties) {
     std::vector<std::pair<EntityId, EntityId>> arcs;
     arcs.reserve(layout.channels.size());
     for (const Channel& channel : layout.channels) {
@@ -34,7 +35,7 @@ Graph instant_graph(const Layout& layout, const std::vector<std::pair<EntityId, 
 
 /// For each entity, its strongly connected set. An arc between two sets always leads to the one
 /// with the lower number.
-std::vector<std::uint32_t> connected_sets(const Graph& graph) {
+std::vector<std::uint32_t> connected_sets(const ChannelGraph& graph) {
     std::vector<std::uint32_t> sets(num_vertices(graph));
     boost::strong_components(
         graph, boost::make_iterator_property_map(sets.begin(), get(boost::vertex_index, graph)));
@@ -42,7 +43,8 @@ std::vector<std::uint32_t> connected_sets(const Graph& graph) {
 }
 
 /// For each set, the longest chain of arcs that leads to it.
-std::vector<std::uint32_t> stages_of(const Graph& graph, const std::vector<std::uint32_t>& sets) {
+std::vector<std::uint32_t> stages_of(const ChannelGraph& graph,
+                                     const std::vector<std::uint32_t>& sets) {
     std::vector<EntityId> entities(sets.size());
     std::iota(entities.begin(), entities.end(), 0);
     std::sort(entities.begin(), entities.end(),
@@ -135,7 +137,7 @@ void Plan::join_parts(const Layout& layout, Ties ties, int parts, int ranks) {
 }
 
 Plan::Plan(const Layout& layout, const Ties& ties) : has_joined(!ties.empty()) {
-    const Graph graph = instant_graph(layout, ties);
+    const ChannelGraph graph = instant_graph(layout, ties);
     const std::vector<std::uint32_t> sets = connected_sets(graph);
     const std::vector<std::uint32_t> stage_of_set = stages_of(graph, sets);
 

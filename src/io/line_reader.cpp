@@ -117,8 +117,10 @@ std::string read_text(const std::filesystem::path& path, std::vector<std::string
             lines.fail("has a zero byte, so the file is not text");
         const std::string decoded = from_code_page(*line);
         if (decoded != *line && !std::exchange(has_warned, true)) {
-            notes.push_back(fmt::format("warning: {}:{}: is not UTF-8, and is read as Windows-1252",
-                                        path.string(), lines.line_number()));
+            notes.push_back(
+                fmt::format("warning: {}:{}: is not UTF-8, and is read as Windows-1252; save it as "
+                            "UTF-8 if names look wrong",
+                            path.string(), lines.line_number()));
         }
         (text += decoded) += '\n';
     }

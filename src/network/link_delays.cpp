@@ -261,7 +261,7 @@ std::vector<std::string> LinkDelays::warnings(std::span<const Graph::Edge* const
     if (lost > 0)
         all.push_back(
             fmt::format("a ping without a positive round trip is lost, and makes no link; "
-                        "the file has {}",
+                        "the file has {}; measure them again if those links exist",
                         grouped(lost)));
     if (without_delay.empty()) return all;
     if (!sources_.empty() && !options_.has_other_source) {

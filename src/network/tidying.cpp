@@ -124,11 +124,15 @@ public:
                                       own.per_second > 0 ? own : options_.bandwidth});
         }
         if (!without_delay.empty() && options_.delays_from_coordinates)
-            warn(fmt::format("topology.delay stands in for {} without coordinates",
-                             counted(without_delay.size(), "link")));
+            warn(
+                fmt::format("topology.delay stands in for {} without coordinates; set it to what "
+                            "they should have",
+                            counted(without_delay.size(), "link")));
         for (const std::string& name : unused_) {
-            warn(fmt::format("the links' {} is not used; names such as bandwidth_gbps are",
-                             excerpt(name)));
+            warn(
+                fmt::format("the links' {} is not used; names such as bandwidth_gbps are, so "
+                            "rename it if it is a bandwidth",
+                            excerpt(name)));
         }
         for (const std::string& text : delays_.warnings(without_delay, topology.links.size()))
             warn(text);
@@ -144,7 +148,8 @@ private:
         names.resize(std::min(count, most_shown));
         for (std::string& name : names) name = excerpt(name);
         warn(fmt::format(
-            "the graph is not connected; its largest component is used, and {} left out: {}{}",
+            "the graph is not connected; its largest component is used, and {} left out: {}{}; add "
+            "links to keep them",
             counted(count, "node"), fmt::join(names, ", "), count > most_shown ? ", ..." : ""));
     }
 

@@ -12,6 +12,7 @@ inline constexpr int results_format_version = 1;
 
 struct DatasetInfo {
     std::string_view name;  ///< Its path within a run, or from the root for provenance.
+    std::string_view axes;  ///< What its indices stand for. It is empty for a single value.
     std::string_view units;
     std::string_view description;
 };

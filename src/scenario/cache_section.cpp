@@ -125,22 +125,23 @@ bool needs_common_capacity(const Settings& settings, const Network& network,
 std::vector<Key> cache_keys() {
     std::vector<Key> keys{
         {"cache.policy", "'lru'", "What a cache evicts"},
-        {"cache.capacity", "", "What it holds: objects, or bytes"},
-        {"cache.tier", "", "Tables of its storage devices, fastest first", "cache.capacity"},
-        {"cache.shards", "1", "The servers that it is split over"},
+        {"cache.capacity", "", "What a cache holds: a number of objects, or bytes"},
+        {"cache.tier", "", "Tables of a cache's storage devices, fastest first", "cache.capacity"},
+        {"cache.shards", "1", "The number of servers that a cache is split over"},
     };
     for (const Parameter& parameter : policy_parameters())
         keys.push_back(
             {std::string(parameter.key),
              parameter.fallback == Parameter::varies ? "" : std::to_string(parameter.fallback),
              std::string(parameter.help)});
-    keys.push_back({"cache.admit", "'all'", "The classes that it takes"});
-    keys.push_back(
-        {"cache.partition", "", "The share of it that each class has to itself", "cache.tier"});
+    keys.push_back({"cache.admit", "'all'", "The classes that a cache takes"});
+    keys.push_back({"cache.partition", "", "The share of a cache that each class has to itself",
+                    "cache.tier"});
     keys.push_back({"cache.total", "",
                     "What all caches hold: objects, bytes or a share of the catalogue",
                     "cache.capacity cache.tier"});
-    keys.push_back({"cache.placement", "'uniform'", "What that is divided by", "", "cache.total"});
+    keys.push_back({"cache.placement", "'uniform'", "How cache.total is divided among the caches",
+                    "", "cache.total"});
     keys.push_back({"cache.resized", "'auto'",
                     "Whether a request for more bytes than are stored misses", "",
                     "workload.trace"});
@@ -149,8 +150,8 @@ std::vector<Key> cache_keys() {
                     "workload.trace"});
     for (const std::string tier : {"cache.tier.", "node.tier."}) {
         keys.insert(keys.end(), {{tier + "capacity", "", "What the tier holds"},
-                                 {tier + "read_rate", "", "How fast it reads"},
-                                 {tier + "write_rate", "", "How fast it writes"},
+                                 {tier + "read_rate", "", "How fast the tier reads"},
+                                 {tier + "write_rate", "", "How fast the tier writes"},
                                  {tier + "admit_cost", "", "The penalty for an insertion"},
                                  {tier + "evict_cost", "", "The penalty for an eviction"}});
     }
@@ -254,9 +255,10 @@ void fit_tiers(const Settings& settings, const NodeTables& nodes, RunSpec& spec,
         }
     });
     if (are_dropped)
-        notes.push_back(fmt::format(
-            "warning: {} takes a node's tiers as one cache, without their rates and costs",
-            quote(strategy)));
+        notes.push_back(
+            fmt::format("warning: {} takes a node's tiers as one cache, without their rates and "
+                        "costs; give the node a plain capacity, or use an on-path strategy",
+                        quote(strategy)));
 }
 
 }  // namespace cachenet

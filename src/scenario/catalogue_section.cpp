@@ -115,19 +115,20 @@ std::shared_ptr<const Mix> read_classes(Settings& settings, std::vector<std::str
 std::vector<Key> class_keys() {
     return {
         {"workload.class", "", "The tables of a traffic mix", catalogue_keys},
-        {"workload.class.name", "", "Of one class"},
-        {"workload.class.share", "", "Its share of the bytes requested"},
-        {"workload.class.objects", "", "The size of its catalogue"},
-        {"workload.class.size", "", "Of each of its objects"},
-        {"workload.class.ttl", "", "Its own workload.ttl"},
-        {"workload.class.zipf", "", "As workload.zipf",
+        {"workload.class.name", "", "The name of the class"},
+        {"workload.class.share", "", "The class's share of the bytes requested"},
+        {"workload.class.objects", "", "The size of the class's catalogue"},
+        {"workload.class.size", "", "The size of each object of the class"},
+        {"workload.class.ttl", "", "The class's own workload.ttl"},
+        {"workload.class.zipf", "", "The class's own workload.zipf",
          "workload.class.geometric workload.class.weibull workload.class.popularity"},
-        {"workload.class.geometric", "", "As workload.geometric",
+        {"workload.class.geometric", "", "The class's own workload.geometric",
          "workload.class.weibull workload.class.popularity"},
-        {"workload.class.weibull", "", "As workload.weibull", "workload.class.popularity"},
-        {"workload.class.weibull.shape", "", "Its exponent"},
-        {"workload.class.weibull.scale", "", "Its scale, in ranks"},
-        {"workload.class.popularity", "", "As workload.popularity"},
+        {"workload.class.weibull", "", "The class's own workload.weibull",
+         "workload.class.popularity"},
+        {"workload.class.weibull.shape", "", "The exponent of the Weibull law"},
+        {"workload.class.weibull.scale", "", "The scale of the Weibull law, in ranks"},
+        {"workload.class.popularity", "", "The class's own workload.popularity"},
     };
 }
 

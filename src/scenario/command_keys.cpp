@@ -8,26 +8,30 @@ std::vector<Key> target_keys() {
     return {
         {"target.hit_ratio", "", "The hit ratio to reach, or a table of them by class",
          "target.byte_hit_ratio"},
-        {"target.byte_hit_ratio", "", "The same, in bytes"},
+        {"target.byte_hit_ratio", "", "The byte hit ratio to reach, or a table of them by class"},
         {"target.level", "", "The level whose capacity is sought"},
         {"target.latency", "", "The round trip that most requests must not exceed"},
-        {"target.percentile", "", "What percent of them", "", "target.latency"},
+        {"target.percentile", "", "The percent of the requests that must meet target.latency", "",
+         "target.latency"},
         {"target.origin_peak_rate", "", "The rate that the origins must not exceed"},
         {"target.drive_writes_per_day", "", "How often in a day each tier may be written over"},
         {"target.survive", "", "The single failure in which the targets must hold too"},
-        {"target.failure_duration", "", "How long that lasts; by default an hour"},
+        {"target.failure_duration", "",
+         "How long the failure of target.survive lasts; by default an hour"},
     };
 }
 
 std::vector<Key> cost_keys() {
     return {
-        {"cost.storage", "", "Of a GB of capacity for a month, or such as 20/TB or 0.01/object"},
-        {"cost.tier_storage", "", "The same for each tier of a cache that has any"},
-        {"cost.site", "", "Of a node that caches, for a month"},
-        {"cost.egress", "", "Of a GB that an origin sends"},
-        {"cost.transit", "", "Of a GB that crosses a link"},
-        {"cost.transit_p95", "", "Of a Mb/s of the origins' 95th percentile, for a month"},
-        {"cost.server", "", "Of each shard of a node that caches, for a month"},
+        {"cost.storage", "",
+         "The price of a GB of capacity for a month, or a price such as 20/TB or 0.01/object"},
+        {"cost.tier_storage", "", "The price of storage for each tier of a cache that has tiers"},
+        {"cost.site", "", "The price of a node that caches, for a month"},
+        {"cost.egress", "", "The price of a GB that an origin sends"},
+        {"cost.transit", "", "The price of a GB that crosses a link"},
+        {"cost.transit_p95", "",
+         "The price of a Mb/s of the origins' 95th percentile, for a month"},
+        {"cost.server", "", "The price of each shard of a node that caches, for a month"},
     };
 }
 
@@ -52,9 +56,9 @@ std::vector<Key> bound_keys() {
 std::vector<Key> curve_keys() {
     return {
         {"curve.capacities", "", "The points of `cachenet curve`", "curve.unit"},
-        {"curve.unit", "", "Without those: whether they count objects or bytes"},
-        {"curve.sample", "", "The share of the objects that it follows"},
-        {"curve.memory", "", "How much it may take, if that share is not given"},
+        {"curve.unit", "", "Whether the default points of a curve count objects or bytes"},
+        {"curve.sample", "", "The share of the objects that a curve follows"},
+        {"curve.memory", "", "How much memory a curve may take, if curve.sample is not given"},
     };
 }
 

@@ -58,19 +58,22 @@ ReplayOptions& add_generated_trace(const char* key, const Network& network, Work
 std::vector<Key> demand_model_keys() {
     std::vector<Key> keys{
         {"workload.cycle", "", "A table of how the rate swings over the day", "workload.trace"},
-        {"workload.cycle.amplitude", "", "By what share of its mean"},
+        {"workload.cycle.amplitude", "", "The share of its mean by which the rate swings"},
         {"workload.cycle.period", "", "How long a cycle is"},
         {"workload.cycle.peak", "", "When the rate is highest"},
-        {"workload.cycle.spread", "", "How much later that is at the last node than at the first"},
+        {"workload.cycle.spread", "",
+         "How much later the rate peaks at the last node than at the first"},
         {"workload.shot_noise", "", "Tables of classes of objects that come and go",
          fmt::format("workload.trace {}", catalogue_keys)},
-        {"workload.shot_noise.name", "", "Of one class"},
-        {"workload.shot_noise.share", "", "Its share of the requests"},
-        {"workload.shot_noise.volume", "", "The mean number of requests for one of its objects"},
-        {"workload.shot_noise.shape", "", "The exponent of a Pareto law of those volumes"},
+        {"workload.shot_noise.name", "", "The name of the class"},
+        {"workload.shot_noise.share", "", "The class's share of the requests"},
+        {"workload.shot_noise.volume", "",
+         "The mean number of requests for one object of the class"},
+        {"workload.shot_noise.shape", "", "The exponent of a Pareto law of the objects' volumes"},
         {"workload.shot_noise.lifetime", "", "For how long an object is requested"},
-        {"workload.shot_noise.profile", "", "Whether that is evenly, or less and less"},
-        {"workload.shot_noise.size", "", "Of each object"},
+        {"workload.shot_noise.profile", "",
+         "Whether an object is requested evenly over its lifetime, or less and less"},
+        {"workload.shot_noise.size", "", "The size of each object of the class"},
         {"workload.burstiness", "",
          "How bursty the gaps between an object's requests are; 1 is Poisson",
          "workload.trace workload.shot_noise"},
@@ -80,17 +83,18 @@ std::vector<Key> demand_model_keys() {
         {"workload.chunks.gap", "",
          "The time from a user's request for one chunk to that for the next"},
         {"workload.chunks.leave", "", "The chance that a user leaves after a chunk"},
-        {"node.phase", "", "How much later its rate peaks", "", "workload.cycle"},
+        {"node.phase", "", "How much later the node's rate peaks", "", "workload.cycle"},
     };
     for (const std::string table : {"workload.", "workload.class.", "workload.shot_noise."}) {
         keys.insert(keys.end(),
                     {{table + "sizes", "", "A law of the objects' sizes", table + "size"},
-                     {table + "sizes.law", "", "Lognormal, or bounded Pareto"},
-                     {table + "sizes.median", "", "Of the first"},
-                     {table + "sizes.sigma", "", "The deviation of the logarithm"},
-                     {table + "sizes.min", "", "The least size of the second"},
-                     {table + "sizes.shape", "", "Its exponent"},
-                     {table + "sizes.max", "", "The largest size of either"}});
+                     {table + "sizes.law", "", "Whether the sizes are lognormal or bounded Pareto"},
+                     {table + "sizes.median", "", "The median of lognormal sizes"},
+                     {table + "sizes.sigma", "",
+                      "The standard deviation of the logarithm of lognormal sizes"},
+                     {table + "sizes.min", "", "The least size under Pareto's law"},
+                     {table + "sizes.shape", "", "The exponent of Pareto's law"},
+                     {table + "sizes.max", "", "The largest size"}});
     }
     return keys;
 }

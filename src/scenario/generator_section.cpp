@@ -9,12 +9,12 @@ std::vector<Key> generator_keys() {
     return {
         {"topology.generate", "", "A made-up graph, by its kind",
          "topology.levels topology.names topology.links topology.file"},
-        {"topology.nodes", "", "How many it has", "", "topology.generate"},
-        {"topology.columns", "", "Of a grid", "", "topology.generate"},
+        {"topology.nodes", "", "The number of nodes in a made-up graph", "", "topology.generate"},
+        {"topology.columns", "", "The number of columns in a grid", "", "topology.generate"},
         {"topology.attach", "", "The links of each new node under Barabási and Albert", "",
          "topology.generate"},
         {"topology.alpha", "", "How far Waxman's links reach", "", "topology.generate"},
-        {"topology.beta", "", "How dense they are", "", "topology.generate"},
+        {"topology.beta", "", "How dense Waxman's links are", "", "topology.generate"},
     };
 }
 

@@ -60,7 +60,8 @@ std::shared_ptr<const Audience> audience_of(const Workload& workload) {
 
 std::vector<Key> growth_keys() {
     return {{"workload.scale", "", "How the demand differs from the trace's", "", "workload.trace"},
-            {"workload.scale.users", "", "Times the audience, for the same catalogue"},
+            {"workload.scale.users", "",
+             "The factor by which the audience grows, for the same catalogue"},
             {"workload.scale.content", "", "Copies of the catalogue, each with the same demand"}};
 }
 

@@ -62,18 +62,18 @@ struct RuleKey {
 
 // The keys after the first override what that sets.
 constexpr RuleKey rule_keys[] = {
-    {"software", "The server whose defaults it has",
+    {"software", "The server whose defaults a cache has: varnish or nginx",
      [](const Value& value, NodeCache& cache) {
          take_defaults_of(value.one_of({"none", "varnish", "nginx"}), cache);
      }},
-    {"ttl", "How long its copies are fresh, instead of the origin's TTL",
+    {"ttl", "How long copies are fresh, instead of the origin's TTL",
      [](const Value& value, NodeCache& cache) {
          cache.freshness.ttl =
              value.is("origin") ? std::nullopt : std::optional(read_lifetime(value));
      }},
-    {"max_ttl", "The longest that they are",
+    {"max_ttl", "The longest time for which a copy is fresh",
      [](const Value& value, NodeCache& cache) { cache.freshness.max_ttl = read_lifetime(value); }},
-    {"default_ttl", "How long they are if the trace gives no TTL for them",
+    {"default_ttl", "How long a copy is fresh if the trace gives no TTL for it",
      [](const Value& value, NodeCache& cache) {
          cache.freshness.default_ttl = read_lifetime(value);
      }},
@@ -85,19 +85,19 @@ constexpr RuleKey rule_keys[] = {
      }},
     {"stale", "How long an expired copy is served while it is fetched again",
      [](const Value& value, NodeCache& cache) { cache.freshness.stale = read_lifetime(value); }},
-    {"stale_if_error", "How long one is served while the way upstream is down",
+    {"stale_if_error", "How long an expired copy is served while the way upstream is down",
      [](const Value& value, NodeCache& cache) {
          cache.freshness.stale_if_error = read_lifetime(value);
      }},
-    {"keep", "How long one keeps its room after that",
+    {"keep", "How long a copy keeps its room once it can no longer be served",
      [](const Value& value, NodeCache& cache) { cache.freshness.keep = read_lifetime(value); }},
-    {"revalidate", "Whether one that has not changed is renewed without its body",
+    {"revalidate", "Whether an expired copy that has not changed is renewed without its body",
      [](const Value& value, NodeCache& cache) { cache.freshness.revalidates = value.flag(); }},
     {"overhead", "The bytes that an object takes beside its body",
      [](const Value& value, NodeCache& cache) {
          cache.capacity.padding.overhead = read_padding(value);
      }},
-    {"block", "The size that their sum is rounded up to a multiple of",
+    {"block", "The block size, to a multiple of which an object's room is rounded up",
      [](const Value& value, NodeCache& cache) {
          cache.capacity.padding.block = read_padding(value);
      }},
@@ -248,18 +248,19 @@ std::vector<Key> http_keys(std::string_view section) {
     }
     if (section == "outage") {
         return {{"outage", "", "Tables of what is down"},
-                {"outage.node", "", "A node, or the origin", "outage.link"},
-                {"outage.link", "", "The two nodes of a link"},
-                {"outage.at", "", "When it goes down"},
-                {"outage.duration", "", "For how long"},
-                {"outage.cold", "", "Whether its cache comes back empty"},
-                {"outage.failover", "", "Where its users go"},
+                {"outage.node", "", "The node that is down, or the origin", "outage.link"},
+                {"outage.link", "", "The two nodes of the link that is down"},
+                {"outage.at", "", "When the outage begins"},
+                {"outage.duration", "", "How long the outage lasts"},
+                {"outage.cold", "", "Whether the node's cache comes back empty"},
+                {"outage.failover", "", "Where the node's users go during the outage"},
                 {"outage.shard", "", "The only one of the node's shards that is down, from 1"}};
     }
     std::vector<Key> keys;
     for (const RuleKey& key : rule_keys)
-        keys.push_back({fmt::format("{}.{}", section, key.name), "",
-                        section == "node" ? fmt::format("Its own cache.{}", key.name) : key.help});
+        keys.push_back(
+            {fmt::format("{}.{}", section, key.name), "",
+             section == "node" ? fmt::format("The node's own cache.{}", key.name) : key.help});
     return keys;
 }
 

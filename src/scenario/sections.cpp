@@ -74,24 +74,26 @@ void warn_of_missing_sizes(const Settings& settings, const RunSpec& spec, Notes&
     if (is_given || spec.workload.one_size != 1 ||
         std::ranges::none_of(spec.caches.kinds(), in_bytes))
         return;
-    notes.push_back(fmt::format(
-        "warning: {}: capacities are in bytes, but objects have no sizes, so each takes 1 byte",
-        settings.file()));
+    notes.push_back(
+        fmt::format("warning: {}: capacities are in bytes, but objects have no sizes, so each "
+                    "takes 1 byte; give the objects sizes, or the capacities in objects",
+                    settings.file()));
 }
 
 }  // namespace
 
 std::vector<Key> run_keys() {
     return {
-        {"run.seed", "1", "Of all random numbers"},
-        {"run.requests", "", "How many are measured", "run.duration"},
+        {"run.seed", "1", "The seed of all random numbers"},
+        {"run.requests", "", "How many requests are measured", "run.duration"},
         {"run.duration", "", "For how long requests are measured"},
         {"run.warmup", "0",
-         "What comes before those: requests, a time, a share of a trace, or auto"},
+         "What fills the caches before the measurement: requests, a time, a share of a trace, or "
+         "auto"},
         {"run.timing", "'instant'", "Whether requests take time and overlap"},
         {"run.queue_limit", "'auto'", "The most objects that may wait for a link or a tier"},
-        {"run.replications", "1", "Runs with independent random numbers"},
-        {"run.first_replication", "0", "The number of the first of them"},
+        {"run.replications", "1", "How many runs are made with independent random numbers"},
+        {"run.first_replication", "0", "The number of the first replication"},
         {"run.plugins", "", "Shared libraries or Python files with policies or strategies"},
     };
 }

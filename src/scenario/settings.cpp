@@ -10,6 +10,7 @@
 #include "config/toml_reader.hpp"
 #include "core/table.hpp"
 #include "scenario/keys.hpp"
+#include "scenario/spellings.hpp"
 
 namespace cachenet {
 namespace {
@@ -184,6 +185,7 @@ void Settings::apply(const std::vector<Value>& layer) {
 }
 
 void Settings::set(Value value) {
+    respell(value, general_form(value.key));
     if (value.key == "node") return merge_nodes(value);
     if (!is_key(value.key)) return set_in_named_table(std::move(value));
     const std::string parent(parent_of(value.key));

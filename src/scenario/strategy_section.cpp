@@ -100,11 +100,12 @@ std::vector<Key> strategy_keys() {
     for (const OwnedKey& owned : owned_keys()) {
         keys.push_back(owned.key);
         if (owned.key.name != "strategy.epoch") continue;  // Where the common ones were released.
-        keys.insert(keys.end(), {{"strategy.forwarding", "'shortest'",
-                                  "How a timed node chooses among equal routes"},
-                                 {"strategy.aggregate", "'auto'",
-                                  "Whether a request waits for an object that is on its way"},
-                                 {"strategy.omega", "0", "How much the costs of tiers weigh"}});
+        keys.insert(
+            keys.end(),
+            {{"strategy.forwarding", "'shortest'", "How a timed node chooses among equal routes"},
+             {"strategy.aggregate", "'auto'",
+              "Whether a request waits for an object that is on its way"},
+             {"strategy.omega", "0", "How much the costs of tiers weigh against delay"}});
     }
     return keys;
 }

@@ -136,9 +136,10 @@ void Study::warn_of_replaced(const Case& one, const std::vector<Value>& later, N
         for (const Value& other : later) {
             if (!Settings::replaces(other.key, own.key) || other.to_toml() == own.to_toml())
                 continue;
-            notes.push_back(fmt::format("warning: {}: {} of the case {} is replaced by {}",
-                                        own.place(), own.key, excerpt(one.name),
-                                        other.document->has_lines ? "the sweep" : other.place()));
+            notes.push_back(fmt::format(
+                "warning: {}: {} of the case {} is replaced by {}; remove one of the two",
+                own.place(), own.key, excerpt(one.name),
+                other.document->has_lines ? "the sweep" : other.place()));
         }
     }
 }

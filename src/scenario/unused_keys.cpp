@@ -68,8 +68,10 @@ void UnusedKeys::note(const Value& value, const std::string& item, const UnusedR
     std::string id = fmt::format("{} {} {}", value.place(), value.key, item);
     if (const std::string* reason = unused.reason_for(value)) {
         if (seen_.insert(id).second)
-            warnings_.emplace_back(id, fmt::format("warning: {}: {} is not used: {}", value.place(),
-                                                   value.key, *reason));
+            warnings_.emplace_back(
+                id,
+                fmt::format("warning: {}: {} is not used: {}; remove it, unless you meant it to apply",
+                            value.place(), value.key, *reason));
         return;
     }
     used_.insert(std::move(id));

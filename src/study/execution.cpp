@@ -48,7 +48,7 @@ Notes notes_on_growth(const TraceOptions& trace) {
         if (!file.extent || file_size(file.path, unknown) <= file.extent->size || unknown) continue;
         return {
             fmt::format("warning: {}: has grown since the study began; all runs read only its "
-                        "first {}",
+                        "first {}; run the study again to take in the rest",
                         file.path.string(), counted(file.extent->size, "byte"))};
     }
     return {};

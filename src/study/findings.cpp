@@ -25,11 +25,15 @@ Notes notes_on_length(const Workload& workload, const Datasets& datasets) {
     if (!std::holds_alternative<std::vector<std::uint64_t>>(datasets.at("summary/requests").values))
         return {};
     const std::uint64_t requests = count_in(datasets, "summary/requests");
-    if (requests == 0) return {"warning: there are runs without requests, whose ratios stand as 0"};
+    if (requests == 0)
+        return {
+            "warning: there are runs without requests, whose ratios stand as 0; shorten "
+            "run.warmup, or lengthen the run"};
     if (!workload.trace || requests >= workload.requests.value_or(0)) return {};
-    return {fmt::format("warning: {}: ends after {} of the {} in run.requests",
-                        workload.trace->path.string(), grouped(requests),
-                        grouped(*workload.requests))};
+    return {
+        fmt::format("warning: {}: ends after {} of the {} in run.requests; lower that key, or "
+                    "remove it to replay the whole trace",
+                    workload.trace->path.string(), grouped(requests), grouped(*workload.requests))};
 }
 
 Notes notes_on_events(const Settings& settings, const Workload& workload,
@@ -39,15 +43,16 @@ Notes notes_on_events(const Settings& settings, const Workload& workload,
     Notes notes;
     for (const FlashCrowd& crowd : workload.flash_crowds) {
         if (steps.empty() || in_seconds(crowd.end) > steps.front()) continue;
-        notes.push_back(fmt::format(
-            "warning: {}: the flash crowd at {} is over before the automatic warm-up is",
-            settings.file(), format_seconds(in_seconds(crowd.start))));
+        notes.push_back(
+            fmt::format("warning: {}: the flash crowd at {} is over before the automatic warm-up "
+                        "is; let it begin later, or give run.warmup a value",
+                        settings.file(), format_seconds(in_seconds(crowd.start))));
     }
     for (const auto& [value, time] : settings.events()) {
         if (steps.size() < 2 || in_seconds(time) < steps.back() + steps[1] - steps[0]) continue;
-        notes.push_back(fmt::format("warning: {}: {} is not used: {} ends before", value->place(),
-                                    value->key,
-                                    workload.trace ? workload.trace->path.string() : "the run"));
+        notes.push_back(fmt::format(
+            "warning: {}: {} is not used: {} ends before; choose an earlier time", value->place(),
+            value->key, workload.trace ? workload.trace->path.string() : "the run"));
     }
     return notes;
 }
@@ -74,9 +79,11 @@ Notes notes_on_load(const Network& network, const Datasets& datasets, const std:
         }
     }
     if (overloaded == 0) return {};
-    return {fmt::format(
-        "warning: {}: {} is overloaded, at {:.0f}%{}; delays grow with the length of the run", run,
-        busiest, 100 * most, overloaded > 1 ? fmt::format(", and {} more", overloaded - 1) : "")};
+    return {
+        fmt::format("warning: {}: {} is overloaded, at {:.0f}%{}; delays grow with the length of "
+                    "the run; lower workload.rate, or raise the bandwidth there",
+                    run, busiest, 100 * most,
+                    overloaded > 1 ? fmt::format(", and {} more", overloaded - 1) : "")};
 }
 
 Notes notes_on_servers(const RunSpec& spec, const Datasets& datasets, const std::string& run) {
@@ -106,7 +113,8 @@ Notes notes_on_sizes(const Datasets& datasets, const std::string& run) {
     if (std::max(percent_of("requests"), percent_of("bytes")) <= 50) return {};
     return {fmt::format(
         "warning: {}: {:.0f}% of the requests and {:.0f}% of the bytes are for objects that fit no "
-        "cache on their path; an object must fit one shard, tier or piece",
+        "cache on their path; an object must fit one shard, tier or piece, so raise the capacities "
+        "or use fewer shards",
         run, percent_of("requests"), percent_of("bytes"))};
 }
 
@@ -134,7 +142,7 @@ Notes notes_on_warmup(const RunSpec& spec, const Datasets& datasets, const std::
             return {fmt::format("{}: run.warmup = \"auto\" chose {}", run, chosen)};
         return {fmt::format(
             "warning: {}: run.warmup = \"auto\" stopped at {}, with the caches still filling or "
-            "the hit ratio still rising",
+            "the hit ratio still rising; give run.warmup a larger number, or use a longer trace",
             run, chosen)};
     }
     if (spec.workload.trace && !spec.workload.trace->is_generated()) return {};

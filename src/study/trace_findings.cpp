@@ -78,13 +78,14 @@ Notes warnings_of_trace(const Workload& workload, const TraceFacts& facts,
              facts.ranges > 0 && !trace.has_whole_objects
                  ? ", and whether it stores whole objects, as cache.ranges = \"whole\" does"
                  : ""));
-    warn(facts.sizes_missing > 0,
-         counted(facts.sizes_missing, "record") + " with a missing or zero size, taken as 1 byte");
+    warn(facts.sizes_missing > 0, counted(facts.sizes_missing, "record") +
+                                      " with a missing or zero size, taken as 1 byte; check that "
+                                      "the right column is read as the size");
     warn(facts.unknown_ranges > 0 && !trace.has_whole_objects,
          counted(facts.unknown_ranges, "response") +
              " with status 206 and no range in the log, so all ranges of "
              "an object count as one, and hits "
-             "may be too many");
+             "may be too many; log the Range header, or set cache.ranges = \"whole\"");
     warn(
         facts.ranges > 0 && facts.purges > 0 && workload.has_own_readers &&
             !trace.has_whole_objects,
@@ -100,12 +101,13 @@ Notes warnings_of_trace(const Workload& workload, const TraceFacts& facts,
     }
     // Sizes that count the headers always change a little.
     warn(facts.resized_objects > 0 && !(workload.traits.sizes_have_headers && resized.empty()),
-         fmt::format("the size of {}{} changes{}",
+         fmt::format("the size of {}{} changes{}; check that cache.resized suits your caches",
                      facts.distinct_objects > DistinctCount::limit ? "about " : "",
                      counted(facts.resized_objects, "object"), resized));
     warn(facts.steps_back > 0,
          fmt::format(
-             "time steps back {}; {}", counted(facts.steps_back, "time"),
+             "time steps back {}; {}; sort the trace if the steps are long",
+             counted(facts.steps_back, "time"),
              trace.reorder_span ? "the records were reordered" : "the file's order is kept"));
     return notes;
 }
@@ -150,7 +152,7 @@ Notes notes_on_trace(const RunSpec& spec, const Datasets& datasets) {
     if (spec.workload.traits.has_slices && !datasets.contains("summary/slices")) {
         notes.push_back(fmt::format(
             "warning: {}: this run cannot join the slices of a request, so the summary counts each "
-            "slice as a request",
+            "slice as a request; compare byte hit ratios, which this does not affect",
             spec.workload.trace->path.string()));
     }
     return notes;

@@ -24,7 +24,7 @@ FEATURES = {
 
 
 def table_of_features():
-    page = (ROOT / "docs/scenario.md").read_text().partition("| `name` | Instant")[2]
+    page = (ROOT / "docs/reference/scenario.md").read_text().partition("| `name` | Instant")[2]
     heading, _, *rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in
                          ("| name | Instant" + page).partition("\n\n")[0].splitlines()]
     assert heading[1:] == list(FEATURES)

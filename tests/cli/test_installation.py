@@ -8,8 +8,10 @@ import tempfile
 import tomllib
 from pathlib import Path
 
+import h5py
 import pytest
-from conftest import ENVIRONMENT, IS_SANITIZED, PROGRAMS, ROOT, blocks
+from conftest import ENVIRONMENT, IS_SANITIZED, PROGRAMS, ROOT
+from pages import follow
 
 BUILD = PROGRAMS.parent
 pytestmark = pytest.mark.skipif(IS_SANITIZED, reason="a sanitized build is not for installing")
@@ -31,29 +33,43 @@ def call(*command, **options):
 def as_a_user(home, *command):
     nobody = {"user": 65534, "group": 65534, "extra_groups": []} if os.geteuid() == 0 else {}
     return call(*command, cwd=home, **nobody,
-                env=ENVIRONMENT | {"HOME": str(home), "PATH": "/usr/bin:/bin"})
+                env=ENVIRONMENT | {"HOME": str(home), "PATH": os.environ["PATH"]})
 
 
-def check_a_study_and_its_report(home, prefix):
-    as_a_user(home, prefix / "bin/cachenet", "run", "--set=run.requests=1e4",
-              prefix / "share/cachenet/inputs/big-abilene.toml", "--set=run.warmup=0")
-    as_a_user(home, prefix / "bin/cachenet-report", "big-abilene.h5")
-    assert "dCLIMB" in (home / "big-abilene.html").read_text()
-    assert os.access(prefix / "share/cachenet/jobs/submit", os.X_OK)
+def follow_as_a_user(home, page, prefix, package=None):
+    def run(*command):
+        as_a_user(home, "env", f"PATH={prefix}/bin:{Path(sys.executable).parent}:/usr/bin:/bin",
+                  f"PYTHONPATH={package or prefix / 'lib/python3/dist-packages'}",
+                  f"PREFIX={prefix}", *command)
+    follow(f"docs/tutorials/{page}.md", home, run, sys.executable)
 
 
-def test_from_a_prefix_with_a_policy_from_outside(home):
+def check_the_first_tutorial(home, prefix, package=None):
+    follow_as_a_user(home, "first-study", prefix, package)
+    assert "BIG" in (home / "cdn.html").read_text()
+    with h5py.File(home / "mine.h5") as results:
+        assert results["runs/1/summary/hits"][()] > results["runs/0/summary/hits"][()]
+
+
+def test_from_a_prefix_with_plugins_and_a_program_from_outside(home):
     prefix = home / "prefix"
     call("cmake", "--install", BUILD, "--prefix", prefix)
-    check_a_study_and_its_report(home, prefix)
-
-    page = (ROOT / "docs/research.md").read_text()
-    (home / "idea.toml").write_text(*blocks(page, "toml"))
-    as_a_user(home, "env", f"PREFIX={prefix}", "bash", "-ec", "".join(blocks(page, "bash")))
-    for code in blocks(page, "py"):
-        assert "mean" in as_a_user(home, "env", f"PYTHONPATH={prefix}/lib/python3/dist-packages",
-                                   sys.executable, "-c", code)
+    assert os.access(prefix / "share/cachenet/jobs/submit", os.X_OK)
+    follow_as_a_user(home, "research", prefix)
     assert (home / "figure.pdf").read_bytes().startswith(b"%PDF")
+    with h5py.File(home / "python.h5") as python, h5py.File(home / "idea.h5") as cpp:
+        assert all(run["summary/hits"][()] == cpp[run.name]["summary/hits"][()]
+                   for run in python["runs"].values())
+
+    for example, copy in (("own_policy", "idea"), ("plugins", "plugins")):
+        as_a_user(home, "cp", "-r", prefix / "share/cachenet/examples" / example, copy)
+        as_a_user(home, "cmake", "-S", copy, "-B", f"{copy}/build", f"-DCMAKE_PREFIX_PATH={prefix}")
+        as_a_user(home, "cmake", "--build", f"{copy}/build")
+    libraries = [str(path) for path in home.glob("plugins/build/*.so")]
+    tables = [as_a_user(home, prefix / "bin/cachenet", "run", "plugins/study.toml", "--force",
+                        "--set=run.requests=5e3", "--set=run.warmup=0", *more)
+              for more in ([], [f"--set=run.plugins={libraries}"])]
+    assert tables[0] == tables[1] and "Summary Cache" in tables[0]
 
     lines = as_a_user(home, home / "idea/build/own_policy", "idea/study.toml").splitlines()
     ratios = {name: float(ratio) for name, ratio in (line.split(": ") for line in lines)}
@@ -67,7 +83,10 @@ def test_from_the_debian_package(home):
     package, = home.glob("package/*.deb")
     assert "libhdf5" in call("dpkg-deb", "--field", package, "Depends")
     call("dpkg-deb", "--extract", package, home / "system")
-    check_a_study_and_its_report(home, home / "system/usr")
+    check_the_first_tutorial(home, home / "system/usr")
+    for file in ("man/man1/cachenet.1", "bash-completion/completions/cachenet",
+                 "zsh/vendor-completions/_cachenet", "doc/cachenet/docs/index.md"):
+        assert (home / "system/usr/share" / file).exists()
 
 
 def test_the_python_package_installs_by_itself(home):
@@ -102,6 +121,9 @@ def test_the_python_functions_work_from_an_installed_package(home, way):
     printed = call(sys.executable, "-c", code, cwd=home,
                    env=ENVIRONMENT | {"PYTHONPATH": str(home / "site"), "PATH": str(PROGRAMS)})
     assert printed.startswith(f"99 {home}/site")
+    if way == "git":
+        call("cmake", "--install", BUILD, "--prefix", home / "prefix")
+        check_the_first_tutorial(home, home / "prefix", package=home / "site")
 
 
 def test_the_package_is_the_same_from_the_top_and_from_its_folder():

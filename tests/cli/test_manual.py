@@ -1,7 +1,7 @@
 """The manual against the program."""
 
+import html
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -9,10 +9,14 @@ import tomllib
 
 import h5py
 import pytest
-from conftest import ROOT, blocks, listed
+from conftest import PROGRAMS, ROOT, blocks, listed
+from manual.pages import generated_files
+from manual.program import commands_of, table_of
+from pages import PAGES, blocks_with_leads, follow
 
-PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
-MANUAL = "\n".join(PAGES.values())
+PROGRAM = PROGRAMS / "cachenet"
+# The generated pages have every name anyway, so these are the pages that must explain them.
+MANUAL = "\n".join(text for text in PAGES.values() if "Do not edit" not in text)
 KEYS = listed("keys")
 LOG = 'h - - [01/Mar/2025:10:00:00 +0000] "GET / HTTP/1.1" 200 1\n' * 2 + "cut"
 
@@ -20,7 +24,8 @@ LOG = 'h - - [01/Mar/2025:10:00:00 +0000] "GET / HTTP/1.1" 200 1\n' * 2 + "cut"
 def test_every_key_is_in_the_manual_and_every_key_in_it_exists():
     words = set(re.findall(r"\w+", " ".join(re.findall(r"`+([^`]+)`+", MANUAL))))
     assert len(KEYS) > 100 and not [key for key in KEYS if key.rpartition(".")[2] not in words]
-    named = re.findall(r"`((?:run|topology|workload|cache|strategy|output|bound)\.[a-z_]+)[` ]", MANUAL)
+    named = re.findall(r"`((?:run|topology|workload|cache|strategy|output|bound)\.[a-z_]+)[` ]",
+                       MANUAL)
     assert not set(named) - set(KEYS)
 
 
@@ -40,26 +45,43 @@ def test_the_defaults_in_the_manual_are_those_of_the_program(user):
 
 
 def test_every_policy_and_strategy_is_in_the_manual():
-    page = PAGES[ROOT / "docs/scenario.md"]
+    page = PAGES["docs/reference/scenario.md"]
     assert not [name for name in listed("policies") + listed("strategies")
                 if f"`{name}`" not in page]
 
 
-def test_every_option_is_in_the_manual(user):
-    commands = re.findall(r"^  cachenet (\w+)", user("--help").stdout, re.M)
+def test_the_generated_pages_are_up_to_date():
+    stale = [path for path, text in generated_files(PROGRAM).items() if path.read_text() != text]
+    assert not stale, "run tools/write-reference"
+
+
+def test_every_option_is_in_the_reference_and_every_command_answers_a_question(user):
+    commands = commands_of(PROGRAM)
     for command in commands:
-        assert f"cachenet {command}" in PAGES[ROOT / "docs/commands.md"]
-        for option in set(re.findall(r"--[a-z-]+", user(command, "--help").stdout)):
-            assert option in MANUAL or option in ("--help", "--output")
+        assert f"`cachenet {command.name}`" in PAGES["docs/concepts/questions.md"]
+        assert {option.names.split()[-1] for option in command.options} | {"--help"} == set(
+            re.findall(r"--[a-z-]+", user(command.name, "--help").stdout))
     assert len(commands) == 12
 
 
-def test_the_datasets_of_the_manual_are_those_that_runs_write(user):
-    documented, current = set(), ""
-    page = PAGES[ROOT / "docs/results.md"].partition("## What adds up")[0]
-    for group, names in re.findall(r"^\| ?(?:`(\w+)`)? \| (`.*?) \|", page, re.M):
-        current = group or current
-        documented |= {f"{current}/{name}" for name in re.findall(r"`(\w+)", names)}
+def test_the_example_of_each_command_works(user):
+    shutil.copytree(user.inputs, user.folder / "inputs")
+    (user.folder / "logs").mkdir()
+    user.write("logs/access.log", "".join(
+        f'h - - [01/Mar/2025:10:{one // 60:02}:{one % 60:02} +0000] "GET /{one % 9} HTTP/1.1" 200 '
+        f'50 "-" "-" {"HIT" if one >= 9 else "MISS"}\n' for one in range(600)))
+    for part in (1, 2):
+        user.run("small.toml", "--set=run.replications=2", f"--part={part}/2",
+                 output=f"part-{part}.h5")
+    for command in sorted(commands_of(PROGRAM), key=lambda one: one.name != "inspect"):
+        user(*command.example.split()[1:])
+
+
+def test_the_listed_datasets_are_those_that_runs_write(user):
+    documented = {row[0] for row in table_of(PROGRAM, "datasets")
+                  if not row[0].startswith("provenance/")}
+    assert all(f"`{name.partition('/')[0]}`" in PAGES["docs/reference/results.md"]
+               for name in documented)
     user.run(ROOT / "tests/parallel/every_strategy.toml", output="1.h5")
     user.run("small.toml", f"--set=workload.trace={user.write('log', LOG)}",
              "--set=workload.slice=1 MiB", output="2.h5")
@@ -94,54 +116,71 @@ def settings_in(table, prefix=""):
             yield from settings_in(value, f"{prefix}{name}.")
 
 
-@pytest.mark.parametrize("example", blocks(MANUAL, "toml"))
-def test_a_scenario_in_the_manual_is_valid_or_a_part_of_one(user, example):
-    keys = set(settings_in(tomllib.loads(example)))
-    assert {key.removeprefix("sweep.") for key in keys} <= {*KEYS, "case"}
-    if "strategy.name" in keys and "second-chance" not in example:
-        user("check", user.write("example.toml", example))
+def test_each_part_of_a_scenario_in_the_manual_has_known_keys():
+    for example in blocks(MANUAL, "toml"):
+        keys = set(settings_in(tomllib.loads(example)))
+        assert {key.removeprefix("sweep.") for key in keys} <= {*KEYS, "case"}
 
 
-def test_the_tutorial_works_as_it_is_written(user):
-    page = PAGES[ROOT / "docs/tutorial.md"]
-    user.write("cdn.toml", "\n".join(blocks(page, "toml")))
-    shutil.copytree(user.inputs, user.folder / "inputs")
-    for line in "".join(blocks(page, "sh")).splitlines():
-        program, *arguments = shlex.split(line, comments=True)
-        user(*arguments, program=program)
-    for code in blocks(MANUAL, "python"):
-        subprocess.run([sys.executable, "-B", "-c", code], cwd=user.folder, check=True,
-                       env=user.environment | {"PYTHONPATH": str(ROOT / "tools")})
+def test_each_block_of_code_says_what_it_is_and_commands_are_marked_to_be_run():
+    for lead, language, code in blocks_with_leads(MANUAL):
+        assert language in ("sh", "python", "py", "cpp", "toml", "text"), lead
+        assert language != "text" or not re.search(r"^cachenet[ -]", code, re.M), lead
+
+
+def follow_page(user, name):
+    environment = user.environment | {"PATH": f"{user.programs}:{user.environment['PATH']}",
+                                      "PYTHONPATH": str(ROOT / "tools"), "PREFIX": str(ROOT)}
+    follow(name, user.folder, python=sys.executable, call=lambda *command: subprocess.run(
+        command, cwd=user.folder, env=environment, check=True))
+
+
+# The tutorials have tests of their own, here and in test_installation.py.
+@pytest.mark.parametrize("name", [name for name in PAGES if "/tutorials/" not in name])
+def test_a_page_works_as_it_is_written(user, name):
+    follow_page(user, name)
 
 
 def test_the_way_from_logs_to_a_decision_works_as_it_is_written(user):
-    page = PAGES[ROOT / "docs/sizing.md"]
-    shutil.copytree(ROOT / "examples", user.folder / "examples")
-    path = f"{user.programs}:{user.environment['PATH']}"
-    subprocess.run(["bash", "-ec", "".join(blocks(page, "sh"))], cwd=user.folder, check=True,
-                   env=user.environment | {"PATH": path})
+    follow_page(user, "docs/tutorials/sizing.md")
     assert user.values("today.h5", "validation/agrees") == [1]
     assert set(user.values("next-year.h5", "summary/target_reached")) == {1}
     assert "Recommendation" in (user.folder / "next-year.html").read_text()
 
 
 def test_links_lead_somewhere():
-    for path, text in PAGES.items():
+    for name, text in PAGES.items():
         for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
-            file = (path.parent / target).resolve() if target else path
-            assert file.exists(), (path, target)
-            headings = re.findall(r"^#+ (.*)", PAGES.get(file, ""), re.M)
+            file = ((ROOT / name).parent / target).resolve() if target else ROOT / name
+            assert file.exists(), (name, target)
+            headings = re.findall(r"^#+ (.*)", file.read_text(), re.M) if anchor else []
             anchors = [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
-            assert not anchor or anchor in anchors, (path, anchor)
+            assert not anchor or anchor in anchors, (name, anchor)
+
+
+def test_the_site_has_every_page_and_no_broken_link():
+    site = PROGRAMS.parent / "site"
+    if not site.exists():
+        pytest.skip("the site needs MkDocs")
+    built = {path: path.read_text() for path in site.glob("**/*.html") if path.name != "404.html"}
+    assert len(built) == len(PAGES) - 1
+    assert all(name.removeprefix("docs/") in (ROOT / "mkdocs.yml").read_text()
+               for name in PAGES if name != "README.md")
+    for path, text in built.items():
+        assert "| --- |" not in text and "```" not in text, path
+        for target, anchor in re.findall(r'(?:href|src)="(?!https:)([^"#]*)#?([^"]*)"', text):
+            file = (path.parent / html.unescape(target)).resolve() if target else path
+            assert file.exists(), (path, target)
+            assert not anchor or f'id="{anchor}"' in built[file], (path, anchor)
 
 
 def test_each_part_includes_only_those_above_it():
-    opening = PAGES[ROOT / "docs/architecture.md"].partition("\n## ")[0]
+    opening = PAGES["docs/concepts/architecture.md"].partition("\n## ")[0]
     parts = re.findall(r"^\| `(\w+)` \|", opening, re.M)
     assert sorted(parts) == sorted(path.name for path in ROOT.glob("src/*"))
     for source in ROOT.glob("src/**/*.?pp"):
         own, text = source.relative_to(ROOT / "src").parts[0], source.read_text()
-        included = re.findall(r'#include "(?:cachenet/)?(\w+)/', text)
+        included = re.findall(r'#include "(?:cachenet/)?+(\w+)/', text)
         assert set(included) <= set(parts[:parts.index(own) + 1]), source
         for header, part in (("mpi.h", "engine"), ("omp.h", "core"), ("hdf5.h", "io")):
             assert own == part or f"<{header}>" not in text, source

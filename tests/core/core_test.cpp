@@ -22,6 +22,14 @@ struct Odd {
     Bits<9> last;
 };
 
+// The values are those of Random123, the library of Philox's authors, with seven rounds.
+TEST(RandomStream, GivesTheBitsOfPhilox) {
+    EXPECT_EQ(RandomStream({0, 0}, Purpose::requests, 0).at(0),
+              (RandomStream::Block{0xb41da69fbfefc666, 0x511e9ce1a5534056}));
+    EXPECT_EQ(RandomStream({12345, 3}, Purpose::eviction, 5).at(~std::uint64_t{0}),
+              (RandomStream::Block{0xbd828f9296069534, 0x9bd2743c60cc7a7b}));
+}
+
 TEST(Message, GivesBackTheFieldsOfABody) {
     const Message message =
         pack(Odd{true, -0.1, (1 << 22) - 1, -5, 0xfffffffe, 257}, Time{3}, true);

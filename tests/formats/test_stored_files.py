@@ -45,7 +45,7 @@ def assert_has_all_of(user, new, old, group="runs", but=()):
 
 
 def corrected_figures(user, results):
-    """Returns the runs and datasets of a file that docs/results.md says to run again."""
+    """Returns the runs and datasets of a file that docs/reference/results.md says to run again."""
     paths = []
     with user.open(results) as then:
         for number, run in then["runs"].items():

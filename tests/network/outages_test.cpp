@@ -52,7 +52,7 @@ std::vector<Outage> random_outages(Dice& dice, const Network& network) {
     return outages;
 }
 
-/// The rules of docs/http.md, with a scan of all outages and a table of all distances.
+/// The rules of docs/concepts/http.md, with a scan of all outages and a table of all distances.
 struct NaiveOutages {
     using Distance = std::pair<Time, std::uint32_t>;
 

@@ -90,9 +90,9 @@ private:
         const std::uint64_t ages =
             times.back() - times[times.size() - std::min<std::size_t>(3, times.size())];
         const double favour =
-            ages == 0 ? 0 : std::clamp(24 - std::floor(std::log2(ages)), 1.0, 15.0);
+            ages == 0 ? 0 : std::clamp(25 - std::floor(std::log2(ages)), 1.0, 15.0);
         const std::uint64_t age = (now_ - times.back()) / 1024;
-        return static_cast<float>(favour + 1) / static_cast<float>(age + 1) *
+        return static_cast<float>(favour + 17) / static_cast<float>(age + 1) *
                    (1 / static_cast<float>(item.weight)) +
                (item.is_explorer ? 1.0F : 0.0F);
     }
@@ -102,7 +102,7 @@ private:
             return order_.back().object;
         const std::uint64_t bits = random_.next()[0];
         std::vector<const Item*> sample;
-        for (int i = 0; i < (name_ == "lhd" ? 32 : name_ == "hyperbolic" ? 64 : 128); ++i)
+        for (int i = 0; i < (name_ == "lhd" ? 8 : name_ == "hyperbolic" ? 64 : 128); ++i)
             sample.push_back(&urn_[scale_to(scramble(bits + i), urn_.size())]);
         for (const ObjectId object : poor_) sample.push_back(&item_of(object));
         const Item* worst =

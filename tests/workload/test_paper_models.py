@@ -93,3 +93,18 @@ def test_lhd_learns_to_keep_part_of_a_loop_that_is_larger_than_the_cache(user):
              "--set=sweep.cache.policy=['lru','lhd']")
     lru, lhd = user.values("out.h5", "summary/hit_ratio")
     assert lru == 0 and 0.4 < lhd <= 0.5
+
+
+def test_the_later_baselines_miss_as_in_libcachesim(user, public_data):
+    """The miss ratios are those of libCacheSim's commit aa0fc40."""
+    trace = public_data / "traces/cloudPhysicsIO.oracleGeneral.bin"
+    user.write("one.toml", f"""
+        topology.levels = [1]
+        workload.trace = "{trace}"
+        cache.capacity = "128 MiB"
+        strategy.name = "lce"
+        sweep.cache.policy = ["lirs", "lhd", "hyperbolic", "belady-size"]
+        """)
+    lirs, *sampling = (1 - hits for hits in user.values(user.run("one.toml"), "summary/hit_ratio"))
+    assert lirs == pytest.approx(0.7888, abs=0.002)
+    assert sampling == pytest.approx([0.7948, 0.8152, 0.6535], abs=0.01)

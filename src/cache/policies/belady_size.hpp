@@ -18,7 +18,7 @@ public:
     static constexpr std::array parameters{sample_size};
 
     explicit BeladySize(const CacheConfig& config)
-        : Policy(config), future_(config.future), scale_(config.capacity), samples_(config, 128) {}
+        : Policy(config), future_(config.future), scale_(config.capacity), samples_(config) {}
 
     void on_request(auto& /*order*/, const Access& request) { future_->see(request); }
     bool on_miss(auto& /*order*/, const Access& request, bool /*cache_is_full*/) const {
@@ -32,7 +32,7 @@ public:
 
     Place victim(auto& order) {
         if (samples_.at(order, order.bottom()).next_use >= never_again) return order.bottom();
-        return samples_.lowest([now = static_cast<double>(future_->seen())](const Record& one) {
+        return samples_.lowest(128, [now = static_cast<double>(future_->seen())](const Record& one) {
             return (now - 1 - one.next_use) * one.weight;
         });
     }

@@ -14,7 +14,7 @@ public:
     static constexpr bool draws = true;
     static constexpr std::array parameters{sample_size};
 
-    explicit Hyperbolic(const CacheConfig& config) : Policy(config), samples_(config, 64) {}
+    explicit Hyperbolic(const CacheConfig& config) : Policy(config), samples_(config) {}
 
     void on_request(auto& /*order*/, const Access& /*request*/) { ++now_; }
     void on_hit(auto& order, Found found, const Access& /*request*/) {
@@ -24,7 +24,7 @@ public:
 
     /// The rank is the negative inverse of the paper's priority, which spares a division by 0.
     Place victim(auto& /*order*/) {
-        return samples_.lowest(
+        return samples_.lowest(64, 
             [now = now_](const Record& one) { return (one.entered - now) / one.requests; });
     }
 

@@ -11,7 +11,9 @@ namespace cachenet {
 /// present one included, and evicts the one that has had the fewest.
 class KHit : public Policy<Chain> {
 public:
-    static constexpr Parameter k{"cache.k", 4, 1, 1000, "The requests that admit an object"};
+    static constexpr Parameter k{
+        "cache.k", 4, 1, 1000,
+        "The requests that admit an object under k-hit, or the stages of k-lru"};
     static constexpr Parameter period{"cache.period", 500, 1, 1'000'000'000,
                                       "How many of the latest requests k-hit counts"};
     static constexpr std::array parameters{k, period};

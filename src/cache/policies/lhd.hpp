@@ -23,7 +23,7 @@ public:
         : Policy(config),
           period_(config.policy.value_or(learning_period, 1 << 20)),
           scale_(config.capacity),
-          samples_(config, 32) {}
+          samples_(config) {}
 
     void on_resize(std::uint64_t amount) { most_exploring_ = amount / 100; }
 
@@ -47,7 +47,7 @@ public:
     /// A sample would seldom find a large newcomer soon enough, so the latest poor ones compete
     /// too.
     Place victim(auto& order) {
-        Place worst = samples_.lowest([&](const Record& one) { return density_of(one); });
+        Place worst = samples_.lowest(is_exploring() ? 8 : 32, [&](const Record& one) { return density_of(one); });
         for (const ObjectId object : poor_newcomers_) {
             const Found found = order.find(object);
             if (found &&
@@ -94,6 +94,10 @@ private:
         bool is_explorer = false;
     };
 
+    /// In its first 50 periods LHD takes small samples and keeps explorers, as the authors' program
+    /// does. The model then sees more kinds of lifetime, and settles sooner.
+    bool is_exploring() const { return now_ < 50 * period_; }
+
     std::uint64_t weight_at(auto& order, Place place) const {
         return scale_.weight(order.entry(place).size);
     }
@@ -105,12 +109,12 @@ private:
     }
 
     /// An *explorer* is spared until its next request, so that the model also sees high ages.
-    /// Explorers have up to 1% of the cache, during the first 50 periods.
+    /// Explorers have up to 1% of the cache.
     void draw_explorer(auto& order, Place place) {
         bool& is_explorer = samples_.at(order, place).is_explorer;
         if (is_explorer) exploring_ -= weight_at(order, place);
         is_explorer =
-            exploring_ < most_exploring_ && now_ < 50 * period_ && samples_.random().below(32) == 0;
+            exploring_ < most_exploring_ && is_exploring() && samples_.random().below(32) == 0;
         if (is_explorer) exploring_ += weight_at(order, place);
     }
 

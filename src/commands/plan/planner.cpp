@@ -195,7 +195,8 @@ Notes Planner::notes_on(const Variant& variant, const Datasets& datasets) const 
     const std::optional<double> budget = read_budget(settings);
     if (budget && summary("cost") > *budget) {
         notes.push_back(
-            fmt::format("warning: {}no design is within the budget; the cheapest costs {:.6g}",
+            fmt::format("warning: {}no design is within the budget; the cheapest costs {:.6g}; "
+                        "raise search.budget, or widen the search",
                         title, summary("cost")));
         return notes;
     }
@@ -208,12 +209,14 @@ Notes Planner::notes_on(const Variant& variant, const Datasets& datasets) const 
     if (settings.find("target.origin_peak_rate"))
         reach +=
             fmt::format(", the origin's peak is {:.3g} Mb/s", 8e-6 * summary("origin_peak_rate"));
-    notes.push_back(fmt::format("warning: {}the target is out of reach. {}, {}{}{}", title,
-                                budget     ? "Within the budget"
-                                : searches ? "At best"
-                                           : "At the ceiling, with room to spare",
-                                reach, budget ? "" : causes_in(datasets, !searches),
-                                missed_requirements(target, datasets)));
+    notes.push_back(fmt::format(
+        "warning: {}the target is out of reach. {}, {}{}{}; relax the target, or widen the search",
+        title,
+        budget     ? "Within the budget"
+        : searches ? "At best"
+                   : "At the ceiling, with room to spare",
+        reach, budget ? "" : causes_in(datasets, !searches),
+        missed_requirements(target, datasets)));
     return notes;
 }
 

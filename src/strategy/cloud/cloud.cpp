@@ -153,8 +153,9 @@ Cloud::Push Cloud::update(ObjectId document) {
     const Member beacon = rings_.contact(document);
     if (counts_updates()) updates_.add(document);
     if (recovering_ & only(beacon)) {
-        for_each_member(alive_, [&](Member member) {
-            record(document, member, cache_of(member).holds(document));
+        // A record from a replica may be out of date, and may name a member that has failed since.
+        for_each_member(alive_ | recorded(document), [&](Member member) {
+            record(document, member, is_alive(member) && cache_of(member).holds(document));
         });
     }
     return {beacon, recorded(document)};

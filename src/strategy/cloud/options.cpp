@@ -32,14 +32,16 @@ Options::Weights read_weights(const Value& table, Keys& keys) {
 }  // namespace
 
 void Options::declare(Keys& keys) {
-    keys.count(size, {"strategy.cloud_size", "10", "The members of a cloud"}, 1, max_size);
+    keys.count(size, {"strategy.cloud_size", "10", "The number of members in a cloud"}, 1,
+               max_size);
     keys.count(
         landmarks,
         {"strategy.landmarks", "4", "The nodes by whose distance a graph's clouds are formed"}, 1,
         100);
     keys.time(peer_delay,
-              {"strategy.peer_delay", "'1 ms'", "One way between two members in a tree"}, Time{0},
-              Link::longest_delay);
+              {"strategy.peer_delay", "'1 ms'",
+               "The one-way delay between two members of a cloud or a group in a tree"},
+              Time{0}, Link::longest_delay);
     keys.choice(is_dynamic,
                 {"strategy.hashing", "'dynamic'", "How documents get their beacon points"},
                 {"static", "dynamic"});
@@ -50,23 +52,26 @@ void Options::declare(Keys& keys) {
               std::chrono::microseconds{1}, latest_time / 4);
     keys.flag(load_detail,
               {"strategy.load_detail", "true", "Whether rings go by the load of each hash value"});
-    keys.choice(placement, {"strategy.placement", "'utility'", "Which members store a document"},
+    keys.choice(placement,
+                {"strategy.placement", "'utility'", "Which members of a cloud store a document"},
                 {"adhoc", "beacon", "utility"});
     keys.real(threshold, {"strategy.threshold", "0.5", "The utility above which a copy is stored"},
               0, 1);
 
     keys.assume("strategy.weights", [] { return Value::Table{}; });
-    keys.declare({"strategy.weights", "", "Of the components of utility"},
+    keys.declare({"strategy.weights", "", "The weights of the components of a copy's utility"},
                  [&](const Value& table) { weights = read_weights(table, keys); });
-    keys.declare({"strategy.weights.availability", "", "Of having few copies in the cloud"});
-    keys.declare({"strategy.weights.space", "", "Of having room to spare"});
-    keys.declare({"strategy.weights.consistency", "", "Of having more requests than updates"});
     keys.declare(
-        {"strategy.weights.frequency", "", "Of having more requests than other documents"});
+        {"strategy.weights.availability", "", "The weight of having few copies in the cloud"});
+    keys.declare({"strategy.weights.space", "", "The weight of having room to spare"});
+    keys.declare(
+        {"strategy.weights.consistency", "", "The weight of having more requests than updates"});
+    keys.declare({"strategy.weights.frequency", "",
+                  "The weight of having more requests than other documents"});
     // `strategy.failures` is read with the outages, in scenario/http_section.cpp.
     keys.declare({"strategy.failures", "[]", "Outages of nodes that last to the end"});
-    keys.declare({"strategy.failures.node", "", "Which"});
-    keys.declare({"strategy.failures.at", "", "When"});
+    keys.declare({"strategy.failures.node", "", "The node that fails"});
+    keys.declare({"strategy.failures.at", "", "When the node fails"});
     keys.declare_for_nodes(
         {"node.capability", "", "The node's weight as a beacon point"},
         [&](NodeId node, const Value& value) { capabilities[node] = value.real(1e-6, 1e6); });

@@ -98,7 +98,9 @@ void HashOptions::declare(Keys& keys) {
                                  std::ranges::all_of(groups, has_only_edges);
                  });
     Time delay{0};
-    keys.time(delay, {"strategy.peer_delay", "'1 ms'", "One way between two members in a tree"},
+    keys.time(delay,
+              {"strategy.peer_delay", "'1 ms'",
+               "The one-way delay between two members of a cloud or a group in a tree"},
               Time{0}, Link::longest_delay);
     if (are_edges) peer_delay = delay;
     if (!are_edges) keys.unused("strategy.peer_delay", "the members use the network's links");

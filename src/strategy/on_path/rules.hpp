@@ -26,7 +26,8 @@ struct LeaveCopyProbabilistically : AdmissionRule {
 
     void declare(Keys& keys) {
         keys.real(probability,
-                  {"strategy.probability", "0.5", "The chance that a cache keeps a copy"}, 0, 1);
+                  {"strategy.probability", "0.5", "The chance that a cache keeps a copy under lcp"},
+                  0, 1);
     }
 
     bool admits(const Delivery& delivery) const { return delivery.chance() < probability; }

@@ -109,7 +109,11 @@ PluginNode::PluginNode(const RunSpec& spec, const NetworkView& network, NodeId n
 Decision PluginNode::on_request(Context& here, Request& request, Header& header) {
     const bool is_referred_back = std::exchange(header.is_referred_back, false);
     const bool is_from_peer = std::exchange(header.is_for_peer, false);
-    if (network_.is_origin_of(id, request.access.object)) return Decision::fetch(false);
+    // Two peers whose copies have expired would ask each other for ever.
+    if (header.has_hit_at_peer || network_.is_origin_of(id, request.access.object)) {
+        request.number = std::bit_cast<std::uint64_t>(Progress{.is_hidden_from_plugin = true});
+        return Decision::fetch(false);
+    }
     start(here);
     for (std::size_t i = 0; i < counts_.size(); ++i)
         counts_[i] += std::exchange(waiting_counts_[i], 0) * (here.is_measured() ? 1 : 0);
@@ -127,6 +131,7 @@ Decision PluginNode::on_request(Context& here, Request& request, Header& header)
     const plugin::Decision decision =
         registration_.call([&] { return node_->on_request(view, own); });
     header.tag = own.tag;
+    header.has_hit_at_peer = view.progress.is_from_peer && view.is_hit();
     request.number = std::bit_cast<std::uint64_t>(view.progress);
     return checked(decision, view, header);
 }
@@ -161,12 +166,13 @@ Decision PluginNode::checked(plugin::Decision decision, const View& view, Header
 
 void PluginNode::on_response(Context& here, const Request& request, const Response& response,
                              const Header& header) {
-    if (network_.is_origin_of(id, request.access.object)) return;
+    const auto progress = std::bit_cast<Progress>(request.number);
+    if (progress.is_hidden_from_plugin || network_.is_origin_of(id, request.access.object)) return;
     View view(*this, here, View::During::response_or_update);
     const plugin::Request own{.object = number_of(request.access.object),
                               .bytes = request.access.size,
                               .is_local = request.is_local,
-                              .is_from_peer = std::bit_cast<Progress>(request.number).is_from_peer,
+                              .is_from_peer = progress.is_from_peer,
                               .tag = header.tag};
     const bool keeps = registration_.call([&] {
         return node_->on_response(view, own, {response.server, response.caches});

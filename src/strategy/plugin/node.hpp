@@ -14,6 +14,7 @@ public:
         std::uint8_t asks;  ///< How often the request has been sent to a peer.
         bool is_for_peer;
         bool is_referred_back;
+        bool has_hit_at_peer;  ///< If it goes on all the same, the peer's copy had expired.
     };
 
     /// The spec and the view must outlive it.
@@ -35,7 +36,8 @@ private:
         bool is_from_peer = false;
         bool is_looked_up = false;
         bool could_hold = false;
-        std::array<bool, 5> padding{};
+        bool is_hidden_from_plugin = false;
+        std::array<bool, 4> padding{};
     };
 
     /// A plugin's message may have any length, so it travels as an Envelope and some Words.

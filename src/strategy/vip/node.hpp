@@ -14,7 +14,7 @@ struct Options {
     std::uint64_t window = 0;
 
     void declare(Keys& keys) {
-        keys.time(slot, {"strategy.slot", "'1 s'", "The step of the virtual plane"},
+        keys.time(slot, {"strategy.slot", "'1 s'", "The time step of VIP's virtual plane"},
                   std::chrono::microseconds{1}, std::chrono::hours{24 * 365});
         keys.count(window,
                    {"strategy.window", "100", "The slots over which VIP flows are averaged"}, 1,
