@@ -61,15 +61,13 @@ use_conda() {
     folder=$(readlink "$build/environment")
     [[ $PATH != "$folder/bin:"* || ${CONDA_PREFIX:-} != "$folder" ]] || return 0
     export CONDA_PREFIX=$folder CMAKE_PREFIX_PATH=$folder PATH=$folder/bin:$PATH
-    local own_flags=${CXXFLAGS:-} options=$-
+    local options=$-
     set +u
     for script in "$folder"/etc/conda/activate.d/*.sh; do
         # shellcheck disable=SC1090 # These belong to the environment's packages.
         source "$script" >/dev/null
     done
     [[ $options != *u* ]] || set -u
-    # The environment's flags would tune for old processors, and cost speed.
-    export CXXFLAGS="$own_flags -isystem $folder/include"
 }
 
 # install_packages PURPOSE...: provides the packages for these purposes, from Debian if it can, and

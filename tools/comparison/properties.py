@@ -34,7 +34,7 @@ def check_results(scenario: Scenario, folder: Path) -> Iterator[str]:
     run = read_values(folder / RESULTS_FILE)
     yield from sums.check_summary(run)
     yield from sums.check_nodes(run)
-    if "warmup" not in keys["run"] and '"static"' not in scenario.files()[SCENARIO_FILE]:
+    if "warmup" not in keys["run"] and 'static"' not in scenario.files()[SCENARIO_FILE]:
         yield from sums.check_copies_of_cold_start(run)
     if "requests" in keys["output"]:
         rows = sums.read_log(folder / REQUEST_LOG)

@@ -4,7 +4,7 @@ from .draft import MEAN_SIZE, Draft, Table
 
 POLICIES = ["lru", "fifo", "random", "lfu", "k-hit", "k-lru", "climb", "dclimb", "static",
             "cost-lfu", "clock", "sieve", "s3-fifo", "arc", "slru", "2q", "gdsf", "w-tinylfu",
-            "belady"]
+            "belady", "lirs", "lhd", "hyperbolic", "belady-size"]
 
 
 def capacity(draft: Draft, objects: int) -> int | str:
@@ -35,8 +35,8 @@ def draw_capacities(draft: Draft) -> None:
         draft.cache_key(1, "capacity", *capacities, *(extremes if draft.chance(0.3) else []))
     if draft.classes and draft.chance(0.3):
         draft.cache["admit"] = draft.per_level("all", *draft.classes)
-    elif (draft.classes and "tier" not in draft.cache and draft.name not in ("big", "vip")
-          and draft.chance(0.3)):
+    elif (draft.classes and "tier" not in draft.cache
+          and draft.name not in ("big", "vip", "optimal-static") and draft.chance(0.3)):
         draft.cache["partition"] = {"web": 0.25, "vod": 0.75}
 
 
@@ -52,10 +52,10 @@ def allows_policy(draft: Draft, policy: str) -> bool:
     if policy in ("climb", "dclimb"):
         return not draft.in_bytes
     if policy == "cost-lfu":
-        return draft.name not in ("big", "distance", "cloud", "nearest")
+        return draft.name not in ("big", "distance", "cloud", "nearest", "optimal-static")
     if policy == "static":
         return draft.name not in ("distance", "cloud", "hash") and not is_big_with_many_origins
-    if policy == "belady":
+    if policy in ("belady", "belady-size"):
         return draft.name in ("edge", "lce", "lcp", "hash") and not (
             draft.is_timed or draft.has_http or draft.has_many_origins)
     return True
@@ -70,7 +70,9 @@ def draw_policies(draft: Draft) -> None:
             ("k", ["k-hit", "k-lru"], [2, 3]), ("period", ["k-hit"], [50, 200]),
             ("ghost", ["climb", "dclimb"], [1, 4]), ("segments", ["slru"], [2, 3]),
             ("entry_share", ["s3-fifo", "2q", "w-tinylfu"], [20, 40]),
-            ("ghost_share", ["s3-fifo", "2q"], [30, 100]), ("promotion", ["s3-fifo"], [1, 3])):
+            ("ghost_share", ["s3-fifo", "2q"], [30, 100]), ("promotion", ["s3-fifo"], [1, 3]),
+            ("samples", ["lhd", "hyperbolic", "belady-size"], [2, 16]),
+            ("learning_period", ["lhd"], [100, 300])):
         if any(policy in chosen for policy in policies):
             draft.maybe(0.6, draft.cache, key, *values)
 
@@ -80,7 +82,7 @@ def draw_admission(draft: Draft) -> None:
     draft.cache_key(0.04, "block", 0, 1024)
     draft.cache_key(0.07, "min_uses", 1, 2, 3)
     draft.cache_key(0.05, "max_object", 2500, 4000, 20000)
-    draft.cache_key(0.08, "admission", "none", "tinylfu", "bloom")
+    draft.cache_key(0.08, "admission", "none", "tinylfu", "bloom", "adaptsize")
     if "admission" in draft.cache:
         draft.cache["bloom_period"] = draft.time(0.05, 0.4)
 

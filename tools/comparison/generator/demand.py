@@ -41,7 +41,8 @@ def draw_synthetic_demand(draft: Draft) -> None:
         if draft.chance(0.1):
             draft.workload["flash"] = [{"at": draft.time(0.2, 0.5), "share": 0.3,
                                        "duration": draft.time(0.1, 0.3), "objects": [20, 29]}]
-        draft.maybe(0.15, draft.workload, "ranking", "shuffled")
+        draft.maybe(0.15, draft.workload, "ranking", "shuffled", 0.5)
+        draft.maybe(0.1, draft.workload, "burstiness", 4)
         draft.maybe(0.15, draft.workload, "reshuffle", draft.time(0.2, 0.5))
         if draft.chance(0.1) and "zipf" in draft.workload:
             draft.own(draft.requesters).update(

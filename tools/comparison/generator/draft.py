@@ -9,7 +9,7 @@ Table = dict[str, Any]
 # A strategy is drawn in proportion to its weight.
 STRATEGIES = {"none": 1, "edge": 2, "lce": 10, "lcp": 3, "lcd": 5, "probcache": 2, "cl4m": 2,
               "random-one": 2, "hash": 3, "nearest": 2, "big": 5, "distance": 2, "vip": 2,
-              "cloud": 4}
+              "cloud": 4, "optimal-static": 1}
 MEAN_SIZE = 3000
 
 

@@ -34,6 +34,7 @@ def draw_expiry(draft: Draft) -> None:
                     *times(0.02, 0.4))
     draft.cache_key(often, "keep", 0, "forever", *times(0.01, 0.1))
     draft.cache_key(often, "revalidate", True, True, False)
+    draft.cache_key(often / 4, "ttl_reset", True)
     draft.cache_key(often / 4, "overhead", 0, 300)
     draft.cache_key(often / 4, "block", 0, 1024)
 
