@@ -10,6 +10,8 @@ theme:
   font: false
   features: [navigation.sections, search.highlight]
 
+extra_css: [site.css]
+
 markdown_extensions:
   - toc: { permalink: true }
   - pymdownx.highlight

@@ -1,7 +1,8 @@
 """A naive model of a tree of LRU caches with expiry and outages, under instant timing.
 
-It follows docs/concepts/http.md, and shares nothing with the simulator. Times are whole milliseconds. Where
-the manual is silent, the model has the rules that the program's request logs show:
+It follows docs/concepts/http.md, and shares nothing with the simulator. Times are whole
+milliseconds. Where the manual is silent, the model has the rules that the program's request logs
+show:
 
 - Of equally near edges, the one that follows the failed edge in node order takes over its users.
   Their detour adds latency, but loads no link and meets no outage.

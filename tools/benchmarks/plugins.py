@@ -24,10 +24,11 @@ def measure(bench: Bench) -> None:
         "cache.capacity": [1000, 2000, 4000]})
     for name, built_in, own in (
             ("one_down", ["strategy.name=lcd"], ["strategy.name=one-down"]),
-            ("lazy_lru", [], ["cache.policy=lazy-lru", "cache.lazy-lru.probability=1"])):
-        commands = [bench.run(scenario, *built_in),
-                    *([*bench.run(scenario, *own), f"--plugin={plugin}"]
-                      for plugin in (_compiled(bench, name), EXAMPLES / f"{name}.py"))]
+            ("lazy_lru", ["cache.policy=lru"],
+             ["cache.policy=lazy-lru", "cache.lazy-lru.probability=1"])):
+        commands = [bench.run(scenario, *built_in)] + [
+            [*bench.run(scenario, *own), f"--plugin={plugin}"]
+            for plugin in (_compiled(bench, name), EXAMPLES / f"{name}.py")]
         if bench.icarus and name == "one_down":
             peer = ["env", f"PYTHONPATH={bench.icarus}", sys.executable, "-P",
                     str(Path(__file__).with_name("in_icarus.py")), "lcd"]

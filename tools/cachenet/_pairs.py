@@ -74,8 +74,8 @@ def bounds_by_run(runs: Sequence[Run]) -> dict[RunId, dict[str, Any]]:
     bounds = {_premises(run, data["capacity"]): data
               for run in runs if (data := run.read("bound"))}
     simulations = [run for run in runs if bounds and "nodes" in run.groups and not run.is_predicted]
-    return {id_of(run): data for run in simulations
-            if (data := bounds.get(_premises(run, run.read("nodes")["capacity"])))}
+    return {id_of(run): found for run in simulations
+            if (found := bounds.get(_premises(run, run.read("nodes")["capacity"])))}
 
 
 def gap_closed(reached: float, bound: Mapping[str, Any], name: str) -> float:

@@ -176,7 +176,7 @@ def _naming(name: str, *bases: type) -> Callable[[Class], Class]:
         raise TypeError('the decorator needs a name, as in @cachenet.policy("idea")')
 
     def register(cls: Class) -> Class:
-        if not issubclass(cls, bases):
+        if not set(bases) & set(cls.__mro__):
             expected = " or ".join(f"cachenet.{base.__name__}" for base in bases)
             raise TypeError(f"{cls.__name__} must derive from {expected}")
         named_classes.append((name, cls))

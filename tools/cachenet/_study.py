@@ -271,7 +271,7 @@ class Study:
 
     @cached_property
     def node_curves(self) -> pd.DataFrame:
-        """The same for each requesting `node` alone."""
+        """A row for each point of the curve of each requesting `node` alone."""
         return self._table("curve", lambda run, data: {
             "node": np.repeat(data["node"], len(data["capacity"])),
             "capacity": np.tile(data["capacity"], len(data["node"])), "in_bytes": data["in_bytes"],

@@ -1,4 +1,4 @@
-"""Checks the sums and bounds that docs/reference/results.md promises, and the request log against them.
+"""Checks the sums that docs/reference/results.md promises, and the request log against them.
 
 Each check yields a sentence for every promise that a run breaks.
 """

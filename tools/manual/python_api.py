@@ -12,7 +12,7 @@ PACKAGE = Path(cachenet.__file__).parent
 
 def _public(body: list[ast.stmt]) -> dict[str, Definition]:
     return {one.name: one for one in body
-            if isinstance(one, Definition) and not one.name.startswith("_")}
+            if isinstance(one, (ast.FunctionDef, ast.ClassDef)) and not one.name.startswith("_")}
 
 
 def _definitions_in(module: str) -> dict[str, Definition]:
