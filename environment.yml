@@ -6,6 +6,7 @@ channels:
   - nodefaults
 dependencies:
   # The program
+  - binutils
   - c-compiler
   - cxx-compiler
   - cmake >=3.25

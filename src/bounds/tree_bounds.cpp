@@ -263,7 +263,9 @@ void check_boundable(const RunSpec& spec) {
     if (!spec.network.is_tree()) refuse("topology.origin", "a graph, only for a tree");
     if (spec.timed) refuse("run.timing", "timed links; set it to \"instant\"");
     if (spec.http && spec.expires(*spec.http)) {
-        refuse("workload.ttl",
+        const bool are_origins =
+            workload.traits.has_ttls || std::ranges::min(spec.http->ttls) != never;
+        refuse(are_origins ? "workload.ttl" : "cache.ttl",
                "copies that expire; with cache.ttl = \"forever\", the upper bound still holds");
     }
     if (!spec.outages.empty()) refuse("outage", "outages");

@@ -75,8 +75,12 @@ std::string readable(std::string values) {
         const double bytes = parse_real(values.substr(start + 1, end - start - 1)).value_or(0);
         values.replace(start, end + 3 - start, format_bytes(bytes));
     }
+    // In a plan for each node, the edges' common capacity is a 0 that their own replace.
+    if (const std::size_t at = values.find("cache.capacity = [0");
+        at != std::string::npos && values.find("node = ") != std::string::npos)
+        values.replace(values.find('0', at), 1, "by node");
     for (const std::string_view noise :
-         {"node = ", "{ name", ", capacity", " }", "cache.", ".name", " =", "\""}) {
+         {"node = ", "{ name = ", ", capacity", " }", "cache.", ".name", " =", "\""}) {
         for (std::size_t at = 0; (at = values.find(noise)) != std::string::npos;)
             values.erase(at, noise.size());
     }

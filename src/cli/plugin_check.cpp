@@ -54,8 +54,8 @@ void check_plugins(const std::vector<std::filesystem::path>& paths, Communicator
     if (ranks.size() > 1) return;
     if (!succeeds_on_two_ranks({"--version"}, true)) {
         fmt::print(stderr,
-                   "warning: ranks were not tested, as `mpirun -n 2` does not work here; start "
-                   "this command on two ranks, with srun for example\n");
+                   "warning: ranks were not tested, as `mpirun -n 2` does not work here; run "
+                   "`mpirun -n 2 true` to see why, or start this command on two ranks with srun\n");
     } else if (!succeeds_on_two_ranks(arguments, false)) {
         throw InputError("the test on two ranks has failed");
     }

@@ -12,6 +12,7 @@ namespace cachenet {
 
 std::vector<std::string> names_in(const auto& table) {
     std::vector<std::string> names;
+    names.reserve(std::size(table));
     for (const auto& row : table) names.emplace_back(row.name);
     return names;
 }

@@ -220,8 +220,14 @@ private:
         if (node_.cooperates && http() && http()->availability(here.now()).has_outage())
             request.outages = &http()->availability(here.now());
         Decision decision = call_on_request(node_, here, request, header);
-        if (node_.cooperates && decision.action == Action::refer_back)
+        if (node_.cooperates && decision.action == Action::refer_back) {
+            if (decision.is_miss && state.ruling == Ruling::undecided && !is_down(here)) {
+                record_visit(
+                    here, state, http_state,
+                    {.arrives = true, .is_looked_up = !(http() && http_state.asked.is_background)});
+            }
             return {Step::Action::refer_back};
+        }
         if (http()) decision = http()->review(here, state, http_state, decision);
 
         const bool is_new = !node_.cooperates || state.ruling == Ruling::undecided;

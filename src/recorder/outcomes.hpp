@@ -52,6 +52,11 @@ struct OriginSend {
     NodeId requester = no_node;  ///< The node whose users have caused it, if that is known.
 };
 
+/// A peer has referred a request back, which has thus crossed these links twice in vain.
+struct VainTrip {
+    std::uint32_t hops;
+};
+
 /// An origin has changed an object.
 struct Change {
     bool is_purge;

@@ -40,7 +40,8 @@ std::optional<Value> load_plugins(const Value* named,
         item.key = "run.plugins";
         if (std::error_code unknown; item.document != option && !exists(item.path(), unknown))
             item.fail("there is no file " + quote(item.path().string()));
-        const PluginFile& file = load_plugin(item.path());
+        const std::filesystem::path path = item.path();
+        const PluginFile& file = load_plugin(path);
         refuse_clashes_with_keys(file);
         if (std::ranges::count(digests, file.sha256) > 0) continue;
         item.data = file.path.string();

@@ -118,7 +118,8 @@ def test_no_on_path_strategy_exceeds_the_upper_bound(user, seed):
         assert reached.max(axis=0)[-1] > 0.6 * bound[f"{name}_lower"][-1]
 
 
-@pytest.mark.parametrize("key", ["workload.ttl=1", "run.timing=timed", "run.warmup=auto",
+@pytest.mark.parametrize("key", ["workload.ttl=1", "cache.ttl=1", "run.timing=timed",
+                                 "run.warmup=auto",
                                  "outage=[{node='L1.1',at=1}]"])
 def test_a_bound_that_would_not_hold_is_refused(user, key):
     assert key.partition("=")[0] in user("bound", "small.toml", f"--set={key}", exits=2).stderr

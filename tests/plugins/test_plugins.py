@@ -8,7 +8,8 @@ import time
 from pathlib import Path
 
 import pytest
-from conftest import PROGRAMS, ROOT
+from conftest import PROGRAMS, ROOT, blocks
+from pages import PAGES
 
 GROUPS = ("summary", "levels", "nodes", "links", "latency", "series", "objects", "requesters")
 BOTH = pytest.mark.parametrize("language", ["py", "so"])
@@ -146,6 +147,21 @@ def test_a_message_takes_the_links_delay_and_a_peer_serves(user):
             """)
         user.run("line.toml")
         assert user.values("out.h5", "nodes/hits") == [[1, 0, 0]]
+
+
+def test_the_manuals_node_counts_its_peers_misses_and_the_way_to_them(user):
+    user.write("sibling.py", next(code for code in blocks(PAGES["docs/how-to/plugins.md"], "py")
+                                  if '"sibling"' in code))
+    user.write("trace.csv", "time,object,node\n0,7,L1.1\n1,7,L1.2\n")
+    for timing in ("instant", "timed"):
+        summary = user.summary(user.run(
+            "small.toml", "--plugin=sibling.py", "--set=strategy.name=sibling",
+            "--set=topology.levels=[2,1]", "--set=cache.capacity=1", "--set=run.requests=2",
+            "--set=workload.trace=trace.csv", f"--set=run.timing={timing}"))
+        assert user.values("out.h5", "nodes/lookups") == [[2, 2, 1]]
+        assert user.values("out.h5", "nodes/hits") == [[1, 0, 0]]
+        # Each request goes two hops to its sibling, and the first two more to the origin.
+        assert summary["path_stretch"] == (2 + 2 + 2) / (2 + 2)
 
 
 @BOTH

@@ -46,7 +46,8 @@ def test_a_figure_takes_a_baseline(study):
 def test_latex_has_intervals_and_keeps_text_as_text(study):
     table = study.differences("hit_ratio", "lru")
     lines = cachenet.to_latex(table, decimals=2, scale=100).splitlines()
-    assert lines[:3] == [r"\begin{tabular}{rr}", r"\toprule", r"cache.capacity & hit\_ratio \\"]
+    assert lines[:3] == [r"\begin{tabular}{rr}", r"\toprule",
+                         r"cache.capacity & hit\_ratio over lru \\"]
     mean, high = 100 * table["mean"][0], 100 * table.high[0]
     assert lines[4] == rf"$10$ & ${mean:.2f} \pm {high - mean:.2f}$ \\"
     assert r"\textbackslash{}input\{x\} 5\% \& \$" in cachenet.to_latex(

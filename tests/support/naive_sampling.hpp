@@ -101,8 +101,10 @@ private:
         if (name_ == "belady-size" && item_of(order_.back().object).next_use == future_.size())
             return order_.back().object;
         const std::uint64_t bits = random_.next()[0];
+        const std::size_t size = name_ == "lhd" ? 8 : name_ == "hyperbolic" ? 64 : 128;
         std::vector<const Item*> sample;
-        for (int i = 0; i < (name_ == "lhd" ? 8 : name_ == "hyperbolic" ? 64 : 128); ++i)
+        sample.reserve(size + poor_.size());
+        for (std::size_t i = 0; i < size; ++i)
             sample.push_back(&urn_[scale_to(scramble(bits + i), urn_.size())]);
         for (const ObjectId object : poor_) sample.push_back(&item_of(object));
         const Item* worst =

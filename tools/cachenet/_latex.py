@@ -46,7 +46,8 @@ def to_latex(table: pd.DataFrame, path: str | os.PathLike[str] | None = None, *,
         if has_means and name == "mean":
             columns[table.attrs.get("metric", name)] = _with_intervals(table, decimals, scale)
         elif not has_means or (name not in ("low", "high") and column.nunique(dropna=False) > 1):
-            columns[name] = _cells(column, decimals)
+            written = table.attrs.get("as_written", {}).get(name)
+            columns[name] = _cells(column.map(written) if written else column, decimals)
     alignment = "".join("r" if cells and cells[0].startswith("$") else "l"
                         for cells in columns.values())
     rows = [" & ".join(row) + r" \\" for row in [map(_text, columns), *zip(*columns.values())]]

@@ -333,8 +333,8 @@ class Study:
 
         The baseline is the name of a case, a swept value such as "lru", or a dict of swept keys and
         their values. Each run is paired with the baseline's run of the same replication, which has
-        seen the same requests. So the interval is far narrower than those of two `means`. The other
-        arguments are those of `means`.
+        seen the same requests. So the interval is usually narrower than those of two `means`. The
+        other arguments are those of `means`.
         """
         rows, keys = self._rows_to_average(table, by)
         pairs = {(str(path), number): (str(other.path), other.number) for (path, number), other
@@ -348,8 +348,11 @@ class Study:
         rows = rows.assign(**{metric: [
             values[run, rest] - values.get((pairs.get(run, run), rest), np.nan)
             for run, rest in places]})
-        return self._averaged(rows.loc[[pairs.get(run, run) != run for run, _ in places]], keys,
-                              metric, confidence)
+        differences = self._averaged(rows.loc[[pairs.get(run, run) != run for run, _ in places]],
+                                     keys, metric, confidence)
+        name = baseline if isinstance(baseline, str) else "the baseline"
+        differences.attrs["metric"] = f"{metric} over {name}"
+        return differences
 
     def _rows_to_average(self, table: str, by: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
         """Returns a table, and its columns that tell all but replications apart."""
@@ -379,6 +382,9 @@ class Study:
                   for deviation, count in zip(result.pop("spread"), result["replications"])]
         means = _Means(result.assign(low=result["mean"] - margin, high=result["mean"] + margin))
         means.attrs["metric"] = metric
+        means.attrs["as_written"] = {
+            key: {self._swept(run, key): run.parameters.get(key) for run in self._runs}
+            for key in self.parameters}
         if note := note_on_intervals(replications_of(self._runs)):
             means.attrs["note"] = note
         return means

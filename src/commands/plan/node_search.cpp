@@ -50,7 +50,10 @@ public:
     }
 
     std::optional<NodeDesign> find() {
-        for (std::optional<Choice> choice; measure_curves(), (choice = best_choice());) {
+        for (;;) {
+            measure_curves();
+            const std::optional<Choice> choice = best_choice();
+            if (!choice) break;
             if (target_.survives == Survives::nothing) return design_of(*choice);
             const std::vector<FailureTrial> tried =
                 try_failures(design_of(*choice).design, target_, trials_);

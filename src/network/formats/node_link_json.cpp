@@ -93,8 +93,7 @@ private:
                         depth + 1, attributes);
             }
         } else if (type == json::json_type::array) {
-            for (const json::value item : value.get_array())
-                flatten(item, name, depth + 1, attributes);
+            for (json::value item : value.get_array()) flatten(item, name, depth + 1, attributes);
         } else if (type != json::json_type::null) {
             std::string& text = attributes[name];
             if (!text.empty()) text += ',';

@@ -95,11 +95,12 @@ private:
     Request* request_;
 };
 
-PluginNode::PluginNode(const RunSpec& spec, const NetworkView& network, NodeId node,
-                       std::unique_ptr<Cache> cache)
+PluginNode::PluginNode(const RunSpec& spec, const NetworkView& network, const PeerRoutes* peers,
+                       NodeId node, std::unique_ptr<Cache> cache)
     : Node(node, std::move(cache)),
       registration_(*registered_strategy(spec.strategy.name)),
       network_(network),
+      peers_(peers),
       has_cache_(spec.network.has_cache(node)),
       node_(registration_.instance<plugin::Node>(&spec.options<PluginValues>())),
       random_(spec.seed, Purpose::admission, node),
@@ -122,6 +123,8 @@ Decision PluginNode::on_request(Context& here, Request& request, Header& header)
     view.progress = is_referred_back ? std::bit_cast<Progress>(request.number)
                                      : Progress{.is_from_peer = is_from_peer};
     view.may_look_up = !is_referred_back;
+    if (is_referred_back && here.is_measured())
+        here.recorder().record(VainTrip{peers_->way(id, view.progress.peer).hops});
     plugin::Request own{.object = number_of(request.access.object),
                         .bytes = request.access.size,
                         .is_local = request.is_local,
@@ -132,6 +135,7 @@ Decision PluginNode::on_request(Context& here, Request& request, Header& header)
         registration_.call([&] { return node_->on_request(view, own); });
     header.tag = own.tag;
     header.has_hit_at_peer = view.progress.is_from_peer && view.is_hit();
+    view.progress.peer = decision.peer;
     request.number = std::bit_cast<std::uint64_t>(view.progress);
     return checked(decision, view, header);
 }
@@ -146,7 +150,7 @@ Decision PluginNode::checked(plugin::Decision decision, const View& view, Header
         if (!view.progress.is_from_peer)
             registration_.fail("only a request from a peer can be referred back");
         header.is_referred_back = true;
-        return Decision::refer_back();
+        return {.action = Decision::Action::refer_back, .is_miss = view.progress.is_looked_up};
     }
     const bool is_miss = view.progress.is_looked_up;
     Decision result =

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "network/peer_routes.hpp"
 #include "node/node.hpp"
 #include "plugin/registration.hpp"
 #include "strategy/plugin/network_view.hpp"
@@ -17,9 +18,9 @@ public:
         bool has_hit_at_peer;  ///< If it goes on all the same, the peer's copy had expired.
     };
 
-    /// The spec and the view must outlive it.
-    PluginNode(const RunSpec& spec, const NetworkView& network, NodeId node,
-               std::unique_ptr<Cache> cache);
+    /// The spec, the view and the routes to any peers must outlive it.
+    PluginNode(const RunSpec& spec, const NetworkView& network, const PeerRoutes* peers,
+               NodeId node, std::unique_ptr<Cache> cache);
 
     Decision on_request(Context& here, Request& request, Header& header);
     void on_response(Context& here, const Request& request, const Response& response,
@@ -37,7 +38,7 @@ private:
         bool is_looked_up = false;
         bool could_hold = false;
         bool is_hidden_from_plugin = false;
-        std::array<bool, 4> padding{};
+        NodeId peer = no_node;  ///< The one that the node has asked last.
     };
 
     /// A plugin's message may have any length, so it travels as an Envelope and some Words.
@@ -73,6 +74,7 @@ private:
 
     const Registration& registration_;
     const NetworkView& network_;
+    const PeerRoutes* peers_;
     bool has_cache_;
     std::unique_ptr<plugin::Node> node_;
     RandomStream random_;

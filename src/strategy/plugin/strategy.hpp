@@ -32,7 +32,9 @@ public:
                 .levels = spec_.network.levels() + (AsksPeers ? 1 : 0)};
     }
 
-    Node node(NodeShard shard) const { return Node(spec_, network_, shard.node, cache_for(shard)); }
+    Node node(NodeShard shard) const {
+        return Node(spec_, network_, peers_ ? &*peers_ : nullptr, shard.node, cache_for(shard));
+    }
 
 private:
     NetworkView network_;

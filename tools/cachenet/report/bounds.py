@@ -4,11 +4,8 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from .._files import Run
 from .._pairs import RunId, bounds_by_run, gap_closed, id_of
-from .._style import GREY
 from .tables import html_table
 from .variants import Variant, some_of
 
@@ -31,15 +28,6 @@ def band_of(variant: Variant, bounds: Bounds, measure: str) -> tuple[float, floa
         return float(100 * bounds[id_of(run)][f"{name}_{side}"][-1] / max(run.summary[whole], 1))
     return (variant.estimate(lambda run: share(run, "lower"))[0],
             variant.estimate(lambda run: share(run, "upper"))[0])
-
-
-def draw_band(axes: Any, points: Sequence[tuple[float, float, float]]) -> None:
-    """Each point is a position with its lower and its upper bound."""
-    if known := sorted(point for point in points if not math.isnan(point[1])):
-        places, lower, upper = np.transpose(known)
-        # The edge keeps the band visible where the two bounds meet.
-        axes.fill_between(places, lower, upper, color=GREY, linewidth=2.5, zorder=0,
-                          label="The optimum lies here")
 
 
 def _gap_cell(variant: Variant, bounds: Bounds, name: str) -> str:

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import EngFormatter
 
 from .._files import Run
 from .._pairs import Baseline
-from .._style import MARKERS, add_legend, line_style, panels, plain
+from .._style import GREY, MARKERS, add_legend, line_style, panels, plain
 from .._text import quantity
-from .bounds import MEASURES, Bounds, band_of, bounds_of, draw_band
+from .bounds import MEASURES, Bounds, band_of, bounds_of
 from .variants import (Chart, Variant, from_summary, label_of, over_baseline, short_key, shown,
                        some_of, with_predictions)
 
@@ -55,10 +56,16 @@ UNITS_OF_KEYS = {"rate": "per s", "capacity": "objects", "delay": "s", "duration
                  "ttl": "s"}
 
 
+def _number(value: Any) -> tuple[float, str] | None:
+    """Returns a swept value as a number and its unit, which may be percent."""
+    share = re.fullmatch(r"(\d+\.?\d*) *%", str(value))
+    return (float(share[1]), "%") if share else quantity(value)
+
+
 def positions_on(axes: Any, key: str, values: Sequence[Any]) -> dict[Any, float]:
     """Labels the axis, and returns where each value lies on it."""
     distinct = list(dict.fromkeys(values))
-    numbers = [one for one in map(quantity, distinct) if one]
+    numbers = [one for one in map(_number, distinct) if one]
     if len(numbers) < len(distinct) or len({unit for _, unit in numbers}) > 1:
         step = -(-len(distinct) // 24)
         axes.set_xticks(range(0, len(distinct), step),
@@ -74,6 +81,8 @@ def positions_on(axes: Any, key: str, values: Sequence[Any]) -> dict[Any, float]
         else:
             axes.set_xscale("symlog", linthresh=min(positive), linscale=0.5)
     unit = numbers[0][1] or UNITS_OF_KEYS.get(re.split("[._]", key)[-1], "")
+    if unit == "bytes":
+        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     axes.set_xlabel(plain(key) + (f" ({unit})" if unit else ""))
     return {value: number for value, (number, _) in zip(distinct, numbers)}
 
@@ -105,7 +114,7 @@ def draw_along(axes: Any, key: str, lines: Sequence[Line], metric: Metric) -> di
         return sorted(point for point in found if not math.isnan(point[1]))
 
     # Nothing lies between two names, so no line joins them.
-    apart = {} if all(map(quantity, places)) else {"linestyle": "none", "markersize": 6}
+    apart = {} if all(map(_number, places)) else {"linestyle": "none", "markersize": 6}
     means = []
     for number, line in enumerate(lines):
         if points := estimates(line.points):
@@ -121,11 +130,22 @@ def draw_along(axes: Any, key: str, lines: Sequence[Line], metric: Metric) -> di
 
 def draw_bounds(axes: Any, key: str, lines: Sequence[Line], places: dict[Any, float],
                 bounds: Bounds, measure: str) -> None:
-    """Lines that differ only in their way of caching share a band."""
-    bands = {tuple((places[one.first.parameters[key]], *band_of(one, bounds, measure))
-                   for one in line.points) for line in lines}
-    for band in sorted(bands):
-        draw_band(axes, band)
+    """Lines that differ only in their way of caching share a band.
+
+    Where there are several bands, each has the colour and the name of the first of its lines.
+    """
+    first_lines: dict[tuple[tuple[float, float, float], ...], int] = {}
+    for number, line in enumerate(lines):
+        band = sorted((places[one.first.parameters[key]], *band_of(one, bounds, measure))
+                      for one in line.points)
+        if known := tuple(point for point in band if not math.isnan(point[1])):
+            first_lines.setdefault(known, number)
+    for known, number in first_lines.items():
+        style = {"color": GREY, "label": "The optimum lies here"} if len(first_lines) == 1 else {
+            "color": line_style(number)["color"], "alpha": 0.2,
+            "label": plain(f"Optimum for {lines[number].name}", 50)}
+        # The edge keeps the band visible where the two bounds meet.
+        axes.fill_between(*np.transpose(known), linewidth=2.5, zorder=0, **style)
 
 
 def swept_keys(variants: Sequence[Variant]) -> list[str]:
