@@ -141,9 +141,10 @@ def draw_bounds(axes: Any, key: str, lines: Sequence[Line], places: dict[Any, fl
         if known := tuple(point for point in band if not math.isnan(point[1])):
             first_lines.setdefault(known, number)
     for known, number in first_lines.items():
-        style = {"color": GREY, "label": "The optimum lies here"} if len(first_lines) == 1 else {
-            "color": line_style(number)["color"], "alpha": 0.2,
-            "label": plain(f"Optimum for {lines[number].name}", 50)}
+        style: dict[str, Any] = {"color": GREY, "label": "The optimum lies here"}
+        if len(first_lines) > 1:
+            style = {"color": line_style(number)["color"], "alpha": 0.2,
+                     "label": plain(f"Optimum for {lines[number].name}", 50)}
         # The edge keeps the band visible where the two bounds meet.
         axes.fill_between(*np.transpose(known), linewidth=2.5, zorder=0, **style)
 
