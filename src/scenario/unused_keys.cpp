@@ -69,9 +69,9 @@ void UnusedKeys::note(const Value& value, const std::string& item, const UnusedR
     if (const std::string* reason = unused.reason_for(value)) {
         if (seen_.insert(id).second)
             warnings_.emplace_back(
-                id,
-                fmt::format("warning: {}: {} is not used: {}; remove it, unless you meant it to apply",
-                            value.place(), value.key, *reason));
+                id, fmt::format(
+                        "warning: {}: {} is not used: {}; remove it, unless you meant it to apply",
+                        value.place(), value.key, *reason));
         return;
     }
     used_.insert(std::move(id));

@@ -1,4 +1,5 @@
-// The expected values are those of independent simulators; docs/concepts/big.md has them beside the paper's.
+// The expected values are those of independent simulators; docs/concepts/big.md has them beside the
+// paper's.
 
 #include <cmath>
 

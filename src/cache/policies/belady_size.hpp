@@ -32,9 +32,10 @@ public:
 
     Place victim(auto& order) {
         if (samples_.at(order, order.bottom()).next_use >= never_again) return order.bottom();
-        return samples_.lowest(128, [now = static_cast<double>(future_->seen())](const Record& one) {
-            return (now - 1 - one.next_use) * one.weight;
-        });
+        return samples_.lowest(128,
+                               [now = static_cast<double>(future_->seen())](const Record& one) {
+                                   return (now - 1 - one.next_use) * one.weight;
+                               });
     }
 
     void on_evict(auto& order, Place place) {

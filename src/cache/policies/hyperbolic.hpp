@@ -24,8 +24,8 @@ public:
 
     /// The rank is the negative inverse of the paper's priority, which spares a division by 0.
     Place victim(auto& /*order*/) {
-        return samples_.lowest(64, 
-            [now = now_](const Record& one) { return (one.entered - now) / one.requests; });
+        return samples_.lowest(
+            64, [now = now_](const Record& one) { return (one.entered - now) / one.requests; });
     }
 
     void on_evict(auto& order, Place place) { samples_.remove(order, place); }

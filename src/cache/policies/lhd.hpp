@@ -47,7 +47,8 @@ public:
     /// A sample would seldom find a large newcomer soon enough, so the latest poor ones compete
     /// too.
     Place victim(auto& order) {
-        Place worst = samples_.lowest(is_exploring() ? 8 : 32, [&](const Record& one) { return density_of(one); });
+        Place worst = samples_.lowest(is_exploring() ? 8 : 32,
+                                      [&](const Record& one) { return density_of(one); });
         for (const ObjectId object : poor_newcomers_) {
             const Found found = order.find(object);
             if (found &&
