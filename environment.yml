@@ -27,6 +27,7 @@ dependencies:
   - zstd
   # Python plugins, tables and reports
   - python >=3.11
+  - libpython
   - pybind11
   - cloudpickle
   - h5py

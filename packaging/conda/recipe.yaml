@@ -38,10 +38,12 @@ requirements:
     - tomlplusplus
     - zlib
     - zstd
-    - python >=3.11
+    - python 3.13.*
+    - libpython
     - pybind11
   run:
     - python
+    - libpython
     - cloudpickle
     - h5py
     - matplotlib-base
