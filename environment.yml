@@ -26,8 +26,7 @@ dependencies:
   - zlib
   - zstd
   # Python plugins, tables and reports
-  - python >=3.11
-  - libpython
+  - python 3.13.*
   - pybind11
   - cloudpickle
   - h5py
