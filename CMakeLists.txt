@@ -55,6 +55,7 @@ find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(MPI REQUIRED COMPONENTS C)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(BZip2 REQUIRED)
+find_package(Iconv REQUIRED)
 find_package(LibLZMA REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(pugixml REQUIRED)
@@ -86,7 +87,7 @@ target_compile_definitions(cachenet PRIVATE
     OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX ZLIB_CONST LEMON_ONLY_TEMPLATES)
 target_link_libraries(cachenet PRIVATE
     cachenet_internals hdf5::hdf5 MPI::MPI_C OpenMP::OpenMP_CXX tomlplusplus::tomlplusplus
-    BZip2::BZip2 LibLZMA::LibLZMA ZLIB::ZLIB ${ZSTD_LIBRARY} pugixml::pugixml simdjson::simdjson
+    BZip2::BZip2 Iconv::Iconv LibLZMA::LibLZMA ZLIB::ZLIB ${ZSTD_LIBRARY} pugixml::pugixml simdjson::simdjson
     ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
 target_include_directories(cachenet SYSTEM PRIVATE ${METIS_INCLUDE_DIR} ${ZSTD_INCLUDE_DIR} ${LEMON_INCLUDE_DIR})
 

@@ -27,6 +27,7 @@ requirements:
     - hdf5 * nompi*
     - libboost-devel
     - libgomp
+    - libiconv
     - bzip2
     - fmt
     - isa-l
