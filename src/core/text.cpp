@@ -11,15 +11,6 @@
 namespace cachenet {
 namespace {
 
-template <class Number>
-std::optional<Number> parse_whole(std::string_view text) {
-    Number value{};
-    const char* end = text.data() + text.size();
-    const auto [stop, error] = std::from_chars(text.data(), end, value);
-    if (error != std::errc{} || stop != end) return std::nullopt;
-    return value;
-}
-
 std::size_t edit_distance(std::string_view a, std::string_view b) {
     std::vector<std::size_t> row(b.size() + 1);
     std::iota(row.begin(), row.end(), 0);
@@ -81,13 +72,12 @@ std::string lower_case(std::string_view text) {
     return lower;
 }
 
-std::optional<std::uint64_t> parse_unsigned(std::string_view text) {
-    return parse_whole<std::uint64_t>(text);
-}
-
 std::optional<double> parse_real(std::string_view text) {
-    const auto value = parse_whole<double>(text);
-    return value && std::isfinite(*value) ? value : std::nullopt;
+    double value = 0;
+    const char* end = text.data() + text.size();
+    const auto [stop, error] = std::from_chars(text.data(), end, value);
+    if (error != std::errc{} || stop != end || !std::isfinite(value)) return std::nullopt;
+    return value;
 }
 
 std::string quote(std::string_view text) {

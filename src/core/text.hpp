@@ -36,9 +36,19 @@ constexpr bool is_letter(char c) {
 /// With ASCII letters in lower case.
 std::string lower_case(std::string_view text);
 
-/// The whole of `text` as a number, or nothing. Reals are finite.
-std::optional<std::uint64_t> parse_unsigned(std::string_view text);
+/// The whole of `text` as a finite number, or nothing.
 std::optional<double> parse_real(std::string_view text);
+
+/// The whole of `text` as a whole number without a sign, or nothing.
+inline std::optional<std::uint64_t> parse_unsigned(std::string_view text) {
+    std::uint64_t number = 0;
+    for (const char c : text) {
+        if (!is_digit(c) || __builtin_mul_overflow(number, 10, &number) ||
+            __builtin_add_overflow(number, c - '0', &number))
+            return std::nullopt;
+    }
+    return text.empty() ? std::nullopt : std::optional(number);
+}
 
 /// In double quotes with backslash escapes: a valid string in TOML and in JSON.
 std::string quote(std::string_view text);

@@ -26,6 +26,12 @@ public:
         return {block_.view().data() + consumed_, block_.size() - consumed_};
     }
     void consume(std::size_t count) { consumed_ += count; }
+    /// Goes back to an offset, and returns true, if no bytes have been dropped from memory yet.
+    bool go_back_to(std::uint64_t offset) {
+        if (loaded_ != block_.size()) return false;
+        consumed_ = offset;
+        return true;
+    }
 
     /// Adds a block to the unread bytes, which may move. False at the end.
     bool load_more() {

@@ -90,6 +90,13 @@ std::optional<std::string_view> LineReader::next_from_new_block() {
     return line;
 }
 
+bool LineReader::rewind() {
+    if (!stream_->go_back_to(start_)) return false;
+    line_number_ = 0;
+    is_unended_ = false;
+    return true;
+}
+
 std::string LineReader::unended_last_line() const {
     const auto* file = dynamic_cast<const InputFile*>(stream_.get());
     const std::string tail = file == nullptr || file->is_growing() ? "" : file->tail(longest_line);

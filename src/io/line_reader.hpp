@@ -41,6 +41,9 @@ public:
     /// block ends depends on the file alone. The block is empty only at the end of the file.
     LineBlock next_block(std::size_t most_lines);
 
+    /// Goes back to the first line of a file, and returns true, if that is still in memory.
+    bool rewind();
+
     /// The last line if nothing ends it, as in a file that was cut off. Empty otherwise, and where
     /// only reading the whole file would tell.
     std::string unended_last_line() const;
@@ -66,6 +69,7 @@ private:
     std::optional<std::string_view> next_from_new_block();
 
     std::unique_ptr<ByteStream> stream_;
+    std::uint64_t start_ = stream_->offset();  // A byte order mark may come before it.
     std::size_t longest_;
     char ending_ = '\n';
     bool is_unended_ = false;

@@ -8,6 +8,7 @@
 namespace cachenet {
 
 bool is_filler(std::string_view line) {
+    if (!line.empty() && (is_letter(line.front()) || is_digit(line.front()))) return false;
     // What a spreadsheet writes for a failed formula is a damaged record.
     for (const char* error : {"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}) {
         if (line.starts_with(error)) return false;
@@ -16,7 +17,7 @@ bool is_filler(std::string_view line) {
            line.find_first_not_of(" \t\r,;\"\x1A") == std::string_view::npos;
 }
 
-TextSample::TextSample(LineReader lines, std::size_t most_records) {
+TextSample::TextSample(LineReader& lines, std::size_t most_records) {
     constexpr std::size_t most_bytes = 4 << 20;
     constexpr std::size_t most_comments = 20;
     coding = lines.file().coding();
@@ -75,10 +76,8 @@ char find_delimiter(const TextSample& sample) {
     return best;
 }
 
-bool is_missing(std::string_view field) {
-    if (field.size() <= 1) return field.empty() || field.front() == '-';
-    return field.size() <= 4 && !is_digit(field.front()) &&
-           is_among(" na n/a #n/a nan null none \\n ", lower_case(field));
+bool is_word_for_missing(std::string_view field) {
+    return is_among(" na n/a #n/a nan null none \\n ", lower_case(field));
 }
 
 std::string plain_name(std::string_view name) {

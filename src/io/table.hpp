@@ -29,7 +29,9 @@ struct TextSample {
     /// Throws InputError for a file that is not text.
     explicit TextSample(const std::filesystem::path& path, std::size_t most_records = 1000)
         : TextSample(LineReader(path), most_records) {}
-    explicit TextSample(LineReader lines, std::size_t most_records = 1000);
+    explicit TextSample(LineReader&& lines, std::size_t most_records = 1000)
+        : TextSample(lines, most_records) {}
+    explicit TextSample(LineReader& lines, std::size_t most_records = 1000);
 
     std::vector<Line> records;
     std::vector<Line> comments;  ///< The last of those before the first few records.
@@ -48,8 +50,16 @@ std::vector<Row> rows_of(const TextSample& sample, FieldSplitter splitter,
 /// The one that splits most of the first records alike, or `FieldSplitter::whole_line`.
 char find_delimiter(const TextSample& sample);
 
-/// Whether it is one of the words that stand for a missing value, such as "-" and "n/a".
-bool is_missing(std::string_view field);
+/// Whether a field is "n/a", "null" or a like word, in any case.
+bool is_word_for_missing(std::string_view field);
+
+/// Whether a field is empty, a dash, or a word that stands for a missing value.
+inline bool is_missing(std::string_view field) {
+    if (field.size() <= 1) return field.empty() || field.front() == '-';
+    const char first = field.front();
+    return field.size() <= 4 && (first == 'n' || first == 'N' || first == '#' || first == '\\') &&
+           is_word_for_missing(field);
+}
 
 /// A column's name in lower case, without all that is no letter or digit.
 std::string plain_name(std::string_view name);

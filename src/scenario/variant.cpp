@@ -101,8 +101,8 @@ std::uint64_t Variant::digest(Paths paths) const {
     for (const std::filesystem::path& path : inputs()) {
         InputFile file(path, settings_.seen_files().find(path));
         file.load_more();
-        text +=
-            fmt::format("{} {} {}", file.size(), file.unread(), file.tail(file.unread().size()));
+        text.append(std::to_string(file.size())).append(" ").append(file.unread()).append(" ");
+        text += file.tail(file.unread().size());
         std::string_view rest = text;
         hash = hash_words(hash, rest);
         text.erase(0, text.size() - rest.size());

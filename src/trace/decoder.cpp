@@ -16,10 +16,17 @@ std::unique_ptr<ByteStream> TraceInput::open() const {
     return open_input(path, options.files.empty() ? std::nullopt : options.files[number].extent);
 }
 
+LineReader TraceInput::open_lines() const {
+    std::optional<LineReader> lines = std::exchange(rewound_, std::nullopt);
+    return lines ? std::move(*lines) : LineReader(open());
+}
+
 const TextSample& TraceInput::sample() const {
     constexpr std::size_t lines_of_log = 200;
     if (!sample_) {
-        sample_.emplace(LineReader(start_ ? std::move(start_) : open()), lines_of_log);
+        LineReader lines(start_ ? std::move(start_) : open());
+        sample_.emplace(lines, lines_of_log);
+        if (lines.rewind()) rewound_ = std::move(lines);
         // Within wrappers, many lines may be other output or parts of lines.
         const bool is_wrapped = has_wrappers(*sample_);
         if (is_wrapped) sample_.emplace(LineReader(open()));

@@ -76,6 +76,8 @@ public:
 
     /// Opens the file once more, to the length that the study first saw.
     std::unique_ptr<ByteStream> open() const;
+    /// Opens the file as text, or hands on the reader of the sample if that can start again.
+    LineReader open_lines() const;
     /// Returns the first bytes of the file, decompressed.
     std::string_view head() const { return head_; }
     /// Returns the first lines without their wrappers: enough to tell the layout of a log.
@@ -90,6 +92,7 @@ public:
 
 private:
     mutable std::unique_ptr<ByteStream> start_;  // The sample is read from this stream.
+    mutable std::optional<LineReader> rewound_;
     std::string head_;
     mutable std::optional<TextSample> sample_;
     mutable std::optional<TextSample> long_sample_;

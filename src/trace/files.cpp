@@ -66,7 +66,7 @@ public:
         : JoinedDecoder(std::move(sources), std::move(traits), std::move(ahead)),
           readers_(sources_.size()) {
         std::ranges::stable_sort(sources_, {}, &LazySource::first_time);
-        for (std::size_t i = 0; i < sources_.size(); ++i) next_.emplace(sources_[i].first_time, i);
+        line_up(0);
     }
 
     std::size_t read(std::span<TraceRecord> records) override {
@@ -75,7 +75,10 @@ public:
             latest_ = next_.top().second;
             next_.pop();
             Reader& reader = readers_[latest_];
-            if (!reader.decoder) reader.decoder = sources_[latest_].open();
+            if (!reader.decoder) {
+                reader.decoder = sources_[latest_].open();
+                line_up(latest_ + 1);
+            }
             const Next runner_up = next_.empty() ? Next{never, 0} : next_.top();
             while (has_more(reader)) {
                 const TraceRecord& record = reader.ahead.view()[reader.taken];
@@ -104,6 +107,11 @@ private:
         std::size_t taken = 0;
         double share = 0;
     };
+
+    /// A source joins the heap only when the one before it is opened, which keeps the heap small.
+    void line_up(std::size_t source) {
+        if (source < sources_.size()) next_.emplace(sources_[source].first_time, source);
+    }
 
     /// Refills the reader's buffer if it is empty, and closes a reader that has no more records.
     bool has_more(Reader& reader) {

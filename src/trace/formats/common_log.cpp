@@ -1,5 +1,4 @@
-#include <bit>
-#include <cstring>
+#include <array>
 #include <set>
 
 #include <fmt/format.h>
@@ -7,6 +6,7 @@
 #include "core/text.hpp"
 #include "trace/formats/column_names.hpp"
 #include "trace/formats/formats.hpp"
+#include "trace/formats/log_fields.hpp"
 #include "trace/formats/text_decoder.hpp"
 
 /// A line of the Common Log Format is `client ident user [time] "GET url HTTP/1.1" status size`. It
@@ -17,47 +17,10 @@ namespace {
 
 constexpr std::string_view advice_on_logs =
     "paste the server's log_format or LogFormat into workload.log_format";
-
-/// Returns the position of the first blank, quote or control character from `at` on, or the end.
-/// It looks at eight bytes at a time, which spares most words a mispredicted branch.
-std::size_t end_of_plain_text(std::string_view text, std::size_t at) {
-    static_assert(std::endian::native == std::endian::little);
-    constexpr std::uint64_t each_byte = 0x0101010101010101;
-    for (std::uint64_t word = 0; at + sizeof word <= text.size(); at += sizeof word) {
-        std::memcpy(&word, text.data() + at, sizeof word);
-        // The subtraction sets the top bit of the first byte that is no greater than a quote.
-        const std::uint64_t low = (word - ('"' + 1) * each_byte) & ~word & 0x80 * each_byte;
-        if (low != 0) return at + std::countr_zero(low) / 8;
-    }
-    while (at < text.size() && static_cast<unsigned char>(text[at]) > '"') ++at;
-    return at;
-}
-
-/// Takes the next field: a word, a list with commas, or what stands in quotes or brackets. A
-/// `key=value` pair is one field. Returns false at the end, and for a quote that is left open.
-bool take_log_field(std::string_view& rest, std::string_view& field) {
-    const auto is_blank = [](char c) { return c == ' ' || c == '\t'; };
-    while (!rest.empty() && is_blank(rest.front())) rest.remove_prefix(1);
-    if (rest.empty()) return false;
-    std::size_t end = 0;
-    if (rest.starts_with("\"-\" ")) {  // This commonest of quoted fields needs no search.
-        field = rest.substr(1, 1);
-        end = 3;
-    } else if (rest.front() == '"' || rest.front() == '[') {
-        end = rest.front() == '"' ? closing_quote(rest, 0) : rest.find(']');
-        if (end == std::string_view::npos) return false;
-        field = rest.substr(1, end++ - 1);
-    } else {
-        for (; (end = end_of_plain_text(rest, end)) < rest.size(); ++end) {
-            if (is_blank(rest[end]) && rest[end - 1] != ',') break;
-            if (rest[end] == '"' && rest[end - 1] == '=') end = closing_quote(rest, end);
-            if (end == std::string_view::npos) return false;
-        }
-        field = rest.substr(0, end);
-    }
-    rest.remove_prefix(end);
-    return true;
-}
+/// Any further fields of a line are left out.
+constexpr std::size_t most_log_fields = 100;
+/// The most roles that a log's first lines may lack, and later ones have.
+constexpr std::size_t most_late_fields = 4;
 
 /// Returns the position of the bracket before the time. An IPv6 address may stand in brackets too.
 std::size_t find_log_time(std::string_view line) {
@@ -75,12 +38,12 @@ std::size_t find_log_time(std::string_view line) {
 std::optional<std::pair<std::size_t, std::size_t>> shape_of_line(std::string_view line) {
     const std::size_t opens = find_log_time(line);
     if (opens == std::string_view::npos) return std::nullopt;
-    std::size_t time = 0;
-    std::string_view field;
-    for (std::string_view rest = line.substr(0, opens); take_log_field(rest, field);) ++time;
-    std::size_t request = time;
-    for (std::string_view rest = line.substr(opens); take_log_field(rest, field); ++request) {
-        if (request > time && !RequestLine(field).method.empty()) return {{time, request}};
+    std::array<std::string_view, most_log_fields> fields;
+    const std::size_t time = split_log_fields(line.substr(0, opens), fields);
+    const std::size_t count =
+        time + split_log_fields(line.substr(opens), std::span(fields).subspan(time));
+    for (std::size_t request = time + 1; request < count; ++request) {
+        if (!RequestLine(fields[request]).method.empty()) return {{time, request}};
     }
     // A server puts quotes around a malformed request too.
     const std::size_t closes = line.find(']', opens);
@@ -131,8 +94,6 @@ public:
     }
 
 private:
-    static constexpr std::size_t most_fields = 100;
-
     /// A role that the first lines have no value for, with the test that tells its values.
     struct LateField {
         Role role;
@@ -140,24 +101,18 @@ private:
         bool (*test)(std::string_view);
     };
 
-    [[gnu::flatten]] Fields split(std::string_view line) override {
-        fields_.clear();
+    Fields split(std::string_view line) override {
         const std::size_t opens = std::min(find_log_time(line), line.size());
-        std::string_view field;
-        std::string_view rest = line.substr(0, opens);
-        while (fields_.size() < time_ && take_log_field(rest, field))
-            fields_.emplace_back(field.data(), field.size());
-        fields_.resize(time_);
-        for (rest = line.substr(opens);
-             fields_.size() < most_fields && take_log_field(rest, field);)
-            fields_.emplace_back(field.data(), field.size());
-        if (fields_.size() < (lines_.is_unended() ? std::max(needed_, usual_) : needed_))
+        const std::span<std::string_view> room = std::span(fields_).first(most_log_fields);
+        const std::size_t before_time = split_log_fields(line.substr(0, opens), room.first(time_));
+        std::fill(room.begin() + before_time, room.begin() + time_, std::string_view{});
+        const std::size_t count = time_ + split_log_fields(line.substr(opens), room.subspan(time_));
+        if (count < (lines_.is_unended() ? std::max(needed_, usual_) : needed_))
             throw BadLine(excerpt(line) + " is not a whole line of the Common Log Format");
         for (const std::size_t column : keyed_) {
-            if (column < fields_.size()) fields_[column] = value_in(fields_[column]);
+            if (column < count) fields_[column] = value_in(fields_[column]);
         }
-        if (!late_.empty()) take_late_fields();
-        return fields_;
+        return late_.empty() ? room.first(count) : with_late_fields(count);
     }
 
     /// Gives the layout a column for each role that only later lines may have. Such a value stands
@@ -178,10 +133,11 @@ private:
         }
     }
 
-    void take_late_fields() {
-        std::array<std::string_view, 4> found{};
+    /// Returns the usual fields of a line that has `count`, and then a field for each late role.
+    Fields with_late_fields(std::size_t count) {
+        std::array<std::string_view, most_late_fields> found{};
         const auto consider = [&](std::size_t column) {
-            if (column >= fields_.size() || fields_[column].size() < 3) return;
+            if (column >= count || fields_[column].size() < 3) return;
             std::string_view value = fields_[column];
             for (std::size_t i = 0; i < late_.size(); ++i) {
                 // An empty column may be the referrer or the upstream server, which name hosts too.
@@ -194,9 +150,10 @@ private:
             }
         };
         for (const std::size_t column : empty_) consider(column);
-        for (std::size_t column = usual_end_; column < fields_.size(); ++column) consider(column);
-        fields_.resize(usual_end_ + late_.size());
+        for (std::size_t column = usual_end_; column < count; ++column) consider(column);
+        for (std::size_t column = count; column < usual_end_; ++column) fields_[column] = {};
         for (std::size_t i = 0; i < late_.size(); ++i) fields_[late_[i].column] = found[i];
+        return std::span(fields_).first(usual_end_ + late_.size());
     }
 
     static std::string_view value_in(std::string_view pair) {
@@ -206,9 +163,9 @@ private:
 
     /// Names the fields that have the form `key=value` by their keys.
     void name_fields(TextLayout& layout, SampleRows& sample) {
-        usual_ = most_fields;
+        usual_ = most_log_fields;
         for (const Row& row : sample.rows) {
-            layout.fields = std::min(std::max(layout.fields, row.fields.size()), most_fields);
+            layout.fields = std::min(std::max(layout.fields, row.fields.size()), most_log_fields);
             if (&row != &sample.rows.back() || sample.rows.size() == 1)
                 usual_ = std::min(usual_, row.fields.size());
         }
@@ -341,7 +298,7 @@ private:
     std::vector<std::size_t> empty_;  // The unused columns that have no value in the first lines.
     std::vector<LateField> late_;
     std::vector<std::size_t> keyed_;
-    std::vector<std::string_view> fields_;
+    std::array<std::string_view, most_log_fields + most_late_fields> fields_;
 };
 
 }  // namespace

@@ -117,7 +117,7 @@ std::optional<Operation> store_operation(std::string_view word) {
     return std::nullopt;
 }
 
-CacheStatus cache_status_in(std::string_view field) {
+[[gnu::noinline]] CacheStatus cache_status_in(std::string_view field) {
     // Where the field lists a chain of caches, the last one is the edge.
     field = trimmed(field.substr(field.rfind(',') + 1));
     if (field == "1" || field == "0") return field == "1" ? CacheStatus::hit : CacheStatus::miss;
@@ -154,7 +154,7 @@ bool is_cache_status(std::string_view field) {
 bool is_cache_control(std::string_view field) {
     // A browser's own header mostly says max-age=0 or no-cache.
     return has_directive(field, [](std::string_view directive) {
-        return directive != "max-age=0" &&
+        return !directive.empty() && is_letter(directive.front()) && directive != "max-age=0" &&
                has_shape(directive, "public|private|no-store|max-age=#|s-maxage=#");
     });
 }
@@ -166,7 +166,7 @@ bool forbids_storing(std::string_view header) {
     });
 }
 
-std::optional<ByteRange> range_in(std::string_view field) {
+[[gnu::noinline]] std::optional<ByteRange> range_in(std::string_view field) {
     if (equals_in_any_case(field.substr(0, 5), "bytes") && field.size() > 6)
         field = trimmed(field.substr(field.substr(5, 3) == "%20" ? 8 : 6));
     ByteRange range;
@@ -190,11 +190,13 @@ std::string_view without_port(std::string_view address) {
 }
 
 bool is_ip_address(std::string_view field) {
+    const auto is_of_version_4 = [](char c) { return is_digit(c) || c == '.'; };
+    const auto is_of_version_6 = [&](char c) {
+        return is_of_version_4(c) || c == ':' || (is_letter(c) && (c | 0x20) <= 'f');
+    };
     field = without_port(field.substr(0, field.find(',')));
-    if (std::ranges::count(field, ':') >= 2)
-        return field.find_first_not_of("0123456789abcdefABCDEF:.") == std::string_view::npos;
-    return std::ranges::count(field, '.') == 3 &&
-           field.find_first_not_of("0123456789.") == std::string_view::npos;
+    if (std::ranges::count(field, ':') >= 2) return std::ranges::all_of(field, is_of_version_6);
+    return std::ranges::count(field, '.') == 3 && std::ranges::all_of(field, is_of_version_4);
 }
 
 bool is_host_name(std::string_view field) {

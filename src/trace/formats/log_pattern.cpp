@@ -78,16 +78,20 @@ public:
             layout.has_request_lines = !options_.columns.contains(Role::object);
         }
         const auto sample = rows_of_log(
-            input, [this](std::string_view line) { return pattern_.split(line); },
+            input, [this](std::string_view line) { return CustomDecoder::split(line); },
             "nor do most other lines");
         complete(layout, sample, input);
         use(std::move(layout));
     }
 
 private:
-    Fields split(std::string_view line) override { return pattern_.split(line); }
+    Fields split(std::string_view line) override {
+        if (pattern_.split(line, fields_) && !fields_.empty()) return fields_;
+        throw BadLine(excerpt(line) + " does not fit workload.log_format");
+    }
 
     LogPattern pattern_;
+    std::vector<std::string_view> fields_;
 };
 
 }  // namespace
@@ -208,25 +212,20 @@ std::size_t LogPattern::end_of(const Variable& variable, std::string_view rest) 
     return at;
 }
 
-Fields LogPattern::split(std::string_view line) {
-    if (const Fields fields = try_split(line); !fields.empty()) return fields;
-    throw BadLine(excerpt(line) + " does not fit workload.log_format");
-}
-
-Fields LogPattern::try_split(std::string_view line) {
-    fields_.clear();
-    if (!line.starts_with(start_)) return {};
+bool LogPattern::split(std::string_view line, std::vector<std::string_view>& fields) const {
+    fields.clear();
+    if (!line.starts_with(start_)) return false;
     std::string_view rest = line.substr(start_.size());
     for (const Variable& variable : variables_) {
         const bool is_last = &variable == &variables_.back();
         const std::size_t end = !variable.after.empty() ? end_of(variable, rest)
                                 : is_last               ? rest.size()
                                                         : std::min(rest.find('/'), rest.find(' '));
-        if (end == nothing) return {};
-        fields_.push_back(rest.substr(0, end));
+        if (end == nothing) return false;
+        fields.push_back(rest.substr(0, end));
         rest.remove_prefix(end + variable.after.size());
     }
-    return fields_;
+    return true;
 }
 
 std::unique_ptr<TraceDecoder> open_custom_log(const TraceInput& input) {

@@ -15,10 +15,8 @@ public:
 
     /// Returns the names of the format's variables, as nginx spells them.
     std::vector<std::string> names() const;
-    /// Splits a line into fields that are valid until the next call, or throws BadLine.
-    Fields split(std::string_view line);
-    /// Splits a line as `split` does, but returns no fields for one that does not fit.
-    Fields try_split(std::string_view line);
+    /// Replaces `fields` by those of a line. Returns false if the line does not fit.
+    bool split(std::string_view line, std::vector<std::string_view>& fields) const;
 
 private:
     struct Variable {
@@ -39,7 +37,6 @@ private:
 
     std::string start_;
     std::vector<Variable> variables_;
-    std::vector<std::string_view> fields_;
 };
 
 }  // namespace cachenet

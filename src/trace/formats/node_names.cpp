@@ -35,7 +35,7 @@ NodeNames::NodeNames(const TraceOptions& options) : options_(options) {
     }
 }
 
-std::optional<NodeId> NodeNames::find(std::string_view field) {
+[[gnu::noinline]] std::optional<NodeId> NodeNames::find(std::string_view field) {
     constexpr std::size_t most_spellings = 100'000;
     if (const auto found = exact_.find(field); found != exact_.end()) return found->second;
     const std::optional<NodeId> node = options_.found_nodes ? options_.found_nodes->number_of(field)

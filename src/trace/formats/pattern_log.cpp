@@ -10,45 +10,57 @@
 namespace cachenet {
 namespace {
 
-/// A PatternSet splits each line by the first pattern of a known layout that it fits.
-class PatternSet {
-public:
-    explicit PatternSet(const KnownLayout& known) {
-        for (const std::string_view text : known.patterns) {
-            LineForm& form = forms_.emplace_back(LineForm{LogPattern(text)});
-            const std::vector<std::string> own = form.pattern.names();
-            form.signs = signs_among(own, known.signs);
-            for (const std::string& name : own) {
-                form.columns.push_back(std::ranges::find(names_, name) - names_.begin());
-                if (form.columns.back() == names_.size()) names_.push_back(name);
-            }
-        }
-    }
-
-    /// Returns the names of the fields of all patterns.
-    const std::vector<std::string>& names() const { return names_; }
-
-    /// Returns fields that are valid until the next call, or none for a line that fits no pattern.
-    Fields split(std::string_view line) {
-        for (LineForm& form : forms_) {
-            const Fields own = form.pattern.try_split(line);
-            if (own.empty() || !has_all_signs(own, form.signs)) continue;
-            fields_.assign(names_.size(), {});
-            for (std::size_t i = 0; i < own.size(); ++i) fields_[form.columns[i]] = own[i];
-            return fields_;
-        }
-        return {};
-    }
-
-private:
+/// The patterns of a known layout, and the names of the fields that any of them has.
+struct KnownPatterns {
     struct LineForm {
         LogPattern pattern;
         std::vector<ColumnShape> signs{};
         std::vector<std::size_t> columns{};  // For each of its fields, the number among all names.
     };
 
-    std::vector<LineForm> forms_;
-    std::vector<std::string> names_;
+    explicit KnownPatterns(const KnownLayout& known) {
+        for (const std::string_view text : known.patterns) {
+            LineForm& form = forms.emplace_back(LineForm{LogPattern(text)});
+            const std::vector<std::string> own = form.pattern.names();
+            form.signs = signs_among(own, known.signs);
+            for (const std::string& name : own) {
+                form.columns.push_back(std::ranges::find(names, name) - names.begin());
+                if (form.columns.back() == names.size()) names.push_back(name);
+            }
+        }
+    }
+
+    std::vector<LineForm> forms;
+    std::vector<std::string> names;
+};
+
+/// Each file of a trace is tried with every layout's patterns, so they are parsed only once.
+const KnownPatterns& patterns_of(const KnownLayout& known) {
+    static const std::vector<KnownPatterns> all(known_layouts().begin(), known_layouts().end());
+    return all[&known - known_layouts().data()];
+}
+
+/// A PatternSet splits each line by the first pattern of a known layout that it fits.
+class PatternSet {
+public:
+    explicit PatternSet(const KnownLayout& known) : patterns_(patterns_of(known)) {}
+
+    const std::vector<std::string>& names() const { return patterns_.names; }
+
+    /// Returns fields that are valid until the next call, or none for a line that fits no pattern.
+    Fields split(std::string_view line) {
+        for (const KnownPatterns::LineForm& form : patterns_.forms) {
+            if (!form.pattern.split(line, own_) || !has_all_signs(own_, form.signs)) continue;
+            fields_.assign(names().size(), {});
+            for (std::size_t i = 0; i < own_.size(); ++i) fields_[form.columns[i]] = own_[i];
+            return fields_;
+        }
+        return {};
+    }
+
+private:
+    const KnownPatterns& patterns_;
+    std::vector<std::string_view> own_;  // The fields in the order of the pattern that was tried.
     std::vector<std::string_view> fields_;
 };
 

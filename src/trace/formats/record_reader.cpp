@@ -46,7 +46,8 @@ RecordReader::RecordReader(const TextLayout& layout, const TraceOptions& options
     if (options.needs_urls()) urls_.emplace(options);
 }
 
-// In so large a unit, GCC would otherwise call even the shortest functions of string_view.
+// Without `flatten`, GCC would call even the shortest functions of string_view in so large a unit.
+// The long functions that this one calls are marked `noinline`.
 [[gnu::flatten]] TraceRecord RecordReader::read(Fields fields, const UnwrappedLine& line) {
     fields_ = fields;
     if (has_any(layout_.skips)) return blank_record(RecordKind::no_request);
@@ -152,7 +153,7 @@ unsigned RecordReader::status() const {
     return !layout_[Role::status] || (layout_.late.has(Role::status) && number == 0) ? 200 : number;
 }
 
-Operation RecordReader::operation_of_store() const {
+[[gnu::noinline]] Operation RecordReader::operation_of_store() const {
     const std::string_view word = field(Role::operation);
     if (!known_.writes.empty())
         return has_shape(word, known_.writes) ? Operation::write : Operation::read;

@@ -42,7 +42,7 @@ bool matches_wildcards(std::string_view value, std::string_view shape, std::stri
 
 }  // namespace
 
-bool has_shape(std::string_view value, std::string_view shape) {
+[[gnu::noinline]] bool has_shape(std::string_view value, std::string_view shape) {
     if (shape.starts_with('!')) return !has_shape(value, shape.substr(1));
     for (std::string_view letters; !shape.empty();) {
         const std::string_view one = shape.substr(0, shape.find('|'));

@@ -6,7 +6,7 @@ namespace cachenet {
 
 TextDecoder::TextDecoder(const TraceInput& input)
     : options_(input.options),
-      lines_(input.open()),
+      lines_(input.open_lines()),
       number_(input.number),
       wraps_json_(input.wrapping().wraps_json) {
     if (input.wrapping().kinds.any())

@@ -37,28 +37,7 @@ bool is_rounded_number(std::string_view field) {
            (field.substr(field.size() - 4, 2) == "E+" || field.substr(field.size() - 4, 2) == "e+");
 }
 
-}  // namespace
-
-// A number stands for itself, and any other text for its hash. "007" is not the number 7.
-ObjectId object_in_field(std::string_view field) {
-    const auto number = field.size() > 1 && field[0] == '0' ? std::nullopt : parse_unsigned(field);
-    if (number) return ObjectId{*number};
-    if (field.empty() || (field[0] == '#' && !is_filler(field)))
-        throw BadLine(
-            fmt::format("the object's field is {}", field.empty() ? "empty" : excerpt(field)));
-    if (!is_rounded_number(field)) return ObjectId{hash_text(field)};
-    const std::uint64_t exponent = parse_unsigned(field.substr(field.size() - 2)).value_or(99);
-    const std::optional<double> exact = parse_real(field);
-    if (exact && exponent < 15 && (exponent < 6 || exponent + 6 <= field.size()))
-        return ObjectId{static_cast<std::uint64_t>(std::llround(*exact))};
-    throw BadLine(
-        fmt::format("the id {} has lost digits, as in a spreadsheet; export the column as text",
-                    excerpt(field)));
-}
-
-Bytes size_in_field(std::string_view field, char delimiter, Bytes unit) {
-    if (const auto whole = parse_unsigned(field); whole && unit == 1 && *whole <= largest_object)
-        return *whole;
+[[gnu::noinline]] Bytes size_in_any_spelling(std::string_view field, char delimiter, Bytes unit) {
     if (is_missing(field) || field == "-1") return 0;
     if (unit > 1) {
         const double bytes = parse_real(plain_number(field, delimiter).value_or("")).value_or(-1) *
@@ -83,7 +62,33 @@ Bytes size_in_field(std::string_view field, char delimiter, Bytes unit) {
     return static_cast<Bytes>(bytes);
 }
 
-Time time_in_field(std::string_view field, char delimiter, Time unit, DateOrder order) {
+}  // namespace
+
+// A number stands for itself, and any other text for its hash. "007" is not the number 7.
+ObjectId object_in_field(std::string_view field) {
+    const auto number = field.size() > 1 && field[0] == '0' ? std::nullopt : parse_unsigned(field);
+    if (number) return ObjectId{*number};
+    if (field.empty() || (field[0] == '#' && !is_filler(field)))
+        throw BadLine(
+            fmt::format("the object's field is {}", field.empty() ? "empty" : excerpt(field)));
+    if (!is_rounded_number(field)) return ObjectId{hash_text(field)};
+    const std::uint64_t exponent = parse_unsigned(field.substr(field.size() - 2)).value_or(99);
+    const std::optional<double> exact = parse_real(field);
+    if (exact && exponent < 15 && (exponent < 6 || exponent + 6 <= field.size()))
+        return ObjectId{static_cast<std::uint64_t>(std::llround(*exact))};
+    throw BadLine(
+        fmt::format("the id {} has lost digits, as in a spreadsheet; export the column as text",
+                    excerpt(field)));
+}
+
+Bytes size_in_field(std::string_view field, char delimiter, Bytes unit) {
+    const std::optional<std::uint64_t> whole = parse_unsigned(field);
+    const bool is_plain = whole && unit == 1 && *whole <= largest_object;
+    return is_plain ? *whole : size_in_any_spelling(field, delimiter, unit);
+}
+
+[[gnu::noinline]] Time time_in_field(std::string_view field, char delimiter, Time unit,
+                                     DateOrder order) {
     const bool is_plain = delimiter != ';' || field.find('.') == std::string_view::npos;
     if (const auto exact = is_plain ? exact_time(field, unit) : std::nullopt) return *exact;
     if (const auto date =
@@ -120,7 +125,8 @@ Time time_in_field(std::string_view field, char delimiter, Time unit, DateOrder 
     throw BadLine(fmt::format("the time {} is neither a number nor a date", excerpt(field)));
 }
 
-std::optional<Time> ttl_in_field(std::string_view field, char delimiter, Time unit) {
+[[gnu::noinline]] std::optional<Time> ttl_in_field(std::string_view field, char delimiter,
+                                                   Time unit) {
     if (is_missing(field) || field == "-1") return std::nullopt;
     if (const auto exact = exact_time(field, unit)) return *exact;
     const std::string number = plain_number(field, delimiter).value_or("");

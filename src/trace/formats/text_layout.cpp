@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "core/hash.hpp"
 #include "core/text.hpp"
 #include "trace/formats/column_names.hpp"
 #include "trace/formats/http_fields.hpp"
@@ -339,12 +340,12 @@ bool SampleRows::mostly(std::size_t column, const Test& test, double least) cons
 std::vector<std::pair<std::string_view, std::string_view>> SampleRows::on_repeats(
     const std::vector<std::size_t>& keys, std::size_t column) const {
     std::vector<std::pair<std::string_view, std::string_view>> pairs;
-    std::unordered_map<std::string, std::string_view> last;
+    std::unordered_map<std::uint64_t, std::string_view> last(rows.size());  // By the keys' hash.
     for (const Row& row : rows) {
         if (std::max(std::ranges::max(keys), column) >= row.fields.size()) continue;
-        std::string joined;
-        for (const std::size_t key : keys) (joined += row.fields[key]) += '\n';
-        const auto [known, is_new] = last.try_emplace(joined, row.fields[column]);
+        std::uint64_t hash = 0;
+        for (const std::size_t key : keys) hash = scramble(hash) ^ hash_text(row.fields[key]);
+        const auto [known, is_new] = last.try_emplace(hash, row.fields[column]);
         if (!is_new)
             pairs.emplace_back(std::exchange(known->second, row.fields[column]),
                                row.fields[column]);
@@ -360,10 +361,12 @@ std::vector<std::size_t> positions_in(const std::vector<std::string>& header,
                                       std::string_view name) {
     std::vector<std::size_t> found;
     const auto simplified = [](std::string_view text) {
-        return plain_name(text).empty() ? std::string(trimmed(text)) : plain_name(text);
+        const std::string plain = plain_name(text);
+        return plain.empty() ? std::string(trimmed(text)) : plain;
     };
+    const std::string wanted = simplified(name);
     for (std::size_t i = 0; i < header.size(); ++i) {
-        if (simplified(header[i]) == simplified(name)) found.push_back(i);
+        if (simplified(header[i]) == wanted) found.push_back(i);
     }
     return found;
 }

@@ -38,7 +38,7 @@ std::optional<Time> TimeReader::time_in_hour(std::string_view text) const {
     return since;
 }
 
-void TimeReader::remember(std::string_view text, Time time) {
+[[gnu::noinline]] void TimeReader::remember(std::string_view text, Time time) {
     last_ = text;
     last_time_ = time;
     // The clock is the last of the form 0:00:00, since a year may stand before it with a colon.

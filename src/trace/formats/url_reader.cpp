@@ -5,7 +5,7 @@
 
 namespace cachenet {
 
-std::string_view UrlReader::read(std::string_view host, std::string_view target) {
+[[gnu::noinline]] std::string_view UrlReader::read(std::string_view host, std::string_view target) {
     take_apart(host, target);
     const auto match = options_.rules ? options_.rules->first_match(url_) : std::nullopt;
     rule_number_ = match ? *match + 1 : 0;

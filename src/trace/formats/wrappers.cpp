@@ -202,9 +202,10 @@ WrapperKinds kinds_in(const TextSample& sample) {
 bool describes_wrappers(const TraceOptions& options, WrapperKinds kinds, const TextSample& wrapped,
                         const TextSample& unwrapped) {
     if (!options.log_format.empty()) {
-        LogPattern pattern(options.log_format);
+        const LogPattern pattern(options.log_format);
+        std::vector<std::string_view> fields;
         const auto fits = [&](const TextSample::Line& line) {
-            return !pattern.try_split(line.text).empty();
+            return pattern.split(line.text, fields) && !fields.empty();
         };
         return std::ranges::count_if(wrapped.records, fits) >
                2 * std::ranges::count_if(unwrapped.records, fits);
