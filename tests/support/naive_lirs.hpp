@@ -13,12 +13,20 @@ public:
     bool lookup(Entry request) override {
         const std::vector<Entry> all = entries();
         const auto held = std::ranges::find(all, request.object, &Entry::object);
-        if (held == all.end()) return false;
+        if (held == all.end()) {
+            std::uint64_t used = 0;
+            for (const Entry& entry : all) used += capacity_.weight(entry.size);
+            const std::uint64_t weight = capacity_.weight(request.size);
+            fits_queue_ = weight <= capacity_.amount - most_lir() || weight * all.size() <= used;
+            return false;
+        }
         const bool was_in_stack = take_from_stack(request.object);
         std::erase(queue_, *held);
         push(*held, was_in_stack);
         return true;
     }
+
+    bool admits(ObjectId /*object*/) const override { return fits_queue_; }
 
     void insert(Entry entry, Usage& usage) override {
         const bool was_in_stack = take_from_stack(entry.object);
@@ -105,6 +113,7 @@ private:
 
     Capacity capacity_;
     std::uint32_t hir_share_;
+    bool fits_queue_ = true;  // Whether the object of the last miss does.
     std::vector<Item> stack_;
     std::vector<Entry> queue_;
 };

@@ -108,3 +108,30 @@ def test_the_later_baselines_miss_as_in_libcachesim(user, public_data):
     lirs, *sampling = (1 - hits for hits in user.values(user.run("one.toml"), "summary/hit_ratio"))
     assert lirs == pytest.approx(0.7888, abs=0.002)
     assert sampling == pytest.approx([0.7948, 0.8152, 0.6535], abs=0.01)
+
+
+def test_lirs_keeps_out_objects_that_are_larger_than_its_queue(user, public_data):
+    """The miss ratios are those of libCacheSim's commit aa0fc40. The largest objects have 68 KiB."""
+    trace = public_data / "traces/cloudPhysicsIO.oracleGeneral.bin"
+    user.write("one.toml", f"""
+        topology.levels = [1]
+        workload.trace = "{trace}"
+        cache.policy = "lirs"
+        strategy.name = "lce"
+        sweep.cache.capacity = ["2 MiB", "3 MiB", "5 MiB", "6 MiB"]
+        """)
+    misses = [1 - hits for hits in user.values(user.run("one.toml"), "summary/hit_ratio")]
+    assert misses == pytest.approx([0.8304, 0.8290, 0.8284, 0.8280], abs=0.002)
+
+
+def test_lirs_with_room_for_few_objects_is_the_same_in_bytes_as_in_objects(user):
+    user.write("one.toml", """
+        run.requests = 1e4
+        topology.levels = [1]
+        workload = { objects = 100, zipf = 0.8, size = "1 MB" }
+        cache.policy = "lirs"
+        strategy.name = "lce"
+        sweep.cache.capacity = [10, "10 MB"]
+        """)
+    in_objects, in_bytes = user.values(user.run("one.toml"), "summary/hit_ratio")
+    assert in_bytes == in_objects > 0.2

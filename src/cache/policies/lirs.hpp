@@ -31,6 +31,14 @@ public:
         note_request(order, found.place);
     }
 
+    /// A newcomer must fit in the queue, or it would push out LIR objects.
+    /// The paper's queue has at least one block, so ours takes any object of the mean size.
+    bool on_miss(auto& order, const Access& request, bool /*cache_is_full*/) const {
+        const std::uint64_t weight = lists_.weight(request.size);
+        return weight <= capacity_ - most_lir_ ||
+               Wide{weight} * order.size() <= lists_.used(lir) + lists_.used(hir);
+    }
+
     void on_offer(auto& /*order*/, const Access& access) {
         const Found ghost = ghosts_.find(access.object);
         was_in_stack_ = ghost && is_in_stack(ghosts_requests_[ghost.place]);
@@ -60,7 +68,7 @@ public:
     void on_resize(std::uint64_t amount) {
         most_lir_ =
             amount - std::min(std::max<std::uint64_t>(percent_of(amount, hir_share_), 1), amount);
-        most_ghosts_ = amount;
+        capacity_ = amount;
         trim_ghosts();
     }
 
@@ -74,7 +82,7 @@ public:
         list_requests(order, last_requests_);
         serialize_order(archive, ghosts_);
         list_requests(ghosts_, ghosts_requests_);
-        archive(requests_, ghosts_weight_, most_lir_, most_ghosts_);
+        archive(requests_, ghosts_weight_, most_lir_, capacity_);
     }
 
 private:
@@ -101,7 +109,7 @@ private:
     }
     /// The ghosts are in the order of their requests, so any that have left the stack go first.
     void trim_ghosts() {
-        while (ghosts_weight_ > most_ghosts_) erase_ghost(ghosts_.bottom());
+        while (ghosts_weight_ > capacity_) erase_ghost(ghosts_.bottom());
     }
 
     std::uint32_t hir_share_;
@@ -112,7 +120,7 @@ private:
     std::uint64_t requests_ = 0;
     std::uint64_t ghosts_weight_ = 0;
     std::uint64_t most_lir_ = 0;
-    std::uint64_t most_ghosts_ = 0;
+    std::uint64_t capacity_ = 0;  // The ghosts may weigh as much.
     bool was_in_stack_ = false;
 };
 
