@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <cstring>
 #include <string_view>
@@ -46,7 +47,16 @@ inline std::uint64_t hash_text(std::uint64_t hash, std::string_view text) {
 }
 
 inline std::uint64_t hash_text(std::string_view text) {
-    return hash_text(scramble(text.size() + 1), text);
+    const std::uint64_t start = scramble(text.size() + 1);
+    if (text.size() < 8 || std::endian::native != std::endian::little)
+        return hash_text(start, text);
+    // The bytes after the whole words are cut from the last eight, since a loop over them would end
+    // in a mispredicted branch.
+    std::uint64_t last = 0;
+    std::memcpy(&last, text.data() + text.size() - 8, 8);
+    const std::uint64_t rest =
+        __builtin_bswap64(last) & ((std::uint64_t{1} << text.size() % 8 * 8) - 1);
+    return scramble(hash_words(start, text) ^ rest);
 }
 
 }  // namespace cachenet

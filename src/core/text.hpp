@@ -41,11 +41,12 @@ std::optional<double> parse_real(std::string_view text);
 
 /// The whole of `text` as a whole number without a sign, or nothing.
 inline std::optional<std::uint64_t> parse_unsigned(std::string_view text) {
+    constexpr std::uint64_t most = ~std::uint64_t{0};
     std::uint64_t number = 0;
     for (const char c : text) {
-        if (!is_digit(c) || __builtin_mul_overflow(number, 10, &number) ||
-            __builtin_add_overflow(number, c - '0', &number))
+        if (!is_digit(c) || (number >= most / 10 && number > (most - (c - '0')) / 10))
             return std::nullopt;
+        number = 10 * number + (c - '0');
     }
     return text.empty() ? std::nullopt : std::optional(number);
 }

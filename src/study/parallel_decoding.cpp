@@ -39,28 +39,40 @@ bool holds_on_all(Communicator& ranks, bool holds) {
     return least == 1;
 }
 
-template <class T>
-void send_to(Communicator& ranks, int rank, T value) {
-    ExchangeBuffer buffer{rank};
-    Packer{buffer.bytes}(value);
-    ranks.exchange({&buffer, 1}, {});
-}
+/// Sends values to single ranks, and receives them. It keeps its buffer, since the pages of a new
+/// one for each round of blocks would cost as much as copying them.
+class Messenger {
+public:
+    explicit Messenger(Communicator& ranks) : ranks_(ranks) {}
 
-template <class T>
-T receive_from(Communicator& ranks, int rank) {
-    ExchangeBuffer buffer{rank};
-    ranks.exchange({}, {&buffer, 1});
-    T value{};
-    Unpacker{buffer.bytes.view()}(value);
-    return value;
-}
+    template <class T>
+    void send(int rank, T value) {
+        buffer_.rank = rank;
+        buffer_.bytes.clear();
+        Packer{buffer_.bytes}(value);
+        ranks_.exchange({&buffer_, 1}, {});
+    }
+
+    template <class T>
+    T receive(int rank) {
+        buffer_.rank = rank;
+        ranks_.exchange({}, {&buffer_, 1});
+        T value{};
+        Unpacker{buffer_.bytes.view()}(value);
+        return value;
+    }
+
+private:
+    Communicator& ranks_;
+    ExchangeBuffer buffer_;
+};
 
 /// Decodes this rank's blocks, a round ahead of rank 0. An answer without blocks says that it
 /// failed.
 void supply_blocks(ReadAhead& ahead, Communicator& ranks) {
-    while (true) {
+    for (Messenger messenger(ranks);;) {
         const bool has_decoded = succeeds([&] { ahead.decode_round(); });
-        const auto order = receive_from<DecodingOrder>(ranks, 0);
+        const auto order = messenger.receive<DecodingOrder>(0);
         if (order.kind == DecodingOrder::Kind::finish) return;
         if (order.kind == DecodingOrder::Kind::give_up) {
             succeeds([&] { ahead.give_up(order.file); });
@@ -68,7 +80,7 @@ void supply_blocks(ReadAhead& ahead, Communicator& ranks) {
         }
         std::vector<DecodedBlock> blocks;
         if (has_decoded) succeeds([&] { blocks = ahead.hand_over(order.file); });
-        send_to(ranks, 0, std::move(blocks));
+        messenger.send(0, std::move(blocks));
     }
 }
 
@@ -76,13 +88,14 @@ void supply_blocks(ReadAhead& ahead, Communicator& ranks) {
 void gather_blocks(const TraceOptions& options, NodeId node, Communicator& ranks,
                    ReadingRanks reading, const std::function<void(double)>& progress) {
     using enum DecodingOrder::Kind;
+    Messenger messenger(ranks);
     const auto tell_all = [&](DecodingOrder order) {
-        for (int rank = 1; rank < reading.count; ++rank) send_to(ranks, rank, order);
+        for (int rank = 1; rank < reading.count; ++rank) messenger.send(rank, order);
     };
     reading.give_up = [&](std::size_t file) { tell_all({give_up, file}); };
     reading.fetch = [&](int rank, std::size_t file) {
-        send_to(ranks, rank, DecodingOrder{hand_over, file});
-        auto blocks = receive_from<std::vector<DecodedBlock>>(ranks, rank);
+        messenger.send(rank, DecodingOrder{hand_over, file});
+        auto blocks = messenger.receive<std::vector<DecodedBlock>>(rank);
         if (blocks.empty()) throw Error("another rank could not decode its blocks");
         return blocks;
     };

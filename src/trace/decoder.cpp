@@ -6,14 +6,15 @@
 namespace cachenet {
 
 TraceInput::TraceInput(const TraceOptions& given, std::size_t number_of_file)
-    : options(given),
-      number(number_of_file),
-      path(given.path_of(number)),
-      start_(open()),
-      head_(start_->unread()) {}
+    : options(given), number(number_of_file), path(given.path_of(number)) {}
 
 std::unique_ptr<ByteStream> TraceInput::open() const {
     return open_input(path, options.files.empty() ? std::nullopt : options.files[number].extent);
+}
+
+std::string_view TraceInput::head() const {
+    if (!start_) start_ = open();
+    return start_->unread();
 }
 
 LineReader TraceInput::open_lines() const {

@@ -78,8 +78,8 @@ public:
     std::unique_ptr<ByteStream> open() const;
     /// Opens the file as text, or hands on the reader of the sample if that can start again.
     LineReader open_lines() const;
-    /// Returns the first bytes of the file, decompressed.
-    std::string_view head() const { return head_; }
+    /// Returns the first bytes of the file, decompressed. They are valid until `sample` is called.
+    std::string_view head() const;
     /// Returns the first lines without their wrappers: enough to tell the layout of a log.
     const TextSample& sample() const;
     /// Returns more of those lines, for a table. Its columns are told from fewer signs.
@@ -93,7 +93,6 @@ public:
 private:
     mutable std::unique_ptr<ByteStream> start_;  // The sample is read from this stream.
     mutable std::optional<LineReader> rewound_;
-    std::string head_;
     mutable std::optional<TextSample> sample_;
     mutable std::optional<TextSample> long_sample_;
     mutable std::shared_ptr<const Wrapping> wrapping_;

@@ -10,6 +10,8 @@ namespace {
 /// This many records keep a thread busy for some 10 ms, which dwarfs the wait for a round's last
 /// block.
 constexpr std::size_t records_for_a_thread = 1 << 15;
+/// Unlike threads, ranks cannot take over each other's files. Longer rounds even out their work.
+constexpr std::size_t longer_rounds_on_ranks = 3;
 /// One thread merges the records, and cannot keep up with more threads that decode.
 constexpr std::size_t most_useful_threads = 32;
 
@@ -85,7 +87,7 @@ ReadAhead::ReadAhead(const TraceOptions& options, ReadingRanks ranks, std::size_
         std::min(static_cast<std::size_t>(all_threads()) * ranks_.count, most_useful_threads);
     most_waiting_ = threads == 1 ? 0 : records_for_a_thread * threads / ranks_.count / readers;
     // On one rank the rounds begin small, as many readers want only the first records.
-    if (ranks_.count > 1) allowed_ = most_waiting_;
+    if (ranks_.count > 1) allowed_ = most_waiting_ *= longer_rounds_on_ranks;
 }
 
 void ReadAhead::add(std::size_t file, Time first_time, double bytes,
@@ -102,10 +104,10 @@ std::unique_ptr<TraceDecoder> ReadAhead::open(std::size_t file, TraceTraits trai
     return std::make_unique<FileReader>(shared_from_this(), file, std::move(traits));
 }
 
-/// Rank 0 also merges, so it has two turns for every three of another rank.
+/// Rank 0 also merges, so it has four turns for every five of another rank.
 int ReadAhead::rank_for(const File& file, std::size_t block) const {
     const std::size_t turn = file.position + (file.is_large ? block : 0);
-    return static_cast<int>((turn % (3 * ranks_.count - 1) + 1) % ranks_.count);
+    return static_cast<int>((turn % (5 * ranks_.count - 1) + 1) % ranks_.count);
 }
 
 bool ReadAhead::decode_ahead() {

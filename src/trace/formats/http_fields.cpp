@@ -117,7 +117,7 @@ std::optional<Operation> store_operation(std::string_view word) {
     return std::nullopt;
 }
 
-[[gnu::noinline]] CacheStatus cache_status_in(std::string_view field) {
+CacheStatus cache_status_in(std::string_view field) {
     // Where the field lists a chain of caches, the last one is the edge.
     field = trimmed(field.substr(field.rfind(',') + 1));
     if (field == "1" || field == "0") return field == "1" ? CacheStatus::hit : CacheStatus::miss;

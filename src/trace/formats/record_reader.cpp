@@ -16,15 +16,10 @@ bool is_dash(std::string_view field) {
     return field.empty() || field == "-";
 }
 
-std::uint64_t hash_of_host(std::string_view host) {
-    // Capitals, colons and brackets lie between "9" and "a", and no other character of a name does.
-    unsigned unusual = 0;
-    for (const char c : host) unusual |= c > '9' && c < 'a' ? 1 : 0;
-    if (unusual != 0) host = without_port(host);
+[[gnu::noinline]] std::uint64_t hash_of_host(std::string_view host) {
+    host = without_port(host);
     if (host.ends_with('.')) host.remove_suffix(1);
-    const auto is_capital = [](char c) { return c >= 'A' && c <= 'Z'; };
-    const bool has_capitals = unusual != 0 && std::ranges::any_of(host, is_capital);
-    return scramble(has_capitals ? hash_text(lower_case(host)) : hash_text(host));
+    return scramble(hash_text(lower_case(host)));
 }
 
 }  // namespace
@@ -191,13 +186,13 @@ Operation RecordReader::operation_of(std::string_view method, std::string_view t
 }
 
 CacheStatus RecordReader::cache_status() {
-    constexpr std::size_t most_remembered = 16;
-    std::string_view text = field(Role::cache_status);
+    return statuses_.get(field(Role::cache_status),
+                         [this](std::string_view text) { return meaning_of_cache_status(text); });
+}
+
+[[gnu::noinline]] CacheStatus RecordReader::meaning_of_cache_status(std::string_view text) const {
     if (text.ends_with(".0")) text.remove_suffix(2);  // A table of real numbers writes 1.0.
     if (text.empty()) return known_.omits_misses ? CacheStatus::miss : CacheStatus::unknown;
-    for (const auto& [remembered, meaning] : statuses_) {
-        if (remembered == text) return meaning;
-    }
     CacheStatus meaning = cache_status_in(text);
     if (!known_.hits.empty() && meaning != CacheStatus::pass) {
         const std::string_view edge = trimmed(text.substr(text.rfind(',') + 1));
@@ -205,7 +200,6 @@ CacheStatus RecordReader::cache_status() {
         if (meaning == CacheStatus::unknown || is_from_cache(meaning) != is_hit)
             meaning = is_hit ? CacheStatus::hit : CacheStatus::miss;
     }
-    if (statuses_.size() < most_remembered) statuses_.emplace_back(text, meaning);
     return meaning;
 }
 
@@ -258,7 +252,7 @@ ObjectId RecordReader::object(std::string_view target) {
         joined_.assign(target).append(query.starts_with('?') ? "" : "?").append(query);
         target = joined_;
     }
-    std::uint64_t salt = is_dash(host) ? 0 : hash_of_host(host);
+    std::uint64_t salt = is_dash(host) ? 0 : hashes_of_hosts_.get(host, hash_of_host);
     if (urls_) {
         // A scenario may give the host as the first of several columns that tell the object.
         const std::size_t first = layout_.qualifiers.empty() ? SIZE_MAX : layout_.qualifiers[0];

@@ -4,6 +4,7 @@
 #include "trace/formats/known_layouts.hpp"
 #include "trace/formats/node_names.hpp"
 #include "trace/formats/text_layout.hpp"
+#include "trace/formats/text_memo.hpp"
 #include "trace/formats/time_reader.hpp"
 #include "trace/formats/url_reader.hpp"
 #include "trace/formats/wrappers.hpp"
@@ -41,6 +42,7 @@ private:
     Operation operation_of(std::string_view method, std::string_view target, unsigned status) const;
     Operation operation_of_store() const;
     CacheStatus cache_status();
+    CacheStatus meaning_of_cache_status(std::string_view text) const;
     /// Returns the TTL that the line gives.
     std::optional<Time> ttl() const;
     /// Whether the log says that a response with a cacheable status was not to be stored.
@@ -80,8 +82,8 @@ private:
 
     TimeReader times_;
     TimeReader days_;
-    // A log has few cache statuses, so the first ones are remembered with their meaning.
-    std::vector<std::pair<std::string, CacheStatus>> statuses_;
+    TextMemo<CacheStatus> statuses_;
+    TextMemo<std::uint64_t> hashes_of_hosts_;
     std::string joined_;
 };
 

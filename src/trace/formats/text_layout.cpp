@@ -1,7 +1,5 @@
 #include "trace/formats/text_layout.hpp"
 
-#include <unordered_map>
-
 #include <fmt/format.h>
 
 #include "core/hash.hpp"
@@ -25,10 +23,12 @@ bool has_value(const Row& row, std::size_t column) {
     return column < row.fields.size() && !is_missing(row.fields[column]);
 }
 
-/// Returns the share of a column's values that pass a test, or nothing if it has none. It gives up
-/// with 0 when more than `most_failing` have failed.
+/// Returns the share of a column's values that pass a test, or nothing if it has none. With
+/// `least`, it stops once the share is certain to be below that or to reach it, and returns 0 or 1.
 std::optional<double> share_passing(const std::vector<Row>& rows, std::size_t column,
-                                    const SampleRows::Test& test, std::size_t most_failing) {
+                                    const SampleRows::Test& test, std::optional<double> least) {
+    const auto most_failing = static_cast<std::size_t>((1 - least.value_or(0)) * most_values + 1);
+    const auto most_passing = static_cast<std::size_t>(least.value_or(1) * most_values + 1);
     std::size_t count = 0;
     std::size_t failing = 0;
     std::string_view tested;
@@ -38,7 +38,8 @@ std::optional<double> share_passing(const std::vector<Row>& rows, std::size_t co
         // Many columns of a log seldom change from line to line.
         if (row.fields[column] != tested) passes = test(tested = row.fields[column]);
         if (!passes && ++failing > most_failing) return 0;
-        if (++count == most_values) break;
+        if (++count - failing > most_passing) return 1;
+        if (count == most_values) break;
     }
     if (count == 0) return std::nullopt;
     return static_cast<double>(count - failing) / static_cast<double>(count);
@@ -329,26 +330,29 @@ std::vector<std::string_view> SampleRows::values(std::size_t column) const {
 }
 
 double SampleRows::share(std::size_t column, const Test& test, double otherwise) const {
-    return share_passing(rows, column, test, most_values).value_or(otherwise);
+    return share_passing(rows, column, test, std::nullopt).value_or(otherwise);
 }
 
 bool SampleRows::mostly(std::size_t column, const Test& test, double least) const {
-    const double most_failing = (1 - least) * most_values + 1;
-    return share_passing(rows, column, test, static_cast<std::size_t>(most_failing)) >= least;
+    return share_passing(rows, column, test, least) >= least;
 }
 
 std::vector<std::pair<std::string_view, std::string_view>> SampleRows::on_repeats(
     const std::vector<std::size_t>& keys, std::size_t column) const {
     std::vector<std::pair<std::string_view, std::string_view>> pairs;
-    std::unordered_map<std::uint64_t, std::string_view> last(rows.size());  // By the keys' hash.
+    std::vector<std::pair<std::uint64_t, const Row*>> by_keys;  // Each has the hash of its keys.
+    const std::size_t highest = std::max(std::ranges::max(keys), column);
     for (const Row& row : rows) {
-        if (std::max(std::ranges::max(keys), column) >= row.fields.size()) continue;
+        if (highest >= row.fields.size()) continue;
         std::uint64_t hash = 0;
         for (const std::size_t key : keys) hash = scramble(hash) ^ hash_text(row.fields[key]);
-        const auto [known, is_new] = last.try_emplace(hash, row.fields[column]);
-        if (!is_new)
-            pairs.emplace_back(std::exchange(known->second, row.fields[column]),
-                               row.fields[column]);
+        by_keys.emplace_back(hash, &row);
+    }
+    std::ranges::sort(by_keys);
+    for (std::size_t i = 1; i < by_keys.size(); ++i) {
+        if (by_keys[i - 1].first == by_keys[i].first)
+            pairs.emplace_back(by_keys[i - 1].second->fields[column],
+                               by_keys[i].second->fields[column]);
     }
     return pairs;
 }

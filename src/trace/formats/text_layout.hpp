@@ -105,7 +105,7 @@ struct SampleRows {
     /// Returns the share of a column's values that pass a test, or `otherwise` if it has none.
     double share(std::size_t column, const Test& test, double otherwise = 0) const;
     /// Whether a column has values, and at least the share `least` of them pass a test. This is
-    /// quicker than `share`, as it stops once too many have failed.
+    /// quicker than `share`, as it stops once the answer is certain.
     bool mostly(std::size_t column, const Test& test, double least = 0.5) const;
     /// Returns the values of `column` in each two rows that follow each other with the same values
     /// in the columns `keys`.
