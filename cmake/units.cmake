@@ -11,10 +11,12 @@
 set(quick_to_compile $<$<CONFIG:Release>:-O1>)
 
 # add_unit(NAME FOLDER... [OPTIONS OPTION...]) takes the files of these folders of src/ that no
-# earlier unit has. The slowest units come first, so that no core is left with one at the end.
+# earlier unit has. A FOLDER may also be one file. Units are compiled in the order of their names,
+# the slowest first, so that no core is left with one at the end.
 function(add_unit name)
     cmake_parse_arguments(PARSE_ARGV 1 unit "" "" OPTIONS)
-    list(TRANSFORM unit_UNPARSED_ARGUMENTS REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1/*.cpp")
+    list(TRANSFORM unit_UNPARSED_ARGUMENTS APPEND "/*.cpp" REGEX "^[^.]+$")
+    list(TRANSFORM unit_UNPARSED_ARGUMENTS PREPEND ${PROJECT_SOURCE_DIR}/src/)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${unit_UNPARSED_ARGUMENTS})
     list(REMOVE_ITEM sources ${taken_sources})
     set(taken_sources ${taken_sources} ${sources} PARENT_SCOPE)
@@ -35,11 +37,13 @@ set(single_sources ${taken_sources})
 set_source_files_properties(src/workload/size_law.cpp PROPERTIES COMPILE_OPTIONS -fno-math-errno)
 
 add_unit(1_caches cache)
-add_unit(2_studies config plugin scenario upgrade study prediction commands OPTIONS ${quick_to_compile})
-add_unit(3_engine core network results analysis bounds spec engine)
-add_unit(4_papers recorder node strategy/big strategy/cloud strategy/vip)
+add_unit(8_formats trace/formats)
+add_unit(2_requests io trace workload recorder node strategy/big strategy/cloud strategy/vip
+    engine/merge.cpp engine/wire.cpp results/tally.cpp commands/curve_passes.cpp
+    analysis/stack_distances.cpp)
+add_unit(3_studies upgrade study prediction commands OPTIONS ${quick_to_compile})
+add_unit(4_scenarios config plugin scenario spec network/formats results OPTIONS ${quick_to_compile})
 add_unit(5_strategies strategy)
-add_unit(6_drivers driver)
-add_unit(7_formats trace/formats)
-add_unit(8_requests io trace workload)
+add_unit(6_engine core network analysis bounds engine OPTIONS $<$<CONFIG:Release>:-O2>)
+add_unit(7_drivers driver)
 target_sources(cachenet PRIVATE ${single_sources})

@@ -5,6 +5,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 # With paths relative to this, ccache shares its objects between clones.
 export CCACHE_BASEDIR=$root
+# In its depend mode, ccache does not run the preprocessor once more for what it lacks.
+export CCACHE_DEPEND=1
 
 # missing_debian_packages PURPOSE...: prints what packages.txt lists for these and the machine lacks.
 missing_debian_packages() {

@@ -27,17 +27,10 @@ public:
     [[gnu::flatten]] Verdict lookup(const Access& request) override {
         return store_.lookup(request);
     }
-    [[gnu::flatten]] void insert(const Access& access) override { store_.insert(access); }
+    void insert(const Access& access) override { store_.insert(access); }
 
     [[gnu::flatten]] void insert_late(const Access& access, Buffer<Entry>* victims) override {
-        store_.offer(access, [&](Place victim) {
-            if (victims == nullptr) return;
-            if constexpr (Order::names_victims) {
-                victims->push(store_.order().entry(victim));
-            } else {
-                throw Error("a cache that is asked for its victims must be made to name them");
-            }
-        });
+        store_.offer(access, victims);
     }
 
     [[gnu::flatten]] void perform(std::span<CacheOperation> operations) override {
@@ -86,7 +79,7 @@ public:
 
     Usage& usage() override { return store_.usage(); }
 
-    void serialize(Archive& archive) override { archive(store_); }
+    [[gnu::cold]] void serialize(Archive& archive) override { archive(store_); }
 
 protected:
     Store<Rule, Unwatched, Order> store_;
@@ -106,9 +99,8 @@ public:
             const auto note_piece = [&](Place place) {
                 out.view()[at] = lookup_of(request, store_.order().tag(place).was);
             };
-            if (store_.lookup(request.access(), note_piece) == Verdict::wanted) {
+            if (store_.lookup(request.access(), note_piece) == Verdict::wanted)
                 store_.insert(request.access());
-            }
             settle();
         });
     }
@@ -127,7 +119,7 @@ public:
     void offer(Entry entry, const Message& cause, MessageBuffer& out) override {
         if (Rule::needs_top_objects) return;
         pieces().report_to(out, cause);
-        store_.offer({entry, cause.time}, [](Place /*victim*/) {});
+        store_.offer({entry, cause.time});
         settle();
     }
 
@@ -152,12 +144,12 @@ public:
     }
 
     Outgrown outgrown() const override { return store_.usage().outgrown; }
-    void serialize(Archive& archive) override { archive(store_); }
+    [[gnu::cold]] void serialize(Archive& archive) override { archive(store_); }
 
 private:
     Pieces& pieces() { return store_.order().watcher(); }
 
-    void settle() {
+    [[gnu::noinline]] void settle() {
         pieces().settle(store_.order(), [this](Place place) { store_.evict(place); });
     }
 

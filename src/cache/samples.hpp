@@ -44,14 +44,13 @@ public:
             numbers[i] = static_cast<std::uint32_t>(scale_to(scramble(bits + i), records_.size()));
             fetch_ahead(&records_[numbers[i]]);
         }
-        std::uint32_t best = 0;
+        // Finding the least rank first, and then its entry, takes no branch that depends on a rank.
+        double ranks[sample_size.most];
         double least = HUGE_VAL;
-        for (std::uint32_t i = 0; i < size; ++i) {
-            const double own = rank(records_[numbers[i]]);
-            best = own < least ? numbers[i] : best;
-            least = std::min(own, least);
-        }
-        return places_[best];
+        for (std::uint32_t i = 0; i < size; ++i)
+            least = std::min(ranks[i] = rank(records_[numbers[i]]), least);
+        return places_[least < HUGE_VAL ? numbers[std::find(ranks, ranks + size, least) - ranks]
+                                        : 0];
     }
 
     void serialize(Archive& archive, auto& order) {

@@ -96,11 +96,14 @@ private:
                                          : swap_numbers<false>(chunk, first, first_certain, set);
             count_without_sizes(chunk, first, last);
             if (last < chunk.size)
-                hits[last] =
-                    store_.serve(requests[last].access(), offered.empty() || offered[last]);
+                hits[last] = serve_alone(requests[last], offered.empty() || offered[last]);
             first = last + 1;
         }
         return true;
+    }
+
+    [[gnu::noinline, gnu::flatten]] bool serve_alone(const Message& request, bool is_offered) {
+        return store_.serve(request.access(), is_offered);
     }
 
     /// Whether all objects have the one size that the entries have, or else whether all fit.

@@ -12,7 +12,7 @@ template <class Rule, class Watcher = Unwatched,
 class Store {
 public:
     /// The store holds nothing until it is given a size.
-    explicit Store(const CacheConfig& config, Watcher watcher = {})
+    [[gnu::cold, gnu::noinline]] explicit Store(const CacheConfig& config, Watcher watcher = {})
         : order_(config.contents, std::move(watcher)),
           policy_(config),
           capacity_(config.capacity.of(0)),
@@ -29,7 +29,7 @@ public:
     const ResizeRule& resize_rule() const { return resized_; }
 
     /// Evicts from the bottom what no longer fits. Nothing over `heaviest` is admitted.
-    void resize(std::uint64_t amount, std::uint64_t heaviest) {
+    [[gnu::noinline]] void resize(std::uint64_t amount, std::uint64_t heaviest) {
         capacity_.amount = amount;
         heaviest_ = heaviest;
         while (usage_.used > amount) evict(order_.bottom());
@@ -51,7 +51,7 @@ public:
                     admission_->on_hit(request, order_.size());
                 return Verdict::hit;
             }
-            evict_outgrown(found);
+            evict(found);
         }
         const std::uint64_t weight = capacity_.weight(request.size);
         if (weight > heaviest_) return Verdict::unwanted;
@@ -68,7 +68,7 @@ public:
     /// was a hit.
     bool serve(const Access& request, bool is_offered) {
         const Verdict verdict = lookup(request);
-        if (verdict == Verdict::wanted && is_offered) insert(request);
+        if (verdict == Verdict::wanted && is_offered) make_room_and_insert(request, nullptr);
         return verdict == Verdict::hit;
     }
 
@@ -84,44 +84,39 @@ public:
     }
 
     /// Inserts the object unless it is too large, or there is a copy that will do. Returns the copy
-    /// that stays instead, if any.
-    Found offer(const Access& access, const auto& on_victim) {
+    /// that stays instead, if any. The entries that it evicts are appended to any `victims`.
+    Found offer(const Access& access, Buffer<Entry>* victims = nullptr) {
         const Found found = order_.find(access.object);
         if (!fits(access)) return found;
         if (found) {
             if (!resized_.replaces(size_at(found.place), access.size)) return found;
-            on_victim(found.place);
-            evict_outgrown(found);
+            if (victims != nullptr) list_victim(found.place, *victims);
+            evict(found);
         }
-        insert(access, on_victim);
+        // An order that need not name its victims inserts so quickly that a call would show.
+        if constexpr (Order::names_victims) {
+            insert(access, victims);
+        } else {
+            make_room_and_insert(access, victims);
+        }
         return {};
     }
 
-    void insert(const Access& access) {
-        insert(access, [](Place /*victim*/) {});
-    }
+    // All that a policy does to insert or evict is compiled once for `serve`, and once for each of
+    // the next three. Further copies would take long to compile, and gain little.
 
-    void insert(const Access& access, const auto& on_victim) {
-        const std::uint64_t weight = capacity_.weight(access.size);
-        policy_.on_offer(order_, access);
-        while (lacks(weight)) {
-            const Place victim = policy_.victim(order_);
-            on_victim(victim);
-            evict(victim);
+    [[gnu::noinline, gnu::flatten]] void insert(const Access& access,
+                                                Buffer<Entry>* victims = nullptr) {
+        make_room_and_insert(access, victims);
+    }
+    [[gnu::noinline, gnu::flatten]] void evict(Place place) { remove(place); }
+    [[gnu::noinline]] void evict(Found found) {
+        if constexpr (Order::names_victims) {
+            evict(found.place);
+        } else {
+            release(found.place);
+            order_.erase(found);
         }
-        policy_.insert(order_, access);
-        usage_.add(weight, access.size);
-        if (admission_) [[unlikely]]
-            admission_->on_insert(access.object, weight);
-    }
-
-    void evict(Place place) {
-        release(place);
-        order_.erase(place);
-    }
-    void evict(Found found) {
-        release(found.place);
-        order_.erase(found);
     }
 
     void perform(CacheOperation& operation) {
@@ -135,7 +130,7 @@ public:
         } else if (operation.kind == Kind::offer) {
             if (has_stamps) details.for_newcomers().set(operation.generated);
             const std::uint64_t insertions = usage().insertions;
-            const Found older = offer(operation, [](Place /*victim*/) {});
+            const Found older = offer(operation);
             if (has_stamps && older) details.stamp(older.place).set(operation.generated);
             const bool is_held = older || usage().insertions > insertions;
             operation.verdict = is_held ? Verdict::hit : Verdict::unwanted;
@@ -178,11 +173,34 @@ public:
     }
 
 private:
+    void make_room_and_insert(const Access& access, Buffer<Entry>* victims) {
+        const std::uint64_t weight = capacity_.weight(access.size);
+        policy_.on_offer(order_, access);
+        while (lacks(weight)) {
+            const Place victim = policy_.victim(order_);
+            if (victims != nullptr) list_victim(victim, *victims);
+            remove(victim);
+        }
+        policy_.insert(order_, access);
+        usage_.add(weight, access.size);
+        if (admission_) [[unlikely]]
+            admission_->on_insert(access.object, weight);
+    }
+    void list_victim(Place victim, Buffer<Entry>& victims) {
+        if constexpr (Order::names_victims) {
+            victims.push(order_.entry(victim));
+        } else {
+            throw Error("a cache that is asked for its victims must be made to name them");
+        }
+    }
+    void remove(Place place) {
+        release(place);
+        order_.erase(place);
+    }
     void release(Place place) {
         usage_.remove(capacity_.weight(size_at(place)));
         policy_.on_evict(order_, place);
     }
-    [[gnu::noinline]] void evict_outgrown(Found found) { evict(found); }
     [[gnu::noinline]] bool admits(const Access& request, std::uint64_t weight) {
         std::optional<ObjectId> rival;
         if constexpr (Order::names_victims) {

@@ -38,22 +38,18 @@ void for_burst(std::size_t count, std::size_t first, const auto& step) {
 /// The hints come in bursts, not one per item. A prefetch that misses the TLB holds up the
 /// instructions behind it, so only prefetches that stand close together wait at the same time.
 void in_bursts(std::size_t count, const auto& far, const auto& near, const auto& work) {
-    for_burst(count, 0, far);
-    for_burst(count, burst, far);
-    for_burst(count, 0, near);
-    for (std::size_t first = 0; first < count; first += burst) {
-        for_burst(count, first + 2 * burst, far);
-        for_burst(count, first + burst, near);
-        for_burst(count, first, work);
+    // In the first two rounds some bursts lie before the start. Their positions wrap around to
+    // beyond the end, so they are empty.
+    for (std::size_t first = 0; first < count + 2 * burst; first += burst) {
+        for_burst(count, first, far);
+        for_burst(count, first - burst, near);
+        for_burst(count, first - 2 * burst, work);
     }
 }
 
 void in_bursts(std::size_t count, const auto& prefetch, const auto& work) {
-    for_burst(count, 0, prefetch);
-    for (std::size_t first = 0; first < count; first += burst) {
-        for_burst(count, first + burst, prefetch);
-        for_burst(count, first, work);
-    }
+    in_bursts(
+        count, [](std::size_t /*i*/) {}, prefetch, work);
 }
 
 }  // namespace cachenet

@@ -87,7 +87,7 @@ public:
         } else if (is_offered && here.is_timed()) {
             cache().insert_late({request.access, here.now()});
         } else if (is_offered) {
-            cache().insert(Access{request.access});
+            cache().insert({{request.access.object, request.access.size}, request.access.time});
         }
     }
 

@@ -41,12 +41,7 @@ public:
 
     void advance(const Window& window) override {
         bind(window, 0);
-        prefetcher_->run_ahead_of(window.batch, [&](Messages due) {
-            if constexpr (!is_general) {
-                if (network_.has_one_origin()) return take<true>(due);
-            }
-            take<false>(due);
-        });
+        prefetcher_->run_ahead_of(window.batch, [&](Messages due) { take(due); });
         if (!has_endless_timers_) handle_timers_before(window.until);
     }
 
@@ -107,14 +102,13 @@ private:
         return &peer_links_.try_emplace(group, *peers, group).first->second;
     }
 
-    template <bool HasOneOrigin>
     [[gnu::flatten, gnu::noinline]] void take(Messages messages) {
         for (const Message& message : messages) {
             if (may_have_timers && next_timer() <= message.time)
                 handle_timers_before(message.time + Time{1});
             turn_to(message);
             const bool is_users = message.kind == Message::request || message.kind == Message::pass;
-            is_users ? serve<HasOneOrigin>(message) : take_other(message);
+            is_users ? serve(message) : take_other(message);
         }
     }
 
@@ -140,7 +134,6 @@ private:
     }
 
     /// Follows a user's request, and then each background fetch that it causes.
-    template <bool HasOneOrigin>
     void serve(const Message& request) {
         Member* member = &member_at(request.node);
         // Many requests end at their first node, and a local entry can stay in registers.
@@ -157,8 +150,7 @@ private:
             }
         }
         const Mode mode = request.kind == Message::pass ? Mode::pass : Mode::each_node;
-        arrive(*first, *member, request.entry(),
-               HasOneOrigin ? 0 : outcomes_.origin_of(request.object), mode, true);
+        arrive(*first, *member, request.entry(), outcomes_.origin_of(request.object), mode, true);
         first->header = {};
         if (!member->server.http() && mode != Mode::pass) member->server.meter().set(is_measured_);
         member->server.begin(*this, first->state, first->http);
@@ -166,14 +158,14 @@ private:
         if constexpr (follows_routes) {
             if (step.action == Step::Action::respond) {
                 Reply reply;
-                return bring_back<HasOneOrigin>(local, local, reply);
+                return bring_back(local, local, reply);
             }
             first = path_.data();
             std::tie(first->member, first->state, first->header) =
                 std::tie(member, local.state, local.header);
         }
         for (;; step = {Step::Action::forward}) {
-            const PathEntry& last = follow<HasOneOrigin>(step);
+            const PathEntry& last = follow(step);
             if (!may_have_http) return;
             if (next_timer() <= now_) handle_timers_before(now_ + Time{1});
             if (!last.http.starts_refresh) return;
@@ -187,14 +179,13 @@ private:
 
     /// Takes the request of the first entry of the path up until it is answered, and the reply back
     /// down. `step` is what its first server has said. Returns the last entry that it reached.
-    template <bool HasOneOrigin>
     const PathEntry& follow(Step step) {
         PathEntry* at = path_.data();
         Reply reply;
         Time referrals{0};  // The way to the peers that referred it back.
         for (;;) {
             if (step.action == Step::Action::forward) {
-                Member* const next = leave<HasOneOrigin>(*at, reply);
+                Member* const next = leave(*at, reply);
                 if (next == nullptr) break;
                 at = pass_on(at, *next);
                 step = ask(*at, hand_over_upstream(*at[-1].member, *next));
@@ -209,12 +200,11 @@ private:
                 break;
             }
         }
-        bring_back<HasOneOrigin>(*at, path_.front(), reply, referrals);
+        bring_back(*at, path_.front(), reply, referrals);
         return *at;
     }
 
     /// Takes the reply down from one entry of a path to its first, and records the request's end.
-    template <bool HasOneOrigin>
     void bring_back(const PathEntry& last, const PathEntry& first, Reply& reply,
                     Time referrals = {}) {
         const PathEntry* at = &last;
@@ -230,7 +220,7 @@ private:
                                last.state.ruling == Ruling::hit);
         } else {
             reply.unspent_delay += referrals;
-            requester.complete(*this, at->state, at->http, reply, route_of<HasOneOrigin>(*at).hops,
+            requester.complete(*this, at->state, at->http, reply, route_of(*at).hops,
                                outcomes_.services_of_levels());
         }
     }
@@ -265,9 +255,8 @@ private:
         return at + 1;
     }
 
-    template <bool HasOneOrigin>
     Routes::NextHop route_of(const PathEntry& at) const {
-        return HasOneOrigin || at.state.origin == 0
+        return at.state.origin == 0
                    ? at.member->to_first_origin
                    : outcomes_.routes().next_hop(at.member->server.id(), at.state.origin);
     }
@@ -277,11 +266,10 @@ private:
 
     /// Returns the node that a forwarded request goes to. Returns null, and sets the reply as it
     /// comes back, if no other node has a say in it.
-    template <bool HasOneOrigin>
     Member* leave(PathEntry& at, Reply& reply) {
         const RequestState& state = at.state;
         if (asks_peers && state.target != no_node) return &member_at(state.target);
-        const Routes::NextHop route = route_of<HasOneOrigin>(at);
+        const Routes::NextHop route = route_of(at);
         Neighbour next{state.mode == Mode::each_node ? route.next : no_node, route.arc};
         if (may_have_http && visits_every_node_) {
             const std::optional<Neighbour> open = open_hop(at, route);

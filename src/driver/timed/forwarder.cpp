@@ -123,7 +123,8 @@ std::uint32_t Forwarder::enter(Entry entry, Port from, std::uint32_t there, Mode
     return number;
 }
 
-void Forwarder::take_request(std::uint32_t number, const Attachments& attached) {
+[[gnu::noinline, gnu::flatten]] void Forwarder::take_request(std::uint32_t number,
+                                                             const Attachments& attached) {
     PendingInterest& entry = table_[number];
     entry.target = attached.target;
     if (server_.node().has_header) table_.header(number) = attached.header;
@@ -175,7 +176,7 @@ std::optional<std::uint32_t> Forwarder::leader_for(std::uint32_t number) const {
     return leader;
 }
 
-[[gnu::noinline]] bool Forwarder::waits_for_earlier(std::uint32_t number) {
+[[gnu::noinline, gnu::flatten]] bool Forwarder::waits_for_earlier(std::uint32_t number) {
     const std::optional<std::uint32_t> leader = leader_for(number);
     if (!leader) return false;
     table_.follow(*leader, number);

@@ -14,7 +14,7 @@
 namespace cachenet {
 namespace {
 
-using Fields = std::vector<std::string>;
+using Cells = std::vector<std::string>;
 
 /// The columns of a link's two nodes.
 struct EndColumns {
@@ -23,7 +23,7 @@ struct EndColumns {
 };
 
 /// Finds the ends by names that pass `matches(name, word)` for one of the usual words.
-std::optional<EndColumns> find_ends(const Fields& names, const auto& matches) {
+std::optional<EndColumns> find_ends(const Cells& names, const auto& matches) {
     const auto column_of = [&](std::initializer_list<std::string_view> words) {
         const auto found = std::ranges::find_first_of(names, words, matches);
         return static_cast<std::size_t>(found - names.begin());
@@ -36,7 +36,7 @@ std::optional<EndColumns> find_ends(const Fields& names, const auto& matches) {
 }
 
 /// Returns where the nodes stand if the fields are a header, and nothing otherwise.
-std::optional<EndColumns> ends_in_header(Fields names) {
+std::optional<EndColumns> ends_in_header(Cells names) {
     for (std::string& name : names) name = plain_name(name);
     if (const auto ends = find_ends(names, std::equal_to<>{})) return ends;
     // Two nodes may well be named "node1" and "node2", or "src1" and "dst1". Such names make a
@@ -118,11 +118,11 @@ private:
         }
     }
 
-    Fields split(std::string_view line) {
+    Cells split(std::string_view line) {
         if (!delimiter_) delimiter_ = delimiter_in(line);
         FieldSplitter splitter(*delimiter_);
         if (!splitter.split(line)) return {};
-        Fields fields;
+        Cells fields;
         for (const std::string_view field : splitter.fields()) {
             const std::string one = "1 " + std::string(field);
             const bool is_unit = delimiter_ == FieldSplitter::blanks && fields.size() > 2 &&
@@ -135,7 +135,7 @@ private:
         return fields;
     }
 
-    bool takes_as_header(Fields names) {
+    bool takes_as_header(Cells names) {
         const std::optional<EndColumns> ends = ends_in_header(names);
         if (!ends) return false;
         ends_ = *ends;
@@ -144,7 +144,7 @@ private:
         return true;
     }
 
-    void take(Fields fields, Attributes attributes) {
+    void take(Cells fields, Attributes attributes) {
         if (fields.empty()) graph_.fail(line_, "a quoted field is not closed where it ends");
         if (graph_.edges().empty() && takes_as_header(fields)) return;
         if (is_repeated_header(fields)) return;
@@ -159,7 +159,7 @@ private:
         graph_.add_link(fields[ends_.source], fields[ends_.target], line_, std::move(attributes));
     }
 
-    bool is_repeated_header(const Fields& fields) const {
+    bool is_repeated_header(const Cells& fields) const {
         return std::ranges::equal(fields, columns_, {}, lower_case);
     }
 
@@ -176,7 +176,7 @@ private:
     Graph& graph_;
     std::optional<char> delimiter_;
     std::uint64_t line_ = 0;
-    Fields columns_;
+    Cells columns_;
     EndColumns ends_;
 };
 
