@@ -127,7 +127,7 @@ compile() {
     if [[ -x $build/bin/cachenet ]]; then
         quietly "${command[@]}"
     else
-        echo "Building in $build, which takes three to four minutes on two cores" >&2
+        echo "Building in $build, which takes about three minutes on two cores" >&2
         NINJA_STATUS='[%f of %t steps done after %e s] ' "${command[@]}" >&2
     fi
 }

@@ -44,7 +44,7 @@ public:
             double lifetimes = 0;
             double time_left = 0;
             for (std::size_t bin = bins; bin-- > 0;) {
-                Ends& ends = ends_[first + bin];
+                EndedLifetimes& ends = ends_[first + bin];
                 const double own = ends.hits + ends.evictions;
                 time_left += width_of(bin) * (lifetimes + own / 2);
                 hits += ends.hits;
@@ -64,7 +64,7 @@ private:
     static constexpr std::size_t bins = 8 * 36;
 
     /// The lifetimes that have ended at one age.
-    struct Ends {
+    struct EndedLifetimes {
         float hits;
         float evictions;
     };
@@ -76,12 +76,12 @@ private:
     static double width_of(std::size_t bin) {
         return static_cast<double>(std::uint64_t{1} << (bin < 16 ? 0 : bin / 8 - 1));
     }
-    Ends& ends_at(std::uint8_t object_class, std::uint64_t age) {
+    EndedLifetimes& ends_at(std::uint8_t object_class, std::uint64_t age) {
         if (ends_.empty()) ends_.resize(classes * bins);
         return ends_[cell_of(object_class, age)];
     }
 
-    std::vector<Ends> ends_;
+    std::vector<EndedLifetimes> ends_;
     std::vector<float> densities_;
 };
 

@@ -52,13 +52,20 @@ std::string table_of_bounds(const Datasets& bounds, const RunSummary& run) {
 std::string bounds_as_text(const std::filesystem::path& results) {
     const std::vector<RunSummary> runs = read_summaries(results);
     const hdf5::File file = open_results(results);
-    std::string text;
+    // The runs of a sweep over policies have the same bounds, which are shown once for all of them.
+    std::vector<std::pair<std::string, std::string>> headed_tables;
     for (const RunSummary& run : runs) {
         const Datasets bounds = read_group(file, run.number, "bound");
         if (bounds.empty()) continue;
-        text += (text.empty() ? "" : "\n") + heading_of(run, runs.size());
-        text += table_of_bounds(bounds, run);
+        const std::string table = table_of_bounds(bounds, run);
+        auto same =
+            std::ranges::find(headed_tables, table, [](const auto& one) { return one.second; });
+        if (same == headed_tables.end()) same = headed_tables.emplace(same, "", table);
+        same->first += heading_of(run, runs.size());
     }
+    std::string text;
+    for (const auto& [headings, table] : headed_tables)
+        text.append(text.empty() ? "" : "\n").append(headings).append(table);
     return text;
 }
 

@@ -7,6 +7,7 @@
 #include "results/format.hpp"
 #include "scenario/keys.hpp"
 #include "scenario/plugin_section.hpp"
+#include "scenario/sections.hpp"
 #include "strategy/strategy_table.hpp"
 #include "trace/formats/formats.hpp"
 #include "trace/formats/known_layouts.hpp"
@@ -14,34 +15,30 @@
 namespace cachenet::cli {
 namespace {
 
-std::string list_of_keys() {
-    std::vector<std::string> columns[3];
-    for (const Key& key : scenario_keys()) {
-        columns[0].push_back(key.name);
-        columns[1].push_back(key.fallback);
-        columns[2].push_back(key.help);
-    }
+/// Returns a table of a row for each item, whose cells `cells_of(item)` gives.
+std::string table_of(const auto& items, const std::vector<std::string>& headings,
+                     const auto& cells_of) {
     TextTable table;
-    table.add_column("key", columns[0], TextTable::Align::left);
-    table.add_column("default", columns[1], TextTable::Align::left);
-    table.add_column("meaning", columns[2], TextTable::Align::left);
-    return table.text("");
+    for (std::size_t column = 0; column < headings.size(); ++column) {
+        std::vector<std::string> cells;
+        cells.reserve(items.size());
+        for (const auto& item : items) cells.emplace_back(cells_of(item).at(column));
+        table.add_column(headings[column], cells, TextTable::Align::left);
+    }
+    return table.text();
+}
+
+std::string list_of_keys() {
+    return table_of(scenario_keys(), {"key", "default", "meaning"}, [](const Key& key) {
+        return std::vector<std::string_view>{key.name, key.fallback, key.help};
+    });
 }
 
 std::string list_of_datasets() {
-    std::vector<std::string> columns[4];
-    for (const DatasetInfo& dataset : dataset_table()) {
-        columns[0].emplace_back(dataset.name);
-        columns[1].emplace_back(dataset.axes);
-        columns[2].emplace_back(dataset.units);
-        columns[3].emplace_back(dataset.description);
-    }
-    TextTable table;
-    table.add_column("dataset", columns[0], TextTable::Align::left);
-    table.add_column("axes", columns[1], TextTable::Align::left);
-    table.add_column("units", columns[2], TextTable::Align::left);
-    table.add_column("meaning", columns[3], TextTable::Align::left);
-    return table.text("");
+    return table_of(
+        dataset_table(), {"dataset", "axes", "units", "meaning"}, [](const DatasetInfo& one) {
+            return std::vector<std::string_view>{one.name, one.axes, one.units, one.description};
+        });
 }
 
 std::string describe(const KnownLayout& known) {
@@ -87,9 +84,10 @@ std::string list_of(const std::string& what) {
             "expected \"keys\", \"policies\", \"strategies\", \"formats\" or \"datasets\", found " +
             excerpt(what));
     std::string text;
-    for (const std::string& name : what == "policies" ? policy_names() : names_in(strategy_table()))
+    for (const std::string& name :
+         what == "policies" ? names_of_policies() : names_in(strategy_table()))
         text += name + '\n';
-    return what == "policies" ? fmt::format("{}{}\n", text, cost_aware_lfu) : text;
+    return text;
 }
 
 }  // namespace

@@ -51,6 +51,9 @@ public:
     /// Whether the line that `next` returned last is such a one.
     bool is_unended() const { return is_unended_; }
 
+    /// Whether a line may have a zero byte. A block is searched as a whole, which is quicker.
+    bool may_have_zeros() const { return may_have_zeros_; }
+
     /// The number of the line that `next` returned last, from 1.
     std::uint64_t line_number() const { return line_number_; }
     const ByteStream& file() const { return *stream_; }
@@ -73,6 +76,7 @@ private:
     std::size_t longest_;
     char ending_ = '\n';
     bool is_unended_ = false;
+    bool may_have_zeros_ = true;
     std::uint64_t line_number_ = 0;
 };
 

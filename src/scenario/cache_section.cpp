@@ -158,13 +158,15 @@ std::vector<Key> cache_keys() {
     return keys;
 }
 
+std::vector<std::string> names_of_policies() {
+    std::vector<std::string> names = policy_names();
+    names.emplace_back(cost_aware_lfu);
+    return names;
+}
+
 ByNode<NodeCache> read_caches(const Settings& settings, const Network& network,
                               const NodeTables& nodes, const Workload& workload) {
-    const auto policy = [](const Value& value) {
-        std::vector<std::string> names = policy_names();
-        names.emplace_back(cost_aware_lfu);
-        return value.one_of(names);
-    };
+    const auto policy = [](const Value& value) { return value.one_of(names_of_policies()); };
     const Value* tiers = settings.find("cache.tier");
     const auto capacity = [](const Value& value) { return value.capacity(); };
     const auto policies = per_level(settings.at("cache.policy"), network.tree_levels(), policy);

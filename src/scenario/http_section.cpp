@@ -39,19 +39,15 @@ void take_defaults_of(const std::string& software, NodeCache& cache) {
 }
 
 void read_admission_filter(const Value& value, NodeCache& cache) {
-    // These are in the order of AdmissionOptions::Filter.
-    const std::vector<std::string> built_in{"none", "tinylfu", "bloom", "adaptsize"};
-    std::vector<std::string> names = built_in;
-    for (const auto& [name, one] : registrations()) {
-        if (one.recipe.kind == ComponentKind::admission) names.push_back(name);
-    }
+    const std::vector<std::string> names = names_of_admission_filters();
     const std::string& name = value.one_of(names);
     AdmissionOptions& options = cache.admission;
     options.plugin = registered(ComponentKind::admission, name);
     options.plugin_values = options.plugin ? cache.policy.plugin_values : nullptr;
-    options.filter = options.plugin ? AdmissionOptions::Filter::plugin
-                                    : static_cast<AdmissionOptions::Filter>(
-                                          std::ranges::find(built_in, name) - built_in.begin());
+    options.filter =
+        options.plugin
+            ? AdmissionOptions::Filter::plugin
+            : static_cast<AdmissionOptions::Filter>(std::ranges::find(names, name) - names.begin());
 }
 
 struct RuleKey {
@@ -64,7 +60,7 @@ struct RuleKey {
 constexpr RuleKey rule_keys[] = {
     {"software", "The server whose defaults a cache has: varnish or nginx",
      [](const Value& value, NodeCache& cache) {
-         take_defaults_of(value.one_of({"none", "varnish", "nginx"}), cache);
+         take_defaults_of(value.one_of(names_of_server_software()), cache);
      }},
     {"ttl", "How long copies are fresh, instead of the origin's TTL",
      [](const Value& value, NodeCache& cache) {
@@ -234,6 +230,18 @@ std::uint64_t sample_mask_for(const RunSpec& spec) {
 }
 
 }  // namespace
+
+std::vector<std::string> names_of_admission_filters() {
+    std::vector<std::string> names{"none", "tinylfu", "bloom", "adaptsize"};
+    for (const auto& [name, one] : registrations()) {
+        if (one.recipe.kind == ComponentKind::admission) names.push_back(name);
+    }
+    return names;
+}
+
+std::vector<std::string> names_of_server_software() {
+    return {"none", "varnish", "nginx"};
+}
 
 Time read_lifetime(const Value& value) {
     const bool is_endless = value.is("never") || value.is("forever") || value.is("unlimited");

@@ -48,6 +48,14 @@ std::shared_ptr<const Mix> read_update_mix(Settings& settings, const Network& ne
 ByNode<NodeCache> read_caches(const Settings& settings, const Network& network,
                               const NodeTables& nodes, const Workload& workload);
 
+/// Returns what `cache.policy` takes, with the plugins' names.
+std::vector<std::string> names_of_policies();
+/// Returns what `cache.admission` takes: the built-in filters in the order of
+/// AdmissionOptions::Filter, and then the plugins.
+std::vector<std::string> names_of_admission_filters();
+/// Returns what `cache.software` takes.
+std::vector<std::string> names_of_server_software();
+
 /// Reads the rules of expiry, space and admission at one node.
 void read_server_rules(const Settings& settings, const Network& network, const NodeTables& nodes,
                        NodeId node, NodeCache& cache);

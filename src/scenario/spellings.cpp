@@ -4,7 +4,7 @@
 
 #include "core/table.hpp"
 #include "network/graph.hpp"
-#include "plugin/registration.hpp"
+#include "scenario/sections.hpp"
 #include "strategy/strategy_table.hpp"
 #include "trace/decoder.hpp"
 
@@ -34,22 +34,18 @@ std::string without_case_and_punctuation(std::string_view name) {
 
 /// Returns the names that a key takes, or none if its values are not names.
 std::vector<std::string> names_for(std::string_view key) {
-    if (key == "cache.policy" || key == "node.policy" || key == "search.policy") {
-        std::vector<std::string> names = policy_names();
-        names.emplace_back(cost_aware_lfu);
-        return names;
-    }
+    if (key == "cache.policy" || key == "node.policy" || key == "search.policy")
+        return names_of_policies();
     if (key == "strategy.name" || key == "search.strategy") return names_in(strategy_table());
     if (key == "workload.format") return trace_format_names();
     if (key == "topology.format") return graph_format_names();
-    if (key == "cache.admission" || key == "node.admission")
-        return {"tinylfu", "bloom", "adaptsize"};
-    if (key == "cache.software" || key == "node.software") return {"varnish", "nginx"};
+    if (key == "cache.admission" || key == "node.admission") return names_of_admission_filters();
+    if (key == "cache.software" || key == "node.software") return names_of_server_software();
     return {};
 }
 
 void respell_name(std::string& given, const std::vector<std::string>& names) {
-    if (std::ranges::count(names, given) > 0 || registered(ComponentKind::admission, given)) return;
+    if (std::ranges::count(names, given) > 0) return;
     const std::string plain = without_case_and_punctuation(given);
     for (const std::string& name : names) {
         const std::pair<std::string_view, std::string_view> as_synonym{plain, name};

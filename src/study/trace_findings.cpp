@@ -36,6 +36,13 @@ std::string effect_of_resizing(const RunSpec& spec, const Datasets& datasets) {
            "; see cache.resized";
 }
 
+/// Returns how a note on all of a trace names it.
+std::string name_of_whole(const TraceOptions& trace) {
+    return trace.files.size() <= 1 ? trace.path.string()
+                                   : fmt::format("{} and {}", trace.path.string(),
+                                                 counted(trace.files.size() - 1, "more file"));
+}
+
 }  // namespace
 
 std::string kinds_of_records(const TraceFacts& facts) {
@@ -51,7 +58,7 @@ Notes warnings_of_trace(const Workload& workload, const TraceFacts& facts,
     const std::uint64_t cacheable = facts.records - facts.passed;
     Notes notes;
     const auto warn = [&](bool holds, const std::string& text) {
-        if (holds) notes.push_back(fmt::format("warning: {}: {}", trace.path.string(), text));
+        if (holds) notes.push_back(fmt::format("warning: {}: {}", name_of_whole(trace), text));
     };
     if (facts.unreadable > 0) {
         notes.push_back(
@@ -114,7 +121,7 @@ Notes warnings_of_trace(const Workload& workload, const TraceFacts& facts,
 
 Notes notes_on_trace(const Workload& workload, const TraceFacts& facts,
                      const std::string& resized) {
-    const std::string name = workload.trace->path.string();
+    const std::string name = name_of_whole(*workload.trace);
     const auto percent = [&](std::uint64_t count) {
         return 100 * static_cast<double>(count) / std::max(static_cast<double>(facts.records), 1.0);
     };

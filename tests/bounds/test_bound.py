@@ -125,6 +125,12 @@ def test_a_bound_that_would_not_hold_is_refused(user, key):
     assert key.partition("=")[0] in user("bound", "small.toml", f"--set={key}", exits=2).stderr
 
 
+def test_runs_with_the_same_bounds_share_a_table(user):
+    said = user("bound", "small.toml", "--set=sweep.cache.policy=['lru','lfu']",
+                "--set=sweep.cache.capacity=[10,40]").stdout
+    assert [said.count("Run "), said.count("optimum from")] == [4, 2]
+
+
 def test_the_report_and_the_tables_set_runs_beside_their_bounds(user):
     user.extend("study.toml", """run.replications = 3
         [sweep]

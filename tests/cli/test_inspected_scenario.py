@@ -43,6 +43,12 @@ def test_a_folder_for_each_pop_is_an_edge_under_a_shield_without_capacity(user):
     assert user.summary("plan.h5")["hits"] == 5
 
 
+def test_the_totals_of_several_logs_are_not_put_down_to_the_first(user):
+    write_logs(user, {"l/1.log": 0, "l/2.log": 1, "l/3.log": 2})
+    scenario_of(user, "l")
+    assert "1.log and 2 more files: 9 requests for" in user("run", "made.toml").stderr
+
+
 def test_one_range_of_a_search_sizes_the_edges_and_leaves_the_shield_empty(user):
     write_logs(user, {"l/ams/1.log": 0, "l/ams/2.log": 1, "l/sin/1.log": 0, "l/sin/2.log": 1})
     scenario_of(user, "l")

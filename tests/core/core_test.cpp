@@ -1,5 +1,7 @@
+#include <charconv>
 #include <cmath>
 
+#include "core/hash.hpp"
 #include "core/packing.hpp"
 #include "core/page_array.hpp"
 #include "core/portable_math.hpp"
@@ -148,6 +150,30 @@ TEST(Fields, ComeBackFromCsvAsTheyWentIn) {
                   fields);
     }
     EXPECT_THAT(csv_field("=1+1"), HasSubstr("'=1+1"));
+}
+
+TEST(Text, HasTheSameHashWholeAsWordByWord) {
+    Dice dice(5);
+    for (std::string text; text.size() < 100; text += static_cast<char>(dice.bits()))
+        ASSERT_EQ(hash_text(text), hash_text(scramble(text.size() + 1), text)) << text.size();
+}
+
+TEST(Text, IsAWholeNumberWhereTheStandardLibraryReadsOne) {
+    std::vector<std::string> texts{"", "18446744073709551615", "18446744073709551616",
+                                   "18446744073709551620", "0018446744073709551615"};
+    Dice dice(6);
+    while (texts.size() < 5000) {
+        std::string& text = texts.emplace_back();
+        for (auto left = dice.between(1, 22); left > 0; --left)
+            text += dice.one_in(40) ? dice.pick({'-', '+', ' ', '.', ':', '/'})
+                                    : static_cast<char>('0' + dice.between(0, 9));
+    }
+    for (const std::string& text : texts) {
+        std::uint64_t number = 0;
+        const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+        const bool is_whole = error == std::errc{} && end == text.data() + text.size();
+        ASSERT_EQ(parse_unsigned(text), is_whole ? std::optional(number) : std::nullopt) << text;
+    }
 }
 
 }  // namespace

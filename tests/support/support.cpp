@@ -76,20 +76,9 @@ Outcome outcome_of(const Method& method, int threads, const std::filesystem::pat
 
 }  // namespace
 
-Folder::Folder() {
-    std::string name = std::filesystem::temp_directory_path() / "cachenet-test-XXXXXX";
-    if (mkdtemp(name.data()) == nullptr) throw Error("cannot make " + name);
-    path_ = name;
-}
-
-Folder::~Folder() {
-    std::error_code ignored;
-    std::filesystem::remove_all(path_, ignored);
-}
-
 std::filesystem::path Folder::write(const std::string& name, std::string_view bytes) const {
-    std::ofstream(path_ / name, std::ios::binary) << bytes;
-    return path_ / name;
+    std::ofstream(path() / name, std::ios::binary) << bytes;
+    return path() / name;
 }
 
 std::vector<double> Outcome::reals(const std::string& name) const {

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include "io/temporary_folder.hpp"
 #include "results/run_record.hpp"
 
 namespace cachenet::test {
@@ -19,18 +20,9 @@ using testing::HasSubstr;
 using testing::Pointwise;
 
 /// A folder that is removed with all that is in it.
-class Folder {
+class Folder : public TemporaryFolder {
 public:
-    Folder();
-    Folder(const Folder&) = delete;
-    Folder& operator=(const Folder&) = delete;
-    ~Folder();
-
-    const std::filesystem::path& path() const { return path_; }
     std::filesystem::path write(const std::string& name, std::string_view bytes) const;
-
-private:
-    std::filesystem::path path_;
 };
 
 /// Seeded choices for property tests.

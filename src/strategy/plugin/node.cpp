@@ -80,7 +80,7 @@ public:
 
     bool is_hit() const { return found.action == Decision::Action::serve; }
 
-    Progress progress;
+    RequestProgress progress;
     bool may_look_up = true;
     Decision found = Decision::forward(false);
 
@@ -112,7 +112,8 @@ Decision PluginNode::on_request(Context& here, Request& request, Header& header)
     const bool is_from_peer = std::exchange(header.is_for_peer, false);
     // Two peers whose copies have expired would ask each other for ever.
     if (header.has_hit_at_peer || network_.is_origin_of(id, request.access.object)) {
-        request.number = std::bit_cast<std::uint64_t>(Progress{.is_hidden_from_plugin = true});
+        request.number =
+            std::bit_cast<std::uint64_t>(RequestProgress{.is_hidden_from_plugin = true});
         return Decision::fetch(false);
     }
     start(here);
@@ -120,11 +121,11 @@ Decision PluginNode::on_request(Context& here, Request& request, Header& header)
         counts_[i] += std::exchange(waiting_counts_[i], 0) * (here.is_measured() ? 1 : 0);
 
     View view(*this, here, View::During::request, &request);
-    view.progress = is_referred_back ? std::bit_cast<Progress>(request.number)
-                                     : Progress{.is_from_peer = is_from_peer};
+    view.progress = is_referred_back ? std::bit_cast<RequestProgress>(request.number)
+                                     : RequestProgress{.is_from_peer = is_from_peer};
     view.may_look_up = !is_referred_back;
     if (is_referred_back && here.is_measured())
-        here.recorder().record(VainTrip{peers_->way(id, view.progress.peer).hops});
+        here.recorder().record(ReferredTrip{peers_->way(id, view.progress.peer).hops});
     plugin::Request own{.object = number_of(request.access.object),
                         .bytes = request.access.size,
                         .is_local = request.is_local,
@@ -170,7 +171,7 @@ Decision PluginNode::checked(plugin::Decision decision, const View& view, Header
 
 void PluginNode::on_response(Context& here, const Request& request, const Response& response,
                              const Header& header) {
-    const auto progress = std::bit_cast<Progress>(request.number);
+    const auto progress = std::bit_cast<RequestProgress>(request.number);
     if (progress.is_hidden_from_plugin || network_.is_origin_of(id, request.access.object)) return;
     View view(*this, here, View::During::response_or_update);
     const plugin::Request own{.object = number_of(request.access.object),
