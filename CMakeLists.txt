@@ -49,6 +49,9 @@ macro(find_at_least package oldest)
     endif()
 endmacro()
 
+if(POLICY CMP0167)
+    cmake_policy(SET CMP0167 NEW) # Boost is found by its own CMake files.
+endif()
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 find_package(fmt 8 REQUIRED)
 find_package(HDF5 REQUIRED COMPONENTS C)

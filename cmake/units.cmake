@@ -36,6 +36,7 @@ set(single_sources ${taken_sources})
 # A loop of square roots takes vector instructions only if it need not set errno.
 set_source_files_properties(src/workload/size_law.cpp PROPERTIES COMPILE_OPTIONS -fno-math-errno)
 
+# A subfolder or a file must be taken before its folder is, so keep the order of these lines.
 add_unit(1_caches cache)
 add_unit(8_formats trace/formats)
 add_unit(2_requests io trace workload recorder node strategy/big strategy/cloud strategy/vip

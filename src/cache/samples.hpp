@@ -47,10 +47,13 @@ public:
         // Finding the least rank first, and then its entry, takes no branch that depends on a rank.
         double ranks[sample_size.most];
         double least = HUGE_VAL;
-        for (std::uint32_t i = 0; i < size; ++i)
-            least = std::min(ranks[i] = rank(records_[numbers[i]]), least);
-        return places_[least < HUGE_VAL ? numbers[std::find(ranks, ranks + size, least) - ranks]
-                                        : 0];
+        for (std::uint32_t i = 0; i < size; ++i) {
+            ranks[i] = rank(records_[numbers[i]]);
+            least = std::min(ranks[i], least);
+        }
+        if (!(least < HUGE_VAL))
+            return places_.front();  // No rank is finite, so any entry will do.
+        return places_[numbers[std::find(ranks, ranks + size, least) - ranks]];
     }
 
     void serialize(Archive& archive, auto& order) {

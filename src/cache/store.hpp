@@ -84,7 +84,7 @@ public:
     }
 
     /// Inserts the object unless it is too large, or there is a copy that will do. Returns the copy
-    /// that stays instead, if any. The entries that it evicts are appended to any `victims`.
+    /// that stays instead, if any. If `victims` is given, the evicted entries are appended to it.
     Found offer(const Access& access, Buffer<Entry>* victims = nullptr) {
         const Found found = order_.find(access.object);
         if (!fits(access)) return found;
@@ -93,7 +93,7 @@ public:
             if (victims != nullptr) list_victim(found.place, *victims);
             evict(found);
         }
-        // An order that need not name its victims inserts so quickly that a call would show.
+        // LRU and FIFO insert so quickly that a call to `insert` would measurably slow them.
         if constexpr (Order::names_victims) {
             insert(access, victims);
         } else {
@@ -102,8 +102,8 @@ public:
         return {};
     }
 
-    // All that a policy does to insert or evict is compiled once for `serve`, and once for each of
-    // the next three. Further copies would take long to compile, and gain little.
+    // `insert` and `evict` are kept out of line, because a copy of the policy's code in each of
+    // their callers takes long to compile and gains little. `serve` has a copy of its own.
 
     [[gnu::noinline, gnu::flatten]] void insert(const Access& access,
                                                 Buffer<Entry>* victims = nullptr) {

@@ -111,7 +111,8 @@ std::filesystem::path execute_and_show(const CommandLine& line, const RunOptions
         fmt::print("{}", results_as_text(output.path));
         std::fflush(stdout);
         if (!output.is_new) return reporter.note(output.path.string() + " has these runs already.");
-        // The threads are counted again, since a Python plugin of the scenario leaves only one.
+        // `threads` may be too many by now: a Python plugin that the scenario has loaded leaves
+        // one.
         reporter.note(fmt::format("Wrote {} in {}, on {} of {}.", output.path.string(),
                                   format_seconds(clock.seconds()), counted(ranks.size(), "rank"),
                                   counted(threads_for(options, ranks), "thread")));

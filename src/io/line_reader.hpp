@@ -41,7 +41,8 @@ public:
     /// block ends depends on the file alone. The block is empty only at the end of the file.
     LineBlock next_block(std::size_t most_lines);
 
-    /// Goes back to the first line of a file, and returns true, if that is still in memory.
+    /// Goes back to the first line of a file, and returns true, if that is still in memory. It is
+    /// not once the reader has met the end of its first block, or of the file.
     bool rewind();
 
     /// The last line if nothing ends it, as in a file that was cut off. Empty otherwise, and where
@@ -51,7 +52,8 @@ public:
     /// Whether the line that `next` returned last is such a one.
     bool is_unended() const { return is_unended_; }
 
-    /// Whether a line may have a zero byte. A block is searched as a whole, which is quicker.
+    /// Returns false only for a reader of a LineBlock that has no zero byte. One search of the
+    /// block is quicker than one of each line.
     bool may_have_zeros() const { return may_have_zeros_; }
 
     /// The number of the line that `next` returned last, from 1.

@@ -87,6 +87,7 @@ public:
         } else if (is_offered && here.is_timed()) {
             cache().insert_late({request.access, here.now()});
         } else if (is_offered) {
+            // A copy of the whole Access would wait for the stores that have just made it.
             cache().insert({{request.access.object, request.access.size}, request.access.time});
         }
     }

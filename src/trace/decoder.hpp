@@ -78,7 +78,8 @@ public:
     std::unique_ptr<ByteStream> open() const;
     /// Opens the file as text, or hands on the reader of the sample if that can start again.
     LineReader open_lines() const;
-    /// Returns the first bytes of the file, decompressed. They are valid until `sample` is called.
+    /// Returns the first bytes of the file, decompressed. They are valid until the first lines are
+    /// read for a sample or for the wrapping.
     std::string_view head() const;
     /// Returns the first lines without their wrappers: enough to tell the layout of a log.
     const TextSample& sample() const;
@@ -92,7 +93,7 @@ public:
 
 private:
     mutable std::unique_ptr<ByteStream> start_;  // The sample is read from this stream.
-    mutable std::optional<LineReader> rewound_;
+    mutable std::optional<LineReader> rewound_;  // The sample's reader, back at the first line.
     mutable std::optional<TextSample> sample_;
     mutable std::optional<TextSample> long_sample_;
     mutable std::shared_ptr<const Wrapping> wrapping_;

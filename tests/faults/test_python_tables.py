@@ -10,6 +10,7 @@ import cachenet
 
 HOURS = pd.date_range("2025-01-01", periods=6, freq="60min")
 SECONDS = pd.to_timedelta(range(6), unit="s")
+MILLISECONDS = pd.to_timedelta(range(6), unit="ms")
 OBJECTS = {"object": ["a", "b"] * 3}
 
 
@@ -71,8 +72,8 @@ def test_series_with_different_steps_are_summed_into_the_longest(user):
     (pd.DataFrame(OBJECTS | {"time": HOURS}).set_index("time", drop=False), 18000),
     (pd.DataFrame(OBJECTS | {"time": HOURS}).set_index(["time", "object"]), 18000),
     (pd.DataFrame(OBJECTS | {"time": SECONDS}), 5),
-    (pd.DataFrame(OBJECTS | {"elapsed": SECONDS / 1000}), 0.005),
-    (pd.DataFrame(OBJECTS | {"time_ms": SECONDS / 1000}), 0.005),
+    (pd.DataFrame(OBJECTS | {"elapsed": MILLISECONDS}), 0.005),
+    (pd.DataFrame(OBJECTS | {"time_ms": MILLISECONDS}), 0.005),
     (pd.DataFrame(OBJECTS | {"time": range(6)}, index=HOURS), 5),
     (pd.DataFrame(OBJECTS | {"latency": SECONDS[[1, 0, 2, 5, 4, 3]], "ttl": SECONDS}), None),
     (pd.DataFrame(OBJECTS, index=range(10, 16)), None)])

@@ -14,10 +14,8 @@ public:
         const std::vector<Entry> all = entries();
         const auto held = std::ranges::find(all, request.object, &Entry::object);
         if (held == all.end()) {
-            std::uint64_t used = 0;
-            for (const Entry& entry : all) used += capacity_.weight(entry.size);
-            const std::uint64_t weight = capacity_.weight(request.size);
-            fits_queue_ = weight <= capacity_.amount - most_lir() || weight * all.size() <= used;
+            admits_last_miss_ = capacity_.weight(request.size) <= queue_room() || all.empty() ||
+                                mean_weight() > static_cast<double>(queue_room());
             return false;
         }
         const bool was_in_stack = take_from_stack(request.object);
@@ -26,7 +24,7 @@ public:
         return true;
     }
 
-    bool admits(ObjectId /*object*/) const override { return fits_queue_; }
+    bool admits(ObjectId /*object*/) const override { return admits_last_miss_; }
 
     void insert(Entry entry, Usage& usage) override {
         const bool was_in_stack = take_from_stack(entry.object);
@@ -77,9 +75,17 @@ private:
         State state;
     };
 
+    std::uint64_t queue_room() const {
+        return std::max<std::uint64_t>(capacity_.amount * hir_share_ / 100, 1);
+    }
+    double mean_weight() const {
+        const std::vector<Entry> all = entries();
+        double sum = 0;
+        for (const Entry& entry : all) sum += static_cast<double>(capacity_.weight(entry.size));
+        return all.empty() ? 0 : sum / static_cast<double>(all.size());
+    }
     std::uint64_t most_lir() const {
-        const std::uint64_t for_hir =
-            std::max<std::uint64_t>(capacity_.amount * hir_share_ / 100, 1);
+        const auto for_hir = std::max(queue_room(), static_cast<std::uint64_t>(mean_weight()));
         return capacity_.amount > for_hir ? capacity_.amount - for_hir : 0;
     }
     std::uint64_t weight_of(State state) const {
@@ -113,7 +119,7 @@ private:
 
     Capacity capacity_;
     std::uint32_t hir_share_;
-    bool fits_queue_ = true;  // Whether the object of the last miss does.
+    bool admits_last_miss_ = true;
     std::vector<Item> stack_;
     std::vector<Entry> queue_;
 };

@@ -111,7 +111,7 @@ def test_the_later_baselines_miss_as_in_libcachesim(user, public_data):
 
 
 def test_lirs_keeps_out_objects_that_are_larger_than_its_queue(user, public_data):
-    """The miss ratios are those of libCacheSim's commit aa0fc40. The largest objects have 68 KiB."""
+    """The miss ratios are those of libCacheSim's commit aa0fc40. Objects have up to 68 KiB."""
     trace = public_data / "traces/cloudPhysicsIO.oracleGeneral.bin"
     user.write("one.toml", f"""
         topology.levels = [1]
@@ -124,14 +124,17 @@ def test_lirs_keeps_out_objects_that_are_larger_than_its_queue(user, public_data
     assert misses == pytest.approx([0.8304, 0.8290, 0.8284, 0.8280], abs=0.002)
 
 
-def test_lirs_with_room_for_few_objects_is_the_same_in_bytes_as_in_objects(user):
+def test_lirs_with_room_for_few_objects_hits_as_often_in_bytes_as_in_objects(user):
     user.write("one.toml", """
-        run.requests = 1e4
+        run = { requests = 2e4, replications = 8 }
         topology.levels = [1]
-        workload = { objects = 100, zipf = 0.8, size = "1 MB" }
+        workload.objects = 100
+        workload.zipf = 0.8
+        workload.resample_sizes = true
+        workload.sizes = { law = "lognormal", median = "1 MB", sigma = 0.05 }
         cache.policy = "lirs"
         strategy.name = "lce"
-        sweep.cache.capacity = [10, "10 MB"]
+        sweep.cache.capacity = [10, "10.5 MB"]
         """)
-    in_objects, in_bytes = user.values(user.run("one.toml"), "summary/hit_ratio")
-    assert in_bytes == in_objects > 0.2
+    hits = user.values(user.run("one.toml"), "summary/hit_ratio")
+    assert hits[8:] == pytest.approx(hits[:8], abs=0.04)

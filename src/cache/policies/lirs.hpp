@@ -31,12 +31,11 @@ public:
         note_request(order, found.place);
     }
 
-    /// A newcomer must fit in the queue, or it would push out LIR objects.
-    /// The paper's queue has at least one block, so ours takes any object of the mean size.
+    /// Refuses an object that is larger than the queue, since it would push out LIR objects. A
+    /// cache whose average object is larger than the queue refuses none, or it would starve.
     bool on_miss(auto& order, const Access& request, bool /*cache_is_full*/) const {
-        const std::uint64_t weight = lists_.weight(request.size);
-        return weight <= capacity_ - most_lir_ ||
-               Wide{weight} * order.size() <= lists_.used(lir) + lists_.used(hir);
+        return lists_.weight(request.size) <= queue_room() || order.size() == 0 ||
+               has_large_objects(order);
     }
 
     void on_offer(auto& /*order*/, const Access& access) {
@@ -61,7 +60,7 @@ public:
 
     void insert(auto& order, const Access& entry) {
         const bool is_lir =
-            was_in_stack_ || lists_.used(lir) + lists_.weight(entry.size) <= most_lir_;
+            was_in_stack_ || lists_.used(lir) + lists_.weight(entry.size) <= lir_room(order);
         note_request(order, lists_.insert(order, entry, is_lir ? lir : hir));
     }
 
@@ -93,6 +92,15 @@ private:
         by_place[place] = request;
     }
 
+    std::uint64_t queue_room() const { return capacity_ - most_lir_; }
+    std::uint64_t used() const { return lists_.used(lir) + lists_.used(hir); }
+    /// Whether the average cached object is larger than the queue's share of the capacity.
+    bool has_large_objects(auto& order) const { return used() > Wide{queue_room()} * order.size(); }
+    /// The paper's queue has at least one block, so the LIR objects leave room for an average one.
+    std::uint64_t lir_room(auto& order) const {
+        return has_large_objects(order) ? capacity_ - used() / order.size() : most_lir_;
+    }
+
     bool is_in_stack(std::uint64_t request) const {
         return !lists_.is_empty(lir) && request > last_requests_[lists_.last(lir)];
     }
@@ -100,7 +108,8 @@ private:
     /// Numbers the request, and turns the LIR objects that no longer fit into HIR ones.
     void note_request(auto& order, Place place) {
         set(last_requests_, place, ++requests_);
-        while (lists_.used(lir) > most_lir_) lists_.move(order, lists_.last(lir), hir);
+        for (const std::uint64_t room = lir_room(order); lists_.used(lir) > room;)
+            lists_.move(order, lists_.last(lir), hir);
     }
 
     void erase_ghost(Place place) {

@@ -190,13 +190,13 @@ std::string_view without_port(std::string_view address) {
 }
 
 bool is_ip_address(std::string_view field) {
-    const auto is_of_version_4 = [](char c) { return is_digit(c) || c == '.'; };
-    const auto is_of_version_6 = [&](char c) {
-        return is_of_version_4(c) || c == ':' || (is_letter(c) && (c | 0x20) <= 'f');
+    const auto is_ipv4_character = [](char c) { return is_digit(c) || c == '.'; };
+    const auto is_ipv6_character = [&](char c) {
+        return is_ipv4_character(c) || c == ':' || (is_letter(c) && (c | 0x20) <= 'f');
     };
     field = without_port(field.substr(0, field.find(',')));
-    if (std::ranges::count(field, ':') >= 2) return std::ranges::all_of(field, is_of_version_6);
-    return std::ranges::count(field, '.') == 3 && std::ranges::all_of(field, is_of_version_4);
+    if (std::ranges::count(field, ':') >= 2) return std::ranges::all_of(field, is_ipv6_character);
+    return std::ranges::count(field, '.') == 3 && std::ranges::all_of(field, is_ipv4_character);
 }
 
 bool is_host_name(std::string_view field) {

@@ -35,6 +35,7 @@ struct KnownPatterns {
 };
 
 /// Each file of a trace is tried with every layout's patterns, so they are parsed only once.
+/// `known` must be an element of `known_layouts()`.
 const KnownPatterns& patterns_of(const KnownLayout& known) {
     static const std::vector<KnownPatterns> all(known_layouts().begin(), known_layouts().end());
     return all[&known - known_layouts().data()];

@@ -28,7 +28,7 @@ bool has_value(const Row& row, std::size_t column) {
 std::optional<double> share_passing(const std::vector<Row>& rows, std::size_t column,
                                     const SampleRows::Test& test, std::optional<double> least) {
     const auto most_failing = static_cast<std::size_t>((1 - least.value_or(0)) * most_values + 1);
-    const auto most_passing = static_cast<std::size_t>(least.value_or(1) * most_values + 1);
+    const auto enough_passing = static_cast<std::size_t>(least.value_or(1) * most_values + 1);
     std::size_t count = 0;
     std::size_t failing = 0;
     std::string_view tested;
@@ -38,7 +38,7 @@ std::optional<double> share_passing(const std::vector<Row>& rows, std::size_t co
         // Many columns of a log seldom change from line to line.
         if (row.fields[column] != tested) passes = test(tested = row.fields[column]);
         if (!passes && ++failing > most_failing) return 0;
-        if (++count - failing > most_passing) return 1;
+        if (++count - failing > enough_passing) return 1;
         if (count == most_values) break;
     }
     if (count == 0) return std::nullopt;

@@ -108,7 +108,7 @@ struct SampleRows {
     /// quicker than `share`, as it stops once the answer is certain.
     bool mostly(std::size_t column, const Test& test, double least = 0.5) const;
     /// Returns the values of `column` in each two rows that follow each other with the same values
-    /// in the columns `keys`.
+    /// in the columns `keys`. The pairs come in no particular order.
     std::vector<std::pair<std::string_view, std::string_view>> on_repeats(
         const std::vector<std::size_t>& keys, std::size_t column) const;
     [[noreturn]] void fail(std::string_view cause) const;
