@@ -114,8 +114,10 @@ class User:
             return list(csv.DictReader(rows))
 
     def summary(self, name="out.h5", run=0):
+        """Counts become Python's integers, as `approx` wraps NumPy's unsigned ones around."""
         with self.open(name) as results:
-            return {key: value[()] for key, value in results[f"runs/{run}/summary"].items()}
+            return {key: value[()].tolist() if value.dtype.kind == "u" else value[()]
+                    for key, value in results[f"runs/{run}/summary"].items()}
 
     def differences(self, a, b, *groups):
         done = subprocess.run(["h5diff", "-c", a, b, *(groups or ["/runs"])], cwd=self.folder,

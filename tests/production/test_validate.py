@@ -109,7 +109,8 @@ def test_what_cannot_be_compared_or_fitted_is_refused(user):
 def test_calibration_finds_the_true_settings(user, seed, server, ttls):
     write_logs(user.folder, server, seed)
     fit, result = calibrate(user)
-    assert result["agreement"] > 0.98 and result["cold_requests"] == pytest.approx(40000, rel=0.02)
+    assert result["agreement"] > 0.98
+    assert int(result["cold_requests"]) == pytest.approx(40000, rel=0.02)
     for node in fit["node"]:
         assert quantity(node["capacity"])[0] == pytest.approx(server.capacity, rel=0.05)
     assert fit["cache"]["ranges"] == ("separate" if server.keeps_ranges_apart else "whole")
