@@ -10,7 +10,7 @@ namespace cachenet::cli {
 namespace {
 
 std::string table_of_bounds(const Datasets& bounds, const RunSummary& run) {
-    std::array<std::vector<std::string>, 7> columns;
+    std::vector<TextTable::Row> rows;
     const auto add_rows = [&](const char* what, const std::string& name, double whole) {
         const std::vector<std::string> lower_methods = texts_in(bounds, name + "_lower_method");
         for (std::size_t level = 0; level < lower_methods.size(); ++level) {
@@ -18,15 +18,9 @@ std::string table_of_bounds(const Datasets& bounds, const RunSummary& run) {
                 return fmt::format("{:.2f}%", 100 * reals_in(bounds, name + side).at(level) /
                                                   std::max(whole, 1.0));
             };
-            const std::array<std::string, 7> row{
-                what,
-                level == 0 ? "1" : fmt::format("1 to {}", level + 1),
-                share("_lru"),
-                share("_lower"),
-                share("_upper"),
-                lower_methods[level],
-                texts_in(bounds, name + "_upper_method").at(level)};
-            for (std::size_t i = 0; i < row.size(); ++i) columns[i].push_back(row[i]);
+            rows.push_back({what, level == 0 ? "1" : fmt::format("1 to {}", level + 1),
+                            share("_lru"), share("_lower"), share("_upper"), lower_methods[level],
+                            texts_in(bounds, name + "_upper_method").at(level)});
         }
     };
     add_rows("hits", "hits", run.figure("requests"));
@@ -36,15 +30,14 @@ std::string table_of_bounds(const Datasets& bounds, const RunSummary& run) {
         add_rows("byte hits", "hit_bytes", run.figure("bytes"));
 
     using enum TextTable::Align;
-    TextTable table;
-    table.add_column("", columns[0], left);
-    table.add_column("levels", columns[1], left);
-    table.add_column("LRU", columns[2]);
-    table.add_column("optimum from", columns[3]);
-    table.add_column("to", columns[4]);
-    table.add_column("lower bound by", columns[5], left);
-    table.add_column("upper bound by", columns[6], left);
-    return table.text();
+    const std::vector<TextTable::Column> columns{{"", left},
+                                                 {"levels", left},
+                                                 {"LRU"},
+                                                 {"optimum from"},
+                                                 {"to"},
+                                                 {"lower bound by", left},
+                                                 {"upper bound by", left}};
+    return TextTable(columns, rows).text();
 }
 
 }  // namespace

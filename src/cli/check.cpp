@@ -78,18 +78,13 @@ std::string describe_plan(const NetworkModel& model, const Plan& plan,
                                       process.entities.end());
         loads[process.rank] += process.load;
     }
-    std::vector<std::string> columns[4];
+    std::vector<TextTable::Row> rows;
     for (std::size_t rank = 0; rank < std::min(memory.size(), most_ranks_shown); ++rank) {
-        columns[0].push_back(std::to_string(rank));
-        columns[1].push_back(in_percent(loads[rank] / total));
-        columns[2].push_back(format_bytes(memory[rank]));
-        columns[3].push_back(describe_entities(entities[rank], model));
+        rows.push_back({std::to_string(rank), in_percent(loads[rank] / total),
+                        format_bytes(memory[rank]), describe_entities(entities[rank], model)});
     }
-    TextTable table;
-    table.add_column("rank", columns[0]);
-    table.add_column("work", columns[1]);
-    table.add_column("memory", columns[2]);
-    table.add_column("partition", columns[3], TextTable::Align::left);
+    const TextTable table({{"rank"}, {"work"}, {"memory"}, {"partition", TextTable::Align::left}},
+                          rows);
     return fmt::format(
         "  Parallelism: {} process{} in {}. {}\n"
         "  The heaviest ({}) has about {} of the work, which limits the speed-up to about "

@@ -16,29 +16,23 @@ namespace cachenet::cli {
 namespace {
 
 /// Returns a table of a row for each item, whose cells `cells_of(item)` gives.
-std::string table_of(const auto& items, const std::vector<std::string>& headings,
-                     const auto& cells_of) {
-    TextTable table;
-    for (std::size_t column = 0; column < headings.size(); ++column) {
-        std::vector<std::string> cells;
-        cells.reserve(items.size());
-        for (const auto& item : items) cells.emplace_back(cells_of(item).at(column));
-        table.add_column(headings[column], cells, TextTable::Align::left);
-    }
-    return table.text();
-}
+constexpr TextTable::Align left = TextTable::Align::left;
 
 std::string list_of_keys() {
-    return table_of(scenario_keys(), {"key", "default", "meaning"}, [](const Key& key) {
-        return std::vector<std::string_view>{key.name, key.fallback, key.help};
-    });
+    std::vector<TextTable::Row> rows;
+    for (const Key& key : scenario_keys())
+        rows.push_back({std::string(key.name), std::string(key.fallback), std::string(key.help)});
+    return TextTable({{"key", left}, {"default", left}, {"meaning", left}}, rows).text();
 }
 
 std::string list_of_datasets() {
-    return table_of(
-        dataset_table(), {"dataset", "axes", "units", "meaning"}, [](const DatasetInfo& one) {
-            return std::vector<std::string_view>{one.name, one.axes, one.units, one.description};
-        });
+    std::vector<TextTable::Row> rows;
+    for (const DatasetInfo& one : dataset_table()) {
+        rows.push_back({std::string(one.name), std::string(one.axes), std::string(one.units),
+                        std::string(one.description)});
+    }
+    return TextTable({{"dataset", left}, {"axes", left}, {"units", left}, {"meaning", left}}, rows)
+        .text();
 }
 
 std::string describe(const KnownLayout& known) {

@@ -13,6 +13,15 @@ std::size_t characters_in(const std::string& text) {
 
 }  // namespace
 
+TextTable::TextTable(const std::vector<Column>& columns, const std::vector<Row>& rows) {
+    for (std::size_t column = 0; column < columns.size(); ++column) {
+        std::vector<std::string> cells;
+        cells.reserve(rows.size());
+        for (const Row& row : rows) cells.push_back(row.at(column));
+        add_column(columns[column].heading, cells, columns[column].align);
+    }
+}
+
 void TextTable::add_column(const std::string& heading, const std::vector<std::string>& cells,
                            Align align) {
     if (std::all_of(cells.begin(), cells.end(),

@@ -55,6 +55,9 @@ double InputFile::share_read() const {
 }
 
 std::string InputFile::tail(std::size_t count) const {
+    // A small file may be in memory already.
+    if (loaded() == size_ && count <= unread().size())
+        return std::string(unread().substr(unread().size() - count));
     std::string bytes(std::min<std::uint64_t>(count, size_), '\0');
     bytes.resize(read_at(size_ - bytes.size(), bytes.data(), bytes.size()));
     return bytes;

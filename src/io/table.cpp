@@ -8,6 +8,7 @@
 namespace cachenet {
 
 bool is_filler(std::string_view line) {
+    // Nearly every record begins with a letter or a digit, and is spared the slower tests.
     if (!line.empty() && (is_letter(line.front()) || is_digit(line.front()))) return false;
     // What a spreadsheet writes for a failed formula is a damaged record.
     for (const char* error : {"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}) {
@@ -74,10 +75,6 @@ char find_delimiter(const TextSample& sample) {
         }
     }
     return best;
-}
-
-bool is_word_for_missing(std::string_view field) {
-    return is_among(" na n/a #n/a nan null none \\n ", lower_case(field));
 }
 
 std::string plain_name(std::string_view name) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/text.hpp"
 #include "io/fields.hpp"
 #include "io/line_reader.hpp"
 
@@ -50,15 +51,13 @@ std::vector<Row> rows_of(const TextSample& sample, FieldSplitter splitter,
 /// The one that splits most of the first records alike, or `FieldSplitter::whole_line`.
 char find_delimiter(const TextSample& sample);
 
-/// Whether a field is "n/a", "null" or a like word, in any case.
-bool is_word_for_missing(std::string_view field);
-
-/// Whether a field is empty, a dash, or a word that stands for a missing value.
+/// Whether a field is empty, a dash, or "n/a", "null" or a like word in any case.
 inline bool is_missing(std::string_view field) {
     if (field.size() <= 1) return field.empty() || field.front() == '-';
+    // Nearly every value is ruled out by its length or its first letter, which is far quicker.
     const char first = field.front();
     return field.size() <= 4 && (first == 'n' || first == 'N' || first == '#' || first == '\\') &&
-           is_word_for_missing(field);
+           is_among(" na n/a #n/a nan null none \\n ", lower_case(field));
 }
 
 /// A column's name in lower case, without all that is no letter or digit.

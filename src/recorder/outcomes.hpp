@@ -53,7 +53,7 @@ struct OriginSend {
 };
 
 /// A peer has referred a request back, which has thus crossed these links twice in vain.
-struct ReferredTrip {
+struct ReferralDetour {
     std::uint32_t hops;
 };
 

@@ -64,7 +64,7 @@ public:
                           {.origin_bytes = sent.size});
     }
 
-    void record(const ReferredTrip& trip) { tally_->request_detour_hops += 2 * trip.hops; }
+    void record(const ReferralDetour& detour) { tally_->request_detour_hops += 2 * detour.hops; }
 
     void record(const Change& change) {
         ++(change.is_purge ? dataset("summary/purges")[0] : tally_->updates);

@@ -102,11 +102,7 @@ std::uint64_t Variant::digest(Paths paths) const {
         InputFile file(path, settings_.seen_files().find(path));
         file.load_more();
         text.append(std::to_string(file.size())).append(" ").append(file.unread()).append(" ");
-        if (file.unread().size() == file.size()) {
-            text += file.unread();
-        } else {
-            text += file.tail(file.unread().size());
-        }
+        text += file.tail(file.unread().size());
         std::string_view rest = text;
         hash = hash_words(hash, rest);
         text.erase(0, text.size() - rest.size());

@@ -41,9 +41,9 @@ bool holds_on_all(Communicator& ranks, bool holds) {
 
 /// Sends values to single ranks, and receives them. It keeps its buffer, since the pages of a new
 /// one for each round of blocks would cost as much as copying them.
-class Messenger {
+class PointToPoint {
 public:
-    explicit Messenger(Communicator& ranks) : ranks_(ranks) {}
+    explicit PointToPoint(Communicator& ranks) : ranks_(ranks) {}
 
     template <class T>
     void send(int rank, T value) {
@@ -70,9 +70,9 @@ private:
 /// Decodes this rank's blocks, a round ahead of rank 0. An answer without blocks says that it
 /// failed.
 void supply_blocks(ReadAhead& ahead, Communicator& ranks) {
-    for (Messenger messenger(ranks);;) {
+    for (PointToPoint others(ranks);;) {
         const bool has_decoded = succeeds([&] { ahead.decode_round(); });
-        const auto order = messenger.receive<DecodingOrder>(0);
+        const auto order = others.receive<DecodingOrder>(0);
         if (order.kind == DecodingOrder::Kind::finish) return;
         if (order.kind == DecodingOrder::Kind::give_up) {
             succeeds([&] { ahead.give_up(order.file); });
@@ -80,7 +80,7 @@ void supply_blocks(ReadAhead& ahead, Communicator& ranks) {
         }
         std::vector<DecodedBlock> blocks;
         if (has_decoded) succeeds([&] { blocks = ahead.hand_over(order.file); });
-        messenger.send(0, std::move(blocks));
+        others.send(0, std::move(blocks));
     }
 }
 
@@ -88,14 +88,14 @@ void supply_blocks(ReadAhead& ahead, Communicator& ranks) {
 void gather_blocks(const TraceOptions& options, NodeId node, Communicator& ranks,
                    ReadingRanks reading, const std::function<void(double)>& progress) {
     using enum DecodingOrder::Kind;
-    Messenger messenger(ranks);
+    PointToPoint others(ranks);
     const auto tell_all = [&](DecodingOrder order) {
-        for (int rank = 1; rank < reading.count; ++rank) messenger.send(rank, order);
+        for (int rank = 1; rank < reading.count; ++rank) others.send(rank, order);
     };
     reading.give_up = [&](std::size_t file) { tell_all({give_up, file}); };
     reading.fetch = [&](int rank, std::size_t file) {
-        messenger.send(rank, DecodingOrder{hand_over, file});
-        auto blocks = messenger.receive<std::vector<DecodedBlock>>(rank);
+        others.send(rank, DecodingOrder{hand_over, file});
+        auto blocks = others.receive<std::vector<DecodedBlock>>(rank);
         if (blocks.empty()) throw Error("another rank could not decode its blocks");
         return blocks;
     };

@@ -95,32 +95,30 @@ def test_lhd_learns_to_keep_part_of_a_loop_that_is_larger_than_the_cache(user):
     assert lru == 0 and 0.4 < lhd <= 0.5
 
 
-def test_the_later_baselines_miss_as_in_libcachesim(user, public_data):
-    """The miss ratios are those of libCacheSim's commit aa0fc40."""
-    trace = public_data / "traces/cloudPhysicsIO.oracleGeneral.bin"
+def misses_on_cloud_physics(user, public_data, keys):
     user.write("one.toml", f"""
         topology.levels = [1]
-        workload.trace = "{trace}"
-        cache.capacity = "128 MiB"
+        workload.trace = "{public_data / "traces/cloudPhysicsIO.oracleGeneral.bin"}"
         strategy.name = "lce"
-        sweep.cache.policy = ["lirs", "lhd", "hyperbolic", "belady-size"]
+        {keys}
         """)
-    lirs, *sampling = (1 - hits for hits in user.values(user.run("one.toml"), "summary/hit_ratio"))
+    return [1 - hits for hits in user.values(user.run("one.toml"), "summary/hit_ratio")]
+
+
+def test_the_later_baselines_miss_as_in_libcachesim(user, public_data):
+    """The miss ratios are those of libCacheSim's commit aa0fc40."""
+    lirs, *sampling = misses_on_cloud_physics(user, public_data, """
+        cache.capacity = "128 MiB"
+        sweep.cache.policy = ["lirs", "lhd", "hyperbolic", "belady-size"]""")
     assert lirs == pytest.approx(0.7888, abs=0.002)
     assert sampling == pytest.approx([0.7948, 0.8152, 0.6535], abs=0.01)
 
 
 def test_lirs_keeps_out_objects_that_are_larger_than_its_queue(user, public_data):
     """The miss ratios are those of libCacheSim's commit aa0fc40. Objects have up to 68 KiB."""
-    trace = public_data / "traces/cloudPhysicsIO.oracleGeneral.bin"
-    user.write("one.toml", f"""
-        topology.levels = [1]
-        workload.trace = "{trace}"
+    misses = misses_on_cloud_physics(user, public_data, """
         cache.policy = "lirs"
-        strategy.name = "lce"
-        sweep.cache.capacity = ["2 MiB", "3 MiB", "5 MiB", "6 MiB"]
-        """)
-    misses = [1 - hits for hits in user.values(user.run("one.toml"), "summary/hit_ratio")]
+        sweep.cache.capacity = ["2 MiB", "3 MiB", "5 MiB", "6 MiB"]""")
     assert misses == pytest.approx([0.8304, 0.8290, 0.8284, 0.8280], abs=0.002)
 
 

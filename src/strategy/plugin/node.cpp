@@ -21,10 +21,10 @@ public:
 
     bool look_up() override {
         require(during_ == During::request, "look_up is allowed only in on_request");
-        if (!progress.is_looked_up && may_look_up && node_.has_cache_) {
-            progress.is_looked_up = true;
+        if (!state.is_looked_up && may_look_up && node_.has_cache_) {
+            state.is_looked_up = true;
             found = node_.store.look_up(here_, *request_, Decision::forward(true));
-            progress.could_hold = !is_hit() && node_.store.could_hold(*request_);
+            state.could_hold = !is_hit() && node_.store.could_hold(*request_);
         }
         return is_hit();
     }
@@ -80,7 +80,7 @@ public:
 
     bool is_hit() const { return found.action == Decision::Action::serve; }
 
-    RequestProgress progress;
+    PluginRequestState state;
     bool may_look_up = true;
     Decision found = Decision::forward(false);
 
@@ -113,7 +113,7 @@ Decision PluginNode::on_request(Context& here, Request& request, Header& header)
     // Two peers whose copies have expired would ask each other for ever.
     if (header.has_hit_at_peer || network_.is_origin_of(id, request.access.object)) {
         request.number =
-            std::bit_cast<std::uint64_t>(RequestProgress{.is_hidden_from_plugin = true});
+            std::bit_cast<std::uint64_t>(PluginRequestState{.is_hidden_from_plugin = true});
         return Decision::fetch(false);
     }
     start(here);
@@ -121,23 +121,23 @@ Decision PluginNode::on_request(Context& here, Request& request, Header& header)
         counts_[i] += std::exchange(waiting_counts_[i], 0) * (here.is_measured() ? 1 : 0);
 
     View view(*this, here, View::During::request, &request);
-    view.progress = is_referred_back ? std::bit_cast<RequestProgress>(request.number)
-                                     : RequestProgress{.is_from_peer = is_from_peer};
+    view.state = is_referred_back ? std::bit_cast<PluginRequestState>(request.number)
+                                  : PluginRequestState{.is_from_peer = is_from_peer};
     view.may_look_up = !is_referred_back;
     if (is_referred_back && here.is_measured())
-        here.recorder().record(ReferredTrip{peers_->way(id, view.progress.peer).hops});
+        here.recorder().record(ReferralDetour{peers_->way(id, view.state.peer).hops});
     plugin::Request own{.object = number_of(request.access.object),
                         .bytes = request.access.size,
                         .is_local = request.is_local,
-                        .is_from_peer = view.progress.is_from_peer,
+                        .is_from_peer = view.state.is_from_peer,
                         .is_referred_back = is_referred_back,
                         .tag = header.tag};
     const plugin::Decision decision =
         registration_.call([&] { return node_->on_request(view, own); });
     header.tag = own.tag;
-    header.has_hit_at_peer = view.progress.is_from_peer && view.is_hit();
-    view.progress.peer = decision.peer;
-    request.number = std::bit_cast<std::uint64_t>(view.progress);
+    header.has_hit_at_peer = view.state.is_from_peer && view.is_hit();
+    view.state.peer = decision.peer;
+    request.number = std::bit_cast<std::uint64_t>(view.state);
     return checked(decision, view, header);
 }
 
@@ -148,12 +148,12 @@ Decision PluginNode::checked(plugin::Decision decision, const View& view, Header
         registration_.fail("a node must serve a request if, and only if, look_up has found it");
     if (view.is_hit()) return view.found;
     if (decision.action == Action::refer_back) {
-        if (!view.progress.is_from_peer)
+        if (!view.state.is_from_peer)
             registration_.fail("only a request from a peer can be referred back");
         header.is_referred_back = true;
-        return {.action = Decision::Action::refer_back, .is_miss = view.progress.is_looked_up};
+        return {.action = Decision::Action::refer_back, .is_miss = view.state.is_looked_up};
     }
-    const bool is_miss = view.progress.is_looked_up;
+    const bool is_miss = view.state.is_looked_up;
     Decision result =
         decision.action == Action::fetch ? Decision::fetch(is_miss) : Decision::forward(is_miss);
     if (decision.action == Action::ask) {
@@ -165,19 +165,19 @@ Decision PluginNode::checked(plugin::Decision decision, const View& view, Header
         header.is_for_peer = true;
         result = Decision::ask(decision.peer, is_miss);
     }
-    result.could_hold = view.progress.could_hold;
+    result.could_hold = view.state.could_hold;
     return result;
 }
 
 void PluginNode::on_response(Context& here, const Request& request, const Response& response,
                              const Header& header) {
-    const auto progress = std::bit_cast<RequestProgress>(request.number);
-    if (progress.is_hidden_from_plugin || network_.is_origin_of(id, request.access.object)) return;
+    const auto state = std::bit_cast<PluginRequestState>(request.number);
+    if (state.is_hidden_from_plugin || network_.is_origin_of(id, request.access.object)) return;
     View view(*this, here, View::During::response_or_update);
     const plugin::Request own{.object = number_of(request.access.object),
                               .bytes = request.access.size,
                               .is_local = request.is_local,
-                              .is_from_peer = progress.is_from_peer,
+                              .is_from_peer = state.is_from_peer,
                               .tag = header.tag};
     const bool keeps = registration_.call([&] {
         return node_->on_response(view, own, {response.server, response.caches});

@@ -33,7 +33,7 @@ private:
     class View;
 
     /// What the node remembers of a request, in the place of `Request::number`.
-    struct RequestProgress {
+    struct PluginRequestState {
         bool is_from_peer = false;
         bool is_looked_up = false;
         bool could_hold = false;

@@ -152,7 +152,8 @@ bool is_cache_status(std::string_view field) {
 }
 
 bool is_cache_control(std::string_view field) {
-    // A browser's own header mostly says max-age=0 or no-cache.
+    // A browser's own header mostly says max-age=0 or no-cache. The test of the first letter
+    // spares numbers and paths the slower match.
     return has_directive(field, [](std::string_view directive) {
         return !directive.empty() && is_letter(directive.front()) && directive != "max-age=0" &&
                has_shape(directive, "public|private|no-store|max-age=#|s-maxage=#");

@@ -86,7 +86,7 @@ public:
 
 private:
     Fields split(std::string_view line) override {
-        if (pattern_.split(line, fields_) && !fields_.empty()) return fields_;
+        if (pattern_.split(line, fields_)) return fields_;
         throw BadLine(excerpt(line) + " does not fit workload.log_format");
     }
 
@@ -225,7 +225,7 @@ bool LogPattern::split(std::string_view line, std::vector<std::string_view>& fie
         fields.push_back(rest.substr(0, end));
         rest.remove_prefix(end + variable.after.size());
     }
-    return true;
+    return !fields.empty();
 }
 
 std::unique_ptr<TraceDecoder> open_custom_log(const TraceInput& input) {

@@ -205,7 +205,7 @@ bool describes_wrappers(const TraceOptions& options, WrapperKinds kinds, const T
         const LogPattern pattern(options.log_format);
         std::vector<std::string_view> fields;
         const auto fits = [&](const TextSample::Line& line) {
-            return pattern.split(line.text, fields) && !fields.empty();
+            return pattern.split(line.text, fields);
         };
         return std::ranges::count_if(wrapped.records, fits) >
                2 * std::ranges::count_if(unwrapped.records, fits);
