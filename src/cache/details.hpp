@@ -8,7 +8,8 @@
 namespace cachenet {
 
 /// What a container keeps by place beside the ids. Sizes take no memory until two differ, and
-/// stamps none until they are asked for.
+/// stamps none until they are asked for. An entry's size and its stamp lie side by side in one
+/// *record*, so that a hit mostly finds both in one line of the processor's cache.
 class Details {
 public:
     explicit Details(const Contents& contents)
@@ -16,86 +17,102 @@ public:
           has_one_size_(contents.one_size),
           stays_empty_(has_one_size_) {}
 
-    Bytes size(Place place) const { return sizes_differ_ ? sizes_[place] : common_size_; }
+    Bytes size(Place place) const { return sizes_differ_ ? size_in(record(place)) : common_size_; }
 
     /// Whether the objects are known to have one size, so that the size of a newcomer is ignored.
     bool has_one_size() const { return has_one_size_; }
     bool sizes_differ() const { return sizes_differ_; }
-    /// Returns the sizes by place, which exist only if `sizes_differ`.
-    Bytes* sizes() { return sizes_.begin(); }
+    /// Returns the sizes by place. They must differ, and there must be no stamps.
+    Bytes* sizes() { return reinterpret_cast<Bytes*>(records_.begin()); }
     /// Whether anything is kept for each place.
-    bool has_any() const { return has_any_; }
+    bool has_any() const { return record_length_ > 0; }
 
     /// The entries so far get stamps that are not set.
     void keep_stamps() {
-        stamps_ = PageArray<Stamp>(places_);
-        has_stamps_ = has_any_ = true;
+        lay_out(sizes_differ_, true);
         stays_empty_ = false;
     }
     bool has_stamps() const { return has_stamps_; }
-    Stamp& stamp(Place place) { return stamps_[place]; }
+    Stamp& stamp(Place place) { return stamp_in(record(place)); }
     /// What each entry gets that is added.
     Stamp& for_newcomers() { return for_newcomers_; }
 
     void add(Place place, Bytes size) {
         if (stays_empty_) return;
-        if (has_stamps_) stamps_[place] = for_newcomers_;
         if (!sizes_differ_ && !has_one_size_ && size != common_size_) [[unlikely]]
             admit(size);
-        if (sizes_differ_) sizes_[place] = size;
+        std::byte* const added = record(place);
+        if (has_stamps_) stamp_in(added) = for_newcomers_;
+        if (sizes_differ_) size_in(added) = size;
     }
     void copy(Place from, Place to) {
-        for_each_array([=](auto& array) { array[to] = array[from]; });
-    }
-    void prefetch_size(Place place) const {
-        if (sizes_differ_) fetch_ahead(&sizes_[place]);
-    }
-    void prefetch(Place place) const {
-        if (!has_any_) return;
-        if (sizes_differ_) fetch_ahead(&sizes_[place]);
-        if (!has_stamps_) return;
-        fetch_ahead(&stamps_[place]);
-        fetch_ahead(&stamps_[place].ttl);  // It may lie in two lines.
+        if (!has_any()) return;
+        if (sizes_differ_) size_in(record(to)) = size_in(record(from));
+        if (has_stamps_) stamp(to) = stamp(from);
     }
 
-    /// To so many places, of which the first `kept` keep what they have.
+    void prefetch(Place place) const {
+        if (!has_any()) return;
+        fetch_ahead(record(place));
+        fetch_ahead(record(place) + record_length_ - 1);  // It may lie in two lines.
+    }
+    /// Starts to fetch the records that follow a place, for a container that goes through them in
+    /// order. Where many caches take turns, the processor does not see that by itself.
+    void prefetch_after(Place place) const {
+        if (has_any()) fetch_ahead(record(place) + 128);
+    }
+
+    /// Grows to so many places, of which the first `kept` keep what they have.
     void grow(std::size_t places, std::size_t kept) {
         places_ = places;
-        for_each_array([=](auto& array) { array.grow(places, kept); });
+        if (has_any()) records_.grow(places * record_length_, kept * record_length_);
     }
-    /// Moves all down by so many places.
-    void shift(Place count) {
-        for_each_array(
-            [=](auto& array) { std::copy(array.begin() + count, array.end(), array.begin()); });
-    }
+    /// Moves all records down by so many places.
+    void shift(Place count) { std::copy(record(count), records_.end(), records_.begin()); }
 
 private:
-    void for_each_array(const auto& visit) {
-        if (!has_any_) return;
-        if (sizes_differ_) visit(sizes_);
-        if (has_stamps_) visit(stamps_);
+    /// A size after a stamp is aligned only as the stamp is.
+    using StoredSize [[gnu::aligned(alignof(Stamp))]] = Bytes;
+
+    std::byte* record(Place place) const {
+        return const_cast<std::byte*>(records_.begin()) + std::size_t{place} * record_length_;
+    }
+    static StoredSize& size_in(std::byte* record) { return *reinterpret_cast<StoredSize*>(record); }
+    /// The stamp is the last part of a record.
+    Stamp& stamp_in(std::byte* record) const {
+        return reinterpret_cast<Stamp*>(record + record_length_)[-1];
     }
 
     [[gnu::noinline]] void admit(Bytes size) {
         if (common_size_ == 0) {
             common_size_ = size;
-            return;
+        } else {
+            lay_out(true, has_stamps_);
         }
-        sizes_ = PageArray<Bytes>(places_);
-        std::fill(sizes_.begin(), sizes_.end(), common_size_);
-        sizes_differ_ = has_any_ = true;
     }
 
+    /// Makes records with these parts, which must include those that they have.
+    [[gnu::noinline]] void lay_out(bool with_sizes, bool with_stamps) {
+        Details old = std::move(*this);
+        sizes_differ_ = with_sizes;
+        has_stamps_ = with_stamps;
+        record_length_ = (with_sizes ? sizeof(Bytes) : 0) + (with_stamps ? sizeof(Stamp) : 0);
+        records_ = PageArray<std::byte>(std::size_t{places_} * record_length_);
+        for (Place place = 0; with_sizes && place < places_; ++place) {
+            size_in(record(place)) = old.size(place);
+            if (old.has_stamps_) stamp(place) = old.stamp(place);
+        }
+    }
+
+    PageArray<std::byte> records_;
     Bytes common_size_;  // 0 before the first entry.
+    Place places_ = 0;
+    std::uint32_t record_length_ = 0;
     bool has_one_size_;
     bool stays_empty_;
-    bool has_any_ = false;
     bool sizes_differ_ = false;
     bool has_stamps_ = false;
     Stamp for_newcomers_{};
-    Place places_ = 0;
-    PageArray<Bytes> sizes_;
-    PageArray<Stamp> stamps_;
 };
 
 }  // namespace cachenet

@@ -162,7 +162,7 @@ private:
         for (const Place place : places) index_.prefetch(objects_[place]);
         for (Place ahead = 0; ahead < 32; ahead += 8) {
             fetch_ahead(objects_.begin() + bottom_ + ahead);
-            details_.prefetch_size(bottom_ + ahead);
+            details_.prefetch(bottom_ + ahead);
         }
         for (const Place place : places) index_.erase(objects_[place], place + base_);
     }

@@ -84,6 +84,7 @@ public:
     void push_top(Entry entry) {
         reserve(1);
         details_.add(place_of(end_), entry.size);
+        details_.prefetch_after(place_of(end_));
         table_.insert(entry.object, end_, bottom_);
         ++size_;
         note_newest(entry.object);
@@ -101,7 +102,8 @@ public:
     }
 
     /// Evicts the entry whose place `bottom` has just returned.
-    void erase(Place /*bottom*/) {
+    void erase(Place bottom) {
+        details_.prefetch_after(bottom);
         ++bottom_;
         --size_;
     }

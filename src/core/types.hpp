@@ -72,6 +72,10 @@ struct Entry {
 /// A request as a cache sees it.
 struct Access : Entry {
     Time time{0};
+
+    /// Returns the same request at a time. This copies field by field, because a copy of the whole
+    /// would wait for the stores that have just made it.
+    Access at(Time when) const { return {{object, size}, when}; }
 };
 
 /// What an object takes in a cache beyond its body: headers and the like, and the rest of a block.

@@ -24,6 +24,8 @@ public:
     bool is_down() const { return is_down_; }
     /// When something last went down or came back.
     Time last_change() const { return outages_.start_of(phase_); }
+    /// When something next goes down or comes back.
+    Time next_change() const { return phase_end_; }
 
     /// Returns the node that takes the users of `node` now, if another does.
     std::optional<Outages::StandIn> stand_in_for(NodeId node) {

@@ -52,7 +52,7 @@ public:
     /// would take the object. An expired copy is a hit here; see `Freshness::state_of`.
     Decision look_up(Context& here, Request& request, Decision on_miss) {
         // The cache gets a copy, so that the compiler can keep the request itself in registers.
-        const Access access = request.access;
+        const Access access = request.access.at(request.access.time);
         if (goes_tier_by_tier(here)) [[unlikely]] {
             const auto [tier, is_pinned] = request_at_tiers(access);
             request.is_wanted = is_pinned;
@@ -85,10 +85,9 @@ public:
                 offer_to_tiers(here, {{object, request.access.size}, here.now()}, std::nullopt);
             tiers_->release(object);
         } else if (is_offered && here.is_timed()) {
-            cache().insert_late({request.access, here.now()});
+            cache().insert_late(request.access.at(here.now()));
         } else if (is_offered) {
-            // A copy of the whole Access would wait for the stores that have just made it.
-            cache().insert({{request.access.object, request.access.size}, request.access.time});
+            cache().insert(request.access.at(request.access.time));
         }
     }
 

@@ -73,11 +73,11 @@ void Freshness::list_removals() {
 
 /// Starts to fetch the next removal's entry, and the index's bucket for the removal after that.
 void Freshness::prefetch_removals() const {
-    const std::span<const RemovalQueue::Removal> next = removals_.some_next(2);
-    if (next.size() < 2) return;
-    const Message after_next = make_request({}, {next[0].second, 0}, no_node, false);
+    const auto successors = removals_.successors();
+    if (!successors) return;
+    const Message after_next = make_request({}, {successors->second, 0}, no_node, false);
     storage_.prefetch({&after_next, 1});
-    storage_.probe(next[1].second);
+    storage_.probe(successors->first);
 }
 
 void Freshness::remove_due(Time now) {

@@ -36,6 +36,12 @@ void HttpRules::number_request(Context& here, const RequestState& state, HttpSta
     here.recorder().open_row(request);
 }
 
+void HttpRules::follow_outages(Time now) {
+    if (availability(now).has_lost_cache()) freshness_->discard_all();
+    if (now >= next_shard_change_) change_shards(now);
+    next_loss_ = std::min(availability_.next_change(), next_shard_change_);
+}
+
 void HttpRules::change_shards(Time now) {
     next_shard_change_ = router_->advance_to(
         now, [&](ObjectId object) { freshness_->note_next_cause(object, Cause::purged); });

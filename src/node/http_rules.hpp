@@ -59,17 +59,15 @@ public:
     /// Drops the copies that an outage or their age has taken. This is done only when the cache is
     /// next used, so that idle nodes need no timers.
     void drop_lost_copies(Time now) {
-        if (availability(now).has_lost_cache()) [[unlikely]]
-            freshness_->discard_all();
-        if (now >= next_shard_change_) [[unlikely]]
-            change_shards(now);
+        if (now >= next_loss_) [[unlikely]]
+            follow_outages(now);
         freshness_->discard_expired(now);
     }
     /// Returns a request as the load of a shard counts it: under the alias that gives its shard,
     /// and without the bytes that its user does not get.
     Message as_served(const RequestState& state, const HttpState& http, Time now);
     /// Turns the strategy's hit on an expired copy into a miss, and notes the cause of any miss.
-    Decision review(Context& here, RequestState& state, HttpState& http, Decision decision);
+    void review(Context& here, RequestState& state, HttpState& http, Decision& decision);
     /// Returns the headers with which a request goes on to the next node.
     static RequestHeaders onward_headers(const RequestState& state, const HttpState& http) {
         RequestHeaders headers = http.asked;
@@ -114,6 +112,8 @@ public:
     void serialize(Archive& archive);
 
 private:
+    /// Drops the copies that the outages of the node or its shards have taken.
+    void follow_outages(Time now);
     void change_shards(Time now);
     /// Does what `skips` does for a pass, or at a node that is down.
     bool skips_unusual(RequestState& state, bool is_origin);
@@ -129,6 +129,7 @@ private:
 
     Availability availability_;
     Storage& storage_;
+    Time next_loss_{0};               // Before this time, no outage takes further copies.
     Freshness* freshness_ = nullptr;  // The origin of a tree has none.
     std::unique_ptr<RequestTracker> tracker_;
     ShardRouter* router_;  // Most nodes have none.
@@ -145,17 +146,21 @@ private:
     std::uint32_t rows_ = 0;
 };
 
-inline Decision HttpRules::review(Context& here, RequestState& state, HttpState& http,
-                                  Decision decision) {
+inline void HttpRules::review(Context& here, RequestState& state, HttpState& http,
+                              Decision& decision) {
     using State = Freshness::State;
     const ObjectId object = state.object;
     const bool is_hit = decision.action == Decision::Action::serve;
-    const Decision refetch =
-        refetch_mode_ == Mode::origin ? Decision::fetch(true) : Decision::forward(true);
+    const auto refetch = [&] {
+        decision = refetch_mode_ == Mode::origin ? Decision::fetch(true) : Decision::forward(true);
+    };
     const auto record_expired = [&](std::uint64_t count) {
         if (state.is_measured) here.recorder().record(Visit{.node = id_, .expired = count});
     };
-    if (availability_.is_down()) return is_hit ? refetch : decision;
+    if (availability_.is_down()) {
+        if (is_hit) refetch();
+        return;
+    }
     if (!is_hit) {
         if (decision.is_miss && std::exchange(state.seen, Seen::miss) == Seen::none) {
             state.cause = freshness_->cause_of_miss(object, http.asked.ttl);
@@ -165,7 +170,8 @@ inline Decision HttpRules::review(Context& here, RequestState& state, HttpState&
         }
         const bool is_cut_off = decision.action == Decision::Action::ask_peer &&
                                 !availability_.reaches(*needs_.peers, decision.peer);
-        return is_cut_off ? Decision::fetch(decision.is_miss) : decision;
+        if (is_cut_off) decision = Decision::fetch(decision.is_miss);
+        return;
     }
 
     const std::optional<Freshness::Copy> copy = freshness_->find(object, http.asked.ttl);
@@ -176,15 +182,15 @@ inline Decision HttpRules::review(Context& here, RequestState& state, HttpState&
             http.own = freshness_->renew(object, *copy, here.now());
         state.seen = found == State::fresh ? Seen::hit : Seen::stale;
         http.starts_refresh = found == State::stale && !freshness_->set_refreshing(object, true);
-        return decision;
+        return;
     }
     state.seen = Seen::miss;
-    if (needs_.stores_on_request && here.can_wait_for_earlier()) return decision;
+    if (needs_.stores_on_request && here.can_wait_for_earlier()) return;
     http.revalidates = found == State::expired && freshness_->rules().revalidates;
     state.cause = found == State::expired ? Cause::expired
                                           : freshness_->cause_of_miss(object, http.asked.ttl);
     if (found == State::expired) record_expired(1);
-    return refetch;
+    refetch();
 }
 
 template <class Node>

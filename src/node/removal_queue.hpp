@@ -1,9 +1,10 @@
 #pragma once
 
 #include <algorithm>
-#include <span>
+#include <optional>
 #include <vector>
 
+#include "core/backlog.hpp"
 #include "core/bursts.hpp"
 #include "core/types.hpp"
 
@@ -11,51 +12,75 @@ namespace cachenet {
 
 /// When copies are due to be dropped, earliest first.
 ///
-/// A heap of all removals would miss the processor's cache at every level. So only those before a
-/// horizon are kept in order. Later ones are appended to a list, and are sorted when the horizon
-/// reaches them.
+/// Most copies come from the origin with the same lifetime, so their removals are pushed in order,
+/// and are only appended to a list. A heap of all the others would miss the processor's cache at
+/// every level. So only those before a horizon are kept in order. Later ones are appended to
+/// another list, and are sorted when the horizon reaches them.
 class RemovalQueue {
 public:
-    using Removal = std::pair<Time, ObjectId>;
+    struct Removal {
+        Time time;
+        ObjectId object;
 
-    std::size_t size() const { return soon_.size() + later_.size(); }
+        bool operator<(const Removal& other) const {
+            return time != other.time ? time < other.time : object < other.object;
+        }
+    };
+
+    std::size_t size() const { return in_order_.size() + soon_.size() + later_.size(); }
     Time next_time() const { return next_time_; }
 
     void push(Time time, ObjectId object) {
+        const Removal removal{time, object};
         next_time_ = std::min(next_time_, time);
-        if (time <= horizon_) {
-            const Removal removal{time, object};
-            soon_.insert(std::ranges::lower_bound(soon_, removal, std::greater<>{}), removal);
-        } else {
-            fetch_ahead(&later_.emplace_back(time, object) + per_line);
-        }
+        if (removal < last_in_order_) return push_out_of_order(removal);
+        in_order_.push(last_in_order_ = removal);
+        fetch_ahead(&in_order_.view().back() + 2 * per_line);
     }
 
     /// The queue must not be empty.
     Removal pop() {
-        if (soon_.empty()) move_horizon();
-        const Removal first = soon_.back();
-        soon_.pop_back();
-        if (soon_.empty()) move_horizon();
-        if (soon_.size() > 2 * per_line) fetch_ahead(&soon_.back() - 2 * per_line);
-        next_time_ = soon_.empty() ? never : soon_.back().first;
+        if (next_out_of_order_ == next_time_ && soon_.empty()) move_horizon();
+        const bool is_in_order =
+            soon_.empty() || (!in_order_.empty() && in_order_.front() < soon_.back());
+        const Removal first = is_in_order ? in_order_.front() : soon_.back();
+        if (is_in_order) {
+            in_order_.pop();
+            fetch_ahead(in_order_.view().data() + 2 * per_line);
+        } else {
+            soon_.pop_back();
+            if (soon_.empty()) move_horizon();
+            if (soon_.size() > 2 * per_line) fetch_ahead(&soon_.back() - 2 * per_line);
+            next_out_of_order_ = soon_.empty() ? never : soon_.back().time;
+        }
+        next_time_ =
+            std::min(in_order_.empty() ? never : in_order_.front().time, next_out_of_order_);
+        was_in_order_ = is_in_order;
         return first;
     }
 
-    /// Returns up to `count` of the next removals, with the earliest last.
-    std::span<const Removal> some_next(std::size_t count) const {
-        return std::span(soon_).last(std::min(count, soon_.size()));
+    /// Returns the objects of the two removals that follow the last popped one in its own list, the
+    /// earlier first, if there are two.
+    std::optional<std::pair<ObjectId, ObjectId>> successors() const {
+        if ((was_in_order_ ? in_order_.size() : soon_.size()) < 2) return std::nullopt;
+        if (was_in_order_) return {{in_order_.view()[0].object, in_order_.view()[1].object}};
+        return {{soon_.end()[-1].object, soon_.end()[-2].object}};
     }
 
 private:
     static constexpr std::size_t per_line = 4;  // Removals in a line of the processor's cache.
 
+    void push_out_of_order(Removal removal);
     void move_horizon();
 
-    std::vector<Removal> soon_;  // This is sorted, with the earliest last.
+    Time next_time_ = never;
+    Removal last_in_order_{Time::min(), ObjectId{}};
+    Backlog<Removal> in_order_;
+    bool was_in_order_ = false;
+    Time next_out_of_order_ = never;  // The earliest time in `soon_` and `later_`.
+    std::vector<Removal> soon_;       // This is sorted, with the earliest last.
     std::vector<Removal> later_;
     Time horizon_ = Time::min();
-    Time next_time_ = never;
 };
 
 }  // namespace cachenet

@@ -37,6 +37,12 @@ struct Answer {
     std::uint32_t candidates = 0;  ///< How many of those caches could hold the object.
     std::uint8_t tier = 0;
     bool is_shared = false;  ///< Whether the server saw only an earlier request.
+
+    /// Counts a node that has not served the request, if its ruling makes it a cache.
+    void count_miss(Ruling ruling) {
+        caches += ruling == Ruling::missed || ruling == Ruling::candidate ? 1 : 0;
+        candidates += ruling == Ruling::candidate ? 1 : 0;
+    }
 };
 
 /// The state of one request at one node, kept from its arrival until its response leaves.
@@ -62,13 +68,6 @@ struct RequestState {
 
     Message request(NodeId node) const {
         return make_request(arrival, {object, size}, node, is_measured);
-    }
-
-    /// Returns the answer as it leaves this node, if the node has not served the request.
-    Answer with_own_miss(Answer answer) const {
-        answer.caches += ruling == Ruling::missed || ruling == Ruling::candidate ? 1 : 0;
-        answer.candidates += ruling == Ruling::candidate ? 1 : 0;
-        return answer;
     }
 };
 

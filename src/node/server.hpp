@@ -103,8 +103,11 @@ public:
     /// Takes the reply to a request, and leaves it as it goes on to the node before or the user.
     void on_response(Context& here, const RequestState& state, const HttpState& http_state,
                      const Header& header, Reply& reply) {
-        reply.answer = state.ruling == Ruling::hit ? Answer{.server = id_, .tier = state.tier}
-                                                   : state.with_own_miss(reply.answer);
+        if (state.ruling == Ruling::hit) {
+            reply.answer = {.server = id_, .tier = state.tier};
+        } else {
+            reply.answer.count_miss(state.ruling);
+        }
         const bool has_decided = state.ruling != Ruling::undecided;
         // Only the timed driver, which runs AnyNode, takes other requests before this response.
         if ((is_general && has_decided) || (http() && http_state.is_refresh()))
@@ -228,7 +231,7 @@ private:
             }
             return {Step::Action::refer_back};
         }
-        if (http()) decision = http()->review(here, state, http_state, decision);
+        if (http()) http()->review(here, state, http_state, decision);
 
         const bool is_new = !node_.cooperates || state.ruling == Ruling::undecided;
         const bool arrives = is_new && !is_down(here);

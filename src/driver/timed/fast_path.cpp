@@ -394,7 +394,8 @@ private:
     }
     /// Returns the answer in a packet as it leaves this node.
     static Answer answer_from(const Returning& data, const PendingInterest& entry) {
-        Answer answer = entry.with_own_miss(data.answer());
+        Answer answer = data.answer();
+        answer.count_miss(entry.ruling);
         ++answer.hops;
         return answer;
     }

@@ -8,12 +8,14 @@
 
 namespace cachenet::timed {
 
+constexpr Forwarder::Attachments Forwarder::no_attachments{};
+
 [[gnu::flatten]] void Forwarder::handle(const Message& head, Messages contents, Scratch& scratch) {
     now_ = head.time;
     is_measured_ = head.measured;
     scratch_ = &scratch[1];
     if (head.kind == Data::kind || head.kind == AgedData::kind) return take_data(head, {});
-    if (head.kind == Interest::kind) return take_interest(head, {});
+    if (head.kind == Interest::kind) return take_interest(head, no_attachments);
     head.kind == Message::request ? take_user(head, Time{0}) : handle_other(head, contents);
 }
 
@@ -29,7 +31,7 @@ namespace cachenet::timed {
                                 {.target = from});
         }
         case Interest::of_pass:
-            return take_interest(head, {});
+            return take_interest(head, no_attachments);
         case Message::pass:
             return take_user(head, Time{0});
         case Message::update:
@@ -83,7 +85,7 @@ void Forwarder::take_user(const Message& request, Time detour) {
     if (http)
         new (&table_.http(number)) HttpState{.asked = {.ttl = request.spare}, .detour = detour};
     server_.begin(*this, table_[number], table_.http(number));
-    take_request(number, {});
+    take_request(number, no_attachments);
 }
 
 void Forwarder::take_interest(const Message& message, const Attachments& attached) {

@@ -48,6 +48,8 @@ private:
         Message header{};
         RequestHeaders asked{};
     };
+    /// Most packets have no attachments, and to clear new ones for each would take long.
+    static const Attachments no_attachments;
 
     /// Takes any message but the kinds that most runs consist of.
     void handle_other(const Message& head, Messages contents);
