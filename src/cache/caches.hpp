@@ -18,9 +18,10 @@ public:
 
     [[gnu::flatten]] void serve(Messages requests, std::span<const std::uint8_t> offered,
                                 std::span<std::uint8_t> hits) override {
-        store_.for_each(requests, [&](std::size_t i) {
-            hits[i] =
-                store_.serve(requests[i].access(), offered.empty() || offered[i] != 0) ? 1 : 0;
+        store_.for_each(requests, [&](std::size_t i, Guess guess) {
+            hits[i] = store_.serve(requests[i].access(), offered.empty() || offered[i] != 0, guess)
+                          ? 1
+                          : 0;
         });
     }
 
@@ -34,7 +35,8 @@ public:
     }
 
     [[gnu::flatten]] void perform(std::span<CacheOperation> operations) override {
-        store_.for_each(operations, [&](std::size_t i) { store_.perform(operations[i]); });
+        store_.for_each(operations,
+                        [&](std::size_t i, Guess guess) { store_.perform(operations[i], guess); });
         store_.order().details().for_newcomers() = {};
     }
 
@@ -62,7 +64,9 @@ public:
         for (const Message& request : requests) store_.prefetch(request.object);
     }
 
-    bool probe(ObjectId object) const override { return store_.order().prefetch_near(object); }
+    bool probe(ObjectId object) const override {
+        return store_.order().prefetch_near(object).seems_held;
+    }
     std::optional<ObjectId> next_victim() override {
         if constexpr (Order::names_victims) {
             const Place bottom = store_.order().bottom();
@@ -91,7 +95,7 @@ public:
     explicit CutCache(const CacheConfig& config) : store_(config, Pieces(config.capacity)) {}
 
     [[gnu::flatten]] void serve(Messages requests, MessageBuffer& out) override {
-        store_.for_each(requests, [&](std::size_t i) {
+        store_.for_each(requests, [&](std::size_t i, Guess guess) {
             const Message& request = requests[i];
             const std::size_t at = out.size();
             out.push(lookup_of(request, Tag::outside));
@@ -99,7 +103,7 @@ public:
             const auto note_piece = [&](Place place) {
                 out.view()[at] = lookup_of(request, store_.order().tag(place).was);
             };
-            if (store_.lookup(request.access(), note_piece) == Verdict::wanted)
+            if (store_.lookup(request.access(), guess, note_piece) == Verdict::wanted)
                 store_.insert(request.access());
             settle();
         });

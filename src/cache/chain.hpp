@@ -30,19 +30,26 @@ public:
     std::uint32_t& note(Place place) { return links_[place].note; }
 
     Found find(ObjectId object) {
-        std::uint32_t* cell =
-            index_.find(object, [&](Place place) { return links_[place].object == object; });
-        return {object, cell == nullptr ? nowhere : *cell, cell};
+        const Place* const place =
+            index_.find(object, [&](Place one) { return links_[one].object == object; });
+        return {object, place == nullptr ? nowhere : *place};
+    }
+    /// An entry keeps its place, so a guess that it is there is nearly always right.
+    Found find(ObjectId object, Guess guess) {
+        const Link& link = links_[guess.place];
+        if (guess.seems_held && link.object == object && link.above != nowhere)
+            return {object, guess.place};
+        return find(object);
     }
 
-    /// Hints for a lookup that is far ahead, and for one that is near. The second says whether the
-    /// object seems to be there.
+    /// Starts to fetch the index's bucket for a lookup that is far ahead.
     void prefetch(ObjectId object) const { index_.prefetch(object); }
-    bool prefetch_near(ObjectId object) const {
+    /// Starts to fetch the entry for a lookup that is near.
+    Guess prefetch_near(ObjectId object) const {
         const Place place = index_.guess(object, ends);
         fetch_ahead(&links_[place]);
         details_.prefetch(place);
-        return place != ends;
+        return {place, place != ends};
     }
 
     void prefetch_victims() const {}
@@ -51,6 +58,10 @@ public:
     void prefetch_entry(Place place) const { fetch_ahead(&links_[place]); }
     void prefetch_erasure(Place place) const {
         index_.prefetch(links_[place].object);
+        prefetch_neighbours(place);
+    }
+    /// Starts to fetch what is written when an entry leaves its position.
+    void prefetch_neighbours(Place place) const {
         fetch_ahead(links_.begin() + std::min(links_[place].above, end_));
         fetch_ahead(&links_[links_[place].below]);
     }

@@ -21,16 +21,21 @@ public:
         join(order, order.insert_above(entry, lower), lower, count);
     }
 
+    /// Starts to fetch what `raise` will write. The place may hold no entry.
+    void prefetch_raise(auto& order, Place place) const {
+        order.prefetch_neighbours(place);
+        order.prefetch_entry(groups_[groups_[order.note(place)].higher].top);
+    }
+
     void raise(auto& order, Place place) {
         Group& group = of(order, place);
         const std::uint64_t count = group.count + 1;
-        const Place next = order.above(group.top);
-        const bool exists = next != nowhere && of(order, next).count == count;
+        const bool exists = groups_[group.higher].count == count;
         if (!exists && group.top == group.bottom) {
             group.count = count;
             return;
         }
-        const Place lower = exists ? of(order, next).top : group.top;
+        const Place lower = exists ? groups_[group.higher].top : group.top;
         remove(order, place);
         order.move_above(place, lower);
         join(order, place, exists ? lower : nowhere, count);
@@ -49,6 +54,8 @@ public:
         Group& group = of(order, place);
         if (group.top == group.bottom) {
             unused_.push_back(order.note(place));
+            if (const Place below = order.below(place); below != nowhere)
+                of(order, below).higher = group.higher;
         } else if (group.top == place) {
             group.top = order.below(place);
         } else if (group.bottom == place) {
@@ -72,7 +79,11 @@ private:
         std::uint64_t count;
         Place top;
         Place bottom;
+        std::uint32_t higher;  // The next group above it.
     };
+
+    /// This group is above the highest. It has no entries, and no raise can give its count.
+    static constexpr std::uint32_t no_group = 0;
 
     Group& of(auto& order, Place place) { return groups_[order.note(place)]; }
 
@@ -89,10 +100,14 @@ private:
         }
         order.note(place) = unused_.back();
         unused_.pop_back();
-        of(order, place) = {count, place, place};
+        // While a checkpoint is read, the entries above have no groups yet, and their notes are 0.
+        const Place above = order.above(place);
+        of(order, place) = {count, place, place, above == nowhere ? no_group : order.note(above)};
+        if (const Place below = order.below(place); below != nowhere)
+            of(order, below).higher = order.note(place);
     }
 
-    std::vector<Group> groups_;
+    std::vector<Group> groups_{Group{}};
     std::vector<std::uint32_t> unused_;
 };
 

@@ -21,9 +21,16 @@ inline constexpr Place nowhere = ~Place{0};
 struct Found {
     ObjectId object{};
     Place place = nowhere;
-    std::uint32_t* cell = nullptr;  ///< The entry's value in the container's index.
+    std::uint32_t* cell =
+        nullptr;  ///< The entry's value in the container's index, if it is needed.
 
-    explicit operator bool() const { return cell != nullptr; }
+    explicit operator bool() const { return place != nowhere; }
+};
+
+/// Where an object seems to be, from a quick look ahead of its lookup. It may be wrong.
+struct Guess {
+    Place place = 0;  ///< This is some place of the container, even if the object seems absent.
+    bool seems_held = false;
 };
 
 /// What a container may assume about the objects, to save memory.

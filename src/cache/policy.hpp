@@ -37,6 +37,9 @@ struct Policy {
     /// A hint of a coming request, for what it keeps beside the order.
     void prefetch(ObjectId /*object*/) const {}
 
+    /// A hint of a coming hit, for what `on_hit` reads beyond the entry. The place may hold none.
+    void prefetch_hit(auto& /*order*/, Place /*place*/) const {}
+
     /// A newcomer is about to be inserted. Its victims, if any, come next.
     void on_offer(auto& /*order*/, const Access& /*access*/) {}
 

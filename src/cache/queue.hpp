@@ -42,17 +42,22 @@ public:
         });
         return {object, cell == nullptr ? nowhere : *cell - base_, cell};
     }
+    /// Entries change their places, so a guess tells only whether the object is there.
+    Found find(ObjectId object, Guess guess) {
+        foreshadow(guess.seems_held);
+        return find(object);
+    }
 
-    /// Hints for a lookup that is far ahead, and for one that is near. The second says whether the
-    /// object seems to be there.
+    /// Starts to fetch the index's bucket for a lookup that is far ahead.
     void prefetch(ObjectId object) const { index_.prefetch(object); }
-    bool prefetch_near(ObjectId object) const {
+    /// Starts to fetch the entry for a lookup that is near.
+    Guess prefetch_near(ObjectId object) const {
         const Place place = index_.guess(object, end_ + base_) - base_;
         fetch_ahead(&objects_[place]);
         details_.prefetch(place);
         fetch_ahead(&dead_[place / word_bits]);
         if constexpr (Watcher::uses_tags) fetch_ahead(&tags_[place]);
-        return place != end_;
+        return {place, place != end_};
     }
 
     /// A hint before a batch, since other caches may have had the processor in the meantime.

@@ -55,6 +55,11 @@ public:
         return {object, number == nullptr ? nowhere : place_of(*number),
                 reinterpret_cast<std::uint32_t*>(number)};
     }
+    /// Entries change their places, so a guess tells only whether the object is there.
+    Found find(ObjectId object, Guess guess) {
+        foreshadow(guess.seems_held);
+        return find(object);
+    }
     /// Returns the object's place if it is known to be on top, and otherwise `nowhere`.
     Place place_if_newest(ObjectId object) const {
         return object == newest_ && newest_number_ == end_ - 1 && newest_number_ >= bottom_
@@ -64,16 +69,15 @@ public:
 
     /// Starts to fetch the bucket for a lookup that is far ahead.
     void prefetch(ObjectId object) const { fetch_ahead(&table_.home_of(object)); }
-    /// Starts to fetch the rest for a lookup that is near. Returns whether the object seems to be
-    /// there.
-    bool prefetch_near(ObjectId object) const {
+    /// Starts to fetch the rest for a lookup that is near.
+    Guess prefetch_near(ObjectId object) const {
         const SequenceBucket& bucket = table_.home_of(object);
         const unsigned held = bucket.matching(object) & bucket.live(bottom_);
         const Sequence number = bucket.numbers[std::countr_zero(held | 1U << (bucket.slots - 1))];
         const Sequence touched = bottom_ + (number - bottom_) * (held != 0 ? 1 : 0);
         details_.prefetch(place_of(touched));
         fetch_ahead(&dead_numbers().word_of(touched));
-        return held != 0;
+        return {place_of(touched), held != 0};
     }
     void prefetch_victims() const {}
     void forgo_hints() const {}

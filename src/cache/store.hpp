@@ -40,9 +40,9 @@ public:
     }
 
     /// `on_found(place)` is called on a hit, before the policy reacts to it.
-    Verdict lookup(const Access& request, const auto& on_found) {
+    Verdict lookup(const Access& request, Guess guess, const auto& on_found) {
         policy_.on_request(order_, request);
-        if (const Found found = order_.find(request.object)) {
+        if (const Found found = order_.find(request.object, guess)) {
             if (!resized_.compares ||
                 !usage_.outgrown.note(resized_, size_at(found.place), request.size)) [[likely]] {
                 on_found(found.place);
@@ -60,14 +60,14 @@ public:
         const bool wanted = policy_.on_miss(order_, request, lacks(weight));
         return wanted ? Verdict::wanted : Verdict::unwanted;
     }
-    Verdict lookup(const Access& request) {
-        return lookup(request, [](Place /*place*/) {});
+    Verdict lookup(const Access& request, Guess guess = {}) {
+        return lookup(request, guess, [](Place /*place*/) {});
     }
 
     /// Looks a request up, and inserts the object on a miss if it `is_offered`. Returns whether it
     /// was a hit.
-    bool serve(const Access& request, bool is_offered) {
-        const Verdict verdict = lookup(request);
+    bool serve(const Access& request, bool is_offered, Guess guess = {}) {
+        const Verdict verdict = lookup(request, guess);
         if (verdict == Verdict::wanted && is_offered) make_room_and_insert(request, nullptr);
         return verdict == Verdict::hit;
     }
@@ -119,12 +119,12 @@ public:
         }
     }
 
-    void perform(CacheOperation& operation) {
+    void perform(CacheOperation& operation, Guess guess) {
         using Kind = CacheOperation::Kind;
         Details& details = order_.details();
         const bool has_stamps = details.has_stamps();
         if (operation.kind == Kind::lookup) {
-            operation.verdict = lookup(operation, [&](Place place) {
+            operation.verdict = lookup(operation, guess, [&](Place place) {
                 if (has_stamps) operation.generated = details.stamp(place).generated();
             });
         } else if (operation.kind == Kind::offer) {
@@ -141,7 +141,7 @@ public:
         }
     }
 
-    /// Calls `serve(i)` for each request in turn, with later ones on their way from memory.
+    /// Calls `serve(i, guess)` for each request in turn, with later ones on their way from memory.
     void for_each(const auto& requests, const auto& serve) {
         const bool is_tiny = may_be_tiny_ && order_.size() < 8192;
         if (is_tiny) {
@@ -149,20 +149,22 @@ public:
         } else if (requests.size() >= burst && lacks(capacity_.weight(requests.front().size))) {
             order_.prefetch_victims();
         }
-        bool seems_held[2 * burst]{};
+        Guess guesses[4 * burst];
+        const auto guess_for = [&](std::size_t i) -> Guess& {
+            return guesses[i % std::size(guesses)];
+        };
         in_bursts(
             requests.size(),
             [&](std::size_t i) {
                 is_tiny ? policy_.prefetch(requests[i].object) : prefetch(requests[i].object);
             },
             [&](std::size_t i) {
-                if (!is_tiny)
-                    seems_held[i % (2 * burst)] = order_.prefetch_near(requests[i].object);
+                if (!is_tiny) guess_for(i) = order_.prefetch_near(requests[i].object);
             },
             [&](std::size_t i) {
-                foreshadow(seems_held[i % (2 * burst)]);
-                serve(i);
-            });
+                if (!is_tiny) policy_.prefetch_hit(order_, guess_for(i).place);
+            },
+            [&](std::size_t i) { serve(i, guess_for(i)); });
     }
 
     void serialize(Archive& archive) {

@@ -32,24 +32,18 @@ void for_burst(std::size_t count, std::size_t first, const auto& step) {
     for (std::size_t i = first, end = std::min(first + burst, count); i < end; ++i) step(i);
 }
 
-/// Calls `work(i)` for each i below `count`, after `far(i)` has had time to fetch what `near(i)`
-/// reads, and that what the work reads.
+/// Takes each i below `count` through the stages in their order. The last stage does the work, and
+/// each earlier one has had time to fetch what the next reads.
 ///
 /// The hints come in bursts, not one per item. A prefetch that misses the TLB holds up the
 /// instructions behind it, so only prefetches that stand close together wait at the same time.
-void in_bursts(std::size_t count, const auto& far, const auto& near, const auto& work) {
-    // In the first two rounds some bursts lie before the start. Their positions wrap around to
-    // beyond the end, so they are empty.
-    for (std::size_t first = 0; first < count + 2 * burst; first += burst) {
-        for_burst(count, first, far);
-        for_burst(count, first - burst, near);
-        for_burst(count, first - 2 * burst, work);
+void in_bursts(std::size_t count, const auto&... stages) {
+    // In the first rounds some bursts lie before the start. Their positions wrap around to beyond
+    // the end, so they are empty.
+    for (std::size_t first = 0; first < count + (sizeof...(stages) - 1) * burst; first += burst) {
+        std::size_t start = first + burst;
+        (for_burst(count, start -= burst, stages), ...);
     }
-}
-
-void in_bursts(std::size_t count, const auto& prefetch, const auto& work) {
-    in_bursts(
-        count, [](std::size_t /*i*/) {}, prefetch, work);
 }
 
 }  // namespace cachenet

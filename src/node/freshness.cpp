@@ -71,13 +71,13 @@ void Freshness::list_removals() {
     next_listing_ = 3 * objects.size() + 256;
 }
 
-/// Starts to fetch the next removal's entry, and the index's bucket for the removal after that.
+/// Starts to fetch the index's bucket for one coming removal, and the entry for a nearer one.
 void Freshness::prefetch_removals() const {
-    const auto successors = removals_.successors();
-    if (!successors) return;
-    const Message after_next = make_request({}, {successors->second, 0}, no_node, false);
-    storage_.prefetch({&after_next, 1});
-    storage_.probe(successors->first);
+    if (const std::optional<ObjectId> far = removals_.coming(3)) {
+        const Message request = make_request({}, {*far, 0}, no_node, false);
+        storage_.prefetch({&request, 1});
+    }
+    if (const std::optional<ObjectId> near = removals_.coming(1)) storage_.probe(*near);
 }
 
 void Freshness::remove_due(Time now) {

@@ -59,12 +59,11 @@ public:
         return first;
     }
 
-    /// Returns the objects of the two removals that follow the last popped one in its own list, the
-    /// earlier first, if there are two.
-    std::optional<std::pair<ObjectId, ObjectId>> successors() const {
-        if ((was_in_order_ ? in_order_.size() : soon_.size()) < 2) return std::nullopt;
-        if (was_in_order_) return {{in_order_.view()[0].object, in_order_.view()[1].object}};
-        return {{soon_.end()[-1].object, soon_.end()[-2].object}};
+    /// Returns the object of a coming removal, for prefetching: the one that is `ahead` places
+    /// after the first, in the list of the last popped one.
+    std::optional<ObjectId> coming(std::size_t ahead) const {
+        if (ahead >= (was_in_order_ ? in_order_.size() : soon_.size())) return std::nullopt;
+        return (was_in_order_ ? in_order_.view()[ahead] : soon_[soon_.size() - 1 - ahead]).object;
     }
 
 private:

@@ -19,6 +19,7 @@ public:
         b2_.prefetch(object);
     }
 
+    void prefetch_hit(auto& order, Place place) const { order.prefetch_neighbours(place); }
     void on_hit(auto& order, Found found, const Access& /*request*/) {
         lists_.move(order, found.place, t2);
     }
@@ -48,7 +49,10 @@ public:
         const bool takes_t1 = (is_over && !lists_.is_empty(t1)) || lists_.is_empty(t2);
         const Place last = lists_.last(takes_t1 ? t1 : t2);
         const auto [object, size] = order.entry(last);
-        (takes_t1 ? b1_ : b2_).add(object, lists_.weight(size));
+        Ghosts& ghosts = takes_t1 ? b1_ : b2_;
+        ghosts.add(object, lists_.weight(size));
+        if (const Place next = order.above(last); next != nowhere)
+            ghosts.prefetch(order.entry(next).object);
         return last;
     }
 

@@ -20,6 +20,7 @@ public:
         return !future_->is_only_listening();
     }
 
+    void prefetch_hit(auto& order, Place place) const { order.prefetch_neighbours(place); }
     void on_hit(auto& order, Found found, const Access& /*request*/) {
         nearness_.set(found.place, ~future_->next_use(found.object));
         order.move_above(found.place, order.top());

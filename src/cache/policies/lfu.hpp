@@ -11,6 +11,7 @@ class Lfu : public Policy<Chain> {
 public:
     using Policy::Policy;
 
+    void prefetch_hit(auto& order, Place place) const { counts_.prefetch_raise(order, place); }
     void on_hit(auto& order, Found found, const Access& /*request*/) {
         counts_.raise(order, found.place);
     }

@@ -16,6 +16,7 @@ public:
     explicit Slru(const CacheConfig& config)
         : Policy(config), count_(config.policy[segments]), lists_(config.capacity) {}
 
+    void prefetch_hit(auto& order, Place place) const { order.prefetch_neighbours(place); }
     void on_hit(auto& order, Found found, const Access& /*request*/) {
         const std::size_t next = std::min(Segments::segment_of(order, found.place) + 1, count_ - 1);
         lists_.move(order, found.place, next);
