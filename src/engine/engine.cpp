@@ -58,7 +58,7 @@ bool Engine::run(Time pause, const Progress& progress, const std::function<Wish(
         if (pending.next == never) return true;
         const Time earliest = std::min(pending.next, pending.background);
         if (earliest >= pause) return false;
-        if (ranks_.size() > 1) balance(pending.progress);
+        if (ranks_.size() > 1 && steps_ >= window_ends_.size()) balance(pending.progress);
 
         // Starting at the earliest event skips idle time. No message can come from before it, so
         // the lookahead still holds.
@@ -98,8 +98,11 @@ ThreadTrial::Work Engine::work_on_windows() {
         if (task.sends_away) --senders;
     });
     // The first of its kind finds the processor's caches cold. That must not count as its own work.
-    for (const std::span<std::uint32_t> equals : equal_turns_)
-        std::rotate(equals.begin(), equals.begin() + 1, equals.end());
+    // So each thread's tasks of a kind are rotated, among the turns that belong to that thread.
+    for (const std::span<std::uint32_t> equals : equal_turns_) {
+        for (std::size_t i = 0; i + threads < equals.size(); ++i)
+            std::swap(equals[i], equals[i + threads]);
+    }
     ThreadTrial::Work all;
     for (Worker& worker : workers_) {
         all = {all.seconds + worker.work.seconds, all.messages + worker.work.messages};

@@ -103,7 +103,8 @@ private:
     void connect_tasks();
     void order_turns();
     static void serialize(Task& task, Archive& archive);
-    /// Looks at the measured work a few times in a run, and evens it out if that pays.
+    /// Looks at the measured work a few times in a run, and evens it out if that pays. The
+    /// first call starts the measure, so it must wait until the last stage has had work too.
     void balance(double progress);
     void choose_moves(const LoadTransfer& transfer, std::vector<Move>& moves);
 

@@ -226,7 +226,10 @@ void Engine::balance(double progress) {
     constexpr double shortest_measure = 0.05;  // In seconds. Less is mostly chance.
     constexpr double seconds_per_byte = 3e-9;
     constexpr double nanoseconds = 1e9;
-    if (!progress_at_look_) progress_at_look_ = progress;
+    if (!progress_at_look_) {
+        progress_at_look_ = progress;
+        for (Task& task : tasks_) task.seconds_at_look = task.seconds;
+    }
     const double measured = progress - *progress_at_look_;
     if (measured < std::clamp(*progress_at_look_, first_look, 0.2) || progress > last_look) return;
     progress_at_look_ = progress;

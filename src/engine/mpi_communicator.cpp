@@ -26,6 +26,19 @@ bool has_mpi_ended() {
     return ended != 0;
 }
 
+/// Open MPI spends 0.2 s on loading drivers for networks, which ranks on one host do not need. So
+/// those skip them, and use shared memory, unless the user has chosen a transport.
+void skip_networks_on_one_host() {
+    const std::uint64_t ranks = number_in_environment("OMPI_COMM_WORLD_SIZE");
+    if (ranks == 0 || ranks != number_in_environment("OMPI_COMM_WORLD_LOCAL_SIZE") ||
+        is_set("OMPI_MCA_pml") || is_set("OMPI_MCA_btl") || is_set("OMPI_MCA_mtl"))
+        return;
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    // A site's settings may rule out shared memory in favour of a transport that is now skipped.
+    // This replaces them. It names what to leave out, as shared memory's name varies by version.
+    setenv("OMPI_MCA_btl", "^ofi,openib,uct,usnic", 0);
+}
+
 /// MPI's default handler ends the job on any error, so no call here checks for one.
 class MpiCommunicator final : public Communicator {
 public:
@@ -33,8 +46,11 @@ public:
         int started = 0;
         MPI_Initialized(&started);
         owns_mpi_ = started == 0;
-        int threading = 0;
-        if (owns_mpi_) MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &threading);
+        if (owns_mpi_) {
+            skip_networks_on_one_host();
+            int threading = 0;
+            MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &threading);
+        }
         // As MPI_Comm_dup, for which SimGrid charges each rank the work of all.
         MPI_Comm_split(MPI_COMM_WORLD, 0, 0, &ranks_);
         MPI_Comm_rank(ranks_, &rank_);
