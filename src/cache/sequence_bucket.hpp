@@ -4,6 +4,7 @@
 #include <immintrin.h>
 #endif
 
+#include "core/bursts.hpp"
 #include "core/types.hpp"
 #include "core/vectors.hpp"
 
@@ -35,6 +36,12 @@ struct alignas(64) SequenceBucket {
         const unsigned live_bits = live(bottom, set);
         const unsigned free = ~live_bits & all_slots & ((live_bits >> slots) - 1);
         return (matching(object, set) & live_bits) | free << 8;
+    }
+
+    /// Returns the next bucket if a search or an insertion may go on to that, and else this one.
+    /// The result is only for prefetching, as it may lie past the end of the table.
+    const SequenceBucket* last_searched(Sequence bottom, auto set) const {
+        return this + as_number(live(bottom, set) >= all_slots);
     }
 
 #ifdef __x86_64__

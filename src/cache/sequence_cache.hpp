@@ -134,6 +134,7 @@ private:
         Sequence end = order.end_;
         for (; i < count; ++i) {
             fetch_ahead(buckets + chunk.homes[i + lead]);
+            fetch_ahead(buckets[chunk.homes[i + lead / 4]].last_searched(bottom, set));
             Bucket& home = buckets[chunk.homes[i]];
             const ObjectId object = requests[i].object;
             const unsigned slots = home.slots_for(object, bottom, set);
@@ -170,8 +171,13 @@ private:
         std::uint8_t* __restrict const hits = chunk.hits;
         for (std::size_t i = first; i < last; ++i) hits[i] = chunk.earlier[i] >= bottom ? 1 : 0;
         if (Rule::hit_goes_to_top) {
+            // Write each number to the list and advance only past a hit's, which avoids a branch.
+            Sequence of_hits[longest_chunk];
+            std::size_t count = 0;
+            for (std::size_t i = first; i < last; count += hits[i++])
+                of_hits[count] = chunk.earlier[i];
             const auto dead = order.dead_numbers();
-            for (std::size_t i = first; i < last; ++i) dead.mark_if(hits[i], chunk.earlier[i]);
+            for (std::size_t i = 0; i < count; ++i) dead.mark_if(1, of_hits[i]);
         }
 
         Sequence insertions = 0;

@@ -76,6 +76,7 @@ public:
         const Sequence number = bucket.numbers[std::countr_zero(held | 1U << (bucket.slots - 1))];
         const Sequence touched = bottom_ + (number - bottom_) * (held != 0 ? 1 : 0);
         details_.prefetch(place_of(touched));
+        fetch_ahead(bucket.last_searched(bottom_, VectorsTag<Vectors::plain>{}));
         fetch_ahead(&dead_numbers().word_of(touched));
         return {place_of(touched), held != 0};
     }

@@ -58,7 +58,8 @@ public:
     Copy received(ObjectId object, Version version, std::uint16_t ttl, Time asked, Time now) const;
     /// Returns the version as this node tells it to the node below.
     Version told(Version version, Time now) const {
-        return {rules_.counts_whole_seconds ? now : version.generated, version.outdated};
+        if (rules_.counts_whole_seconds) version.generated = now;
+        return version;
     }
 
     /// Returns when a copy with this expiry is dropped for its age.

@@ -18,7 +18,9 @@ public:
     Place victim(auto& order) {
         for (;; hand_ = order.above(hand_)) {
             hand_ = likely_victim(order);
-            if (std::exchange(order.note(hand_), 0) == 0) return hand_;
+            if (std::exchange(order.note(hand_), 0) != 0) continue;
+            order.prefetch_after(hand_);
+            return hand_;
         }
     }
     Place likely_victim(auto& order) const { return hand_ == nowhere ? order.bottom() : hand_; }
