@@ -92,10 +92,13 @@ void RequestStream::draw(std::size_t count, Message* requests) const {
         for (std::size_t i = 0; i < count; ++i) gaps[i] = rounded_gap(gaps[i]);
     });
 
-    const auto make_requests = [&, node = node_, first = issued_,
-                                warmup = demand_.warmup](const auto& choose) {
-        for (std::size_t i = 0; i < count; ++i)
-            requests[i] = make_request({}, choose(i), node, first + i >= warmup);
+    const auto make_requests = [&, node = node_, first = issued_, warmup = demand_.warmup,
+                                is_in_step = workload_.is_in_step](const auto& choose) {
+        Time time = last_time_;
+        for (std::size_t i = 0; i < count; ++i) {
+            if (!is_in_step) time = after(time, gaps[i]);
+            requests[i] = make_request(time, choose(i), node, first + i >= warmup);
+        }
     };
     if (mix.classes().size() == 1) {
         mix.classes().front().ranks.replace_by_ranks({object_bits, count});
@@ -107,12 +110,7 @@ void RequestStream::draw(std::size_t count, Message* requests) const {
             return mix.choose(class_random_.at(issued_ + i)[0], object_bits[i]);
         });
     }
-    if (workload_.is_in_step) {
-        set_times_in_step({gaps, count}, requests);
-    } else {
-        Time time = last_time_;
-        for (std::size_t i = 0; i < count; ++i) requests[i].time = time = after(time, gaps[i]);
-    }
+    if (workload_.is_in_step) set_times_in_step({gaps, count}, requests);
     if (workload_.burstiness > 1) mark_gaps({requests, count});
     choice_.apply({requests, count}, issued_);
     if (const auto& sizes = mix.classes().front().sizes; sizes && mix.classes().size() == 1)
