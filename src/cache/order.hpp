@@ -29,8 +29,8 @@ struct Found {
 
 /// Where an object seems to be, from a quick look ahead of its lookup. It may be wrong.
 struct Guess {
-    Place place = 0;  ///< This is some place of the container, even if the object seems absent.
-    bool seems_held = false;
+    Place place;  ///< This is some place of the container, even if the object seems absent.
+    bool seems_held;
 };
 
 /// What a container may assume about the objects, to save memory.

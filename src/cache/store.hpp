@@ -159,7 +159,7 @@ public:
                 is_tiny ? policy_.prefetch(requests[i].object) : prefetch(requests[i].object);
             },
             [&](std::size_t i) {
-                if (!is_tiny) guess_for(i) = order_.prefetch_near(requests[i].object);
+                guess_for(i) = is_tiny ? Guess{} : order_.prefetch_near(requests[i].object);
             },
             [&](std::size_t i) {
                 if (!is_tiny) policy_.prefetch_hit(order_, guess_for(i).place);
