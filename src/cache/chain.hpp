@@ -54,8 +54,8 @@ public:
 
     void prefetch_victims() const {}
     void forgo_hints() const {}
-    /// Hints for an erasure that is far ahead, and for one that is near.
     void prefetch_entry(Place place) const { fetch_ahead(&links_[place]); }
+    /// Starts to fetch what an erasure writes, once `prefetch_entry` has had its time.
     void prefetch_erasure(Place place) const {
         index_.prefetch(links_[place].object);
         prefetch_neighbours(place);

@@ -8,7 +8,7 @@
 namespace cachenet {
 
 /// What a container keeps by place beside the ids. Sizes take no memory until two differ, and
-/// stamps none until they are asked for. An entry's size and its stamp lie side by side in one
+/// stamps none until they are asked for. An entry's size and its stamp form one
 /// *record*, so that a hit mostly finds both in one line of the processor's cache.
 class Details {
 public:
@@ -17,7 +17,9 @@ public:
           has_one_size_(contents.one_size),
           stays_empty_(has_one_size_) {}
 
-    Bytes size(Place place) const { return sizes_differ_ ? size_in(record(place)) : common_size_; }
+    Bytes size(Place place) const {
+        return sizes_differ_ ? Bytes{size_in(record(place)).bytes} : common_size_;
+    }
 
     /// Whether the objects are known to have one size, so that the size of a newcomer is ignored.
     bool has_one_size() const { return has_one_size_; }
@@ -27,7 +29,7 @@ public:
     /// Whether anything is kept for each place.
     bool has_any() const { return record_length_ > 0; }
 
-    /// The entries so far get stamps that are not set.
+    /// The entries so far get stamps that are not set. It must not have stamps yet.
     void keep_stamps() {
         lay_out(sizes_differ_, true);
         stays_empty_ = false;
@@ -43,11 +45,11 @@ public:
             admit(size);
         std::byte* const added = record(place);
         if (has_stamps_) stamp_in(added) = for_newcomers_;
-        if (sizes_differ_) size_in(added) = size;
+        if (sizes_differ_) size_in(added).bytes = size;
     }
     void copy(Place from, Place to) {
         if (!has_any()) return;
-        if (sizes_differ_) size_in(record(to)) = size_in(record(from));
+        if (sizes_differ_) size_in(record(to)).bytes = size_in(record(from)).bytes;
         if (has_stamps_) stamp(to) = stamp(from);
     }
 
@@ -56,10 +58,11 @@ public:
         fetch_ahead(record(place));
         fetch_ahead(record(place) + record_length_ - 1);  // It may lie in two lines.
     }
-    /// Starts to fetch the records that follow a place, for a container that goes through them in
-    /// order. Where many caches take turns, the processor does not see that by itself.
-    void prefetch_after(Place place) const {
-        if (has_any()) fetch_ahead(record(place) + 128);
+    /// Starts to fetch the records two lines after a place, for a container that goes through them
+    /// in order. Where many caches take turns, the processor does not see that by itself.
+    void prefetch_following(Place place) const {
+        constexpr std::size_t two_lines = 128;
+        if (has_any()) fetch_ahead(record(place) + two_lines);
     }
 
     /// Grows to so many places, of which the first `kept` keep what they have.
@@ -71,8 +74,10 @@ public:
     void shift(Place count) { std::copy(record(count), records_.end(), records_.begin()); }
 
 private:
-    /// A size after a stamp is aligned only as the stamp is.
-    using StoredSize [[gnu::aligned(alignof(Stamp))]] = Bytes;
+    /// Records with stamps are 20 bytes long, so not every size is aligned.
+    struct [[gnu::packed]] StoredSize {
+        Bytes bytes;
+    };
 
     std::byte* record(Place place) const {
         return const_cast<std::byte*>(records_.begin()) + std::size_t{place} * record_length_;
@@ -99,7 +104,7 @@ private:
         record_length_ = (with_sizes ? sizeof(Bytes) : 0) + (with_stamps ? sizeof(Stamp) : 0);
         records_ = PageArray<std::byte>(std::size_t{places_} * record_length_);
         for (Place place = 0; with_sizes && place < places_; ++place) {
-            size_in(record(place)) = old.size(place);
+            size_in(record(place)).bytes = old.size(place);
             if (old.has_stamps_) stamp(place) = old.stamp(place);
         }
     }

@@ -21,15 +21,14 @@ inline constexpr Place nowhere = ~Place{0};
 struct Found {
     ObjectId object{};
     Place place = nowhere;
-    std::uint32_t* cell =
-        nullptr;  ///< The entry's value in the container's index, if it is needed.
+    std::uint32_t* cell = nullptr;  ///< The entry's value in the index. A Chain leaves it null.
 
     explicit operator bool() const { return place != nowhere; }
 };
 
 /// Where an object seems to be, from a quick look ahead of its lookup. It may be wrong.
 struct Guess {
-    Place place;  ///< This is some place of the container, even if the object seems absent.
+    Place place;  ///< If the object seems absent, only a Chain gives a place that may be read.
     bool seems_held;
 };
 

@@ -37,7 +37,8 @@ struct Policy {
     /// A hint of a coming request, for what it keeps beside the order.
     void prefetch(ObjectId /*object*/) const {}
 
-    /// A hint of a coming hit, for what `on_hit` reads beyond the entry. The place may hold none.
+    /// Starts to fetch what `on_hit` will read beyond the entry at a place. It is called for coming
+    /// misses too, with the place of a Guess, which need not hold an entry.
     void prefetch_hit(auto& /*order*/, Place /*place*/) const {}
 
     /// A newcomer is about to be inserted. Its victims, if any, come next.

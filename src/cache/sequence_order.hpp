@@ -89,7 +89,7 @@ public:
     void push_top(Entry entry) {
         reserve(1);
         details_.add(place_of(end_), entry.size);
-        details_.prefetch_after(place_of(end_));
+        details_.prefetch_following(place_of(end_));
         table_.insert(entry.object, end_, bottom_);
         ++size_;
         note_newest(entry.object);
@@ -108,7 +108,7 @@ public:
 
     /// Evicts the entry whose place `bottom` has just returned.
     void erase(Place bottom) {
-        details_.prefetch_after(bottom);
+        details_.prefetch_following(bottom);
         ++bottom_;
         --size_;
     }

@@ -15,7 +15,6 @@
 namespace cachenet::cli {
 namespace {
 
-/// Returns a table of a row for each item, whose cells `cells_of(item)` gives.
 constexpr TextTable::Align left = TextTable::Align::left;
 
 std::string list_of_keys() {

@@ -73,9 +73,9 @@ struct Entry {
 struct Access : Entry {
     Time time{0};
 
-    /// Returns the same request at a time. This copies field by field, because a copy of the whole
-    /// would wait for the stores that have just made it.
-    Access at(Time when) const { return {{object, size}, when}; }
+    /// Copies the request field by field. A copy of the whole would wait for the stores that have
+    /// just made it.
+    Access copy_by_fields() const { return {{object, size}, time}; }
 };
 
 /// What an object takes in a cache beyond its body: headers and the like, and the rest of a block.

@@ -58,7 +58,8 @@ bool Engine::run(Time pause, const Progress& progress, const std::function<Wish(
         if (pending.next == never) return true;
         const Time earliest = std::min(pending.next, pending.background);
         if (earliest >= pause) return false;
-        if (ranks_.size() > 1 && steps_ - first_step >= window_ends_.size()) balance(pending.progress);
+        if (ranks_.size() > 1 && steps_ - first_step >= window_ends_.size())
+            balance(pending.progress);
 
         // Starting at the earliest event skips idle time. No message can come from before it, so
         // the lookahead still holds.

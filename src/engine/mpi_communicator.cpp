@@ -26,12 +26,20 @@ bool has_mpi_ended() {
     return ended != 0;
 }
 
+/// Whether the user may have chosen how Open MPI's ranks talk, by a variable or in a file.
+bool has_own_transport() {
+    const char* const home = std::getenv("HOME");
+    return is_set("OMPI_MCA_pml") || is_set("OMPI_MCA_btl") || is_set("OMPI_MCA_mtl") ||
+           (home != nullptr &&
+            access((std::string(home) + "/.openmpi/mca-params.conf").c_str(), F_OK) == 0);
+}
+
 /// Open MPI spends 0.2 s on loading drivers for networks, which ranks on one host do not need. So
-/// those skip them, and use shared memory, unless the user has chosen a transport.
+/// those skip them, and use shared memory, unless the user has settings of their own.
 void skip_networks_on_one_host() {
     const std::uint64_t ranks = number_in_environment("OMPI_COMM_WORLD_SIZE");
     if (ranks == 0 || ranks != number_in_environment("OMPI_COMM_WORLD_LOCAL_SIZE") ||
-        is_set("OMPI_MCA_pml") || is_set("OMPI_MCA_btl") || is_set("OMPI_MCA_mtl"))
+        has_own_transport())
         return;
     setenv("OMPI_MCA_pml", "ob1", 0);
     // A site's settings may rule out shared memory in favour of a transport that is now skipped.

@@ -52,7 +52,6 @@ public:
     /// Whether the line that `next` returned last is such a one.
     bool is_unended() const { return is_unended_; }
 
-
     /// The number of the line that `next` returned last, from 1.
     std::uint64_t line_number() const { return line_number_; }
     const ByteStream& file() const { return *stream_; }

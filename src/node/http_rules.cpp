@@ -39,7 +39,7 @@ void HttpRules::number_request(Context& here, const RequestState& state, HttpSta
 void HttpRules::follow_outages(Time now) {
     if (availability(now).has_lost_cache()) freshness_->discard_all();
     if (now >= next_shard_change_) change_shards(now);
-    next_loss_ = std::min(availability_.next_change(), next_shard_change_);
+    next_outage_change_ = std::min(availability_.next_change(), next_shard_change_);
 }
 
 void HttpRules::change_shards(Time now) {

@@ -57,9 +57,9 @@ public:
                skips_unusual(state, is_origin);
     }
     /// Drops the copies that an outage or their age has taken. This is done only when the cache is
-    /// next used, so that idle nodes need no timers.
+    /// next used, so that idle nodes need no timers. It also brings `availability_` up to date.
     void drop_lost_copies(Time now) {
-        if (now >= next_loss_) [[unlikely]]
+        if (now >= next_outage_change_) [[unlikely]]
             follow_outages(now);
         freshness_->discard_expired(now);
     }
@@ -129,7 +129,7 @@ private:
 
     Availability availability_;
     Storage& storage_;
-    Time next_loss_{0};               // Before this time, no outage takes further copies.
+    Time next_outage_change_{0};      // When any node or own shard next goes down or comes back.
     Freshness* freshness_ = nullptr;  // The origin of a tree has none.
     std::unique_ptr<RequestTracker> tracker_;
     ShardRouter* router_;  // Most nodes have none.

@@ -12,10 +12,12 @@ namespace cachenet {
 
 /// When copies are due to be dropped, earliest first.
 ///
-/// Most copies come from the origin with the same lifetime, so their removals are pushed in order,
-/// and are only appended to a list. A heap of all the others would miss the processor's cache at
-/// every level. So only those before a horizon are kept in order. Later ones are appended to
-/// another list, and are sorted when the horizon reaches them.
+/// Most copies come from the origin with the same lifetime. Each removal then comes after all that
+/// were pushed before it, and is only appended to a first list. That fails for copies that arrive
+/// with an age, and for many that are due at one time, since ties go by object.
+///
+/// A heap of those others would miss the processor's cache at every level. So only those before a
+/// horizon are kept sorted. Later ones wait unsorted until the horizon reaches them.
 class RemovalQueue {
 public:
     struct Removal {
@@ -41,6 +43,7 @@ public:
     /// The queue must not be empty.
     Removal pop() {
         if (next_out_of_order_ == next_time_ && soon_.empty()) move_horizon();
+        // If `soon_` is still empty, then `in_order_` has the earliest removal.
         const bool is_in_order =
             soon_.empty() || (!in_order_.empty() && in_order_.front() < soon_.back());
         const Removal first = is_in_order ? in_order_.front() : soon_.back();
@@ -59,8 +62,8 @@ public:
         return first;
     }
 
-    /// Returns the object of a coming removal, for prefetching: the one that is `ahead` places
-    /// after the first, in the list of the last popped one.
+    /// Guesses, for prefetching, the object that will be popped after `ahead` others. It assumes
+    /// that all of them come from the same list as the last removal did.
     std::optional<ObjectId> coming(std::size_t ahead) const {
         if (ahead >= (was_in_order_ ? in_order_.size() : soon_.size())) return std::nullopt;
         return (was_in_order_ ? in_order_.view()[ahead] : soon_[soon_.size() - 1 - ahead]).object;

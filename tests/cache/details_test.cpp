@@ -18,15 +18,18 @@ TEST(Details, KeepSizesAndStampsWhicheverAreNeededFirst) {
             if (place == first_stamped) details.keep_stamps();
             auto& [size, generated] = expected.emplace_back(7, std::nullopt);
             if (place >= first_unlike) size = dice.between(1, largest_object);
-            details.add(place, size);
             if (place >= first_stamped)
-                details.stamp(place).set(generated.emplace(dice.bits() >> 2));
+                details.for_newcomers().set(generated.emplace(dice.bits() >> 2));
+            details.add(place, size);
 
             const Place from = dice.between(0, place);
             const Place to = dice.between(0, place);
             details.copy(from, to);
             expected[to] = expected[from];
         }
+        const Place dropped = dice.between(0, 50);
+        details.shift(dropped);
+        expected.erase(expected.begin(), expected.begin() + dropped);
         for (Place place = 0; place < expected.size(); ++place) {
             const bool is_stamped = details.has_stamps() && details.stamp(place).is_set;
             const std::optional<Time> generated =

@@ -17,7 +17,8 @@ strategy.name = "lce"
 def transports_loaded(user, **variables):
     """The components for messages that Open MPI loads for two ranks, by its own log."""
     environment = {name: value for name, value in user.environment.items()
-                   if name != "OMPI_MCA_btl"} | {"OMPI_MCA_pml_base_verbose": "10"} | variables
+                   if name != "OMPI_MCA_btl"}
+    environment |= {"OMPI_MCA_pml_base_verbose": "10", "HOME": str(user.folder)} | variables
     done = subprocess.run(user.command("run", "small.toml", "--force", ranks=2), cwd=user.folder,
                           env=environment, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr
@@ -30,13 +31,14 @@ def transports_loaded(user, **variables):
 def test_ranks_on_one_host_skip_the_networks_unless_the_user_chooses_a_transport(user):
     assert transports_loaded(user) == {"ob1"}
     assert transports_loaded(user, OMPI_MCA_btl="self,vader") > {"ob1"}
+    (user.folder / ".openmpi").mkdir()
+    user.write(".openmpi/mca-params.conf", "btl = self,vader\n")
+    assert transports_loaded(user) > {"ob1"}
 
 
 def test_ranks_on_one_host_connect_where_the_site_rules_out_shared_memory(user):
-    settings = user.folder / ".openmpi/mca-params.conf"
-    settings.parent.mkdir()
-    settings.write_text("pml = ucx\nbtl = ^vader,sm,tcp\n")
-    assert transports_loaded(user, HOME=str(user.folder)) == {"ob1"}
+    user.write("openmpi-mca-params.conf", "pml = ucx\nbtl = ^vader,sm,tcp\n")
+    assert transports_loaded(user, OPAL_SYSCONFDIR=str(user.folder)) == {"ob1"}
 
 
 def test_no_process_moves_for_the_work_of_a_pipeline_that_is_still_filling(user):
@@ -44,4 +46,4 @@ def test_no_process_moves_for_the_work_of_a_pipeline_that_is_still_filling(user)
     Until then the rank with the root and few edges seems nearly idle."""
     user.run(user.write("few.toml", SEVERAL_WINDOWS), "--window=1000000", ranks=2)
     with user.open("out.h5") as results:
-        assert results["runs/0/provenance"].attrs["moves"] == 0
+        assert results["provenance"].attrs["moves"] == 0
