@@ -15,9 +15,9 @@ TREE = {"run.requests": REQUESTS, "topology.levels": [64, 8, 1], "workload.objec
 
 def measure_cores(bench: Bench) -> None:
     scenario = bench.scenario("tree", TREE)
-    show_cores(bench, "tree, lce", REQUESTS, scenario)
-    show_cores(bench, "tree, big", REQUESTS // 2, scenario, "strategy.name=big",
-               f"run.requests={REQUESTS // 2}")
+    for name, requests in (("lce", 200_000_000), ("big", 60_000_000)):  # About ten seconds each.
+        show_cores(bench, f"tree, {name}", requests, scenario, f"strategy.name={name}",
+                   f"run.requests={requests}")
     weak = INPUTS / "scaling-weak.toml"
     one, two = bench.compare(bench.run(str(weak)),
                              bench.run(str(weak), *grown(weak, [], 2), ranks=2))
