@@ -116,9 +116,9 @@ public:
         watcher_.erasing(*this, place);
         index_.erase(links_[place].object, place);
         unlink(place);
-        // Under most policies, the next victim is the entry above this one.
-        const Link& next_victim = links_[std::exchange(links_[place].above, nowhere)];
+        links_[place].above = nowhere;
         links_[place].below = std::exchange(free_, place);
+        const Link& next_victim = links_[links_[ends].above];
         index_.prefetch(next_victim.object);
         fetch_ahead(&links_[next_victim.above]);
     }

@@ -42,11 +42,6 @@ public:
         });
         return {object, cell == nullptr ? nowhere : *cell - base_, cell};
     }
-    /// Entries change their places, so a guess tells only whether the object is there.
-    Found find(ObjectId object, Guess guess) {
-        foreshadow(guess.seems_held);
-        return find(object);
-    }
 
     /// Starts to fetch the index's bucket for a lookup that is far ahead.
     void prefetch(ObjectId object) const { index_.prefetch(object); }

@@ -47,7 +47,7 @@ public:
         if (run.top == place) run.top = is_alone ? nowhere : order.below(place);
         if (run.bottom != place) return;
         run.bottom = is_alone ? nowhere : order.above(place);
-        if (!is_alone) order.prefetch_entry(run.bottom);
+        if (!is_alone) order.prefetch_erasure(run.bottom);
     }
 
     void serialize(Archive& archive, auto& order) {

@@ -55,11 +55,6 @@ public:
         return {object, number == nullptr ? nowhere : place_of(*number),
                 reinterpret_cast<std::uint32_t*>(number)};
     }
-    /// Entries change their places, so a guess tells only whether the object is there.
-    Found find(ObjectId object, Guess guess) {
-        foreshadow(guess.seems_held);
-        return find(object);
-    }
     /// Returns the object's place if it is known to be on top, and otherwise `nowhere`.
     Place place_if_newest(ObjectId object) const {
         return object == newest_ && newest_number_ == end_ - 1 && newest_number_ >= bottom_

@@ -42,7 +42,7 @@ public:
     /// `on_found(place)` is called on a hit, before the policy reacts to it.
     Verdict lookup(const Access& request, Guess guess, const auto& on_found) {
         policy_.on_request(order_, request);
-        if (const Found found = order_.find(request.object, guess)) {
+        if (const Found found = find(request.object, guess)) {
             if (!resized_.compares ||
                 !usage_.outgrown.note(resized_, size_at(found.place), request.size)) [[likely]] {
                 on_found(found.place);
@@ -149,7 +149,7 @@ public:
         } else if (requests.size() >= burst && lacks(capacity_.weight(requests.front().size))) {
             order_.prefetch_victims();
         }
-        Guess guesses[4 * burst];
+        Guess guesses[2 * burst];
         const auto guess_for = [&](std::size_t i) -> Guess& {
             return guesses[i % std::size(guesses)];
         };
@@ -162,9 +162,11 @@ public:
                 guess_for(i) = is_tiny ? Guess{} : order_.prefetch_near(requests[i].object);
             },
             [&](std::size_t i) {
-                if (!is_tiny) policy_.prefetch_hit(order_, guess_for(i).place);
-            },
-            [&](std::size_t i) { serve(i, guess_for(i)); });
+                if (const std::size_t soon = i + burst / 4; !is_tiny && soon < requests.size())
+                    policy_.prefetch_hit(order_, guess_for(soon).place);
+                foreshadow(guess_for(i).seems_held);
+                serve(i, guess_for(i));
+            });
     }
 
     void serialize(Archive& archive) {
@@ -175,6 +177,11 @@ public:
     }
 
 private:
+    /// Only a container whose entries keep their places can use a guess.
+    Found find(ObjectId object, Guess guess) {
+        if constexpr (requires { order_.find(object, guess); }) return order_.find(object, guess);
+        return order_.find(object);
+    }
     void make_room_and_insert(const Access& access, Buffer<Entry>* victims) {
         const std::uint64_t weight = capacity_.weight(access.size);
         policy_.on_offer(order_, access);

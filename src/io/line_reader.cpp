@@ -49,6 +49,7 @@ LineReader::LineReader(LineBlock block)
     : stream_(std::make_unique<LoadedText>(std::move(block.file), std::move(block.text))),
       longest_(SIZE_MAX),
       ending_(block.ending),
+      may_have_zeros_(stream_->unread().find('\0') != std::string_view::npos),
       line_number_(block.lines_before) {}
 
 LineBlock LineReader::next_block(std::size_t most_lines) {

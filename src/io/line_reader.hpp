@@ -52,6 +52,10 @@ public:
     /// Whether the line that `next` returned last is such a one.
     bool is_unended() const { return is_unended_; }
 
+    /// Returns false only for a reader of a LineBlock that has no zero byte. One search of the
+    /// block is quicker than one of each line.
+    bool may_have_zeros() const { return may_have_zeros_; }
+
     /// The number of the line that `next` returned last, from 1.
     std::uint64_t line_number() const { return line_number_; }
     const ByteStream& file() const { return *stream_; }
@@ -74,6 +78,7 @@ private:
     std::size_t longest_;
     char ending_ = '\n';
     bool is_unended_ = false;
+    bool may_have_zeros_ = true;
     std::uint64_t line_number_ = 0;
 };
 

@@ -51,13 +51,18 @@ std::vector<Row> rows_of(const TextSample& sample, FieldSplitter splitter,
 /// The one that splits most of the first records alike, or `FieldSplitter::whole_line`.
 char find_delimiter(const TextSample& sample);
 
-/// Whether a field is empty, a dash, or "n/a", "null" or a like word in any case.
+/// Whether a field is "n/a", "null" or a like word, in any case.
+[[gnu::noinline]] inline bool is_word_for_missing(std::string_view field) {
+    return is_among(" na n/a #n/a nan null none \\n ", lower_case(field));
+}
+
+/// Whether a field is empty, a dash, or a word that stands for a missing value.
 inline bool is_missing(std::string_view field) {
     if (field.size() <= 1) return field.empty() || field.front() == '-';
-    // Nearly every value is ruled out by its length or its first letter, which is far quicker.
+    // Nearly every value is ruled out by the lengths and first letters of the words above.
     const char first = field.front();
     return field.size() <= 4 && (first == 'n' || first == 'N' || first == '#' || first == '\\') &&
-           is_among(" na n/a #n/a nan null none \\n ", lower_case(field));
+           is_word_for_missing(field);
 }
 
 /// A column's name in lower case, without all that is no letter or digit.

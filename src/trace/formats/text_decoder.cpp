@@ -43,7 +43,8 @@ bool TextDecoder::decode(std::string_view line, TraceRecord& record) {
 
 bool TextDecoder::make_record(bool is_next, TraceRecord& record) {
     try {
-        if (!is_next && line_.text.find('\0') != std::string_view::npos)
+        if (!is_next && (lines_.may_have_zeros() || unwrapper_) &&
+            line_.text.find('\0') != std::string_view::npos)
             throw BadLine("has a zero byte; the file is damaged");
         const Fields fields = is_next ? split_more() : split(line_.text);
         if (fields.empty()) return false;
