@@ -57,7 +57,7 @@ Time Freshness::removal_of(Time expires) const {
 void Freshness::plan_removal(ObjectId object, Time expires) {
     const Time time = removal_of(expires);
     if (time == never) return;
-    removals_.push(time, object);
+    removals_.push({time, object});
     if (removals_.size() > next_listing_) list_removals();
 }
 
@@ -66,26 +66,49 @@ void Freshness::list_removals() {
     removals_ = {};
     for (const ObjectId object : objects) {
         if (const Time time = removal_of(peek(object).value().expires); time != never)
-            removals_.push(time, object);
+            removals_.push({time, object});
     }
     next_listing_ = 3 * objects.size() + 256;
 }
 
-/// Starts to fetch the index's bucket for one coming removal, and the entry for a nearer one.
+bool Freshness::is_obsolete(const ScheduledRemoval& removal) const {
+    const std::optional<Copy> copy = peek(removal.object);
+    return !copy || removal_of(copy->expires) != removal.time;
+}
+
+/// A copy that comes back gets a removal of its own, so it does not need the forgotten one.
+void Freshness::forget_removals_of_gone(std::vector<ScheduledRemoval>& removals) const {
+    std::size_t kept = 0;
+    in_bursts(
+        removals.size(), [&](std::size_t i) { stamps_.prefetch(removals[i].object); },
+        [&](std::size_t i) {
+            removals[kept] = removals[i];
+            kept += stamps_.may_have(removals[i].object) ? 1 : 0;
+        });
+    removals.resize(kept);
+}
+
+/// Starts to fetch the index's buckets for two coming removals, and the entries for the two before.
 void Freshness::prefetch_removals() const {
-    if (const std::optional<ObjectId> far = removals_.coming(3)) {
-        const Message request = make_request({}, {*far, 0}, no_node, false);
-        storage_.prefetch({&request, 1});
-    }
-    if (const std::optional<ObjectId> near = removals_.coming(1)) storage_.probe(*near);
+    const std::span<const ScheduledRemoval> coming = removals_.coming();
+    if (coming.size() % 2 != 0 || coming.size() < 8) return;
+    const ScheduledRemoval* const next = &coming.back();
+    fetch_ahead(next - 7);
+    stamps_.prefetch(next[-3].object);
+    stamps_.prefetch(next[-2].object);
+    storage_.probe(next[-1].object);
+    storage_.probe(next[0].object);
 }
 
 void Freshness::remove_due(Time now) {
     while (removals_.next_time() <= now) {
-        const auto [time, object] = removals_.pop();
+        if (removals_.is_at_horizon()) [[unlikely]] {
+            removals_.move_horizon([this](auto& passed) { forget_removals_of_gone(passed); });
+            continue;
+        }
+        const ScheduledRemoval removal = removals_.pop();
         prefetch_removals();
-        const std::optional<Copy> copy = peek(object);
-        if (copy && removal_of(copy->expires) == time) discard(object, Cause::expired_and_gone);
+        if (!is_obsolete(removal)) discard(removal.object, Cause::expired_and_gone);
     }
 }
 

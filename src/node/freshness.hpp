@@ -119,6 +119,10 @@ private:
     Time expiry_by_rules(ObjectId object, Time generated, std::uint16_t ttl) const;
     void plan_removal(ObjectId object, Time expires);
     void stamp_preloaded(ObjectId object, std::uint16_t ttl);
+    /// Whether the copy that a removal is for has gone, or has got another age.
+    bool is_obsolete(const ScheduledRemoval& removal) const;
+    /// Erases the removals of copies that have gone from a list.
+    void forget_removals_of_gone(std::vector<ScheduledRemoval>& removals) const;
     void prefetch_removals() const;
     void remove_due(Time now);
     void list_removals();

@@ -3,39 +3,81 @@
 namespace cachenet {
 namespace {
 
-constexpr auto is_later = [](const auto& one, const auto& other) { return other < one; };
+/// Returns a time by which about a quarter of the removals are due, or all of them if they are few.
+Time next_horizon(std::span<const ScheduledRemoval> removals) {
+    constexpr std::size_t samples = 32;
+    if (removals.size() <= samples) return std::ranges::max(removals).time;
+    Time sample[samples];
+    for (std::size_t i = 0; i < samples; ++i)
+        sample[i] = removals[i * removals.size() / samples].time;
+    std::ranges::nth_element(sample, sample + samples / 4);
+    return sample[samples / 4];
+}
+
+/// Sorts removals so that the earliest is last. Most copies come from the origin with the same
+/// lifetime, so most removals were pushed in order, and only the others take a real sort.
+void sort_backwards(std::vector<ScheduledRemoval>& removals) {
+    std::vector<ScheduledRemoval> out_of_order;
+    std::size_t in_order = 0;
+    for (const ScheduledRemoval removal : removals) {
+        if (in_order > 0 && removal < removals[in_order - 1]) {
+            out_of_order.push_back(removal);
+        } else {
+            removals[in_order++] = removal;
+        }
+    }
+    std::ranges::sort(out_of_order);
+    std::ranges::copy(out_of_order, removals.data() + in_order);
+    std::inplace_merge(removals.data(), removals.data() + in_order, &removals.back() + 1);
+    std::ranges::reverse(removals);
+}
 
 }  // namespace
 
-void RemovalQueue::push_out_of_order(Removal removal) {
-    next_out_of_order_ = std::min(next_out_of_order_, removal.time);
-    if (removal.time <= horizon_) {
-        soon_.insert(std::ranges::lower_bound(soon_, removal, is_later), removal);
-    } else {
-        fetch_ahead(&later_.emplace_back(removal) + per_line);
-    }
+void RemovalQueue::push_latecomer(ScheduledRemoval removal) {
+    latecomers_.push_back(removal);
+    std::ranges::push_heap(latecomers_, std::greater<>{});
+    if (latecomers_.size() < later_.size() / 4 + sorted_.size() + 64) return;
+    // The horizon lies too far ahead for the present lifetimes, so it is chosen anew.
+    later_.append(sorted_);
+    later_.append(latecomers_);
+    sorted_.clear();
+    latecomers_.clear();
+    horizon_ = Time::min();
 }
 
-/// Takes about the earliest sixteenth of the later removals, so that each is looked at about 16
-/// times before it is sorted.
-void RemovalQueue::move_horizon() {
-    if (later_.empty()) return;
-    constexpr std::size_t samples = 64;
-    Time sample[samples];
-    for (std::size_t i = 0; i < samples; ++i) sample[i] = later_[i * later_.size() / samples].time;
-    std::ranges::nth_element(sample, sample + samples / 16);
-    const Time horizon = horizon_ = sample[samples / 16];
+ScheduledRemoval RemovalQueue::pop_latecomer() {
+    std::ranges::pop_heap(latecomers_, std::greater<>{});
+    const ScheduledRemoval first = latecomers_.back();
+    latecomers_.pop_back();
+    find_next_time();
+    return first;
+}
 
+void RemovalQueue::move_horizon(const Filter& filter) {
+    const std::span<ScheduledRemoval> waiting = later_.view();
+    const Time horizon = horizon_ = next_horizon(waiting);
+    constexpr std::size_t at_once = 256;
     std::size_t kept = 0;
-    for (const Removal& removal : later_) {
-        if (removal.time <= horizon) {
-            soon_.push_back(removal);
-        } else {
-            later_[kept++] = removal;
+    for (std::size_t first = 0; first < waiting.size(); first += at_once) {
+        // Append to both lists and advance only one, which avoids a branch on the time.
+        ScheduledRemoval passed[at_once];
+        std::size_t count = 0;
+        for (const ScheduledRemoval removal :
+             waiting.subspan(first, std::min(at_once, waiting.size() - first))) {
+            const std::size_t is_passed = removal.time <= horizon ? 1 : 0;
+            passed[count] = removal;
+            waiting[kept] = removal;
+            count += is_passed;
+            kept += 1 - is_passed;
         }
+        sorted_.insert(sorted_.end(), passed, passed + count);
     }
-    later_.resize(kept);
-    std::ranges::sort(soon_, is_later);
+    later_.clear();
+    later_.commit(kept);
+    filter(sorted_);
+    if (!sorted_.empty()) sort_backwards(sorted_);
+    find_next_time();
 }
 
 }  // namespace cachenet

@@ -1,88 +1,84 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <optional>
 #include <vector>
 
-#include "core/backlog.hpp"
+#include "core/buffer.hpp"
 #include "core/bursts.hpp"
 #include "core/types.hpp"
 
 namespace cachenet {
 
-/// When copies are due to be dropped, earliest first.
+/// When a copy is due to be dropped for its age.
+struct ScheduledRemoval {
+    Time time;
+    ObjectId object;
+
+    auto operator<=>(const ScheduledRemoval&) const = default;
+};
+
+/// The scheduled removals of one cache, earliest first. Ties go by object.
 ///
-/// Most copies come from the origin with the same lifetime. Each removal then comes after all that
-/// were pushed before it, and is only appended to a first list. That fails for copies that arrive
-/// with an age, and for many that are due at one time, since ties go by object.
-///
-/// A heap of those others would miss the processor's cache at every level. So only those before a
-/// horizon are kept sorted. Later ones wait unsorted until the horizon reaches them.
+/// A heap of them all would miss the processor's cache at every level, and in a full cache most of
+/// them are obsolete before they are due, as their copies have been evicted. So only the removals
+/// up to a *horizon* are kept in order, and later ones wait unsorted. When the horizon moves, the
+/// cache drops the obsolete ones among those that it passes, and only the rest are sorted.
 class RemovalQueue {
 public:
-    struct Removal {
-        Time time;
-        ObjectId object;
+    /// Erases the obsolete removals from a list, and keeps the order of the others.
+    using Filter = std::function<void(std::vector<ScheduledRemoval>&)>;
 
-        bool operator<(const Removal& other) const {
-            return time != other.time ? time < other.time : object < other.object;
-        }
-    };
-
-    std::size_t size() const { return in_order_.size() + soon_.size() + later_.size(); }
+    std::size_t size() const { return sorted_.size() + latecomers_.size() + later_.size(); }
+    /// No removal is due before this time.
     Time next_time() const { return next_time_; }
 
-    void push(Time time, ObjectId object) {
-        const Removal removal{time, object};
-        next_time_ = std::min(next_time_, time);
-        if (removal < last_in_order_) return push_out_of_order(removal);
-        in_order_.push(last_in_order_ = removal);
-        fetch_ahead(&in_order_.view().back() + 2 * per_line);
+    void push(ScheduledRemoval removal) {
+        constexpr std::size_t two_lines = 8;
+        next_time_ = std::min(next_time_, removal.time);
+        if (removal.time <= horizon_) [[unlikely]]
+            return push_latecomer(removal);
+        later_.push(removal);
+        fetch_ahead(&later_.view().back() + two_lines);
     }
 
-    /// The queue must not be empty.
-    Removal pop() {
-        if (next_out_of_order_ == next_time_ && soon_.empty()) move_horizon();
-        // If `soon_` is still empty, then `in_order_` has the earliest removal.
-        const bool is_in_order =
-            soon_.empty() || (!in_order_.empty() && in_order_.front() < soon_.back());
-        const Removal first = is_in_order ? in_order_.front() : soon_.back();
-        if (is_in_order) {
-            in_order_.pop();
-            fetch_ahead(in_order_.view().data() + 2 * per_line);
-        } else {
-            soon_.pop_back();
-            if (soon_.empty()) move_horizon();
-            if (soon_.size() > 2 * per_line) fetch_ahead(&soon_.back() - 2 * per_line);
-            next_out_of_order_ = soon_.empty() ? never : soon_.back().time;
-        }
-        next_time_ =
-            std::min(in_order_.empty() ? never : in_order_.front().time, next_out_of_order_);
-        was_in_order_ = is_in_order;
+    /// Whether the horizon must move before the next `pop`.
+    bool is_at_horizon() const { return sorted_.empty() && latecomers_.empty(); }
+    /// The queue must be at its horizon, and must not be empty.
+    void move_horizon(const Filter& filter);
+
+    /// Takes out the removal that is due at `next_time`.
+    ScheduledRemoval pop() {
+        const bool is_latecomer =
+            !latecomers_.empty() && (sorted_.empty() || latecomers_.front() < sorted_.back());
+        if (is_latecomer) [[unlikely]]
+            return pop_latecomer();
+        const ScheduledRemoval first = sorted_.back();
+        sorted_.pop_back();
+        find_next_time();
         return first;
     }
 
-    /// Guesses, for prefetching, the object that will be popped after `ahead` others. It assumes
-    /// that all of them come from the same list as the last removal did.
-    std::optional<ObjectId> coming(std::size_t ahead) const {
-        if (ahead >= (was_in_order_ ? in_order_.size() : soon_.size())) return std::nullopt;
-        return (was_in_order_ ? in_order_.view()[ahead] : soon_[soon_.size() - 1 - ahead]).object;
-    }
+    /// Lists most of the removals up to the horizon, for prefetching. The earliest is last.
+    std::span<const ScheduledRemoval> coming() const { return sorted_; }
 
 private:
-    static constexpr std::size_t per_line = 4;  // Removals in a line of the processor's cache.
-
-    void push_out_of_order(Removal removal);
-    void move_horizon();
+    void push_latecomer(ScheduledRemoval removal);
+    ScheduledRemoval pop_latecomer();
+    void find_next_time() {
+        next_time_ = !sorted_.empty() ? sorted_.back().time
+                     : later_.empty() ? never
+                                      : horizon_ + Time{1};
+        if (!latecomers_.empty()) next_time_ = std::min(next_time_, latecomers_.front().time);
+    }
 
     Time next_time_ = never;
-    Removal last_in_order_{Time::min(), ObjectId{}};
-    Backlog<Removal> in_order_;
-    bool was_in_order_ = false;
-    Time next_out_of_order_ = never;  // The earliest time in `soon_` and `later_`.
-    std::vector<Removal> soon_;       // This is sorted, with the earliest last.
-    std::vector<Removal> later_;
     Time horizon_ = Time::min();
+    Buffer<ScheduledRemoval> later_;        // The removals beyond the horizon.
+    std::vector<ScheduledRemoval> sorted_;  // Those that the horizon has passed, earliest last.
+    // This is a heap of the removals that were within the horizon when they were pushed.
+    std::vector<ScheduledRemoval> latecomers_;
 };
 
 }  // namespace cachenet

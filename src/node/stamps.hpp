@@ -28,11 +28,20 @@ public:
         if (are_in_entries_) return;
         for (const Message& request : requests) table_.prefetch(request.object);
     }
+    /// Starts to fetch what `find` will read first.
+    void prefetch(ObjectId object) const {
+        const Message request = make_request({}, {object}, no_node, false);
+        are_in_entries_ ? storage_.prefetch({&request, 1}) : table_.prefetch(object);
+    }
 
     /// Returns null if the object has no stamp.
     Stamp* find(ObjectId object) const {
         Stamp* stamp = are_in_entries_ ? storage_.stamp_of(object) : find_in_table(object);
         return stamp != nullptr && stamp->is_set ? stamp : nullptr;
+    }
+    /// Returns false if the object has no stamp. Unlike `find`, it need not read the stamp.
+    bool may_have(ObjectId object) const {
+        return (are_in_entries_ ? storage_.stamp_of(object) : find_in_table(object)) != nullptr;
     }
     Version version_of(ObjectId object, const Stamp& stamp) const {
         return {stamp.generated(), stamp.is_outdated ? outdated_since(object) : never};
