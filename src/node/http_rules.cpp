@@ -70,6 +70,69 @@ bool HttpRules::skips_unusual(RequestState& state, bool is_origin) {
     return true;
 }
 
+void HttpRules::record_refetch(Context& here, const RequestState& state, bool is_storable,
+                               bool is_confirmed) {
+    if (!state.is_measured) return;
+    const bool rewrites =
+        is_storable && !is_confirmed && state.seen != Seen::wait && storage_.holds(state.object);
+    here.recorder().record(
+        Receipt{.node = id_,
+                .rewritten = rewrites ? state.size : 0,
+                .tier = rewrites ? storage_.tier_of(state.object) : std::uint8_t{0},
+                .is_revalidation = is_confirmed});
+}
+
+void HttpRules::note_not_stored(const RequestState& state, const HttpState& http,
+                                bool is_storable) {
+    const ObjectId object = state.object;
+    if (is_sampled_cause(state.cause)) {
+        const bool is_kept = is_storable && decides_for_path(state) && storage_.holds(object);
+        freshness_->note_next_cause(object, is_kept ? Cause::evicted : Cause::not_admitted);
+    }
+    if (is_storable) return;
+    if (is_cache_for(state, http) && freshness_->rules().refuses_stale) {
+        freshness_->discard(object, Cause::expired_and_gone);
+    } else if (http.is_refresh()) {
+        freshness_->set_refreshing(object, false);
+    }
+}
+
+bool HttpRules::serve_stale_on_error(Context& here, const RequestState& state,
+                                     const HttpState& http, Reply& reply) {
+    const bool has_copy = state.cause == Cause::expired && !availability_.is_down() &&
+                          freshness_->serves_on_error(freshness_->peek(state.object), here.now()) &&
+                          storage_.holds(state.object);
+    if (!has_copy) return false;
+    reply.headers = {};
+    set_from_copy(reply.headers, http, true, here.now());
+    reply.answer = {.server = id_};
+    record_late_hit(here, state, http);
+    return true;
+}
+
+void HttpRules::record_late_hit(Context& here, const RequestState& state,
+                                const HttpState& http) const {
+    if (!state.is_measured || http.asked.is_background) return;
+    const Message request = state.request(id_);
+    here.recorder().record(Visit{.node = id_, .requests = {&request, 1}, .are_served = true});
+}
+
+void HttpRules::complete(Context& here, const RequestState& state, const HttpState& http,
+                         Trail trail, Completion& completion) {
+    completion.is_refresh = http.is_refresh();
+    completion.is_own_refresh = http.refresh == Refresh::for_own_user;
+    completion.way_to_stand_in = http.detour;
+    if (http.has_row) {
+        completion.row = {.number = http.row,
+                          .ended = here.now(),
+                          .trail = trail.after(http.is_refresh() ? Seen::stale : Seen::none),
+                          .awaits_refresh = http.starts_refresh};
+    } else if (http.asked.has_row()) {
+        here.recorder().continue_row(id_, http.asked.place(), trail, here.now());
+    }
+    if (tracker_) tracker_->complete(completion, state, http, trail[0]);
+}
+
 HttpState HttpRules::refresh_after(const RequestState& state, const HttpState& cause) const {
     RequestHeaders asked{.ttl = cause.asked.ttl, .is_background = true};
     if (state.is_local || continues_row(state, cause)) {

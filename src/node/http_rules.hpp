@@ -45,6 +45,9 @@ public:
         return availability_;
     }
 
+    /// Whether the node is down. `drop_lost_copies` must have been called at the present time.
+    bool is_down() const { return availability_.is_down(); }
+
     /// Returns null unless the run tracks requests.
     RequestTracker* tracker() const { return tracker_.get(); }
     /// Whether the run logs or tracks requests.
@@ -96,6 +99,9 @@ public:
     template <class Node>
     void on_response(Context& here, Node& node, const RequestState& state, const HttpState& http,
                      const typename Node::Header& header, Reply& reply);
+    /// Adds what only these rules know to the record of a request that began here.
+    void complete(Context& here, const RequestState& state, const HttpState& http, Trail trail,
+                  Completion& completion);
     /// Returns the state of the background fetch that a request has started.
     HttpState refresh_after(const RequestState& state, const HttpState& cause) const;
     /// Who deals with a request for a copy that has expired here.
@@ -122,10 +128,30 @@ private:
     bool decides_for_path(const RequestState& state) const {
         return needs_.policy_runs_at_requester && state.is_local;
     }
+    /// Whether a cache has missed because it has lost a copy that it had not evicted.
+    static bool is_loss(Cause cause) {
+        return cause == Cause::expired || cause == Cause::expired_and_gone ||
+               cause == Cause::purged;
+    }
     /// Offers the strategy a response that has come from another node, and stamps the copy.
     template <class Node>
     void receive(Context& here, Node& node, const RequestState& state, const HttpState& http,
                  const typename Node::Header& header, Reply& reply);
+    /// Records the response to a request for a copy that had expired here.
+    void record_refetch(Context& here, const RequestState& state, bool is_storable,
+                        bool is_confirmed);
+    /// Deals with a usable response that has left no stamped copy here.
+    void note_not_stored(const RequestState& state, const HttpState& http, bool is_storable);
+    /// Serves a request whose response has failed from a stale copy, if the rules allow that.
+    /// Returns whether they do.
+    bool serve_stale_on_error(Context& here, const RequestState& state, const HttpState& http,
+                              Reply& reply);
+    /// Records that a request is served here, where that is known only from its response.
+    void record_late_hit(Context& here, const RequestState& state, const HttpState& http) const;
+    /// Whether the node has acted as a cache for the request.
+    static bool is_cache_for(const RequestState& state, const HttpState& http) {
+        return state.seen != Seen::none || state.is_wanted || http.is_refresh();
+    }
 
     Availability availability_;
     Storage& storage_;
@@ -197,85 +223,58 @@ template <class Node>
 void HttpRules::on_response(Context& here, Node& node, const RequestState& state,
                             const HttpState& http, const typename Node::Header& header,
                             Reply& reply) {
-    const Time now = here.now();
     ResponseHeaders& headers = reply.headers;
     Seen seen = state.seen;
-    if (here.is_timed()) availability_.advance_to(now);
-    if (seen == Seen::wait) {
+    if (here.is_timed()) availability_.advance_to(here.now());
+    if (seen == Seen::wait) [[unlikely]] {
         // The response to the earlier request has brought this node the body, if it lacked that.
         headers.lacks_body = false;
         reply.trail = {};
+        if (state.ruling == Ruling::hit && !headers.has_failed) record_late_hit(here, state, http);
     }
     if (seen == Seen::hit || seen == Seen::stale) {
         tell_strategy(node, here, state, header, reply, true);
     } else {
         // A cache that is down still counts, so that the levels above it keep their numbers.
         if (seen == Seen::down && state.ruling == Ruling::undecided) ++reply.answer.caches;
-        const bool was_lost_above = headers.cause == Cause::expired ||
-                                    headers.cause == Cause::expired_and_gone ||
-                                    headers.cause == Cause::purged;
         if (headers.cause == Cause::passed ||
-            (decides_for_path(state) && !was_lost_above && state.cause != Cause::passed))
+            (decides_for_path(state) && state.cause != Cause::passed && !is_loss(headers.cause)))
             headers.cause = state.cause;
         if (state.ruling != Ruling::undecided || http.is_refresh())
             receive(here, node, state, http, header, reply);
     }
-
-    bool serves_now = seen == Seen::wait && state.ruling == Ruling::hit && !headers.has_failed;
-    if (headers.has_failed && state.cause == Cause::expired && !availability_.is_down() &&
-        freshness_->serves_on_error(freshness_->peek(state.object), now) &&
-        storage_.holds(state.object)) {
+    if (headers.has_failed && serve_stale_on_error(here, state, http, reply)) [[unlikely]]
         seen = Seen::stale;
-        headers = {};
-        set_from_copy(headers, http, true, now);
-        reply.answer = {.server = id_};
-        serves_now = true;
-    }
-    if (serves_now && state.is_measured && !http.asked.is_background) {
-        const Message request = state.request(id_);
-        here.recorder().record(Visit{.node = id_, .requests = {&request, 1}, .are_served = true});
-    }
     reply.unspent_delay += http.detour;
-    reply.trail = reply.trail.after(continues_row(state, http) ? Seen::refreshing : seen);
+    if (numbers_requests_) [[unlikely]]
+        reply.trail = reply.trail.after(continues_row(state, http) ? Seen::refreshing : seen);
 }
 
 template <class Node>
 void HttpRules::receive(Context& here, Node& node, const RequestState& state, const HttpState& http,
                         const typename Node::Header& header, Reply& reply) {
     const Time now = here.now();
-    const ObjectId object = state.object;
     ResponseHeaders& headers = reply.headers;
     drop_lost_copies(now);
     const bool is_confirmed = http.revalidates && headers.lacks_body && !headers.has_failed;
     if (is_confirmed) headers.outdated = std::max(headers.outdated, http.own.outdated.count());
     const Freshness::Copy copy =
-        freshness_->received(object, headers.version(), http.asked.ttl, state.arrival, now);
+        freshness_->received(state.object, headers.version(), http.asked.ttl, state.arrival, now);
     const bool is_usable = !headers.has_failed && !availability_.is_down();
     const bool is_storable = is_usable && freshness_->is_worth_storing(copy, now);
-    if (state.is_measured && (state.cause == Cause::expired || http.is_refresh())) {
-        const bool rewrites =
-            is_storable && !is_confirmed && state.seen != Seen::wait && storage_.holds(object);
-        here.recorder().record(
-            Receipt{.node = id_,
-                    .rewritten = rewrites ? state.size : 0,
-                    .tier = rewrites ? storage_.tier_of(object) : std::uint8_t{0},
-                    .is_revalidation = is_confirmed});
-    }
+    if (state.cause == Cause::expired || http.is_refresh())
+        record_refetch(here, state, is_storable, is_confirmed);
 
     if (state.ruling != Ruling::undecided)
         tell_strategy(node, here, state, header, reply, is_storable);
-    const bool is_cache = state.seen != Seen::none || state.is_wanted || http.is_refresh();
-    const bool is_stamped = is_storable && is_cache && freshness_->store(object, copy);
-    if (is_usable && !is_stamped && is_sampled_cause(state.cause)) {
-        const bool is_kept = is_storable && decides_for_path(state) && storage_.holds(object);
-        freshness_->note_next_cause(object, is_kept ? Cause::evicted : Cause::not_admitted);
+    if (!is_usable) [[unlikely]] {
+        if (http.is_refresh()) freshness_->set_refreshing(state.object, false);
+        return;
     }
-    if (is_usable && !is_storable && is_cache && freshness_->rules().refuses_stale) {
-        freshness_->discard(object, Cause::expired_and_gone);
-    } else if (!is_storable && http.is_refresh()) {
-        freshness_->set_refreshing(object, false);
-    }
-    if (is_usable && is_cache) headers.set(freshness_->told(copy.version, now));
+    const bool is_cache = is_cache_for(state, http);
+    if (!is_storable || !is_cache || !freshness_->store(state.object, copy)) [[unlikely]]
+        note_not_stored(state, http, is_storable);
+    if (is_cache) headers.set(freshness_->told(copy.version, now));
 }
 
 }  // namespace cachenet

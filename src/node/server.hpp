@@ -130,22 +130,15 @@ public:
                   std::span<const Service> usual = {}) {
         const Time latency =
             here.now() - state.arrival + 2 * (reply.unspent_delay + spec_.network.access_delay());
-        Completion completion =
-            completion_of(reply, latency, direct_hops, here.recorder().levels(), usual);
-        completion.is_refresh = http() && http_state.is_refresh();
-        completion.is_own_refresh = http() && http_state.refresh == Refresh::for_own_user;
-        if (http()) completion.way_to_stand_in = http_state.detour;
-        if (http() && http_state.has_row) {
-            completion.row = {
-                .number = http_state.row,
-                .ended = here.now(),
-                .trail = reply.trail.after(http_state.is_refresh() ? Seen::stale : Seen::none),
-                .awaits_refresh = http_state.starts_refresh};
-        } else if (http() && http_state.asked.has_row()) {
-            here.recorder().continue_row(id_, http_state.asked.place(), reply.trail, here.now());
-        }
-        if (tracker()) return complete_tracked(here, completion, state, http_state, reply.trail[0]);
-        record_end(here, completion, state.request(id_));
+        const bool is_unusual =
+            (is_general && slices_) ||
+            (http() && (http()->numbers_requests() || http_state.is_refresh() ||
+                        reply.headers.has_failed || http_state.detour != Time{0}));
+        if (is_unusual) [[unlikely]]
+            return complete_unusual(here, state, http_state, reply, latency, direct_hops, usual);
+        here.recorder().record(
+            completion_of(reply, latency, direct_hops, here.recorder().levels(), usual),
+            state.request(id_));
     }
 
     /// Returns the state of the background fetch that follows the response to `cause`. The driver
@@ -224,7 +217,7 @@ private:
             request.outages = &http()->availability(here.now());
         Decision decision = call_on_request(node_, here, request, header);
         if (node_.cooperates && decision.action == Action::refer_back) {
-            if (decision.is_miss && state.ruling == Ruling::undecided && !is_down(here)) {
+            if (decision.is_miss && state.ruling == Ruling::undecided && !is_down()) {
                 record_visit(
                     here, state, http_state,
                     {.arrives = true, .is_looked_up = !(http() && http_state.asked.is_background)});
@@ -234,7 +227,7 @@ private:
         if (http()) http()->review(here, state, http_state, decision);
 
         const bool is_new = !node_.cooperates || state.ruling == Ruling::undecided;
-        const bool arrives = is_new && !is_down(here);
+        const bool arrives = is_new && !is_down();
         const bool is_users = !(http() && http_state.asked.is_background);
         const bool is_looked_up = has_cache_ && (decision.action == Action::serve ||
                                                  decision.is_miss || request.is_wanted);
@@ -261,19 +254,21 @@ private:
         return {Step::Action::forward, is_new};
     }
 
-    void record_end(Context& here, const Completion& completion, const Message& request) {
-        if (is_general && slices_ && !completion.is_refresh)
-            return slices_->complete(here.recorder(), completion, request);
-        here.recorder().record(completion, request);
-    }
-
-    [[gnu::noinline]] void complete_tracked(Context& here, Completion completion,
-                                            const RequestState& state, const HttpState& http_state,
-                                            Seen seen) {
-        tracker()->complete(completion, state, http_state, seen);
+    /// Does what `complete` does for a slice, a background fetch, or a request that is logged or
+    /// tracked, has failed, or was taken by a stand-in.
+    [[gnu::noinline]] void complete_unusual(Context& here, const RequestState& state,
+                                            const HttpState& http_state, const Reply& reply,
+                                            Time latency, std::uint32_t direct_hops,
+                                            std::span<const Service> usual) {
+        Recorder& recorder = here.recorder();
+        Completion completion =
+            completion_of(reply, latency, direct_hops, recorder.levels(), usual);
+        if (http()) http()->complete(here, state, http_state, reply.trail, completion);
         Message request = state.request(id_);
         request.size -= completion.unsent;
-        record_end(here, completion, request);
+        if (is_general && slices_ && !completion.is_refresh)
+            return slices_->complete(recorder, completion, request);
+        recorder.record(completion, request);
     }
 
     void record_visit(Context& here, const RequestState& state, const HttpState& http_state,
@@ -294,9 +289,7 @@ private:
         record({&request, 1});
     }
 
-    bool is_down(const Context& here) const {
-        return http() && http()->availability(here.now()).is_down();
-    }
+    bool is_down() const { return http() && http()->is_down(); }
     void notify(Context& here, const Message& message) {
         node_.on_control(here, {&message, 1}, no_port);
     }
