@@ -9,8 +9,7 @@ PathPrefetcher::PathPrefetcher(const ProcessSetup& setup, const NodePositions& p
     : routes_(setup.spec.network),
       origin_of_(setup.spec.origin_choice()),
       hits_may_expire_(setup.spec.http && setup.spec.expires(*setup.spec.http)),
-      positions_(positions),
-      storages_(storages.begin(), storages.end()) {
+      positions_(positions) {
     const RunSpec& spec = setup.spec;
     double objects = 0;
     for (const NodeShard& shard : setup.shards)
@@ -25,6 +24,11 @@ PathPrefetcher::PathPrefetcher(const ProcessSetup& setup, const NodePositions& p
         step_ = std::min<std::size_t>(64 / std::max<std::size_t>(hops_, 1), 16);
         lead_ = step_ * (hops_ + 1);
     }
+    for (const NodeShard& shard : setup.shards)
+        waypoints_.push_back({storages[waypoints_.size()], nullptr, shard.node});
+    looks_up_routes_ = hops_ > 1 && !spec.network.has_one_origin();
+    if (hops_ <= 1 || looks_up_routes_) return;
+    for (Waypoint& one : waypoints_) one.next = waypoint_of(routes_.next_hop(one.node, 0).next);
 }
 
 void PathPrefetcher::move_by_hops(Messages newcomers) {
@@ -32,26 +36,21 @@ void PathPrefetcher::move_by_hops(Messages newcomers) {
     std::size_t count = 0;
     // Write every cursor back and advance only for those that go on, which avoids a branch.
     for (const Cursor& cursor : cursors_.view()) {
-        const Message* const message = cursor.message;
-        const OriginId origin = cursor.origin;
-        const NodeId next = hops_ == 1 ? no_node : routes_.next_hop(cursor.node, origin).next;
-        const bool seems_served = cursor.storage->probe(message->object) & !hits_may_expire_;
-        const NodeId node = next == no_node ? cursor.node : next;
-        going_on[count].message = message;
-        going_on[count].storage = storage_at(node);
-        going_on[count].node = node;
-        going_on[count].origin = origin;
-        count += !seems_served & (next != no_node) & (message->kind == Message::request);
+        const bool seems_held = cursor.at->storage->probe(cursor.message->object);
+        const Waypoint* const next = after(*cursor.at, cursor.origin);
+        going_on[count].message = cursor.message;
+        going_on[count].origin = cursor.origin;
+        going_on[count].at = next;
+        count += (hits_may_expire_ | !seems_held) & (next != nullptr);
     }
     for (const Message& message : newcomers) {
         going_on[count].message = &message;
-        going_on[count].storage = storage_at(message.node);
-        going_on[count].node = message.node;
+        going_on[count].at = waypoint_of(message.node);
         going_on[count++].origin = origin_of_(message.object);
     }
     cursors_.clear();
     cursors_.commit(count);
-    for (const Cursor& cursor : cursors_.view()) cursor.storage->prefetch({cursor.message, 1});
+    for (const Cursor& cursor : cursors_.view()) cursor.at->storage->prefetch({cursor.message, 1});
 }
 
 /// On a long path, cursors that went a hop at a time would have to start so far ahead that their
@@ -59,28 +58,27 @@ void PathPrefetcher::move_by_hops(Messages newcomers) {
 void PathPrefetcher::move_in_strides(Messages newcomers) {
     std::size_t count = 0;
     for (const Cursor cursor : cursors_.view()) {
-        NodeId node = cursor.node;
+        const Waypoint* at = cursor.at;
         const ObjectId object = cursor.message->object;
-        for (std::uint32_t left = cursor.stride; left > 0 && node != no_node; --left) {
-            Storage& storage = *storage_at(node);
-            const bool ends = storage.probe(object) && storage.holds(object);
-            node = ends ? no_node : routes_.next_hop(node, cursor.origin).next;
+        for (std::uint32_t left = cursor.stride; left > 0 && at != nullptr; --left) {
+            const bool ends = at->storage->probe(object) && at->storage->holds(object);
+            at = ends ? nullptr : after(*at, cursor.origin);
         }
-        if (node == no_node || cursor.message->kind != Message::request) continue;
-        cursors_.view()[count++] = {cursor.message, nullptr, node, cursor.origin,
+        if (at == nullptr || cursor.message->kind != Message::request) continue;
+        cursors_.view()[count++] = {cursor.message, at, cursor.origin,
                                     std::min(3 * cursor.stride, longest_stride)};
     }
     cursors_.clear();
     cursors_.commit(count);
     for (const Message& message : newcomers) {
-        cursors_.push({&message, nullptr, message.node, origin_of_(message.object), 1});
+        cursors_.push({&message, waypoint_of(message.node), origin_of_(message.object), 1});
         routes_.prefetch(message.node, cursors_.view().back().origin);
     }
     for (const Cursor& cursor : cursors_.view()) {
-        NodeId node = cursor.node;
-        for (std::uint32_t left = cursor.stride; left > 0 && node != no_node;
-             node = --left > 0 ? routes_.next_hop(node, cursor.origin).next : no_node)
-            storage_at(node)->prefetch({cursor.message, 1});
+        const Waypoint* at = cursor.at;
+        for (std::uint32_t left = cursor.stride; at != nullptr;
+             at = --left > 0 ? after(*at, cursor.origin) : nullptr)
+            at->storage->prefetch({cursor.message, 1});
     }
 }
 

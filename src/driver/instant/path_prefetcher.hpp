@@ -55,15 +55,27 @@ private:
     static constexpr std::size_t long_path = 16;
     static constexpr std::uint32_t longest_stride = 8;
 
-    struct Cursor {
-        const Message* message;
+    /// A node on the cursors' paths.
+    struct Waypoint {
         Storage* storage;
+        const Waypoint* next;  // This is for one origin, and null where the cursors end.
         NodeId node;
-        OriginId origin;
-        std::uint32_t stride;  // The hops that it covers from that node on.
     };
 
-    Storage* storage_at(NodeId node) const { return storages_[positions_[node]]; }
+    struct Cursor {
+        const Message* message;
+        const Waypoint* at;
+        OriginId origin;
+        std::uint32_t stride;  // The hops that it covers from there on.
+    };
+
+    const Waypoint* waypoint_of(NodeId node) const {
+        return node == no_node ? nullptr : &waypoints_[positions_[node]];
+    }
+    /// Returns null at the end of a path.
+    const Waypoint* after(const Waypoint& at, OriginId origin) const {
+        return looks_up_routes_ ? waypoint_of(routes_.next_hop(at.node, origin).next) : at.next;
+    }
     void move_by_hops(Messages newcomers);
     void move_in_strides(Messages newcomers);
 
@@ -71,7 +83,8 @@ private:
     OriginChoice origin_of_;
     bool hits_may_expire_;  // If so, a request may go on from a cache that has its object.
     const NodePositions& positions_;
-    std::vector<Storage*> storages_;
+    bool looks_up_routes_ = false;  // Whether the next node depends on the origin.
+    std::vector<Waypoint> waypoints_;
     Buffer<Cursor> cursors_;
     std::size_t hops_ = 0;  // How far the cursors go at most.
     std::size_t step_ = 0;  // The messages that are taken between two moves of the cursors.
