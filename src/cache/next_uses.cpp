@@ -10,15 +10,15 @@ NextUses::Use NextUses::Use::of(ObjectId object, std::uint64_t next) {
 
 void NextUses::flush() {
     const auto bytes = std::as_bytes(std::span(latest_));
-    spool_->write(offsets_.emplace_back(spool_->reserve(2 * bytes.size())), bytes);
+    blocks_.push_back({.objects = spool_->reserve(bytes.size())});
+    spool_->write(blocks_.back().objects, bytes);
     count_ += latest_.size();
     latest_.clear();
 }
 
 std::size_t NextUses::size_of(std::size_t block) const {
-    return block < offsets_.size()
-               ? std::min<std::uint64_t>(block_size, count_ - block * block_size)
-               : 0;
+    return block < blocks_.size() ? std::min<std::uint64_t>(block_size, count_ - block * block_size)
+                                  : 0;
 }
 
 void NextUses::finish(std::size_t most_objects) {
@@ -39,10 +39,10 @@ bool NextUses::look_back(std::uint64_t part, std::uint64_t parts, std::size_t mo
     Index<std::uint64_t> later;  // One more than the number of each object's next request.
     std::vector<ObjectId> objects;
     std::vector<Use> uses;
-    for (std::size_t block = offsets_.size(); block-- > 0;) {
+    for (std::size_t block = blocks_.size(); block-- > 0;) {
         const std::size_t size = size_of(block);
         objects.resize(size);
-        spool_->read(offsets_[block], std::as_writable_bytes(std::span(objects)));
+        spool_->read(blocks_[block].objects, std::as_writable_bytes(std::span(objects)));
         part == 0 ? uses.resize(size) : read(block, uses);
         const auto is_due = [&](std::size_t i) {
             return scale_to(scramble(number_of(objects[i])), parts) == part;
@@ -60,7 +60,15 @@ bool NextUses::look_back(std::uint64_t part, std::uint64_t parts, std::size_t mo
                 uses[i] = Use::of(objects[i], (next - 1) & none);
             });
         if (later.size() > most_objects) return false;
-        spool_->write(offsets_[block] + size * sizeof(ObjectId), std::as_bytes(std::span(uses)));
+        const auto bytes = std::as_bytes(std::span(uses));
+        if (blocks_[block].uses == unwritten) {
+            // The uses take the room of the objects, unless another pass may need those.
+            const bool is_last_pass =
+                parts == 1 && later.size() + block * block_size <= most_objects;
+            blocks_[block].uses =
+                is_last_pass ? blocks_[block].objects : spool_->reserve(bytes.size());
+        }
+        spool_->write(blocks_[block].uses, bytes);
     }
     return true;
 }
@@ -68,8 +76,7 @@ bool NextUses::look_back(std::uint64_t part, std::uint64_t parts, std::size_t mo
 void NextUses::read(std::size_t block, std::vector<Use>& uses) const {
     uses.resize(size_of(block));
     if (uses.empty()) return;
-    spool_->read(offsets_[block] + uses.size() * sizeof(ObjectId),
-                 std::as_writable_bytes(std::span(uses)));
+    spool_->read(blocks_[block].uses, std::as_writable_bytes(std::span(uses)));
 }
 
 }  // namespace cachenet

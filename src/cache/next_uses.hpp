@@ -39,6 +39,13 @@ public:
 
 private:
     static constexpr std::size_t most_at_once = 1 << 24;
+    static constexpr std::uint64_t unwritten = ~std::uint64_t{0};
+
+    /// Where the objects of a block of requests are in the file, and where their uses are.
+    struct Block {
+        std::uint64_t objects;
+        std::uint64_t uses = unwritten;
+    };
 
     void flush();
     std::size_t size_of(std::size_t block) const;
@@ -46,7 +53,7 @@ private:
     bool look_back(std::uint64_t part, std::uint64_t parts, std::size_t most_objects);
 
     std::shared_ptr<Spool> spool_;
-    std::vector<std::uint64_t> offsets_;  // By block: its objects, and after them its uses.
+    std::vector<Block> blocks_;
     std::vector<ObjectId> latest_;
     std::uint64_t count_ = 0;
 };
