@@ -84,10 +84,11 @@ class User:
         launcher = ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", str(ranks)]
         return (launcher if ranks > 1 else []) + [PROGRAMS / program, *map(str, arguments)]
 
-    def __call__(self, *arguments, exits=0, ranks=1, program="cachenet", **options):
+    def __call__(self, *arguments, exits=0, ranks=1, program="cachenet", environment=None,
+                 **options):
         done = subprocess.run(self.command(*arguments, ranks=ranks, program=program),
-                              cwd=self.folder, env=ENVIRONMENT, capture_output=True, text=True,
-                              stdin=subprocess.DEVNULL, timeout=300, **options)
+                              cwd=self.folder, env=environment or ENVIRONMENT, capture_output=True,
+                              text=True, stdin=subprocess.DEVNULL, timeout=300, **options)
         assert done.returncode == exits, done.stderr
         return done
 

@@ -18,8 +18,8 @@ public:
 
     [[gnu::flatten]] void serve(Messages requests, std::span<const std::uint8_t> offered,
                                 std::span<std::uint8_t> hits) override {
-        store_.for_each(requests, [&](std::size_t i, Guess guess) {
-            hits[i] = store_.serve(requests[i].access(), offered.empty() || offered[i] != 0, guess)
+        store_.for_each(requests, [&](std::size_t i, LookupHint hint) {
+            hits[i] = store_.serve(requests[i].access(), offered.empty() || offered[i] != 0, hint)
                           ? 1
                           : 0;
         });
@@ -35,8 +35,9 @@ public:
     }
 
     [[gnu::flatten]] void perform(std::span<CacheOperation> operations) override {
-        store_.for_each(operations,
-                        [&](std::size_t i, Guess guess) { store_.perform(operations[i], guess); });
+        store_.for_each(operations, [&](std::size_t i, LookupHint hint) {
+            store_.perform(operations[i], hint);
+        });
         store_.order().details().for_newcomers() = {};
     }
 
@@ -95,7 +96,7 @@ public:
     explicit CutCache(const CacheConfig& config) : store_(config, Pieces(config.capacity)) {}
 
     [[gnu::flatten]] void serve(Messages requests, MessageBuffer& out) override {
-        store_.for_each(requests, [&](std::size_t i, Guess guess) {
+        store_.for_each(requests, [&](std::size_t i, LookupHint hint) {
             const Message& request = requests[i];
             const std::size_t at = out.size();
             out.push(lookup_of(request, Tag::outside));
@@ -103,7 +104,7 @@ public:
             const auto note_piece = [&](Place place) {
                 out.view()[at] = lookup_of(request, store_.order().tag(place).was);
             };
-            if (store_.lookup(request.access(), guess, note_piece) == Verdict::wanted)
+            if (store_.lookup(request.access(), hint, note_piece) == Verdict::wanted)
                 store_.insert(request.access());
             settle();
         });

@@ -34,22 +34,22 @@ public:
             index_.find(object, [&](Place one) { return links_[one].object == object; });
         return {object, place == nullptr ? nowhere : *place};
     }
-    /// An entry keeps its place, so a guess that it is there is nearly always right.
-    Found find(ObjectId object, Guess guess) {
-        const Link& link = links_[guess.place];
-        if (guess.seems_held && link.object == object && link.above != nowhere)
-            return {object, guess.place};
+    /// An entry keeps its place, so a hint that it is there is nearly always right.
+    Found find(ObjectId object, LookupHint hint) {
+        const Link& link = links_[hint.place];
+        if (hint.seems_held && link.object == object && link.above != nowhere)
+            return {object, hint.place};
         return find(object);
     }
 
     /// Starts to fetch the index's bucket for a lookup that is far ahead.
     void prefetch(ObjectId object) const { index_.prefetch(object); }
     /// Starts to fetch the entry for a lookup that is near.
-    Guess prefetch_near(ObjectId object) const {
+    LookupHint prefetch_near(ObjectId object) const {
         const Place place = index_.guess(object, ends);
         fetch_ahead(&links_[place]);
         details_.prefetch(place);
-        return {place, place != ends};
+        return {.seems_held = place != ends, .place = place};
     }
 
     void prefetch_victims() const {}

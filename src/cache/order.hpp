@@ -27,9 +27,9 @@ struct Found {
 };
 
 /// Where an object seems to be, from a quick look ahead of its lookup. It may be wrong.
-struct Guess {
-    Place place;  ///< If the object seems absent, only a Chain gives a place that may be read.
-    bool seems_held;
+struct LookupHint {
+    bool seems_held = false;
+    Place place = 0;  ///< Only a Chain sets it. It may be read even if the object seems absent.
 };
 
 /// What a container may assume about the objects, to save memory.

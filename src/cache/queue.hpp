@@ -46,13 +46,13 @@ public:
     /// Starts to fetch the index's bucket for a lookup that is far ahead.
     void prefetch(ObjectId object) const { index_.prefetch(object); }
     /// Starts to fetch the entry for a lookup that is near.
-    Guess prefetch_near(ObjectId object) const {
+    LookupHint prefetch_near(ObjectId object) const {
         const Place place = index_.guess(object, end_ + base_) - base_;
         fetch_ahead(&objects_[place]);
         details_.prefetch(place);
         fetch_ahead(&dead_[place / word_bits]);
         if constexpr (Watcher::uses_tags) fetch_ahead(&tags_[place]);
-        return {place, place != end_};
+        return {.seems_held = place != end_};
     }
 
     /// A hint before a batch, since other caches may have had the processor in the meantime.

@@ -65,15 +65,19 @@ public:
     /// Starts to fetch the bucket for a lookup that is far ahead.
     void prefetch(ObjectId object) const { fetch_ahead(&table_.home_of(object)); }
     /// Starts to fetch the rest for a lookup that is near.
-    Guess prefetch_near(ObjectId object) const {
+    LookupHint prefetch_near(ObjectId object) const {
         const SequenceBucket& bucket = table_.home_of(object);
-        const unsigned held = bucket.matching(object) & bucket.live(bottom_);
-        const Sequence number = bucket.numbers[std::countr_zero(held | 1U << (bucket.slots - 1))];
-        const Sequence touched = bottom_ + (number - bottom_) * (held != 0 ? 1 : 0);
+        // A slot that still has the object from before an eviction comes after the live one, since
+        // a newcomer takes the first free slot.
+        const unsigned matching = bucket.matching(object);
+        const Sequence number =
+            bucket.numbers[std::countr_zero(matching | 1U << (bucket.slots - 1))] &
+            -as_number(matching != 0);
+        const Sequence touched = std::max(number, bottom_);
         details_.prefetch(place_of(touched));
-        fetch_ahead(bucket.last_searched(bottom_, VectorsTag<Vectors::plain>{}));
+        fetch_ahead(&bucket + as_number(bucket.overflow >= bottom_));
         fetch_ahead(&dead_numbers().word_of(touched));
-        return {place_of(touched), held != 0};
+        return {.seems_held = number >= bottom_};
     }
     void prefetch_victims() const {}
     void forgo_hints() const {}

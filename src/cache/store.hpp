@@ -40,9 +40,9 @@ public:
     }
 
     /// `on_found(place)` is called on a hit, before the policy reacts to it.
-    Verdict lookup(const Access& request, Guess guess, const auto& on_found) {
+    Verdict lookup(const Access& request, LookupHint hint, const auto& on_found) {
         policy_.on_request(order_, request);
-        if (const Found found = find(request.object, guess)) {
+        if (const Found found = find(request.object, hint)) {
             if (!resized_.compares ||
                 !usage_.outgrown.note(resized_, size_at(found.place), request.size)) [[likely]] {
                 on_found(found.place);
@@ -60,14 +60,14 @@ public:
         const bool wanted = policy_.on_miss(order_, request, lacks(weight));
         return wanted ? Verdict::wanted : Verdict::unwanted;
     }
-    Verdict lookup(const Access& request, Guess guess = {}) {
-        return lookup(request, guess, [](Place /*place*/) {});
+    Verdict lookup(const Access& request, LookupHint hint = {}) {
+        return lookup(request, hint, [](Place /*place*/) {});
     }
 
     /// Looks a request up, and inserts the object on a miss if it `is_offered`. Returns whether it
     /// was a hit.
-    bool serve(const Access& request, bool is_offered, Guess guess = {}) {
-        const Verdict verdict = lookup(request, guess);
+    bool serve(const Access& request, bool is_offered, LookupHint hint = {}) {
+        const Verdict verdict = lookup(request, hint);
         if (verdict == Verdict::wanted && is_offered) make_room_and_insert(request, nullptr);
         return verdict == Verdict::hit;
     }
@@ -119,12 +119,12 @@ public:
         }
     }
 
-    void perform(CacheOperation& operation, Guess guess) {
+    void perform(CacheOperation& operation, LookupHint hint) {
         using Kind = CacheOperation::Kind;
         Details& details = order_.details();
         const bool has_stamps = details.has_stamps();
         if (operation.kind == Kind::lookup) {
-            operation.verdict = lookup(operation, guess, [&](Place place) {
+            operation.verdict = lookup(operation, hint, [&](Place place) {
                 if (has_stamps) operation.generated = details.stamp(place).generated();
             });
         } else if (operation.kind == Kind::offer) {
@@ -141,7 +141,7 @@ public:
         }
     }
 
-    /// Calls `serve(i, guess)` for each request in turn, with later ones on their way from memory.
+    /// Calls `serve(i, hint)` for each request in turn, with later ones on their way from memory.
     void for_each(const auto& requests, const auto& serve) {
         const bool is_tiny = may_be_tiny_ && order_.size() < 8192;
         if (is_tiny) {
@@ -149,9 +149,9 @@ public:
         } else if (requests.size() >= burst && lacks(capacity_.weight(requests.front().size))) {
             order_.prefetch_victims();
         }
-        Guess guesses[2 * burst];
-        const auto guess_for = [&](std::size_t i) -> Guess& {
-            return guesses[i % std::size(guesses)];
+        LookupHint hints[2 * burst];
+        const auto hint_for = [&](std::size_t i) -> LookupHint& {
+            return hints[i % std::size(hints)];
         };
         in_bursts(
             requests.size(),
@@ -159,13 +159,13 @@ public:
                 is_tiny ? policy_.prefetch(requests[i].object) : prefetch(requests[i].object);
             },
             [&](std::size_t i) {
-                guess_for(i) = is_tiny ? Guess{} : order_.prefetch_near(requests[i].object);
+                hint_for(i) = is_tiny ? LookupHint{} : order_.prefetch_near(requests[i].object);
             },
             [&](std::size_t i) {
                 if (const std::size_t soon = i + burst / 4; !is_tiny && soon < requests.size())
-                    policy_.prefetch_hit(order_, guess_for(soon).place);
-                foreshadow(guess_for(i).seems_held);
-                serve(i, guess_for(i));
+                    policy_.prefetch_hit(order_, hint_for(soon).place);
+                foreshadow(hint_for(i).seems_held);
+                serve(i, hint_for(i));
             });
     }
 
@@ -177,9 +177,9 @@ public:
     }
 
 private:
-    /// Only a container whose entries keep their places can use a guess.
-    Found find(ObjectId object, Guess guess) {
-        if constexpr (requires { order_.find(object, guess); }) return order_.find(object, guess);
+    /// Only a container whose entries keep their places can use a hint.
+    Found find(ObjectId object, LookupHint hint) {
+        if constexpr (requires { order_.find(object, hint); }) return order_.find(object, hint);
         return order_.find(object);
     }
     void make_room_and_insert(const Access& access, Buffer<Entry>* victims) {

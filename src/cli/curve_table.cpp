@@ -21,12 +21,10 @@ std::string curve_as_text(const hdf5::File& file, std::size_t run) {
                : in_bytes                                           ? format_bytes(capacity)
                           : grouped(static_cast<std::uint64_t>(capacity));
     };
-    std::array<std::vector<std::string>, 4> columns;
+    std::vector<TextTable::Row> rows;
     const auto add_row = [&](std::string capacity, double hits, double bytes, std::string remark) {
-        columns[0].push_back(std::move(capacity));
-        columns[1].push_back(fmt::format("{:.2f}%", 100 * hits));
-        columns[2].push_back(fmt::format("{:.2f}%", 100 * bytes));
-        columns[3].push_back(std::move(remark));
+        rows.push_back({std::move(capacity), fmt::format("{:.2f}%", 100 * hits),
+                        fmt::format("{:.2f}%", 100 * bytes), std::move(remark)});
     };
     const std::vector<double> capacities = read("capacity");
     const std::vector<double> hits = read("hit_ratio");
@@ -40,12 +38,12 @@ std::string curve_as_text(const hdf5::File& file, std::size_t run) {
     }
     add_row("unlimited", read("ceiling").front(), read("byte_ceiling").front(),
             "ceiling; it holds " + amount(read("working_set").front()));
-    TextTable table;
-    table.add_column("capacity", columns[0]);
-    table.add_column("hits", columns[1]);
-    if (columns[2] != columns[1]) table.add_column("byte hits", columns[2]);
-    table.add_column("", columns[3], TextTable::Align::left);
-    return table.text();
+    // A table leaves out a column of empty cells.
+    if (std::ranges::all_of(rows, [](const TextTable::Row& row) { return row[2] == row[1]; })) {
+        for (TextTable::Row& row : rows) row[2].clear();
+    }
+    return TextTable({{"capacity"}, {"hits"}, {"byte hits"}, {"", TextTable::Align::left}}, rows)
+        .text();
 }
 
 }  // namespace

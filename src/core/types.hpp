@@ -73,9 +73,9 @@ struct Entry {
 struct Access : Entry {
     Time time{0};
 
-    /// Copies the request field by field. A copy of the whole would wait for the stores that have
-    /// just made it.
-    Access copy_by_fields() const { return {{object, size}, time}; }
+    /// Returns the request with a time. It goes field by field, since a copy of the whole would
+    /// wait for the stores that have just made it.
+    Access at(Time when) const { return {{object, size}, when}; }
 };
 
 /// What an object takes in a cache beyond its body: headers and the like, and the rest of a block.

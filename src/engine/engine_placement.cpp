@@ -226,13 +226,13 @@ void Engine::balance(double progress) {
     constexpr double shortest_measure = 0.05;  // In seconds. Less is mostly chance.
     constexpr double seconds_per_byte = 3e-9;
     constexpr double nanoseconds = 1e9;
-    if (!progress_at_look_) {
+    const auto begin_measuring = [&] {
         progress_at_look_ = progress;
         for (Task& task : tasks_) task.seconds_at_look = task.seconds;
-    }
+    };
+    if (!progress_at_look_) begin_measuring();
     const double measured = progress - *progress_at_look_;
     if (measured < std::clamp(*progress_at_look_, first_look, 0.2) || progress > last_look) return;
-    progress_at_look_ = progress;
 
     // Each rank fills in its own two, negated, so that the least are everyone's.
     std::vector<std::int64_t> shared(2 * ranks_.size() + 1);
@@ -266,7 +266,7 @@ void Engine::balance(double progress) {
     for (const LoadTransfer& transfer : transfers) {
         if (pays && transfer.from == ranks_.rank()) choose_moves(transfer, moves);
     }
-    for (Task& task : tasks_) task.seconds_at_look = task.seconds;
+    begin_measuring();
     if (pays) migrate(moves);
 }
 

@@ -1,7 +1,6 @@
 """How ranks on one host start, and when they even out their work."""
 
 import re
-import subprocess
 
 import pytest
 
@@ -19,9 +18,7 @@ def transports_loaded(user, **variables):
     environment = {name: value for name, value in user.environment.items()
                    if name != "OMPI_MCA_btl"}
     environment |= {"OMPI_MCA_pml_base_verbose": "10", "HOME": str(user.folder)} | variables
-    done = subprocess.run(user.command("run", "small.toml", "--force", ranks=2), cwd=user.folder,
-                          env=environment, capture_output=True, text=True, timeout=300)
-    assert done.returncode == 0, done.stderr
+    done = user("run", "small.toml", "--force", ranks=2, environment=environment)
     loaded = set(re.findall(r"found loaded component (\w+)", done.stdout + done.stderr))
     if not loaded:
         pytest.skip("the MPI is not Open MPI")
