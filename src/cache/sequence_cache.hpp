@@ -26,37 +26,65 @@ public:
 
     void serve(Messages requests, std::span<const std::uint8_t> offered,
                std::span<std::uint8_t> hits) override {
-        for (std::size_t first = 0; first < requests.size();) {
-            const std::size_t longest = longest_chunk_now(offered.empty());
-            const std::size_t count =
-                std::min(requests.size() - first, longest > 0 ? longest : longest_chunk);
-            const Messages some = requests.subspan(first, count);
-            const auto some_offered = offered.empty() ? offered : offered.subspan(first, count);
-            const bool is_served = longest > 0 && with_vectors(vectors_, [&](auto set) {
-                                       return serve_chunk(some, some_offered, &hits[first], set);
-                                   });
-            if (!is_served)
-                WholeCache<Rule, Order>::serve(some, some_offered, hits.subspan(first, count));
-            first += count;
-        }
+        in_chunks(
+            requests.size(), offered.empty(),
+            [&](std::size_t first, std::size_t count) {
+                return serve_chunk(requests.subspan(first, count),
+                                   offered.empty() ? nullptr : &offered[first], &hits[first]);
+            },
+            [&](std::size_t first, std::size_t count) {
+                Singly::serve(requests.subspan(first, count),
+                              offered.empty() ? offered : offered.subspan(first, count),
+                              hits.subspan(first, count));
+            });
+    }
+
+    void perform(std::span<CacheOperation> operations) override {
+        in_chunks(
+            operations.size(), false,
+            [&](std::size_t first, std::size_t count) {
+                return perform_chunk(operations.subspan(first, count));
+            },
+            [&](std::size_t first, std::size_t count) {
+                Singly::perform(operations.subspan(first, count));
+            });
     }
 
 private:
-    using WholeCache<Rule, Order>::store_;
+    using Singly = WholeCache<Rule, Order>;
+    using Singly::store_;
     using Bucket = SequenceBucket;
 
     static constexpr std::size_t longest_chunk = 512;
     static constexpr std::size_t lead = 32;  // How many requests ahead memory is prefetched.
 
+    // A request in a chunk has these flags. Under timed links, a response is a late offer: it
+    // inserts its object if that is absent, but is no hit for the policy if it is present.
+    static constexpr std::uint8_t is_offered = 1;
+    static constexpr std::uint8_t is_late = 2;
+
     struct Chunk {
         const Message* requests;
-        const std::uint8_t* offered;  // Null if all are.
+        const std::uint8_t* flags;  // This is null if all requests have just `is_offered`.
         std::uint8_t* hits;
         std::size_t size;
         std::uint32_t homes[longest_chunk + lead];
         /// Each object's number before its request. It is below the bottom if there was none.
         Sequence earlier[longest_chunk + lead];
     };
+
+    /// Takes `total` requests in stretches. For each it calls `as_chunk(first, count)`, and if that
+    /// is impossible or returns false, `singly(first, count)`.
+    void in_chunks(std::size_t total, bool are_all_offered, const auto& as_chunk,
+                   const auto& singly) {
+        for (std::size_t first = 0; first < total;) {
+            const std::size_t longest = longest_chunk_now(are_all_offered);
+            const std::size_t count =
+                std::min(total - first, longest > 0 ? longest : longest_chunk);
+            if (longest == 0 || !as_chunk(first, count)) singly(first, count);
+            first += count;
+        }
+    }
 
     /// Returns 0 if requests must be served one at a time.
     std::size_t longest_chunk_now(bool are_all_offered) {
@@ -68,15 +96,44 @@ private:
         return longest >= 8 ? longest : 0;
     }
 
+    /// Returns false, and performs nothing, if the size of an object is in the way.
+    bool perform_chunk(std::span<CacheOperation> operations) {
+        using Kind = CacheOperation::Kind;
+        Message requests[longest_chunk];
+        std::uint8_t flags[longest_chunk] = {};
+        std::uint8_t hits[longest_chunk];
+        for (std::size_t i = 0; i < operations.size(); ++i) {
+            const Kind kind = operations[i].kind;
+            requests[i] = make_request(operations[i].time, operations[i], no_node, false);
+            flags[i] =
+                (kind == Kind::offer ? is_offered : 0) | (kind != Kind::lookup ? is_late : 0);
+        }
+        if (!serve_chunk({requests, operations.size()}, flags, hits)) return false;
+        for (std::size_t i = 0; i < operations.size(); ++i) {
+            // This is indexed by the flags, which avoids a branch on the kind.
+            const Verdict verdicts[] = {hits[i] != 0 ? Verdict::hit : Verdict::wanted,
+                                        {},
+                                        operations[i].verdict,
+                                        Verdict::hit};
+            operations[i].verdict = verdicts[flags[i]];
+        }
+        return true;
+    }
+
     /// Returns false, and serves nothing, if the size of an object is in the way.
-    bool serve_chunk(Messages requests, std::span<const std::uint8_t> offered, std::uint8_t* hits,
-                     auto set) {
+    [[gnu::noinline]] bool serve_chunk(Messages requests, const std::uint8_t* flags,
+                                       std::uint8_t* hits) {
+        return with_vectors(vectors_,
+                            [&](auto set) { return make_passes(requests, flags, hits, set); });
+    }
+
+    bool make_passes(Messages requests, const std::uint8_t* flags, std::uint8_t* hits, auto set) {
         Order& order = store_.order();
         if (!have_usual_sizes(requests)) return false;
         order.reserve(static_cast<Sequence>(requests.size()));
         Chunk chunk;
         chunk.requests = requests.data();
-        chunk.offered = offered.empty() ? nullptr : offered.data();
+        chunk.flags = flags;
         chunk.hits = hits;
         chunk.size = requests.size();
         for (std::size_t i = 0; i < requests.size(); ++i)
@@ -91,19 +148,21 @@ private:
         }
         const Sequence first_certain = order.above_lowest(static_cast<Sequence>(chunk.size));
         for (std::size_t first = 0; first < chunk.size;) {
-            const std::size_t last = offered.empty()
+            const std::size_t last = flags == nullptr
                                          ? swap_numbers<true>(chunk, first, first_certain, set)
                                          : swap_numbers<false>(chunk, first, first_certain, set);
             count_without_sizes(chunk, first, last);
             if (last < chunk.size)
-                hits[last] = serve_alone(requests[last], offered.empty() || offered[last]);
+                hits[last] =
+                    serve_alone(requests[last], flags == nullptr ? is_offered : flags[last]);
             first = last + 1;
         }
         return true;
     }
 
-    [[gnu::noinline, gnu::flatten]] bool serve_alone(const Message& request, bool is_offered) {
-        return store_.serve(request.access(), is_offered);
+    [[gnu::noinline, gnu::flatten]] bool serve_alone(const Message& request, std::uint8_t flags) {
+        if ((flags & is_late) == 0) return store_.serve(request.access(), flags == is_offered);
+        return (flags & is_offered) != 0 && store_.offer(request.access());
     }
 
     /// Whether all objects have the one size that the entries have, or else whether all fit.
@@ -118,6 +177,11 @@ private:
         }
         return details.sizes_differ() ? store_.fits({{}, largest})
                                       : smallest == largest && largest == details.size(0);
+    }
+
+    /// Returns 1 if LRU moves the entry that a request has found, and else 0. `hit` is 1 or 0.
+    static Sequence goes_to_top(Sequence hit, std::uint8_t flags) {
+        return hit & ~(flags / is_late);
     }
 
     /// Makes the first pass from position `i` on. Stops before a request for an entry whose number
@@ -146,10 +210,11 @@ private:
             chunk.earlier[i] = earlier;
 
             const Sequence hit = as_number(earlier >= bottom);
-            const Sequence is_offered = AreAllOffered ? 1 : chunk.offered[i];
-            const Sequence moves = !Rule::hit_goes_to_top ? is_offered & ~hit
+            const std::uint8_t flags = AreAllOffered ? is_offered : chunk.flags[i];
+            const Sequence inserts = flags & is_offered & ~hit;
+            const Sequence moves = !Rule::hit_goes_to_top ? inserts
                                    : AreAllOffered        ? 1
-                                                          : is_offered | hit;
+                                                          : inserts | goes_to_top(hit, flags);
             if (slots != 0) [[likely]] {
                 home.objects[slot] = object;
                 home.numbers[slot] = earlier + ((end - earlier) & -moves);
@@ -167,15 +232,19 @@ private:
         Order& order = store_.order();
         const Sequence bottom = order.bottom_;
         const Message* const requests = chunk.requests;
-        const std::uint8_t* const offered = chunk.offered;
+        const auto flags_of = [flags = chunk.flags](std::size_t i) {
+            return flags == nullptr ? is_offered : flags[i];
+        };
         std::uint8_t* __restrict const hits = chunk.hits;
         for (std::size_t i = first; i < last; ++i) hits[i] = chunk.earlier[i] >= bottom ? 1 : 0;
         if (Rule::hit_goes_to_top) {
             // Write each number to the list and advance only past a hit's, which avoids a branch.
             Sequence of_hits[longest_chunk];
             std::size_t count = 0;
-            for (std::size_t i = first; i < last; count += hits[i++])
+            for (std::size_t i = first; i < last; ++i) {
                 of_hits[count] = chunk.earlier[i];
+                count += goes_to_top(hits[i], flags_of(i));
+            }
             const auto dead = order.dead_numbers();
             for (std::size_t i = 0; i < count; ++i) dead.mark_if(1, of_hits[i]);
         }
@@ -183,7 +252,7 @@ private:
         Sequence insertions = 0;
         Bytes written = 0;
         for (std::size_t i = first; i < last; ++i) {
-            const Sequence inserts = (offered == nullptr ? 1 : offered[i]) & ~hits[i];
+            const Sequence inserts = flags_of(i) & is_offered & ~hits[i];
             insertions += inserts;
             written += requests[i].size & -static_cast<Bytes>(inserts);
         }

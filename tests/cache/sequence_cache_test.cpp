@@ -21,12 +21,25 @@ struct TextbookList {
             }
             erase(request.object);
         }
-        if (!is_offered || capacity.weight(request.size) > capacity.amount) return false;
+        if (!is_offered || !fits(request)) return false;
         shrink_to(capacity.amount - capacity.weight(request.size));
         places[request.object] = entries.insert(entries.begin(), request);
         usage.add(capacity.weight(request.size), request.size);
         return false;
     }
+    Verdict look_up(Entry request) {
+        if (serve(request, false)) return Verdict::hit;
+        return fits(request) ? Verdict::wanted : Verdict::unwanted;
+    }
+    /// Takes a response, which leaves a copy that will do where it is.
+    Verdict offer(Entry response) {
+        const auto held = places.find(response.object);
+        const bool is_needed =
+            held == places.end() || (refetches_larger && response.size > held->second->size);
+        if (is_needed && fits(response)) serve(response, true);
+        return places.contains(response.object) ? Verdict::hit : Verdict::unwanted;
+    }
+    bool fits(Entry entry) const { return capacity.weight(entry.size) <= capacity.amount; }
     void erase(ObjectId object) {
         usage.remove(capacity.weight(places.at(object)->size));
         entries.erase(places.extract(object).mapped());
@@ -69,7 +82,7 @@ public:
     void run(int batches) {
         for (int batch = 0; batch < batches && !testing::Test::HasFailure(); ++batch) {
             if (sizes_ == Sizes::one_at_first && batch == batches / 2) sizes_ = Sizes::by_object;
-            serve_batch();
+            dice_.one_in(3) ? perform_operations() : serve_batch();
             while (dice_.one_in(2)) erase(random_request().object);
             if (dice_.one_in(15)) resize(random_amount());
             if (dice_.one_in(15)) restore_from_checkpoint();
@@ -84,7 +97,7 @@ private:
     enum class Sizes { one, one_at_first, by_object, any };
     static constexpr Bytes least_size = 10;
 
-    std::unique_ptr<Cache> make_cache() const {
+    std::unique_ptr<SingleCache> make_cache() const {
         return std::make_unique<SequenceCache<Rule, Order>>(config_);
     }
     std::uint64_t random_amount() {
@@ -113,6 +126,29 @@ private:
         std::vector<std::uint8_t> hits(requests.size());
         cache_->serve(requests, offered, hits);
         EXPECT_EQ(hits, expected);
+        compare_usage();
+    }
+
+    /// These are the lookups and late offers of a timed run.
+    void perform_operations() {
+        using Kind = CacheOperation::Kind;
+        std::vector<CacheOperation> operations(dice_.skewed(3 * most_entries_));
+        std::vector<Verdict> expected;
+        for (CacheOperation& operation : operations) {
+            const Entry entry = random_request();
+            const Kind kind = dice_.pick(
+                {Kind::lookup, Kind::lookup, Kind::offer, Kind::offer, Kind::none, Kind::renewal});
+            operation = {{entry}, {}, kind, Verdict::unwanted};
+            expected.push_back(kind == Kind::lookup  ? list_.look_up(entry)
+                               : kind == Kind::offer ? list_.offer(entry)
+                                                     : Verdict::unwanted);
+        }
+        cache_->perform(operations);
+        EXPECT_TRUE(std::ranges::equal(operations, expected, {}, &CacheOperation::verdict));
+        compare_usage();
+    }
+
+    void compare_usage() {
         const auto totals = [](const Usage& usage) {
             return Counts{usage.used, usage.peak, usage.insertions, usage.evictions, usage.written};
         };
@@ -147,7 +183,7 @@ private:
     Sizes sizes_;
     bool offers_all_;
     CacheConfig config_;
-    std::unique_ptr<Cache> cache_;
+    std::unique_ptr<SingleCache> cache_;
     TextbookList list_{};
 };
 
