@@ -6,7 +6,7 @@ namespace cachenet {
 
 void Future::see(const Access& request) {
     if (request.object == latest_.object && request.time == latest_.time) return;
-    latest_ = request.at(request.time);
+    latest_ = request.copy_by_fields();
     const std::uint64_t number = seen_++;
     if (mode_ == Mode::knowing) {
         const std::size_t at = number % NextUses::block_size;

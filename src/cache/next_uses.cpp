@@ -62,6 +62,7 @@ bool NextUses::look_back(std::uint64_t part, std::uint64_t parts, std::size_t mo
         if (later.size() > most_objects) return false;
         const auto bytes = std::as_bytes(std::span(uses));
         if (blocks_[block].uses == unwritten) {
+            static_assert(sizeof(Use) == sizeof(ObjectId));
             // The uses take the room of the objects, unless another pass may need those.
             const bool is_last_pass =
                 parts == 1 && later.size() + block * block_size <= most_objects;

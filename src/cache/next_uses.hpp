@@ -31,7 +31,8 @@ public:
         latest_.push_back(object);
         if (latest_.size() == block_size) flush();
     }
-    /// After the last. It reads the stream once for every `most_objects` distinct objects.
+    /// Finds the next uses. It must be called exactly once, after the last `add`. It reads the
+    /// stream once for every `most_objects` distinct objects.
     void finish(std::size_t most_objects = most_at_once);
 
     /// Reads the next uses from request `block * block_size` on. There are none past the end.

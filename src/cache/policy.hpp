@@ -38,7 +38,8 @@ struct Policy {
     void prefetch(ObjectId /*object*/) const {}
 
     /// Starts to fetch what `on_hit` will read beyond the entry at a place. It is called for coming
-    /// misses too, with the place of a LookupHint, which need not hold an entry.
+    /// misses too, with the place of a LookupHint, which need not hold an entry. Only a Chain
+    /// gives such a place.
     void prefetch_hit(auto& /*order*/, Place /*place*/) const {}
 
     /// A newcomer is about to be inserted. Its victims, if any, come next.

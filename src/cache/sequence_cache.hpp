@@ -17,7 +17,8 @@ namespace cachenet {
 /// entry is certain to hit. A request for one of the lowest n interrupts the chunk, and is served
 /// alone once the second pass has caught up.
 ///
-/// The Store serves all other requests one at a time.
+/// The lookups and late offers of a timed run go through the same passes. The Store takes all other
+/// requests one at a time, such as those of a cache that keeps its copies' ages.
 template <class Rule, class Order = SequenceOrder<>>
 class SequenceCache final : public WholeCache<Rule, Order> {
 public:
@@ -58,14 +59,15 @@ private:
     static constexpr std::size_t longest_chunk = 512;
     static constexpr std::size_t lead = 32;  // How many requests ahead memory is prefetched.
 
-    // A request in a chunk has these flags. Under timed links, a response is a late offer: it
-    // inserts its object if that is absent, but is no hit for the policy if it is present.
-    static constexpr std::uint8_t is_offered = 1;
-    static constexpr std::uint8_t is_late = 2;
+    // These are the flags of a request in a chunk. A user's request has the first if its object is
+    // offered, and else none. A late offer has both. With only the second, a request changes
+    // nothing.
+    static constexpr std::uint8_t inserts_on_miss = 1;
+    static constexpr std::uint8_t stays_on_hit = 2;
 
     struct Chunk {
         const Message* requests;
-        const std::uint8_t* flags;  // This is null if all requests have just `is_offered`.
+        const std::uint8_t* flags;  // This is null if all requests have just `inserts_on_miss`.
         std::uint8_t* hits;
         std::size_t size;
         std::uint32_t homes[longest_chunk + lead];
@@ -96,7 +98,7 @@ private:
         return longest >= 8 ? longest : 0;
     }
 
-    /// Returns false, and performs nothing, if the size of an object is in the way.
+    /// Returns false, and performs nothing, unless the objects `have_usual_sizes`.
     bool perform_chunk(std::span<CacheOperation> operations) {
         using Kind = CacheOperation::Kind;
         Message requests[longest_chunk];
@@ -105,28 +107,29 @@ private:
         for (std::size_t i = 0; i < operations.size(); ++i) {
             const Kind kind = operations[i].kind;
             requests[i] = make_request(operations[i].time, operations[i], no_node, false);
-            flags[i] =
-                (kind == Kind::offer ? is_offered : 0) | (kind != Kind::lookup ? is_late : 0);
+            flags[i] = (kind == Kind::offer ? inserts_on_miss : 0) |
+                       (kind != Kind::lookup ? stays_on_hit : 0);
         }
         if (!serve_chunk({requests, operations.size()}, flags, hits)) return false;
         for (std::size_t i = 0; i < operations.size(); ++i) {
-            // This is indexed by the flags, which avoids a branch on the kind.
-            const Verdict verdicts[] = {hits[i] != 0 ? Verdict::hit : Verdict::wanted,
-                                        {},
-                                        operations[i].verdict,
-                                        Verdict::hit};
-            operations[i].verdict = verdicts[flags[i]];
+            // The verdict is chosen by an index, which avoids a branch on the kind.
+            const Verdict of_lookup = hits[i] != 0 ? Verdict::hit : Verdict::wanted;
+            const Verdict by_kind[] = {Verdict::unwanted, of_lookup, Verdict::hit,
+                                       Verdict::unwanted};
+            static_assert(Kind::lookup == Kind{1} && Kind::offer == Kind{2});
+            operations[i].verdict = by_kind[static_cast<std::size_t>(operations[i].kind)];
         }
         return true;
     }
 
-    /// Returns false, and serves nothing, if the size of an object is in the way.
+    /// Returns false, and serves nothing, unless the objects `have_usual_sizes`.
     [[gnu::noinline]] bool serve_chunk(Messages requests, const std::uint8_t* flags,
                                        std::uint8_t* hits) {
         return with_vectors(vectors_,
                             [&](auto set) { return make_passes(requests, flags, hits, set); });
     }
 
+    /// Does what `serve_chunk` does, with the vector instructions of `set`.
     bool make_passes(Messages requests, const std::uint8_t* flags, std::uint8_t* hits, auto set) {
         Order& order = store_.order();
         if (!have_usual_sizes(requests)) return false;
@@ -154,15 +157,16 @@ private:
             count_without_sizes(chunk, first, last);
             if (last < chunk.size)
                 hits[last] =
-                    serve_alone(requests[last], flags == nullptr ? is_offered : flags[last]);
+                    serve_alone(requests[last], flags == nullptr ? inserts_on_miss : flags[last]);
             first = last + 1;
         }
         return true;
     }
 
     [[gnu::noinline, gnu::flatten]] bool serve_alone(const Message& request, std::uint8_t flags) {
-        if ((flags & is_late) == 0) return store_.serve(request.access(), flags == is_offered);
-        return (flags & is_offered) != 0 && store_.offer(request.access());
+        const bool inserts = (flags & inserts_on_miss) != 0;
+        if ((flags & stays_on_hit) == 0) return store_.serve(request.access(), inserts);
+        return inserts && store_.offer(request.access());
     }
 
     /// Whether all objects have the one size that the entries have, or else whether all fit.
@@ -181,7 +185,7 @@ private:
 
     /// Returns 1 if LRU moves the entry that a request has found, and else 0. `hit` is 1 or 0.
     static Sequence goes_to_top(Sequence hit, std::uint8_t flags) {
-        return hit & ~(flags / is_late);
+        return hit & ((flags & stays_on_hit) == 0 ? 1 : 0);
     }
 
     /// Makes the first pass from position `i` on. Stops before a request for an entry whose number
@@ -210,8 +214,8 @@ private:
             chunk.earlier[i] = earlier;
 
             const Sequence hit = as_number(earlier >= bottom);
-            const std::uint8_t flags = AreAllOffered ? is_offered : chunk.flags[i];
-            const Sequence inserts = flags & is_offered & ~hit;
+            const std::uint8_t flags = AreAllOffered ? inserts_on_miss : chunk.flags[i];
+            const Sequence inserts = flags & inserts_on_miss & ~hit;
             const Sequence moves = !Rule::hit_goes_to_top ? inserts
                                    : AreAllOffered        ? 1
                                                           : inserts | goes_to_top(hit, flags);
@@ -233,7 +237,7 @@ private:
         const Sequence bottom = order.bottom_;
         const Message* const requests = chunk.requests;
         const auto flags_of = [flags = chunk.flags](std::size_t i) {
-            return flags == nullptr ? is_offered : flags[i];
+            return flags == nullptr ? inserts_on_miss : flags[i];
         };
         std::uint8_t* __restrict const hits = chunk.hits;
         for (std::size_t i = first; i < last; ++i) hits[i] = chunk.earlier[i] >= bottom ? 1 : 0;
@@ -252,7 +256,7 @@ private:
         Sequence insertions = 0;
         Bytes written = 0;
         for (std::size_t i = first; i < last; ++i) {
-            const Sequence inserts = flags_of(i) & is_offered & ~hits[i];
+            const Sequence inserts = flags_of(i) & inserts_on_miss & ~hits[i];
             insertions += inserts;
             written += requests[i].size & -static_cast<Bytes>(inserts);
         }

@@ -73,9 +73,10 @@ struct Entry {
 struct Access : Entry {
     Time time{0};
 
-    /// Returns the request with a time. It goes field by field, since a copy of the whole would
-    /// wait for the stores that have just made it.
-    Access at(Time when) const { return {{object, size}, when}; }
+    /// Returns the request with another time. It goes field by field, since a copy of the whole
+    /// would wait for the stores that have just made it.
+    Access with_time(Time when) const { return {{object, size}, when}; }
+    Access copy_by_fields() const { return with_time(time); }
 };
 
 /// What an object takes in a cache beyond its body: headers and the like, and the rest of a block.

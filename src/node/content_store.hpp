@@ -52,7 +52,7 @@ public:
     /// would take the object. An expired copy is a hit here; see `Freshness::state_of`.
     Decision look_up(Context& here, Request& request, Decision on_miss) {
         // The cache gets a copy, so that the compiler can keep the request itself in registers.
-        const Access access = request.access.at(request.access.time);
+        const Access access = request.access.copy_by_fields();
         if (goes_tier_by_tier(here)) [[unlikely]] {
             const auto [tier, is_pinned] = request_at_tiers(access);
             request.is_wanted = is_pinned;
@@ -85,9 +85,9 @@ public:
                 offer_to_tiers(here, {{object, request.access.size}, here.now()}, std::nullopt);
             tiers_->release(object);
         } else if (is_offered && here.is_timed()) {
-            cache().insert_late(request.access.at(here.now()));
+            cache().insert_late(request.access.with_time(here.now()));
         } else if (is_offered) {
-            cache().insert(request.access.at(request.access.time));
+            cache().insert(request.access.copy_by_fields());
         }
     }
 

@@ -76,8 +76,8 @@ bool Freshness::is_obsolete(const ScheduledRemoval& removal) const {
     return !copy || removal_of(copy->expires) != removal.time;
 }
 
-/// A copy that comes back gets a removal of its own, so it does not need the forgotten one.
-void Freshness::forget_removals_of_gone(std::vector<ScheduledRemoval>& removals) const {
+/// A copy that comes back gets a removal of its own, so it does not need the erased one.
+void Freshness::erase_removals_of_absent(std::vector<ScheduledRemoval>& removals) const {
     std::size_t kept = 0;
     in_bursts(
         removals.size(), [&](std::size_t i) { stamps_.prefetch(removals[i].object); },
@@ -103,7 +103,7 @@ void Freshness::prefetch_removals() const {
 void Freshness::remove_due(Time now) {
     while (removals_.next_time() <= now) {
         if (removals_.is_at_horizon()) [[unlikely]] {
-            removals_.move_horizon([this](auto& passed) { forget_removals_of_gone(passed); });
+            removals_.move_horizon([this](auto& passed) { erase_removals_of_absent(passed); });
             continue;
         }
         const ScheduledRemoval removal = removals_.pop();

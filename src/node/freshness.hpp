@@ -121,8 +121,8 @@ private:
     void stamp_preloaded(ObjectId object, std::uint16_t ttl);
     /// Whether the copy that a removal is for has gone, or has got another age.
     bool is_obsolete(const ScheduledRemoval& removal) const;
-    /// Erases the removals of copies that have gone from a list.
-    void forget_removals_of_gone(std::vector<ScheduledRemoval>& removals) const;
+    /// Erases from a list the removals whose copies are no longer here.
+    void erase_removals_of_absent(std::vector<ScheduledRemoval>& removals) const;
     void prefetch_removals() const;
     void remove_due(Time now);
     void list_removals();

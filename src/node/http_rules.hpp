@@ -128,8 +128,8 @@ private:
     bool decides_for_path(const RequestState& state) const {
         return needs_.policy_runs_at_requester && state.is_local;
     }
-    /// Whether a cache has missed because it has lost a copy that it had not evicted.
-    static bool is_loss(Cause cause) {
+    /// Whether a cache has missed because its copy had expired or had been purged.
+    static bool is_expiry_or_purge(Cause cause) {
         return cause == Cause::expired || cause == Cause::expired_and_gone ||
                cause == Cause::purged;
     }
@@ -238,7 +238,8 @@ void HttpRules::on_response(Context& here, Node& node, const RequestState& state
         // A cache that is down still counts, so that the levels above it keep their numbers.
         if (seen == Seen::down && state.ruling == Ruling::undecided) ++reply.answer.caches;
         if (headers.cause == Cause::passed ||
-            (decides_for_path(state) && state.cause != Cause::passed && !is_loss(headers.cause)))
+            (decides_for_path(state) && state.cause != Cause::passed &&
+             !is_expiry_or_purge(headers.cause)))
             headers.cause = state.cause;
         if (state.ruling != Ruling::undecided || http.is_refresh())
             receive(here, node, state, http, header, reply);

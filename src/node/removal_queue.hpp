@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <functional>
-#include <optional>
 #include <vector>
 
 #include "core/buffer.hpp"
@@ -21,13 +20,14 @@ struct ScheduledRemoval {
 
 /// The scheduled removals of one cache, earliest first. Ties go by object.
 ///
-/// A heap of them all would miss the processor's cache at every level, and in a full cache most of
-/// them are obsolete before they are due, as their copies have been evicted. So only the removals
-/// up to a *horizon* are kept in order, and later ones wait unsorted. When the horizon moves, the
-/// cache drops the obsolete ones among those that it passes, and only the rest are sorted.
+/// A heap of them all would miss the processor's cache at every level. Also, in a full cache most
+/// copies are evicted before their removals are due. So only the removals up to a *horizon* are
+/// kept in order, and later ones wait unsorted. When the horizon moves, a filter sees those that it
+/// passes, and only what that leaves is sorted.
 class RemovalQueue {
 public:
-    /// Erases the obsolete removals from a list, and keeps the order of the others.
+    /// Erases any removals that are no longer needed from a list, and keeps the order of the
+    /// others.
     using Filter = std::function<void(std::vector<ScheduledRemoval>&)>;
 
     std::size_t size() const { return sorted_.size() + latecomers_.size() + later_.size(); }
@@ -48,7 +48,7 @@ public:
     /// The queue must be at its horizon, and must not be empty.
     void move_horizon(const Filter& filter);
 
-    /// Takes out the removal that is due at `next_time`.
+    /// Takes out the removal that is due at `next_time`. The queue must not be at its horizon.
     ScheduledRemoval pop() {
         const bool is_latecomer =
             !latecomers_.empty() && (sorted_.empty() || latecomers_.front() < sorted_.back());

@@ -30,8 +30,9 @@ public:
     }
     /// Starts to fetch what `find` will read first.
     void prefetch(ObjectId object) const {
+        if (!are_in_entries_) return table_.prefetch(object);
         const Message request = make_request({}, {object}, no_node, false);
-        are_in_entries_ ? storage_.prefetch({&request, 1}) : table_.prefetch(object);
+        storage_.prefetch({&request, 1});
     }
 
     /// Returns null if the object has no stamp.

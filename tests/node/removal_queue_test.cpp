@@ -10,6 +10,7 @@ namespace {
 /// The filter finds every removal of object 0 obsolete. The queue need not show it all of them.
 TEST(RemovalQueue, GivesTheRemovalsThatAreDueInTheOrderOfASortedSet) {
     const auto is_obsolete = [](const ScheduledRemoval& one) { return one.object == ObjectId{0}; };
+    std::size_t filtered = 0;
     for (std::uint64_t seed = 0; seed < 60; ++seed) {
         SCOPED_TRACE(seed);
         Dice dice(seed);
@@ -19,7 +20,9 @@ TEST(RemovalQueue, GivesTheRemovalsThatAreDueInTheOrderOfASortedSet) {
         std::multiset<ScheduledRemoval> expected;
         std::size_t obsolete = 0;
         const RemovalQueue::Filter filter = [&](std::vector<ScheduledRemoval>& passed) {
-            obsolete -= std::erase_if(passed, is_obsolete);
+            const std::size_t erased = std::erase_if(passed, is_obsolete);
+            obsolete -= erased;
+            filtered += erased;
         };
         for (Time now{0}; now < Time{8000}; now += Time{dice.between(0, 2)}) {
             const bool is_older = dice.one_in(fresh_per_older + 1);
@@ -51,6 +54,7 @@ TEST(RemovalQueue, GivesTheRemovalsThatAreDueInTheOrderOfASortedSet) {
             ASSERT_TRUE(expected.empty() || expected.begin()->time > now);
         }
     }
+    EXPECT_GT(filtered, 0);
 }
 
 }  // namespace

@@ -41,7 +41,8 @@ void PathPrefetcher::move_by_hops(Messages newcomers) {
         going_on[count].message = cursor.message;
         going_on[count].origin = cursor.origin;
         going_on[count].at = next;
-        count += (hits_may_expire_ | !seems_held) & (next != nullptr);
+        const bool is_request = cursor.message->kind == Message::request;
+        count += is_request & (hits_may_expire_ | !seems_held) & (next != nullptr);
     }
     for (const Message& message : newcomers) {
         going_on[count].message = &message;

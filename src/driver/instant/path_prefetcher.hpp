@@ -58,7 +58,9 @@ private:
     /// A node on the cursors' paths.
     struct Waypoint {
         Storage* storage;
-        const Waypoint* next;  // This is for one origin, and null where the cursors end.
+        /// The next node toward the only origin. It is null where the cursors end, or if the
+        /// routes are looked up.
+        const Waypoint* next;
         NodeId node;
     };
 
