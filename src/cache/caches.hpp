@@ -54,6 +54,7 @@ public:
         return found ? &store_.order().details().stamp(found.place) : nullptr;
     }
 
+    bool holds(ObjectId object) override { return bool{store_.order().find(object)}; }
     std::optional<Bytes> size_of(ObjectId object) override {
         const Found found = store_.order().find(object);
         return found ? std::optional(store_.size_at(found.place)) : std::nullopt;

@@ -77,7 +77,9 @@ bool Freshness::is_obsolete(const ScheduledRemoval& removal) const {
 }
 
 /// A copy that comes back gets a removal of its own, so it does not need the erased one.
-void Freshness::erase_removals_of_absent(std::vector<ScheduledRemoval>& removals) const {
+void Freshness::erase_removals_of_absent(std::vector<ScheduledRemoval>& removals) {
+    // Where few copies are evicted before their time, the lookups would not pay.
+    if (3 * std::exchange(obsolete_removals_, 0) < removals.size()) return;
     std::size_t kept = 0;
     in_bursts(
         removals.size(), [&](std::size_t i) { stamps_.prefetch(removals[i].object); },
@@ -85,6 +87,7 @@ void Freshness::erase_removals_of_absent(std::vector<ScheduledRemoval>& removals
             removals[kept] = removals[i];
             kept += stamps_.may_have(removals[i].object) ? 1 : 0;
         });
+    obsolete_removals_ = removals.size() - kept;
     removals.resize(kept);
 }
 
@@ -108,7 +111,11 @@ void Freshness::remove_due(Time now) {
         }
         const ScheduledRemoval removal = removals_.pop();
         prefetch_removals();
-        if (!is_obsolete(removal)) discard(removal.object, Cause::expired_and_gone);
+        if (is_obsolete(removal)) {
+            ++obsolete_removals_;
+        } else {
+            discard(removal.object, Cause::expired_and_gone);
+        }
     }
 }
 

@@ -121,8 +121,8 @@ private:
     void stamp_preloaded(ObjectId object, std::uint16_t ttl);
     /// Whether the copy that a removal is for has gone, or has got another age.
     bool is_obsolete(const ScheduledRemoval& removal) const;
-    /// Erases from a list the removals whose copies are no longer here.
-    void erase_removals_of_absent(std::vector<ScheduledRemoval>& removals) const;
+    /// Erases from a list the removals whose copies have gone, if it is likely to have many.
+    void erase_removals_of_absent(std::vector<ScheduledRemoval>& removals);
     void prefetch_removals() const;
     void remove_due(Time now);
     void list_removals();
@@ -139,6 +139,7 @@ private:
     bool is_preloaded_;  // If so, a copy without a stamp is as old as the run.
     Stamps stamps_;
     RemovalQueue removals_;
+    std::size_t obsolete_removals_ = 0;  // How many were found since the horizon last moved.
     // When there are this many removals, those of copies that have gone are dropped.
     std::size_t next_listing_ = 256;
     Index<Time> updates_;  // The latest updates, for responses that are on their way.
