@@ -43,7 +43,7 @@ private:
     static constexpr std::uint64_t unwritten = ~std::uint64_t{0};
 
     /// Where the objects of a block of requests are in the file, and where their uses are.
-    struct Block {
+    struct BlockOffsets {
         std::uint64_t objects;
         std::uint64_t uses = unwritten;
     };
@@ -54,7 +54,7 @@ private:
     bool look_back(std::uint64_t part, std::uint64_t parts, std::size_t most_objects);
 
     std::shared_ptr<Spool> spool_;
-    std::vector<Block> blocks_;
+    std::vector<BlockOffsets> blocks_;
     std::vector<ObjectId> latest_;
     std::uint64_t count_ = 0;
 };

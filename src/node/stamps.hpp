@@ -37,13 +37,11 @@ public:
 
     /// Returns null if the object has no stamp.
     Stamp* find(ObjectId object) const {
-        Stamp* stamp = are_in_entries_ ? storage_.stamp_of(object) : find_in_table(object);
+        Stamp* stamp = address_of(object);
         return stamp != nullptr && stamp->is_set ? stamp : nullptr;
     }
     /// Returns false if the object has no stamp. Unlike `find`, it need not read the stamp.
-    bool may_have(ObjectId object) const {
-        return (are_in_entries_ ? storage_.stamp_of(object) : find_in_table(object)) != nullptr;
-    }
+    bool may_have(ObjectId object) const { return address_of(object) != nullptr; }
     Version version_of(ObjectId object, const Stamp& stamp) const {
         return {stamp.generated(), stamp.is_outdated ? outdated_since(object) : never};
     }
@@ -65,6 +63,10 @@ public:
     void serialize(Archive& archive);
 
 private:
+    /// Returns where the object's stamp is kept, set or not, or else null.
+    Stamp* address_of(ObjectId object) const {
+        return are_in_entries_ ? storage_.stamp_of(object) : find_in_table(object);
+    }
     Stamp* find_in_table(ObjectId object) const;
     bool set_in_table(ObjectId object, Version version, std::uint16_t ttl, bool is_coming);
     void overwrite(Stamp& stamp, ObjectId object, Version version, std::uint16_t ttl) {

@@ -82,7 +82,8 @@ public:
     void run(int batches) {
         for (int batch = 0; batch < batches && !testing::Test::HasFailure(); ++batch) {
             if (sizes_ == Sizes::one_at_first && batch == batches / 2) sizes_ = Sizes::by_object;
-            dice_.one_in(3) ? perform_operations() : serve_batch();
+            serve_batch();
+            if (dice_.one_in(3)) perform_operations();
             while (dice_.one_in(2)) erase(random_request().object);
             if (dice_.one_in(15)) resize(random_amount());
             if (dice_.one_in(15)) restore_from_checkpoint();

@@ -51,7 +51,9 @@ TEST(RemovalQueue, GivesTheRemovalsThatAreDueInTheOrderOfASortedSet) {
                 }
             }
             ASSERT_EQ(queue.size(), expected.size() + obsolete);
-            ASSERT_TRUE(expected.empty() || expected.begin()->time > now);
+            const Time earliest = expected.empty() ? never : expected.begin()->time;
+            ASSERT_GT(earliest, now);
+            ASSERT_LE(queue.next_time(), earliest);
         }
     }
     EXPECT_GT(filtered, 0);

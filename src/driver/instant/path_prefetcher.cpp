@@ -25,10 +25,10 @@ PathPrefetcher::PathPrefetcher(const ProcessSetup& setup, const NodePositions& p
         lead_ = step_ * (hops_ + 1);
     }
     for (const NodeShard& shard : setup.shards)
-        waypoints_.push_back({storages[waypoints_.size()], nullptr, shard.node});
+        path_nodes_.push_back({storages[path_nodes_.size()], nullptr, shard.node});
     looks_up_routes_ = hops_ > 1 && !spec.network.has_one_origin();
     if (hops_ <= 1 || looks_up_routes_) return;
-    for (Waypoint& one : waypoints_) one.next = waypoint_of(routes_.next_hop(one.node, 0).next);
+    for (PathNode& one : path_nodes_) one.next = path_node(routes_.next_hop(one.node, 0).next);
 }
 
 void PathPrefetcher::move_by_hops(Messages newcomers) {
@@ -37,7 +37,7 @@ void PathPrefetcher::move_by_hops(Messages newcomers) {
     // Write every cursor back and advance only for those that go on, which avoids a branch.
     for (const Cursor& cursor : cursors_.view()) {
         const bool seems_held = cursor.at->storage->probe(cursor.message->object);
-        const Waypoint* const next = after(*cursor.at, cursor.origin);
+        const PathNode* const next = after(*cursor.at, cursor.origin);
         going_on[count].message = cursor.message;
         going_on[count].origin = cursor.origin;
         going_on[count].at = next;
@@ -46,7 +46,7 @@ void PathPrefetcher::move_by_hops(Messages newcomers) {
     }
     for (const Message& message : newcomers) {
         going_on[count].message = &message;
-        going_on[count].at = waypoint_of(message.node);
+        going_on[count].at = path_node(message.node);
         going_on[count++].origin = origin_of_(message.object);
     }
     cursors_.clear();
@@ -59,7 +59,7 @@ void PathPrefetcher::move_by_hops(Messages newcomers) {
 void PathPrefetcher::move_in_strides(Messages newcomers) {
     std::size_t count = 0;
     for (const Cursor cursor : cursors_.view()) {
-        const Waypoint* at = cursor.at;
+        const PathNode* at = cursor.at;
         const ObjectId object = cursor.message->object;
         for (std::uint32_t left = cursor.stride; left > 0 && at != nullptr; --left) {
             const bool ends = at->storage->probe(object) && at->storage->holds(object);
@@ -72,11 +72,11 @@ void PathPrefetcher::move_in_strides(Messages newcomers) {
     cursors_.clear();
     cursors_.commit(count);
     for (const Message& message : newcomers) {
-        cursors_.push({&message, waypoint_of(message.node), origin_of_(message.object), 1});
+        cursors_.push({&message, path_node(message.node), origin_of_(message.object), 1});
         routes_.prefetch(message.node, cursors_.view().back().origin);
     }
     for (const Cursor& cursor : cursors_.view()) {
-        const Waypoint* at = cursor.at;
+        const PathNode* at = cursor.at;
         for (std::uint32_t left = cursor.stride; at != nullptr;
              at = --left > 0 ? after(*at, cursor.origin) : nullptr)
             at->storage->prefetch({cursor.message, 1});

@@ -56,27 +56,27 @@ private:
     static constexpr std::uint32_t longest_stride = 8;
 
     /// A node on the cursors' paths.
-    struct Waypoint {
+    struct PathNode {
         Storage* storage;
         /// The next node toward the only origin. It is null where the cursors end, or if the
         /// routes are looked up.
-        const Waypoint* next;
+        const PathNode* next;
         NodeId node;
     };
 
     struct Cursor {
         const Message* message;
-        const Waypoint* at;
+        const PathNode* at;
         OriginId origin;
         std::uint32_t stride;  // The hops that it covers from there on.
     };
 
-    const Waypoint* waypoint_of(NodeId node) const {
-        return node == no_node ? nullptr : &waypoints_[positions_[node]];
+    const PathNode* path_node(NodeId node) const {
+        return node == no_node ? nullptr : &path_nodes_[positions_[node]];
     }
     /// Returns null at the end of a path.
-    const Waypoint* after(const Waypoint& at, OriginId origin) const {
-        return looks_up_routes_ ? waypoint_of(routes_.next_hop(at.node, origin).next) : at.next;
+    const PathNode* after(const PathNode& at, OriginId origin) const {
+        return looks_up_routes_ ? path_node(routes_.next_hop(at.node, origin).next) : at.next;
     }
     void move_by_hops(Messages newcomers);
     void move_in_strides(Messages newcomers);
@@ -86,7 +86,7 @@ private:
     bool hits_may_expire_;  // If so, a request may go on from a cache that has its object.
     const NodePositions& positions_;
     bool looks_up_routes_ = false;  // Whether the next node depends on the origin.
-    std::vector<Waypoint> waypoints_;
+    std::vector<PathNode> path_nodes_;
     Buffer<Cursor> cursors_;
     std::size_t hops_ = 0;  // How far the cursors go at most.
     std::size_t step_ = 0;  // The messages that are taken between two moves of the cursors.
